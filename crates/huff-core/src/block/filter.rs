@@ -1,0 +1,79 @@
+//! The filters that a user can name.
+
+use std::fmt;
+
+/// A reversible rearrangement of a block that lets Huffman coding do better on it.
+///
+/// Any filter restores any bytes exactly; the wrong one only compresses less. Elements are
+/// little-endian, and the encoder finds their alignment itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Filter {
+    /// Picks a filter, or none, for each block from a sample.
+    #[default]
+    Auto,
+    /// Codes the bytes as they come.
+    Off,
+    /// Splits 2-byte elements into byte planes, each with a table of its own.
+    Planes2,
+    /// Splits 4-byte elements into byte planes.
+    Planes4,
+    /// Splits 8-byte elements into byte planes.
+    Planes8,
+    /// Rotates each `bf16` or `f16` left by a bit, which gathers its exponent, then splits planes.
+    Float2,
+    /// The same for `f32`.
+    Float4,
+    /// The same for `f64`.
+    Float8,
+    /// Codes the differences between neighbouring bytes.
+    Delta1,
+    /// Takes the differences between neighbouring 2-byte integers, then splits planes.
+    Delta2,
+    /// The same for 4-byte integers.
+    Delta4,
+    /// Takes out the most common byte, so that its runs cost far less than a bit per byte.
+    Runs,
+}
+
+impl Filter {
+    /// Every filter of this release.
+    pub const ALL: &[Self] = &[
+        Self::Auto,
+        Self::Off,
+        Self::Planes2,
+        Self::Planes4,
+        Self::Planes8,
+        Self::Float2,
+        Self::Float4,
+        Self::Float8,
+        Self::Delta1,
+        Self::Delta2,
+        Self::Delta4,
+        Self::Runs,
+    ];
+
+    /// The name that `huff --filter` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Off => "off",
+            Self::Planes2 => "planes2",
+            Self::Planes4 => "planes4",
+            Self::Planes8 => "planes8",
+            Self::Float2 => "float2",
+            Self::Float4 => "float4",
+            Self::Float8 => "float8",
+            Self::Delta1 => "delta1",
+            Self::Delta2 => "delta2",
+            Self::Delta4 => "delta4",
+            Self::Runs => "runs",
+        }
+    }
+}
+
+impl fmt::Display for Filter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,82 @@
+//! The body of one block, a file per kind.
+//!
+//! Every body delimits itself: a decoder takes what it needs from the front of a slice. So a
+//! filtered block is just its parts, one after another.
+
+mod filter;
+pub(crate) mod stored;
+
+pub use filter::Filter;
+
+use crate::error::Damage;
+
+/// How much longer than its plain bytes an encoder's buffer is. Kernels store whole vectors.
+pub(crate) const SLACK: usize = 512;
+
+/// How much a short block of up to 8000 bytes may grow, to send a table that later ones repay.
+pub(crate) const MAX_GROWTH: usize = 192;
+
+/// The layout of a body. The numbers are the format's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Stored = 1,
+    Repeat = 2,
+    Pivot = 3,
+    Serial = 4,
+    PivotReuse = 5,
+    SerialReuse = 6,
+    Planes = 7,
+    Runs = 8,
+    /// Laid out as the frame's method defines.
+    Modelled = 9,
+}
+
+const KINDS: [(Kind, &str); 9] = [
+    (Kind::Stored, "stored"),
+    (Kind::Repeat, "repeat"),
+    (Kind::Pivot, "pivot"),
+    (Kind::Serial, "serial"),
+    (Kind::PivotReuse, "pivot-reuse"),
+    (Kind::SerialReuse, "serial-reuse"),
+    (Kind::Planes, "planes"),
+    (Kind::Runs, "runs"),
+    (Kind::Modelled, "modelled"),
+];
+
+impl Kind {
+    pub fn from_id(id: u8) -> Option<Self> {
+        KINDS.get(usize::from(id).wrapping_sub(1)).map(|&(kind, _)| kind)
+    }
+
+    pub fn name(self) -> &'static str {
+        KINDS[self as usize - 1].1
+    }
+}
+
+/// A body that has been written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Coded {
+    pub kind: Kind,
+    pub len: usize,
+}
+
+/// Takes `len` bytes from the front of `body`.
+pub(crate) fn take<'a>(body: &mut &'a [u8], len: usize) -> Result<&'a [u8], Damage> {
+    body.split_off(..len).ok_or(Damage::CUT_SHORT)
+}
+
+/// Runs `decode`, which must take all of `body`.
+pub(crate) fn whole(
+    mut body: &[u8],
+    decode: impl FnOnce(&mut &[u8]) -> Result<(), Damage>,
+) -> Result<(), Damage> {
+    decode(&mut body)?;
+    if body.is_empty() { Ok(()) } else { Err(Damage::LEFT_OVER) }
+}
+
+/// Makes `buffer` at least `len` bytes long. It never shrinks, so a warm one costs nothing.
+pub(crate) fn grow(buffer: &mut Vec<u8>, len: usize) {
+    if buffer.len() < len {
+        buffer.resize(len, 0);
+    }
+}

@@ -1,0 +1,151 @@
+//! The one error type.
+
+use std::io;
+
+/// What went wrong, and where.
+///
+/// Each `offset` counts compressed bytes from the start of the stream. The error converts to an
+/// [`io::Error`] of the matching kind, from which `get_ref` and `downcast_ref` give it back.
+///
+/// ```
+/// use huff_core::{Error, compress, decompress};
+///
+/// let coded = compress(b"some bytes");
+/// let error = decompress(&coded[..20]).unwrap_err();
+/// assert!(matches!(error, Error::UnexpectedEof { offset: 20, .. }));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input ended inside a frame, or held no frame.
+    #[error("unexpected end of input at byte {offset}: no complete frame ends there")]
+    #[non_exhaustive]
+    UnexpectedEof {
+        /// The length of the input.
+        offset: u64,
+    },
+    /// The bytes where a frame should begin are something else.
+    #[error("not huff data at byte {offset}{}", looks_like(*.format))]
+    #[non_exhaustive]
+    NotHuff {
+        /// Where the frame should begin.
+        offset: u64,
+        /// The format those bytes belong to, such as `"gzip"`, if it is a known one.
+        format: Option<&'static str>,
+    },
+    /// The stream uses something that this release does not know.
+    #[error("unsupported {field} {value} at byte {offset}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// Where the field is.
+        offset: u64,
+        /// The field's name, such as `"version"` or `"block kind"`.
+        field: &'static str,
+        /// The field's value.
+        value: u32,
+    },
+    /// The stream is damaged.
+    #[error("corrupt data at byte {offset}: {cause}")]
+    #[non_exhaustive]
+    Corrupt {
+        /// Where the damaged header or block begins.
+        offset: u64,
+        /// What is wrong with it, for people to read. The wording may change.
+        cause: &'static str,
+    },
+    /// A frame declares larger blocks than [`DecodeOptions`](crate::DecodeOptions) allows.
+    #[error("the frame at byte {offset} has blocks of {size} bytes, over the limit of {limit}")]
+    #[non_exhaustive]
+    BlockLimit {
+        /// Where the frame begins.
+        offset: u64,
+        /// The block size it declares.
+        size: usize,
+        /// The largest size allowed.
+        limit: usize,
+    },
+    /// The stream holds more data than [`DecodeOptions`](crate::DecodeOptions) allows.
+    #[error("the block at byte {offset} takes the output over the limit of {limit} bytes")]
+    #[non_exhaustive]
+    OutputLimit {
+        /// Where the first block that does not fit begins.
+        offset: u64,
+        /// The most output allowed.
+        limit: u64,
+    },
+    /// The caller's buffer cannot hold the result.
+    #[error("the output buffer is too small: {given} bytes given, {needed} needed")]
+    #[non_exhaustive]
+    BufferTooSmall {
+        /// The buffer's length.
+        given: usize,
+        /// The result's length.
+        needed: u64,
+    },
+    /// Memory for the result could not be had.
+    #[error("out of memory for an output of {needed} bytes")]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The length the result had reached.
+        needed: usize,
+    },
+    /// An option's value is outside its range.
+    #[error("the {option} must be from {min} to {max}, not {given}")]
+    #[non_exhaustive]
+    OptionOutOfRange {
+        /// The option's name.
+        option: &'static str,
+        /// The value it was given.
+        given: usize,
+        /// Its smallest value.
+        min: usize,
+        /// Its largest value.
+        max: usize,
+    },
+    /// An option was set that the method has no use for.
+    #[error("a {option} does not apply to the {method} method")]
+    #[non_exhaustive]
+    OptionNotApplicable {
+        /// The option's name.
+        option: &'static str,
+        /// The method's name.
+        method: &'static str,
+    },
+    /// Data was written to an encoder whose frame has ended.
+    #[error("write after the end of the frame")]
+    Finished,
+}
+
+fn looks_like(format: Option<&str>) -> String {
+    format.map_or_else(String::new, |name| format!(": this looks like {name}"))
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::UnexpectedEof { .. } => io::ErrorKind::UnexpectedEof,
+            Error::OutOfMemory { .. } => io::ErrorKind::OutOfMemory,
+            Error::Finished => io::ErrorKind::BrokenPipe,
+            Error::BufferTooSmall { .. }
+            | Error::OptionOutOfRange { .. }
+            | Error::OptionNotApplicable { .. } => io::ErrorKind::InvalidInput,
+            _ => io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}
+
+/// What is wrong with a block's body. The frame layer adds the offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Damage(pub &'static str);
+
+impl Damage {
+    pub const CUT_SHORT: Self = Self("the block's body is shorter than its contents need");
+    pub const LEFT_OVER: Self = Self("the block's body is longer than its contents need");
+    pub const PADDING: Self = Self("padding bits are not zero");
+    pub const WRONG_KIND: Self = Self("the block's kind does not belong to the frame's method");
+
+    pub fn at(self, offset: u64) -> Error {
+        Error::Corrupt { offset, cause: self.0 }
+    }
+}

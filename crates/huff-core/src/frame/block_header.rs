@@ -1,0 +1,164 @@
+//! A block's header: a little-endian word and its CRC-8.
+//!
+//! ```text
+//! bits    0-3   4               5      6-18       19-31
+//! short   kind  end of message  1      plain - 1  coded - 1
+//!
+//! bits    0-3   4               5      6          7-31
+//! wide    kind  end of message  0      full       coded
+//! ```
+//!
+//! A data block that is neither short nor full adds its plain length (3) and another CRC-8. The
+//! first check is always in the same place, so damage never makes a reader wait for more.
+
+use super::{check, end, index, read_le};
+use crate::Error;
+use crate::block::{Kind, MAX_GROWTH};
+use crate::error::Damage;
+
+pub(super) const BASE_LEN: usize = 5;
+pub(super) const MAX_LEN: usize = 9;
+const SHORT_MAX: usize = 1 << 13;
+
+const END_OF_MESSAGE: u32 = 1 << 4;
+const SHORT: u32 = 1 << 5;
+const FULL: u32 = 1 << 6;
+
+/// What a block holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Content {
+    /// At least one plain byte.
+    Data(Kind),
+    Empty,
+    Index,
+    End,
+}
+
+impl Content {
+    fn id(self) -> u8 {
+        match self {
+            Self::Data(kind) => kind as u8,
+            Self::Empty => 13,
+            Self::Index => 14,
+            Self::End => 15,
+        }
+    }
+
+    fn from_id(id: u8) -> Option<Self> {
+        let control = [Self::Empty, Self::Index, Self::End];
+        Kind::from_id(id).map(Self::Data).or_else(|| control.into_iter().find(|c| c.id() == id))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct BlockHeader {
+    pub content: Content,
+    pub end_of_message: bool,
+    pub plain_len: usize,
+    /// The length of the body, between this header and the check.
+    pub coded_len: usize,
+    /// The length of this header.
+    pub len: usize,
+}
+
+/// The outcome of parsing bytes that may be too few.
+#[derive(Debug)]
+pub(super) enum Parsed<T> {
+    Done(T),
+    /// Call again with this many bytes in all, or with any more than now.
+    Need(usize),
+}
+
+impl BlockHeader {
+    /// The header's length for `plain_len` bytes, known before they are coded.
+    pub fn len_for(plain_len: usize, block_size: usize) -> usize {
+        if plain_len <= SHORT_MAX || plain_len == block_size { BASE_LEN } else { MAX_LEN }
+    }
+
+    /// The longest body of a block of `plain_len` bytes.
+    pub fn max_coded_len(plain_len: usize, block_size: usize) -> usize {
+        if plain_len + MAX_GROWTH <= SHORT_MAX && plain_len < block_size {
+            plain_len + MAX_GROWTH
+        } else {
+            plain_len
+        }
+    }
+
+    /// Frames `body` as an index or end block.
+    pub fn seal_control(content: Content, block: &mut [u8]) {
+        let coded_len = block.len() - BASE_LEN - check::LEN;
+        let header =
+            Self { content, end_of_message: false, plain_len: 0, coded_len, len: BASE_LEN };
+        header.write(usize::MAX, block);
+        let (body, check) = block[BASE_LEN..].split_at_mut(coded_len);
+        check.copy_from_slice(&check::crc32c(body).to_le_bytes());
+    }
+
+    /// The length of the whole block: header, body and check.
+    pub fn block_len(&self) -> usize {
+        self.len + self.coded_len + check::LEN
+    }
+
+    pub fn write(&self, block_size: usize, out: &mut [u8]) {
+        let (plain, coded) = (self.plain_len as u32, self.coded_len as u32);
+        let lengths = if self.plain_len == block_size {
+            FULL | coded << 7
+        } else if (1..=SHORT_MAX).contains(&self.plain_len) {
+            SHORT | (plain - 1) << 6 | (coded - 1) << 19
+        } else {
+            coded << 7
+        };
+        let end_of_message = if self.end_of_message { END_OF_MESSAGE } else { 0 };
+        let word = u32::from(self.content.id()) | end_of_message | lengths;
+        out[..4].copy_from_slice(&word.to_le_bytes());
+        out[4] = check::crc8(&out[..4]);
+        if self.len == MAX_LEN {
+            out[5..8].copy_from_slice(&plain.to_le_bytes()[..3]);
+            out[8] = check::crc8(&out[5..8]);
+        }
+    }
+
+    /// Parses the header at the start of `bytes`, which lie at `offset` in the stream.
+    pub fn parse(bytes: &[u8], block_size: usize, offset: u64) -> Result<Parsed<Self>, Error> {
+        let checked = |field: &[u8]| match field.split_last() {
+            Some((&crc, field)) if crc == check::crc8(field) => Ok(read_le(field) as u32),
+            _ => Err(Damage("a block header fails its check").at(offset)),
+        };
+        let Some(base) = bytes.get(..BASE_LEN) else { return Ok(Parsed::Need(BASE_LEN)) };
+        let word = checked(base)?;
+        let value = word & 15;
+        let content = Content::from_id(value as u8).ok_or(Error::Unsupported {
+            offset,
+            field: "block kind",
+            value,
+        })?;
+        let (short, full) = (word & SHORT != 0, word & (SHORT | FULL) == FULL);
+        let (mut len, mut plain_len, mut coded_len) = (BASE_LEN, 0, (word >> 7) as usize);
+        if short {
+            plain_len = (word >> 6) as usize % SHORT_MAX + 1;
+            coded_len = (word >> 19) as usize + 1;
+        } else if full {
+            plain_len = block_size;
+        } else if let Content::Data(_) = content {
+            let Some(field) = bytes.get(BASE_LEN..MAX_LEN) else {
+                return Ok(Parsed::Need(MAX_LEN));
+            };
+            (len, plain_len) = (MAX_LEN, checked(field)? as usize);
+        }
+        let end_of_message = word & END_OF_MESSAGE != 0;
+        let valid = match content {
+            Content::Data(_) => {
+                (full || plain_len < block_size)
+                    && len == Self::len_for(plain_len, block_size)
+                    && (1..=Self::max_coded_len(plain_len, block_size)).contains(&coded_len)
+            }
+            Content::Empty => plain_len == 0 && coded_len == 0,
+            Content::Index => plain_len == 0 && !end_of_message && coded_len <= index::MAX_BODY_LEN,
+            Content::End => plain_len == 0 && !end_of_message && coded_len == end::BODY_LEN,
+        };
+        if !valid {
+            return Err(Damage("a block header gives impossible lengths").at(offset));
+        }
+        Ok(Parsed::Done(Self { content, end_of_message, plain_len, coded_len, len }))
+    }
+}

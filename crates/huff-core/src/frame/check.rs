@@ -1,0 +1,75 @@
+//! The checks: CRC-8 on block headers, CRC-16 on frame headers, CRC-32C on blocks.
+
+use crc::Crc;
+
+/// The bytes of the check that ends each block.
+pub(super) const LEN: usize = 4;
+
+/// The largest prime under 2^32: no power of two, and so no run of whole blocks, wraps a position
+/// onto itself.
+pub(super) const MODULUS: u64 = (1 << 32) - 5;
+
+/// Odd, so it can be undone; large, so damage to a check does not look like a nearby position.
+const SCRAMBLE: u32 = 0x9E37_79B1;
+const UNSCRAMBLE: u32 = 0x0E8B_2F51;
+const _: () = assert!(SCRAMBLE.wrapping_mul(UNSCRAMBLE) == 1);
+
+pub(super) fn crc8(bytes: &[u8]) -> u8 {
+    static CRC: Crc<u8> = Crc::<u8>::new(&crc::CRC_8_AUTOSAR);
+    CRC.checksum(bytes)
+}
+
+pub(super) fn crc16(bytes: &[u8]) -> u16 {
+    static CRC: Crc<u16> = Crc::<u16>::new(&crc::CRC_16_IBM_3740);
+    CRC.checksum(bytes)
+}
+
+pub(super) fn crc32c(bytes: &[u8]) -> u32 {
+    crc_fast::crc32_iscsi(bytes)
+}
+
+/// Where a block belongs in its frame, modulo [`MODULUS`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Position(u32);
+
+impl Position {
+    /// Empty blocks do not move the plain offset, so those straight before a block count as well.
+    pub fn new(plain_offset: u64, empty_blocks: u64) -> Self {
+        Self(((plain_offset % MODULUS + ((empty_blocks % MODULUS) << 16)) % MODULUS) as u32)
+    }
+
+    /// What is XORed into the block's CRC.
+    pub fn stamp(self) -> u32 {
+        self.0.wrapping_mul(SCRAMBLE)
+    }
+
+    /// The position that has this stamp, if one does.
+    pub fn from_stamp(stamp: u32) -> Option<Self> {
+        Some(Self(stamp.wrapping_mul(UNSCRAMBLE))).filter(|found| u64::from(found.0) < MODULUS)
+    }
+
+    /// How many plain bytes this lies after `earlier`, modulo [`MODULUS`].
+    pub fn since(self, earlier: Self) -> u64 {
+        (u64::from(self.0) + MODULUS - u64::from(earlier.0)) % MODULUS
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_checks_give_the_catalogue_values() {
+        assert_eq!(crc8(b"123456789"), 0xDF);
+        assert_eq!(crc16(b"123456789"), 0x29B1);
+        assert_eq!(crc32c(b"123456789"), 0xE306_9283);
+    }
+
+    #[test]
+    fn a_stamp_gives_back_the_distance_even_past_four_gibibytes() {
+        let earlier = Position::new((1 << 32) - 100, 0);
+        let later = Position::from_stamp(Position::new((1 << 32) + 900, 0).stamp());
+        assert_eq!(later.unwrap().since(earlier), 1000);
+        assert_ne!(Position::new(1 << 32, 0), Position::new(0, 0));
+    }
+}

@@ -1,0 +1,24 @@
+//! The end block: the frame's plain and coded lengths, at a fixed distance from its last byte.
+
+use super::block_header::{BASE_LEN, BlockHeader, Content};
+use super::check;
+
+pub(super) const BODY_LEN: usize = 16;
+pub(super) const LEN: usize = BASE_LEN + BODY_LEN + check::LEN;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct End {
+    pub plain_len: u64,
+    /// The whole frame, from its magic to the last byte of this block.
+    pub coded_len: u64,
+}
+
+impl End {
+    pub fn to_bytes(self) -> [u8; LEN] {
+        let mut block = [0; LEN];
+        block[BASE_LEN..][..8].copy_from_slice(&self.plain_len.to_le_bytes());
+        block[BASE_LEN + 8..][..8].copy_from_slice(&self.coded_len.to_le_bytes());
+        BlockHeader::seal_control(Content::End, &mut block);
+        block
+    }
+}

@@ -1,0 +1,96 @@
+//! The frame header: magic (4), version, method, flags, block size - 1 (3), window (3), CRC-16 (2).
+
+use super::{check, read_le};
+use crate::error::Damage;
+use crate::options::{MAX_WINDOW, MIN_BLOCK_SIZE};
+use crate::{Error, Method, Options};
+
+pub(super) const LEN: usize = 15;
+pub(super) const MAGIC: [u8; 4] = *b"\xF5HUF";
+const VERSION: u8 = 1;
+const FLAG_INDEXED: u8 = 1;
+
+const OTHER_FORMATS: [(&[u8], &str); 8] = [
+    (b"\x1F\x8B", "gzip"),
+    (b"\x28\xB5\x2F\xFD", "zstd"),
+    (b"\xFD7zXZ", "xz"),
+    (b"BZh", "bzip2"),
+    (b"\x04\x22\x4D\x18", "lz4"),
+    (b"\x02\x21\x4C\x18", "lz4"),
+    (b"PK\x03\x04", "zip"),
+    (b"PK\x05\x06", "zip"),
+];
+
+/// What a frame says of itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Header {
+    pub method: Method,
+    pub indexed: bool,
+    pub block_size: usize,
+    /// 0 for a method that has no window.
+    pub window: usize,
+}
+
+impl Header {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            method: options.method,
+            indexed: options.index && !options.method.chains_blocks(),
+            block_size: options.block_size(),
+            window: options.window(),
+        }
+    }
+
+    pub fn to_bytes(self) -> [u8; LEN] {
+        let mut bytes = [0; LEN];
+        bytes[..4].copy_from_slice(&MAGIC);
+        bytes[4] = VERSION;
+        bytes[5] = self.method.id();
+        bytes[6] = if self.indexed { FLAG_INDEXED } else { 0 };
+        bytes[7..10].copy_from_slice(&(self.block_size - 1).to_le_bytes()[..3]);
+        bytes[10..13].copy_from_slice(&self.window.to_le_bytes()[..3]);
+        let check = check::crc16(&bytes[..13]);
+        bytes[13..].copy_from_slice(&check.to_le_bytes());
+        bytes
+    }
+
+    /// Parses the header at the start of `bytes`, which lie at `offset` in the stream. Gives `None`
+    /// if they are too few but could still become a header.
+    pub fn parse(bytes: &[u8], offset: u64) -> Result<Option<Self>, Error> {
+        let unsupported = |at: usize, field| Error::Unsupported {
+            offset: offset + at as u64,
+            field,
+            value: bytes[at].into(),
+        };
+        if bytes.iter().zip(MAGIC).any(|(&byte, magic)| byte != magic) {
+            let other = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic));
+            return Err(Error::NotHuff { offset, format: other.map(|&(_, name)| name) });
+        }
+        // Another version may lay out the rest differently, so this comes before the check.
+        if bytes.get(4).is_some_and(|&version| version != VERSION) {
+            return Err(unsupported(4, "version"));
+        }
+        if bytes.len() < LEN {
+            return Ok(None);
+        }
+        if read_le(&bytes[13..LEN]) != u64::from(check::crc16(&bytes[..13])) {
+            return Err(Damage("the frame header fails its check").at(offset));
+        }
+        let method = Method::from_id(bytes[5]).ok_or_else(|| unsupported(5, "method"))?;
+        let indexed = bytes[6] & FLAG_INDEXED != 0;
+        if bytes[6] & !FLAG_INDEXED != 0 || (indexed && method.chains_blocks()) {
+            return Err(unsupported(6, "flags"));
+        }
+        let block_size = read_le(&bytes[7..10]) as usize + 1;
+        if block_size < MIN_BLOCK_SIZE {
+            return Err(Damage("the frame's block size is under 256").at(offset));
+        }
+        let window = read_le(&bytes[10..13]) as usize;
+        let windows = if method == Method::Window { 1..=MAX_WINDOW } else { 0..=0 };
+        if !windows.contains(&window) {
+            let value = window as u32;
+            return Err(Error::Unsupported { offset: offset + 10, field: "window", value });
+        }
+        Ok(Some(Self { method, indexed, block_size, window }))
+    }
+}

@@ -1,0 +1,61 @@
+//! The seek index.
+//!
+//! An index block's body is the offset of the previous index block (8; 0 if there is none), its
+//! entries (plain offset 8, coded offset 8), and their count (2). Offsets count from the frame's
+//! start. The format fixes where entries and index blocks fall, so a sequential decoder builds the
+//! same blocks and compares.
+
+use super::block_header::{BASE_LEN, BlockHeader, Content};
+use super::check;
+
+/// An entry follows the first block that ends this many plain bytes after the previous entry.
+pub(super) const SPACING: u64 = 1 << 20;
+/// A full index block is written out, so memory stays bounded on an endless stream.
+pub(super) const MAX_ENTRIES: usize = 512;
+pub(super) const ENTRY_LEN: usize = 16;
+pub(super) const MAX_BODY_LEN: usize = body_len(MAX_ENTRIES);
+pub(super) const MAX_LEN_PER_ENTRY: usize = block_len(1);
+
+const fn body_len(entries: usize) -> usize {
+    8 + entries * ENTRY_LEN + 2
+}
+
+pub(super) const fn block_len(entries: usize) -> usize {
+    BASE_LEN + body_len(entries) + check::LEN
+}
+
+/// The index block that is being filled.
+#[derive(Debug, Default)]
+pub(super) struct Index {
+    /// Room for a header and the link, then the entries.
+    block: Vec<u8>,
+    entries: usize,
+    previous_block: u64,
+}
+
+impl Index {
+    pub fn reset(&mut self) {
+        (self.entries, self.previous_block) = (0, 0);
+    }
+
+    pub fn entries(&self) -> usize {
+        self.entries
+    }
+
+    pub fn push(&mut self, plain_offset: u64, coded_offset: u64) {
+        self.block.resize(BASE_LEN + 8 + self.entries * ENTRY_LEN, 0);
+        self.block.extend(plain_offset.to_le_bytes());
+        self.block.extend(coded_offset.to_le_bytes());
+        self.entries += 1;
+    }
+
+    /// Completes the block, which goes at `coded_offset`, and starts the next. It has an entry.
+    pub fn seal(&mut self, coded_offset: u64) -> &[u8] {
+        self.block[BASE_LEN..][..8].copy_from_slice(&self.previous_block.to_le_bytes());
+        self.block.extend((self.entries as u16).to_le_bytes());
+        self.block.extend([0; check::LEN]);
+        BlockHeader::seal_control(Content::Index, &mut self.block);
+        (self.entries, self.previous_block) = (0, coded_offset);
+        &self.block
+    }
+}

@@ -1,0 +1,71 @@
+//! A byte queue that is written in place.
+
+use std::fmt;
+
+/// Bytes waiting to be taken. The storage stays initialised, so making room costs no zeroing.
+#[derive(Default)]
+pub(super) struct Queue {
+    storage: Vec<u8>,
+    start: usize,
+    end: usize,
+}
+
+impl Queue {
+    pub fn bytes(&self) -> &[u8] {
+        &self.storage[self.start..self.end]
+    }
+
+    pub fn len(&self) -> usize {
+        self.end - self.start
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.start == self.end
+    }
+
+    pub fn clear(&mut self) {
+        (self.start, self.end) = (0, 0);
+    }
+
+    /// Drops up to `len` bytes from the front.
+    pub fn consume(&mut self, len: usize) {
+        self.start += len.min(self.len());
+        if self.is_empty() {
+            self.clear();
+        }
+    }
+
+    /// `len` bytes after the back, to be filled and then [`commit`](Self::commit)ted.
+    pub fn room(&mut self, len: usize) -> &mut [u8] {
+        if self.end + len > self.storage.len() {
+            self.storage.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.len());
+            crate::block::grow(&mut self.storage, self.end + len);
+        }
+        &mut self.storage[self.end..][..len]
+    }
+
+    pub fn commit(&mut self, len: usize) {
+        self.end += len;
+    }
+
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.room(bytes.len()).copy_from_slice(bytes);
+        self.commit(bytes.len());
+    }
+
+    /// Moves as many bytes as fit into `out`, and returns their number.
+    pub fn drain_into(&mut self, out: &mut [u8]) -> usize {
+        let len = self.len().min(out.len());
+        out[..len].copy_from_slice(&self.bytes()[..len]);
+        self.consume(len);
+        len
+    }
+}
+
+/// Shows no payload.
+impl fmt::Debug for Queue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} bytes", self.len())
+    }
+}

@@ -1,0 +1,1 @@
+//! Recovers what it can from a damaged stream.

@@ -1,0 +1,56 @@
+//! What `tracing` sees: a span per frame, an event per block and one on failure. Never payload.
+
+use tracing::Span;
+
+use super::block_header::{BlockHeader, Content};
+use super::header::Header;
+use crate::Error;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Direction {
+    Encode,
+    Decode,
+}
+
+/// The span of the current frame, if there is one.
+#[derive(Clone, Debug)]
+pub(super) struct Trace {
+    direction: Direction,
+    span: Span,
+}
+
+impl Trace {
+    pub fn new(direction: Direction) -> Self {
+        Self { direction, span: Span::none() }
+    }
+
+    pub fn start_frame(&mut self, frame: &Header) {
+        self.span = tracing::debug_span!(
+            target: "huff",
+            "frame",
+            direction = ?self.direction,
+            method = frame.method.name(),
+            block_size = frame.block_size,
+        );
+    }
+
+    pub fn end_frame(&mut self) {
+        self.span = Span::none();
+    }
+
+    pub fn block(&self, header: &BlockHeader) {
+        let kind = match header.content {
+            Content::Data(kind) => kind.name(),
+            _ => "empty",
+        };
+        let (bytes_in, bytes_out) = match self.direction {
+            Direction::Encode => (header.plain_len, header.block_len()),
+            Direction::Decode => (header.block_len(), header.plain_len),
+        };
+        tracing::trace!(target: "huff", parent: &self.span, kind, bytes_in, bytes_out, "block");
+    }
+
+    pub fn failure(&self, error: &Error) {
+        tracing::debug!(target: "huff", parent: &self.span, %error, "failed");
+    }
+}

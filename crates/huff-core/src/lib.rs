@@ -1,0 +1,40 @@
+//! Huffman compression at gigabytes per second, in checksummed frames.
+//!
+//! ```
+//! let plain = b"how much wood would a woodchuck chuck".repeat(100);
+//! let coded = huff_core::compress(&plain);
+//! assert!(coded.len() < plain.len() / 2);
+//! assert_eq!(huff_core::decompress(&coded)?, plain);
+//! # Ok::<(), huff_core::Error>(())
+//! ```
+//!
+//! # Which type to pick
+//!
+//! | you have | use |
+//! | --- | --- |
+//! | a slice | [`compress`], [`decompress`] |
+//! | many slices, your own buffers, or options | [`Compressor`], [`Decompressor`] |
+//! | a `Read` or a `Write` | [`io::read`], [`io::write`] |
+//! | tokio or futures | the `huff-stream` crate |
+//! | another runtime | the state machines [`Encoder`] and [`Decoder`] |
+//!
+//! All of them write and read the same format. [`Options`] configures an encoder, and
+//! [`DecodeOptions`] limits what a decoder accepts.
+
+mod block;
+pub mod code;
+mod error;
+mod frame;
+#[doc(hidden)]
+pub mod internal;
+pub mod io;
+mod method;
+mod oneshot;
+mod options;
+
+pub use block::Filter;
+pub use error::Error;
+pub use frame::{Decoder, Encoder, Progress};
+pub use method::Method;
+pub use oneshot::{Compressor, Decompressor, compress, decompress, max_compressed_len};
+pub use options::{DecodeOptions, Options};
