@@ -42,6 +42,7 @@ pub struct Decoder {
 #[derive(Debug)]
 struct Sink {
     blocks: BlockDecoder,
+    block_size: usize,
     pending: Queue,
     in_message: bool,
     ended_message: bool,
@@ -59,6 +60,7 @@ impl Decoder {
     pub fn new(options: DecodeOptions) -> Self {
         let sink = Sink {
             blocks: BlockDecoder::default(),
+            block_size: 0,
             pending: Queue::default(),
             in_message: false,
             ended_message: false,
@@ -131,6 +133,11 @@ impl Decoder {
         self.failure = None;
     }
 
+    /// The block size of the current or latest frame, or 0 before the first.
+    pub(super) fn block_size(&self) -> usize {
+        self.sink.block_size
+    }
+
     /// Passes over `rest`, the remainder of the stream, without decoding its blocks. Returns the
     /// plain length of the whole stream.
     pub(crate) fn skip_to_end(&mut self, mut rest: &[u8]) -> Result<u64, Error> {
@@ -188,7 +195,10 @@ impl Sink {
     /// Acts on the item at the start of `bytes`, and returns how much it wrote to `output`.
     fn take(&mut self, item: Item, bytes: &[u8], output: &mut [u8]) -> Result<usize, Error> {
         match item {
-            Item::FrameStart(frame) => self.trace.start_frame(&frame),
+            Item::FrameStart(frame) => {
+                self.block_size = frame.block_size;
+                self.trace.start_frame(&frame);
+            }
             Item::FrameEnd => self.trace.end_frame(),
             Item::Index => {}
             Item::Block(block) => {

@@ -1,0 +1,130 @@
+//! The two state machines behind one trait, so that a polling loop serves both directions.
+
+use huff_core::internal::batch;
+use huff_core::{DecodeOptions, Decoder, Encoder, Error, Options};
+
+/// What one call to [`Coder::step`] did.
+pub(crate) struct Step {
+    pub read: usize,
+    pub written: usize,
+    /// The plain length of the block that was coded, or 0.
+    pub coded: usize,
+}
+
+pub(crate) trait Coder {
+    /// Codes at most one block. It reads nothing if too much output is pending.
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error>;
+
+    /// The most that the next step can code.
+    fn block_size(&self) -> usize;
+
+    fn pending(&self) -> &[u8];
+
+    fn consume(&mut self, len: usize);
+
+    /// The input has paused. A coder that has failed says so again.
+    fn flush(&mut self) -> Result<(), Error>;
+
+    /// The input has ended.
+    fn finish(&mut self) -> Result<(), Error>;
+
+    /// Whether it wants no more input.
+    fn is_done(&self) -> bool;
+}
+
+#[derive(Debug)]
+pub(crate) struct Encoding {
+    encoder: Encoder,
+    block_size: usize,
+}
+
+impl From<Options> for Encoding {
+    fn from(options: Options) -> Self {
+        Self { encoder: Encoder::new(options), block_size: options.block_size() }
+    }
+}
+
+impl Coder for Encoding {
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error> {
+        let before = self.pending().len();
+        let progress = self.encoder.encode(input, output)?;
+        let grew = progress.written + self.pending().len() > before;
+        let coded = if grew { self.block_size } else { 0 };
+        Ok(Step { read: progress.read, written: progress.written, coded })
+    }
+
+    fn block_size(&self) -> usize {
+        self.block_size
+    }
+
+    fn pending(&self) -> &[u8] {
+        self.encoder.pending()
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.encoder.consume(len);
+    }
+
+    fn flush(&mut self) -> Result<(), Error> {
+        self.encoder.flush()
+    }
+
+    fn finish(&mut self) -> Result<(), Error> {
+        self.encoder.finish()
+    }
+
+    fn is_done(&self) -> bool {
+        self.encoder.is_finished()
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Decoding {
+    decoder: Decoder,
+    multiple_members: bool,
+}
+
+impl From<DecodeOptions> for Decoding {
+    fn from(options: DecodeOptions) -> Self {
+        Self { decoder: Decoder::new(options), multiple_members: true }
+    }
+}
+
+impl Decoding {
+    pub fn multiple_members(&mut self, enabled: bool) {
+        self.multiple_members = enabled;
+    }
+}
+
+impl Coder for Decoding {
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error> {
+        let before = self.pending().len();
+        let progress = self.decoder.decode(input, output)?;
+        let coded = progress.written + self.pending().len() - before;
+        Ok(Step { read: progress.read, written: progress.written, coded })
+    }
+
+    fn block_size(&self) -> usize {
+        batch::max_step(&self.decoder)
+    }
+
+    fn pending(&self) -> &[u8] {
+        self.decoder.pending()
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.decoder.consume(len);
+    }
+
+    fn flush(&mut self) -> Result<(), Error> {
+        self.decoder.decode(&[], &mut []).map(drop)
+    }
+
+    fn finish(&mut self) -> Result<(), Error> {
+        self.decoder.finish()
+    }
+
+    fn is_done(&self) -> bool {
+        !self.multiple_members && self.decoder.at_frame_end()
+    }
+}

@@ -1,0 +1,155 @@
+//! Joins tokio's traits to the generic loops.
+
+use std::io;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use tokio::io::{AsyncBufRead, AsyncWrite, ReadBuf};
+
+use crate::generic::{Coder, Reader, Sink, Source};
+
+/// A tokio reader or writer, as the generic loops see it.
+pub(super) struct Io<'a, T>(pub Pin<&'a mut T>);
+
+impl<R: AsyncBufRead> Source for Io<'_, R> {
+    fn poll_fill(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
+        self.0.as_mut().poll_fill_buf(cx)
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.0.as_mut().consume(len);
+    }
+}
+
+impl<W: AsyncWrite> Sink for Io<'_, W> {
+    fn poll_write(&mut self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        self.0.as_mut().poll_write(cx, bytes)
+    }
+
+    fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.0.as_mut().poll_flush(cx)
+    }
+
+    fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.0.as_mut().poll_shutdown(cx)
+    }
+}
+
+/// Codes straight into `buf` if it is initialised. Otherwise one copy is cheaper than zeroing a
+/// buffer of any size for what may be a few bytes.
+pub(super) fn poll_read(
+    reader: &mut Reader<impl Coder>,
+    source: impl Source,
+    cx: &mut Context<'_>,
+    buf: &mut ReadBuf<'_>,
+) -> Poll<io::Result<()>> {
+    if buf.initialized().len() == buf.capacity() {
+        let len = ready!(reader.poll_read(source, cx, buf.initialize_unfilled()))?;
+        buf.advance(len);
+    } else {
+        let len = put(ready!(reader.poll_fill(source, cx))?, buf);
+        reader.consume(len);
+    }
+    Poll::Ready(Ok(()))
+}
+
+/// Copies what fits of `bytes`, and returns its length.
+pub(super) fn put(bytes: &[u8], buf: &mut ReadBuf<'_>) -> usize {
+    let len = bytes.len().min(buf.remaining());
+    buf.put_slice(&bytes[..len]);
+    len
+}
+
+/// `AsyncWrite`, through the `Writer` in `state`.
+macro_rules! coded_writes {
+    ($adapter:ident) => {
+        impl<W: AsyncWrite> AsyncWrite for $adapter<W> {
+            fn poll_write(
+                self: Pin<&mut Self>,
+                cx: &mut Context<'_>,
+                buf: &[u8],
+            ) -> Poll<io::Result<usize>> {
+                let this = self.project();
+                this.state.poll_write(Io(this.inner), cx, buf)
+            }
+
+            fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+                let this = self.project();
+                this.state.poll_flush(Io(this.inner), cx)
+            }
+
+            fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+                let this = self.project();
+                this.state.poll_close(Io(this.inner), cx)
+            }
+        }
+    };
+}
+
+/// `AsyncRead` and `AsyncBufRead`, straight from `inner`.
+macro_rules! plain_reads {
+    ($adapter:ident) => {
+        /// Reads pass through unchanged.
+        impl<W: AsyncRead> AsyncRead for $adapter<W> {
+            fn poll_read(
+                self: Pin<&mut Self>,
+                cx: &mut Context<'_>,
+                buf: &mut ReadBuf<'_>,
+            ) -> Poll<io::Result<()>> {
+                self.get_pin_mut().poll_read(cx, buf)
+            }
+        }
+
+        /// Reads pass through unchanged.
+        impl<W: AsyncBufRead> AsyncBufRead for $adapter<W> {
+            fn poll_fill_buf(
+                self: Pin<&mut Self>,
+                cx: &mut Context<'_>,
+            ) -> Poll<io::Result<&[u8]>> {
+                self.get_pin_mut().poll_fill_buf(cx)
+            }
+
+            fn consume(self: Pin<&mut Self>, len: usize) {
+                self.get_pin_mut().consume(len);
+            }
+        }
+    };
+}
+
+/// `AsyncWrite`, straight to `inner`.
+macro_rules! plain_writes {
+    ($adapter:ident) => {
+        /// Writes pass through unchanged.
+        impl<R: AsyncWrite> AsyncWrite for $adapter<R> {
+            fn poll_write(
+                self: Pin<&mut Self>,
+                cx: &mut Context<'_>,
+                buf: &[u8],
+            ) -> Poll<io::Result<usize>> {
+                self.get_pin_mut().poll_write(cx, buf)
+            }
+
+            fn poll_write_vectored(
+                self: Pin<&mut Self>,
+                cx: &mut Context<'_>,
+                bufs: &[io::IoSlice<'_>],
+            ) -> Poll<io::Result<usize>> {
+                self.get_pin_mut().poll_write_vectored(cx, bufs)
+            }
+
+            fn is_write_vectored(&self) -> bool {
+                self.inner.is_write_vectored()
+            }
+
+            fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+                self.get_pin_mut().poll_flush(cx)
+            }
+
+            fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+                self.get_pin_mut().poll_shutdown(cx)
+            }
+        }
+    };
+}
+
+pub(super) use {coded_writes, plain_reads, plain_writes};

@@ -1,0 +1,72 @@
+//! Adapters that push into an [`AsyncWrite`].
+
+use std::io;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use pin_project_lite::pin_project;
+use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
+
+use super::face::{Io, coded_writes, plain_reads};
+use crate::generic::{Decoding, Encoding, Writer, accessors, constructors};
+
+pin_project! {
+    /// Takes plain bytes and writes one frame to `W`.
+    ///
+    /// After `flush`, a reader of `W` can decode all that was written. `shutdown` ends the frame;
+    /// without it the reader gets an error, and not a part taken for the whole.
+    ///
+    /// ```
+    /// use huff_stream::tokio::write::HuffEncoder;
+    /// use tokio::io::AsyncWriteExt;
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// let mut encoder = HuffEncoder::new(Vec::new());
+    /// tokio::io::copy(&mut &b"plain"[..], &mut encoder).await?;
+    /// encoder.shutdown().await?;
+    /// assert_eq!(huff_core::decompress(&encoder.into_inner())?, b"plain");
+    /// # Ok(()) }
+    /// ```
+    #[derive(Debug)]
+    pub struct HuffEncoder<W> {
+        #[pin]
+        inner: W,
+        state: Writer<Encoding>,
+    }
+}
+
+pin_project! {
+    /// Takes one or more frames and writes their data to `W`, each block once it is verified.
+    ///
+    /// Call `shutdown` at the end: only that can tell a cut stream from a whole one.
+    ///
+    /// ```
+    /// use huff_stream::tokio::write::HuffDecoder;
+    /// use tokio::io::AsyncWriteExt;
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// let mut decoder = HuffDecoder::new(Vec::new());
+    /// decoder.write_all(&huff_core::compress(b"plain")).await?;
+    /// decoder.shutdown().await?;
+    /// assert_eq!(decoder.into_inner(), b"plain");
+    /// # Ok(()) }
+    /// ```
+    #[derive(Debug)]
+    pub struct HuffDecoder<W> {
+        #[pin]
+        inner: W,
+        state: Writer<Decoding>,
+    }
+}
+
+constructors!(HuffEncoder<W: AsyncWrite>, Writer);
+accessors!(HuffEncoder<W>);
+coded_writes!(HuffEncoder);
+plain_reads!(HuffEncoder);
+
+constructors!(HuffDecoder<W: AsyncWrite>, Writer);
+accessors!(HuffDecoder<W>);
+coded_writes!(HuffDecoder);
+plain_reads!(HuffDecoder);
