@@ -194,29 +194,25 @@ impl Decoder {
 impl Sink {
     /// Acts on the item at the start of `bytes`, and returns how much it wrote to `output`.
     fn take(&mut self, item: Item, bytes: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        match item {
-            Item::FrameStart(frame) => {
-                self.block_size = frame.block_size;
-                self.trace.start_frame(&frame);
-            }
-            Item::FrameEnd => self.trace.end_frame(),
-            Item::Index => {}
+        let mut written = 0;
+        match &item {
+            Item::FrameStart(frame) => self.block_size = frame.block_size,
+            Item::Index | Item::FrameEnd => {}
             Item::Block(block) => {
                 let len = block.header.plain_len;
-                let written = if let Some(plain) = output.get_mut(..len) {
-                    self.blocks.decode(&block, bytes, plain)?;
-                    len
+                if let Some(plain) = output.get_mut(..len) {
+                    self.blocks.decode(block, bytes, plain)?;
+                    written = len;
                 } else {
-                    self.blocks.decode(&block, bytes, self.pending.room(len))?;
+                    self.blocks.decode(block, bytes, self.pending.room(len))?;
                     self.pending.commit(len);
-                    self.pending.drain_into(output)
-                };
+                    written = self.pending.drain_into(output);
+                }
                 self.ended_message = block.header.end_of_message;
                 self.in_message = !self.ended_message;
-                self.trace.block(&block.header);
-                return Ok(written);
             }
         }
-        Ok(0)
+        self.trace.item(&item);
+        Ok(written)
     }
 }

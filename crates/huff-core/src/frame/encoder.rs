@@ -2,6 +2,7 @@
 
 use super::Progress;
 use super::block_coder::{BlockEncoder, room_for};
+use super::block_header::BlockHeader;
 use super::cursor::Cursor;
 use super::header::Header;
 use super::queue::Queue;
@@ -35,16 +36,23 @@ const MAX_PENDING: usize = 64 << 10;
 pub struct Encoder {
     /// The start of a block that is not full yet.
     staged: Queue,
-    frame: FrameWriter,
+    out: Output,
     /// An error if the options are invalid.
     blocks: Result<BlockEncoder, Error>,
 }
 
-/// Everything in a frame but the coding of its blocks.
+/// A frame, and those of its bytes that have not been taken.
 #[derive(Debug)]
-struct FrameWriter {
-    cursor: Cursor,
+struct Output {
+    frame: FrameWriter,
     pending: Queue,
+}
+
+/// Everything in a frame but the coding of its blocks. Each method hands `emit` the bytes that are
+/// due at that point.
+#[derive(Debug)]
+pub(super) struct FrameWriter {
+    cursor: Cursor,
     started: bool,
     finished: bool,
     trace: Trace,
@@ -61,15 +69,9 @@ impl Encoder {
     /// arrives.
     pub fn new(options: Options) -> Self {
         let header = Header::new(&options);
-        let frame = FrameWriter {
-            cursor: Cursor::new(header),
-            pending: Queue::default(),
-            started: false,
-            finished: false,
-            trace: Trace::new(Direction::Encode),
-        };
+        let out = Output { frame: FrameWriter::new(header), pending: Queue::default() };
         let blocks = options.validate().map(|()| BlockEncoder::new(&header, options.filter));
-        Self { staged: Queue::default(), frame, blocks }
+        Self { staged: Queue::default(), out, blocks }
     }
 
     /// Moves pending bytes to `output`, and takes `input` up to the end of the current block.
@@ -83,23 +85,23 @@ impl Encoder {
     ///
     /// If the options are invalid, or [`Error::Finished`] for input after [`finish`](Self::finish).
     pub fn encode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress, Error> {
-        let blocks = self.blocks.as_mut().map_err(|error| self.frame.fail(error))?;
-        if self.frame.finished && !input.is_empty() {
-            return Err(self.frame.fail(&Error::Finished));
+        let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
+        if self.out.frame.finished && !input.is_empty() {
+            return Err(self.out.frame.fail(&Error::Finished));
         }
-        let mut written = self.frame.pending.drain_into(output);
-        if self.frame.pending.len() >= MAX_PENDING {
+        let mut written = self.out.pending.drain_into(output);
+        if self.out.pending.len() >= MAX_PENDING {
             return Ok(Progress { read: 0, written });
         }
-        let block_size = self.frame.cursor.sequence.header.block_size;
+        let block_size = self.out.frame.cursor.sequence.header.block_size;
         let read = input.len().min(block_size - self.staged.len());
         if read == block_size {
-            written += self.frame.block(blocks, &input[..read], false, &mut output[written..]);
+            written += self.out.block(blocks, &input[..read], false, &mut output[written..]);
         } else {
             self.staged.push(&input[..read]);
             if self.staged.len() == block_size {
                 written +=
-                    self.frame.block(blocks, self.staged.bytes(), false, &mut output[written..]);
+                    self.out.block(blocks, self.staged.bytes(), false, &mut output[written..]);
                 self.staged.clear();
             }
         }
@@ -123,8 +125,8 @@ impl Encoder {
     ///
     /// If the options are invalid, or [`Error::Finished`] after [`finish`](Self::finish).
     pub fn end_message(&mut self) -> Result<(), Error> {
-        if self.frame.finished {
-            return Err(self.frame.fail(&Error::Finished));
+        if self.out.frame.finished {
+            return Err(self.out.frame.fail(&Error::Finished));
         }
         self.cut(true)
     }
@@ -137,60 +139,43 @@ impl Encoder {
     /// If the options are invalid.
     pub fn finish(&mut self) -> Result<(), Error> {
         self.flush()?;
-        self.frame.finish();
+        self.out.frame.finish(|bytes| self.out.pending.push(bytes));
         Ok(())
     }
 
     /// Whether [`finish`](Self::finish) has ended the frame. Bytes may still be pending.
     pub fn is_finished(&self) -> bool {
-        self.frame.finished
+        self.out.frame.finished
     }
 
     /// Coded bytes that have not been taken yet.
     pub fn pending(&self) -> &[u8] {
-        self.frame.pending.bytes()
+        self.out.pending.bytes()
     }
 
     /// Marks up to `len` bytes of [`pending`](Self::pending) as taken.
     pub fn consume(&mut self, len: usize) {
-        self.frame.pending.consume(len);
+        self.out.pending.consume(len);
     }
 
     /// Starts a new frame, with the same options and the same memory. Drops what was not taken.
     pub fn reset(&mut self) {
         self.staged.clear();
-        let frame = &mut self.frame;
-        frame.cursor.restart(frame.cursor.sequence.header);
-        frame.pending.clear();
-        frame.trace.end_frame();
-        (frame.started, frame.finished) = (false, false);
+        self.out.pending.clear();
+        self.out.frame.restart();
     }
 
     fn cut(&mut self, end_of_message: bool) -> Result<(), Error> {
-        let blocks = self.blocks.as_mut().map_err(|error| self.frame.fail(error))?;
+        let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
         if end_of_message || !self.staged.is_empty() {
-            self.frame.block(blocks, self.staged.bytes(), end_of_message, &mut []);
+            self.out.block(blocks, self.staged.bytes(), end_of_message, &mut []);
             self.staged.clear();
         }
         Ok(())
     }
 }
 
-impl FrameWriter {
-    fn fail(&self, error: &Error) -> Error {
-        self.trace.failure(error);
-        error.clone()
-    }
-
-    /// The header waits for the first block, so that a flush with no data writes nothing.
-    fn start(&mut self) {
-        if !std::mem::replace(&mut self.started, true) {
-            let header = self.cursor.sequence.header;
-            self.trace.start_frame(&header);
-            self.pending.push(&header.to_bytes());
-        }
-    }
-
+impl Output {
     /// Codes one block, and returns how much went to `output`.
     fn block(
         &mut self,
@@ -199,9 +184,9 @@ impl FrameWriter {
         end_of_message: bool,
         output: &mut [u8],
     ) -> usize {
-        self.start();
+        self.frame.start(|bytes| self.pending.push(bytes));
         let mut written = self.pending.drain_into(output);
-        let place = self.cursor.sequence.place(plain.len());
+        let place = self.frame.cursor.sequence.place(plain.len());
         let room = room_for(plain.len());
         let direct = output.len() - written >= room;
         let out = if direct { &mut output[written..] } else { self.pending.room(room) };
@@ -211,23 +196,55 @@ impl FrameWriter {
         } else {
             self.pending.commit(header.block_len());
         }
-        self.trace.block(&header);
-        self.cursor.advance(plain.len(), header.block_len());
-        if self.cursor.index_is_due() {
-            self.cursor.index_block(|block| self.pending.push(block));
-        }
+        self.frame.after_block(&header, |bytes| self.pending.push(bytes));
         written + self.pending.drain_into(&mut output[written..])
     }
+}
 
-    fn finish(&mut self) {
+impl FrameWriter {
+    pub fn new(header: Header) -> Self {
+        let trace = Trace::new(Direction::Encode);
+        Self { cursor: Cursor::new(header), started: false, finished: false, trace }
+    }
+
+    fn restart(&mut self) {
+        self.cursor.restart(self.cursor.sequence.header);
+        self.trace.end_frame();
+        (self.started, self.finished) = (false, false);
+    }
+
+    pub fn fail(&self, error: &Error) -> Error {
+        self.trace.failure(error);
+        error.clone()
+    }
+
+    /// Comes before each block. The header waits for the first one, so that a flush with no data
+    /// writes nothing.
+    pub fn start(&mut self, emit: impl FnOnce(&[u8])) {
+        if !std::mem::replace(&mut self.started, true) {
+            let header = self.cursor.sequence.header;
+            self.trace.start_frame(&header);
+            emit(&header.to_bytes());
+        }
+    }
+
+    pub fn after_block(&mut self, header: &BlockHeader, emit: impl FnOnce(&[u8])) {
+        self.trace.block(header);
+        self.cursor.advance(header.plain_len, header.block_len());
+        if self.cursor.index_is_due() {
+            self.cursor.index_block(emit);
+        }
+    }
+
+    pub fn finish(&mut self, mut emit: impl FnMut(&[u8])) {
         if std::mem::replace(&mut self.finished, true) {
             return;
         }
-        self.start();
+        self.start(&mut emit);
         if self.cursor.has_entries() {
-            self.cursor.index_block(|block| self.pending.push(block));
+            self.cursor.index_block(&mut emit);
         }
-        self.pending.push(&self.cursor.end().to_bytes());
+        emit(&self.cursor.end().to_bytes());
         self.trace.end_frame();
     }
 }

@@ -37,7 +37,10 @@ impl Queue {
 
     /// `len` bytes after the back, to be filled and then [`commit`](Self::commit)ted.
     pub fn room(&mut self, len: usize) -> &mut [u8] {
-        if self.end + len > self.storage.len() {
+        if self.storage.is_empty() {
+            // Asked for as zeros, pages that are never filled cost nothing.
+            self.storage = vec![0; len];
+        } else if self.end + len > self.storage.len() {
             self.storage.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.len());
             crate::block::grow(&mut self.storage, self.end + len);
@@ -52,6 +55,17 @@ impl Queue {
     pub fn push(&mut self, bytes: &[u8]) {
         self.room(bytes.len()).copy_from_slice(bytes);
         self.commit(bytes.len());
+    }
+
+    /// Puts `bytes` after the first `at` bytes of the queue.
+    pub fn insert(&mut self, at: usize, bytes: &[u8]) {
+        self.push(bytes);
+        self.storage[self.start + at..self.end].rotate_right(bytes.len());
+    }
+
+    /// The memory it holds, however little is queued.
+    pub fn capacity(&self) -> usize {
+        self.storage.len()
     }
 
     /// Moves as many bytes as fit into `out`, and returns their number.

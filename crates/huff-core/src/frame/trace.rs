@@ -4,6 +4,7 @@ use tracing::Span;
 
 use super::block_header::{BlockHeader, Content};
 use super::header::Header;
+use super::parser::Item;
 use crate::Error;
 
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +49,16 @@ impl Trace {
             Direction::Decode => (header.block_len(), header.plain_len),
         };
         tracing::trace!(target: "huff", parent: &self.span, kind, bytes_in, bytes_out, "block");
+    }
+
+    /// Reports an item that a decoder has verified.
+    pub fn item(&mut self, item: &Item) {
+        match item {
+            Item::FrameStart(frame) => self.start_frame(frame),
+            Item::Block(block) => self.block(&block.header),
+            Item::Index => {}
+            Item::FrameEnd => self.end_frame(),
+        }
     }
 
     pub fn failure(&self, error: &Error) {

@@ -1,10 +1,10 @@
 //! The polling logic, written once. Each runtime's face supplies a [`Source`] and a [`Sink`].
 
-mod budget;
+pub(crate) mod budget;
 mod coder;
 mod methods;
 mod reader;
-mod writer;
+pub(crate) mod writer;
 
 use std::io;
 use std::task::{Context, Poll};

@@ -2,5 +2,7 @@
 
 pub mod bufread;
 mod face;
+#[cfg(feature = "parallel")]
+pub mod parallel;
 pub mod seek;
 pub mod write;

@@ -1,0 +1,142 @@
+//! A job's round: filled by the splitter, run by the pool, joined, emptied, and filled again.
+
+use std::io;
+use std::num::NonZeroUsize;
+use std::sync::LazyLock;
+use std::task::Waker;
+
+use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, JOB_LEN, Job, Splitter};
+use huff_core::{DecodeOptions, Options};
+
+use super::pool::Pool;
+
+/// Deep enough that the workers stay busy while the owner wakes up and refills.
+const JOBS_PER_THREAD: usize = 6;
+/// Once blocks are so large that a job holds more than this, one per thread is enough.
+const LARGE_FOOTPRINT: usize = 4 * JOB_LEN;
+/// The default size of tokio's blocking pool.
+const MAX_THREADS: usize = 512;
+
+/// Asking reads several files on Linux.
+static CORES: LazyLock<usize> =
+    LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZeroUsize::get));
+
+/// What [`Pipeline::collect`] found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Status {
+    /// There is output to take.
+    Output,
+    /// The next output is still being coded.
+    Busy,
+    /// All output that was due has been taken.
+    Idle,
+}
+
+#[derive(Debug)]
+pub(super) struct Pipeline<S: Splitter> {
+    pub splitter: S,
+    pool: Pool<S::Job>,
+    threads: usize,
+    /// The jobs that the pool has and that are not void.
+    in_flight: usize,
+    large: bool,
+    /// The job whose output is being taken.
+    current: Option<S::Job>,
+    /// A stack, so that the buffers filled next are those most likely to be in cache.
+    spare: Vec<S::Job>,
+}
+
+impl From<Options> for Pipeline<EncodeSplitter> {
+    fn from(options: Options) -> Self {
+        Self::new(options.into())
+    }
+}
+
+impl From<DecodeOptions> for Pipeline<DecodeSplitter> {
+    fn from(options: DecodeOptions) -> Self {
+        Self::new(options.into())
+    }
+}
+
+impl Pipeline<DecodeSplitter> {
+    pub fn multiple_members(&mut self, enabled: bool) {
+        self.splitter.multiple_members(enabled);
+    }
+}
+
+impl<S: Splitter> Pipeline<S> {
+    fn new(splitter: S) -> Self {
+        Self {
+            splitter,
+            pool: Pool::new(),
+            threads: CORES.min(MAX_THREADS),
+            in_flight: 0,
+            large: false,
+            current: None,
+            spare: Vec::new(),
+        }
+    }
+
+    pub fn set_threads(&mut self, threads: NonZeroUsize) {
+        self.threads = threads.get().min(MAX_THREADS);
+    }
+
+    /// The most jobs in flight or spare.
+    fn depth(&self) -> usize {
+        if self.large { self.threads + 1 } else { self.threads * JOBS_PER_THREAD }
+    }
+
+    /// Hands the pool the jobs that are due, as far as there is room. Returns whether there were
+    /// any.
+    pub fn dispatch(&mut self) -> bool {
+        if let Some(job) = self.current.take_if(|job| job.output().is_empty()) {
+            self.spare.truncate(self.depth().saturating_sub(self.in_flight));
+            self.spare.push(job);
+        }
+        let before = self.in_flight;
+        while self.in_flight < self.depth()
+            && let Some(job) = self.splitter.split(&mut self.spare)
+        {
+            self.large |= job.footprint() > LARGE_FOOTPRINT;
+            self.in_flight += 1;
+            self.pool.submit(job, self.threads);
+        }
+        self.in_flight > before
+    }
+
+    /// Whether the splitter has room. This holds only straight after a dispatch.
+    pub fn wants_input(&self) -> bool {
+        self.splitter.is_open() && self.in_flight < self.depth()
+    }
+
+    /// Moves on to the next output if the last is all taken, and dispatches. With [`Status::Busy`],
+    /// `waker` is woken once that has changed.
+    pub fn collect(&mut self, waker: Option<&Waker>) -> io::Result<Status> {
+        loop {
+            self.dispatch();
+            if self.current.is_some() {
+                return Ok(Status::Output);
+            }
+            if self.in_flight == 0 {
+                return Ok(Status::Idle);
+            }
+            let Some(mut job) = self.pool.take(waker)? else { return Ok(Status::Busy) };
+            self.in_flight -= 1;
+            if !self.splitter.join(&mut job) {
+                self.pool.cancel();
+                self.in_flight = 0;
+            }
+            self.current = Some(job);
+        }
+    }
+
+    pub fn output(&self) -> &[u8] {
+        self.current.as_ref().map_or(&[], Job::output)
+    }
+
+    pub fn consume(&mut self, len: usize) {
+        if let Some(job) = &mut self.current {
+            job.consume(len);
+        }
+    }
+}

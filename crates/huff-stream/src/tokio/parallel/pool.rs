@@ -1,0 +1,181 @@
+//! Runs jobs on the blocking pool, and gives them back in order.
+//!
+//! A worker stays for as long as there is a job it can start, so a busy stream spawns nothing. It
+//! never waits: with no such job it returns its thread to the pool.
+
+use std::collections::VecDeque;
+use std::io;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::Waker;
+
+use huff_core::internal::batch::Job;
+use tokio::runtime::Handle;
+
+/// The owner is woken when no more than this many jobs per worker are left to start. That is early
+/// enough to refill the queue, and late enough for one wake-up to serve several jobs.
+const LOW_WATER: usize = 2;
+
+#[derive(Debug)]
+pub(super) struct Pool<J: Job> {
+    shared: Arc<Mutex<State<J>>>,
+}
+
+/// Jobs are numbered from 0, and start in that order.
+#[derive(Debug)]
+struct State<J: Job> {
+    waiting: VecDeque<J>,
+    /// A slot for each job that has started and was not taken yet, empty while it runs.
+    started: VecDeque<Option<J>>,
+    /// The number of the first slot.
+    taken: u64,
+    /// The idle coders, each with the number of the job that may follow on from it.
+    coders: Vec<(u64, J::Coder)>,
+    workers: usize,
+    waker: Option<Waker>,
+    /// Why a job will never finish.
+    broken: Option<&'static str>,
+}
+
+impl<J: Job> Pool<J> {
+    pub fn new() -> Self {
+        let state = State {
+            waiting: VecDeque::new(),
+            started: VecDeque::new(),
+            taken: 0,
+            coders: vec![(0, J::Coder::default())],
+            workers: 0,
+            waker: None,
+            broken: None,
+        };
+        Self { shared: Arc::new(Mutex::new(state)) }
+    }
+
+    /// Queues `job`, and adds a worker if there are fewer than `threads`.
+    pub fn submit(&self, job: J, threads: usize) {
+        let mut state = lock(&self.shared);
+        state.waiting.push_back(job);
+        if state.workers >= threads || !state.can_start() {
+            return;
+        }
+        let Ok(runtime) = Handle::try_current() else {
+            state.broken = Some("a parallel adapter was polled outside a tokio runtime");
+            return;
+        };
+        state.workers += 1;
+        drop(state);
+        let worker = Worker { shared: Arc::clone(&self.shared), retired: false };
+        runtime.spawn_blocking(move || worker.run());
+    }
+
+    /// The oldest job, if it has run. If not, `waker` is woken some time after it has.
+    pub fn take(&self, waker: Option<&Waker>) -> io::Result<Option<J>> {
+        let mut state = lock(&self.shared);
+        if let Some(job) = state.started.front_mut().and_then(Option::take) {
+            state.started.pop_front();
+            state.taken += 1;
+            return Ok(Some(job));
+        }
+        if let Some(cause) = state.broken {
+            return Err(io::Error::other(cause));
+        }
+        state.waker = waker.cloned();
+        Ok(None)
+    }
+
+    /// Drops the jobs that have not started.
+    pub fn cancel(&self) {
+        let mut state = lock(&self.shared);
+        state.waiting.clear();
+        state.waker = None;
+    }
+}
+
+impl<J: Job> Drop for Pool<J> {
+    fn drop(&mut self) {
+        self.cancel();
+    }
+}
+
+impl<J: Job> State<J> {
+    fn next_number(&self) -> u64 {
+        self.taken + self.started.len() as u64
+    }
+
+    /// Where the coder of the latest job is, unless that job is still running.
+    fn latest_coder(&self) -> Option<usize> {
+        self.coders.iter().position(|&(next, _)| next == self.next_number())
+    }
+
+    /// A job that cannot start yet is left to the worker that runs the job before it.
+    fn can_start(&self) -> bool {
+        self.waiting.front().is_some_and(|job| !job.follows() || self.latest_coder().is_some())
+    }
+
+    fn start(&mut self) -> Option<(u64, J, J::Coder)> {
+        if !self.can_start() {
+            return None;
+        }
+        let job = self.waiting.pop_front()?;
+        // The last coder in the list is the one that this thread has just used.
+        let idle =
+            if job.follows() { self.latest_coder() } else { self.coders.len().checked_sub(1) };
+        let coder = idle.map(|index| self.coders.swap_remove(index).1).unwrap_or_default();
+        let number = self.next_number();
+        self.started.push_back(None);
+        Some((number, job, coder))
+    }
+
+    /// Returns the waker if it is time to wake it.
+    fn complete(&mut self, number: u64, job: J, coder: J::Coder) -> Option<Waker> {
+        self.started[(number - self.taken) as usize] = Some(job);
+        self.coders.push((number + 1, coder));
+        let due = self.started[0].is_some() && self.waiting.len() <= LOW_WATER * self.workers;
+        self.waker.take_if(|_| due)
+    }
+}
+
+struct Worker<J: Job> {
+    shared: Arc<Mutex<State<J>>>,
+    retired: bool,
+}
+
+impl<J: Job> Worker<J> {
+    fn run(mut self) {
+        let mut done = None;
+        while !self.retired {
+            let mut state = lock(&self.shared);
+            let waker = done.take().and_then(|(n, job, coder)| state.complete(n, job, coder));
+            let next = state.start();
+            self.retired = next.is_none();
+            state.workers -= usize::from(self.retired);
+            drop(state);
+            if let Some(waker) = waker {
+                waker.wake();
+            }
+            if let Some((number, mut job, mut coder)) = next {
+                job.run(&mut coder);
+                done = Some((number, job, coder));
+            }
+        }
+    }
+}
+
+/// A runtime that shuts down drops a worker without running it. The owner must not wait for ever.
+impl<J: Job> Drop for Worker<J> {
+    fn drop(&mut self) {
+        if !self.retired {
+            let mut state = lock(&self.shared);
+            state.broken = Some("the blocking pool stopped before the coding was done");
+            let waker = state.waker.take();
+            drop(state);
+            if let Some(waker) = waker {
+                waker.wake();
+            }
+        }
+    }
+}
+
+/// No job runs under the lock, so a panic leaves the state whole.
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,158 @@
+//! Parallel adapters that push into an [`AsyncWrite`].
+//!
+//! A write returns once its bytes are copied into a batch. Their output reaches the sink during a
+//! later write, or at the latest during `flush` or `shutdown`.
+
+use std::io;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use huff_core::Error;
+use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, Splitter};
+use pin_project_lite::pin_project;
+use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
+
+use super::pipeline::{Pipeline, Status};
+use super::threads;
+use crate::generic::budget::{MAX_WORK, yield_now};
+use crate::generic::writer::Push;
+use crate::generic::{Sink, Writer, accessors, constructors};
+use crate::tokio::face::{Io, coded_writes, plain_reads};
+
+pin_project! {
+    /// Takes plain bytes and writes one frame to `W`, coded on several cores.
+    ///
+    /// ```
+    /// use huff_stream::tokio::parallel::write::HuffEncoder;
+    /// use tokio::io::AsyncWriteExt;
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// let plain = b"many cores make light work".repeat(50_000);
+    /// let mut encoder = HuffEncoder::new(Vec::new());
+    /// encoder.write_all(&plain).await?;
+    /// encoder.shutdown().await?;
+    /// assert_eq!(encoder.into_inner(), huff_core::compress(&plain));
+    /// # Ok(()) }
+    /// ```
+    #[derive(Debug)]
+    pub struct HuffEncoder<W> {
+        #[pin]
+        inner: W,
+        state: Writer<Pipeline<EncodeSplitter>>,
+    }
+}
+
+pin_project! {
+    /// Takes one or more frames and writes their data to `W`, decoded on several cores.
+    ///
+    /// Call `shutdown` at the end: only that can tell a cut stream from a whole one.
+    ///
+    /// ```
+    /// use huff_stream::tokio::parallel::write::HuffDecoder;
+    /// use tokio::io::AsyncWriteExt;
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// let mut decoder = HuffDecoder::new(Vec::new());
+    /// decoder.write_all(&huff_core::compress(b"plain")).await?;
+    /// decoder.shutdown().await?;
+    /// assert_eq!(decoder.into_inner(), b"plain");
+    /// # Ok(()) }
+    /// ```
+    #[derive(Debug)]
+    pub struct HuffDecoder<W> {
+        #[pin]
+        inner: W,
+        state: Writer<Pipeline<DecodeSplitter>>,
+    }
+}
+
+impl<S: Splitter> Pipeline<S> {
+    /// Writes out the rest of the current job's output.
+    fn poll_send(&mut self, sink: &mut impl Sink, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        while !self.output().is_empty() {
+            let len = ready!(sink.poll_write_some(cx, self.output()))?;
+            self.consume(len);
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    /// Writes out job after job until `enough` holds, or until none is left.
+    fn poll_send_until(
+        &mut self,
+        sink: &mut impl Sink,
+        cx: &mut Context<'_>,
+        enough: impl Fn(&Self) -> bool,
+    ) -> Poll<io::Result<()>> {
+        let mut sent = 0;
+        loop {
+            self.dispatch();
+            let waker = (!enough(self)).then(|| cx.waker());
+            match self.collect(waker)? {
+                Status::Output if sent == 0 || sent + self.output().len() <= MAX_WORK => {
+                    sent += self.output().len();
+                    ready!(self.poll_send(sink, cx))?;
+                }
+                Status::Idle => return Poll::Ready(Ok(())),
+                _ if enough(self) => return Poll::Ready(Ok(())),
+                Status::Output => return yield_now(cx),
+                Status::Busy if waker.is_some() => return Poll::Pending,
+                // A job without output was passed over, and others have filled the room.
+                Status::Busy => {}
+            }
+        }
+    }
+}
+
+impl<S: Splitter> Push for Pipeline<S> {
+    fn poll_push(
+        &mut self,
+        sink: &mut impl Sink,
+        cx: &mut Context<'_>,
+        input: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        ready!(self.poll_send_until(sink, cx, Self::wants_input))?;
+        if !self.splitter.is_open() {
+            self.splitter.outcome()?;
+            return Poll::Ready(if input.is_empty() { Ok(0) } else { Err(Error::Finished.into()) });
+        }
+        let room = self.splitter.room();
+        let len = room.len().min(input.len());
+        room[..len].copy_from_slice(&input[..len]);
+        self.splitter.commit(len);
+        self.dispatch();
+        if self.splitter.outcome().is_err() {
+            // No later write is promised, so this one reports it. It takes no more input from now
+            // on, so a retry after `Pending` repeats nothing.
+            return self.poll_push(sink, cx, input);
+        }
+        Poll::Ready(Ok(len))
+    }
+
+    fn poll_deliver(
+        &mut self,
+        sink: &mut impl Sink,
+        cx: &mut Context<'_>,
+        end: bool,
+    ) -> Poll<io::Result<Result<(), Error>>> {
+        if end {
+            self.splitter.finish();
+        }
+        self.splitter.flush();
+        ready!(self.poll_send_until(sink, cx, |_| false))?;
+        Poll::Ready(Ok(self.splitter.outcome()))
+    }
+}
+
+constructors!(HuffEncoder<W: AsyncWrite>, Writer);
+threads!(HuffEncoder);
+accessors!(HuffEncoder<W>);
+coded_writes!(HuffEncoder);
+plain_reads!(HuffEncoder);
+
+constructors!(HuffDecoder<W: AsyncWrite>, Writer);
+threads!(HuffDecoder);
+accessors!(HuffDecoder<W>);
+coded_writes!(HuffDecoder);
+plain_reads!(HuffDecoder);
