@@ -1,7 +1,7 @@
 //! The end block: the frame's plain and coded lengths, at a fixed distance from its last byte.
 
 use super::block_header::{BASE_LEN, BlockHeader, Content};
-use super::check;
+use super::{check, read_le};
 
 pub(super) const BODY_LEN: usize = 16;
 pub(super) const LEN: usize = BASE_LEN + BODY_LEN + check::LEN;
@@ -20,5 +20,12 @@ impl End {
         block[BASE_LEN + 8..][..8].copy_from_slice(&self.coded_len.to_le_bytes());
         BlockHeader::seal_control(Content::End, &mut block);
         block
+    }
+
+    /// Reads `block`, if it is exactly one intact end block. Its lengths are still only claims.
+    pub fn parse(block: &[u8]) -> Option<Self> {
+        let (plain, coded) = block.get(BASE_LEN..BASE_LEN + BODY_LEN)?.split_at(8);
+        let end = Self { plain_len: read_le(plain), coded_len: read_le(coded) };
+        (end.to_bytes() == block).then_some(end)
     }
 }

@@ -5,8 +5,8 @@
 //! start. The format fixes where entries and index blocks fall, so a sequential decoder builds the
 //! same blocks and compares.
 
-use super::block_header::{BASE_LEN, BlockHeader, Content};
-use super::check;
+use super::block_header::{BASE_LEN, BlockHeader, Content, Parsed};
+use super::{check, read_le};
 
 /// An entry follows the first block that ends this many plain bytes after the previous entry.
 pub(super) const SPACING: u64 = 1 << 20;
@@ -22,6 +22,55 @@ const fn body_len(entries: usize) -> usize {
 
 pub(super) const fn block_len(entries: usize) -> usize {
     BASE_LEN + body_len(entries) + check::LEN
+}
+
+/// The count and the check, which end an index block.
+pub(super) const TAIL_LEN: usize = 2 + check::LEN;
+
+/// The length of the index block that ends with `tail`, if its count is a possible one.
+pub(super) fn len_from_tail(tail: &[u8]) -> Option<usize> {
+    let entries = read_le(tail.get(..2)?) as usize;
+    (1..=MAX_ENTRIES).contains(&entries).then(|| block_len(entries))
+}
+
+/// A place where decoding can start.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Entry {
+    pub plain_offset: u64,
+    pub coded_offset: u64,
+}
+
+/// An index block that has been read. Its offsets are only claims.
+#[derive(Debug)]
+pub(super) struct IndexBlock<'a> {
+    pub previous_block: u64,
+    entries: &'a [u8],
+}
+
+impl<'a> IndexBlock<'a> {
+    /// Reads `block`, if it is exactly one intact index block.
+    pub fn parse(block: &'a [u8]) -> Option<Self> {
+        let Ok(Parsed::Done(header)) = BlockHeader::parse(block, usize::MAX, 0) else {
+            return None;
+        };
+        if header.content != Content::Index || header.block_len() != block.len() {
+            return None;
+        }
+        let (body, check) = block[BASE_LEN..].split_at(header.coded_len);
+        let intact = len_from_tail(&block[block.len() - TAIL_LEN..]) == Some(block.len())
+            && read_le(check) == u64::from(check::crc32c(body));
+        intact.then(|| Self {
+            previous_block: read_le(&body[..8]),
+            entries: &body[8..body.len() - 2],
+        })
+    }
+
+    pub fn entries(&self) -> impl DoubleEndedIterator<Item = Entry> {
+        self.entries.chunks_exact(ENTRY_LEN).map(|entry| Entry {
+            plain_offset: read_le(&entry[..8]),
+            coded_offset: read_le(&entry[8..]),
+        })
+    }
 }
 
 /// The index block that is being filled.

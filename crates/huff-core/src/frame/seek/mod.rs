@@ -1,1 +1,155 @@
-//! Random access to a stream of frames.
+//! Random access to a stream of frames, without I/O.
+//!
+//! A jump walks the frames backwards from the last byte (`frames`), looks the offset up in its
+//! frame's index (`lookup`), and skips by block headers from there (`walk`). End and index blocks
+//! only say where to look: `jump` holds each claim against a block's own check.
+//!
+//! Any step may stop with [`Halt::Fetch`]. It changes no state before it has its bytes, so the
+//! caller fills the [`Window`] and calls again.
+
+mod frames;
+mod jump;
+mod lookup;
+mod walk;
+mod window;
+
+use std::io::{self, SeekFrom};
+
+pub use frames::FrameInfo;
+pub(crate) use frames::Frames;
+pub use window::{Halt, Window};
+
+use super::index;
+use crate::{DecodeOptions, Error};
+use frames::Survey;
+use jump::Jump;
+use walk::{Blocks, Reach, Spot};
+
+/// Up to this far ahead, skipping by block headers is as quick as a jump.
+const NEAR: u64 = index::SPACING;
+const MAX_READ_AHEAD: usize = 256 << 10;
+
+/// The state of a seeking decoder. Its adapter fills [`window`](Self::window) on demand.
+#[derive(Debug)]
+pub struct Seeker {
+    /// The compressed bytes in reach.
+    pub window: Window,
+    position: u64,
+    survey: Survey,
+    blocks: Blocks,
+    /// The work under way, and the plain offset that it is for.
+    task: Option<(u64, Task)>,
+    failure: Option<Error>,
+}
+
+#[derive(Debug)]
+enum Task {
+    Jump(Jump),
+    Reach(Reach),
+}
+
+impl Seeker {
+    /// A seeker at plain offset 0.
+    pub fn new(limits: DecodeOptions) -> Self {
+        Self {
+            window: Window::default(),
+            position: 0,
+            survey: Survey::default(),
+            blocks: Blocks::new(limits),
+            task: None,
+            failure: None,
+        }
+    }
+
+    /// The plain offset of the next byte.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// Moves, and forgets a failure. Only [`SeekFrom::End`] needs input. Gives `Ok(Err(_))`, and
+    /// stays, for a position that a `u64` cannot hold.
+    pub fn seek(&mut self, to: SeekFrom) -> Result<io::Result<u64>, Halt> {
+        let position = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
+            SeekFrom::End(distance) => {
+                self.load(u64::MAX)?;
+                self.survey.plain_len().checked_add_signed(distance)
+            }
+        };
+        let Some(position) = position else {
+            let cause = "seek to a negative or overflowing position";
+            return Ok(Err(io::Error::new(io::ErrorKind::InvalidInput, cause)));
+        };
+        (self.position, self.failure) = (position, None);
+        Ok(Ok(position))
+    }
+
+    /// Makes [`pending`](Self::pending) hold data, unless the position is at or past the end.
+    pub fn fill(&mut self) -> Result<(), Halt> {
+        if let Some(error) = &self.failure {
+            return Err(error.clone().into());
+        }
+        if !self.pending().is_empty() {
+            return Ok(());
+        }
+        self.load(self.position).inspect_err(|halt| {
+            if let Halt::Fail(error) = halt {
+                self.failure = Some(error.clone());
+            }
+        })
+    }
+
+    /// Verified data from the position on: at most one block.
+    pub fn pending(&self) -> &[u8] {
+        self.blocks.data_from(self.position)
+    }
+
+    /// Moves past up to `len` bytes of [`pending`](Self::pending).
+    pub fn consume(&mut self, len: usize) {
+        self.position += len.min(self.pending().len()) as u64;
+    }
+
+    /// Decodes the block that holds `target`, or proves that there is none.
+    fn load(&mut self, target: u64) -> Result<(), Halt> {
+        let result = self.work(target);
+        if !matches!(result, Err(Halt::Fetch)) {
+            self.task = None;
+        }
+        result
+    }
+
+    fn work(&mut self, target: u64) -> Result<(), Halt> {
+        self.task.take_if(|(old_target, _)| *old_target != target);
+        let (_, task) = self.task.get_or_insert_with(|| {
+            let from = self.blocks.after.unwrap_or_default();
+            let distance = target.checked_sub(from.plain_offset());
+            self.blocks.read_ahead = match distance {
+                Some(0) => (self.blocks.read_ahead * 2 + 4096).min(MAX_READ_AHEAD),
+                _ => 0,
+            };
+            match distance {
+                Some(..NEAR) => (target, Task::Reach(Reach::new(from, target))),
+                _ => (target, Task::Jump(Jump::new(target))),
+            }
+        });
+        loop {
+            match task {
+                Task::Jump(jump) => {
+                    let landing = jump.run(&mut self.window, &mut self.survey, &mut self.blocks)?;
+                    let Some(landing) = landing else { return Ok(()) };
+                    let is_nearer = |spot: &Spot| {
+                        (landing.plain_offset()..=target).contains(&spot.plain_offset())
+                    };
+                    let from = self.blocks.after.filter(is_nearer).unwrap_or(landing);
+                    *task = Task::Reach(Reach::new(from, target));
+                }
+                Task::Reach(reach) => {
+                    let after = reach.run(&mut self.window, &mut self.blocks)?;
+                    self.blocks.after = after.or(self.blocks.after);
+                    return Ok(());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! The walk over a stream's frames, from its last byte to its first.
+
+use super::window::{Halt, Window};
+use crate::error::Damage;
+use crate::frame::end::{self, End};
+use crate::frame::header::{self, Header};
+use crate::{Error, Method};
+
+/// The most frame boundaries that a [`Survey`] remembers.
+const MAX_MARKS: usize = 4096;
+
+/// What a frame's header and end say about it. See [`frames`](crate::io::seek::frames).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FrameInfo {
+    pub(super) header: Header,
+    pub(super) start: u64,
+    pub(super) end: End,
+}
+
+impl FrameInfo {
+    /// Where the frame begins in the compressed stream.
+    pub fn offset(&self) -> u64 {
+        self.start
+    }
+
+    /// The frame's length, from its header to its end.
+    pub fn compressed_len(&self) -> u64 {
+        self.end.coded_len
+    }
+
+    /// The length of its data.
+    pub fn plain_len(&self) -> u64 {
+        self.end.plain_len
+    }
+
+    /// The method that coded it.
+    pub fn method(&self) -> Method {
+        self.header.method
+    }
+
+    /// The plain bytes in a full block.
+    pub fn block_size(&self) -> usize {
+        self.header.block_size
+    }
+
+    /// Whether it was written with a seek index.
+    pub fn is_indexed(&self) -> bool {
+        self.header.indexed
+    }
+}
+
+/// Yields frames, last first.
+#[derive(Debug, Default)]
+pub(crate) struct Frames {
+    /// Where the next frame ends. `None` before the walk has begun.
+    boundary: Option<u64>,
+    /// That frame's end block, once it is read.
+    end: Option<End>,
+}
+
+impl Frames {
+    /// The frames before the boundary at `offset`.
+    pub(super) fn before(offset: u64) -> Self {
+        Self { boundary: Some(offset), end: None }
+    }
+
+    pub fn next(&mut self, window: &mut Window) -> Result<Option<FrameInfo>, Halt> {
+        let stream_len = window.stream_len()?;
+        let cut = Error::UnexpectedEof { offset: stream_len };
+        let boundary = match self.boundary {
+            Some(0) => return Ok(None),
+            Some(boundary) => boundary,
+            None => {
+                // Another format is known by its first bytes, not by its last.
+                Header::parse(window.up_to(0, header::LEN, 0)?, 0)?.ok_or(cut.clone())?;
+                *self.boundary.insert(stream_len)
+            }
+        };
+        let offset = boundary.saturating_sub(end::LEN as u64);
+        let end = match self.end {
+            Some(end) => end,
+            None => match End::parse(window.up_to(offset, end::LEN, 0)?) {
+                Some(end) => *self.end.insert(end),
+                None if boundary == stream_len => return Err(cut.into()),
+                None => return Err(Damage("no frame ends before the next one").at(offset).into()),
+            },
+        };
+        let lie = Damage("the frame's end does not lead back to its header").at(offset);
+        if !((header::LEN + end::LEN) as u64..=boundary).contains(&end.coded_len) {
+            return Err(lie.into());
+        }
+        let start = boundary - end.coded_len;
+        // The end block before this header comes in the same read.
+        let before = start.min(end::LEN as u64) as usize;
+        let bytes = window.get(start - before as u64, before + header::LEN, 0)?;
+        let header = match Header::parse(&bytes[before..], start) {
+            Ok(Some(header)) => header,
+            Ok(None) | Err(Error::NotHuff { .. }) => return Err(lie.into()),
+            Err(error) => return Err(error.into()),
+        };
+        *self = Self::before(start);
+        Ok(Some(FrameInfo { header, start, end }))
+    }
+}
+
+/// A frame boundary.
+#[derive(Clone, Copy, Debug)]
+struct Mark {
+    offset: u64,
+    plain_after: u64,
+}
+
+/// What the end blocks of the whole stream claim, in bounded memory.
+#[derive(Debug, Default)]
+pub(super) struct Survey {
+    frames: Frames,
+    count: u64,
+    plain_len: u64,
+    /// The end of every `1 << thinning`th frame, last first.
+    marks: Vec<Mark>,
+    thinning: u32,
+    /// The frames before this offset are known to hold what they claim.
+    pub audited: u64,
+}
+
+impl Survey {
+    /// Walks the frames that it has not seen yet.
+    pub fn complete(&mut self, window: &mut Window) -> Result<(), Halt> {
+        loop {
+            let Some(frame) = self.frames.next(window)? else { return Ok(()) };
+            let offset = frame.start + frame.end.coded_len;
+            let Some(plain_len) = self.plain_len.checked_add(frame.end.plain_len) else {
+                self.frames = Frames::before(offset);
+                return Err(Damage("the frames' lengths overflow").at(frame.start).into());
+            };
+            if self.count.trailing_zeros() >= self.thinning {
+                self.marks.push(Mark { offset, plain_after: self.plain_len });
+            }
+            if self.marks.len() > MAX_MARKS {
+                self.marks = self.marks.iter().copied().step_by(2).collect();
+                self.thinning += 1;
+            }
+            (self.count, self.plain_len) = (self.count + 1, plain_len);
+        }
+    }
+
+    pub fn plain_len(&self) -> u64 {
+        self.plain_len
+    }
+
+    /// The coded and plain offsets of the nearest known boundary after `target`, or of the last.
+    pub fn boundary_after(&self, target: u64) -> (u64, u64) {
+        let plain_offset = |mark: &Mark| self.plain_len - mark.plain_after;
+        let after = self.marks.partition_point(|mark| plain_offset(mark) > target);
+        self.marks.get(after.saturating_sub(1)).map_or((0, 0), |m| (m.offset, plain_offset(m)))
+    }
+}

@@ -1,0 +1,95 @@
+//! The run of compressed bytes that is in memory, and the request for the next one.
+
+use std::fmt;
+
+use crate::Error;
+use crate::block::grow;
+
+/// Why a step stopped short.
+#[derive(Debug)]
+pub enum Halt {
+    /// Give the [`Window`] what it wants, and call again.
+    Fetch,
+    /// The stream is at fault.
+    Fail(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Fail(error)
+    }
+}
+
+/// A part of the compressed stream. It first wants the stream's length, and then bytes.
+#[derive(Default)]
+pub struct Window {
+    stream_len: Option<u64>,
+    /// The stream offset of `bytes[0]`.
+    start: u64,
+    bytes: Vec<u8>,
+    filled: usize,
+    wanted: usize,
+}
+
+impl Window {
+    /// Where to read from and where to put it, or `None` if the stream's length is wanted.
+    pub fn request(&mut self) -> Option<(u64, &mut [u8])> {
+        self.stream_len?;
+        Some((self.start + self.filled as u64, &mut self.bytes[self.filled..self.wanted]))
+    }
+
+    /// Answers the request for the stream's length.
+    pub fn set_stream_len(&mut self, len: u64) {
+        self.stream_len = Some(len);
+    }
+
+    /// Answers a request for bytes with the number that were read.
+    ///
+    /// # Errors
+    ///
+    /// For none: the stream has become shorter than its length.
+    pub fn supply(&mut self, len: usize) -> Result<(), Error> {
+        if len == 0 {
+            return Err(Error::UnexpectedEof { offset: self.start + self.filled as u64 });
+        }
+        self.filled += len.min(self.wanted - self.filled);
+        Ok(())
+    }
+
+    pub(super) fn stream_len(&self) -> Result<u64, Halt> {
+        self.stream_len.ok_or(Halt::Fetch)
+    }
+
+    /// The `len` bytes at `offset`. If they must be fetched, so are up to `ahead` more.
+    pub(super) fn get(&mut self, offset: u64, len: usize, ahead: usize) -> Result<&[u8], Halt> {
+        let stream_len = self.stream_len()?;
+        let Some(left) = stream_len.checked_sub(offset).filter(|&left| left >= len as u64) else {
+            return Err(Error::UnexpectedEof { offset: stream_len }.into());
+        };
+        let skip = offset.checked_sub(self.start).filter(|&skip| skip <= self.filled as u64);
+        let skip = skip.map_or(self.filled, |skip| skip as usize);
+        if skip + len <= self.filled {
+            return Ok(&self.bytes[skip..][..len]);
+        }
+        if skip > 0 {
+            self.bytes.copy_within(skip..self.filled, 0);
+        }
+        (self.start, self.filled) = (offset, self.filled - skip);
+        self.wanted = left.min((len + ahead) as u64) as usize;
+        grow(&mut self.bytes, self.wanted);
+        Err(Halt::Fetch)
+    }
+
+    /// As [`get`](Self::get), but gives fewer bytes where the stream ends sooner.
+    pub(super) fn up_to(&mut self, offset: u64, len: usize, ahead: usize) -> Result<&[u8], Halt> {
+        let left = self.stream_len()?.saturating_sub(offset);
+        self.get(offset, left.min(len as u64) as usize, ahead)
+    }
+}
+
+/// Shows no payload.
+impl fmt::Debug for Window {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} bytes at {}", self.filled, self.start)
+    }
+}

@@ -1,0 +1,167 @@
+//! Random access to a compressed source that is [`Read`] and [`Seek`].
+//!
+//! The stream is the whole source, from offset 0 to its end. Give it a plain `File`: it reads only
+//! what it needs, and a `BufReader` would read more.
+
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::iter;
+
+use crate::DecodeOptions;
+pub use crate::frame::seek::FrameInfo;
+use crate::frame::seek::{Frames, Halt, Seeker, Window};
+
+/// Reads any part of the data in one or more frames, each block once it is verified.
+///
+/// With an [index](crate::Options::with_index), a seek costs a few small reads and one block.
+/// Without one it skips by block headers, and where a method's blocks depend on each other it
+/// decodes from the frame's start. A false index or end block gives an error, not other data.
+///
+/// After an error in the stream, reads keep failing until the next seek.
+///
+/// ```
+/// use std::io::{Cursor, Read, Seek, SeekFrom};
+///
+/// let coded = [huff_core::compress(b"one frame, "), huff_core::compress(b"and another")].concat();
+/// let mut decoder = huff_core::io::seek::HuffDecoder::new(Cursor::new(coded));
+/// decoder.seek(SeekFrom::End(-7))?;
+/// let mut plain = String::new();
+/// decoder.read_to_string(&mut plain)?;
+/// assert_eq!(plain, "another");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct HuffDecoder<R> {
+    source: Source<R>,
+    seeker: Seeker,
+}
+
+impl<R: Read + Seek> HuffDecoder<R> {
+    /// A decoder at the start of the data, with the default [`DecodeOptions`].
+    pub fn new(inner: R) -> Self {
+        Self::with_options(inner, DecodeOptions::default())
+    }
+
+    /// A decoder with the limits in `options`. Data past the output limit cannot be reached.
+    pub fn with_options(inner: R, options: DecodeOptions) -> Self {
+        Self { source: Source { inner, offset: None }, seeker: Seeker::new(options) }
+    }
+
+    fn drive<T>(&mut self, step: impl Fn(&mut Seeker) -> Result<T, Halt>) -> io::Result<T> {
+        loop {
+            match step(&mut self.seeker) {
+                Ok(value) => return Ok(value),
+                Err(halt) => self.source.serve(halt, &mut self.seeker.window)?,
+            }
+        }
+    }
+}
+
+impl<R> HuffDecoder<R> {
+    /// The source.
+    pub fn get_ref(&self) -> &R {
+        &self.source.inner
+    }
+
+    /// The source. Moving its position does no harm.
+    pub fn get_mut(&mut self) -> &mut R {
+        self.source.offset = None;
+        &mut self.source.inner
+    }
+
+    /// Gives the source back, at no particular position.
+    pub fn into_inner(self) -> R {
+        self.source.inner
+    }
+}
+
+impl<R: Read + Seek> Read for HuffDecoder<R> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        if buf.is_empty() {
+            return Ok(0);
+        }
+        let len = self.fill_buf()?.read(buf)?;
+        self.consume(len);
+        Ok(len)
+    }
+}
+
+impl<R: Read + Seek> BufRead for HuffDecoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.drive(Seeker::fill)?;
+        Ok(self.seeker.pending())
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.seeker.consume(len);
+    }
+}
+
+/// Positions count plain bytes. Past the end, reads give nothing.
+impl<R: Read + Seek> Seek for HuffDecoder<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.drive(|seeker| seeker.seek(to))?
+    }
+
+    fn stream_position(&mut self) -> io::Result<u64> {
+        Ok(self.seeker.position())
+    }
+}
+
+/// Lists the frames of `source` from the last to the first, and stops after an error.
+///
+/// It reads 40 bytes per frame, and so reports what each frame claims: no block is verified.
+///
+/// ```
+/// let coded = [huff_core::compress(b"four"), huff_core::compress(b"and six")].concat();
+/// let lengths = huff_core::io::seek::frames(std::io::Cursor::new(coded))
+///     .map(|frame| Ok(frame?.plain_len()))
+///     .collect::<std::io::Result<Vec<_>>>()?;
+/// assert_eq!(lengths, [7, 4]);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub fn frames<R: Read + Seek>(source: R) -> impl Iterator<Item = io::Result<FrameInfo>> {
+    let mut source = Source { inner: source, offset: None };
+    let (mut frames, mut window) = (Some(Frames::default()), Window::default());
+    iter::from_fn(move || {
+        loop {
+            let served = match frames.as_mut()?.next(&mut window) {
+                Ok(frame) => return frame.map(Ok),
+                Err(halt) => source.serve(halt, &mut window),
+            };
+            if let Err(error) = served {
+                frames = None;
+                return Some(Err(error));
+            }
+        }
+    })
+}
+
+#[derive(Debug)]
+struct Source<R> {
+    inner: R,
+    /// Its position, if that is known.
+    offset: Option<u64>,
+}
+
+impl<R: Read + Seek> Source<R> {
+    /// Gives `window` what it wants, if that is why a step halted.
+    fn serve(&mut self, halt: Halt, window: &mut Window) -> io::Result<()> {
+        if let Halt::Fail(error) = halt {
+            return Err(error.into());
+        }
+        let current = self.offset.take();
+        let Some((offset, room)) = window.request() else {
+            window.set_stream_len(self.inner.seek(SeekFrom::End(0))?);
+            return Ok(());
+        };
+        if current != Some(offset) {
+            self.inner.seek(SeekFrom::Start(offset))?;
+        }
+        let len = match self.inner.read(room) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(()),
+            result => result?,
+        };
+        self.offset = Some(offset + len as u64);
+        Ok(window.supply(len)?)
+    }
+}

@@ -1,0 +1,271 @@
+//! Random access through `io::seek`, on honest streams and on lying ones.
+
+use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
+
+use huff_core::io::seek::{HuffDecoder, frames};
+use huff_core::io::write::HuffEncoder;
+use huff_core::{DecodeOptions, Encoder, Method, Options, compress};
+
+const MIB: usize = 1 << 20;
+const END_LEN: usize = 25;
+
+fn data(seed: u64, len: usize) -> Vec<u8> {
+    let mut plain = vec![0; len];
+    fastrand::Rng::with_seed(seed).fill(&mut plain);
+    plain.iter_mut().for_each(|byte| *byte &= 31);
+    plain
+}
+
+fn indexed() -> Options {
+    Options::default().with_index(true)
+}
+
+/// One frame, flushed after every `flush_every` bytes.
+fn frame(plain: &[u8], options: Options, flush_every: usize) -> Vec<u8> {
+    let mut encoder = HuffEncoder::with_options(Vec::new(), options);
+    for piece in plain.chunks(flush_every) {
+        encoder.write_all(piece).unwrap();
+        encoder.flush().unwrap();
+    }
+    encoder.finish().unwrap()
+}
+
+/// Counts the bytes read, and gives at most `most` at a time.
+struct Metered<'a> {
+    inner: Cursor<&'a [u8]>,
+    most: usize,
+    read: usize,
+}
+
+impl Read for Metered<'_> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        let len = buf.len().min(self.most);
+        self.inner.read(&mut buf[..len]).inspect(|len| self.read += len)
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.inner.seek(to)
+    }
+}
+
+fn open(coded: &[u8], most: usize) -> HuffDecoder<Metered<'_>> {
+    HuffDecoder::new(Metered { inner: Cursor::new(coded), most, read: 0 })
+}
+
+fn range(decoder: &mut (impl Read + Seek), offset: usize, len: usize) -> io::Result<Vec<u8>> {
+    decoder.seek(SeekFrom::Start(offset as u64))?;
+    let mut plain = Vec::new();
+    decoder.take(len as u64).read_to_end(&mut plain)?;
+    Ok(plain)
+}
+
+fn clip(plain: &[u8], offset: usize, len: usize) -> &[u8] {
+    &plain[offset.min(plain.len())..(offset + len).min(plain.len())]
+}
+
+/// Adds `change` to the `u64` at `field` of the control block at `block`, and mends its check.
+fn forge(coded: &mut [u8], block: std::ops::Range<usize>, field: usize, change: i64) {
+    let (body, check) = coded[block.start + 5..block.end].split_at_mut(block.len() - 9);
+    let value = u64::from_le_bytes(body[field..][..8].try_into().unwrap());
+    body[field..][..8].copy_from_slice(&value.wrapping_add_signed(change).to_le_bytes());
+    check.copy_from_slice(&crc_fast::crc32_iscsi(body).to_le_bytes());
+}
+
+/// Where the last index block of a frame of `len` bytes lies.
+fn last_index(len: usize, entries: usize) -> std::ops::Range<usize> {
+    len - END_LEN - (19 + 16 * entries)..len - END_LEN
+}
+
+#[test]
+fn any_range_of_any_mix_of_frames_is_the_same_range_of_the_data() {
+    let mut parts = vec![
+        (3 * MIB + 77, indexed(), usize::MAX),
+        (0, indexed(), usize::MAX),
+        (2 * MIB, indexed(), usize::MAX),
+        (MIB + 5, Options::default(), usize::MAX),
+        (2 * MIB + 100_000, indexed(), 3001),
+        (100_000, indexed().with_block_size(256), 1000),
+        (4 * MIB, indexed().with_block_size(MIB + MIB / 2), usize::MAX),
+    ];
+    parts.extend(Method::ALL.iter().map(|&method| (20_000, indexed().with_method(method), 3000)));
+    let (mut plain, mut coded, mut edges) = (Vec::new(), Vec::new(), Vec::new());
+    for (len, options, flush_every) in parts {
+        let part = data(plain.len() as u64, len);
+        coded.extend(frame(&part, options, flush_every));
+        edges.extend([plain.len() + MIB, plain.len() + len / 2, plain.len() + len]);
+        plain.extend(part);
+    }
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut decoder = open(&coded, 5000);
+    for round in 0..200 {
+        let offset = match round % 2 {
+            0 => rng.usize(..plain.len()),
+            _ => edges[rng.usize(..edges.len())] + rng.usize(..5) - 2,
+        };
+        let len = rng.usize(..70_000);
+        if round % 10 == 0 {
+            decoder = open(&coded, usize::MAX);
+        }
+        assert!(range(&mut decoder, offset, len).unwrap() == clip(&plain, offset, len), "{offset}");
+    }
+    assert_eq!(decoder.seek(SeekFrom::End(0)).unwrap(), plain.len() as u64);
+    assert!(range(&mut decoder, 0, plain.len() + 1).unwrap() == plain);
+}
+
+#[test]
+fn seeks_are_relative_to_the_data_and_refuse_a_negative_position() {
+    let coded = compress(b"0123456789");
+    let mut decoder = open(&coded, 1);
+    assert_eq!(decoder.seek(SeekFrom::End(-4)).unwrap(), 6);
+    assert_eq!(decoder.seek(SeekFrom::Current(-2)).unwrap(), 4);
+    assert_eq!(decoder.seek(SeekFrom::Current(-5)).unwrap_err().kind(), ErrorKind::InvalidInput);
+    assert_eq!(io::read_to_string(&mut decoder).unwrap(), "456789");
+    decoder.seek(SeekFrom::Start(u64::MAX)).unwrap();
+    assert_eq!(decoder.read(&mut [0]).unwrap(), 0);
+}
+
+#[test]
+fn a_seek_reads_about_one_block_with_or_without_an_index() {
+    let plain = data(2, 8 * MIB);
+    for options in [indexed(), Options::default()] {
+        let coded = frame(&plain, options, usize::MAX);
+        let mut decoder = open(&coded, usize::MAX);
+        assert_eq!(range(&mut decoder, 5_000_000, 4096).unwrap(), clip(&plain, 5_000_000, 4096));
+        assert!(decoder.get_ref().read < 40_000, "{}", decoder.get_ref().read);
+    }
+}
+
+#[test]
+fn a_seek_follows_the_chain_of_index_blocks() {
+    let mut encoder = HuffEncoder::with_options(Vec::new(), indexed().with_block_size(MIB));
+    let mut block = vec![0; MIB];
+    for number in 0..520_usize {
+        block.fill(number as u8);
+        encoder.write_all(&block).unwrap();
+    }
+    let mut coded = encoder.finish().unwrap();
+    for number in [3, 511, 512, 513, 514, 519] {
+        let found = range(&mut open(&coded, usize::MAX), number * MIB - 1, 2).unwrap();
+        assert_eq!(found, [(number - 1) as u8, number as u8]);
+    }
+    let index = last_index(coded.len(), 8);
+    let link = u64::from_le_bytes(coded[index.start + 5..][..8].try_into().unwrap());
+    forge(&mut coded, index.clone(), 0, index.start as i64 - link as i64);
+    let looped = range(&mut open(&coded, usize::MAX), 100 * MIB, 1).unwrap_err();
+    assert!(looped.to_string().contains("index"), "{looped}");
+}
+
+#[test]
+fn more_frames_than_are_remembered_are_all_reachable() {
+    let plain = data(3, 10_000 * 250);
+    let coded: Vec<u8> = plain.chunks(250).flat_map(compress).collect();
+    let mut decoder = open(&coded, usize::MAX);
+    for offset in [2_499_999, 1_200_123, 2_400_250, 1_100_000, 7] {
+        assert_eq!(range(&mut decoder, offset, 600).unwrap(), clip(&plain, offset, 600));
+    }
+}
+
+#[test]
+fn a_lying_index_or_end_never_gives_other_data() {
+    let plain = data(4, 5 * MIB);
+    let (head, tail) = plain.split_at(3 * MIB + 200_000);
+    let first = frame(head, indexed(), usize::MAX);
+    let honest = [first.clone(), frame(tail, indexed(), usize::MAX)].concat();
+    let (index, end) = (last_index(first.len(), 3), first.len() - END_LEN..first.len());
+    let last_end = honest.len() - END_LEN..honest.len();
+    let mut lies = vec![vec![(last_end.clone(), 8, first.len() as i64)]];
+    for change in [1, -1, 32_768, -32_768, MIB as i64, -3 * MIB as i64, i64::MAX, i64::MIN] {
+        let entries = [8, 24, 40].map(|field| (index.clone(), field, change));
+        lies.push([&entries[..], &[(end.clone(), 0, change)]].concat());
+        lies.push(vec![(end.clone(), 0, change), (last_end.clone(), 0, change.wrapping_neg())]);
+        lies.extend([40, 48].map(|field| vec![(index.clone(), field, change)]));
+        lies.extend([0, 8].map(|field| vec![(end.clone(), field, change)]));
+        lies.extend([0, 8].map(|field| vec![(last_end.clone(), field, change)]));
+    }
+    for lie in lies {
+        let mut coded = honest.clone();
+        lie.iter().cloned().for_each(|(block, field, by)| forge(&mut coded, block, field, by));
+        for offset in [MIB + 50_000, 3 * MIB + 100_000, 4 * MIB, 5 * MIB - 10, 5 * MIB + 10] {
+            if let Ok(found) = range(&mut open(&coded, usize::MAX), offset, 100) {
+                assert_eq!(found, clip(&plain, offset, 100), "{lie:?} at {offset}");
+            }
+        }
+        if let Ok(len) = open(&coded, usize::MAX).seek(SeekFrom::End(0)) {
+            assert_eq!(len, plain.len() as u64, "{lie:?}");
+        }
+    }
+}
+
+#[test]
+fn an_entry_cannot_pass_an_empty_block_off_as_distance() {
+    let plain = data(5, MIB + 200_000);
+    let (mut encoder, mut coded) = (Encoder::new(indexed()), Vec::new());
+    for mut message in plain.chunks(MIB) {
+        while !message.is_empty() {
+            message = &message[encoder.encode(message, &mut []).unwrap().read..];
+            coded.extend(encoder.pending());
+            encoder.consume(usize::MAX);
+        }
+        encoder.end_message().unwrap();
+    }
+    encoder.finish().unwrap();
+    coded.extend(encoder.pending());
+    let index = last_index(coded.len(), 1);
+    forge(&mut coded, index.clone(), 8, 1 << 16);
+    forge(&mut coded, index, 16, 9);
+    let offset = MIB + (1 << 16);
+    assert_eq!(range(&mut open(&coded, 999), offset, 9).unwrap(), clip(&plain, offset, 9));
+    assert!(range(&mut open(&coded, 999), offset + 40_000, 9).is_err());
+}
+
+#[test]
+fn damage_fails_its_own_range_until_the_next_seek() {
+    let plain = data(6, 100_000);
+    let mut coded = compress(&plain);
+    coded[1000] ^= 1;
+    let mut decoder = open(&coded, usize::MAX);
+    assert_eq!(range(&mut decoder, 10, 10).unwrap_err().kind(), ErrorKind::InvalidData);
+    assert!(decoder.read(&mut [0]).is_err());
+    assert_eq!(range(&mut decoder, 40_000, 10).unwrap(), clip(&plain, 40_000, 10));
+}
+
+#[test]
+fn every_cut_is_an_unexpected_end() {
+    let coded = compress(&data(7, 300));
+    for len in 0..coded.len() {
+        let cut = &coded[..len];
+        let errors = [
+            range(&mut open(cut, 7), 0, 400).unwrap_err(),
+            open(cut, 7).seek(SeekFrom::End(0)).unwrap_err(),
+            frames(Cursor::new(cut)).last().unwrap().unwrap_err(),
+        ];
+        assert_eq!(errors.map(|error| error.kind()), [ErrorKind::UnexpectedEof; 3], "{len}");
+    }
+}
+
+#[test]
+fn the_limits_hold_after_a_jump() {
+    let coded = frame(&data(8, 2 * MIB), indexed(), usize::MAX);
+    let limits = DecodeOptions::default();
+    for limits in [limits.with_max_block_size(1024), limits.with_max_output(MIB as u64)] {
+        let mut decoder = HuffDecoder::with_options(Cursor::new(&coded), limits);
+        let error = range(&mut decoder, MIB + MIB / 2, 1).unwrap_err();
+        assert!(error.to_string().contains("limit"), "{error}");
+    }
+}
+
+#[test]
+fn the_listing_gives_each_frame_last_first_and_names_another_format() {
+    let first = frame(&data(9, 5000), indexed().with_block_size(512), usize::MAX);
+    let coded = [first.clone(), compress(b"")].concat();
+    let listed: Vec<_> = frames(Cursor::new(coded))
+        .map(Result::unwrap)
+        .map(|f| (f.offset(), f.compressed_len(), f.plain_len(), f.block_size(), f.is_indexed()))
+        .collect();
+    let len = first.len() as u64;
+    assert_eq!(listed, [(len, 40, 0, 32_768, false), (0, len, 5000, 512, true)]);
+    let error = frames(Cursor::new(b"\x1F\x8B\x08")).next().unwrap().unwrap_err();
+    assert!(error.to_string().contains("gzip"), "{error}");
+}
