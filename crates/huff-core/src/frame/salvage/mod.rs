@@ -1,1 +1,216 @@
 //! Recovers what it can from a damaged stream.
+//!
+//! This file follows the stream while its items are intact. At one that is not, `search` finds the
+//! next that can be trusted. Only data that has passed its block's check is ever written.
+
+mod input;
+mod mend;
+mod search;
+mod trial;
+
+use std::io::{self, Read, Write};
+use std::ops::Range;
+
+use super::block_coder::Block;
+use super::block_header::Content;
+use super::cursor::Sequence;
+use super::end::{self, End};
+use super::header::{self, Header};
+use super::index::IndexBlock;
+use crate::{DecodeOptions, Error};
+use input::Input;
+use search::Search;
+use trial::Trials;
+
+/// A damaged part of a stream, and what it cost. See [`salvage`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Loss {
+    /// The input that was passed over. It is empty where bytes are missing and none are spoiled.
+    pub compressed: Range<u64>,
+    /// The output that is zeros in place of lost data. It is empty if no data is known to be lost.
+    pub plain: Range<u64>,
+    /// Whether `plain` is all that was lost. If not, an unknown amount is missing there too, as at
+    /// a cut, and later data may lie before its true offset.
+    pub exact: bool,
+}
+
+/// Decodes all that can be verified of a damaged or cut stream, and returns the length written.
+///
+/// Each gap is filled with zeros, so that later data keeps its offset, and is passed to `report`.
+/// An intact stream reports nothing. It needs no index and no seeking. Time is linear in the input
+/// and the output, and memory is a small multiple of the largest block size allowed.
+///
+/// A block that depends on a lost one is lost too. In an unflushed stream of the default method,
+/// none does.
+///
+/// ```
+/// use huff_core::DecodeOptions;
+///
+/// let plain = b"0123456789abcdef".repeat(8192);
+/// let mut coded = huff_core::compress(&plain);
+/// coded[100] ^= 1;
+/// let (mut found, mut lost) = (Vec::new(), Vec::new());
+/// huff_core::io::salvage(&coded[..], &mut found, DecodeOptions::default(), |loss| {
+///     lost.push(loss.plain);
+/// })?;
+/// assert_eq!(lost, [0..32_768]);
+/// assert_eq!(found[32_768..], plain[32_768..]);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If reading or writing fails, a limit in `options` is passed, or no part of the input is
+/// recognised as huff data.
+pub fn salvage(
+    mut input: impl Read,
+    mut output: impl Write,
+    options: DecodeOptions,
+    mut report: impl FnMut(Loss),
+) -> io::Result<u64> {
+    let mut salvager = Salvager {
+        input: Input::new(&mut input),
+        output: &mut output,
+        limits: options,
+        trials: Trials::default(),
+        frame: None,
+        last_header: None,
+        written: 0,
+        deleted_allowance: search::MAX_DELETED,
+    };
+    salvager.run(&mut report)?;
+    salvager.output.flush()?;
+    Ok(salvager.written)
+}
+
+/// The frame that is being followed.
+#[derive(Clone, Copy, Debug)]
+struct Frame {
+    sequence: Sequence,
+    /// Where it begins in the input, if its header was intact. Otherwise that header is a guess.
+    start: Option<u64>,
+}
+
+struct Salvager<'a> {
+    input: Input<'a>,
+    output: &'a mut dyn Write,
+    limits: DecodeOptions,
+    trials: Trials,
+    /// `None` between frames.
+    frame: Option<Frame>,
+    last_header: Option<Header>,
+    written: u64,
+    /// How many more zeros may stand for blocks of which the input has no trace.
+    deleted_allowance: u64,
+}
+
+impl Salvager<'_> {
+    fn run(&mut self, report: &mut dyn FnMut(Loss)) -> io::Result<()> {
+        let refusal = match Header::parse(self.input.peek(0, header::LEN)?, 0) {
+            Err(error) => error,
+            Ok(_) => Error::UnexpectedEof { offset: self.input.peek(0, header::LEN)?.len() as u64 },
+        };
+        let mut last_gap = None;
+        loop {
+            while self.follow()? {}
+            let ended = self.input.peek(0, 1)?.is_empty();
+            if ended && self.frame.is_none() && self.last_header.is_some() {
+                return Ok(());
+            }
+            let (start, written) = (self.input.offset(), self.written);
+            let mended = self.mend_block()?;
+            let stuck = last_gap.replace(start) == Some(start);
+            let (zeros, exact) = if mended { (0, true) } else { Search::new(self)?.run(stuck)? };
+            if self.last_header.is_none() {
+                return Err(refusal.into());
+            }
+            self.write_zeros(zeros)?;
+            let (compressed, plain) = (start..self.input.offset(), written..written + zeros);
+            report(Loss { compressed, plain, exact });
+        }
+    }
+
+    /// Takes the next item, if it is intact and in its place.
+    fn follow(&mut self) -> io::Result<bool> {
+        let offset = self.input.offset();
+        let Some(Frame { sequence, .. }) = self.frame else {
+            let Some(header) = self.input.frame_header(0)? else { return Ok(false) };
+            self.limits.admit_block_size(header.block_size, offset)?;
+            self.enter(Sequence::at(header, 0), Some(offset));
+            self.input.advance(header::LEN);
+            return Ok(true);
+        };
+        let Some(header) = self.input.block_header(0, &sequence.header)? else { return Ok(false) };
+        let bytes = self.input.peek(0, header.block_len())?;
+        match header.content {
+            Content::Index if IndexBlock::parse(bytes).is_some() => {
+                self.input.advance(header.block_len());
+            }
+            Content::End
+                if End::parse(bytes).is_some_and(|end| end.plain_len == sequence.plain_offset) =>
+            {
+                self.input.advance(end::LEN);
+                self.frame = None;
+            }
+            Content::Index | Content::End => return Ok(false),
+            Content::Data(_) | Content::Empty => {
+                let place = sequence.place(header.plain_len);
+                return self.take_block(&Block { frame: sequence.header, header, place, offset });
+            }
+        }
+        Ok(true)
+    }
+
+    /// Takes the next block if a change to one byte of its header makes it pass.
+    fn mend_block(&mut self) -> io::Result<bool> {
+        let Some(Frame { sequence, .. }) = self.frame else { return Ok(false) };
+        let (frame, offset) = (sequence.header, self.input.offset());
+        if self.input.block_header(0, &frame)?.is_some() || !self.trials.afford(mend::COST) {
+            return Ok(false);
+        }
+        for header in mend::block_headers(&mut self.input, &frame)? {
+            let place = sequence.place(header.plain_len);
+            if self.take_block(&Block { frame, header, place, offset })? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Writes the data of `block`, which comes next in the input, if it passes its check.
+    fn take_block(&mut self, block: &Block) -> io::Result<bool> {
+        let (block_len, plain_len) = (block.header.block_len(), block.header.plain_len);
+        let bytes = self.input.peek(0, block_len)?;
+        if self.trials.decode(block, bytes) != Some(block.place.position) {
+            return Ok(false);
+        }
+        self.trials.accept(block, bytes);
+        self.count_output(plain_len as u64)?;
+        self.output.write_all(self.trials.plain())?;
+        self.input.advance(block_len);
+        if let Some(frame) = &mut self.frame {
+            frame.sequence.advance(plain_len);
+        }
+        Ok(true)
+    }
+
+    fn enter(&mut self, sequence: Sequence, start: Option<u64>) {
+        self.frame = Some(Frame { sequence, start });
+        self.last_header = Some(sequence.header);
+    }
+
+    fn write_zeros(&mut self, len: u64) -> io::Result<()> {
+        self.count_output(len)?;
+        io::copy(&mut io::repeat(0).take(len), self.output).map(drop)
+    }
+
+    fn count_output(&mut self, len: u64) -> Result<(), Error> {
+        let limit = self.limits.max_output;
+        if len > limit - self.written {
+            return Err(Error::OutputLimit { offset: self.input.offset(), limit });
+        }
+        self.written += len;
+        Ok(())
+    }
+}

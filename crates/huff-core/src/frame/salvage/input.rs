@@ -1,0 +1,85 @@
+//! The damaged stream, with a view of what lies ahead.
+
+use std::io::{self, Read};
+
+use crate::block::grow;
+use crate::frame::block_header::{self, BlockHeader, Parsed};
+use crate::frame::end::{self, End};
+use crate::frame::header::{self, Header};
+
+const READ_LEN: usize = 64 << 10;
+
+/// Every `ahead` counts bytes from the current offset.
+pub(super) struct Input<'a> {
+    reader: &'a mut dyn Read,
+    buffer: Vec<u8>,
+    start: usize,
+    end: usize,
+    offset: u64,
+    exhausted: bool,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(reader: &'a mut dyn Read) -> Self {
+        Self { reader, buffer: Vec::new(), start: 0, end: 0, offset: 0, exhausted: false }
+    }
+
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// Moves past up to `len` bytes that have been seen.
+    pub fn advance(&mut self, len: usize) {
+        let len = len.min(self.end - self.start);
+        self.start += len;
+        self.offset += len as u64;
+    }
+
+    /// The `len` bytes at `ahead`, or as many as there are.
+    pub fn peek(&mut self, ahead: usize, len: usize) -> io::Result<&[u8]> {
+        while self.end - self.start < ahead + len && !self.exhausted {
+            self.read_more()?;
+        }
+        let rest = self.buffer[self.start..self.end].get(ahead..).unwrap_or_default();
+        Ok(&rest[..len.min(rest.len())])
+    }
+
+    fn read_more(&mut self) -> io::Result<()> {
+        // Bytes that were passed pay for the move, however far ahead the view reaches.
+        if self.start >= (self.end - self.start) / 4 {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        grow(&mut self.buffer, self.end + READ_LEN);
+        match self.reader.read(&mut self.buffer[self.end..][..READ_LEN]) {
+            Ok(len) => (self.end, self.exhausted) = (self.end + len.min(READ_LEN), len == 0),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    pub fn frame_header(&mut self, ahead: usize) -> io::Result<Option<Header>> {
+        let bytes = self.peek(ahead, header::LEN)?;
+        Ok(bytes.starts_with(&header::MAGIC).then(|| Header::parse(bytes, 0).ok()?).flatten())
+    }
+
+    pub fn block_header(
+        &mut self,
+        ahead: usize,
+        frame: &Header,
+    ) -> io::Result<Option<BlockHeader>> {
+        Ok(parse_block_header(self.peek(ahead, block_header::MAX_LEN)?, frame))
+    }
+
+    pub fn end(&mut self, ahead: usize) -> io::Result<Option<End>> {
+        Ok(End::parse(self.peek(ahead, end::LEN)?))
+    }
+}
+
+pub(super) fn parse_block_header(bytes: &[u8], frame: &Header) -> Option<BlockHeader> {
+    match BlockHeader::parse(bytes, frame.block_size, 0) {
+        Ok(Parsed::Done(header)) => Some(header),
+        _ => None,
+    }
+}

@@ -1,0 +1,46 @@
+//! Guesses at damaged headers. Each counts only once a block passes its check under it.
+
+use std::io;
+
+use super::input::{Input, parse_block_header};
+use crate::frame::block_header::{self, BlockHeader, Content};
+use crate::frame::header::{self, Header};
+use crate::options::{MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
+use crate::{Method, Options};
+
+/// What trying every change to one byte of a header costs, in decoded bytes.
+pub(super) const COST: usize = 64 << 10;
+
+/// The headers of data and empty blocks that differ in one byte from what comes next.
+pub(super) fn block_headers(input: &mut Input<'_>, frame: &Header) -> io::Result<Vec<BlockHeader>> {
+    Ok(near(input.peek(0, block_header::MAX_LEN)?, |bytes| {
+        parse_block_header(bytes, frame)
+            .filter(|header| matches!(header.content, Content::Data(_) | Content::Empty))
+    }))
+}
+
+/// The frame headers that differ in one byte from what comes next.
+pub(super) fn frame_headers(input: &mut Input<'_>) -> io::Result<Vec<Header>> {
+    Ok(near(input.peek(0, header::LEN)?, |bytes| Header::parse(bytes, 0).ok()?))
+}
+
+/// Each method with its defaults, then the default method with each round block size.
+pub(super) fn common_frame_headers() -> impl Iterator<Item = Header> {
+    let defaults = Options::default();
+    let methods = Method::ALL.iter().map(move |&method| defaults.with_method(method));
+    let sizes = (MIN_BLOCK_SIZE.ilog2()..=MAX_BLOCK_SIZE.ilog2()).map(|bits| 1 << bits);
+    let sizes = sizes.filter(move |&size| size != defaults.block_size());
+    methods.chain(sizes.map(move |size| defaults.with_block_size(size))).map(|o| Header::new(&o))
+}
+
+fn near<T>(bytes: &[u8], parse: impl Fn(&[u8]) -> Option<T>) -> Vec<T> {
+    let (mut changed, mut found) = (bytes.to_vec(), Vec::new());
+    for (at, &byte) in bytes.iter().enumerate() {
+        for flip in 1..=u8::MAX {
+            changed[at] = byte ^ flip;
+            found.extend(parse(&changed));
+        }
+        changed[at] = byte;
+    }
+    found
+}

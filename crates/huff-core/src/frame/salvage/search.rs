@@ -1,0 +1,301 @@
+//! The search for the first item after damage that can be trusted.
+//!
+//! Any bytes that decode imply some position, so a block is believed only where the next item
+//! agrees with it, or where it lies a distance on that chance would hardly hit.
+
+use std::io;
+
+use super::{Frame, Salvager, mend};
+use crate::block::Kind;
+use crate::frame::block_coder::Block;
+use crate::frame::block_header::{BASE_LEN, BlockHeader, Content, MAX_LEN};
+use crate::frame::check::{self, MODULUS, Position};
+use crate::frame::cursor::Sequence;
+use crate::frame::end::{self, End};
+use crate::frame::header::{self, Header};
+use crate::options::MAX_BLOCK_SIZE;
+
+/// The most zeros, over a whole stream, beyond what the damaged bytes could have held. They stand
+/// for blocks that were deleted. Without a limit, a few forged bytes could fill any disk.
+pub(super) const MAX_DELETED: u64 = 1 << 30;
+const MIN_BLOCK_LEN: u64 = (BASE_LEN + 1 + check::LEN) as u64;
+/// A block with no witness may lie this many full blocks on. Chance gives that once in 2^26.
+const MAX_LONE_BLOCKS: u64 = 64;
+/// How many empty blocks may precede a block that is found. Each adds 2^16 to its position.
+const MAX_EMPTY_BLOCKS: u64 = 64;
+
+/// The zeros to write, and whether they are all that was lost.
+type Verdict = (u64, bool);
+
+/// One search. It leaves the input at the item found, or at its end.
+pub(super) struct Search<'a, 'b> {
+    salvager: &'a mut Salvager<'b>,
+    start: u64,
+    /// The headers that blocks may be under, likeliest first.
+    guesses: Vec<Header>,
+    /// The damaged block's header, if that is intact.
+    damaged: Option<BlockHeader>,
+    /// Whether the damage is no more than a few bytes of the frame's end block.
+    spoiled_end: bool,
+    /// The length of the intact blocks passed over, which were repeats.
+    repeated: u64,
+}
+
+impl<'a, 'b> Search<'a, 'b> {
+    pub fn new(salvager: &'a mut Salvager<'b>) -> io::Result<Self> {
+        let (start, frame) = (salvager.input.offset(), salvager.frame);
+        let (mut guesses, mut damaged, mut spoiled_end) = (Vec::new(), None, false);
+        if let Some(Frame { sequence, start: frame_start }) = frame {
+            damaged = salvager.input.block_header(0, &sequence.header)?;
+            let coded_len = start - frame_start.unwrap_or(0) + end::LEN as u64;
+            let end = End { plain_len: sequence.plain_offset, coded_len }.to_bytes();
+            let found = salvager.input.peek(0, end::LEN)?;
+            let same = found.iter().zip(end).filter(|&(&found, due)| found == due && due != 0);
+            spoiled_end = same.count() * 2 > end.iter().filter(|&&due| due != 0).count();
+        } else if salvager.trials.afford(mend::COST) {
+            guesses = mend::frame_headers(&mut salvager.input)?;
+        }
+        guesses.extend(salvager.last_header);
+        if frame.is_none_or(|frame| frame.start.is_none()) || spoiled_end {
+            guesses.extend(mend::common_frame_headers());
+        }
+        guesses.retain(|guess| salvager.limits.admit_block_size(guess.block_size, start).is_ok());
+        Ok(Self { salvager, start, guesses, damaged, spoiled_end, repeated: 0 })
+    }
+
+    /// `stuck` says that the last search ended here too, so this one must move.
+    pub fn run(mut self, stuck: bool) -> io::Result<Verdict> {
+        // The block may be whole but out of place. If not, its header says where the next begins.
+        if !stuck && let Some(verdict) = self.try_item(0, false)? {
+            return Ok(verdict);
+        }
+        if let Some(damaged) = self.damaged.filter(|_| self.repeated == 0)
+            && let Some(verdict) = self.try_item(damaged.block_len(), false)?
+        {
+            return Ok(verdict);
+        }
+        let stored = self.damaged.map_or(self.salvager.trials.stored, |header| {
+            header.content == Content::Data(Kind::Stored)
+        });
+        let may_be_nested = stored && self.salvager.frame.is_some() && !self.spoiled_end;
+        loop {
+            self.skip(1);
+            if self.salvager.input.peek(0, 1)?.is_empty() {
+                return Ok(self.close_frame());
+            }
+            if let Some(verdict) = self.try_item(0, may_be_nested)? {
+                return Ok(verdict);
+            }
+        }
+    }
+
+    fn skip(&mut self, len: usize) {
+        self.salvager.input.advance(len);
+        self.salvager.trials.earn(len);
+    }
+
+    /// How many damaged bytes lie before `ahead`.
+    fn skipped(&self, ahead: usize) -> u64 {
+        (self.salvager.input.offset() + ahead as u64 - self.start).saturating_sub(self.repeated)
+    }
+
+    /// Ends the frame where its end block has not been found.
+    fn close_frame(&mut self) -> Verdict {
+        self.salvager.frame = None;
+        (0, self.spoiled_end && self.skipped(0) == end::LEN as u64)
+    }
+
+    fn try_item(&mut self, ahead: usize, may_be_nested: bool) -> io::Result<Option<Verdict>> {
+        let Some(&guess) = self.guesses.first() else { return self.try_frame(ahead, false) };
+        // Whatever is a block header under some block size is one under the largest.
+        let widest = match self.guesses.len() {
+            1 => guess,
+            _ => Header { block_size: MAX_BLOCK_SIZE, ..guess },
+        };
+        if let Some(verdict) = self.try_frame(ahead, may_be_nested)? {
+            return Ok(Some(verdict));
+        }
+        match self.salvager.input.block_header(ahead, &widest)?.map(|header| header.content) {
+            Some(Content::End) => {
+                let Some(end) = self.salvager.input.end(ahead)? else { return Ok(None) };
+                if may_be_nested
+                    && !self.is_own(ahead, end)
+                    && !self.leads_out(ahead, Some(guess))?
+                {
+                    return Ok(None);
+                }
+                Ok(Some(self.take_end(ahead, end, guess)))
+            }
+            Some(Content::Data(_)) => {
+                for guess in 0..self.guesses.len() {
+                    let verdict = self.try_block(ahead, self.guesses[guess], may_be_nested)?;
+                    if verdict.is_some() {
+                        return Ok(verdict);
+                    }
+                }
+                Ok(None)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn try_frame(&mut self, ahead: usize, may_be_nested: bool) -> io::Result<Option<Verdict>> {
+        if self.salvager.input.frame_header(ahead)?.is_none()
+            || (may_be_nested && !self.leads_out(ahead, None)?)
+        {
+            return Ok(None);
+        }
+        self.skip(ahead);
+        Ok(Some(self.close_frame()))
+    }
+
+    /// Whether headers lead from `ahead` to the input's end, or further than a block reaches.
+    ///
+    /// A stored block shows its data, which may itself be huff frames. Those are broken by the
+    /// framing around them within a block's length, and true items are not.
+    fn leads_out(&mut self, ahead: usize, mut frame: Option<Header>) -> io::Result<bool> {
+        let Salvager { input, trials, last_header, .. } = &mut *self.salvager;
+        let reach = ahead + last_header.map_or(0, |header| header.block_size) + MAX_LEN;
+        let mut at = ahead;
+        while trials.afford(MIN_BLOCK_LEN as usize) {
+            let len = match frame {
+                None if input.peek(at, 1)?.is_empty() => return Ok(true),
+                None => {
+                    frame = input.frame_header(at)?;
+                    frame.map(|_| header::LEN)
+                }
+                Some(header) => input.block_header(at, &header)?.map(|block| {
+                    frame.take_if(|_| block.content == Content::End);
+                    block.block_len()
+                }),
+            };
+            match len {
+                Some(len) if at < reach => at += len,
+                _ => return Ok(len.is_some()),
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether `end`, at `ahead`, leads back to the start of the current frame.
+    fn is_own(&self, ahead: usize, end: End) -> bool {
+        let after = self.salvager.input.offset() + (ahead + end::LEN) as u64;
+        let start = self.salvager.frame.map_or(Some(self.start), |frame| frame.start);
+        start.is_some_and(|start| after - start == end.coded_len)
+    }
+
+    fn take_end(&mut self, ahead: usize, end: End, guess: Header) -> Verdict {
+        let (skipped, frame) = (self.skipped(ahead), self.salvager.frame);
+        // A frame that fits inside the gap may be another one, which was lost whole.
+        let fits = end.coded_len <= skipped + end::LEN as u64;
+        let own = self.is_own(ahead, end) || !fits;
+        let done = frame.map_or(0, |frame| frame.sequence.plain_offset);
+        let lost = end.plain_len.checked_sub(done);
+        let zeros = self.admit(lost.unwrap_or(0), skipped, &guess);
+        self.skip(ahead);
+        self.salvager.enter(Sequence::at(guess, end.plain_len), None);
+        (zeros, own && lost == Some(zeros))
+    }
+
+    fn try_block(
+        &mut self,
+        ahead: usize,
+        frame: Header,
+        may_be_nested: bool,
+    ) -> io::Result<Option<Verdict>> {
+        let Some(header) = self.salvager.input.block_header(ahead, &frame)? else {
+            return Ok(None);
+        };
+        let full = header.plain_len == frame.block_size;
+        if may_be_nested && !full && !self.leads_out(ahead, Some(frame))? {
+            return Ok(None);
+        }
+        let mut sequence = Sequence::at(Header { indexed: false, ..frame }, 0);
+        let Some(stamped) = self.decode(ahead, header, &sequence)? else { return Ok(None) };
+        let (old, skipped) = (self.salvager.frame, self.skipped(ahead));
+        let done = old.map_or(0, |old| old.sequence.plain_offset);
+        let expected = Position::new(done, 0);
+
+        sequence.advance(header.plain_len);
+        let witnessed = self.witness(ahead + header.block_len(), &sequence)?.filter(|witness| {
+            let slip = stamped.since(*witness);
+            slip.is_multiple_of(1 << 16) && slip >> 16 <= MAX_EMPTY_BLOCKS
+        });
+        let position = witnessed.unwrap_or(stamped);
+        let distance = position.since(expected);
+        let block_size = frame.block_size as u64;
+        let likely = self.damaged.is_some_and(|damaged| distance == damaged.plain_len as u64)
+            || (distance.is_multiple_of(block_size) && distance / block_size <= MAX_LONE_BLOCKS);
+        if (witnessed.is_none() && !likely)
+            || (may_be_nested && !likely && !self.leads_out(ahead, Some(frame))?)
+        {
+            return Ok(None);
+        }
+
+        let from_start = position.since(Position::new(0, 0));
+        let (offset, lost, same_frame) = if distance < MODULUS / 2 && !self.spoiled_end {
+            (done.saturating_add(distance), distance, true)
+        } else if skipped >= (end::LEN + header::LEN) as u64
+            && from_start <= expected.since(position).max(skipped.saturating_mul(8))
+        {
+            // The position has started over, so one frame's end and the next one's header are lost.
+            (from_start, from_start, false)
+        } else {
+            if ahead == 0 {
+                self.skip(header.block_len() - 1);
+                self.repeated += header.block_len() as u64;
+            }
+            return Ok(None);
+        };
+        let zeros = self.admit(lost, skipped, &frame);
+        self.skip(ahead);
+        let start = old.and_then(|old| old.start).filter(|_| same_frame);
+        let mut sequence = Sequence::at(sequence.header, offset);
+        for _ in 0..stamped.since(position) >> 16 {
+            sequence.advance(0);
+        }
+        self.salvager.enter(sequence, start);
+        Ok(Some((zeros, zeros == lost && (same_frame || self.spoiled_end))))
+    }
+
+    /// The position that the item at `ahead` implies for the block before it. `sequence` has moved
+    /// past that block from position 0.
+    fn witness(&mut self, mut ahead: usize, sequence: &Sequence) -> io::Result<Option<Position>> {
+        let input = &mut self.salvager.input;
+        let mut next = input.block_header(ahead, &sequence.header)?;
+        if let Some(index) = next.filter(|header| header.content == Content::Index) {
+            ahead += index.block_len();
+            next = input.block_header(ahead, &sequence.header)?;
+        }
+        let after = match next {
+            Some(BlockHeader { content: Content::End, .. }) => {
+                input.end(ahead)?.map(|end| Position::new(end.plain_len, 0))
+            }
+            None | Some(BlockHeader { content: Content::Index, .. }) => None,
+            Some(header) => self.decode(ahead, header, sequence)?,
+        };
+        let len = Position::new(sequence.plain_offset, 0);
+        Ok(after.map(|after| Position::new(after.since(len), 0)))
+    }
+
+    fn decode(
+        &mut self,
+        ahead: usize,
+        header: BlockHeader,
+        sequence: &Sequence,
+    ) -> io::Result<Option<Position>> {
+        let Salvager { input, trials, .. } = &mut *self.salvager;
+        let place = sequence.place(header.plain_len);
+        let block = Block { frame: sequence.header, header, place, offset: 0 };
+        Ok(trials.decode(&block, input.peek(ahead, header.block_len())?))
+    }
+
+    /// The zeros to write for a claim that `skipped` bytes held `lost` plain ones: all, or none.
+    fn admit(&mut self, lost: u64, skipped: u64, frame: &Header) -> u64 {
+        let could_hold = (skipped / MIN_BLOCK_LEN).saturating_mul(frame.block_size as u64);
+        let allowance = &mut self.salvager.deleted_allowance;
+        let Some(left) = allowance.checked_sub(lost.saturating_sub(could_hold)) else { return 0 };
+        *allowance = left;
+        lost
+    }
+}
