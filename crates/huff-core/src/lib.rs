@@ -21,6 +21,7 @@
 //! All of them write and read the same format. [`Options`] configures an encoder, and
 //! [`DecodeOptions`] limits what a decoder accepts.
 
+mod arch;
 mod block;
 pub mod code;
 mod error;
@@ -32,6 +33,7 @@ mod method;
 mod oneshot;
 mod options;
 
+pub use arch::kernel_tier;
 pub use block::Filter;
 pub use error::Error;
 pub use frame::{Decoder, Encoder, Progress};

@@ -1,0 +1,48 @@
+//! The tier for x86-64 with AVX2: Haswell, Zen and later.
+
+/// Compiles each function with the features that [`detect`] checks.
+macro_rules! avx2 {
+    ($($function:item)*) => {$(
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        $function
+    )*};
+}
+
+mod pivot;
+mod planes;
+
+use std::arch::x86_64::__m256i;
+
+use super::Kernels;
+use super::pivot::mode;
+
+pub(super) fn detect() -> Option<&'static Kernels> {
+    let present = is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt");
+    present.then_some(&KERNELS)
+}
+
+static KERNELS: Kernels = Kernels {
+    name: "avx2",
+    partition: pivot::partition::<{ mode::PLAIN }>,
+    map_partition: pivot::partition::<{ mode::MAP }>,
+    sift: pivot::partition::<{ mode::SIFT }>,
+    pack: pivot::pack,
+    merge: pivot::merge::<false>,
+    spread: pivot::merge::<true>,
+    unpack: pivot::unpack,
+    count_ones: pivot::count_ones,
+    find_outside: pivot::find_outside,
+    split: planes::split,
+    join: planes::join,
+};
+
+/// The same bytes in both halves: a shuffle works within each.
+#[inline(always)]
+const fn twice(bytes: [u8; 16]) -> __m256i {
+    // SAFETY: both types are 32 plain bytes.
+    unsafe { std::mem::transmute([bytes; 2]) }
+}

@@ -1,0 +1,49 @@
+//! The tier for x86-64 with AVX-512 VBMI2: Ice Lake, Zen 4 and later.
+
+/// Compiles each function with the features that [`detect`] checks.
+macro_rules! avx512 {
+    ($($function:item)*) => {$(
+        #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq,bmi1,bmi2,popcnt")]
+        $function
+    )*};
+}
+
+mod pivot;
+mod planes;
+
+use std::arch::x86_64::__m512i;
+
+use super::Kernels;
+use super::pivot::mode;
+
+pub(super) fn detect() -> Option<&'static Kernels> {
+    let present = is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512vl")
+        && is_x86_feature_detected!("avx512vbmi")
+        && is_x86_feature_detected!("avx512vbmi2")
+        && is_x86_feature_detected!("avx512vpopcntdq")
+        && super::avx2::detect().is_some();
+    present.then_some(&KERNELS)
+}
+
+static KERNELS: Kernels = Kernels {
+    name: "avx512",
+    partition: pivot::partition::<{ mode::PLAIN }>,
+    map_partition: pivot::partition::<{ mode::MAP }>,
+    sift: pivot::partition::<{ mode::SIFT }>,
+    pack: pivot::pack,
+    merge: pivot::merge::<false>,
+    spread: pivot::merge::<true>,
+    unpack: pivot::unpack,
+    count_ones: pivot::count_ones,
+    find_outside: pivot::find_outside,
+    split: planes::split,
+    join: planes::join,
+};
+
+#[inline(always)]
+const fn vector(bytes: [u8; 64]) -> __m512i {
+    // SAFETY: both types are 64 plain bytes.
+    unsafe { std::mem::transmute(bytes) }
+}

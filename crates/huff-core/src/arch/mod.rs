@@ -1,0 +1,107 @@
+//! The kernels, a folder per CPU tier. This is the only `unsafe` code in the crate.
+//!
+//! A tier fills in a [`Kernels`] table with functions on raw pointers that work in whole chunks of
+//! 64 elements. The safe methods on that table check the lengths and deal with a partial last
+//! chunk, once for all tiers. Every tier gives the same results.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
+mod pivot;
+mod planes;
+mod scalar;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+mod shared;
+#[cfg(test)]
+mod tests;
+
+use std::sync::OnceLock;
+
+pub(crate) use pivot::{ByteSet, Ranks};
+pub(crate) use planes::{Layout, Transform};
+
+/// The elements that a kernel handles at a time.
+pub(crate) const CHUNK: usize = 64;
+
+/// One tier's functions. A reference to one proves that this CPU can run them.
+pub(crate) struct Kernels {
+    name: &'static str,
+    partition: pivot::Partition,
+    map_partition: pivot::Partition,
+    sift: pivot::Partition,
+    pack: pivot::Pack,
+    merge: pivot::Merge,
+    spread: pivot::Merge,
+    unpack: pivot::Unpack,
+    count_ones: unsafe fn(&[u8]) -> usize,
+    find_outside: pivot::FindOutside,
+    split: planes::Split,
+    join: planes::Join,
+}
+
+/// The tiers that this CPU can run, fastest first.
+fn supported() -> impl Iterator<Item = &'static Kernels> {
+    [
+        #[cfg(target_arch = "x86_64")]
+        avx512::detect(),
+        #[cfg(target_arch = "x86_64")]
+        avx2::detect(),
+        #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+        neon::detect(),
+        Some(&scalar::KERNELS),
+    ]
+    .into_iter()
+    .flatten()
+}
+
+/// The fastest supported tier that is not above `cap`. An unknown name caps nothing.
+fn pick(cap: &str) -> &'static Kernels {
+    const FASTEST_FIRST: [&str; 4] = ["avx512", "avx2", "neon", "scalar"];
+    let level = |name: &str| FASTEST_FIRST.iter().position(|n| n.eq_ignore_ascii_case(name));
+    supported().find(|tier| level(tier.name) >= level(cap)).unwrap_or(&scalar::KERNELS)
+}
+
+/// The tier in use.
+pub(crate) fn kernels() -> &'static Kernels {
+    static PICKED: OnceLock<&Kernels> = OnceLock::new();
+    PICKED.get_or_init(|| pick(&std::env::var("HUFF_KERNELS").unwrap_or_default()))
+}
+
+/// The name of the CPU tier in use: `"avx512"`, `"avx2"`, `"neon"` or `"scalar"`.
+///
+/// It is picked once, at first use. The environment variable `HUFF_KERNELS`, set to one of those
+/// names, caps it. Every tier writes the same bytes.
+///
+/// ```
+/// println!("huff runs on {} kernels", huff_core::kernel_tier());
+/// ```
+pub fn kernel_tier() -> &'static str {
+    kernels().name
+}
+
+/// `len`, rounded up to whole chunks.
+pub(crate) const fn whole_chunks(len: usize) -> usize {
+    len.next_multiple_of(CHUNK)
+}
+
+/// Runs `$body` with `$bits`, from 1 to 7, as the constant `$BITS`.
+macro_rules! with_const_bits {
+    ($bits:expr, $BITS:ident => $body:expr) => {
+        $crate::arch::with_const_bits!($bits, $BITS => $body, 1 2 3 4 5 6 7)
+    };
+    ($bits:expr, $BITS:ident => $body:expr, $($value:literal)*) => {
+        match $bits {
+            $($value => {
+                const $BITS: usize = $value;
+                $body
+            })*
+            _ => unreachable!("a flat group has from 1 to 7 bits"),
+        }
+    };
+}
+use with_const_bits;

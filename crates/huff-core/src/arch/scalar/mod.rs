@@ -1,0 +1,24 @@
+//! The tier for any CPU. It works on 64-bit words, which it reads and writes as little-endian.
+
+mod pivot;
+pub(super) mod planes;
+
+pub(super) use pivot::count_ones;
+
+use super::Kernels;
+use super::pivot::mode;
+
+pub(super) static KERNELS: Kernels = Kernels {
+    name: "scalar",
+    partition: pivot::partition::<{ mode::PLAIN }>,
+    map_partition: pivot::partition::<{ mode::MAP }>,
+    sift: pivot::partition::<{ mode::SIFT }>,
+    pack: pivot::pack,
+    merge: pivot::merge::<false>,
+    spread: pivot::merge::<true>,
+    unpack: pivot::unpack,
+    count_ones,
+    find_outside: pivot::find_outside,
+    split: planes::split,
+    join: planes::join,
+};

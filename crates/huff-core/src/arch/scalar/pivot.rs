@@ -1,0 +1,174 @@
+//! Pivot kernels on the eight bytes of a word at once.
+
+use crate::arch::pivot::{ByteSet, Confluence, Fork, mode};
+use crate::arch::{CHUNK, with_const_bits};
+
+const ONES: u64 = u64::from_ne_bytes([1; 8]);
+const TOPS: u64 = ONES << 7;
+
+/// How to close up the bytes that a mask selects: by 1, then 2, then 4 places. This is the
+/// logarithmic compress of Warren's "Hacker's Delight", on bytes and from a table.
+///
+/// For mask `0b0110`, byte 1 and byte 2 each have one gap below: both move in the first step.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Route {
+    selected: u64,
+    moves: [u64; 3],
+}
+
+static ROUTES: [Route; 256] = {
+    let mut routes = [Route { selected: 0, moves: [0; 3] }; 256];
+    let mut index = 0;
+    while index < 256 * 8 {
+        let (mask, byte) = (index / 8, index % 8);
+        if mask >> byte & 1 == 1 {
+            routes[mask].selected |= 0xFF << (8 * byte);
+            let gaps = (!mask & ((1 << byte) - 1)).count_ones() as usize;
+            let mut step = 0;
+            while step < 3 {
+                if gaps >> step & 1 == 1 {
+                    routes[mask].moves[step] |= 0xFF << (8 * (byte - gaps % (1 << step)));
+                }
+                step += 1;
+            }
+        }
+        index += 1;
+    }
+    routes
+};
+
+/// The set bits of each byte value. Not every CPU has an instruction for it.
+static POPULATION: [u8; 256] = {
+    let mut table = [0; 256];
+    let mut mask = 0;
+    while mask < 256 {
+        table[mask] = mask.count_ones() as u8;
+        mask += 1;
+    }
+    table
+};
+
+fn compress(word: u64, mask: u8) -> u64 {
+    let route = &ROUTES[usize::from(mask)];
+    (0..3).fold(word & route.selected, |word, step| {
+        let moving = word & route.moves[step];
+        (word ^ moving) | moving >> (8 << step)
+    })
+}
+
+fn expand(word: u64, mask: u8) -> u64 {
+    let route = &ROUTES[usize::from(mask)];
+    let step = |word: u64, step: usize| word ^ ((word ^ word << (8 << step)) & route.moves[step]);
+    (0..3).rev().fold(word, step) & route.selected
+}
+
+/// # Safety
+///
+/// `at` is valid for eight bytes.
+unsafe fn load(at: *const u8) -> u64 {
+    // SAFETY: the caller's condition.
+    u64::from_le_bytes(unsafe { at.cast::<[u8; 8]>().read() })
+}
+
+/// # Safety
+///
+/// `at` is valid for eight bytes.
+unsafe fn store(at: *mut u8, word: u64) {
+    // SAFETY: the caller's condition.
+    unsafe { at.cast::<[u8; 8]>().write(word.to_le_bytes()) }
+}
+
+pub(super) unsafe fn partition<const MODE: u8>(fork: &Fork) -> usize {
+    let &Fork { src, chunks, key, ranks, bitmap, left, right } = fork;
+    let keys = ONES * u64::from(key);
+    let mut ones = 0;
+    for index in 0..chunks * 8 {
+        // SAFETY: each side has advanced by at most `index` words, and holds `chunks * 8`.
+        unsafe {
+            let mut word = load(src.add(8 * index));
+            if MODE == mode::MAP {
+                word = u64::from_le_bytes(word.to_le_bytes().map(|byte| ranks.of[usize::from(byte)]));
+            }
+            let differs = word ^ keys;
+            let goes_right = if MODE == mode::SIFT {
+                ((differs & !TOPS) + !TOPS) | differs
+            } else {
+                // Where the top bits differ they decide; elsewhere the borrow of the low seven does.
+                (differs & word) | (!differs & ((word | TOPS) - (keys & !TOPS)))
+            };
+            // The product gathers the eight top bits in its highest byte.
+            let mask = ((goes_right & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
+            bitmap.add(index).write(mask);
+            store(right.add(ones), compress(word, mask));
+            if MODE != mode::SIFT {
+                store(left.add(8 * index - ones), compress(word, !mask));
+            }
+            ones += usize::from(POPULATION[usize::from(mask)]);
+        }
+    }
+    ones
+}
+
+pub(super) unsafe fn merge<const CONSTANT: bool>(confluence: &Confluence) -> usize {
+    let &Confluence { bitmap, chunks, constant, left, right, out } = confluence;
+    let constants = ONES * u64::from(constant);
+    let mut ones = 0;
+    for index in 0..chunks * 8 {
+        // SAFETY: each side has advanced by at most `index` words, and holds `chunks * 8`.
+        unsafe {
+            let mask = bitmap.add(index).read();
+            let from_left = if CONSTANT {
+                constants & !ROUTES[usize::from(mask)].selected
+            } else {
+                expand(load(left.add(8 * index - ones)), !mask)
+            };
+            store(out.add(8 * index), from_left | expand(load(right.add(ones)), mask));
+            ones += usize::from(POPULATION[usize::from(mask)]);
+        }
+    }
+    ones
+}
+
+/// Joins neighbouring fields three times over: with 3 bits, `00000aaa 00000bbb` gives `bbbaaa`.
+pub(super) unsafe fn pack(src: *const u8, chunks: usize, bits: usize, out: *mut u8) {
+    with_const_bits!(bits, BITS => for index in 0..chunks * 8 {
+        // SAFETY: `src` holds `chunks * 8` words, and `packed_room` a word after the last field.
+        unsafe {
+            let mut word = load(src.add(8 * index)) & (ONES * ((1 << BITS) - 1));
+            for (step, lows) in [0x00FF_00FF_00FF_00FF, 0x0000_FFFF_0000_FFFF, 0xFFFF_FFFF].into_iter().enumerate() {
+                word = (word & lows) | (word & !lows) >> ((8 - BITS) << step);
+            }
+            store(out.add(BITS * index), word);
+        }
+    });
+}
+
+pub(super) unsafe fn unpack(src: *const u8, chunks: usize, bits: usize, symbols: &[u8; 128], out: *mut u8) {
+    with_const_bits!(bits, BITS => for index in 0..chunks * 8 {
+        // SAFETY: `packed_room` holds a word after the last field, and `out` `chunks * 8` words.
+        unsafe {
+            let word = load(src.add(BITS * index));
+            for field in 0..8 {
+                let symbol = symbols[(word >> (BITS * field)) as usize % (1 << BITS)];
+                out.add(8 * index + field).write(symbol);
+            }
+        }
+    });
+}
+
+/// Inlined, so that a tier with an instruction for it can use this too.
+#[inline(always)]
+pub(in crate::arch) fn count_ones(bytes: &[u8]) -> usize {
+    let (words, tail) = bytes.as_chunks();
+    let last = tail.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    let whole: usize = words.iter().map(|&word| u64::from_ne_bytes(word).count_ones() as usize).sum();
+    whole + last.count_ones() as usize
+}
+
+pub(super) fn find_outside(chunks: &[[u8; CHUNK]], set: &ByteSet) -> Option<usize> {
+    let outside: [bool; 256] = std::array::from_fn(|value| !set.contains(value as u8));
+    let is_outside = |&byte: &u8| outside[usize::from(byte)];
+    let index = chunks.iter().position(|chunk| chunk.iter().fold(false, |any, b| any | is_outside(b)))?;
+    Some(index * CHUNK + chunks[index].iter().position(is_outside)?)
+}
