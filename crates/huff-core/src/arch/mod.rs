@@ -40,6 +40,7 @@ pub(crate) struct Kernels {
     unpack: pivot::Unpack,
     count_ones: unsafe fn(&[u8]) -> usize,
     find_outside: pivot::FindOutside,
+    sort_by_length: pivot::SortByLength,
     split: planes::Split,
     join: planes::Join,
 }

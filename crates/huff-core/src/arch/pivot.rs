@@ -100,6 +100,13 @@ pub(super) type Unpack =
 /// The CPU has the tier's features.
 pub(super) type FindOutside = unsafe fn(&[[u8; CHUNK]], &ByteSet) -> Option<usize>;
 
+/// See [`Kernels::sort_by_length`].
+///
+/// # Safety
+///
+/// The CPU has the tier's features.
+pub(super) type SortByLength = unsafe fn(&[u8; 256], &mut [u8; 384]) -> [u16; 17];
+
 /// The bytes that a kernel may touch for `chunks` packed chunks: a vector at the last one's start.
 pub(super) const fn packed_room(chunks: usize, bits: usize) -> usize {
     if chunks == 0 { 0 } else { (chunks - 1) * WORD * bits + CHUNK }
@@ -139,11 +146,19 @@ impl Kernels {
     ) -> usize {
         assert!(left.len() >= whole_chunks(len));
         // SAFETY: the assertion covers `left`.
-        unsafe { Self::fork_in_place(self.partition, data, len, threshold, bitmap, left.as_mut_ptr()) }
+        unsafe {
+            Self::fork_in_place(self.partition, data, len, threshold, bitmap, left.as_mut_ptr())
+        }
     }
 
     /// As [`partition`](Self::partition), but drops the bytes that equal `value`.
-    pub fn sift_in_place(&self, data: &mut [u8], len: usize, value: u8, bitmap: &mut [u8]) -> usize {
+    pub fn sift_in_place(
+        &self,
+        data: &mut [u8],
+        len: usize,
+        value: u8,
+        bitmap: &mut [u8],
+    ) -> usize {
         // SAFETY: `sift` does not touch `left`.
         unsafe { Self::fork_in_place(self.sift, data, len, value, bitmap, std::ptr::null_mut()) }
     }
@@ -180,7 +195,9 @@ impl Kernels {
     ) -> usize {
         assert!(left.len() >= whole_chunks(src.len()));
         // SAFETY: the assertion covers `left`.
-        unsafe { Self::fork(self.map_partition, src, ranks, threshold, bitmap, left.as_mut_ptr(), right) }
+        unsafe {
+            Self::fork(self.map_partition, src, ranks, threshold, bitmap, left.as_mut_ptr(), right)
+        }
     }
 
     /// Copies the bytes of `src` that are not `value` to `kept`, and returns their number. The
@@ -255,7 +272,9 @@ impl Kernels {
             let mut unpacked = [0; 9 * CHUNK];
             assert!(all - chunks <= 9 && packed_room(all - chunks, bits) <= rest.len());
             // SAFETY: the assertion covers both arrays.
-            unsafe { (self.unpack)(rest.as_ptr(), all - chunks, bits, symbols, unpacked.as_mut_ptr()) };
+            unsafe {
+                (self.unpack)(rest.as_ptr(), all - chunks, bits, symbols, unpacked.as_mut_ptr())
+            };
             out[chunks * CHUNK..len].copy_from_slice(&unpacked[..len - chunks * CHUNK]);
         }
     }
@@ -283,8 +302,14 @@ impl Kernels {
         assert!(left.len() >= all * CHUNK && right.len() >= all * CHUNK);
         let chunks = all.min(bitmap.len() / WORD).min(out.len() / CHUNK);
         let (left, right) = (left.as_ptr(), right.as_ptr());
-        let main =
-            Confluence { bitmap: bitmap.as_ptr(), chunks, constant, left, right, out: out.as_mut_ptr() };
+        let main = Confluence {
+            bitmap: bitmap.as_ptr(),
+            chunks,
+            constant,
+            left,
+            right,
+            out: out.as_mut_ptr(),
+        };
         // SAFETY: the assertion covers the sides, and `chunks` was cut down to the other two.
         let ones = unsafe { kernel(&main) };
         if chunks < all {
@@ -308,6 +333,13 @@ impl Kernels {
     pub fn count_ones(&self, bytes: &[u8]) -> usize {
         // SAFETY: a `Kernels` is handed out only if the CPU has its features.
         unsafe { (self.count_ones)(bytes) }
+    }
+
+    /// Lists the indices of the `lengths` from 1 to 15, by length and then by index. Those of length
+    /// `n` go from entry `n` of the result to entry `n + 1`. No length is over 15.
+    pub fn sort_by_length(&self, lengths: &[u8; 256], sorted: &mut [u8; 384]) -> [u16; 17] {
+        // SAFETY: a `Kernels` is handed out only if the CPU has its features.
+        unsafe { (self.sort_by_length)(lengths, sorted) }
     }
 
     /// The position of the first byte of `data` that is not in `set`.

@@ -62,7 +62,9 @@ impl Layout {
     fn checked_count(&self, elements_len: usize, planes_len: usize) -> usize {
         let count = elements_len / self.width;
         let before_last = self.stride.checked_mul(self.width - 1).expect("a stride that fits");
-        assert!(count <= self.stride && before_last <= planes_len && count <= planes_len - before_last);
+        assert!(
+            count <= self.stride && before_last <= planes_len && count <= planes_len - before_last
+        );
         count
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::arch::Transform;
+
 /// A reversible rearrangement of a block that lets Huffman coding do better on it.
 ///
 /// Any filter restores any bytes exactly; the wrong one only compresses less. Elements are
@@ -32,6 +34,8 @@ pub enum Filter {
     Delta2,
     /// The same for 4-byte integers.
     Delta4,
+    /// The same for 8-byte integers.
+    Delta8,
     /// Takes out the most common byte, so that its runs cost far less than a bit per byte.
     Runs,
 }
@@ -50,6 +54,7 @@ impl Filter {
         Self::Delta1,
         Self::Delta2,
         Self::Delta4,
+        Self::Delta8,
         Self::Runs,
     ];
 
@@ -67,9 +72,38 @@ impl Filter {
             Self::Delta1 => "delta1",
             Self::Delta2 => "delta2",
             Self::Delta4 => "delta4",
+            Self::Delta8 => "delta8",
             Self::Runs => "runs",
         }
     }
+
+    pub(crate) fn choice(self) -> Choice {
+        let planes = |width, transform| Choice::Planes { width, transform };
+        match self {
+            Self::Auto => Choice::Auto,
+            Self::Off => Choice::Off,
+            Self::Planes2 => planes(2, Transform::None),
+            Self::Planes4 => planes(4, Transform::None),
+            Self::Planes8 => planes(8, Transform::None),
+            Self::Float2 => planes(2, Transform::Rotate),
+            Self::Float4 => planes(4, Transform::Rotate),
+            Self::Float8 => planes(8, Transform::Rotate),
+            Self::Delta1 => planes(1, Transform::Delta),
+            Self::Delta2 => planes(2, Transform::Delta),
+            Self::Delta4 => planes(4, Transform::Delta),
+            Self::Delta8 => planes(8, Transform::Delta),
+            Self::Runs => Choice::Runs,
+        }
+    }
+}
+
+/// A [`Filter`] in the terms of the block kinds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Choice {
+    Auto,
+    Off,
+    Planes { width: usize, transform: Transform },
+    Runs,
 }
 
 impl fmt::Display for Filter {

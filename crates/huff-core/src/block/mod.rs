@@ -3,8 +3,18 @@
 //! Every body delimits itself: a decoder takes what it needs from the front of a slice. So a
 //! filtered block is just its parts, one after another.
 
-mod filter;
+pub(crate) mod filter;
+pub(crate) mod huffman;
+mod pivot;
+pub(crate) mod planes;
+pub(crate) mod repeat;
+mod runs;
+mod scratch;
+pub(crate) mod section;
+pub(crate) mod serial;
 pub(crate) mod stored;
+pub(crate) mod survey;
+pub(crate) mod table;
 
 pub use filter::Filter;
 
@@ -63,6 +73,15 @@ pub(crate) struct Coded {
 /// Takes `len` bytes from the front of `body`.
 pub(crate) fn take<'a>(body: &mut &'a [u8], len: usize) -> Result<&'a [u8], Damage> {
     body.split_off(..len).ok_or(Damage::CUT_SHORT)
+}
+
+/// Takes `bits`, padded with zeros to a byte, from the front of `body`. Returns them with all that
+/// follows, which is slack for a kernel.
+pub(crate) fn take_bits<'a>(body: &mut &'a [u8], bits: usize) -> Result<&'a [u8], Damage> {
+    let all = *body;
+    let last = take(body, bits.div_ceil(8))?.last().copied().unwrap_or(0);
+    let used_in_last = bits.wrapping_sub(1) % 8 + 1;
+    if u16::from(last) >> used_in_last == 0 { Ok(all) } else { Err(Damage::PADDING) }
 }
 
 /// Runs `decode`, which must take all of `body`.

@@ -36,6 +36,7 @@ static KERNELS: Kernels = Kernels {
     unpack: pivot::unpack,
     count_ones: pivot::count_ones,
     find_outside: pivot::find_outside,
+    sort_by_length: super::scalar::sort_by_length,
     split: planes::split,
     join: planes::join,
 };

@@ -5,7 +5,9 @@ use std::arch::x86_64::*;
 use super::twice;
 use crate::arch::pivot::{ByteSet, Confluence, Fork, mode};
 use crate::arch::shared::const_array;
-use crate::arch::shared::shuffles::{MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes};
+use crate::arch::shared::shuffles::{
+    MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes,
+};
 use crate::arch::{CHUNK, scalar, with_const_bits};
 
 /// A table of `16 * ROWS` bytes, up to 128, for shuffles that see only 16.

@@ -155,6 +155,23 @@ avx512! {
         _mm512_reduce_add_epi64(sums) as usize
     }
 
+    /// For length 2, the lengths `2 0 3 2` compress the indices to `0 3`.
+    pub(super) fn sort_by_length(lengths: &[u8; 256], sorted: &mut [u8; 384]) -> [u16; 17] {
+        static INDICES: [u8; 256] = const_array!(256, 0, |index| index as u8);
+        let (mut starts, mut total) = ([0; 17], 0);
+        for length in 1..16 {
+            for (&quarter, &indices) in lengths.as_chunks().0.iter().zip(INDICES.as_chunks().0) {
+                let mask = _mm512_cmpeq_epi8_mask(vector(quarter), _mm512_set1_epi8(length as i8));
+                let found = _mm512_mask_compress_epi8(vector(indices), mask, vector(indices));
+                // SAFETY: each index matches one length, so `total` is at most 256.
+                unsafe { _mm512_storeu_si512(sorted.as_mut_ptr().add(total).cast(), found) };
+                total += mask.count_ones() as usize;
+            }
+            starts[length + 1] = total as u16;
+        }
+        starts
+    }
+
     /// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
     pub(super) fn find_outside(chunks: &[[u8; CHUNK]], set: &ByteSet) -> Option<usize> {
         // SAFETY: the set has 32 bytes.

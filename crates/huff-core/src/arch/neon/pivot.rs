@@ -5,7 +5,9 @@ use std::arch::aarch64::*;
 use super::cast;
 use crate::arch::pivot::{ByteSet, Confluence, Fork, mode};
 use crate::arch::shared::const_array;
-use crate::arch::shared::shuffles::{MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes};
+use crate::arch::shared::shuffles::{
+    MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes,
+};
 use crate::arch::{CHUNK, with_const_bits};
 
 #[inline(always)]

@@ -3,7 +3,7 @@
 mod pivot;
 pub(super) mod planes;
 
-pub(super) use pivot::count_ones;
+pub(super) use pivot::{count_ones, sort_by_length};
 
 use super::Kernels;
 use super::pivot::mode;
@@ -19,6 +19,7 @@ pub(super) static KERNELS: Kernels = Kernels {
     unpack: pivot::unpack,
     count_ones,
     find_outside: pivot::find_outside,
+    sort_by_length: pivot::sort_by_length,
     split: planes::split,
     join: planes::join,
 };

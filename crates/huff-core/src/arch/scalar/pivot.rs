@@ -88,7 +88,8 @@ pub(super) unsafe fn partition<const MODE: u8>(fork: &Fork) -> usize {
         unsafe {
             let mut word = load(src.add(8 * index));
             if MODE == mode::MAP {
-                word = u64::from_le_bytes(word.to_le_bytes().map(|byte| ranks.of[usize::from(byte)]));
+                word =
+                    u64::from_le_bytes(word.to_le_bytes().map(|byte| ranks.of[usize::from(byte)]));
             }
             let differs = word ^ keys;
             let goes_right = if MODE == mode::SIFT {
@@ -144,7 +145,13 @@ pub(super) unsafe fn pack(src: *const u8, chunks: usize, bits: usize, out: *mut 
     });
 }
 
-pub(super) unsafe fn unpack(src: *const u8, chunks: usize, bits: usize, symbols: &[u8; 128], out: *mut u8) {
+pub(super) unsafe fn unpack(
+    src: *const u8,
+    chunks: usize,
+    bits: usize,
+    symbols: &[u8; 128],
+    out: *mut u8,
+) {
     with_const_bits!(bits, BITS => for index in 0..chunks * 8 {
         // SAFETY: `packed_room` holds a word after the last field, and `out` `chunks * 8` words.
         unsafe {
@@ -162,13 +169,42 @@ pub(super) unsafe fn unpack(src: *const u8, chunks: usize, bits: usize, symbols:
 pub(in crate::arch) fn count_ones(bytes: &[u8]) -> usize {
     let (words, tail) = bytes.as_chunks();
     let last = tail.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
-    let whole: usize = words.iter().map(|&word| u64::from_ne_bytes(word).count_ones() as usize).sum();
+    let whole: usize =
+        words.iter().map(|&word| u64::from_ne_bytes(word).count_ones() as usize).sum();
     whole + last.count_ones() as usize
 }
 
 pub(super) fn find_outside(chunks: &[[u8; CHUNK]], set: &ByteSet) -> Option<usize> {
     let outside: [bool; 256] = std::array::from_fn(|value| !set.contains(value as u8));
     let is_outside = |&byte: &u8| outside[usize::from(byte)];
-    let index = chunks.iter().position(|chunk| chunk.iter().fold(false, |any, b| any | is_outside(b)))?;
+    let index =
+        chunks.iter().position(|chunk| chunk.iter().fold(false, |any, b| any | is_outside(b)))?;
     Some(index * CHUNK + chunks[index].iter().position(is_outside)?)
+}
+
+/// A counting sort. The four quarters take turns, so that no counter waits on its last update.
+pub(in crate::arch) fn sort_by_length(lengths: &[u8; 256], sorted: &mut [u8; 384]) -> [u16; 17] {
+    let mut next = [[0u16; 4]; 16];
+    for index in 0..64 {
+        for quarter in 0..4 {
+            next[usize::from(lengths[64 * quarter + index] % 16)][quarter] += 1;
+        }
+    }
+    // Length 0 goes last, where it does no harm.
+    let (mut starts, mut total) = ([0; 17], 0);
+    for length in 1..=16 {
+        starts[length] = total;
+        for slot in &mut next[length % 16] {
+            total += std::mem::replace(slot, total);
+        }
+    }
+    for index in 0..64 {
+        for quarter in 0..4 {
+            let symbol = 64 * quarter + index;
+            let slot = &mut next[usize::from(lengths[symbol] % 16)][quarter];
+            sorted[usize::from(*slot as u8)] = symbol as u8;
+            *slot += 1;
+        }
+    }
+    starts
 }

@@ -18,7 +18,12 @@ fn narrow<const W: usize>(word: u64) -> [u8; W] {
     std::array::from_fn(|byte| word.to_le_bytes()[8 - W + byte])
 }
 
-fn split_as<const W: usize, const T: u8>(src: &[u8], range: Range<usize>, stride: usize, planes: &mut [u8]) {
+fn split_as<const W: usize, const T: u8>(
+    src: &[u8],
+    range: Range<usize>,
+    stride: usize,
+    planes: &mut [u8],
+) {
     let (elements, _) = src.as_chunks::<W>();
     let mut previous = range.start.checked_sub(1).map_or(0, |index| widen(elements[index]));
     for index in range {
@@ -35,7 +40,12 @@ fn split_as<const W: usize, const T: u8>(src: &[u8], range: Range<usize>, stride
     }
 }
 
-fn join_as<const W: usize, const T: u8>(planes: &[u8], range: Range<usize>, stride: usize, out: &mut [u8]) {
+fn join_as<const W: usize, const T: u8>(
+    planes: &[u8],
+    range: Range<usize>,
+    stride: usize,
+    out: &mut [u8],
+) {
     let (elements, _) = out.as_chunks_mut::<W>();
     let mut previous = range.start.checked_sub(1).map_or(0, |index| widen(elements[index]));
     let top_bytes = u64::MAX << (64 - 8 * W);
@@ -52,12 +62,22 @@ fn join_as<const W: usize, const T: u8>(planes: &[u8], range: Range<usize>, stri
 }
 
 /// Splits the elements in `range`.
-pub(in crate::arch) fn split_range(src: &[u8], range: Range<usize>, layout: Layout, planes: &mut [u8]) {
+pub(in crate::arch) fn split_range(
+    src: &[u8],
+    range: Range<usize>,
+    layout: Layout,
+    planes: &mut [u8],
+) {
     with_const_layout!(layout, W, T => split_as::<W, T>(src, range, layout.stride, planes));
 }
 
 /// Joins the elements in `range`. Those before it are in `out` already.
-pub(in crate::arch) fn join_range(planes: &[u8], range: Range<usize>, layout: Layout, out: &mut [u8]) {
+pub(in crate::arch) fn join_range(
+    planes: &[u8],
+    range: Range<usize>,
+    layout: Layout,
+    out: &mut [u8],
+) {
     with_const_layout!(layout, W, T => join_as::<W, T>(planes, range, layout.stride, out));
 }
 
@@ -70,7 +90,10 @@ pub(super) unsafe fn split(elements: *const u8, chunks: usize, layout: Layout, p
     let (elements_len, planes_len) = extents(chunks, layout);
     // SAFETY: these are the extents that `Split` promises.
     let (elements, planes) = unsafe {
-        (slice::from_raw_parts(elements, elements_len), slice::from_raw_parts_mut(planes, planes_len))
+        (
+            slice::from_raw_parts(elements, elements_len),
+            slice::from_raw_parts_mut(planes, planes_len),
+        )
     };
     split_range(elements, 0..chunks * CHUNK, layout, planes);
 }
@@ -79,7 +102,10 @@ pub(super) unsafe fn join(planes: *const u8, chunks: usize, layout: Layout, elem
     let (elements_len, planes_len) = extents(chunks, layout);
     // SAFETY: these are the extents that `Join` promises.
     let (planes, elements) = unsafe {
-        (slice::from_raw_parts(planes, planes_len), slice::from_raw_parts_mut(elements, elements_len))
+        (
+            slice::from_raw_parts(planes, planes_len),
+            slice::from_raw_parts_mut(elements, elements_len),
+        )
     };
     join_range(planes, 0..chunks * CHUNK, layout, elements);
 }

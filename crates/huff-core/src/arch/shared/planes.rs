@@ -33,20 +33,39 @@ pub(in crate::arch) trait Vector: Copy {
 
 /// Implements `Split`. It is inlined into a function that enables the tier's features.
 #[inline(always)]
-pub(in crate::arch) unsafe fn split<V: Vector>(src: *const u8, chunks: usize, layout: Layout, planes: *mut u8) {
+pub(in crate::arch) unsafe fn split<V: Vector>(
+    src: *const u8,
+    chunks: usize,
+    layout: Layout,
+    planes: *mut u8,
+) {
     // SAFETY: the caller's conditions are passed on.
-    unsafe { with_const_layout!(layout, W, T => split_as::<V, W, T>(src, chunks, layout.stride, planes)) }
+    unsafe {
+        with_const_layout!(layout, W, T => split_as::<V, W, T>(src, chunks, layout.stride, planes))
+    }
 }
 
 /// Implements `Join`. It is inlined into a function that enables the tier's features.
 #[inline(always)]
-pub(in crate::arch) unsafe fn join<V: Vector>(planes: *const u8, chunks: usize, layout: Layout, out: *mut u8) {
+pub(in crate::arch) unsafe fn join<V: Vector>(
+    planes: *const u8,
+    chunks: usize,
+    layout: Layout,
+    out: *mut u8,
+) {
     // SAFETY: the caller's conditions are passed on.
-    unsafe { with_const_layout!(layout, W, T => join_as::<V, W, T>(planes, chunks, layout.stride, out)) }
+    unsafe {
+        with_const_layout!(layout, W, T => join_as::<V, W, T>(planes, chunks, layout.stride, out))
+    }
 }
 
 #[inline(always)]
-unsafe fn split_as<V: Vector, const W: usize, const T: u8>(src: *const u8, chunks: usize, stride: usize, planes: *mut u8) {
+unsafe fn split_as<V: Vector, const W: usize, const T: u8>(
+    src: *const u8,
+    chunks: usize,
+    stride: usize,
+    planes: *mut u8,
+) {
     // SAFETY: each step reads `W` vectors of elements and writes one to each plane, within `chunks`.
     // Only the first vector has no element before it, and a copy with a zero in front stands in.
     unsafe {
@@ -60,7 +79,11 @@ unsafe fn split_as<V: Vector, const W: usize, const T: u8>(src: *const u8, chunk
                 let at = index * W + part * V::LEN;
                 let mut x = V::load(src.add(at));
                 if T == DELTA {
-                    x = x.sub::<W>(V::load(if at == 0 { shifted.as_ptr() } else { src.add(at - W) }));
+                    x = x.sub::<W>(V::load(if at == 0 {
+                        shifted.as_ptr()
+                    } else {
+                        src.add(at - W)
+                    }));
                 }
                 let top = x.shift_right::<W>(8 * W - 1);
                 *vector = match T {
@@ -73,7 +96,8 @@ unsafe fn split_as<V: Vector, const W: usize, const T: u8>(src: *const u8, chunk
             for _ in 0..W.ilog2() {
                 let before = vectors;
                 for pair in 0..W / 2 {
-                    [vectors[pair], vectors[W / 2 + pair]] = before[2 * pair].unzip(before[2 * pair + 1]);
+                    [vectors[pair], vectors[W / 2 + pair]] =
+                        before[2 * pair].unzip(before[2 * pair + 1]);
                 }
             }
             for (plane, vector) in vectors.iter().enumerate() {
@@ -84,7 +108,12 @@ unsafe fn split_as<V: Vector, const W: usize, const T: u8>(src: *const u8, chunk
 }
 
 #[inline(always)]
-unsafe fn join_as<V: Vector, const W: usize, const T: u8>(planes: *const u8, chunks: usize, stride: usize, out: *mut u8) {
+unsafe fn join_as<V: Vector, const W: usize, const T: u8>(
+    planes: *const u8,
+    chunks: usize,
+    stride: usize,
+    out: *mut u8,
+) {
     // SAFETY: each step reads a vector of each plane and writes `W` of elements, within `chunks`.
     unsafe {
         let mut carry = V::zero();
@@ -96,7 +125,8 @@ unsafe fn join_as<V: Vector, const W: usize, const T: u8>(planes: *const u8, chu
             for _ in 0..W.ilog2() {
                 let before = vectors;
                 for pair in 0..W / 2 {
-                    [vectors[2 * pair], vectors[2 * pair + 1]] = before[pair].zip(before[W / 2 + pair]);
+                    [vectors[2 * pair], vectors[2 * pair + 1]] =
+                        before[pair].zip(before[W / 2 + pair]);
                 }
             }
             for (part, &x) in vectors.iter().enumerate() {

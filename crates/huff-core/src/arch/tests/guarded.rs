@@ -25,7 +25,8 @@ impl Guarded {
         // SAFETY: a fresh mapping of three spans, of which the middle one is opened and used.
         unsafe {
             let flags = libc::MAP_PRIVATE | libc::MAP_ANON;
-            let mapping = libc::mmap(std::ptr::null_mut(), 3 * Self::SPAN, libc::PROT_NONE, flags, -1, 0);
+            let mapping =
+                libc::mmap(std::ptr::null_mut(), 3 * Self::SPAN, libc::PROT_NONE, flags, -1, 0);
             assert_ne!(mapping, libc::MAP_FAILED);
             let open = mapping.byte_add(Self::SPAN);
             assert_eq!(libc::mprotect(open, Self::SPAN, libc::PROT_READ | libc::PROT_WRITE), 0);

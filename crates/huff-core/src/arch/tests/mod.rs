@@ -62,7 +62,8 @@ fn for_each_case(mut test: impl FnMut(&mut Case)) {
 }
 
 fn packed(fields: impl Iterator<Item = u8>, bits: usize) -> Vec<u8> {
-    let all: Vec<u8> = fields.flat_map(|field| (0..bits).map(move |bit| field >> bit & 1)).collect();
+    let all: Vec<u8> =
+        fields.flat_map(|field| (0..bits).map(move |bit| field >> bit & 1)).collect();
     all.chunks(8).map(|byte| byte.iter().rfold(0, |sum, bit| sum << 1 | bit)).collect()
 }
 
@@ -100,7 +101,13 @@ fn map_partition_divides_the_ranks() {
         let (bitmap, left, right) = divide(&mapped, |rank| rank >= key);
         let (mut bits, mut lower, mut upper) =
             (case.random(whole_chunks(len) / 8), case.in_chunks(&[]), case.in_chunks(&[]));
-        let ones = case.tier.map_partition(&case.holding(&data), &ranks, key, &mut bits, [&mut lower, &mut upper]);
+        let ones = case.tier.map_partition(
+            &case.holding(&data),
+            &ranks,
+            key,
+            &mut bits,
+            [&mut lower, &mut upper],
+        );
         assert_eq!(ones, right.len());
         case.starts_with(&bits, &bitmap);
         case.starts_with(&lower, &left);
@@ -142,8 +149,11 @@ fn fields_of_every_width_pack_and_unpack() {
             case.starts_with(&roomy, &expected);
 
             let symbols: [u8; 128] = std::array::from_fn(|_| case.rng.u8(..));
-            let plain: Vec<u8> = data[..len].iter().map(|&x| symbols[usize::from(x) % (1 << bits)]).collect();
-            for (src, mut out) in [(case.holding(&expected), case.random(len)), (roomy, case.in_chunks(&[]))] {
+            let plain: Vec<u8> =
+                data[..len].iter().map(|&x| symbols[usize::from(x) % (1 << bits)]).collect();
+            for (src, mut out) in
+                [(case.holding(&expected), case.random(len)), (roomy, case.in_chunks(&[]))]
+            {
                 case.tier.unpack(&src, len, bits, &symbols, &mut out);
                 case.starts_with(&out, &plain);
             }
@@ -167,7 +177,31 @@ fn the_first_byte_outside_a_set_is_found() {
         let missing = [case.rng.u8(..), case.rng.u8(..)];
         let mut set = ByteSet::default();
         (0..=255).filter(|value| !missing.contains(value)).for_each(|value| set.insert(value));
-        assert_eq!(case.tier.find_outside(&data, &set), data.iter().position(|byte| missing.contains(byte)));
+        assert_eq!(
+            case.tier.find_outside(&data, &set),
+            data.iter().position(|byte| missing.contains(byte))
+        );
+    });
+}
+
+#[test]
+fn symbols_sort_by_length_and_then_by_value() {
+    for_each_case(|case| {
+        let shortest = case.rng.u8(..16);
+        let lengths: [u8; 256] = std::array::from_fn(|_| case.rng.u8(shortest / 2..=shortest));
+        let mut expected: Vec<u8> =
+            (0..=255).filter(|&symbol| lengths[usize::from(symbol)] > 0).collect();
+        expected.sort_by_key(|&symbol| lengths[usize::from(symbol)]);
+        let mut sorted = case.holding(&[0; 384]);
+        let (lengths, room) = (case.holding(&lengths), sorted.first_chunk_mut().unwrap());
+        let starts = case.tier.sort_by_length(lengths.first_chunk().unwrap(), room);
+        case.starts_with(&sorted, &expected);
+        for (length, start) in (0..).zip(starts) {
+            assert_eq!(
+                usize::from(start),
+                lengths.iter().filter(|&n| (1..length).contains(n)).count()
+            );
+        }
     });
 }
 

@@ -1,0 +1,116 @@
+//! A table and a payload, or a stored or repeat body where that is better.
+
+use super::scratch::Scratch;
+use super::{Coded, Kind, pivot, repeat, serial, stored, table};
+use crate::arch::CHUNK;
+use crate::code::canonical::Canonical;
+use crate::code::histogram::Histogram;
+use crate::code::lengths::{self, Lengths};
+use crate::error::Damage;
+
+/// Under this many bytes, the padding and set-up of each node make a pivot payload the worse one.
+pub(crate) const MIN_PIVOT_LEN: usize = 1024;
+
+/// The code that the default method gives to a histogram.
+pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
+    // Codes much past 12 bits save next to nothing, and each further length adds nodes.
+    lengths::quick(&histogram.counts, (histogram.total >> 12).max(1) as u32)
+}
+
+/// Each method's `body` has [`SLACK`](super::SLACK), less a few bytes, after `plain`'s length.
+#[derive(Default)]
+pub(crate) struct Encoder {
+    scratch: Scratch,
+}
+
+impl Encoder {
+    /// Codes `plain` in at most as many bytes, by a `histogram` of it that may be of a sample.
+    pub fn encode(&mut self, plain: &[u8], histogram: &mut Histogram, body: &mut [u8]) -> Coded {
+        if histogram.is_flat() {
+            return stored::encode(plain, body);
+        }
+        histogram.cover(plain);
+        if histogram.distinct() == 1 {
+            return repeat::encode(plain[0], body);
+        }
+        let lengths = quick_lengths(histogram);
+        let expected = histogram.scale(lengths::cost(&histogram.counts, &lengths));
+        let coded = self.encode_with(plain, &lengths, expected, body);
+        // A sample can mislead, on data whose bytes of one kind all lie between its runs.
+        let misled = coded.len > expected + expected / 16 + 256;
+        if misled && !histogram.is_exact() {
+            return self.encode(plain, &mut Histogram::exact(plain), body);
+        }
+        coded
+    }
+
+    /// Codes `plain` with `lengths`, under which its payload takes about `expected` bytes, or
+    /// exactly that many if it is serial. Stores it if that saves nothing.
+    pub fn encode_with(
+        &mut self,
+        plain: &[u8],
+        lengths: &Lengths,
+        expected: usize,
+        body: &mut [u8],
+    ) -> Coded {
+        let start = table::write(lengths, body);
+        if start + expected < plain.len()
+            && let Some(len) = self.payload(
+                plain,
+                &Canonical::new(lengths),
+                &mut body[start..],
+                plain.len() - start - 1,
+            )
+        {
+            let kind = if plain.len() < MIN_PIVOT_LEN { Kind::Serial } else { Kind::Pivot };
+            return Coded { kind, len: start + len };
+        }
+        stored::encode(plain, body)
+    }
+
+    /// Writes the payload alone, if it takes at most `limit` bytes. A serial one is known to.
+    pub fn payload(
+        &mut self,
+        plain: &[u8],
+        code: &Canonical,
+        out: &mut [u8],
+        limit: usize,
+    ) -> Option<usize> {
+        if plain.len() < MIN_PIVOT_LEN {
+            Some(serial::Encoder::new(code).encode(plain, out))
+        } else {
+            pivot::encode(code, plain, &mut out[..limit + CHUNK], &mut self.scratch)
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Decoder {
+    scratch: Scratch,
+}
+
+impl Decoder {
+    /// Takes a stored, repeat, pivot or serial body from the front of `body`.
+    pub fn decode(&mut self, kind: Kind, body: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+        match kind {
+            Kind::Stored => stored::decode(body, plain),
+            Kind::Repeat => repeat::decode(body, plain),
+            Kind::Pivot => self.pivot(&table::read(body)?, body, plain),
+            Kind::Serial => {
+                let code = table::read(body)?;
+                serial::Decoder::new(&code).decode(&code, body, plain)
+            }
+            _ => Err(Damage("a block or section is of a kind that cannot stand there")),
+        }
+    }
+
+    /// Takes a pivot payload from the front of `body`.
+    pub fn pivot(
+        &mut self,
+        code: &Canonical,
+        body: &mut &[u8],
+        plain: &mut [u8],
+    ) -> Result<(), Damage> {
+        pivot::decode(code, body, plain, &mut self.scratch)
+    }
+}

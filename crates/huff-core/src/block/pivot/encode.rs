@@ -1,0 +1,102 @@
+//! Partitions each tile down the tree.
+
+use super::tree::{Node, Tree};
+use super::{TILE, buffers};
+use crate::arch::{CHUNK, Kernels, Ranks, kernels, whole_chunks};
+use crate::block::scratch::Scratch;
+use crate::code::canonical::Canonical;
+
+/// Writes the payload at the start of `out` and returns its length, or `None` if that would not
+/// leave a chunk of `out` to spare. `code` covers every byte of `plain`.
+pub(in crate::block) fn encode(
+    code: &Canonical,
+    plain: &[u8],
+    out: &mut [u8],
+    scratch: &mut Scratch,
+) -> Option<usize> {
+    let tree = Tree::new(code);
+    let ranks = ranks(code, &tree);
+    let (a, b) = buffers(scratch, plain.len());
+    let mut walk = Walk { kernels: kernels(), tree: &tree, out, len: 0 };
+    for tile in plain.chunks(TILE) {
+        walk.root(tile, &ranks, a, b)?;
+    }
+    Some(walk.len)
+}
+
+/// Numbers the symbols from left to right, so that every fork is a comparison. Within a group the
+/// numbers are rotated until their low bits are the index.
+fn ranks(code: &Canonical, tree: &Tree) -> Ranks {
+    let (mut of, mut start, mut all_bits) = ([0; 256], 0usize, 0);
+    for (bits, first) in tree.groups() {
+        let size = 1 << bits;
+        for (index, &symbol) in code.symbols_from(first)[..size].iter().enumerate() {
+            of[usize::from(symbol)] = (start + (index.wrapping_sub(start) & (size - 1))) as u8;
+            all_bits |= symbol;
+        }
+        start += size;
+    }
+    Ranks { of, ascii: all_bits < 128 }
+}
+
+struct Walk<'a> {
+    kernels: &'static Kernels,
+    tree: &'a Tree,
+    out: &'a mut [u8],
+    len: usize,
+}
+
+impl Walk<'_> {
+    /// Claims the output for `bits`, and returns it with all that follows.
+    fn claim(&mut self, bits: usize) -> Option<&mut [u8]> {
+        let start = self.len;
+        self.len += bits.div_ceil(8);
+        (self.len + CHUNK <= self.out.len()).then(|| &mut self.out[start..])
+    }
+
+    fn root(&mut self, tile: &[u8], ranks: &Ranks, a: &mut [u8], b: &mut [u8]) -> Option<()> {
+        let (kernels, len) = (self.kernels, tile.len());
+        let Node::Fork { right, threshold } = self.tree.node(0) else {
+            // With a threshold of 0 everything goes right, and the bitmap is of no use.
+            let (left, bitmap) = b.split_at_mut(whole_chunks(len));
+            kernels.map_partition(tile, ranks, 0, bitmap, [left, a]);
+            return self.node(0, len, a, b);
+        };
+        let ones = kernels.map_partition(tile, ranks, threshold, self.claim(len)?, [b, a]);
+        self.node(1, len - ones, b, &mut a[whole_chunks(ones)..])?;
+        self.node(right.into(), ones, a, b)
+    }
+
+    /// Codes the `len` ranks at the start of `data`. Both buffers are its to overwrite.
+    fn node(
+        &mut self,
+        mut index: usize,
+        mut len: usize,
+        data: &mut [u8],
+        spare: &mut [u8],
+    ) -> Option<()> {
+        let kernels = self.kernels;
+        while len > 0 {
+            match self.tree.node(index) {
+                Node::Group { bits: 0, .. } => break,
+                Node::Group { bits, .. } => {
+                    kernels.pack(data, len, bits.into(), self.claim(len * usize::from(bits))?);
+                    break;
+                }
+                Node::Fork { right, threshold } => {
+                    let single = matches!(self.tree.node(index + 1), Node::Group { bits: 0, .. });
+                    let bitmap = self.claim(len)?;
+                    len = if single {
+                        kernels.sift_in_place(data, len, threshold - 1, bitmap)
+                    } else {
+                        let ones = kernels.partition(data, len, threshold, bitmap, spare);
+                        self.node(index + 1, len - ones, spare, &mut data[whole_chunks(ones)..])?;
+                        ones
+                    };
+                    index = right.into();
+                }
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,29 @@
+//! The pivot payload, after Marcin Żukowski's PivCo-Huffman: a code's bits grouped by tree node.
+//!
+//! A fork has a bitmap that sends each symbol passing through it left or right. A leaf is a group
+//! of 2^k symbols of one code length, and has a k-bit index for each symbol that reaches it. The
+//! nodes follow in pre-order, each padded to a byte. No size is stored: a bitmap's population gives
+//! its children's.
+
+mod decode;
+mod encode;
+mod tree;
+
+pub(super) use decode::decode;
+pub(super) use encode::encode;
+
+use super::scratch::Scratch;
+use crate::arch::{CHUNK, whole_chunks};
+use crate::code::lengths::MAX_LEN;
+
+/// A payload is cut into tiles of this many symbols, so that the work stays in cache.
+const TILE: usize = 32 << 10;
+
+/// The two buffers between which a walk passes the symbols of `len` plain bytes.
+///
+/// A node starts at most a tile into its buffer, plus a chunk of rounding per level, and a kernel
+/// may ask for a tile from there.
+fn buffers(scratch: &mut Scratch, len: usize) -> (&mut [u8], &mut [u8]) {
+    let each = 2 * whole_chunks(len.min(TILE)) + CHUNK * (MAX_LEN + 2);
+    scratch.get(2 * each).split_at_mut(each)
+}

@@ -1,0 +1,178 @@
+//! Counting bytes: all of them, or a sample.
+
+use super::lengths::Counts;
+use crate::arch::{ByteSet, kernels};
+
+/// A sample is made of runs of this many bytes.
+pub(crate) const RUN: usize = 16;
+
+/// Enough for a code within a few tenths of a percent of the optimum.
+const SAMPLE_LEN: usize = 4096;
+
+/// Counts by position modulo 8. Neighbouring bytes never wait on one counter, and numeric data
+/// shows its element width in them.
+pub(crate) type Lanes = [[u16; 256]; 8];
+
+/// The most bytes that `Lanes` can take, even when summed.
+const LANES_CAPACITY: usize = 1 << 15;
+
+/// How often each byte value occurs in `data`, which is shorter than 4 GiB.
+pub(crate) fn count(data: &[u8]) -> Counts {
+    let mut counts = [0; 256];
+    for part in data.chunks(LANES_CAPACITY) {
+        let part = Histogram::of(part, &mut [[0; 256]; 8]);
+        counts.iter_mut().zip(part.counts).for_each(|(total, count)| *total += count);
+    }
+    counts
+}
+
+/// About `runs` runs of `data`: one from each stretch, at a place that the golden ratio picks, so
+/// that no period in the data lines up with them. They start at multiples of [`RUN`].
+pub(crate) fn sample_starts(len: usize, runs: usize) -> impl Iterator<Item = usize> {
+    let stretch = (len / RUN / runs).max(1);
+    (0..len / RUN / stretch).map(move |index| {
+        let fraction = u64::from((index as u32).wrapping_mul(0x9E37_79B9));
+        (index * stretch + ((fraction * stretch as u64) >> 32) as usize) * RUN
+    })
+}
+
+#[inline(always)]
+fn tally(lanes: &mut Lanes, run: &[u8; RUN]) {
+    for (index, &byte) in run.iter().enumerate() {
+        lanes[index % 8][usize::from(byte)] += 1;
+    }
+}
+
+/// The counts of some data, or of a sample of it.
+#[derive(Clone)]
+pub(crate) struct Histogram {
+    pub counts: Counts,
+    /// The sum of the counts.
+    pub total: usize,
+    /// The length of the data.
+    pub len: usize,
+}
+
+impl Histogram {
+    /// Counts every byte.
+    pub fn exact(data: &[u8]) -> Self {
+        Self { counts: count(data), total: data.len(), len: data.len() }
+    }
+
+    /// Counts every byte of `data`, which fits in `lanes`. They start at zero.
+    pub fn of(data: &[u8], lanes: &mut Lanes) -> Self {
+        let (runs, tail) = data.as_chunks();
+        runs.iter().for_each(|run| tally(lanes, run));
+        for (index, &byte) in tail.iter().enumerate() {
+            lanes[index % 8][usize::from(byte)] += 1;
+        }
+        Self::sum(lanes, data.len(), data.len())
+    }
+
+    /// Counts a sample of `data`, or all of it if it is short. `lanes` start at zero.
+    pub fn sample(data: &[u8], lanes: &mut Lanes) -> Self {
+        if data.len() < 2 * SAMPLE_LEN {
+            return Self::of(data, lanes);
+        }
+        // The stretches are whole runs, so the sample can come out up to twice as long as asked.
+        let sample_len = (data.len() / 8).clamp(SAMPLE_LEN, LANES_CAPACITY / 2);
+        let mut total = 0;
+        for start in sample_starts(data.len(), sample_len / RUN) {
+            tally(lanes, data[start..].first_chunk().expect("a whole run"));
+            total += RUN;
+        }
+        Self::sum(lanes, total, data.len())
+    }
+
+    #[inline(always)]
+    fn sum(lanes: &Lanes, total: usize, len: usize) -> Self {
+        let counts =
+            std::array::from_fn(|value| lanes.iter().map(|lane| lane[value]).sum::<u16>().into());
+        Self { counts, total, len }
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.total == self.len
+    }
+
+    /// Gives a count of one to each value that is in `data` but was not in the sample.
+    pub fn cover(&mut self, mut data: &[u8]) {
+        if self.is_exact() {
+            return;
+        }
+        // A few needless codes cost less than the search.
+        if self.distinct() >= 252 {
+            self.counts.iter_mut().for_each(|count| *count = (*count).max(1));
+            return;
+        }
+        let mut seen = ByteSet::default();
+        for (bit, row) in self.counts.as_chunks::<32>().0.iter().enumerate() {
+            seen.0
+                .iter_mut()
+                .zip(row)
+                .for_each(|(bits, &count)| *bits |= u8::from(count > 0) << bit);
+        }
+        while let Some(at) = kernels().find_outside(data, &seen) {
+            seen.insert(data[at]);
+            self.counts[usize::from(data[at])] = 1;
+            data = &data[at / 64 * 64..];
+        }
+    }
+
+    /// How many values have a count.
+    pub fn distinct(&self) -> usize {
+        self.counts.iter().map(|&count| u32::from(count > 0)).sum::<u32>() as usize
+    }
+
+    /// The commonest value and its count.
+    pub fn mode(&self) -> (u8, usize) {
+        let most = self.counts.iter().copied().max().unwrap_or(0);
+        let value = self.counts.iter().position(|&count| count == most).unwrap_or(0);
+        (value as u8, most as usize)
+    }
+
+    /// The ordered pairs of counted bytes that are equal.
+    pub fn collisions(&self) -> u64 {
+        self.counts.iter().map(|&count| u64::from(count) * u64::from(count)).sum::<u64>()
+            - self.total as u64
+    }
+
+    /// Whether the counts are so even that a code would save well under one percent.
+    pub fn is_flat(&self) -> bool {
+        self.collisions() * 232 < (self.total as u64).pow(2)
+    }
+
+    /// Scales a number of bits for the counted bytes to bytes for all the data.
+    pub fn scale(&self, bits: u64) -> usize {
+        (bits * self.len as u64).div_ceil(8 * self.total as u64) as usize
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exact_counts_match_a_plain_loop() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (len, top) in [(0, 255), (1, 255), (17, 3), (32_768, 0), (100_001, 255), (600_000, 0)] {
+            let data: Vec<u8> = (0..len).map(|_| rng.u8(..=top)).collect();
+            let mut expected = [0; 256];
+            data.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
+            assert_eq!(count(&data), expected);
+        }
+    }
+
+    #[test]
+    fn a_covered_sample_has_exactly_the_values_that_occur() {
+        for len in [8192, 12_287, 32_768, 32_831, 262_143, 1 << 20] {
+            let mut data = vec![b'a'; len];
+            (data[0], data[len / 3], data[len - 1]) = (0, 200, 255);
+            let mut histogram = Histogram::sample(&data, &mut [[0; 256]; 8]);
+            assert!(!histogram.is_exact());
+            histogram.cover(&data);
+            let found: Vec<_> = (0..256).filter(|&value| histogram.counts[value] > 0).collect();
+            assert_eq!(found, [0, 97, 200, 255]);
+        }
+    }
+}

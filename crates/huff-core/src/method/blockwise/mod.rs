@@ -1,0 +1,116 @@
+//! The default method: a table and a payload per block.
+
+mod decoder;
+mod reuse;
+
+pub(super) use decoder::Decoder;
+
+use super::Encode;
+use crate::Filter;
+use crate::block::filter::Choice;
+use crate::block::huffman::{self, MIN_PIVOT_LEN};
+use crate::block::planes::{Planes, Shape};
+use crate::block::{Coded, repeat, section, stored, survey};
+use crate::code::histogram::{Histogram, Lanes};
+use crate::code::lengths::{self, Counts, Lengths};
+use reuse::Reuse;
+
+pub(super) struct Encoder {
+    filter: Choice,
+    sections: section::Encoder,
+    planes: Planes,
+    reuse: Reuse,
+}
+
+impl Encoder {
+    pub fn new(filter: Filter) -> Self {
+        Self {
+            filter: filter.choice(),
+            sections: section::Encoder::default(),
+            planes: Planes::default(),
+            reuse: Reuse::default(),
+        }
+    }
+
+    /// An encoder that gives each block the code that `rule` makes of its exact counts.
+    ///
+    /// The rule gets at least two values with a count, and returns a complete code for them.
+    pub fn exact(rule: fn(&Counts) -> Lengths) -> Exact {
+        Exact { rule, huffman: huffman::Encoder::default() }
+    }
+
+    /// Codes `plain` through a filter, if it is to have one.
+    fn filtered(
+        &mut self,
+        plain: &[u8],
+        lanes: &Lanes,
+        histogram: &Histogram,
+        body: &mut [u8],
+    ) -> Option<Coded> {
+        let shape = match self.filter {
+            Choice::Off => return None,
+            Choice::Runs => return self.sections.runs(plain, histogram.mode().0, body),
+            Choice::Planes { width, transform } => {
+                Shape { width, transform, head: survey::best_head(plain, lanes, width, transform) }
+            }
+            Choice::Auto => match survey::best_shape(plain, lanes, histogram) {
+                Some(shape) => shape,
+                None => {
+                    return self.sections.runs(plain, survey::runs_value(plain, histogram)?, body);
+                }
+            },
+        };
+        (plain.len() >= shape.head + shape.width)
+            .then(|| self.planes.encode(&mut self.sections, plain, shape, body))
+    }
+}
+
+impl Encode for Encoder {
+    fn reset(&mut self) {
+        self.reuse.reset();
+    }
+
+    fn encode(&mut self, plain: &[u8], full: bool, body: &mut [u8]) -> Coded {
+        let small = plain.len() < MIN_PIVOT_LEN;
+        let unfiltered = self.filter == Choice::Off || (self.filter == Choice::Auto && small);
+        if small && unfiltered && !full {
+            return self.reuse.encode_small(plain, body);
+        }
+        let mut lanes = [[0; 256]; 8];
+        let mut histogram = Histogram::sample(plain, &mut lanes);
+        if !unfiltered && let Some(coded) = self.filtered(plain, &lanes, &histogram, body) {
+            if self.filter != Choice::Auto {
+                return if coded.len < plain.len() { coded } else { stored::encode(plain, body) };
+            }
+            // The survey saw a sample, so its choice must prove itself.
+            if survey::beats_plain_coding(coded.len, plain, &mut histogram) {
+                return coded;
+            }
+        }
+        if full || small {
+            self.sections.huffman.encode(plain, &mut histogram, body)
+        } else {
+            self.reuse.encode_large(&mut self.sections.huffman, plain, body)
+        }
+    }
+}
+
+/// See [`Encoder::exact`].
+pub(super) struct Exact {
+    rule: fn(&Counts) -> Lengths,
+    huffman: huffman::Encoder,
+}
+
+impl Encode for Exact {
+    fn reset(&mut self) {}
+
+    fn encode(&mut self, plain: &[u8], _full: bool, body: &mut [u8]) -> Coded {
+        let histogram = Histogram::exact(plain);
+        if histogram.distinct() == 1 {
+            return repeat::encode(plain[0], body);
+        }
+        let lengths = (self.rule)(&histogram.counts);
+        let payload_len = histogram.scale(lengths::cost(&histogram.counts, &lengths));
+        self.huffman.encode_with(plain, &lengths, payload_len, body)
+    }
+}

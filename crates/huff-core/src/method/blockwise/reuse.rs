@@ -1,0 +1,167 @@
+//! Short blocks: when to reuse the last table, and what to put in a new one so that it lasts.
+
+use crate::block::huffman::{self, quick_lengths};
+use crate::block::{Coded, Kind, repeat, serial, stored, table};
+use crate::code::canonical::Canonical;
+use crate::code::histogram::Histogram;
+use crate::code::lengths::{self, Counts, Lengths};
+
+/// What one byte adds to the history. Halving takes a value seen once eight rounds to fade.
+const WEIGHT: u32 = 256;
+/// The history is halved when it stands for this many bytes.
+const MEMORY: usize = 32 << 10;
+/// The most bytes between two looks at whether a new table would pay.
+const REVIEW_INTERVAL: usize = 4 << 10;
+
+/// The table that the decoder holds.
+struct Sent {
+    lengths: Lengths,
+    code: Canonical,
+    /// Built when a small block first needs it.
+    serial: Option<serial::Encoder>,
+}
+
+impl Sent {
+    fn new(lengths: &Lengths) -> Self {
+        Self { lengths: *lengths, code: Canonical::new(lengths), serial: None }
+    }
+
+    fn write_serial(&mut self, plain: &[u8], out: &mut [u8]) -> usize {
+        self.serial.get_or_insert_with(|| serial::Encoder::new(&self.code)).encode(plain, out)
+    }
+}
+
+/// The length of a serial payload, or `None` if a byte has no code.
+fn serial_len(plain: &[u8], lengths: &Lengths) -> Option<usize> {
+    let (mut bits, mut covered) = (0, true);
+    for &byte in plain {
+        bits += usize::from(lengths[usize::from(byte)]);
+        covered &= lengths[usize::from(byte)] > 0;
+    }
+    covered.then_some(bits.div_ceil(8))
+}
+
+/// The recent small blocks.
+struct History {
+    weights: Counts,
+    /// How many bytes the weights stand for.
+    len: usize,
+    /// The bytes since the last review.
+    unreviewed: usize,
+    /// The last review sent no table.
+    declined: bool,
+}
+
+impl History {
+    fn new() -> Self {
+        Self { weights: [0; 256], len: 0, unreviewed: 0, declined: false }
+    }
+
+    fn add(&mut self, plain: &[u8]) {
+        if self.len >= MEMORY {
+            self.weights.iter_mut().for_each(|weight| *weight /= 2);
+            self.len /= 2;
+        }
+        plain.iter().for_each(|&byte| self.weights[usize::from(byte)] += WEIGHT);
+        self.len += plain.len();
+        self.unreviewed += plain.len();
+    }
+
+    /// The bytes that the history would have taken under `lengths`. A byte with no code spoils the
+    /// block it is in, of about `block_len` bytes.
+    fn cost(&self, lengths: Option<&Lengths>, block_len: usize) -> usize {
+        let Some(lengths) = lengths else { return self.len };
+        let bits = |len: u8| if len == 0 { 8 + 2 * block_len as u64 } else { len.into() };
+        let total: u64 = self
+            .weights
+            .iter()
+            .zip(lengths)
+            .map(|(&weight, &len)| u64::from(weight) * bits(len))
+            .sum();
+        ((total / u64::from(8 * WEIGHT)) as usize).min(self.len)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Reuse {
+    sent: Option<Sent>,
+    history: Option<History>,
+}
+
+impl Reuse {
+    pub fn reset(&mut self) {
+        (self.sent, self.history) = (None, None);
+    }
+
+    /// Codes a block that is too small for a pivot payload.
+    pub fn encode_small(&mut self, plain: &[u8], body: &mut [u8]) -> Coded {
+        if plain.iter().all(|&byte| byte == plain[0]) {
+            return repeat::encode(plain[0], body);
+        }
+        let history = self.history.get_or_insert_with(History::new);
+        let earlier = history.len;
+        history.add(plain);
+        let current = self.sent.as_ref().map(|sent| &sent.lengths);
+        let reused = current.and_then(|lengths| serial_len(plain, lengths));
+        let best = reused.unwrap_or(usize::MAX).min(plain.len());
+
+        let due = history.unreviewed >= (history.len / 2).min(REVIEW_INTERVAL);
+        if due || (reused.is_none() && !history.declined) {
+            history.unreviewed = 0;
+            let lengths = lengths::quick(&history.weights, (history.len as u32 * WEIGHT) >> 13);
+            let table_len = table::write(&lengths, body);
+            // The stream is expected to go on for as long as it has, and to save at the same rate.
+            let saved =
+                history.cost(current, plain.len()).saturating_sub(history.cost(Some(&lengths), 0));
+            let repaid = saved * earlier.min(MEMORY / 2) / history.len;
+            let pays = |&len: &usize| len < plain.len() && table_len + len < best + repaid;
+            history.declined = serial_len(plain, &lengths).filter(pays).is_none();
+            if !history.declined {
+                let len = self
+                    .sent
+                    .insert(Sent::new(&lengths))
+                    .write_serial(plain, &mut body[table_len..]);
+                return Coded { kind: Kind::Serial, len: table_len + len };
+            }
+        }
+        match &mut self.sent {
+            Some(sent) if best < plain.len() => {
+                Coded { kind: Kind::SerialReuse, len: sent.write_serial(plain, body) }
+            }
+            _ => stored::encode(plain, body),
+        }
+    }
+
+    /// Codes a short block that is large enough for a pivot payload.
+    pub fn encode_large(
+        &mut self,
+        huffman: &mut huffman::Encoder,
+        plain: &[u8],
+        body: &mut [u8],
+    ) -> Coded {
+        let mut histogram = Histogram::exact(plain);
+        if histogram.is_flat() || histogram.distinct() == 1 {
+            return huffman.encode(plain, &mut histogram, body);
+        }
+        let payload_len =
+            |lengths: &Lengths| histogram.scale(lengths::cost(&histogram.counts, lengths));
+        let lengths = quick_lengths(&histogram);
+        let own = payload_len(&lengths);
+        if let Some(sent) = &self.sent
+            && histogram
+                .counts
+                .iter()
+                .zip(&sent.lengths)
+                .all(|(&count, &len)| count == 0 || len > 0)
+            && payload_len(&sent.lengths) < own + table::write(&lengths, body)
+            && let Some(len) = huffman.payload(plain, &sent.code, body, plain.len() - 1)
+        {
+            return Coded { kind: Kind::PivotReuse, len };
+        }
+        let coded = huffman.encode_with(plain, &lengths, own, body);
+        if coded.kind == Kind::Pivot {
+            self.sent = Some(Sent::new(&lengths));
+        }
+        coded
+    }
+}

@@ -1,0 +1,56 @@
+//! Seeded data of several kinds.
+
+use fastrand::Rng;
+
+pub fn uniform(rng: &mut Rng, len: usize, symbols: usize) -> Vec<u8> {
+    (0..len).map(|_| (rng.usize(..symbols) * 37 + 200) as u8).collect()
+}
+
+/// Each value is half as likely as the one before, which makes the deepest tree.
+pub fn geometric(rng: &mut Rng, len: usize) -> Vec<u8> {
+    (0..len).map(|_| rng.u32(..).trailing_zeros() as u8).collect()
+}
+
+/// Letters with a long tail of rare ones.
+pub fn text(rng: &mut Rng, len: usize) -> Vec<u8> {
+    (0..len).map(|_| b' ' + (rng.f64().powi(4) * 90.0) as u8).collect()
+}
+
+/// Near-normal values around zero, as trained weights are.
+pub fn weights(rng: &mut Rng, count: usize) -> Vec<f32> {
+    (0..count).map(|_| (rng.f32() + rng.f32() + rng.f32() - 1.5) * 0.07).collect()
+}
+
+/// A random walk of `width`-byte integers, by steps of up to `step`.
+pub fn walk(rng: &mut Rng, len: usize, width: usize, step: i64) -> Vec<u8> {
+    let mut value = rng.i64(..);
+    let mut next = || {
+        value = value.wrapping_add(rng.i64(-step..=step));
+        value.to_le_bytes().into_iter().take(width)
+    };
+    std::iter::repeat_with(&mut next).flatten().take(len).collect()
+}
+
+/// Zeros, with short bursts of noise.
+pub fn sparse(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let mut data = vec![0; len];
+    for _ in 0..len / 500 {
+        let start = rng.usize(..len - 8);
+        rng.fill(&mut data[start..start + 8]);
+    }
+    data
+}
+
+/// Any of the above, or several joined.
+pub fn any(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let (symbols, width, cut) = (rng.usize(1..=256), 1 << rng.u8(..4), rng.usize(..=len));
+    match rng.u8(..8) {
+        0 => uniform(rng, len, symbols),
+        1 => geometric(rng, len),
+        2 => text(rng, len),
+        3 => weights(rng, len).iter().flat_map(|x| x.to_le_bytes()).take(len).collect(),
+        4 => walk(rng, len, width, symbols as i64),
+        5 => sparse(rng, len),
+        _ => [any(rng, cut), any(rng, len - cut)].concat(),
+    }
+}

@@ -1,0 +1,84 @@
+use fastrand::Rng;
+use huff_core::*;
+
+use crate::{data, round_trip};
+
+fn percent(plain: &[u8], filter: Filter) -> f64 {
+    100.0 * round_trip(plain, Options::default().with_filter(filter)).len() as f64
+        / plain.len() as f64
+}
+
+#[test]
+fn every_filter_restores_any_bytes() {
+    let rng = &mut Rng::with_seed(1);
+    for &filter in Filter::ALL {
+        for len in (0..20).chain([63, 64, 65, 511, 1024, 1031, 4099, 32_768, 40_003]) {
+            for _ in 0..4 {
+                round_trip(&data::any(rng, len), Options::default().with_filter(filter));
+            }
+        }
+    }
+}
+
+#[test]
+fn nan_payloads_subnormals_and_signed_zeros_keep_their_bits() {
+    let rng = &mut Rng::with_seed(2);
+    let mut special = || {
+        let (sign, payload) = (rng.u32(..2) << 31, rng.u32(..1 << 23) >> rng.u8(..24));
+        (sign | [0, 0x7F80_0000][rng.usize(..2)] | payload).to_le_bytes()
+    };
+    let plain: Vec<u8> = (0..20_000).flat_map(|_| special()).collect();
+    for &filter in Filter::ALL {
+        assert!(percent(&plain, filter) < 101.0);
+    }
+}
+
+#[test]
+fn auto_does_as_well_as_the_right_filter_at_any_alignment() {
+    let rng = &mut Rng::with_seed(3);
+    let floats = data::weights(rng, 65_536);
+    let steps = (0..2000).flat_map(|_| vec![rng.u8(..); rng.usize(20..200)]).collect();
+    let cases: [(Vec<u8>, Filter); 10] = [
+        (floats.iter().flat_map(|x| x.to_le_bytes().into_iter().skip(2)).collect(), Filter::Float2),
+        (floats.iter().flat_map(|x| x.to_le_bytes()).collect(), Filter::Float4),
+        (floats.iter().flat_map(|&x| (f64::from(x) / 1.1).to_le_bytes()).collect(), Filter::Float8),
+        (data::walk(rng, 1 << 17, 1, 6), Filter::Delta1),
+        (steps, Filter::Delta1),
+        (data::walk(rng, 1 << 17, 2, 40), Filter::Delta2),
+        (data::walk(rng, 1 << 17, 2, 1500), Filter::Delta2),
+        (data::walk(rng, 1 << 17, 4, 1000), Filter::Delta4),
+        (data::walk(rng, 1 << 17, 8, 100), Filter::Delta8),
+        (data::sparse(rng, 1 << 17), Filter::Runs),
+    ];
+    for (case, (plain, filter)) in cases.iter().enumerate() {
+        let named = percent(plain, *filter);
+        assert!(named < 0.95 * percent(plain, Filter::Off), "case {case}");
+        for head in 0..8 {
+            let shifted = [&[0xAB; 8][..head], plain].concat();
+            let auto = percent(&shifted, Filter::Auto);
+            assert!(
+                auto < named + 0.5,
+                "case {case}, {head} bytes in front: {auto} against {named}"
+            );
+        }
+    }
+}
+
+#[test]
+fn auto_is_never_a_fifth_of_a_percent_larger_than_off() {
+    let rng = &mut Rng::with_seed(4);
+    for round in 0..400 {
+        let len = 1 + (rng.usize(..70_000) >> rng.u8(..5));
+        let plain = data::any(rng, len);
+        assert!(
+            percent(&plain, Filter::Auto) <= 1.002 * percent(&plain, Filter::Off),
+            "round {round}"
+        );
+    }
+}
+
+#[test]
+fn a_few_bytes_and_then_a_million_of_one_take_under_two_thousand() {
+    let plain = [&b"a header"[..], &vec![b'x'; 1_000_000]].concat();
+    assert!(round_trip(&plain, Options::default()).len() < 2000);
+}

@@ -1,0 +1,55 @@
+use fastrand::Rng;
+use huff_core::*;
+
+use crate::{data, flushed};
+
+#[test]
+fn any_flush_points_come_back() {
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..60 {
+        let plain = data::any(rng, 80_000);
+        let (mut rest, shift) = (&plain[..], rng.u8(..12));
+        let options = Options::default().with_filter(if rng.bool() {
+            Filter::Auto
+        } else {
+            *rng.choice(Filter::ALL).unwrap()
+        });
+        let pieces = std::iter::from_fn(|| {
+            let len = (1 + (rng.usize(..50_000) >> rng.u8(shift..12))).min(rest.len());
+            rest.split_off(..len).filter(|piece| !piece.is_empty())
+        });
+        assert!(decompress(&flushed(pieces, options).concat()).unwrap() == plain);
+    }
+}
+
+#[test]
+fn small_messages_cost_their_code_and_nine_bytes() {
+    // Sixteen values take four bits. Not even one message alone would repay a table.
+    let plain = data::uniform(&mut Rng::with_seed(2), 20_000, 16);
+    let parts = flushed(plain.chunks(20), Options::default());
+    let settled: usize = parts[100..1000].iter().map(Vec::len).sum();
+    assert!((900 * 19..900 * 20).contains(&settled), "{settled}");
+}
+
+#[test]
+fn the_table_follows_a_change_in_the_messages() {
+    let rng = &mut Rng::with_seed(3);
+    let plain = [data::text(rng, 100_000), data::uniform(rng, 200_000, 4)].concat();
+    let parts = flushed(plain.chunks(200), Options::default());
+    assert!(parts[1400].len() <= 9 + 200 * 3 / 8);
+}
+
+#[test]
+fn a_larger_short_block_reuses_a_table_until_a_full_block_comes() {
+    let plain = data::text(&mut Rng::with_seed(4), 32_768);
+    let short = &plain[..4000];
+    let parts = flushed([&plain, short, short, &plain, short], Options::default());
+    assert!(parts[2].len() + 30 < parts[1].len());
+    assert_eq!(parts[4].len(), parts[1].len());
+}
+
+#[test]
+fn a_flush_with_nothing_buffered_writes_nothing() {
+    let parts = flushed([&b""[..], b"data", b""], Options::default());
+    assert!(parts[0].is_empty() && parts[2].is_empty());
+}
