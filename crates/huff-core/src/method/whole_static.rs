@@ -1,0 +1,8 @@
+//! The `static` method: one optimal table, from exact counts, for a block as large as the input.
+
+use super::{Encode, blockwise};
+use crate::code::lengths;
+
+pub(super) fn encoder() -> impl Encode {
+    blockwise::Encoder::exact(lengths::optimal)
+}

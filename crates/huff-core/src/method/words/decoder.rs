@@ -1,0 +1,140 @@
+//! Reading a body. Every size in it is held to the block's plain length before anything is grown.
+
+use super::{ESCAPE, MAX_ENTRIES, MAX_LEN, token};
+use crate::block::{self, Kind, section, stored};
+use crate::code::bit_io::Reader;
+use crate::code::{Table, Tree};
+use crate::error::Damage;
+use crate::method::Decode;
+
+const BAD_SIZES: Damage = Damage("the dictionary's sizes do not fit the block");
+const BAD_DICTIONARY: Damage = Damage("the dictionary is malformed");
+const BAD_CODE: Damage = Damage("the dictionary's code lengths are not a complete code");
+const BAD_RARE: Damage = Damage("the rare tokens do not match the escapes");
+
+/// An entry up to this long is copied in one move of this size.
+const STRIDE: usize = 16;
+
+#[derive(Default)]
+pub(in crate::method) struct Decoder {
+    sections: section::Decoder,
+    /// The four sections, decoded, one after another.
+    decoded: Vec<u8>,
+    dictionary: Dictionary,
+    tree: Tree,
+    table: Table,
+}
+
+#[derive(Default)]
+struct Dictionary {
+    /// The entries one after another, then [`STRIDE`] spare bytes.
+    text: Vec<u8>,
+    /// Each symbol's start and length in `text`.
+    spans: Vec<(u32, u32)>,
+}
+
+impl Decode for Decoder {
+    fn reset(&mut self) {}
+
+    fn decode(&mut self, kind: Kind, body: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+        match kind {
+            Kind::Stored => block::whole(body, |body| stored::decode(body, plain)),
+            Kind::Modelled => self.decode_modelled(body, plain),
+            _ => Err(Damage::WRONG_KIND),
+        }
+    }
+}
+
+impl Decoder {
+    fn decode_modelled(&mut self, mut body: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+        let sizes @ [entries, suffixes, ..] = take_sizes(&mut body, plain.len())?;
+        if entries == 0 {
+            return block::whole(body, |body| self.sections.decode(body, plain));
+        }
+        block::grow(&mut self.decoded, sizes.iter().sum());
+        let mut end = 0;
+        for size in sizes {
+            self.sections.decode(&mut body, &mut self.decoded[end..][..size])?;
+            end += size;
+        }
+        let (shared, rest) = self.decoded[..end].split_at(entries);
+        let (suffixes, rest) = rest.split_at(suffixes);
+        let (lengths, rare) = rest.split_at(entries + 1);
+
+        self.dictionary.read(shared, suffixes, plain.len()).ok_or(BAD_DICTIONARY)?;
+        if lengths[0] > MAX_LEN || lengths[1..].iter().any(|len| !(1..=MAX_LEN).contains(len)) {
+            return Err(BAD_CODE);
+        }
+        self.tree.set_lengths(lengths).map_err(|_| BAD_CODE)?;
+        self.table.fill(&self.tree, (entries.ilog2() + 2).min(14));
+        self.read_message(Reader::new(body), rare, plain)
+    }
+
+    fn read_message(
+        &self,
+        mut bits: Reader,
+        mut rare: &[u8],
+        plain: &mut [u8],
+    ) -> Result<(), Damage> {
+        let (mut done, mut after_word) = (0, false);
+        while done < plain.len() {
+            let symbol = self.table.take(&self.tree, &mut bits);
+            let symbol = symbol.ok_or(Damage("a codeword is not in the dictionary's code"))?;
+            bits.check()?;
+            // The token is the first `len` bytes of `source`.
+            let (source, len) = if symbol == ESCAPE {
+                (rare, token::take_spelled(&mut rare).ok_or(BAD_RARE)?.len())
+            } else {
+                let (start, len) = self.dictionary.spans[symbol as usize];
+                (&self.dictionary.text[start as usize..], len as usize)
+            };
+            let is_word = token::is_word(source[0]);
+            plain[done] = b' ';
+            done += usize::from(after_word & is_word);
+            match (plain[done..].first_chunk_mut::<STRIDE>(), source.first_chunk()) {
+                (Some(to), Some(from)) if len <= STRIDE => *to = *from,
+                _ => plain[done..]
+                    .get_mut(..len)
+                    .ok_or(Damage("a token runs past the end of the block"))?
+                    .copy_from_slice(&source[..len]),
+            }
+            (done, after_word) = (done + len, is_word);
+        }
+        if rare.is_empty() { bits.finish() } else { Err(BAD_RARE) }
+    }
+}
+
+/// The plain lengths of the four sections, or zeros for a block without a dictionary.
+fn take_sizes(body: &mut &[u8], plain_len: usize) -> Result<[usize; 4], Damage> {
+    let mut bits = Reader::new(body);
+    let mut take = |max| bits.take_gamma(max).ok_or(BAD_SIZES);
+    let sizes = match take(MAX_ENTRIES.min(plain_len / 2) + 1)? - 1 {
+        0 => [0; 4],
+        entries => [entries, take(plain_len)?, entries + 1, take(plain_len + 1)? - 1],
+    };
+    let mut padding = Reader::new(block::take(body, bits.position().div_ceil(8) as usize)?);
+    padding.skip(bits.position() as u32);
+    padding.finish().map(|()| sizes)
+}
+
+impl Dictionary {
+    /// Rebuilds the entries, unless they are malformed or longer in all than `max_len`.
+    fn read(&mut self, shared: &[u8], mut suffixes: &[u8], max_len: usize) -> Option<()> {
+        self.text.clear();
+        self.spans.clear();
+        self.spans.push((0, 0));
+        let mut previous = 0;
+        for shared in shared.iter().copied().map(usize::from) {
+            let (start, suffix) = (self.text.len(), token::take_spelled(&mut suffixes)?);
+            if previous + shared > start || start + shared + suffix.len() > max_len {
+                return None;
+            }
+            self.text.extend_from_within(previous..previous + shared);
+            self.text.extend_from_slice(suffix);
+            self.spans.push((start as u32, (shared + suffix.len()) as u32));
+            previous = start;
+        }
+        self.text.extend([0; STRIDE]);
+        suffixes.is_empty().then_some(())
+    }
+}
