@@ -1,0 +1,211 @@
+//! `--bench`: the size and speeds of each method on the user's own data.
+
+use std::io::{Read, Write};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, ensure};
+use huff_core::{Compressor, Decompressor, Filter, Method, Options, max_compressed_len};
+use serde_json::{Value, json};
+use tokio::io::AsyncReadExt;
+
+use super::peers::{Adapter, PEERS, Peer};
+use super::{Format, grouped, json};
+
+/// The data is timed in memory, so only this much of it is read.
+const MAX_INPUT: usize = 64 << 20;
+
+/// A speed is that of the best run, out of this many or as many as start within the budget.
+const RUNS: usize = 30;
+const BUDGET: Duration = Duration::from_millis(400);
+
+/// The settings to compare. Whatever is left empty takes its default.
+#[derive(Clone, Debug, Default)]
+pub struct Sweep {
+    /// The only method to run.
+    pub method: Option<Method>,
+    /// The filter of `blockwise`.
+    pub filter: Option<Filter>,
+    /// The sizes for `window`.
+    pub windows: Vec<usize>,
+    /// The block sizes for each method.
+    pub block_sizes: Vec<usize>,
+}
+
+/// One line of the table. A peer has only a name.
+#[derive(Clone, Copy, Default)]
+struct Setting {
+    name: &'static str,
+    filter: Option<Filter>,
+    window: Option<usize>,
+    block_size: Option<usize>,
+}
+
+struct Outcome {
+    coded_bytes: u64,
+    percent: f64,
+    /// In 10^6 plain bytes a second.
+    encode_speed: f64,
+    decode_speed: f64,
+}
+
+impl Sweep {
+    /// Every combination. With no method named, an option goes only to the method that takes it.
+    fn settings(&self) -> Result<Vec<(Setting, Options)>, huff_core::Error> {
+        let or_default = |sizes: &[usize]| match sizes {
+            [] => vec![None],
+            _ => sizes.iter().copied().map(Some).collect(),
+        };
+        let mut settings = Vec::new();
+        for &method in self.method.as_ref().map_or(Method::ALL, std::slice::from_ref) {
+            let takes = |owner| self.method.is_some() || method == owner;
+            let filter = self.filter.filter(|_| takes(Method::Blockwise));
+            let base =
+                Options::default().with_method(method).with_filter(filter.unwrap_or_default());
+            for window in or_default(if takes(Method::Window) { &self.windows } else { &[] }) {
+                let options = window.map_or(base, |window| base.with_window(window));
+                for block_size in or_default(&self.block_sizes) {
+                    let options = block_size.map_or(options, |size| options.with_block_size(size));
+                    options.validate()?;
+                    let block_size = Some(options.block_size());
+                    settings.push((
+                        Setting { name: method.name(), filter, window, block_size },
+                        options,
+                    ));
+                }
+            }
+        }
+        Ok(settings)
+    }
+}
+
+/// Times each setting of `sweep` and each peer on one thread, and verifies every round trip.
+pub fn bench(
+    input: &mut dyn Read,
+    sweep: &Sweep,
+    format: Format,
+    out: &mut dyn Write,
+) -> anyhow::Result<()> {
+    ensure!(matches!(format, Format::Text | Format::Json), "--bench writes only text or json");
+    let settings = sweep.settings()?;
+    let mut plain = Vec::new();
+    Read::take(input, MAX_INPUT as u64 + 1).read_to_end(&mut plain)?;
+    ensure!(!plain.is_empty(), "the input is empty, so there is nothing to measure");
+    let truncated = plain.len() > MAX_INPUT;
+    plain.truncate(MAX_INPUT);
+
+    let ours = settings.iter().map(|&(setting, options)| (setting, run_huff(options, &plain)));
+    let named = |name| Setting { name, ..Setting::default() };
+    let peers = PEERS.iter().map(|peer| (named(peer.name), run_peer(peer, &plain)));
+    let mut rows = ours.chain(peers).map(|(setting, outcome)| {
+        anyhow::Ok((setting, outcome.with_context(|| format!("{} failed", setting.name))?))
+    });
+    if format == Format::Json {
+        let results = rows.map(|row| row.map(json_row)).collect::<anyhow::Result<Value>>()?;
+        let report =
+            json!({ "input_bytes": plain.len(), "truncated": truncated, "results": results });
+        json::write(&report, out)?;
+    } else {
+        let (part, len) = (if truncated { "the first " } else { "" }, grouped(plain.len() as u64));
+        writeln!(out, "{part}{len} bytes, in memory on one thread; each round trip is verified\n")?;
+        write_cells(["method", "block", "bytes", "size", "encode MB/s", "decode MB/s"], out)?;
+        rows.try_for_each(|row| write_row(row?, out))?;
+    }
+    Ok(out.flush()?)
+}
+
+fn run_huff(options: Options, plain: &[u8]) -> anyhow::Result<Outcome> {
+    let (mut compressor, mut decompressor) = (Compressor::new(options), Decompressor::default());
+    round_trip(
+        plain,
+        |plain, coded| Ok(compressor.compress_into(plain, coded)?),
+        |coded, plain| Ok(decompressor.decompress_into(coded, plain)?),
+    )
+}
+
+fn run_peer(peer: &Peer, plain: &[u8]) -> anyhow::Result<Outcome> {
+    let runtime = tokio::runtime::Builder::new_current_thread().build()?;
+    let run = |adapter: Adapter, from: &[u8], to: &mut [u8]| {
+        runtime.block_on(async {
+            let (mut reader, mut len) = (adapter(from), 0);
+            loop {
+                match reader.read(&mut to[len..]).await? {
+                    0 => return Ok(len),
+                    more => len += more,
+                }
+            }
+        })
+    };
+    round_trip(
+        plain,
+        |from, to| run(peer.encoder, from, to),
+        |from, to| run(peer.decoder, from, to),
+    )
+}
+
+/// `encode` and `decode` fill the start of their second argument and return the length.
+fn round_trip(
+    plain: &[u8],
+    mut encode: impl FnMut(&[u8], &mut [u8]) -> anyhow::Result<usize>,
+    mut decode: impl FnMut(&[u8], &mut [u8]) -> anyhow::Result<usize>,
+) -> anyhow::Result<Outcome> {
+    // The extra room covers the peers' worst cases, and shows a decoder that gives too much.
+    let room = max_compressed_len(plain.len()) + 1024;
+    let (mut coded, mut restored) = (vec![0; room], vec![0; room]);
+    let (coded_len, encode_time) = best_run(|| encode(plain, &mut coded))?;
+    let (restored_len, decode_time) = best_run(|| decode(&coded[..coded_len], &mut restored))?;
+    ensure!(restored[..restored_len] == *plain, "the round trip changed the data");
+    let speed = |time: Duration| 1e3 * plain.len() as f64 / time.as_nanos().max(1) as f64;
+    Ok(Outcome {
+        coded_bytes: coded_len as u64,
+        percent: 100.0 * coded_len as f64 / plain.len() as f64,
+        encode_speed: speed(encode_time),
+        decode_speed: speed(decode_time),
+    })
+}
+
+fn best_run(mut run: impl FnMut() -> anyhow::Result<usize>) -> anyhow::Result<(usize, Duration)> {
+    let (begun, mut len, mut best) = (Instant::now(), 0, Duration::MAX);
+    for _ in 0..RUNS {
+        let start = Instant::now();
+        len = run()?;
+        best = best.min(start.elapsed());
+        if begun.elapsed() > BUDGET {
+            break;
+        }
+    }
+    Ok((len, best))
+}
+
+fn json_row((setting, outcome): (Setting, Outcome)) -> Value {
+    json!({
+        "method": setting.name,
+        "filter": setting.filter.map(Filter::name),
+        "window": setting.window,
+        "block_size": setting.block_size,
+        "coded_bytes": outcome.coded_bytes,
+        "percent": outcome.percent,
+        "encode_mb_per_s": outcome.encode_speed,
+        "decode_mb_per_s": outcome.decode_speed,
+    })
+}
+
+fn write_row((setting, outcome): (Setting, Outcome), out: &mut dyn Write) -> anyhow::Result<()> {
+    let filter = setting.filter.map(|filter| format!(" {filter}")).unwrap_or_default();
+    let window = setting.window.map(|window| format!(" {window}")).unwrap_or_default();
+    let cells = [
+        format!("{}{filter}{window}", setting.name),
+        setting.block_size.map(|size| grouped(size as u64)).unwrap_or_default(),
+        grouped(outcome.coded_bytes),
+        format!("{:.2}%", outcome.percent),
+        format!("{:.1}", outcome.encode_speed),
+        format!("{:.1}", outcome.decode_speed),
+    ];
+    write_cells(cells.each_ref().map(String::as_str), out)
+}
+
+/// Each line is flushed, since the next may take seconds.
+fn write_cells(cells: [&str; 6], out: &mut dyn Write) -> anyhow::Result<()> {
+    let [method, block, bytes, size, encode, decode] = cells;
+    writeln!(out, "{method:22} {block:>10} {bytes:>11} {size:>8} {encode:>12} {decode:>12}")?;
+    Ok(out.flush()?)
+}
