@@ -1,4 +1,5 @@
-//! What `huff-stream` and `huff-cli` need of this crate. It is outside the compatibility promise:
+//! What the workspace's other crates need of this crate. It is outside the compatibility promise:
 //! the crates pin each other's exact version.
 
+pub use crate::block::stages;
 pub use crate::frame::{batch, seek};

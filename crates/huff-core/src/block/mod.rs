@@ -12,6 +12,7 @@ mod runs;
 mod scratch;
 pub(crate) mod section;
 pub(crate) mod serial;
+pub mod stages;
 pub(crate) mod stored;
 pub(crate) mod survey;
 pub(crate) mod table;

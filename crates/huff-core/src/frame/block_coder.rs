@@ -19,11 +19,16 @@ pub(super) fn room_for(plain_len: usize) -> usize {
 
 /// A block's check, before its position is stamped on it.
 fn checksum(header: &BlockHeader, block_size: usize, body: &[u8], plain: &[u8]) -> u32 {
-    let crc = check::crc32c(plain);
     // A table that later blocks may reuse has codes which this block's data does not exercise.
     let lasting_table = matches!(header.content, Content::Data(Kind::Pivot | Kind::Serial))
         && header.plain_len < block_size;
-    if lasting_table { crc ^ check::crc32c(body) } else { crc }
+    if !lasting_table {
+        return check::crc32c(plain);
+    }
+    let mut digest = crc_fast::Digest::new(crc_fast::CrcAlgorithm::Crc32Iscsi);
+    digest.update(body);
+    digest.update(plain);
+    digest.finalize() as u32
 }
 
 /// Codes the blocks of frames with one header.

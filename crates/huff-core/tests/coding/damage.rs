@@ -44,7 +44,8 @@ fn every_changed_byte_is_an_error_and_none_leaves_the_decoder_waiting() {
                 let result = decompressor.decompress(&frame);
                 assert!(
                     !matches!(result, Ok(_) | Err(Error::UnexpectedEof { .. })),
-                    "byte {at} of {} ^ {change}", frame.len()
+                    "byte {at} of {} ^ {change}",
+                    frame.len()
                 );
                 frame[at] ^= change;
             }
