@@ -1,0 +1,152 @@
+//! The one definition of the command line. Help, completions and the man page all come from it.
+
+mod plan;
+mod values;
+
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use clap::error::ErrorKind;
+use clap::{ArgGroup, CommandFactory, Parser, ValueHint};
+use huff_core::{Filter, Method};
+
+use crate::inspect::Format;
+pub use plan::{Action, Destination, Plan};
+
+const EXAMPLES: &str = "\
+Examples:
+  huff model.bin                    write model.bin.huff, and keep model.bin
+  huff -d model.bin.huff            restore model.bin
+  huff -r --rm logs                 compress a tree, and remove the originals
+  tar -I huff -cf src.tar.huff src  archive a folder
+  huff -dc --offset 1G --length 4K big.huff
+                                    print 4 KiB from the middle
+  tail -f app.log | huff --flush-interval 100ms > app.log.huff
+                                    follow a log
+
+A SIZE is a number of bytes, or has a binary unit: 64K, 64k, 64KiB, 2M, 1G.
+The exit status is 0 on success, 1 on failure and 2 on wrong usage.";
+
+const COMPRESSION: &str = "Compression";
+const RECOVERY: &str = "Parts and damaged files";
+const INSPECTION: &str = "Inspection";
+const SETUP: &str = "Setup";
+
+static VERSION: LazyLock<String> = LazyLock::new(|| {
+    format!("{} ({} kernels)", env!("CARGO_PKG_VERSION"), huff_core::kernel_tier())
+});
+
+/// Compress and restore files and pipes with fast Huffman coding
+#[derive(Debug, Parser)]
+#[command(name = "huff", version = VERSION.as_str(), after_help = EXAMPLES)]
+#[command(args_override_self = true)]
+#[command(group(ArgGroup::new("mode").args(["test", "list", "explain", "bench", "completions", "man"])))]
+#[command(group(ArgGroup::new("part").args(["offset", "length"]).multiple(true)))]
+struct Args {
+    /// The files to read. With none, or for -, standard input goes to standard output
+    #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    files: Vec<PathBuf>,
+
+    /// Restore FILE from FILE.huff
+    #[arg(short, long, conflicts_with_all = ["explain", "bench"])]
+    decompress: bool,
+    /// Verify each file, and write nothing
+    #[arg(short, long)]
+    test: bool,
+    /// Show each file's frames, method, sizes and ratio
+    #[arg(short, long)]
+    list: bool,
+    /// Write to standard output
+    #[arg(short = 'c', long)]
+    stdout: bool,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["stdout", "recursive", "test", "list", "completions", "man"])]
+    output: Option<PathBuf>,
+    /// Overwrite files, and use a terminal for compressed data
+    #[arg(short, long)]
+    force: bool,
+    /// Take the files in folders, following no symbolic link
+    #[arg(short, long, conflicts_with_all = ["explain", "bench", "format"])]
+    recursive: bool,
+    /// Keep each source (the default)
+    #[arg(short, long, overrides_with = "rm")]
+    keep: bool,
+    /// Remove each source once its output is safely on disk
+    #[arg(long)]
+    rm: bool,
+    /// Code on N threads [default: 0, for all cores]
+    #[arg(short = 'T', long, value_name = "N")]
+    threads: Option<usize>,
+    /// Show errors only
+    #[arg(short, long, overrides_with = "verbose")]
+    quiet: bool,
+    /// Show a line for each file
+    #[arg(short, long)]
+    verbose: bool,
+
+    /// The coding scheme [default: blockwise]
+    #[arg(long, value_name = "NAME", help_heading = COMPRESSION)]
+    #[arg(value_parser = values::named(Method::ALL, Method::name))]
+    method: Option<Method>,
+    /// How blockwise rearranges numeric data [default: auto]
+    #[arg(long, value_name = "NAME", help_heading = COMPRESSION)]
+    #[arg(value_parser = values::named(Filter::ALL, Filter::name))]
+    filter: Option<Filter>,
+    /// Bytes per block, from 256 to 16M [default: 32K, or 16M for some methods]
+    #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
+    #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
+    block_size: Vec<usize>,
+    /// Symbols that the window method remembers, from 1 to 1M [default: 4K]
+    #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
+    #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
+    window: Vec<usize>,
+    /// Leave out the seek index
+    #[arg(long, help_heading = COMPRESSION)]
+    no_index: bool,
+    /// Pass on what a pipe has delivered within this time, such as 100ms or 2s
+    #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = COMPRESSION)]
+    flush_interval: Option<Duration>,
+
+    /// With -d, begin at this offset of the restored data
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = RECOVERY)]
+    #[arg(requires = "decompress", conflicts_with_all = ["mode", "format"])]
+    offset: Option<u64>,
+    /// With -d, restore at most this much
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = RECOVERY)]
+    #[arg(requires = "decompress", conflicts_with_all = ["mode", "format"])]
+    length: Option<u64>,
+    /// With -d, restore what is intact, with zeros for the rest, and list the losses
+    #[arg(long, help_heading = RECOVERY)]
+    #[arg(requires = "decompress", conflicts_with_all = ["mode", "part", "format"])]
+    salvage: bool,
+
+    /// Show FILE's byte counts, optimal code, tree and entropy
+    #[arg(long, help_heading = INSPECTION)]
+    explain: bool,
+    /// Compare the methods on FILE; --window and --block-size then take lists, such as 4K,64K
+    #[arg(long, help_heading = INSPECTION)]
+    bench: bool,
+    /// The form of --explain or --bench; -d reads the bits form back [default: text]
+    #[arg(long, value_enum, help_heading = INSPECTION)]
+    #[arg(conflicts_with_all = ["test", "list", "completions", "man"])]
+    format: Option<Format>,
+
+    /// Print the completion script for a shell
+    #[arg(long, value_name = "SHELL", help_heading = SETUP, conflicts_with = "files")]
+    completions: Option<clap_complete::Shell>,
+    /// Print the man page
+    #[arg(long, help_heading = SETUP, conflicts_with = "files")]
+    man: bool,
+}
+
+/// Reads the command line. On wrong usage it exits with status 2.
+pub fn parse() -> Plan {
+    Plan::try_from(Args::parse())
+        .unwrap_or_else(|cause| command().error(ErrorKind::ArgumentConflict, cause).exit())
+}
+
+pub fn command() -> clap::Command {
+    Args::command()
+}

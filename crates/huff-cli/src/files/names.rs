@@ -1,0 +1,18 @@
+//! The `.huff` suffix.
+
+use std::path::{Path, PathBuf};
+
+const EXTENSION: &str = "huff";
+
+pub fn is_compressed_name(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+}
+
+pub fn compressed_name(path: &Path) -> PathBuf {
+    path.with_added_extension(EXTENSION)
+}
+
+pub fn restored_name(path: &Path) -> Option<PathBuf> {
+    let stem = path.file_stem().filter(|_| is_compressed_name(path))?;
+    Some(path.with_file_name(stem))
+}

@@ -1,0 +1,58 @@
+//! Ranges and salvage.
+
+use huff_core::compress;
+
+use crate::sandbox::{Sandbox, sample};
+
+#[test]
+fn a_range_is_the_same_from_a_file_or_a_pipe_with_or_without_an_index() {
+    let part = sample(2_300_000);
+    let dir = Sandbox::with(&[("a", &part)]);
+    let (indexed, bare) = (dir.run("-c a").ok(), dir.run("-c --no-index a").ok());
+    assert_eq!(indexed.len() - bare.len(), 19 + 2 * 16);
+    let (plain, coded) = (part.repeat(2), [indexed, bare].concat());
+    dir.write("b.huff", &coded);
+    for (args, range) in [
+        ("--offset 2M --length 4K", 2_097_152..2_101_248),
+        ("--offset 2299990 --length 20", 2_299_990..2_300_010),
+        ("--offset 4500000", 4_500_000..4_600_000),
+        ("--length 3", 0..3),
+        ("--offset 1G", 0..0),
+    ] {
+        assert!(dir.run(&format!("-dc {args} b.huff")).ok() == plain[range.clone()], "{args}");
+        assert!(dir.pipe(&format!("-d {args}"), &coded).ok() == plain[range], "{args}");
+    }
+}
+
+#[test]
+fn a_range_of_a_file_passes_over_damage_elsewhere() {
+    let plain = sample(100_000);
+    let mut coded = compress(&plain);
+    coded[100] ^= 1;
+    let dir = Sandbox::with(&[("a.huff", &coded)]);
+    assert_eq!(dir.run("-dc --offset 99990 a.huff").ok(), plain[99_990..]);
+    dir.run("-dc --length 1 a.huff").ends(1, "corrupt");
+}
+
+#[test]
+fn salvage_lists_the_loss_keeps_both_files_and_exits_with_1() {
+    let mut plain = sample(100_000);
+    let mut coded = compress(&plain);
+    let dir = Sandbox::with(&[("a.huff", &coded)]);
+    assert!(dir.run("-dc --salvage a.huff").ok() == plain);
+    coded[100] ^= 1;
+    dir.write("a.huff", &coded);
+    dir.run("-d --salvage --rm -q a.huff").ends(1, "output bytes 0..32768 are lost");
+    plain[..32_768].fill(0);
+    assert!(dir.read("a") == plain);
+    assert_eq!(dir.names(), ["a", "a.huff"]);
+    let cut = dir.pipe("-d --salvage", &coded[..coded.len() - 40]);
+    assert!(cut.ends(1, "missing at output byte 98304") == plain[..98_304]);
+}
+
+#[test]
+fn salvage_of_another_format_writes_nothing() {
+    let dir = Sandbox::with(&[("a.huff", b"\x28\xB5\x2F\xFD and so on")]);
+    dir.run("-d --salvage a.huff").ends(1, "zstd");
+    assert_eq!(dir.names(), ["a.huff"]);
+}
