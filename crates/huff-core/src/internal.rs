@@ -1,5 +1,7 @@
 //! What the workspace's other crates need of this crate. It is outside the compatibility promise:
 //! the crates pin each other's exact version.
 
+#[cfg(fuzzing)]
+pub use crate::arch::with_tier;
 pub use crate::block::stages;
 pub use crate::frame::{batch, seek};

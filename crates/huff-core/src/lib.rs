@@ -21,12 +21,15 @@
 //! All of them write and read the same format. [`Options`] configures an encoder, and
 //! [`DecodeOptions`] limits what a decoder accepts.
 
+// The fuzz targets set `fuzzing`.
+#[allow(unexpected_cfgs)]
 mod arch;
 mod block;
 pub mod code;
 mod error;
 mod frame;
 #[doc(hidden)]
+#[allow(unexpected_cfgs)]
 pub mod internal;
 pub mod io;
 mod method;

@@ -69,8 +69,26 @@ fn pick(cap: &str) -> &'static Kernels {
 
 /// The tier in use.
 pub(crate) fn kernels() -> &'static Kernels {
+    #[cfg(fuzzing)]
+    if let Some(tier) = FORCED.get() {
+        return tier;
+    }
     static PICKED: OnceLock<&Kernels> = OnceLock::new();
     PICKED.get_or_init(|| pick(&std::env::var("HUFF_KERNELS").unwrap_or_default()))
+}
+
+#[cfg(fuzzing)]
+thread_local! {
+    static FORCED: std::cell::Cell<Option<&'static Kernels>> = const { std::cell::Cell::new(None) };
+}
+
+/// Runs `action` with this thread's tier capped, so that one fuzzing process can compare tiers.
+#[cfg(fuzzing)]
+pub fn with_tier<T>(cap: &str, action: impl FnOnce() -> T) -> T {
+    let outer = FORCED.replace(Some(pick(cap)));
+    let result = action();
+    FORCED.set(outer);
+    result
 }
 
 /// The name of the CPU tier in use: `"avx512"`, `"avx2"`, `"neon"` or `"scalar"`.
