@@ -1,8 +1,74 @@
-//! Streaming Huffman compression for async Rust.
+//! Streaming Huffman compression for async Rust, at gigabytes per second.
+//!
+//! ```
+//! # #[cfg(feature = "tokio")]
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> std::io::Result<()> {
+//! use huff_stream::tokio::{bufread::HuffDecoder, write::HuffEncoder};
+//! use tokio::io::AsyncWriteExt;
+//!
+//! let plain = b"how much wood would a woodchuck chuck".repeat(100);
+//! let mut encoder = HuffEncoder::new(Vec::new());
+//! tokio::io::copy(&mut &plain[..], &mut encoder).await?;
+//! encoder.shutdown().await?;
+//!
+//! let coded = encoder.into_inner();
+//! let mut restored = Vec::new();
+//! tokio::io::copy(&mut HuffDecoder::new(&coded[..]), &mut restored).await?;
+//! assert_eq!(restored, plain);
+//! # Ok(()) }
+//! # #[cfg(not(feature = "tokio"))]
+//! # fn main() {}
+//! ```
+//!
+//! # Which type to pick
+//!
+//! | you have | use | feature |
+//! | --- | --- | --- |
+//! | a tokio `AsyncWrite` | `tokio::write::{HuffEncoder, HuffDecoder}` | `tokio` (default) |
+//! | a tokio `AsyncBufRead` | `tokio::bufread::{HuffEncoder, HuffDecoder}` | `tokio` |
+//! | a socket, both ways | `tokio::HuffStream` | `tokio` |
+//! | a compressed file to seek in | `tokio::seek` | `tokio` |
+//! | bulk data and cores to spare | `tokio::parallel::{read, write}` | `parallel` |
+//! | messages, with `Framed` | `codec::HuffCodec` | `tokio-util-07` |
+//! | an HTTP body, or any `Stream` of `Bytes` | `stream::{HuffEncoder, HuffDecoder}` | `stream` |
+//! | smol or another executor | `futures::{write, bufread}` | `futures-io` |
+//! | a driver of `EncodeV2` and `DecodeV2` | `compression_codecs` | `compression-codecs-04` |
+//! | a slice, or blocking I/O | the `huff-core` crate | |
+//!
+//! All of them write and read the same format. [`Options`] configures an encoder, and
+//! [`DecodeOptions`] limits what a decoder accepts. A stream's faults come as an `io::Error` that
+//! wraps an [`Error`].
+//!
+//! # What every adapter promises
+//!
+//! - After `flush` the peer can read everything written. A reading encoder yields what it has when
+//!   its source goes pending, and a decoder yields each block without waiting for the next.
+//! - `shutdown` ends the frame. A stream that stops anywhere else is an error to its decoder.
+//! - A dropped `read` or `write` future loses and repeats nothing.
+//! - Only verified data is released, and all good data comes before an error.
+//! - Buffers are bounded, and one poll codes at most 256 KiB or one block.
+//!
+//! Do not compress secrets together with text that an attacker can choose: the compressed length
+//! gives them away, even through encryption.
 
-#[cfg(feature = "tokio")]
+#[cfg(feature = "tokio-util-07")]
+pub mod codec;
+#[cfg(feature = "compression-codecs-04")]
+pub mod compression_codecs;
+#[cfg(feature = "futures-io")]
+pub mod futures;
+#[cfg(any(feature = "tokio", feature = "futures-io", feature = "stream"))]
 mod generic;
+#[cfg(feature = "stream")]
+pub mod stream;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
 pub use huff_core::{DecodeOptions, Error, Filter, Method, Options};
+
+/// The default limits of the adapters that face a network.
+#[cfg(any(feature = "tokio", feature = "tokio-util-07"))]
+fn network_limits() -> DecodeOptions {
+    DecodeOptions::default().with_max_block_size(1 << 20)
+}

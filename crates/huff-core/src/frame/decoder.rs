@@ -2,7 +2,7 @@
 
 use super::Progress;
 use super::block_coder::BlockDecoder;
-use super::block_header::Parsed;
+use super::block_header::{BASE_LEN, Parsed};
 use super::parser::{Item, Parser};
 use super::queue::Queue;
 use super::trace::{Direction, Trace};
@@ -34,6 +34,8 @@ pub struct Decoder {
     parser: Parser,
     /// The start of an item that the input did not hold whole.
     partial: Queue,
+    /// How many more bytes that item needs at least.
+    missing: usize,
     sink: Sink,
     failure: Option<Error>,
 }
@@ -66,7 +68,8 @@ impl Decoder {
             ended_message: false,
             trace: Trace::new(Direction::Decode),
         };
-        Self { parser: Parser::new(options), partial: Queue::default(), sink, failure: None }
+        let parser = Parser::new(options);
+        Self { parser, partial: Queue::default(), missing: 0, sink, failure: None }
     }
 
     /// Moves pending data to `output`. If there was none, reads `input` up to the end of the next
@@ -138,6 +141,11 @@ impl Decoder {
         self.sink.block_size
     }
 
+    /// A number of bytes, not 0, that the next or unfinished item is sure to need.
+    pub(super) fn missing(&self) -> usize {
+        if self.partial.is_empty() { BASE_LEN } else { self.missing }
+    }
+
     /// Passes over `rest`, the remainder of the stream, without decoding its blocks. Returns the
     /// plain length of the whole stream.
     pub(crate) fn skip_to_end(&mut self, mut rest: &[u8]) -> Result<u64, Error> {
@@ -175,7 +183,10 @@ impl Decoder {
         let mut read = 0;
         loop {
             match self.parser.next(self.partial.bytes())? {
-                Parsed::Need(_) if read == input.len() => return Ok(Progress { read, written: 0 }),
+                Parsed::Need(len) if read == input.len() => {
+                    self.missing = len - self.partial.len();
+                    return Ok(Progress { read, written: 0 });
+                }
                 Parsed::Need(len) => {
                     let more = (len - self.partial.len()).min(input.len() - read);
                     self.partial.push(&input[read..][..more]);

@@ -30,6 +30,11 @@ pub(crate) trait Coder {
 
     /// Whether it wants no more input.
     fn is_done(&self) -> bool;
+
+    /// How much input it is sure to want.
+    fn read_limit(&self) -> usize {
+        usize::MAX
+    }
 }
 
 #[derive(Debug)]
@@ -126,5 +131,9 @@ impl Coder for Decoding {
 
     fn is_done(&self) -> bool {
         !self.multiple_members && self.decoder.at_frame_end()
+    }
+
+    fn read_limit(&self) -> usize {
+        if self.multiple_members { usize::MAX } else { batch::safe_read_len(&self.decoder) }
     }
 }

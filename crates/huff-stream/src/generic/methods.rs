@@ -2,7 +2,7 @@
 
 /// `new` and `with_options`, and for a decoder `multiple_members`.
 macro_rules! constructors {
-    (HuffEncoder<$inner:ident: $bound:path>, $state:ident) => {
+    (HuffEncoder<$inner:ident: $bound:path>, $state:ident $(, $field:ident)?) => {
         impl<$inner: $bound> HuffEncoder<$inner> {
             /// An encoder with the default [`Options`](crate::Options).
             pub fn new(inner: $inner) -> Self {
@@ -11,11 +11,11 @@ macro_rules! constructors {
 
             /// An encoder with `options`. If they are invalid, every use fails.
             pub fn with_options(inner: $inner, options: crate::Options) -> Self {
-                Self { inner, state: $state::new(options) }
+                Self { inner, state: $state::new(options) $(, $field: Default::default())? }
             }
         }
     };
-    (HuffDecoder<$inner:ident: $bound:path>, $state:ident) => {
+    (HuffDecoder<$inner:ident: $bound:path>, $state:ident $(, $field:ident)?) => {
         impl<$inner: $bound> HuffDecoder<$inner> {
             /// A decoder with the default [`DecodeOptions`](crate::DecodeOptions).
             pub fn new(inner: $inner) -> Self {
@@ -24,7 +24,7 @@ macro_rules! constructors {
 
             /// A decoder with the limits in `options`.
             pub fn with_options(inner: $inner, options: crate::DecodeOptions) -> Self {
-                Self { inner, state: $state::new(options) }
+                Self { inner, state: $state::new(options) $(, $field: Default::default())? }
             }
 
             /// Sets whether frames after the first are decoded, as they are by default.

@@ -5,15 +5,25 @@ use std::task::{Context, Poll, ready};
 
 use huff_core::Error;
 
-use super::Source;
 use super::budget::{Budget, yield_now};
 use super::coder::Coder;
+
+/// Where a reading adapter gets its input.
+pub(crate) trait Source {
+    /// The next bytes, which are empty only at the end. A source whose buffer the user cannot reach
+    /// takes no more than `limit` into it.
+    fn poll_fill(&mut self, cx: &mut Context<'_>, limit: usize) -> Poll<io::Result<&[u8]>>;
+
+    fn consume(&mut self, len: usize);
+}
 
 #[derive(Debug)]
 pub(crate) struct Reader<C> {
     pub coder: C,
-    /// Waits until the output before it has been read.
+    /// The source's error. It waits until the output before it has been read, and is given once.
     error: Option<io::Error>,
+    /// The coder's error. It waits too, and is then given for ever.
+    failure: Option<Error>,
     ended: bool,
 }
 
@@ -31,9 +41,10 @@ struct Turn {
 
 impl<C: Coder> Reader<C> {
     pub fn new(coder: impl Into<C>) -> Self {
-        Self { coder: coder.into(), error: None, ended: false }
+        Self { coder: coder.into(), error: None, failure: None, ended: false }
     }
 
+    #[cfg(any(feature = "tokio", feature = "futures-io"))]
     pub fn poll_read(
         &mut self,
         source: impl Source,
@@ -73,19 +84,20 @@ impl<C: Coder> Reader<C> {
             let spent = !turn.budget.allows(self.coder.block_size());
             if turn.written > 0 {
                 let full = turn.written == out.len();
-                if full || spent || turn.good_stop || turn.paused || self.error.is_some() {
+                let failed = self.error.is_some() || self.failure.is_some();
+                if full || spent || failed || turn.good_stop || turn.paused {
                     return Poll::Ready(Ok(turn.written));
                 }
             } else if let Some(error) = self.error.take() {
                 return Poll::Ready(Err(error));
+            } else if let Some(failure) = &self.failure {
+                return Poll::Ready(Err(failure.clone().into()));
             } else if turn.paused {
                 return Poll::Pending;
             } else if spent {
                 return yield_now(cx);
             }
-            if let Err(error) = self.advance(&mut source, cx, &mut out[turn.written..], &mut turn) {
-                self.error = Some(error.into());
-            }
+            self.failure = self.advance(&mut source, cx, &mut out[turn.written..], &mut turn).err();
         }
     }
 
@@ -97,7 +109,7 @@ impl<C: Coder> Reader<C> {
         out: &mut [u8],
         turn: &mut Turn,
     ) -> Result<(), Error> {
-        match source.poll_fill(cx) {
+        match source.poll_fill(cx, self.coder.read_limit()) {
             Poll::Pending => {
                 turn.paused = true;
                 self.coder.flush()?;

@@ -5,9 +5,25 @@ use std::task::{Context, Poll, ready};
 
 use huff_core::Error;
 
-use super::Sink;
 use super::budget::Budget;
 use super::coder::Coder;
+
+/// Where a writing adapter puts its output.
+pub(crate) trait Sink {
+    fn poll_write(&mut self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>>;
+
+    fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>>;
+
+    fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>>;
+
+    /// As `poll_write`, for `bytes` that are not empty: a sink that takes none has failed.
+    fn poll_write_some(&mut self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        match self.poll_write(cx, bytes) {
+            Poll::Ready(Ok(0)) => Poll::Ready(Err(io::ErrorKind::WriteZero.into())),
+            other => other,
+        }
+    }
+}
 
 /// The work between a writing adapter's caller and its sink.
 pub(crate) trait Push {

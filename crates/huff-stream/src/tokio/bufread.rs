@@ -8,7 +8,10 @@ use pin_project_lite::pin_project;
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
 use super::face::{self, Io, plain_writes};
-use crate::generic::{Decoding, Encoding, Reader, accessors, constructors};
+use crate::generic::coder::{Decoding, Encoding};
+use crate::generic::impls::coded_buf_reads;
+use crate::generic::methods::{accessors, constructors};
+use crate::generic::reader::Reader;
 
 pin_project! {
     /// Reads plain bytes from `R` and yields one frame.
@@ -71,19 +74,7 @@ macro_rules! coded_reads {
             }
         }
 
-        impl<R: AsyncBufRead> AsyncBufRead for $adapter<R> {
-            fn poll_fill_buf(
-                self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-            ) -> Poll<io::Result<&[u8]>> {
-                let this = self.project();
-                this.state.poll_fill(Io(this.inner), cx)
-            }
-
-            fn consume(self: Pin<&mut Self>, len: usize) {
-                self.project().state.consume(len);
-            }
-        }
+        coded_buf_reads!($adapter);
     };
 }
 

@@ -6,13 +6,15 @@ use std::task::{Context, Poll, ready};
 
 use tokio::io::{AsyncBufRead, AsyncWrite, ReadBuf};
 
-use crate::generic::{Coder, Reader, Sink, Source};
+use crate::generic::coder::Coder;
+use crate::generic::reader::{Reader, Source};
+use crate::generic::writer::Sink;
 
 /// A tokio reader or writer, as the generic loops see it.
 pub(super) struct Io<'a, T>(pub Pin<&'a mut T>);
 
 impl<R: AsyncBufRead> Source for Io<'_, R> {
-    fn poll_fill(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
+    fn poll_fill(&mut self, cx: &mut Context<'_>, _limit: usize) -> Poll<io::Result<&[u8]>> {
         self.0.as_mut().poll_fill_buf(cx)
     }
 
@@ -60,32 +62,6 @@ pub(super) fn put(bytes: &[u8], buf: &mut ReadBuf<'_>) -> usize {
     len
 }
 
-/// `AsyncWrite`, through the `Writer` in `state`.
-macro_rules! coded_writes {
-    ($adapter:ident) => {
-        impl<W: AsyncWrite> AsyncWrite for $adapter<W> {
-            fn poll_write(
-                self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-                buf: &[u8],
-            ) -> Poll<io::Result<usize>> {
-                let this = self.project();
-                this.state.poll_write(Io(this.inner), cx, buf)
-            }
-
-            fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-                let this = self.project();
-                this.state.poll_flush(Io(this.inner), cx)
-            }
-
-            fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-                let this = self.project();
-                this.state.poll_close(Io(this.inner), cx)
-            }
-        }
-    };
-}
-
 /// `AsyncRead` and `AsyncBufRead`, straight from `inner`.
 macro_rules! plain_reads {
     ($adapter:ident) => {
@@ -100,56 +76,21 @@ macro_rules! plain_reads {
             }
         }
 
-        /// Reads pass through unchanged.
-        impl<W: AsyncBufRead> AsyncBufRead for $adapter<W> {
-            fn poll_fill_buf(
-                self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-            ) -> Poll<io::Result<&[u8]>> {
-                self.get_pin_mut().poll_fill_buf(cx)
-            }
-
-            fn consume(self: Pin<&mut Self>, len: usize) {
-                self.get_pin_mut().consume(len);
-            }
-        }
+        crate::generic::impls::plain_buf_reads!($adapter);
     };
 }
 
 /// `AsyncWrite`, straight to `inner`.
 macro_rules! plain_writes {
     ($adapter:ident) => {
-        /// Writes pass through unchanged.
-        impl<R: AsyncWrite> AsyncWrite for $adapter<R> {
-            fn poll_write(
-                self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-                buf: &[u8],
-            ) -> Poll<io::Result<usize>> {
-                self.get_pin_mut().poll_write(cx, buf)
-            }
-
-            fn poll_write_vectored(
-                self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-                bufs: &[io::IoSlice<'_>],
-            ) -> Poll<io::Result<usize>> {
-                self.get_pin_mut().poll_write_vectored(cx, bufs)
-            }
-
+        crate::generic::impls::plain_writes!(
+            $adapter,
+            poll_shutdown,
             fn is_write_vectored(&self) -> bool {
                 self.inner.is_write_vectored()
             }
-
-            fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-                self.get_pin_mut().poll_flush(cx)
-            }
-
-            fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-                self.get_pin_mut().poll_shutdown(cx)
-            }
-        }
+        );
     };
 }
 
-pub(super) use {coded_writes, plain_reads, plain_writes};
+pub(super) use {plain_reads, plain_writes};

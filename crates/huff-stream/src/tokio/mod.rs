@@ -1,8 +1,11 @@
 //! Adapters for tokio's I/O traits.
 
 pub mod bufread;
+mod duplex;
 mod face;
 #[cfg(feature = "parallel")]
 pub mod parallel;
 pub mod seek;
 pub mod write;
+
+pub use duplex::HuffStream;

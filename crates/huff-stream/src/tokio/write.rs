@@ -7,8 +7,11 @@ use std::task::{Context, Poll};
 use pin_project_lite::pin_project;
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
-use super::face::{Io, coded_writes, plain_reads};
-use crate::generic::{Decoding, Encoding, Writer, accessors, constructors};
+use super::face::{Io, plain_reads};
+use crate::generic::coder::{Decoding, Encoding};
+use crate::generic::impls::coded_writes;
+use crate::generic::methods::{accessors, constructors};
+use crate::generic::writer::Writer;
 
 pin_project! {
     /// Takes plain bytes and writes one frame to `W`.
@@ -63,10 +66,10 @@ pin_project! {
 
 constructors!(HuffEncoder<W: AsyncWrite>, Writer);
 accessors!(HuffEncoder<W>);
-coded_writes!(HuffEncoder);
+coded_writes!(HuffEncoder, poll_shutdown);
 plain_reads!(HuffEncoder);
 
 constructors!(HuffDecoder<W: AsyncWrite>, Writer);
 accessors!(HuffDecoder<W>);
-coded_writes!(HuffDecoder);
+coded_writes!(HuffDecoder, poll_shutdown);
 plain_reads!(HuffDecoder);

@@ -29,6 +29,8 @@ pub struct DecodeSplitter {
     multiple_members: bool,
     ended: bool,
     failure: Option<Error>,
+    /// The jobs that are out and not void.
+    unjoined: usize,
     trace: Trace,
 }
 
@@ -57,6 +59,7 @@ impl From<DecodeOptions> for DecodeSplitter {
             multiple_members: true,
             ended: false,
             failure: None,
+            unjoined: 0,
             trace: Trace::new(Direction::Decode),
         }
     }
@@ -69,9 +72,11 @@ impl DecodeSplitter {
         self.multiple_members = enabled;
     }
 
-    fn fail(&mut self, error: Error) {
-        self.trace.failure(&error);
-        self.failure = Some(error);
+    /// The parser runs ahead, so its failure is traced only after the blocks before it.
+    fn trace_failure_if_reached(&self) {
+        if let (Some(error), 0) = (&self.failure, self.unjoined) {
+            self.trace.failure(error);
+        }
     }
 
     fn has_stopped(&self) -> bool {
@@ -127,8 +132,11 @@ impl Splitter for DecodeSplitter {
 
     fn split(&mut self, spare: &mut Vec<DecodeJob>) -> Option<DecodeJob> {
         let mut parsed = 0;
-        if let Err(error) = self.parse(&mut parsed) {
-            self.fail(error);
+        let outcome = self.parse(&mut parsed);
+        self.unjoined += usize::from(!self.filling.items.is_empty());
+        if let Err(error) = outcome {
+            self.failure = Some(error);
+            self.trace_failure_if_reached();
         }
         if self.filling.items.is_empty() {
             return None;
@@ -145,10 +153,14 @@ impl Splitter for DecodeSplitter {
 
     fn join(&mut self, job: &mut DecodeJob) -> bool {
         job.items.iter().for_each(|(_, item)| self.trace.item(item));
-        let Some(error) = job.failure.take() else { return true };
-        // It lies before anything that the parser may have found since.
-        self.fail(error);
-        false
+        self.unjoined -= 1;
+        let sound = job.failure.is_none();
+        if !sound {
+            // It lies before anything that the parser may have found since.
+            (self.failure, self.unjoined) = (job.failure.take(), 0);
+        }
+        self.trace_failure_if_reached();
+        sound
     }
 
     fn outcome(&self) -> Result<(), Error> {

@@ -77,3 +77,8 @@ pub trait Splitter: Debug {
 pub fn max_step(decoder: &Decoder) -> usize {
     decoder.block_size()
 }
+
+/// How much input can be fetched for `decoder` with no risk of passing the end of its frame.
+pub fn safe_read_len(decoder: &Decoder) -> usize {
+    decoder.missing()
+}

@@ -11,7 +11,7 @@ use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 use super::pipeline::{Pipeline, Status};
 use super::threads;
 use crate::generic::budget::{MAX_WORK, yield_now};
-use crate::generic::{accessors, constructors};
+use crate::generic::methods::{accessors, constructors};
 use crate::tokio::face::{plain_writes, put};
 
 pin_project! {
@@ -150,7 +150,7 @@ macro_rules! coded_reads {
             ) -> Poll<io::Result<()>> {
                 if buf.remaining() > 0 {
                     let output = ready!(self.as_mut().poll_fill_buf(cx))?;
-                    let len = put(output, buf);
+                    let len = put(&output[..output.len().min(MAX_WORK)], buf);
                     self.consume(len);
                 }
                 Poll::Ready(Ok(()))

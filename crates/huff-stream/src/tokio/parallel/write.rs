@@ -15,9 +15,10 @@ use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 use super::pipeline::{Pipeline, Status};
 use super::threads;
 use crate::generic::budget::{MAX_WORK, yield_now};
-use crate::generic::writer::Push;
-use crate::generic::{Sink, Writer, accessors, constructors};
-use crate::tokio::face::{Io, coded_writes, plain_reads};
+use crate::generic::impls::coded_writes;
+use crate::generic::methods::{accessors, constructors};
+use crate::generic::writer::{Push, Sink, Writer};
+use crate::tokio::face::{Io, plain_reads};
 
 pin_project! {
     /// Takes plain bytes and writes one frame to `W`, coded on several cores.
@@ -148,11 +149,11 @@ impl<S: Splitter> Push for Pipeline<S> {
 constructors!(HuffEncoder<W: AsyncWrite>, Writer);
 threads!(HuffEncoder);
 accessors!(HuffEncoder<W>);
-coded_writes!(HuffEncoder);
+coded_writes!(HuffEncoder, poll_shutdown);
 plain_reads!(HuffEncoder);
 
 constructors!(HuffDecoder<W: AsyncWrite>, Writer);
 threads!(HuffDecoder);
 accessors!(HuffDecoder<W>);
-coded_writes!(HuffDecoder);
+coded_writes!(HuffDecoder, poll_shutdown);
 plain_reads!(HuffDecoder);

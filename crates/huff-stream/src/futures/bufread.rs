@@ -1,0 +1,84 @@
+//! Adapters that pull from an [`AsyncBufRead`].
+
+use std::io;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use futures_io::{AsyncBufRead, AsyncRead, AsyncWrite};
+use pin_project_lite::pin_project;
+
+use super::Io;
+use crate::generic::coder::{Decoding, Encoding};
+use crate::generic::impls::{coded_buf_reads, plain_writes};
+use crate::generic::methods::{accessors, constructors};
+use crate::generic::reader::Reader;
+
+pin_project! {
+    /// Reads plain bytes from `R` and yields one frame.
+    ///
+    /// Whenever `R` goes pending, the encoder yields all it has, as a short block.
+    ///
+    /// ```
+    /// use futures_util::AsyncReadExt;
+    /// use huff_stream::futures::bufread::HuffEncoder;
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// let mut coded = Vec::new();
+    /// HuffEncoder::new(&b"plain"[..]).read_to_end(&mut coded).await?;
+    /// assert_eq!(coded, huff_core::compress(b"plain"));
+    /// # Ok(()) }
+    /// ```
+    #[derive(Debug)]
+    pub struct HuffEncoder<R> {
+        #[pin]
+        inner: R,
+        state: Reader<Encoding>,
+    }
+}
+
+pin_project! {
+    /// Reads one or more frames from `R` and yields their data, each block once it is verified.
+    ///
+    /// ```
+    /// use futures_util::AsyncReadExt;
+    /// use huff_stream::futures::bufread::HuffDecoder;
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// let coded = huff_core::compress(b"plain");
+    /// let mut plain = String::new();
+    /// HuffDecoder::new(&coded[..]).read_to_string(&mut plain).await?;
+    /// assert_eq!(plain, "plain");
+    /// # Ok(()) }
+    /// ```
+    #[derive(Debug)]
+    pub struct HuffDecoder<R> {
+        #[pin]
+        inner: R,
+        state: Reader<Decoding>,
+    }
+}
+
+macro_rules! adapter {
+    ($adapter:ident) => {
+        constructors!($adapter<R: AsyncBufRead>, Reader);
+        accessors!($adapter<R>);
+        coded_buf_reads!($adapter);
+        plain_writes!($adapter, poll_close);
+
+        impl<R: AsyncBufRead> AsyncRead for $adapter<R> {
+            fn poll_read(
+                self: Pin<&mut Self>,
+                cx: &mut Context<'_>,
+                buf: &mut [u8],
+            ) -> Poll<io::Result<usize>> {
+                let this = self.project();
+                this.state.poll_read(Io(this.inner), cx, buf)
+            }
+        }
+    };
+}
+
+adapter!(HuffEncoder);
+adapter!(HuffDecoder);

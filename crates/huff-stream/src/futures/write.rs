@@ -1,0 +1,96 @@
+//! Adapters that push into an [`AsyncWrite`].
+
+use std::io;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use futures_io::{AsyncBufRead, AsyncRead, AsyncWrite};
+use pin_project_lite::pin_project;
+
+use super::Io;
+use crate::generic::coder::{Decoding, Encoding};
+use crate::generic::impls::{coded_writes, plain_buf_reads};
+use crate::generic::methods::{accessors, constructors};
+use crate::generic::writer::Writer;
+
+pin_project! {
+    /// Takes plain bytes and writes one frame to `W`.
+    ///
+    /// After `flush`, a reader of `W` can decode all that was written. `close` ends the frame;
+    /// without it the reader gets an error, and not a part taken for the whole.
+    ///
+    /// ```
+    /// use futures_util::AsyncWriteExt;
+    /// use huff_stream::futures::write::HuffEncoder;
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// let mut encoder = HuffEncoder::new(Vec::new());
+    /// encoder.write_all(b"plain").await?;
+    /// encoder.close().await?;
+    /// assert_eq!(encoder.into_inner(), huff_core::compress(b"plain"));
+    /// # Ok(()) }
+    /// ```
+    #[derive(Debug)]
+    pub struct HuffEncoder<W> {
+        #[pin]
+        inner: W,
+        state: Writer<Encoding>,
+    }
+}
+
+pin_project! {
+    /// Takes one or more frames and writes their data to `W`, each block once it is verified.
+    ///
+    /// Call `close` at the end: only that can tell a cut stream from a whole one.
+    ///
+    /// ```
+    /// use futures_util::AsyncWriteExt;
+    /// use huff_stream::futures::write::HuffDecoder;
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// let mut decoder = HuffDecoder::new(Vec::new());
+    /// decoder.write_all(&huff_core::compress(b"plain")).await?;
+    /// decoder.close().await?;
+    /// assert_eq!(decoder.into_inner(), b"plain");
+    /// # Ok(()) }
+    /// ```
+    #[derive(Debug)]
+    pub struct HuffDecoder<W> {
+        #[pin]
+        inner: W,
+        state: Writer<Decoding>,
+    }
+}
+
+macro_rules! adapter {
+    ($adapter:ident) => {
+        constructors!($adapter<W: AsyncWrite>, Writer);
+        accessors!($adapter<W>);
+        coded_writes!($adapter, poll_close);
+        plain_buf_reads!($adapter);
+
+        /// Reads pass through unchanged.
+        impl<W: AsyncRead> AsyncRead for $adapter<W> {
+            fn poll_read(
+                self: Pin<&mut Self>,
+                cx: &mut Context<'_>,
+                buf: &mut [u8],
+            ) -> Poll<io::Result<usize>> {
+                self.get_pin_mut().poll_read(cx, buf)
+            }
+
+            fn poll_read_vectored(
+                self: Pin<&mut Self>,
+                cx: &mut Context<'_>,
+                bufs: &mut [io::IoSliceMut<'_>],
+            ) -> Poll<io::Result<usize>> {
+                self.get_pin_mut().poll_read_vectored(cx, bufs)
+            }
+        }
+    };
+}
+
+adapter!(HuffEncoder);
+adapter!(HuffDecoder);

@@ -1,0 +1,116 @@
+//! `HuffCodec` under `Framed`.
+
+use std::io::{self, ErrorKind};
+use std::pin::pin;
+
+use bytes::{Bytes, BytesMut};
+use futures_core::Stream;
+use huff_stream::codec::HuffCodec;
+use huff_stream::{DecodeOptions, Error, Options};
+use tokio_util::codec::{Decoder, Encoder, FramedRead};
+
+use crate::data::{KIB, MIB, fault, frame, small_blocks, text};
+use crate::driver::wait;
+use crate::wire::{Fault, INJECTED, PACES, Wire};
+
+/// Messages on both sides of a block's size, their bytes on the wire, and where each ends there.
+fn conversation() -> (Vec<Bytes>, BytesMut, Vec<usize>) {
+    let messages = [0, 1, 0, 0, 255, 256, 257, 512, 30].map(|len| Bytes::from(text(len)));
+    let mut codec = HuffCodec::with_options(small_blocks(), DecodeOptions::default());
+    let (mut coded, mut ends) = (BytesMut::new(), Vec::new());
+    for message in &messages {
+        codec.encode(message.clone(), &mut coded).unwrap();
+        ends.push(coded.len());
+    }
+    (messages.into(), coded, ends)
+}
+
+/// Receives up to the end or the first error.
+fn receive(wire: Wire, codec: HuffCodec) -> (Vec<Bytes>, Option<io::Error>) {
+    let (mut framed, mut messages) = (pin!(FramedRead::new(wire, codec)), Vec::new());
+    loop {
+        match wait(|cx| framed.as_mut().poll_next(cx)) {
+            Some(Ok(message)) => messages.push(message),
+            last => return (messages, last.and_then(Result::err)),
+        }
+    }
+}
+
+#[test]
+fn messages_keep_their_bounds_at_any_pace() {
+    let (messages, coded, _) = conversation();
+    for pace in PACES {
+        let (received, error) = receive(Wire::source(&coded).paced(pace), HuffCodec::new());
+        assert!(received == messages && error.is_none(), "{pace:?}: {error:?}");
+    }
+}
+
+#[test]
+fn an_end_of_input_is_clean_only_between_messages() {
+    let (messages, coded, ends) = conversation();
+    let header_len = 15;
+    for at in 0..=coded.len() {
+        let (received, error) = receive(Wire::source(&coded[..at]), HuffCodec::new());
+        assert_eq!(received, messages[..ends.partition_point(|&end| end <= at)]);
+        let clean = at == 0 || at == header_len || ends.contains(&at);
+        assert_eq!(error.map(|e| e.kind()), (!clean).then_some(ErrorKind::UnexpectedEof), "{at}");
+    }
+}
+
+#[test]
+fn a_whole_frame_that_ends_no_message_is_not_a_clean_end() {
+    let (received, error) = receive(Wire::source(&huff_core::compress(b"open")), HuffCodec::new());
+    assert_eq!((received.len(), error.unwrap().kind()), (0, ErrorKind::UnexpectedEof));
+}
+
+#[test]
+fn damage_or_an_error_anywhere_comes_after_the_messages_before_it() {
+    let (messages, coded, ends) = conversation();
+    for at in 0..coded.len() {
+        let mut damaged = coded.clone();
+        damaged[at] ^= 0x10;
+        for (wire, kind) in [
+            (Wire::source(&damaged).gated(coded.len()), ErrorKind::InvalidData),
+            (Wire::source(&coded).failing(at, Fault::Error), INJECTED),
+        ] {
+            let (received, error) = receive(wire, HuffCodec::new());
+            assert_eq!(received, messages[..ends.partition_point(|&end| end <= at)]);
+            assert_eq!(error.unwrap().kind(), kind, "at {at}");
+        }
+    }
+}
+
+#[test]
+fn junk_on_an_open_connection_fails_at_once() {
+    let (_, error) = receive(Wire::source(b"G").gated(1), HuffCodec::new());
+    assert!(matches!(fault(&error.unwrap()), Error::NotHuff { .. }));
+}
+
+#[test]
+fn a_message_may_hold_eight_mib_and_no_more() {
+    let (mut codec, mut coded) = (HuffCodec::new(), BytesMut::new());
+    let longest = Bytes::from(vec![7; 8 * MIB]);
+    let error = codec.encode(vec![7; 8 * MIB + 1].into(), &mut coded).unwrap_err();
+    assert!(error.kind() == ErrorKind::InvalidInput && coded.is_empty());
+    assert!(error.to_string().contains("8388608"));
+    codec.encode(longest.clone(), &mut coded).unwrap();
+    assert!(codec.decode(&mut coded).unwrap() == Some(longest));
+}
+
+#[test]
+fn a_long_message_is_refused_before_its_end_arrives_and_for_good() {
+    let mut coded = BytesMut::new();
+    HuffCodec::new().encode(text(200 * KIB).into(), &mut coded).unwrap();
+    let mut rest = coded.split_off(coded.len() / 2);
+    let mut codec = HuffCodec::new().with_max_message_len(40_000);
+    for outcome in [codec.decode(&mut coded), codec.decode(&mut rest)] {
+        assert!(outcome.unwrap_err().to_string().contains("limit of 40000"));
+    }
+}
+
+#[test]
+fn blocks_over_one_mib_are_refused_by_default() {
+    let coded = frame(Options::default().with_block_size(MIB + 1), []);
+    let (_, error) = receive(Wire::source(&coded), HuffCodec::new());
+    assert!(error.unwrap().to_string().contains("limit of 1048576"));
+}

@@ -1,0 +1,123 @@
+//! What only the parallel adapters can get wrong: order, shared state, and the pool.
+
+use std::num::NonZeroUsize;
+use std::sync::mpsc;
+use std::task::{Context, Waker};
+
+use huff_core::compress;
+use huff_stream::tokio::parallel::{read, write};
+use huff_stream::{Method, Options};
+use tokio::runtime::Builder;
+
+use crate::adapters::{THREADS, in_runtime, reading, writing};
+use crate::data::{KIB, MIB, fault, frame, good_data, text};
+use crate::wire::{Pace, Wire};
+
+/// Checks both directions against one thread, with a flush after each of `parts`.
+fn assert_same_as_one_thread(options: Options, parts: &[&[u8]], threads: usize) {
+    let threads = NonZeroUsize::new(threads).unwrap();
+    let expected = frame(options, parts.iter().copied());
+
+    let wire = Wire::sink();
+    let encoder = write::HuffEncoder::with_options(wire.clone(), options).with_threads(threads);
+    let mut writer = writing(encoder);
+    parts.iter().for_each(|part| writer.write_all(part).and_then(|()| writer.flush()).unwrap());
+    writer.shutdown().unwrap();
+    assert!(wire.state().written == expected, "{options:?} on {threads} threads");
+
+    // Small reads make many jobs, and so many places where one needs the state of the last.
+    for chunk in [700, usize::MAX] {
+        let wire = Wire::source(&expected).paced(Pace { chunk, stutter: false });
+        let plain =
+            reading(read::HuffDecoder::new(wire).with_threads(threads)).read_to_end(MIB / 8);
+        assert!(plain == parts.concat(), "{options:?} on {threads} threads");
+    }
+}
+
+#[test]
+fn any_block_size_flushes_and_thread_count_give_the_bytes_of_one_thread() {
+    let plain = text(3 * MIB);
+    let mut rng = fastrand::Rng::with_seed(5);
+    for (block_size, threads) in [(256, 3), (5000, 1), (32 * KIB, 8), (300_000, 2), (MIB, 3)] {
+        let (mut rest, mut parts) = (&plain[..], Vec::new());
+        while !rest.is_empty() {
+            let most = if rng.u8(..8) == 0 { 700_000 } else { 400 };
+            parts.push(rest.split_off(..rng.usize(1..most).min(rest.len())).unwrap());
+        }
+        let options = Options::default().with_block_size(block_size).with_index(true);
+        in_runtime(|| assert_same_as_one_thread(options, &parts, threads));
+    }
+}
+
+#[test]
+fn every_method_gives_the_bytes_of_one_thread() {
+    let plain = text(300 * KIB);
+    let parts = [&plain[..100], &plain[100..200], &plain[200..]];
+    for &method in Method::ALL {
+        in_runtime(|| assert_same_as_one_thread(Options::default().with_method(method), &parts, 4));
+    }
+}
+
+/// An index block holds 512 entries, one for each MiB.
+#[test]
+fn an_index_block_that_falls_amid_a_batch_is_put_in_its_place() {
+    let zeros = vec![0; MIB];
+    let options = Options::default().with_block_size(24 * KIB).with_index(true);
+    let options = options.with_filter(huff_stream::Filter::Off);
+    let (parallel, serial) = (Wire::sink(), Wire::sink());
+    in_runtime(|| {
+        for mut writer in [
+            writing(write::HuffEncoder::with_options(parallel.clone(), options)),
+            writing(huff_stream::tokio::write::HuffEncoder::with_options(serial.clone(), options)),
+        ] {
+            (0..520).for_each(|_| writer.write_all(&zeros).unwrap());
+            writer.shutdown().unwrap();
+        }
+    });
+    assert!(parallel.state().written == serial.state().written);
+}
+
+#[test]
+fn the_first_fault_wins_and_all_data_before_it_is_delivered() {
+    let coded = compress(&text(4 * MIB));
+    for at in [coded.len() / 7, coded.len() / 2] {
+        let mut damaged = coded.clone();
+        damaged[at] ^= 1;
+        damaged[at + 200_000] ^= 1;
+        damaged.truncate(at + 400_000);
+        let decoder = read::HuffDecoder::new(Wire::source(&damaged)).with_threads(THREADS);
+        let (seen, error) = in_runtime(|| reading(decoder).read_all(MIB));
+        let (expected, expected_fault) = good_data(&damaged);
+        assert!(seen == expected);
+        assert_eq!(Some(fault(&error.unwrap())), expected_fault.as_ref());
+    }
+}
+
+#[test]
+fn the_polling_thread_codes_nothing_and_queues_little_however_well_the_data_compresses() {
+    let runtime = Builder::new_current_thread().max_blocking_threads(1).build().unwrap();
+    let _inside = runtime.enter();
+    let (release, held) = mpsc::channel::<()>();
+    runtime.spawn_blocking(move || held.recv());
+
+    let one_mib = compress(&vec![0; MIB]);
+    let coded = one_mib.repeat(8 + MIB / one_mib.len());
+    let wire = Wire::source(&coded);
+    let mut reader = reading(read::HuffDecoder::new(wire.clone()).with_threads(THREADS));
+    for _ in 0..1000 {
+        assert!(reader.poll(&mut Context::from_waker(Waker::noop()), 1).is_pending());
+    }
+    assert!(wire.state().read <= 256 * KIB + 6 * one_mib.len());
+    drop(release);
+    assert_eq!(reader.read(3).unwrap(), [0; 3]);
+}
+
+#[test]
+fn without_a_living_runtime_an_adapter_fails_and_does_not_hang() {
+    let first_error = || reading(read::HuffEncoder::new(Wire::source(b"plain"))).read(KIB);
+    assert!(first_error().unwrap_err().to_string().contains("outside a tokio runtime"));
+
+    let handle = Builder::new_current_thread().build().unwrap().handle().clone();
+    let _inside = handle.enter();
+    assert!(first_error().unwrap_err().to_string().contains("pool stopped"));
+}

@@ -1,0 +1,293 @@
+//! The contract of the adapters that pull from a source.
+
+use std::io::ErrorKind;
+use std::task::{Context, Waker};
+
+use huff_core::{compress, decompress};
+use huff_stream::{DecodeOptions, Error, Options};
+
+use crate::adapters::{Setup, reading_decoders, reading_encoders};
+use crate::data::{KIB, MIB, empty_blocks, fault, frame, good_data, sample, small_blocks, text};
+use crate::driver::{Reading, wait};
+use crate::wire::{Fault, INJECTED, PACES, Pace, Wire};
+
+#[test]
+fn an_encoder_gives_the_same_frame_however_source_and_reads_are_cut() {
+    reading_encoders(|encoder| {
+        for (len, chunk, read_len) in [
+            (0, 1, 1),
+            (1, 1, 1),
+            (40_000, 1, 100_000),
+            (40_000, usize::MAX, 1),
+            (64 * KIB, 8 * KIB, 33 * KIB),
+            (MIB + 1, 50_000, 200_000),
+        ] {
+            let plain = text(len);
+            let wire = Wire::source(&plain).paced(Pace { chunk, stutter: false });
+            let coded = (encoder.new)(wire, Options::default()).read_to_end(read_len);
+            assert!(coded == compress(&plain), "{len} bytes in {chunk}s, read in {read_len}s");
+        }
+    });
+}
+
+#[test]
+fn an_encoder_cuts_a_block_wherever_its_source_goes_pending() {
+    let plain = text(2000);
+    reading_encoders(|encoder| {
+        for chunk in [1, 100, 256, 300] {
+            // The gate lets a chunk through only once all before it has been yielded.
+            let wire = Wire::source(&plain).gated(0);
+            let (mut reader, mut coded) = ((encoder.new)(wire.clone(), small_blocks()), Vec::new());
+            let plain = &plain[..6 * chunk];
+            for sent in (chunk..=plain.len()).step_by(chunk) {
+                wire.move_gate(sent);
+                reader.read_until(&mut coded, |coded| good_data(coded).0 == plain[..sent]);
+            }
+            assert!(frame(small_blocks(), plain.chunks(chunk)).starts_with(&coded));
+        }
+    });
+}
+
+#[test]
+fn an_encoder_loses_nothing_at_any_pace() {
+    let plain = text(700);
+    reading_encoders(|encoder| {
+        for pace in PACES {
+            let mut reader = (encoder.new)(Wire::source(&plain).paced(pace), small_blocks());
+            assert_eq!(decompress(&reader.read_to_end(7)).unwrap(), plain, "{pace:?}");
+        }
+    });
+}
+
+#[test]
+fn an_encoder_yields_what_it_has_before_an_error_and_then_goes_on() {
+    let plain = text(600);
+    reading_encoders(|encoder| {
+        for at in 0..=plain.len() {
+            let wire = Wire::source(&plain).failing(at, Fault::Error);
+            let mut reader = (encoder.new)(wire, small_blocks());
+            let (mut coded, error) = reader.read_all(KIB);
+            assert_eq!(error.unwrap().kind(), INJECTED);
+            let (delivered, end) = good_data(&coded);
+            assert!(delivered == plain[..at] && end.is_some(), "at {at}");
+            coded.extend(reader.read_to_end(KIB));
+            assert_eq!(decompress(&coded).unwrap(), plain);
+        }
+    });
+}
+
+#[test]
+fn an_encoder_that_has_seen_the_end_reads_no_further() {
+    let plain = text(600);
+    reading_encoders(|encoder| {
+        let wire = Wire::source(&plain).failing(300, Fault::Zero);
+        let mut reader = (encoder.new)(wire, Options::default());
+        assert_eq!(reader.read_to_end(KIB), compress(&plain[..300]));
+        assert_eq!(reader.read(KIB).unwrap(), b"");
+    });
+}
+
+#[test]
+fn invalid_options_fail_every_read_even_of_a_silent_source() {
+    reading_encoders(|encoder| {
+        let wire = Wire::source(b"plain").gated(0);
+        let mut reader = (encoder.new)(wire, Options::default().with_block_size(0));
+        for _ in 0..2 {
+            assert_eq!(reader.read(KIB).unwrap_err().kind(), ErrorKind::InvalidInput);
+        }
+    });
+}
+
+#[test]
+fn a_decoder_restores_concatenated_frames_at_any_pace() {
+    let (plain, coded) = sample();
+    let stream = [&coded[..], &compress(b""), &coded].concat();
+    reading_decoders(|decoder| {
+        for (pace, read_len) in PACES.into_iter().flat_map(|p| [(p, 1), (p, 256), (p, 5000)]) {
+            let mut reader = (decoder.new)(Wire::source(&stream).paced(pace), Setup::default());
+            assert_eq!(reader.read_to_end(read_len), plain.repeat(2), "{pace:?}, {read_len}");
+            assert_eq!(reader.read(1).unwrap(), b"");
+        }
+    });
+}
+
+#[test]
+fn a_decoder_releases_each_block_as_its_last_byte_arrives() {
+    let (plain, coded) = sample();
+    reading_decoders(|decoder| {
+        let wire = Wire::source(&coded).gated(0);
+        let (mut reader, mut seen) = ((decoder.new)(wire.clone(), Setup::default()), Vec::new());
+        for arrived in 0..coded.len() {
+            wire.move_gate(arrived);
+            let due = good_data(&coded[..arrived]).0;
+            reader.read_until(&mut seen, |seen| seen == due);
+            assert!(reader.poll(&mut Context::from_waker(Waker::noop()), KIB).is_pending());
+        }
+        assert_eq!(seen, plain);
+    });
+}
+
+#[test]
+fn a_stream_that_ends_inside_a_frame_fails_for_good_after_its_whole_blocks() {
+    let (_, coded) = sample();
+    reading_decoders(|decoder| {
+        for at in 0..coded.len() {
+            let wire = Wire::source(&coded).failing(at, Fault::Zero);
+            let mut reader = (decoder.new)(wire, Setup::default());
+            let (seen, error) = reader.read_all(KIB);
+            assert_eq!(seen, good_data(&coded[..at]).0);
+            assert_eq!(error.unwrap().kind(), ErrorKind::UnexpectedEof, "at {at}");
+            assert_eq!(reader.read(KIB).unwrap_err().kind(), ErrorKind::UnexpectedEof);
+        }
+    });
+}
+
+#[test]
+fn a_damaged_byte_fails_for_good_after_the_blocks_before_it() {
+    let (_, coded) = sample();
+    reading_decoders(|decoder| {
+        for at in 0..coded.len() {
+            let mut damaged = coded.clone();
+            damaged[at] ^= 0x10;
+            let wire = Wire::source(&damaged).gated(damaged.len());
+            let mut reader = (decoder.new)(wire, Setup::default());
+            let (seen, error) = reader.read_all(KIB);
+            assert_eq!(seen, good_data(&coded[..at]).0);
+            let expected = good_data(&damaged).1.unwrap();
+            assert_eq!(fault(&error.unwrap()), &expected, "at {at}");
+            assert_eq!(fault(&reader.read(KIB).unwrap_err()), &expected);
+        }
+    });
+}
+
+#[test]
+fn a_decoder_yields_the_good_data_before_an_error_and_then_goes_on() {
+    let (plain, coded) = sample();
+    reading_decoders(|decoder| {
+        for at in 0..=coded.len() {
+            let wire = Wire::source(&coded).failing(at, Fault::Error);
+            let mut reader = (decoder.new)(wire, Setup::default());
+            let (seen, error) = reader.read_all(KIB);
+            assert_eq!(error.unwrap().kind(), INJECTED);
+            assert_eq!(seen, good_data(&coded[..at]).0);
+            assert_eq!([seen, reader.read_to_end(KIB)].concat(), plain, "at {at}");
+        }
+    });
+}
+
+#[test]
+fn junk_on_an_open_connection_fails_at_the_first_wrong_byte_of_the_magic() {
+    let (plain, coded) = sample();
+    reading_decoders(|decoder| {
+        for (right, frames) in (0..4).flat_map(|right| [(right, 0), (right, 1)]) {
+            let stream = [&coded.repeat(frames), &coded[..right], b"?"].concat();
+            let wire = Wire::source(&stream).gated(stream.len());
+            let (seen, error) = (decoder.new)(wire, Setup::default()).read_all(KIB);
+            assert_eq!(seen, plain.repeat(frames));
+            assert!(matches!(fault(&error.unwrap()), Error::NotHuff { .. }));
+        }
+    });
+}
+
+#[test]
+fn a_stream_past_a_limit_is_refused_at_the_header_that_shows_it() {
+    let (plain, coded) = sample();
+    let second_block = (0..).find(|&at| !good_data(&coded[..at]).0.is_empty()).unwrap();
+    let limits = DecodeOptions::default();
+    reading_decoders(|decoder| {
+        for (limits, arrived, allowed, limit) in [
+            (limits.with_max_block_size(255), 15, 0, "255"),
+            (limits.with_max_output(511), second_block + 5, 256, "511"),
+        ] {
+            let wire = Wire::source(&coded).gated(arrived);
+            let (seen, error) = (decoder.new)(wire, Setup::within(limits)).read_all(KIB);
+            assert_eq!(seen, plain[..allowed]);
+            assert!(error.unwrap().to_string().contains(&format!("limit of {limit}")));
+        }
+    });
+}
+
+#[test]
+fn a_decoder_of_one_frame_ends_with_it_and_leaves_the_rest_unread() {
+    let (plain, coded) = sample();
+    let setup = Setup { one_frame: true, ..Setup::default() };
+    reading_decoders(|decoder| {
+        for (pace, rest) in PACES.into_iter().flat_map(|pace| [(pace, &coded[..]), (pace, b"")]) {
+            let stream = [&coded, rest].concat();
+            let wire = Wire::source(&stream).paced(pace).gated(stream.len());
+            assert_eq!((decoder.new)(wire.clone(), setup).read_to_end(KIB), plain);
+            // A chunk can only be taken whole. That adapter has `remainder` for the rest of it.
+            assert!(wire.state().read == coded.len() || decoder.name == "stream", "{pace:?}");
+        }
+    });
+}
+
+#[test]
+fn a_read_into_no_room_returns_at_once_and_loses_nothing() {
+    let (plain, coded) = sample();
+    reading_decoders(|decoder| {
+        let wire = Wire::source(&coded).gated(0);
+        let mut reader = (decoder.new)(wire.clone(), Setup::default());
+        assert_eq!(reader.read(0).unwrap(), b"");
+        wire.move_gate(usize::MAX);
+        assert_eq!(reader.read_to_end(KIB), plain);
+    });
+}
+
+/// Reads to the end or an error with a huge buffer. Returns the most that one poll took or gave.
+fn busiest_poll(mut reader: Reading, wire: &Wire) -> usize {
+    let mut most = 0;
+    loop {
+        let outcome = wait(|cx| {
+            let before = wire.state().read;
+            let polled = reader.poll(cx, MIB);
+            most = most.max(wire.state().read - before);
+            polled
+        });
+        match outcome {
+            Ok(bytes) if !bytes.is_empty() => most = most.max(bytes.len()),
+            _ => return most,
+        }
+    }
+}
+
+#[test]
+fn one_poll_does_a_bounded_amount_of_work() {
+    let (plain, zeros) = (text(MIB), vec![0; 2 * MIB]);
+    reading_encoders(|encoder| {
+        for plain in [&plain, &zeros] {
+            let wire = Wire::source(plain);
+            let reader = (encoder.new)(wire.clone(), Options::default());
+            assert!(busiest_poll(reader, &wire) <= 256 * KIB + 200);
+        }
+    });
+    let streams =
+        [compress(&plain), compress(&zeros), empty_blocks(100_000), compress(b"").repeat(20_000)];
+    reading_decoders(|decoder| {
+        for coded in &streams {
+            let wire = Wire::source(coded);
+            assert!(
+                busiest_poll((decoder.new)(wire.clone(), Setup::default()), &wire) <= 256 * KIB
+            );
+            assert_eq!(wire.state().read, coded.len());
+        }
+    });
+}
+
+#[test]
+fn a_slow_reader_holds_the_source_back() {
+    let plain = text(12 * MIB);
+    let read_ahead = |mut reader: Reading, wire: Wire| {
+        (0..1000).for_each(|_| assert_eq!(reader.read(1).unwrap().len(), 1));
+        wire.state().read
+    };
+    reading_encoders(|encoder| {
+        let wire = Wire::source(&plain);
+        assert!(read_ahead((encoder.new)(wire.clone(), Options::default()), wire) < 4 * MIB);
+    });
+    let coded = compress(&plain);
+    reading_decoders(|decoder| {
+        let wire = Wire::source(&coded);
+        assert!(read_ahead((decoder.new)(wire.clone(), Setup::default()), wire) < 4 * MIB);
+    });
+}
