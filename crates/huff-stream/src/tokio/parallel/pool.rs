@@ -179,3 +179,60 @@ impl<J: Job> Drop for Worker<J> {
 fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    use super::*;
+
+    #[derive(Debug)]
+    struct Probe {
+        runs: AtomicUsize,
+        /// The first job meets the test here twice: once it has started, and before it ends.
+        meeting: Barrier,
+    }
+
+    #[derive(Debug)]
+    struct Counted(Arc<Probe>);
+
+    impl Job for Counted {
+        type Coder = ();
+
+        fn follows(&self) -> bool {
+            false
+        }
+
+        fn run(&mut self, (): &mut ()) {
+            if self.0.runs.fetch_add(1, Relaxed) == 0 {
+                self.0.meeting.wait();
+                self.0.meeting.wait();
+            }
+        }
+
+        fn output(&self) -> &[u8] {
+            &[]
+        }
+
+        fn consume(&mut self, _len: usize) {}
+
+        fn footprint(&self) -> usize {
+            0
+        }
+    }
+
+    #[test]
+    fn dropping_the_pool_lets_only_the_running_job_finish() {
+        let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+        let probe = Arc::new(Probe { runs: AtomicUsize::new(0), meeting: Barrier::new(2) });
+        let pool = Pool::new();
+        runtime.block_on(async { (0..10).for_each(|_| pool.submit(Counted(probe.clone()), 1)) });
+        probe.meeting.wait();
+        drop(pool);
+        probe.meeting.wait();
+        // This waits for the worker.
+        drop(runtime);
+        assert_eq!((probe.runs.load(Relaxed), Arc::strong_count(&probe)), (1, 1));
+    }
+}
