@@ -2,7 +2,6 @@
 //! that waker leads to another poll.
 
 use std::io;
-use std::mem::MaybeUninit;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
@@ -43,7 +42,7 @@ pub struct Reading {
 
 impl Reading {
     pub fn poll(&mut self, cx: &mut Context<'_>, len: usize) -> Poll<io::Result<Vec<u8>>> {
-        let mut memory = vec![MaybeUninit::uninit(); len];
+        let mut memory = Box::new_uninit_slice(len);
         let mut buf = ReadBuf::uninit(&mut memory);
         if !self.uninit {
             buf.initialize_unfilled();
