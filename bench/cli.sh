@@ -1,0 +1,157 @@
+#!/usr/bin/env bash
+# Measures the huff command against its targets, beside lz4 and zstd, and prints a Markdown table.
+#
+# Usage: bench/cli.sh HUFF_BINARY SCRATCH_FOLDER SAMPLE...
+#
+# The samples are repeated to each size. These variables set what is run:
+#   PARTS       which of "speed large pipe files" to run (all)
+#   SPEED_SIZE  the cached file for the speed rows (1G)
+#   LARGE_SIZE  the file for seeking, listing and memory (10G); it needs twice this much disk
+#   PIPE_SIZE   the bytes piped through both directions (5Gi)
+#   FILES       how many files of 4 KiB (10000)
+#   RUNS        the runs for each time, of which the median counts (5)
+#
+# Needs Linux, hyperfine, GNU time, lz4 and zstd.
+set -euo pipefail
+shopt -s inherit_errexit
+export LC_ALL=C
+
+if [[ $# -lt 3 ]]; then
+    echo "usage: $0 HUFF_BINARY SCRATCH_FOLDER SAMPLE..." >&2
+    exit 2
+fi
+for tool in hyperfine time lz4 zstd numfmt; do
+    type -P "$tool" >/dev/null || { echo "$0: $tool is not installed" >&2; exit 1; }
+done
+
+speed_size=$(numfmt --from=auto "${SPEED_SIZE:-1G}")
+large_size=$(numfmt --from=auto "${LARGE_SIZE:-10G}")
+pipe_size=$(numfmt --from=auto "${PIPE_SIZE:-5Gi}")
+files=${FILES:-10000}
+runs=${RUNS:-5}
+
+mkdir -p "$2"
+work=$(realpath "$(mktemp -d "$2/huff-cli.XXXXXX")")
+trap 'rm -rf "$work"' EXIT
+ln -s "$(realpath -e "$1")" "$work/huff"
+cat -- "${@:3}" >"$work/sample"
+cd "$work"
+[[ -s sample ]] || { echo "$0: the samples are empty" >&2; exit 1; }
+
+# Prints the sample over and over, to $1 bytes.
+repeat() {
+    local len left=$1
+    len=$(stat -c %s sample)
+    for (( ; left >= len; left -= len)); do cat sample; done
+    head -c "$left" sample
+}
+
+# Evaluates the expression $2 and prints it in the format $1.
+calc() { awk "BEGIN { printf \"$1\", ($2) }"; }
+
+# A row: what, the figure, the target, and the expression that says whether it is met.
+row() { echo "| $1 | $2 | $3 | $(calc %s "($4) ? \"yes\" : \"NO\"") |"; }
+
+# The median seconds of the command that ends the arguments, with its output discarded.
+seconds() {
+    hyperfine --shell=none --style=none --warmup 1 --runs "$runs" --export-csv time.csv "$@" \
+        >/dev/null 2>hyperfine.log || { cat hyperfine.log >&2; return 1; }
+    awk -F, 'NR == 2 { print $4 }' time.csv
+}
+
+# Runs the rest of the arguments, and leaves their peak resident KiB in the file $1.
+resident() { command time -f %M -o "$1" "${@:2}"; }
+
+resident_row() {
+    local kib
+    kib=$(<"$2")
+    row "resident, $1" "$(calc %.1f "$kib / 1024") MiB" "under 32 MiB" "$kib < 32768"
+}
+
+# The bytes that a command reads, start-up included. A shell's count takes in its ended children.
+bytes_read() {
+    bash -c '"$@" >output && sed -n "s/^rchar: //p" /proc/$$/io && true' bash "$@"
+}
+
+# Rows for one direction: its name, huff's arguments, the peer's command and the factor to reach.
+speed_rows() {
+    local ours peer one two
+    ours=$(seconds "./huff $2")
+    peer=$(seconds "$3")
+    one=$(seconds "./huff -T1 $2")
+    two=$(seconds "./huff -T2 $2")
+    rate() { calc "%.2f GB/s" "$speed_size / $1 / 1e9"; }
+    row "$1" "$(rate "$ours") against $(rate "$peer"): $(calc %.2f "$peer / $ours")x" \
+        "at least $4x \`${3% -c *}\`" "$peer / $ours >= $4"
+    row "$1, \`-T2\` against \`-T1\`" \
+        "$(rate "$two") against $(rate "$one"): $(calc %.2f "$one / $two")x" \
+        "at least 1.6x, unless reading is the limit" "$one / $two >= 1.6"
+}
+
+part_speed() {
+    local reading
+    repeat "$speed_size" >speed
+    resident encode.kib ./huff speed
+    resident decode.kib ./huff -dc speed.huff | cmp - speed
+    lz4 -q -1 speed speed.lz4
+    sync speed speed.huff speed.lz4
+    speed_rows compress "-c speed" "lz4 -1 -c speed" 5
+    speed_rows decompress "-dc speed.huff" "lz4 -d -c speed.lz4" 3
+    reading=$(seconds "dd if=speed bs=256K status=none")
+    echo "| reading alone | $(calc "%.2f GB/s" "$speed_size / $reading / 1e9") | | |"
+    resident_row "compressing $(numfmt --to=si "$speed_size")B" encode.kib
+    resident_row "restoring $(numfmt --to=si "$speed_size")B" decode.kib
+    rm speed speed.huff speed.lz4
+}
+
+part_large() {
+    local size bytes middle=$((large_size / 2))
+    size=$(numfmt --to=si "$large_size")B
+    repeat "$large_size" >large
+    resident encode.kib ./huff large
+    resident decode.kib ./huff -dc large.huff | cmp - large
+    resident_row "compressing $size" encode.kib
+    resident_row "restoring $size" decode.kib
+    bytes=$(bytes_read ./huff -dc --offset "$middle" --length 4K large.huff)
+    cmp --bytes=4096 --ignore-initial="0:$middle" output large
+    row "4 KiB from the middle of $size" "reads $bytes bytes" "under 2 MiB" "$bytes < 2 * 2^20"
+    bytes=$(bytes_read ./huff -l large.huff)
+    row "\`-l\` on $size" "reads $bytes bytes" "under 1 MiB" "$bytes < 2^20"
+    rm large large.huff
+}
+
+part_pipe() {
+    local size
+    size=$(numfmt --to=iec-i "$pipe_size")B
+    repeat "$pipe_size" | resident encode.kib ./huff | resident decode.kib ./huff -d |
+        cmp - <(repeat "$pipe_size")
+    row "$size piped through \`huff\` and \`huff -d\`" identical identical 1
+    resident_row "compressing that pipe" encode.kib
+    resident_row "restoring that pipe" decode.kib
+}
+
+part_files() {
+    local ours peer clean="find tree ( -name *.huff -o -name *.zst ) -delete"
+    mkdir tree
+    repeat $((files * 4096)) | split --bytes=4096 --suffix-length=7 - tree/
+    peer=$(seconds --prepare "$clean" "zstd -q -1 -r tree")
+    ours=$(seconds --prepare "$clean" "./huff -q -r tree")
+    ./huff -drc tree | cmp - <(repeat $((files * 4096)))
+    row "$files files of 4 KiB with \`-r\`" "$(calc %.3f "$ours") s against $(calc %.3f "$peer") s" \
+        "no slower than \`zstd -1 -r\`" "$ours <= $peer"
+    rm -r tree
+}
+
+echo "$(./huff --version), $(nproc) cores,$(sed -n '/^model name/ { s/.*://p; q }' /proc/cpuinfo)"
+echo
+echo "| what | measured | target | met |"
+echo "| --- | --- | --- | --- |"
+for part in ${PARTS:-speed large pipe files}; do
+    case $part in
+        speed) part_speed ;;
+        large) part_large ;;
+        pipe) part_pipe ;;
+        files) part_files ;;
+        *) echo "$0: no part is named $part" >&2; exit 2 ;;
+    esac
+done
