@@ -12,7 +12,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 /// Work that is over sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
-const BAR: &str = "{wide_bar} {percent:>3}% {bytes:>11} {bytes_per_sec:>13} {eta:>3} left";
+/// Short of a full line, so that the echo of Ctrl-C does not wrap and strand the bar.
+const BAR: &str = "{bar:32} {percent:>3}% {bytes:>11} {bytes_per_sec:>13} {eta:>3} left";
 const COUNTER: &str = "{spinner} {bytes:>11} {bytes_per_sec:>13} {elapsed:>3}";
 
 /// Static, so that a signal can clear it.

@@ -16,11 +16,16 @@ use crate::report::{Report, ratio};
 
 const TEXT_BUFFER_LEN: usize = 64 << 10;
 
-/// One bad source is reported, and does not stop the rest.
 pub fn run(plan: &Plan, report: &Report) -> Result<()> {
-    if let Some(page) = page(&plan.action)? {
-        return Ok(Sink::stdout()?.write_all(&page)?);
+    match plan.action {
+        Action::Completions(shell) => Ok(Sink::stdout()?.write_all(&args::completions(shell))?),
+        Action::Man => buffered(&mut Sink::stdout()?, |out| Ok(args::write_man_page(out)?)),
+        _ => run_sources(plan, report),
     }
+}
+
+/// One bad source is reported, and does not stop the rest.
+fn run_sources(plan: &Plan, report: &Report) -> Result<()> {
     let inputs = files::gather(plan, report);
     if shows_progress(plan, &inputs) {
         let add = |sum: u64, input: &Input| sum.checked_add(input.len?);
@@ -39,23 +44,6 @@ pub fn run(plan: &Plan, report: &Report) -> Result<()> {
         }
     }
     Ok(runner.listing.finish(&mut Sink::stdout()?)?)
-}
-
-/// The output of an action that has no source.
-fn page(action: &Action) -> io::Result<Option<Vec<u8>>> {
-    let mut page = Vec::new();
-    match action {
-        Action::Completions(shell) => {
-            clap_complete::generate(*shell, &mut args::command(), "huff", &mut page);
-        }
-        Action::Man => {
-            // The page describes the release, not the CPU that made it.
-            let command = args::command().version(env!("CARGO_PKG_VERSION"));
-            clap_mangen::Man::new(command).render(&mut page)?;
-        }
-        _ => return Ok(None),
-    }
-    Ok(Some(page))
 }
 
 /// A bar needs work that reads all of its input, and a terminal that nothing else is using.
@@ -117,7 +105,7 @@ impl Runner<'_> {
         if let Some(path) = input.path.as_deref().filter(|_| *remove) {
             if !placed {
                 self.report
-                    .warning(format_args!("{input}: kept, as the output is no file of its own"));
+                    .warning(format_args!("{input}: kept, as the output is a stream or a device"));
             } else if !fs::symlink_metadata(path).context("not removed")?.is_file() {
                 self.report.warning(format_args!("{input}: kept, as it is not a regular file"));
             } else {

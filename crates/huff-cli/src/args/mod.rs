@@ -3,6 +3,7 @@
 mod plan;
 mod values;
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -144,9 +145,20 @@ struct Args {
 /// Reads the command line. On wrong usage it exits with status 2.
 pub fn parse() -> Plan {
     Plan::try_from(Args::parse())
-        .unwrap_or_else(|cause| command().error(ErrorKind::ArgumentConflict, cause).exit())
+        .unwrap_or_else(|cause| Args::command().error(ErrorKind::ArgumentConflict, cause).exit())
 }
 
-pub fn command() -> clap::Command {
-    Args::command()
+pub fn completions(shell: clap_complete::Shell) -> Vec<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Args::command(), "huff", &mut script);
+    script
+}
+
+pub fn write_man_page(out: &mut dyn Write) -> io::Result<()> {
+    // The page describes the release, not the CPU that made it.
+    let command = Args::command().version(env!("CARGO_PKG_VERSION")).after_help(None);
+    clap_mangen::Man::new(command).render(out)?;
+    // Left to the generator, the examples would be run together as one paragraph.
+    let examples = EXAMPLES.trim_start_matches("Examples:\n").replace('-', "\\-");
+    writeln!(out, ".SH EXAMPLES\n.nf\n{examples}\n.fi")
 }

@@ -1,16 +1,19 @@
 //! The ways in which a compressor can lose a file.
 
 use std::fs::{self, File, Permissions};
-use std::io::Write;
+use std::io::{self, Write};
+use std::os::fd::OwnedFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, symlink};
+use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
-use std::process::Child;
+use std::process::{Child, Command};
+use std::thread;
 use std::time::{Duration, SystemTime};
 
 use huff_core::{compress, decompress};
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::sandbox::{Outcome, Sandbox, sample};
+use crate::sandbox::{HUFF, Outcome, Sandbox, eventually, sample};
 
 fn mode(dir: &Sandbox, name: &str) -> u32 {
     fs::metadata(dir.path(name)).unwrap().mode() & 0o7777
@@ -189,15 +192,23 @@ fn rm_keeps_a_source_that_changes_meanwhile() {
         fs::rename(dir.path("b"), dir.path("a")).unwrap();
     };
     for change in [overwrite, replace] as [fn(&Sandbox); 2] {
-        let dir = Sandbox::with(&[]);
-        // Sparse, and long enough to still be in hand when the signal comes.
-        File::create(dir.path("a")).unwrap().set_len(256 << 20).unwrap();
-        let child = dir.start("--rm -T1 a");
-        dir.temporary();
-        signal(&child, Signal::STOP);
+        let dir = Sandbox::with(&[("a", b"old")]);
+        // With no room on standard error, the line that -v prints holds it up before the removal.
+        let (mut messages, mut full) = UnixStream::pair().unwrap();
+        full.set_nonblocking(true).unwrap();
+        while full.write(b" ").is_ok() {}
+        full.set_nonblocking(false).unwrap();
+        let mut child = Command::new(HUFF)
+            .args(["--rm".as_ref(), "-v".as_ref(), dir.path("a").as_os_str()])
+            .stderr(OwnedFd::from(full))
+            .spawn()
+            .unwrap();
+        eventually(|| dir.path("a.huff").exists());
+        // File times advance in ticks.
+        thread::sleep(Duration::from_millis(20));
         change(&dir);
-        signal(&child, Signal::CONT);
-        Outcome::of(child).ends(1, "changed while it was read");
+        assert!(io::read_to_string(&mut messages).unwrap().contains("changed while it was read"));
+        assert_eq!(child.wait().unwrap().code(), Some(1));
         assert_eq!(dir.names(), ["a", "a.huff"]);
     }
 }

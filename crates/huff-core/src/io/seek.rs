@@ -14,7 +14,11 @@ use crate::frame::seek::{Frames, Halt, Seeker, Window};
 ///
 /// With an [index](crate::Options::with_index), a seek costs a few small reads and one block.
 /// Without one it skips by block headers, and where a method's blocks depend on each other it
-/// decodes from the frame's start. A false index or end block gives an error, not other data.
+/// decodes from the frame's start.
+///
+/// A false index or end block gives an error, not other data: each offset is held against a block's
+/// checksum. Only a forgery that agrees with the checksums too gets past a reader that skips, by
+/// splicing two frames or by shifting offsets a multiple of 2³² − 5.
 ///
 /// After an error in the stream, reads keep failing until the next seek.
 ///

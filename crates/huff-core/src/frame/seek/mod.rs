@@ -44,7 +44,7 @@ pub struct Seeker {
 
 #[derive(Debug)]
 enum Task {
-    Jump(Jump),
+    Jump(Box<Jump>),
     Reach(Reach),
 }
 
@@ -130,7 +130,7 @@ impl Seeker {
             };
             match distance {
                 Some(..NEAR) => (target, Task::Reach(Reach::new(from, target))),
-                _ => (target, Task::Jump(Jump::new(target))),
+                _ => (target, Task::Jump(Box::new(Jump::new(target)))),
             }
         });
         loop {
