@@ -138,3 +138,71 @@ impl Dictionary {
         suffixes.is_empty().then_some(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::code::bit_io::Writer;
+
+    const PLAIN: &[u8] = b"to top to top, to";
+
+    /// Shared lengths, suffixes, code lengths, rare tokens and message.
+    const PARTS: [&[u8]; 5] = [&[0, 2], b"to p ", &[2, 1, 2], b", e", &[0b0110_1110, 0]];
+
+    /// Decodes the body that has `parts`, with each section stored.
+    fn decode(parts: [&[u8]; 5], plain_len: usize) -> Result<Vec<u8>, Damage> {
+        let [shared, suffixes, lengths, rare, message] = parts;
+        let mut body = vec![0; 32];
+        let mut sizes = Writer::new(&mut body);
+        for size in [shared.len() + 1, suffixes.len(), rare.len() + 1] {
+            sizes.put_gamma(size as u32);
+        }
+        let len = sizes.len();
+        body.truncate(len);
+        for section in [shared, suffixes, lengths, rare].into_iter().filter(|s| !s.is_empty()) {
+            body.push(Kind::Stored as u8);
+            body.extend(section);
+        }
+        body.extend(message);
+        let mut plain = vec![0; plain_len];
+        Decoder::default().decode(Kind::Modelled, &body, &mut plain).map(|()| plain)
+    }
+
+    #[test]
+    fn the_example_of_the_format_document_decodes() {
+        assert_eq!(decode(PARTS, PLAIN.len()).unwrap(), PLAIN);
+    }
+
+    #[test]
+    fn each_malformed_part_is_refused_for_its_own_reason() {
+        let cases: [(usize, &[u8], Damage); 14] = [
+            (0, &[0; 9], BAD_SIZES),
+            (0, &[1, 2], BAD_DICTIONARY),
+            (0, &[0, 3], BAD_DICTIONARY),
+            (1, b"to p.", BAD_DICTIONARY),
+            (1, b"to p q ", BAD_DICTIONARY),
+            (2, &[1, 1, 1], BAD_CODE),
+            (2, &[2, 2, 2], BAD_CODE),
+            (2, &[1, 1, 0], BAD_CODE),
+            (3, b"", BAD_RARE),
+            (3, b", e;e", BAD_RARE),
+            (3, &[b'x'; 18], BAD_SIZES),
+            (4, &[0b0110_1110], Damage::CUT_SHORT),
+            (4, &[0b0110_1110, 1], Damage::PADDING),
+            (4, &[0b0110_1110, 0, 0], Damage::LEFT_OVER),
+        ];
+        for (part, bytes, damage) in cases {
+            let mut parts = PARTS;
+            parts[part] = bytes;
+            assert_eq!(decode(parts, PLAIN.len()), Err(damage), "part {part} as {bytes:?}");
+        }
+        assert!(decode(PARTS, PLAIN.len() - 1).is_err());
+    }
+
+    #[test]
+    fn shared_prefixes_cannot_make_a_dictionary_outgrow_its_block() {
+        let shared: Vec<u8> = (0..255).collect();
+        let parts = [&shared[..], &b"a ".repeat(255), &[8; 256], b"", &[1; 500]];
+        assert_eq!(decode(parts, 999), Err(BAD_DICTIONARY));
+    }
+}

@@ -8,6 +8,10 @@ use super::MAX_ENTRIES;
 /// including one made to collide, with a hash that is the same on every run.
 const PROBES: usize = 8;
 
+/// The bits of a slot that hold its entry's index plus one. The others hold some of the entry's
+/// hash, so that a probe seldom reads an entry that is not the token's.
+const INDEX: u32 = 2 * MAX_ENTRIES as u32 - 1;
+
 pub(super) struct Entry {
     /// The first eight bytes, big-endian and padded with zeros. Most tokens are no longer.
     head: u64,
@@ -31,7 +35,7 @@ impl Entry {
 
 #[derive(Default)]
 pub(super) struct Vocabulary {
-    /// An open-addressed table of indices into `entries`, each plus one.
+    /// An open-addressed table. An empty slot is 0.
     slots: Vec<u32>,
     pub entries: Vec<Entry>,
 }
@@ -56,13 +60,18 @@ impl Vocabulary {
         });
         let mask = self.slots.len() - 1;
         let home = (hash >> (64 - MAX_ENTRIES.ilog2())) as usize;
+        let tag = (hash >> 14) as u32 & !INDEX;
         for probe in 0..PROBES {
             let slot = &mut self.slots[(home + probe) & mask];
-            let Some(index) = slot.checked_sub(1) else {
+            if *slot == 0 {
                 self.entries.push(Entry { head, start, len, count: 1, symbol: super::ESCAPE });
-                *slot = self.entries.len() as u32;
-                return Some(*slot - 1);
-            };
+                *slot = tag | self.entries.len() as u32;
+                return Some((*slot & INDEX) - 1);
+            }
+            if *slot & !INDEX != tag {
+                continue;
+            }
+            let index = (*slot & INDEX) - 1;
             let entry = &mut self.entries[index as usize];
             if (entry.head, entry.len) == (head, len)
                 && (tail.is_empty() || entry.text(plain).ends_with(tail))
