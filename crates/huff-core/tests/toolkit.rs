@@ -217,6 +217,7 @@ fn bad_text_is_an_error_with_its_line_and_column() {
         (format!("{TREE} 01\n\n"), 1, 33, Fault::CutCodeword),
         (format!("{TREE}0 0"), 1, 30, Fault::BitsAfterTree),
         (format!("{} 0", &TREE[..28]), 1, 29, Fault::IncompleteTree),
+        (String::new(), 1, 1, Fault::IncompleteTree),
         ("0".to_owned(), 1, 2, Fault::IncompleteTree),
         ("0".repeat(9000), 1, 256, Fault::TreeTooDeep),
         ("0101000001101000001 0".to_owned(), 1, 19, Fault::RepeatedLeaf(b'A')),

@@ -8,7 +8,7 @@ use super::{Error, Fault};
 ///
 /// It reads the text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, with
 /// any line ends, and wrapped anywhere. Blank lines, and blanks at either end of a line, mean
-/// nothing. A line break may stand for the space. Text with no digits decodes to no bytes.
+/// nothing. A line break may stand for the space, which is all there is to the form of no bytes.
 ///
 /// ```
 /// let mut decoder = huff_core::code::TextDecoder::default();
@@ -67,12 +67,13 @@ impl TextDecoder {
     ///
     /// # Errors
     ///
-    /// [`Error::Text`] if it ends inside the tree or a codeword, or if a `push` failed.
+    /// [`Error::Text`] if it is empty or ends inside the tree or a codeword, or if a `push` failed.
     pub fn finish(mut self) -> Result<(), Error> {
         self.failure.take().map_or(Ok(()), Err)?;
         // What is still held is part of a character or the text's only one, so no message digit.
         self.drain(true, &mut Vec::new())?;
-        if self.parser.is_started() && !self.parser.is_complete() {
+        let is_empty = (self.next.line, self.next.column) == (0, 0);
+        if is_empty || (self.parser.is_started() && !self.parser.is_complete()) {
             return Err(self.after_digit.error(Fault::IncompleteTree));
         }
         if self.node == 0 { Ok(()) } else { Err(self.after_digit.error(Fault::CutCodeword)) }
