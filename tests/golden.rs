@@ -1,0 +1,94 @@
+//! Streams that every release must go on decoding.
+
+#[path = "golden/plain.rs"]
+mod plain;
+#[path = "golden/recipes.rs"]
+mod recipes;
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use huff_core::Decoder;
+use recipes::{Cut, Recipe};
+
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/streams")
+}
+
+fn path(recipe: &Recipe) -> PathBuf {
+    folder().join(recipe.file_name())
+}
+
+#[test]
+fn each_stream_decodes_to_its_data_and_its_messages() {
+    for recipe in recipes::all() {
+        let (name, plain) = (recipe.file_name(), recipe.plain());
+        let coded = fs::read(path(&recipe)).unwrap();
+        let (mut decoder, mut coded, mut plain) = (Decoder::default(), &coded[..], &plain[..]);
+        let (mut messages, mut message_len) = (Vec::new(), 0);
+        while !coded.is_empty() {
+            let progress = decoder.decode(coded, &mut []);
+            coded = &coded[progress.unwrap_or_else(|error| panic!("{name}: {error}")).read..];
+            let block = decoder.pending();
+            assert!(plain.split_off(..block.len()) == Some(block), "{name}: wrong data");
+            message_len += block.len();
+            decoder.consume(usize::MAX);
+            if decoder.at_message_end() {
+                messages.push(std::mem::take(&mut message_len));
+            }
+        }
+        assert!(decoder.at_frame_end() && plain.is_empty(), "{name}: too short");
+        assert_eq!(messages, if recipe.cut == Cut::Message { recipe.pieces } else { &[] });
+    }
+}
+
+/// A process picks its tier once, so each tier needs a process of its own. The variable is a cap:
+/// for a tier that this CPU lacks, the next one runs.
+#[test]
+fn each_stream_decodes_on_every_tier() {
+    for tier in ["avx512", "avx2", "neon", "scalar"] {
+        let output = Command::new(std::env::current_exe().unwrap())
+            .args(["--exact", "each_stream_decodes_to_its_data_and_its_messages"])
+            .env("HUFF_KERNELS", tier)
+            .output()
+            .unwrap();
+        let report = String::from_utf8_lossy(&output.stdout);
+        assert!(output.status.success() && report.contains(" 1 passed"), "{tier}: {report}");
+    }
+}
+
+#[test]
+fn each_stream_can_be_read_from_any_third() {
+    for recipe in recipes::all() {
+        let (name, plain) = (recipe.file_name(), recipe.plain());
+        let mut decoder = huff_core::io::seek::HuffDecoder::new(File::open(path(&recipe)).unwrap());
+        assert_eq!(decoder.seek(SeekFrom::End(0)).unwrap(), plain.len() as u64, "{name}");
+        for start in [2, 0, 1].map(|third| plain.len() * third / 3) {
+            let mut part = vec![0; (plain.len() - start).min(600)];
+            decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+            decoder.read_exact(&mut part).unwrap();
+            assert!(plain[start..].starts_with(&part), "{name} from {start}");
+        }
+    }
+}
+
+#[test]
+fn no_stream_has_lost_its_recipe() {
+    let files = fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path());
+    let expected: BTreeSet<_> = recipes::all().iter().map(path).collect();
+    assert_eq!(files.collect::<BTreeSet<_>>(), expected);
+}
+
+/// Run by `cargo test --test golden -- --ignored`. It cannot replace a file.
+#[test]
+#[ignore = "writes into the source tree"]
+fn a_new_recipe_gets_its_stream() {
+    for recipe in recipes::all().iter().filter(|recipe| !path(recipe).exists()) {
+        let coded = recipe.encode();
+        assert!(coded.len() < 16 << 10, "{} is not small", recipe.file_name());
+        File::create_new(path(recipe)).unwrap().write_all(&coded).unwrap();
+    }
+}

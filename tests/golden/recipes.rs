@@ -1,0 +1,133 @@
+//! How each golden stream was made. A stream for a new feature gets a new recipe; a stream that
+//! exists stays as it is, whatever the encoder would write now.
+
+use huff_core::{Encoder, Filter, Method, Options};
+
+/// What follows each piece of the data.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cut {
+    Flush,
+    Message,
+    /// The frame ends, and the next one has the next method.
+    Frame,
+}
+
+pub struct Recipe {
+    label: String,
+    generator: &'static str,
+    len: usize,
+    options: Options,
+    pub cut: Cut,
+    /// The pieces' lengths. The rest of the data follows them uncut.
+    pub pieces: &'static [usize],
+}
+
+impl Recipe {
+    fn new(label: &str, generator: &'static str, len: usize, options: Options) -> Self {
+        Self { label: label.into(), generator, len, options, cut: Cut::Flush, pieces: &[] }
+    }
+
+    fn cut(self, cut: Cut, pieces: &'static [usize]) -> Self {
+        Self { cut, pieces, ..self }
+    }
+
+    /// The name says what the data is, so a decoder in any language can check itself.
+    pub fn file_name(&self) -> String {
+        format!("{}.{}.{}.huff", self.label, self.generator, self.len)
+    }
+
+    pub fn plain(&self) -> Vec<u8> {
+        crate::plain::generate(self.generator, self.len)
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        let (plain, mut coded) = (self.plain(), Vec::new());
+        let (mut encoder, mut rest) = (Encoder::new(self.options), &plain[..]);
+        for (index, &len) in self.pieces.iter().enumerate() {
+            feed(&mut encoder, rest.split_off(..len).unwrap(), &mut coded);
+            match self.cut {
+                Cut::Flush => encoder.flush().unwrap(),
+                Cut::Message => encoder.end_message().unwrap(),
+                Cut::Frame => {
+                    encoder.finish().unwrap();
+                    coded.extend(encoder.pending());
+                    encoder = Encoder::new(self.options.with_method(Method::ALL[index + 1]));
+                }
+            }
+        }
+        feed(&mut encoder, rest, &mut coded);
+        encoder.finish().unwrap();
+        coded.extend(encoder.pending());
+        coded
+    }
+}
+
+fn feed(encoder: &mut Encoder, mut plain: &[u8], coded: &mut Vec<u8>) {
+    while !plain.is_empty() {
+        plain = &plain[encoder.encode(plain, &mut []).unwrap().read..];
+        coded.extend(encoder.pending());
+        encoder.consume(usize::MAX);
+    }
+}
+
+pub fn all() -> Vec<Recipe> {
+    const MIB: usize = 1 << 20;
+    let default = Options::default();
+    let unfiltered = default.with_filter(Filter::Off);
+    let indexed = default.with_index(true);
+    let method = |method| default.with_method(method);
+    let mut recipes = vec![
+        Recipe::new("empty", "zeros", 0, default),
+        Recipe::new("stored", "noise", 300, default),
+        Recipe::new("repeat", "zeros", 50_000, default),
+        Recipe::new("serial", "letters", 700, default),
+        Recipe::new("pivot", "letters", 5000, default.with_block_size(2048)),
+        Recipe::new("every-value", "wide", 4500, unfiltered),
+        Recipe::new("long-codes", "steep", 30_000, method(Method::Static)),
+        Recipe::new("tiles", "sparse", 66_001, unfiltered.with_block_size(128 << 10)),
+        Recipe::new("flushed-small", "letters", 3000, unfiltered)
+            .cut(Cut::Flush, &[400, 400, 400, 90, 1, 400, 400, 400]),
+        Recipe::new("flushed-large", "letters", 14_000, unfiltered.with_block_size(4096))
+            .cut(Cut::Flush, &[2000, 2000, 300, 4096, 2000, 1500]),
+        Recipe::new("messages", "letters", 2000, default.with_block_size(512))
+            .cut(Cut::Message, &[0, 300, 0, 0, 512, 1100, 88]),
+        Recipe::new("indexed", "zeros", 3 * MIB + 5, indexed),
+        Recipe::new("indexed-flushed", "zeros", 2 * MIB + 1000, indexed)
+            .cut(Cut::Flush, &[1000, MIB - 500, 9000]),
+        Recipe::new("indexed-twice", "zeros", 515 * MIB, indexed.with_block_size(MIB)),
+        Recipe::new("concatenated", "prose", 4000, default)
+            .cut(Cut::Frame, &[600, 0, 500, 500, 500, 500, 500]),
+        Recipe::new("rescaled", "sparse", 70_000, method(Method::Adaptive)),
+        Recipe::new("full-tree", "wide", 4500, method(Method::Adaptive)),
+        Recipe::new("window-1", "sparse", 600, method(Method::Window).with_window(1)),
+        Recipe::new("window-100", "patchy", 1500, method(Method::Window).with_window(100)),
+        Recipe::new("words-all-listed", "refrain", 1700, method(Method::Words)),
+        Recipe::new("words-none-listed", "letters", 900, method(Method::Words)),
+    ];
+    for &each in Method::ALL {
+        recipes.push(Recipe::new(&format!("method-{each}"), "prose", 4000, method(each)));
+        let small_blocks = method(each).with_block_size(512);
+        let flushed = Recipe::new(&format!("flushed-{each}"), "patchy", 1536, small_blocks);
+        recipes.push(flushed.cut(Cut::Flush, &[512, 512, 200, 1]));
+    }
+    for (filter, generator, len) in [
+        (Filter::Auto, "walk4", 9001),
+        (Filter::Planes2, "walk2", 2400),
+        (Filter::Planes4, "walk4", 2400),
+        (Filter::Planes8, "walk8", 2400),
+        (Filter::Float2, "float2", 2401),
+        (Filter::Float4, "float4", 2403),
+        (Filter::Float8, "float8", 2407),
+        (Filter::Delta1, "walk1", 2400),
+        (Filter::Delta2, "walk2", 2400),
+        (Filter::Delta4, "walk4", 2400),
+        (Filter::Delta8, "walk8", 2400),
+        (Filter::Runs, "sparse", 20_001),
+    ] {
+        let label = format!("filter-{}", filter.name());
+        recipes.push(Recipe::new(&label, generator, len, default.with_filter(filter)));
+    }
+    let planes = default.with_filter(Filter::Planes2);
+    recipes.push(Recipe::new("runs-in-planes", "sparse", 16_000, planes));
+    recipes
+}
