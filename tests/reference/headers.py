@@ -1,0 +1,98 @@
+"""The headers of frames and of blocks."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal
+
+from bodies import Kind
+from checks import crc8, crc16
+from reading import Reader, require
+
+
+class Method(IntEnum):
+    BLOCKWISE = 0
+    STATIC = 1
+    ADAPTIVE = 2
+    WINDOW = 3
+    TWO_PASS = 4
+    BLOCKWISE_ADAPTIVE = 5
+    SHANNON_FANO = 6
+    WORDS = 7
+
+    def is_chained(self) -> bool:
+        return self in (Method.ADAPTIVE, Method.WINDOW)
+
+    def allows(self, kind: Kind) -> bool:
+        if self == Method.BLOCKWISE:
+            return kind <= Kind.RUNS
+        if self in (Method.STATIC, Method.SHANNON_FANO):
+            return kind <= Kind.SERIAL_REUSE
+        return kind in (Kind.STORED, Kind.MODELLED)
+
+
+@dataclass(frozen=True)
+class FrameHeader:
+    method: Method
+    indexed: bool
+    block_size: int
+    window: int
+
+
+def read_frame_header(reader: Reader) -> FrameHeader:
+    fields = Reader(reader.take(13))
+    require(fields.take(4) == b"\xf5HUF", "the magic is wrong")
+    require(fields.integer(1) == 1, "the version is unknown")
+    require(reader.integer(2) == crc16(fields.data), "the frame header fails its check")
+    number, flags = fields.integer(1), fields.integer(1)
+    block_size, window = fields.integer(3) + 1, fields.integer(3)
+    require(number in list(Method), "the method is unknown")
+    method = Method(number)
+    require(flags <= 1, "a flag is unknown")
+    require(not (flags and method.is_chained()), "a chained method has no index")
+    require(block_size >= 256, "the block size must be at least 256")
+    windows = range(1, 2**20 + 1) if method == Method.WINDOW else range(1)
+    require(window in windows, "the window does not suit the method")
+    return FrameHeader(method, bool(flags), block_size, window)
+
+
+@dataclass(frozen=True)
+class BlockHeader:
+    kind: Kind
+    ends_message: bool
+    form: Literal["full", "short", "long", "no data"]
+    plain_length: int
+    body_length: int
+
+
+def _read_checked(reader: Reader, size: int) -> int:
+    field = reader.take(size)
+    require(reader.integer(1) == crc8(field), "a block header fails its check")
+    return int.from_bytes(field, "little")
+
+
+def read_block_header(reader: Reader, frame: FrameHeader) -> BlockHeader:
+    word = _read_checked(reader, 4)
+    require(word & 15 in list(Kind), "the block kind is reserved")
+    kind, ends_message = Kind(word & 15), bool(word >> 4 & 1)
+    short, full = word >> 5 & 1, word >> 6 & 1
+
+    if kind >= Kind.EMPTY:
+        require(not short and not full, "a block without data has no plain length")
+        require(kind == Kind.EMPTY or not ends_message, "this block cannot end a message")
+        return BlockHeader(kind, ends_message, "no data", 0, word >> 7)
+
+    require(frame.method.allows(kind), "the method has no such kind of block")
+    if short:
+        plain, body = (word >> 6 & 8191) + 1, (word >> 19) + 1
+        require(plain < frame.block_size, "a short block must be under the block size")
+        header = BlockHeader(kind, ends_message, "short", plain, body)
+    elif full:
+        header = BlockHeader(kind, ends_message, "full", frame.block_size, word >> 7)
+    else:
+        plain = _read_checked(reader, 3)
+        require(8192 < plain < frame.block_size, "this plain length has another form")
+        header = BlockHeader(kind, ends_message, "long", plain, word >> 7)
+    slack = 192 if short and header.plain_length <= 8000 else 0
+    longest = header.plain_length + slack
+    require(1 <= header.body_length <= longest, "the body's length is out of range")
+    return header
