@@ -1,0 +1,13 @@
+//! Streams that are made to hurt: forged with valid checks, changed, or cut.
+//!
+//! Every test here runs under the memory cap of `memory`.
+
+mod allocations;
+mod bodies;
+mod builder;
+mod changes;
+mod claims;
+mod decoders;
+mod framing;
+mod index;
+mod memory;
