@@ -14,7 +14,9 @@ pub(crate) const MIN_PIVOT_LEN: usize = 1024;
 /// The code that the default method gives to a histogram.
 pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
     // Codes much past 12 bits save next to nothing, and each further length adds nodes.
-    lengths::quick(&histogram.counts, (histogram.total >> 12).max(1) as u32)
+    let floor = (histogram.total >> 12).max(1) as u32;
+    let build = if histogram.len < MIN_PIVOT_LEN { lengths::quick } else { lengths::for_pivot };
+    build(&histogram.counts, floor)
 }
 
 /// Each method's `body` has [`SLACK`](super::SLACK), less a few bytes, after `plain`'s length.

@@ -2,8 +2,13 @@
 
 use fastrand::Rng;
 
+/// A number under `limit`, the same whatever the pointer width.
+pub fn below(rng: &mut Rng, limit: usize) -> usize {
+    rng.u32(..limit as u32) as usize
+}
+
 pub fn uniform(rng: &mut Rng, len: usize, symbols: usize) -> Vec<u8> {
-    (0..len).map(|_| (rng.usize(..symbols) * 37 + 200) as u8).collect()
+    (0..len).map(|_| (below(rng, symbols) * 37 + 200) as u8).collect()
 }
 
 /// Each value is half as likely as the one before, which makes the deepest tree.
@@ -13,7 +18,7 @@ pub fn geometric(rng: &mut Rng, len: usize) -> Vec<u8> {
 
 /// Letters with a long tail of rare ones.
 pub fn text(rng: &mut Rng, len: usize) -> Vec<u8> {
-    (0..len).map(|_| b' ' + (rng.f64().powi(4) * 90.0) as u8).collect()
+    (0..len).map(|_| b' ' + (u64::from(rng.u8(..)).pow(4) * 90 / (1 << 32)) as u8).collect()
 }
 
 /// Near-normal values around zero, as trained weights are.
@@ -35,15 +40,15 @@ pub fn walk(rng: &mut Rng, len: usize, width: usize, step: i64) -> Vec<u8> {
 pub fn sparse(rng: &mut Rng, len: usize) -> Vec<u8> {
     let mut data = vec![0; len];
     for _ in 0..len / 500 {
-        let start = rng.usize(..len - 8);
-        rng.fill(&mut data[start..start + 8]);
+        let start = below(rng, len - 8);
+        data[start..start + 8].fill_with(|| rng.u8(..));
     }
     data
 }
 
 /// Any of the above, or several joined.
 pub fn any(rng: &mut Rng, len: usize) -> Vec<u8> {
-    let (symbols, width, cut) = (rng.usize(1..=256), 1 << rng.u8(..4), rng.usize(..=len));
+    let (symbols, width, cut) = (1 + below(rng, 256), 1 << rng.u8(..4), below(rng, len + 1));
     match rng.u8(..8) {
         0 => uniform(rng, len, symbols),
         1 => geometric(rng, len),

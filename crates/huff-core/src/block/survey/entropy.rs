@@ -10,8 +10,9 @@ static FRACTIONS: [u8; 256] = {
         while bit > 0 {
             bit -= 1;
             x = (x * x) >> 30;
-            table[index] |= ((x >> 31) as u8) << bit;
-            x >>= x >> 31;
+            let carry = x >> 31;
+            table[index] |= (carry as u8) << bit;
+            x >>= carry;
         }
         index += 1;
     }

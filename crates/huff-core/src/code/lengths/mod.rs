@@ -1,5 +1,7 @@
 //! A code for bytes, as a block's table gives it: one length per byte value.
 
+mod round;
+
 use super::package_merge;
 use super::two_queues::{self, SENTINELS};
 
@@ -29,6 +31,19 @@ pub(crate) fn optimal(counts: &Counts) -> Lengths {
 pub(crate) fn quick(counts: &Counts, floor: u32) -> Lengths {
     let ranking = Ranking::by_magnitude(counts, floor);
     ranking.assign(&ranking.profile())
+}
+
+/// As [`quick`], but up to a few tenths of a percent longer where that makes a pivot payload faster.
+pub(crate) fn for_pivot(counts: &Counts, floor: u32) -> Lengths {
+    let ranking = Ranking::by_magnitude(counts, floor);
+    let (mut profile, mut heaviest, mut sum) = (ranking.profile(), [0; 257], 0);
+    for (entry, weight) in heaviest[1..].iter_mut().zip(ranking.weights[..ranking.len].iter().rev())
+    {
+        sum += weight;
+        *entry = sum;
+    }
+    round::round(&mut profile, &heaviest[..=ranking.len]);
+    ranking.assign(&profile)
 }
 
 /// The bits that `counts` take under `lengths`.
@@ -191,6 +206,8 @@ mod tests {
             assert!(is_complete(&counts, &exact) && is_complete(&counts, &near));
             assert_eq!(cost(&counts, &exact), best);
             assert!(cost(&counts, &near) <= best + best / 50);
+            let rounded = for_pivot(&counts, 1);
+            assert!(is_complete(&counts, &rounded) && cost(&counts, &rounded) <= best + best / 25);
         }
         assert!(hit_the_limit > 10);
     }

@@ -1,0 +1,97 @@
+//! The LZ coders, each on the whole file and with no checksum.
+
+use anyhow::{Result, ensure};
+use zstd_sys::*;
+
+use super::{Coder, zstd_len};
+
+/// zstd at level 1, with contexts that stay warm.
+pub struct Zstd(*mut ZSTD_CCtx, *mut ZSTD_DCtx);
+
+impl Zstd {
+    pub fn new() -> Self {
+        // SAFETY: neither takes an argument.
+        let zstd = unsafe { Self(ZSTD_createCCtx(), ZSTD_createDCtx()) };
+        assert!(!zstd.0.is_null() && !zstd.1.is_null());
+        zstd
+    }
+}
+
+impl Drop for Zstd {
+    fn drop(&mut self) {
+        // SAFETY: `new` made both.
+        unsafe { (ZSTD_freeCCtx(self.0), ZSTD_freeDCtx(self.1)) };
+    }
+}
+
+impl Coder for Zstd {
+    fn name(&self) -> String {
+        "zstd -1".into()
+    }
+
+    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
+        // SAFETY: each pointer comes with its length.
+        zstd_len(unsafe {
+            ZSTD_compressCCtx(
+                self.0,
+                coded.as_mut_ptr().cast(),
+                coded.len(),
+                plain.as_ptr().cast(),
+                plain.len(),
+                1,
+            )
+        })
+    }
+
+    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()> {
+        // SAFETY: each pointer comes with its length.
+        zstd_len(unsafe {
+            ZSTD_decompressDCtx(
+                self.1,
+                plain.as_mut_ptr().cast(),
+                plain.len(),
+                coded.as_ptr().cast(),
+                coded.len(),
+            )
+        })
+        .map(drop)
+    }
+}
+
+pub struct Lz4;
+
+impl Coder for Lz4 {
+    fn name(&self) -> String {
+        "LZ4".into()
+    }
+
+    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
+        let (len, room) = (plain.len().try_into()?, coded.len().try_into().unwrap_or(i32::MAX));
+        // SAFETY: each pointer comes with its length.
+        let len = unsafe {
+            lz4_sys::LZ4_compress_default(
+                plain.as_ptr().cast(),
+                coded.as_mut_ptr().cast(),
+                len,
+                room,
+            )
+        };
+        ensure!(len > 0, "LZ4 failed to encode");
+        Ok(len as usize)
+    }
+
+    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()> {
+        let (len, room) = (coded.len().try_into()?, plain.len().try_into()?);
+        // SAFETY: each pointer comes with its length.
+        let len = unsafe {
+            lz4_sys::LZ4_decompress_safe(
+                coded.as_ptr().cast(),
+                plain.as_mut_ptr().cast(),
+                len,
+                room,
+            )
+        };
+        ensure!(len == room, "LZ4 failed to decode");
+        Ok(())
+    }
+}

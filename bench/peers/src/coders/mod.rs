@@ -1,0 +1,78 @@
+//! The contenders.
+
+mod huff0;
+mod lz;
+mod pivco;
+
+use anyhow::Result;
+use huff_core::{Compressor, Decompressor, Filter, Options};
+
+/// The block size of the entropy coders, and huff's default.
+const BLOCK: usize = 32 << 10;
+
+pub trait Coder {
+    fn name(&self) -> String;
+
+    /// `coded` is over twice as long as `plain`.
+    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize>;
+
+    /// Undoes the latest `compress`. A peer may keep block lengths and tables from it on the side.
+    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()>;
+
+    /// The bytes charged for what is kept on the side. This is not timed.
+    fn side_len(&self) -> usize {
+        0
+    }
+}
+
+pub fn all() -> Vec<Box<dyn Coder>> {
+    vec![
+        Box::new(Huff::new(
+            "huff (filter off)".into(),
+            Options::default().with_filter(Filter::Off),
+        )),
+        Box::new(Huff::new("huff (default)".into(), Options::default())),
+        Box::new(huff0::Huff0::default()),
+        Box::new(pivco::PivCo::for_tier(huff_core::kernel_tier())),
+        Box::new(lz::Lz4),
+        Box::new(lz::Zstd::new()),
+    ]
+}
+
+/// huff through its public API, with framing and checksums.
+pub struct Huff {
+    name: String,
+    compressor: Compressor,
+    decompressor: Decompressor,
+}
+
+impl Huff {
+    pub fn new(name: String, options: Options) -> Self {
+        Self { name, compressor: Compressor::new(options), decompressor: Decompressor::default() }
+    }
+}
+
+impl Coder for Huff {
+    fn name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
+        Ok(self.compressor.compress_into(plain, coded)?)
+    }
+
+    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()> {
+        Ok(self.decompressor.decompress_into(coded, plain).map(drop)?)
+    }
+}
+
+/// Turns the result of a zstd function into a length or an error.
+fn zstd_len(result: usize) -> Result<usize> {
+    // SAFETY: it only compares a number.
+    anyhow::ensure!(
+        unsafe { zstd_sys::ZSTD_isError(result) } == 0,
+        "zstd error {}",
+        result.wrapping_neg()
+    );
+    Ok(result)
+}

@@ -1,0 +1,68 @@
+//! Runs huff and its peers in turn on the same files, and verifies every round trip.
+
+mod chart;
+mod coders;
+mod measure;
+mod report;
+mod stages;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+use huff_core::{Filter, Options};
+
+use coders::{Coder, Huff};
+
+/// Measures huff beside huff0, PivCo, zstd and LZ4, on one thread.
+///
+/// Set HUFF_KERNELS=avx2 or scalar to measure that tier beside PivCo's matching one.
+#[derive(Parser)]
+struct Args {
+    /// The files to compress.
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// How often each coder takes its turn on each file. The best turn counts.
+    #[arg(long, default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..))]
+    rounds: u32,
+    /// Compare huff at these block sizes, without the peers.
+    #[arg(long, value_delimiter = ',')]
+    block_sizes: Vec<usize>,
+    /// Draw size against speed into this SVG file.
+    #[arg(long)]
+    chart: Option<PathBuf>,
+}
+
+fn main() -> Result<()> {
+    let args = Args::parse();
+    let off = Options::default().with_filter(Filter::Off);
+    let sized = |&size| {
+        Box::new(Huff::new(format!("huff {size}"), off.with_block_size(size))) as Box<dyn Coder>
+    };
+    let mut coders: Vec<_> = args.block_sizes.iter().map(sized).collect();
+    if coders.is_empty() {
+        coders = coders::all();
+    }
+
+    let (mut rows, mut files) = (Vec::new(), Vec::new());
+    for path in &args.files {
+        let plain = std::fs::read(path).with_context(|| format!("reading {}", path.display()))?;
+        ensure!(!plain.is_empty(), "{} is empty", path.display());
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        rows.push((name, measure::in_turn(&mut coders, &plain, args.rounds)?));
+        files.push(plain);
+    }
+
+    let names: Vec<String> = coders.iter().map(|coder| coder.name()).collect();
+    let means = measure::means(&rows);
+    println!("huff tier: {}\n", huff_core::kernel_tier());
+    report::files(&names, &rows);
+    report::summary(&names, &means);
+    if args.block_sizes.is_empty() {
+        stages::report(&files, args.rounds);
+    }
+    if let Some(path) = args.chart {
+        std::fs::write(path, chart::draw(&names, &means, files.len()))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,55 @@
+//! Interleaved timing.
+
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+
+use crate::coders::Coder;
+
+#[derive(Clone, Copy, Default)]
+pub struct Figures {
+    /// Percent of the input.
+    pub size: f64,
+    /// Plain gigabytes (10^9) per second.
+    pub encode: f64,
+    pub decode: f64,
+}
+
+/// A file's name, and each coder's figures on it.
+pub type Row = (String, Vec<Figures>);
+
+/// Gives each coder a turn per round, so that a slow spell of the machine falls on all alike.
+pub fn in_turn(coders: &mut [Box<dyn Coder>], plain: &[u8], rounds: u32) -> Result<Vec<Figures>> {
+    let mut coded = vec![1; plain.len() * 2 + (64 << 10)];
+    let mut restored = vec![0; plain.len()];
+    let mut best = vec![Figures::default(); coders.len()];
+    let speed = |start: Instant| plain.len() as f64 / start.elapsed().as_secs_f64() / 1e9;
+    for _ in 0..rounds {
+        for (coder, best) in coders.iter_mut().zip(&mut best) {
+            restored.iter_mut().zip(plain).for_each(|(wrong, right)| *wrong = !right);
+            let start = Instant::now();
+            let len = coder.compress(plain, &mut coded)?;
+            best.encode = best.encode.max(speed(start));
+            let start = Instant::now();
+            coder.decompress(&coded[..len], &mut restored)?;
+            best.decode = best.decode.max(speed(start));
+            ensure!(restored == plain, "{} did not restore the input", coder.name());
+            best.size = 100.0 * (len + coder.side_len()) as f64 / plain.len() as f64;
+        }
+    }
+    Ok(best)
+}
+
+/// Each coder's geometric means over the files.
+pub fn means(rows: &[Row]) -> Vec<Figures> {
+    let mean = |coder: usize, figure: fn(&Figures) -> f64| {
+        (rows.iter().map(|(_, row)| figure(&row[coder]).ln()).sum::<f64>() / rows.len() as f64)
+            .exp()
+    };
+    let of = |coder| Figures {
+        size: mean(coder, |f| f.size),
+        encode: mean(coder, |f| f.encode),
+        decode: mean(coder, |f| f.decode),
+    };
+    (0..rows[0].1.len()).map(of).collect()
+}

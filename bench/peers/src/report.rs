@@ -1,0 +1,33 @@
+//! The results as Markdown tables.
+
+use crate::measure::{Figures, Row};
+
+pub fn files(names: &[String], rows: &[Row]) {
+    println!("Size in percent, then encode and decode in GB/s.\n");
+    println!("| file | {} |\n| --- |{}", names.join(" | "), " --- |".repeat(names.len()));
+    for (file, row) in rows {
+        let cells: Vec<_> = row
+            .iter()
+            .map(|f| format!("{:5.2} {:5.2} {:5.2}", f.size, f.encode, f.decode))
+            .collect();
+        println!("| {file:14} | {} |", cells.join(" | "));
+    }
+}
+
+/// The means, and the first coder's ratio to each.
+pub fn summary(names: &[String], means: &[Figures]) {
+    let first = means[0];
+    println!("\nGeometric means. The ratios are \"{}\" over that row.\n", names[0]);
+    println!(
+        "| coder | size | encode GB/s | decode GB/s | size ratio | encode ratio | decode ratio |"
+    );
+    println!("|{}", " --- |".repeat(7));
+    for (name, Figures { size, encode, decode }) in names.iter().zip(means) {
+        println!(
+            "| {name:16} | {size:.2}% | {encode:.2} | {decode:.2} | {:.4} | {:.2} | {:.2} |",
+            first.size / size,
+            first.encode / encode,
+            first.decode / decode,
+        );
+    }
+}

@@ -1,0 +1,48 @@
+//! Every CPU tier writes the same bytes. A process picks its tier once, so each needs its own.
+
+#[path = "coding/data.rs"]
+mod data;
+
+use std::path::Path;
+use std::process::Command;
+use std::{env, fs};
+
+use huff_core::{Compressor, Filter, Method, Options, decompress, kernel_tier};
+
+/// Frames for data of every kind under every filter and method, each checked by a round trip.
+fn frames() -> Vec<u8> {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let default = Options::default();
+    let filters = Filter::ALL.iter().map(|&filter| (default.with_filter(filter), 70_000));
+    let methods = Method::ALL.iter().map(|&method| (default.with_method(method), 5000));
+    let mut frames = Vec::new();
+    for (options, max_len) in filters.chain(methods).chain([(default, 100_000); 8]) {
+        for _ in 0..8 {
+            let len = data::below(rng, max_len);
+            let plain = data::any(rng, len);
+            let coded = Compressor::new(options).compress(&plain).unwrap();
+            assert!(decompress(&coded).unwrap() == plain);
+            frames.extend(coded);
+        }
+    }
+    frames
+}
+
+#[test]
+fn every_tier_writes_the_same_bytes() {
+    // With this set, the process is one of those compared. `scripts/cross.sh` uses it too.
+    if let Some(path) = env::var_os("HUFF_TEST_DUMP") {
+        fs::write(Path::new(&path).with_extension("tier"), kernel_tier()).unwrap();
+        return fs::write(path, frames()).unwrap();
+    }
+    let expected = frames();
+    for cap in ["avx2", "scalar"] {
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("frames-{cap}"));
+        let mut copy = Command::new(env::current_exe().unwrap());
+        let output = copy.env("HUFF_KERNELS", cap).env("HUFF_TEST_DUMP", &path).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+        assert!(fs::read(&path).unwrap() == expected, "{cap} differs from {}", kernel_tier());
+        let tier = fs::read_to_string(path.with_extension("tier")).unwrap();
+        assert!(tier != "avx512" && (cap != "scalar" || tier == cap));
+    }
+}

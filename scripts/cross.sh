@@ -1,0 +1,57 @@
+#!/usr/bin/env bash
+# Runs huff-core's tests for another CPU under emulation, and compares its output bytes with this
+# machine's. For Debian 12 on x86-64, as root: it installs what it needs.
+#
+#   scripts/cross.sh arm64    the NEON tier
+#   scripts/cross.sh i386     the scalar tier with 32-bit pointers
+#
+# Emulation shows correctness only. Take no speed from it.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+arch=${1:-arm64}
+case $arch in
+  arm64) gnu=aarch64-linux-gnu target=aarch64-unknown-linux-gnu qemu=qemu-aarch64 tier=neon ;;
+  i386) gnu=i686-linux-gnu target=i686-unknown-linux-gnu qemu=qemu-i386 tier=scalar ;;
+  *) echo "usage: $0 [arm64|i386]" >&2 && exit 2 ;;
+esac
+
+# Debian's compiler has a standard library for each of its architectures. It is unpacked, not
+# installed, so it does not displace the machine's own.
+root=${XDG_CACHE_HOME:-$HOME/.cache}/huff-cross
+if [ ! -e "$root/$arch.ready" ] || ! command -v "$gnu-gcc" "$qemu" >/dev/null; then
+  dpkg --add-architecture "$arch"
+  apt-get update -qq
+  DEBIAN_FRONTEND=noninteractive apt-get install -qqy --no-install-recommends \
+    "gcc-$gnu" "libc6-dev-$arch-cross" qemu-user libedit2 libxml2 >/dev/null
+  needs() { apt-cache depends "$1" | awk -v name="$2" '$1 == "Depends:" && $2 ~ name { print $2 }'; }
+  std=$(needs libstd-rust-web-dev '^libstd-rust-web-')
+  mkdir -p "$root/debs"
+  (cd "$root/debs" && apt-get download -qq rustc-web "$std" "$(needs "$std" '^libllvm')" libz3-4 \
+    libstd-rust-web-dev "libstd-rust-web-dev:$arch")
+  for deb in "$root"/debs/*.deb; do dpkg -x "$deb" "$root"; done
+  rm -r "$root/debs"
+  cat >"$root/rustc" <<EOF
+#!/bin/sh
+LD_LIBRARY_PATH="$root/usr/lib/x86_64-linux-gnu:$root/usr/lib" exec "$root/usr/bin/rustc" --sysroot "$root/usr" "\$@"
+EOF
+  chmod +x "$root/rustc"
+  touch "$root/$arch.ready"
+fi
+
+emulated() {
+  RUSTC=$root/rustc cargo test -p huff-core --target "$target" --target-dir target/cross \
+    --config "target.$target.linker='$gnu-gcc'" \
+    --config "target.$target.runner=['$qemu', '-L', '/usr/$gnu']" \
+    --config 'profile.dev.package.huff-core.opt-level=2' "$@"
+}
+
+# The test of all tiers starts copies of itself, which an emulated program cannot do. So it runs
+# once here as such a copy, and leaves its output in a file.
+dumps=$(mktemp -d)
+trap 'rm -r "$dumps"' EXIT
+HUFF_TEST_DUMP=$dumps/emulated emulated --lib --tests
+HUFF_TEST_DUMP=$dumps/native cargo test -p huff-core --test tiers
+[ "$(cat "$dumps/emulated.tier")" = "$tier" ]
+cmp "$dumps/emulated" "$dumps/native"
+echo "$arch: the $tier tier wrote the same $(wc -c <"$dumps/native") bytes as $(cat "$dumps/native.tier")"
