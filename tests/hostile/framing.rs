@@ -97,3 +97,12 @@ fn nothing_but_a_frame_may_follow_a_frame() {
     let frame = Frame::new(BLOCKWISE, 256).block(STORED, b"data", b"data").end();
     assert_refused(&[&frame[..], &[0; 40]].concat(), b"data", "not huff data at byte 53");
 }
+
+#[test]
+fn another_format_is_refused_at_its_first_byte_and_named_if_its_magic_is_at_hand() {
+    for (coded, name) in [(&b"BZh\0\0\0"[..], "bzip2"), (b"\xFD7zXZ\0\0\xDF\x7F", "xz")] {
+        assert_refused(coded, b"", "not huff data at byte 0");
+        assert_refused(&coded[..1], b"", "not huff data at byte 0");
+        assert!(huff_core::decompress(coded).unwrap_err().to_string().ends_with(name));
+    }
+}

@@ -1,0 +1,10 @@
+//! Any bytes decode or fail, and alike however they are cut. The last byte picks tier and cuts.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    if let Some((&control, coded)) = input.split_last() {
+        // A copy ends where its allocation does, so that the sanitizer sees a read past it.
+        huff_fuzz::decode_both_ways(&Box::<[u8]>::from(coded), control);
+    }
+});

@@ -1,0 +1,61 @@
+//! Salvage accounts for every byte that it writes, and outside its losses gives the true data.
+
+#![no_main]
+
+use huff_core::io::{Loss, salvage};
+use huff_fuzz::{Dice, Plan, damage, decode_in_steps, limits, seal};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let mut dice = Dice(input);
+    if dice.byte().is_multiple_of(2) { forged(&seal(dice.0)) } else { damaged(&mut dice) }
+});
+
+fn run(coded: &[u8]) -> Option<(Vec<u8>, Vec<Loss>)> {
+    let (mut found, mut losses) = (Vec::new(), Vec::new());
+    let len = salvage(coded, &mut found, limits(), |loss| losses.push(loss)).ok()?;
+    assert_eq!(len, found.len() as u64);
+    for loss in &losses {
+        assert!(loss.compressed.end <= coded.len() as u64);
+        assert!(found[loss.plain.start as usize..loss.plain.end as usize].iter().all(|&b| b == 0));
+    }
+    assert!(losses.is_sorted_by(|a, b| {
+        a.plain.end <= b.plain.start && a.compressed.end <= b.compressed.start
+    }));
+    Some((found, losses))
+}
+
+fn forged(coded: &[u8]) {
+    let (plain, result) = decode_in_steps(coded, usize::MAX);
+    match run(coded) {
+        Some((found, losses)) if result.is_ok() => assert!(found == plain && losses.is_empty()),
+        Some((found, _)) => assert!(found.starts_with(&plain), "sound data was lost"),
+        None => assert!(result.is_err(), "a sound stream was refused"),
+    }
+}
+
+fn damaged(dice: &mut Dice) {
+    let harm_len = dice.below(16);
+    let harm = Dice(dice.bytes(harm_len));
+    let plan = Plan::new(dice);
+    let whole = plan.encode(usize::MAX, 0);
+    let mut coded = whole.clone();
+    damage(&mut coded, harm);
+    let Some((found, losses)) = run(&coded) else { return assert!(coded != whole) };
+
+    // Damage that takes a frame's end and the next one's header hides where frames meet.
+    let frames = huff_core::io::seek::frames(std::io::Cursor::new(&whole)).count();
+    let changes = whole.iter().zip(&coded).filter(|(a, b)| a != b).count();
+    if frames > 1 && (coded.len() != whole.len() || changes > 1) {
+        return;
+    }
+    let mut offset = 0;
+    for loss in &losses {
+        let start = loss.plain.start as usize;
+        assert!(plan.plain.get(offset..start) == Some(&found[offset..start]), "before {loss:?}");
+        if !loss.exact {
+            return;
+        }
+        offset = loss.plain.end as usize;
+    }
+    assert!(plan.plain.get(offset..) == Some(&found[offset..]), "after {losses:?}");
+}

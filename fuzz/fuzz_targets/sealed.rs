@@ -1,0 +1,9 @@
+//! As `decode`, with the checksums made right.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    if let Some((&control, coded)) = input.split_last() {
+        huff_fuzz::decode_both_ways(&huff_fuzz::seal(coded), control);
+    }
+});

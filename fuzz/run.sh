@@ -1,0 +1,100 @@
+#!/usr/bin/env bash
+# Usage: fuzz/run.sh SECONDS [TARGET]...
+#
+# Fuzzes each target, or all of them, for that long under AddressSanitizer, two at a time.
+# Needs Rust and a C++ compiler. Findings and logs go to fuzz/artifacts/.
+set -euo pipefail
+cd "$(dirname "$0")"
+
+if [[ ! ${1-} =~ ^[1-9][0-9]*$ ]]; then
+    echo "usage: fuzz/run.sh SECONDS [TARGET]..." >&2
+    exit 2
+fi
+seconds=$1
+shift
+targets=("$@")
+if ((${#targets[@]} == 0)); then
+    for file in fuzz_targets/*.rs; do
+        targets+=("$(basename "$file" .rs)")
+    done
+fi
+host=$(rustc --print host-tuple)
+binaries=target/$host/release
+
+# RUSTC_BOOTSTRAP lets a stable compiler take -Zsanitizer. Naming the target keeps these flags away
+# from build scripts. Comparisons are not traced: that slows every loop over bytes, and the harness
+# already supplies the magic and the checks.
+build() {
+    local flags="--cfg fuzzing -Zsanitizer=address -Cpasses=sancov-module" feature
+    for feature in level=3 inline-8bit-counters pc-table; do
+        flags+=" -Cllvm-args=-sanitizer-coverage-$feature"
+    done
+    RUSTC_BOOTSTRAP=1 RUSTFLAGS=$flags cargo build --release --target "$host" --target-dir target \
+        --bin canary "${targets[@]/#/--bin=}"
+}
+
+check_sanitizer() {
+    local report
+    report=$(ASAN_OPTIONS=symbolize=0 "$binaries/canary" 2>&1 || true)
+    if [[ $report != *"AddressSanitizer: heap-buffer-overflow"* ]]; then
+        echo "AddressSanitizer is not active: it let the canary read past its buffer" >&2
+        exit 1
+    fi
+}
+
+# The golden streams are made from generated data. Each gets the control bytes of its target. The
+# targets that grow their own data take a stream's tail as a random set of choices.
+seed() {
+    local target=$1 stream seed
+    mkdir -p "corpus/$target" "artifacts/$target"
+    for stream in ../tests/golden/streams/*.huff; do
+        seed=corpus/$target/$(basename "$stream" .huff)
+        case $target in
+        decode | sealed) { cat "$stream" && printf '\x21'; } >"$seed" ;;
+        salvage) { printf '\0' && cat "$stream"; } >"$seed" ;;
+        seek) { printf '\0\x16\x20\0\0\2\x0a\1\0\0\x08\x10\1\4\1\2' && cat "$stream"; } >"$seed" ;;
+        esac
+        case $target in
+        decode | sealed) ;;
+        *) tail -c 120 "$stream" | head -c 95 >"$seed.tail" ;;
+        esac
+    done
+    if [[ $target == bits ]]; then
+        printf '0101000001101000010 0110\r\n\1' >corpus/bits/text
+        printf '\x50\x68\x40\x55\1' >corpus/bits/packed
+    fi
+}
+
+# Prints one row of the table, and fails if the target did.
+fuzz() {
+    local target=$1 log=artifacts/$1.log started=$SECONDS verdict=ok executions edges
+    "$binaries/$target" "corpus/$target" -artifact_prefix="artifacts/$target/" -max_len=16384 \
+        -max_total_time="$seconds" -timeout=60 -malloc_limit_mb=256 -print_final_stats=1 \
+        -entropic_scale_per_exec_time=1 >"$log" 2>&1 || verdict="FAILED: see fuzz/$log"
+    executions=$(sed -n 's/^stat::number_of_executed_units: *//p' "$log")
+    edges=$(sed -n 's/.* cov: \([0-9]*\) .*/\1/p' "$log" | tail -n 1)
+    printf '%-12s %8s %12s %8s  %s\n' "$target" $((SECONDS - started)) "$executions" "$edges" "$verdict"
+    [[ $verdict == ok ]]
+}
+
+# Takes every second target, from the one given.
+lane() {
+    local index status=0
+    for ((index = $1; index < ${#targets[@]}; index += 2)); do
+        fuzz "${targets[index]}" || status=1
+    done
+    return "$status"
+}
+
+build
+check_sanitizer
+for target in "${targets[@]}"; do
+    seed "$target"
+done
+printf '%-12s %8s %12s %8s\n' target seconds executions edges
+status=0
+lane 0 &
+first=$!
+lane 1 || status=1
+wait "$first" || status=1
+exit "$status"

@@ -1,0 +1,69 @@
+//! What the fuzz targets share. `run.sh` builds and runs them.
+
+mod damage;
+mod dice;
+mod plan;
+mod seal;
+
+pub use damage::damage;
+pub use dice::Dice;
+pub use plan::Plan;
+pub use seal::{CRC32C, seal};
+
+use huff_core::internal::with_tier;
+use huff_core::{DecodeOptions, Decoder, Decompressor, Error};
+
+/// Each name is a cap, so on any CPU these reach all of its tiers.
+pub const TIERS: [&str; 3] = ["avx512", "avx2", "scalar"];
+
+/// Room for an index, but not for a bomb that would only slow the search.
+pub fn limits() -> DecodeOptions {
+    DecodeOptions::default().with_max_block_size(1 << 20).with_max_output(3 << 20)
+}
+
+/// Runs `action` on every tier, and gives the result that they must all agree on.
+pub fn on_every_tier<T: PartialEq>(action: impl Fn() -> T) -> T {
+    // Only x86-64 has two vector tiers, and under the cap `avx512` the other CPUs run their one.
+    let [fastest, middle, scalar] = TIERS.map(|tier| with_tier(tier, &action));
+    assert!(fastest == scalar && middle == scalar, "the tiers disagree");
+    scalar
+}
+
+/// The data that a decoder releases, and how it ends, when it is fed `step` bytes at a time.
+pub fn decode_in_steps(coded: &[u8], step: usize) -> (Vec<u8>, Result<(), Error>) {
+    let (mut decoder, mut plain) = (Decoder::new(limits()), Vec::new());
+    let result = coded.chunks(step).try_for_each(|mut piece| {
+        while !piece.is_empty() {
+            piece = &piece[decoder.decode(piece, &mut [])?.read..];
+            plain.extend_from_slice(decoder.pending());
+            decoder.consume(usize::MAX);
+        }
+        Ok(())
+    });
+    (plain, result.and_then(|()| decoder.finish()))
+}
+
+/// Decodes into a buffer of exactly `len` bytes, so that the sanitizer sees a write past it.
+pub fn decode_exactly(coded: &[u8], len: usize) -> Result<Vec<u8>, Error> {
+    let mut plain = vec![0; len];
+    let len = Decompressor::new(limits()).decompress_into(coded, &mut plain)?;
+    plain.truncate(len);
+    Ok(plain)
+}
+
+/// Checks that the streaming and the one-shot decoder make the same of any bytes.
+pub fn decode_both_ways(coded: &[u8], control: u8) {
+    with_tier(TIERS[usize::from(control) % TIERS.len()], || {
+        let (plain, result) = decode_in_steps(coded, 1 + usize::from(control).pow(2));
+        match result {
+            Ok(()) => assert!(decode_exactly(coded, plain.len()) == Ok(plain)),
+            Err(error) => match (error, Decompressor::new(limits()).decompress(coded)) {
+                // The first wrong byte fails, perhaps before another format can be recognised.
+                (Error::NotHuff { offset, .. }, Err(Error::NotHuff { offset: other, .. })) => {
+                    assert_eq!(offset, other);
+                }
+                (error, one_shot) => assert_eq!(one_shot, Err(error)),
+            },
+        }
+    });
+}
