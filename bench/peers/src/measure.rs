@@ -18,14 +18,18 @@ pub struct Figures {
 /// A file's name, and each coder's figures on it.
 pub type Row = (String, Vec<Figures>);
 
-/// Gives each coder a turn per round, so that a slow spell of the machine falls on all alike.
+/// Gives each coder a turn per round, so that a slow spell of the machine falls on all alike. The
+/// order is shuffled, so that none always finds the caches as one other left them.
 pub fn in_turn(coders: &mut [Box<dyn Coder>], plain: &[u8], rounds: u32) -> Result<Vec<Figures>> {
     let mut coded = vec![1; plain.len() * 2 + (64 << 10)];
     let mut restored = vec![0; plain.len()];
     let mut best = vec![Figures::default(); coders.len()];
     let speed = |start: Instant| plain.len() as f64 / start.elapsed().as_secs_f64() / 1e9;
+    let mut rng = fastrand::Rng::with_seed(0);
     for _ in 0..rounds {
-        for (coder, best) in coders.iter_mut().zip(&mut best) {
+        let mut turns: Vec<_> = coders.iter_mut().zip(&mut best).collect();
+        rng.shuffle(&mut turns);
+        for (coder, best) in turns {
             restored.iter_mut().zip(plain).for_each(|(wrong, right)| *wrong = !right);
             let start = Instant::now();
             let len = coder.compress(plain, &mut coded)?;

@@ -10,10 +10,11 @@ type Times = Vec<(&'static str, f64)>;
 /// One pass over a file: the mean over those blocks that get a code.
 fn pass(stages: &mut Stages, plain: &[u8]) -> Times {
     let (mut totals, mut laps, mut blocks) = (Times::new(), Times::with_capacity(16), 0.0);
-    for block in plain.chunks_exact(32 << 10) {
+    let mut rest = plain;
+    while let Some(block) = rest.split_off(..32 << 10) {
         laps.clear();
         let mut last = Instant::now();
-        let coded = stages.run(block, &mut |stage| {
+        let coded = stages.run(block, rest, &mut |stage| {
             let now = Instant::now();
             laps.push((stage, (now - std::mem::replace(&mut last, now)).as_secs_f64() * 1e6));
         });

@@ -14,6 +14,7 @@ mod avx512;
 mod neon;
 mod pivot;
 mod planes;
+pub(crate) mod prefetch;
 mod scalar;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shared;
@@ -39,7 +40,7 @@ pub(crate) struct Kernels {
     spread: pivot::Merge,
     unpack: pivot::Unpack,
     count_ones: unsafe fn(&[u8]) -> usize,
-    find_outside: pivot::FindOutside,
+    gather: pivot::Gather,
     sort_by_length: pivot::SortByLength,
     split: planes::Split,
     join: planes::Join,
@@ -101,6 +102,19 @@ pub fn with_tier<T>(cap: &str, action: impl FnOnce() -> T) -> T {
 /// ```
 pub fn kernel_tier() -> &'static str {
     kernels().name
+}
+
+/// Runs portable code that the compiler can vectorise, built for the tier in use.
+///
+/// Only what is inlined into `work` gains, so it and its callees are `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if !std::ptr::eq(kernels(), &scalar::KERNELS) {
+        // SAFETY: both x86 tiers are picked only with the features of the AVX2 one.
+        return unsafe { avx2::run(work) };
+    }
+    work()
 }
 
 /// `len`, rounded up to whole chunks.

@@ -17,14 +17,10 @@ pub(crate) struct Ranks {
 }
 
 /// A set of byte values: `value` is bit `value / 32` of byte `value % 32`.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ByteSet(pub [u8; 32]);
 
 impl ByteSet {
-    pub fn contains(&self, value: u8) -> bool {
-        self.0[usize::from(value % 32)] >> (value / 32) & 1 != 0
-    }
-
     pub fn insert(&mut self, value: u8) {
         self.0[usize::from(value % 32)] |= 1 << (value / 32);
     }
@@ -93,12 +89,12 @@ pub(super) type Pack = unsafe fn(src: *const u8, chunks: usize, bits: usize, out
 pub(super) type Unpack =
     unsafe fn(src: *const u8, chunks: usize, bits: usize, symbols: &[u8; 128], out: *mut u8);
 
-/// Finds the first byte that is not in the set.
+/// Adds every byte to the set. It is fast if few are new.
 ///
 /// # Safety
 ///
 /// The CPU has the tier's features.
-pub(super) type FindOutside = unsafe fn(&[[u8; CHUNK]], &ByteSet) -> Option<usize>;
+pub(super) type Gather = unsafe fn(&[[u8; CHUNK]], &mut ByteSet);
 
 /// See [`Kernels::sort_by_length`].
 ///
@@ -342,12 +338,11 @@ impl Kernels {
         unsafe { (self.sort_by_length)(lengths, sorted) }
     }
 
-    /// The position of the first byte of `data` that is not in `set`.
-    pub fn find_outside(&self, data: &[u8], set: &ByteSet) -> Option<usize> {
+    /// Adds every byte of `data` to `set`. It is fast if few are new.
+    pub fn gather(&self, data: &[u8], set: &mut ByteSet) {
         let (whole, tail) = data.as_chunks();
         // SAFETY: a `Kernels` is handed out only if the CPU has its features.
-        unsafe { (self.find_outside)(whole, set) }.or_else(|| {
-            tail.iter().position(|&byte| !set.contains(byte)).map(|at| whole.len() * CHUNK + at)
-        })
+        unsafe { (self.gather)(whole, set) };
+        tail.iter().for_each(|&byte| set.insert(byte));
     }
 }

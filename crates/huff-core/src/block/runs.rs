@@ -40,7 +40,7 @@ impl Encoder {
             let len = 1 + self.encode(&bitmap[..plain.len().div_ceil(8)], &mut body[1..]);
             let others = &others[..count];
             (len + 1 + count < plain.len()).then(|| {
-                let mut histogram = Histogram::sample(others, &mut [[0; 256]; 8]);
+                let mut histogram = Histogram::sample_part(others);
                 let encode = |body: &mut [u8]| self.huffman.encode(others, &mut histogram, body);
                 Coded { kind: Kind::Runs, len: len + with_kind(others, &mut body[len..], encode) }
             })

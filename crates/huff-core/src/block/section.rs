@@ -21,7 +21,7 @@ impl Encoder {
             if survey::looks_random(plain) {
                 return stored::encode(plain, body);
             }
-            let mut histogram = Histogram::sample(plain, &mut [[0; 256]; 8]);
+            let mut histogram = Histogram::sample_part(plain);
             survey::runs_value(plain, &histogram)
                 .and_then(|value| self.runs(plain, value, body))
                 .unwrap_or_else(|| self.huffman.encode(plain, &mut histogram, body))

@@ -5,6 +5,7 @@ use std::hint::black_box;
 
 use super::scratch::Scratch;
 use super::{SLACK, grow, huffman, pivot, survey, table};
+use crate::arch::prefetch;
 use crate::code::canonical::Canonical;
 use crate::code::histogram::Histogram;
 
@@ -17,11 +18,12 @@ pub struct Stages {
 }
 
 impl Stages {
-    /// Encodes and decodes `plain`, and calls `done` with each stage's name as it ends. Returns
+    /// Encodes and decodes `plain`, which comes before `next`, and calls `done` with each stage's name as it ends. Returns
     /// whether the block came back; one that the encoder would not code stops early.
-    pub fn run(&mut self, plain: &[u8], done: &mut dyn FnMut(&'static str)) -> bool {
+    pub fn run(&mut self, plain: &[u8], next: &[u8], done: &mut dyn FnMut(&'static str)) -> bool {
         grow(&mut self.body, plain.len() + SLACK);
         grow(&mut self.restored, plain.len());
+        prefetch::soon(prefetch::Stream::Plain, next);
         let mut lanes = [[0; 256]; 8];
         let mut histogram = Histogram::sample(plain, &mut lanes);
         done("encode: count a sample");

@@ -1,7 +1,8 @@
 //! Counting bytes: all of them, or a sample.
 
 use super::lengths::Counts;
-use crate::arch::{ByteSet, kernels};
+use crate::arch::prefetch::Ahead;
+use crate::arch::{ByteSet, kernels, vectorised};
 
 /// A sample is made of runs of this many bytes.
 pub(crate) const RUN: usize = 16;
@@ -71,23 +72,40 @@ impl Histogram {
 
     /// Counts a sample of `data`, or all of it if it is short. `lanes` start at zero.
     pub fn sample(data: &[u8], lanes: &mut Lanes) -> Self {
+        Self::sample_of(SAMPLE_LEN, data, lanes)
+    }
+
+    /// The same for a part of a block, which gets a smaller sample.
+    pub fn sample_part(data: &[u8]) -> Self {
+        Self::sample_of(SAMPLE_LEN / 2, data, &mut [[0; 256]; 8])
+    }
+
+    fn sample_of(least: usize, data: &[u8], lanes: &mut Lanes) -> Self {
         if data.len() < 2 * SAMPLE_LEN {
             return Self::of(data, lanes);
         }
         // The stretches are whole runs, so the sample can come out up to twice as long as asked.
-        let sample_len = (data.len() / 8).clamp(SAMPLE_LEN, LANES_CAPACITY / 2);
-        let mut total = 0;
+        let sample_len = (data.len() / 8).clamp(least, LANES_CAPACITY / 2);
+        let (mut total, mut ahead) = (0, Ahead::take(sample_len / RUN));
         for start in sample_starts(data.len(), sample_len / RUN) {
             tally(lanes, data[start..].first_chunk().expect("a whole run"));
             total += RUN;
+            ahead.fetch();
         }
         Self::sum(lanes, total, data.len())
     }
 
     #[inline(always)]
     fn sum(lanes: &Lanes, total: usize, len: usize) -> Self {
-        let counts =
-            std::array::from_fn(|value| lanes.iter().map(|lane| lane[value]).sum::<u16>().into());
+        let mut counts = [0; 256];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (value, count) in counts.iter_mut().enumerate() {
+                    *count = lanes.iter().fold(0u16, |sum, lane| sum + lane[value]).into();
+                }
+            },
+        );
         Self { counts, total, len }
     }
 
@@ -96,7 +114,7 @@ impl Histogram {
     }
 
     /// Gives a count of one to each value that is in `data` but was not in the sample.
-    pub fn cover(&mut self, mut data: &[u8]) {
+    pub fn cover(&mut self, data: &[u8]) {
         if self.is_exact() {
             return;
         }
@@ -105,36 +123,52 @@ impl Histogram {
             self.counts.iter_mut().for_each(|count| *count = (*count).max(1));
             return;
         }
-        let mut seen = ByteSet::default();
-        for (bit, row) in self.counts.as_chunks::<32>().0.iter().enumerate() {
-            seen.0
-                .iter_mut()
-                .zip(row)
-                .for_each(|(bits, &count)| *bits |= u8::from(count > 0) << bit);
-        }
-        while let Some(at) = kernels().find_outside(data, &seen) {
-            seen.insert(data[at]);
-            self.counts[usize::from(data[at])] = 1;
-            data = &data[at / 64 * 64..];
-        }
+        let (mut seen, (rows, _)) = (ByteSet::default(), self.counts.as_chunks_mut::<32>());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (bit, row) in rows.iter().enumerate() {
+                    seen.0
+                        .iter_mut()
+                        .zip(row)
+                        .for_each(|(bits, &count)| *bits |= u8::from(count > 0) << bit);
+                }
+                kernels().gather(data, &mut seen);
+                for (bit, row) in rows.iter_mut().enumerate() {
+                    row.iter_mut().zip(seen.0).for_each(|(count, bits)| {
+                        *count = (*count).max(u32::from(bits >> bit & 1))
+                    });
+                }
+            },
+        );
     }
 
     /// How many values have a count.
     pub fn distinct(&self) -> usize {
-        self.counts.iter().map(|&count| u32::from(count > 0)).sum::<u32>() as usize
+        vectorised(
+            #[inline(always)]
+            || self.counts.iter().map(|&count| u32::from(count > 0)).sum::<u32>() as usize,
+        )
     }
 
     /// The commonest value and its count.
     pub fn mode(&self) -> (u8, usize) {
-        let most = self.counts.iter().copied().max().unwrap_or(0);
-        let value = self.counts.iter().position(|&count| count == most).unwrap_or(0);
-        (value as u8, most as usize)
+        let keys =
+            (0..256).zip(&self.counts).map(|(value, &count)| count.min(0xFF_FFFF) << 8 | value);
+        let best = vectorised(
+            #[inline(always)]
+            || keys.fold(0, u32::max),
+        );
+        (best as u8, best as usize >> 8)
     }
 
     /// The ordered pairs of counted bytes that are equal.
     pub fn collisions(&self) -> u64 {
-        self.counts.iter().map(|&count| u64::from(count) * u64::from(count)).sum::<u64>()
-            - self.total as u64
+        let squares = self.counts.iter().map(|&count| u64::from(count) * u64::from(count));
+        vectorised(
+            #[inline(always)]
+            || squares.sum::<u64>(),
+        ) - self.total as u64
     }
 
     /// Whether the counts are so even that a code would save well under one percent.

@@ -7,6 +7,7 @@ use super::check::{self, Position};
 use super::cursor::Place;
 use super::header::Header;
 use super::read_le;
+use crate::arch::prefetch;
 use crate::block::{self, Kind};
 use crate::error::Damage;
 use crate::method::{Decode, Encode};
@@ -35,11 +36,16 @@ fn checksum(header: &BlockHeader, block_size: usize, body: &[u8], plain: &[u8]) 
 pub(super) struct BlockEncoder {
     block_size: usize,
     method: Box<dyn Encode>,
+    last_len: usize,
 }
 
 impl BlockEncoder {
     pub fn new(frame: &Header, filter: Filter) -> Self {
-        Self { block_size: frame.block_size, method: frame.method.encoder(filter, frame.window) }
+        Self {
+            block_size: frame.block_size,
+            method: frame.method.encoder(filter, frame.window),
+            last_len: 0,
+        }
     }
 
     /// Writes the block for `plain` at the start of `out`, which has [`room_for`] it.
@@ -58,12 +64,16 @@ impl BlockEncoder {
             if place.afresh {
                 self.method.reset();
             }
+            // The next block goes after this one, and both are likely as long as the last.
+            let next = &out[self.last_len.min(out.len())..];
+            prefetch::soon(prefetch::Stream::Coded, &next[..self.last_len.min(next.len())]);
             let body = &mut out[len..][..plain_len + block::SLACK];
             let coded = self.method.encode(plain, plain_len == self.block_size, body);
             debug_assert!(coded.len <= BlockHeader::max_coded_len(plain_len, self.block_size));
             (Content::Data(coded.kind), coded.len)
         };
         let header = BlockHeader { content, end_of_message, plain_len, coded_len, len };
+        self.last_len = coded_len;
         header.write(self.block_size, out);
         let (body, rest) = out[len..].split_at_mut(coded_len);
         let check = checksum(&header, self.block_size, body, plain) ^ place.position.stamp();
@@ -123,6 +133,13 @@ impl BlockDecoder {
             if place.afresh {
                 method.reset();
             }
+            prefetch::soon(prefetch::Stream::Plain, plain);
+            // The next block is likely about as long as this one.
+            let next = &bytes[header.block_len()..];
+            prefetch::soon(
+                prefetch::Stream::Coded,
+                &next[..next.len().min(body.len() + body.len() / 8)],
+            );
             method.decode(kind, body, plain)?;
         }
         let stamp = read_le(check) as u32 ^ checksum(header, frame.block_size, body, plain);

@@ -7,6 +7,7 @@ use super::cursor::Cursor;
 use super::header::Header;
 use super::queue::Queue;
 use super::trace::{Direction, Trace};
+use crate::arch::prefetch;
 use crate::{Error, Options};
 
 /// With this much output waiting, the encoder takes no more input.
@@ -95,6 +96,7 @@ impl Encoder {
         }
         let block_size = self.out.frame.cursor.sequence.header.block_size;
         let read = input.len().min(block_size - self.staged.len());
+        prefetch::soon(prefetch::Stream::Plain, &input[read..]);
         if read == block_size {
             written += self.out.block(blocks, &input[..read], false, &mut output[written..]);
         } else {

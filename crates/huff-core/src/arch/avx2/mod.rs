@@ -35,11 +35,17 @@ static KERNELS: Kernels = Kernels {
     spread: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones: pivot::count_ones,
-    find_outside: pivot::find_outside,
+    gather: pivot::gather,
     sort_by_length: super::scalar::sort_by_length,
     split: planes::split,
     join: planes::join,
 };
+
+avx2! {
+    pub(super) fn run<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+}
 
 /// The same bytes in both halves: a shuffle works within each.
 #[inline(always)]

@@ -4,10 +4,11 @@ use std::arch::x86_64::*;
 
 use super::twice;
 use crate::arch::pivot::{ByteSet, Confluence, Fork, mode};
-use crate::arch::shared::const_array;
+use crate::arch::prefetch::Ahead;
 use crate::arch::shared::shuffles::{
     MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes,
 };
+use crate::arch::shared::{self, const_array};
 use crate::arch::{CHUNK, scalar, with_const_bits};
 
 /// A table of `16 * ROWS` bytes, up to 128, for shuffles that see only 16.
@@ -81,8 +82,9 @@ avx2! {
     #[inline]
     unsafe fn partition_with<const MODE: u8>(fork: &Fork, src: *const u8) -> usize {
         let &Fork { chunks, key, bitmap, mut left, mut right, .. } = fork;
-        let keys = _mm256_set1_epi8(key as i8);
+        let (keys, mut ahead) = (_mm256_set1_epi8(key as i8), Ahead::take(2 * chunks));
         for index in 0..2 * chunks {
+            ahead.fetch();
             // SAFETY: each side has advanced by no more than `src`, so it has as much room, and a
             // store to `right` never reaches input that is still to be loaded.
             unsafe {
@@ -116,8 +118,9 @@ avx2! {
     /// See [`MERGE_LOW`] for the lanes. A shuffle gives zero where the index is the other side's.
     pub(super) unsafe fn merge<const CONSTANT: bool>(confluence: &Confluence) -> usize {
         let &Confluence { bitmap, chunks, constant, mut left, mut right, out } = confluence;
-        let constants = _mm_set1_epi8(constant as i8);
+        let (constants, mut ahead) = (_mm_set1_epi8(constant as i8), Ahead::take(chunks));
         for index in 0..chunks {
+            ahead.fetch();
             for part in 0..4 {
                 // SAFETY: each side has advanced by no more than `out`, so it holds as much.
                 unsafe {
@@ -194,10 +197,9 @@ avx2! {
     }
 
     /// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
-    pub(super) fn find_outside(chunks: &[[u8; CHUNK]], set: &ByteSet) -> Option<usize> {
-        let rows = Lookup::<2>::new(&set.0);
+    pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
         let bits = const { twice(const_array!(16, 0, |lane| 1 << (lane / 2))) };
-        let outside = |half: &[u8]| {
+        let outside = |half: &[u8], rows: &Lookup<2>| {
             // SAFETY: half a chunk is 32 bytes.
             let x = unsafe { _mm256_loadu_si256(half.as_ptr().cast()) };
             let nibble = _mm256_and_si256(_mm256_srli_epi16::<4>(x), _mm256_set1_epi8(15));
@@ -205,12 +207,9 @@ avx2! {
             let member = _mm256_and_si256(row, _mm256_shuffle_epi8(bits, nibble));
             u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(member, _mm256_setzero_si256())) as u32)
         };
-        for (index, chunk) in chunks.iter().enumerate() {
-            let found = outside(&chunk[..32]) | outside(&chunk[32..]) << 32;
-            if found != 0 {
-                return Some(CHUNK * index + found.trailing_zeros() as usize);
-            }
-        }
-        None
+        shared::gather(chunks, set, |chunk, set| {
+            let rows = Lookup::new(&set.0);
+            outside(&chunk[..32], &rows) | outside(&chunk[32..], &rows) << 32
+        });
     }
 }

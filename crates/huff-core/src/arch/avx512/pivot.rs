@@ -7,8 +7,9 @@ use std::arch::x86_64::*;
 
 use super::vector;
 use crate::arch::pivot::{ByteSet, Confluence, Fork, mode};
-use crate::arch::shared::const_array;
+use crate::arch::prefetch::Ahead;
 use crate::arch::shared::shuffles::close_words;
+use crate::arch::shared::{self, const_array};
 use crate::arch::{CHUNK, with_const_bits};
 
 avx512! {
@@ -35,8 +36,9 @@ avx512! {
     unsafe fn partition_with<const MODE: u8>(fork: &Fork, map: impl Fn(__m512i) -> __m512i) -> usize {
         let &Fork { src, chunks, key, bitmap, left, right, .. } = fork;
         let keys = _mm512_set1_epi8(key as i8);
-        let mut ones = 0;
+        let (mut ones, mut ahead) = (0, Ahead::take(chunks));
         for index in 0..chunks {
+            ahead.fetch();
             // SAFETY: each side has advanced by at most `index` chunks, and holds `chunks`.
             unsafe {
                 let x = map(_mm512_loadu_si512(src.add(CHUNK * index).cast()));
@@ -61,8 +63,9 @@ avx512! {
     pub(super) unsafe fn merge<const CONSTANT: bool>(confluence: &Confluence) -> usize {
         let &Confluence { bitmap, chunks, constant, left, right, out } = confluence;
         let constants = _mm512_set1_epi8(constant as i8);
-        let mut ones = 0;
+        let (mut ones, mut ahead) = (0, Ahead::take(chunks));
         for index in 0..chunks {
+            ahead.fetch();
             // SAFETY: each side has advanced by at most `index` chunks, and holds `chunks`.
             unsafe {
                 let mask = bitmap.cast::<u64>().add(index).read_unaligned();
@@ -91,7 +94,9 @@ avx512! {
     /// Two multiply-adds and a shift join 2, 4 and 8 fields: with 3 bits, `a b` gives `a + 8 * b`.
     /// A permutation then closes up the 3 bytes of each word.
     pub(super) unsafe fn pack(src: *const u8, chunks: usize, bits: usize, out: *mut u8) {
+        let mut ahead = Ahead::take(chunks);
         with_const_bits!(bits, BITS => for index in 0..chunks {
+            ahead.fetch();
             // SAFETY: `src` holds `chunks`, and `packed_room` a vector at the last one's start.
             unsafe {
                 let (x, at) = (_mm512_loadu_si512(src.add(CHUNK * index).cast()), out.add(8 * BITS * index));
@@ -124,7 +129,9 @@ avx512! {
             let shifts = const { vector(const_array!(64, 0, |lane| (lane % 8 * BITS) as u8)) };
             let repeat = const { vector(const_array!(64, 0, |lane| (lane % (1 << BITS)) as u8)) };
             let table = _mm512_permutexvar_epi8(repeat, low);
+            let mut ahead = Ahead::take(chunks);
             for index in 0..chunks {
+                ahead.fetch();
                 // SAFETY: `packed_room` holds a vector at the last chunk's start, and `out` `chunks`.
                 unsafe {
                     let at = src.add(8 * BITS * index);
@@ -173,18 +180,14 @@ avx512! {
     }
 
     /// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
-    pub(super) fn find_outside(chunks: &[[u8; CHUNK]], set: &ByteSet) -> Option<usize> {
-        // SAFETY: the set has 32 bytes.
-        let rows = _mm512_broadcast_i64x4(unsafe { _mm256_loadu_si256(set.0.as_ptr().cast()) });
+    pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
         let bits = const { vector(const_array!(64, 0, |lane| 1 << (lane / 8))) };
-        for (index, &chunk) in chunks.iter().enumerate() {
+        shared::gather(chunks, set, |&chunk, set| {
+            // SAFETY: the set has 32 bytes.
+            let rows = _mm512_broadcast_i64x4(unsafe { _mm256_loadu_si256(set.0.as_ptr().cast()) });
             let x = vector(chunk);
             let bit = _mm512_permutexvar_epi8(_mm512_srli_epi16::<2>(x), bits);
-            let outside = _mm512_testn_epi8_mask(_mm512_permutexvar_epi8(x, rows), bit);
-            if outside != 0 {
-                return Some(CHUNK * index + outside.trailing_zeros() as usize);
-            }
-        }
-        None
+            _mm512_testn_epi8_mask(_mm512_permutexvar_epi8(x, rows), bit)
+        });
     }
 }

@@ -30,7 +30,7 @@ static KERNELS: Kernels = Kernels {
     spread: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones: super::scalar::count_ones,
-    find_outside: pivot::find_outside,
+    gather: pivot::gather,
     sort_by_length: super::scalar::sort_by_length,
     split: planes::split,
     join: planes::join,

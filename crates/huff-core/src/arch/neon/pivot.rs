@@ -4,10 +4,10 @@ use std::arch::aarch64::*;
 
 use super::cast;
 use crate::arch::pivot::{ByteSet, Confluence, Fork, mode};
-use crate::arch::shared::const_array;
 use crate::arch::shared::shuffles::{
     MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes,
 };
+use crate::arch::shared::{self, const_array};
 use crate::arch::{CHUNK, with_const_bits};
 
 #[inline(always)]
@@ -167,20 +167,16 @@ neon! {
     }
 
     /// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
-    pub(super) fn find_outside(chunks: &[[u8; CHUNK]], set: &ByteSet) -> Option<usize> {
-        // SAFETY: the set has 32 bytes.
-        let rows = unsafe { vld1q_u8_x2(set.0.as_ptr()) };
-        let outside = |x| {
-            let bit = vshlq_u8(vdupq_n_u8(1), vreinterpretq_s8_u8(vshrq_n_u8::<5>(x)));
-            vceqzq_u8(vandq_u8(vqtbl2q_u8(rows, vandq_u8(x, vdupq_n_u8(31))), bit))
-        };
-        for (index, chunk) in chunks.iter().enumerate() {
+    pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
+        shared::gather(chunks, set, |chunk, set| {
+            // SAFETY: the set has 32 bytes.
+            let rows = unsafe { vld1q_u8_x2(set.0.as_ptr()) };
+            let outside = |x| {
+                let bit = vshlq_u8(vdupq_n_u8(1), vreinterpretq_s8_u8(vshrq_n_u8::<5>(x)));
+                vceqzq_u8(vandq_u8(vqtbl2q_u8(rows, vandq_u8(x, vdupq_n_u8(31))), bit))
+            };
             let x = quarter(chunk);
-            let found = to_word(to_mask([x.0, x.1, x.2, x.3].map(outside)));
-            if found != 0 {
-                return Some(CHUNK * index + found.trailing_zeros() as usize);
-            }
-        }
-        None
+            to_word(to_mask([x.0, x.1, x.2, x.3].map(outside)))
+        });
     }
 }

@@ -80,29 +80,47 @@ unsafe fn store(at: *mut u8, word: u64) {
 }
 
 pub(super) unsafe fn partition<const MODE: u8>(fork: &Fork) -> usize {
-    let &Fork { src, chunks, key, ranks, bitmap, left, right } = fork;
+    let &Fork { mut src, chunks, key, ranks, right, .. } = fork;
     let keys = ONES * u64::from(key);
+    // Adding this to the low seven bits of a byte carries if they reach those of the key.
+    let complement = TOPS - (keys & !TOPS);
+    // SAFETY: the caller's conditions are passed on. The ranks go to `right`, which may be `src`.
+    unsafe {
+        if MODE == mode::MAP {
+            for index in 0..chunks * CHUNK {
+                right.add(index).write(ranks.of[usize::from(src.add(index).read())]);
+            }
+            src = right;
+        }
+        if MODE == mode::SIFT {
+            partition_by::<false>(fork, src, |word| {
+                (((word ^ keys) & !TOPS) + !TOPS) | (word ^ keys)
+            })
+        } else if key < 128 {
+            partition_by::<true>(fork, src, |word| ((word & !TOPS) + complement) | word)
+        } else {
+            partition_by::<true>(fork, src, |word| ((word & !TOPS) + complement) & word)
+        }
+    }
+}
+
+/// `test` sets the top bit of each byte that goes right.
+unsafe fn partition_by<const KEEP_LEFT: bool>(
+    fork: &Fork,
+    src: *const u8,
+    test: impl Fn(u64) -> u64,
+) -> usize {
+    let &Fork { chunks, bitmap, left, right, .. } = fork;
     let mut ones = 0;
     for index in 0..chunks * 8 {
         // SAFETY: each side has advanced by at most `index` words, and holds `chunks * 8`.
         unsafe {
-            let mut word = load(src.add(8 * index));
-            if MODE == mode::MAP {
-                word =
-                    u64::from_le_bytes(word.to_le_bytes().map(|byte| ranks.of[usize::from(byte)]));
-            }
-            let differs = word ^ keys;
-            let goes_right = if MODE == mode::SIFT {
-                ((differs & !TOPS) + !TOPS) | differs
-            } else {
-                // Where the top bits differ they decide; elsewhere the borrow of the low seven does.
-                (differs & word) | (!differs & ((word | TOPS) - (keys & !TOPS)))
-            };
+            let word = load(src.add(8 * index));
             // The product gathers the eight top bits in its highest byte.
-            let mask = ((goes_right & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
+            let mask = ((test(word) & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
             bitmap.add(index).write(mask);
             store(right.add(ones), compress(word, mask));
-            if MODE != mode::SIFT {
+            if KEEP_LEFT {
                 store(left.add(8 * index - ones), compress(word, !mask));
             }
             ones += usize::from(POPULATION[usize::from(mask)]);
@@ -174,12 +192,14 @@ pub(in crate::arch) fn count_ones(bytes: &[u8]) -> usize {
     whole + last.count_ones() as usize
 }
 
-pub(super) fn find_outside(chunks: &[[u8; CHUNK]], set: &ByteSet) -> Option<usize> {
-    let outside: [bool; 256] = std::array::from_fn(|value| !set.contains(value as u8));
-    let is_outside = |&byte: &u8| outside[usize::from(byte)];
-    let index =
-        chunks.iter().position(|chunk| chunk.iter().fold(false, |any, b| any | is_outside(b)))?;
-    Some(index * CHUNK + chunks[index].iter().position(is_outside)?)
+pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
+    let mut seen = [0u8; 256];
+    for chunk in chunks {
+        chunk.iter().for_each(|&byte| seen[usize::from(byte)] = 1);
+    }
+    for (bit, row) in seen.as_chunks::<32>().0.iter().enumerate() {
+        set.0.iter_mut().zip(row).for_each(|(bits, seen)| *bits |= seen << bit);
+    }
 }
 
 /// A counting sort. The four quarters take turns, so that no counter waits on its last update.
@@ -192,8 +212,8 @@ pub(in crate::arch) fn sort_by_length(lengths: &[u8; 256], sorted: &mut [u8; 384
     }
     // Length 0 goes last, where it does no harm.
     let (mut starts, mut total) = ([0; 17], 0);
-    for length in 1..=16 {
-        starts[length] = total;
+    for (length, start) in starts.iter_mut().enumerate().skip(1) {
+        *start = total;
         for slot in &mut next[length % 16] {
             total += std::mem::replace(slot, total);
         }

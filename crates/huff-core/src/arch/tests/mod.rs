@@ -171,16 +171,15 @@ fn ones_are_counted() {
 }
 
 #[test]
-fn the_first_byte_outside_a_set_is_found() {
+fn every_byte_is_gathered_into_the_set() {
     for_each_case(|case| {
         let data = case.random(case.len);
-        let missing = [case.rng.u8(..), case.rng.u8(..)];
         let mut set = ByteSet::default();
-        (0..=255).filter(|value| !missing.contains(value)).for_each(|value| set.insert(value));
-        assert_eq!(
-            case.tier.find_outside(&data, &set),
-            data.iter().position(|byte| missing.contains(byte))
-        );
+        (0..case.rng.u32(..1000)).for_each(|_| set.insert(case.rng.u8(..)));
+        let mut expected = set;
+        data.iter().for_each(|&byte| expected.insert(byte));
+        case.tier.gather(&data, &mut set);
+        assert_eq!(set, expected, "{}", case.tier.name);
     });
 }
 

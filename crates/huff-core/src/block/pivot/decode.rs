@@ -2,7 +2,7 @@
 
 use super::tree::{Node, Tree};
 use super::{TILE, buffers};
-use crate::arch::{Kernels, kernels, whole_chunks};
+use crate::arch::{Kernels, kernels, prefetch, whole_chunks};
 use crate::block::scratch::Scratch;
 use crate::block::take_bits;
 use crate::code::canonical::Canonical;
@@ -18,7 +18,11 @@ pub(in crate::block) fn decode(
     let tree = Tree::new(code);
     let (a, b) = buffers(scratch, plain.len());
     let mut walk = Walk { kernels: kernels(), code, tree: &tree, body };
-    for tile in plain.chunks_mut(TILE) {
+    for (index, tile) in plain.chunks_mut(TILE).enumerate() {
+        if index > 0 {
+            prefetch::soon(prefetch::Stream::Coded, walk.body.get(TILE / 2..).unwrap_or_default());
+            prefetch::soon(prefetch::Stream::Plain, tile);
+        }
         walk.node(0, tile.len(), tile, a, Some(b))?;
     }
     *body = walk.body;

@@ -2,7 +2,7 @@
 
 use super::tree::{Node, Tree};
 use super::{TILE, buffers};
-use crate::arch::{CHUNK, Kernels, Ranks, kernels, whole_chunks};
+use crate::arch::{CHUNK, Kernels, Ranks, kernels, prefetch, whole_chunks};
 use crate::block::scratch::Scratch;
 use crate::code::canonical::Canonical;
 
@@ -18,7 +18,10 @@ pub(in crate::block) fn encode(
     let ranks = ranks(code, &tree);
     let (a, b) = buffers(scratch, plain.len());
     let mut walk = Walk { kernels: kernels(), tree: &tree, out, len: 0 };
-    for tile in plain.chunks(TILE) {
+    for (index, tile) in plain.chunks(TILE).enumerate() {
+        if let Some(next @ [_, ..]) = plain.get((index + 1) * TILE..) {
+            prefetch::soon(prefetch::Stream::Plain, next);
+        }
         walk.root(tile, &ranks, a, b)?;
     }
     Some(walk.len)

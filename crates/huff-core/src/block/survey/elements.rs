@@ -1,7 +1,7 @@
 //! Finds the width, the alignment and the transform of numeric elements.
 
 use super::entropy::{self, BIT, MAX_SAMPLE};
-use crate::arch::{Layout, Transform, kernels};
+use crate::arch::{Layout, Transform, kernels, vectorised};
 use crate::block::planes::Shape;
 use crate::code::histogram::{Histogram, Lanes, RUN, sample_starts};
 
@@ -26,6 +26,10 @@ pub(crate) fn best_shape(data: &[u8], lanes: &Lanes, histogram: &Histogram) -> O
         };
         let width = [2, 4].into_iter().find(keeps_most).unwrap_or(8);
         let head = head(&scores, width);
+        let rotate = Shape { width, transform: Transform::Rotate, head };
+        if is_noisy_float(data, lanes, rotate) {
+            return Some(rotate);
+        }
         // Where two do equally well the first stands: rotating gathers more than a sample shows.
         for transform in [Transform::Rotate, Transform::None, Transform::Delta] {
             trial.run(Shape { width, transform, head });
@@ -62,7 +66,26 @@ pub(crate) fn best_head(data: &[u8], lanes: &Lanes, width: usize, transform: Tra
     trial.best.map_or(0, |(shape, _)| shape.head)
 }
 
+/// Whether the top bytes are signs and exponents that owe nothing to their neighbours: a few values,
+/// as common with the top bit as without. Model weights are, and need no trial.
+fn is_noisy_float(data: &[u8], lanes: &Lanes, Shape { width, head, .. }: Shape) -> bool {
+    let top = (head + width - 1) % width;
+    let (positive, negative) = lanes[top].split_at(128);
+    let (mut total, mut same, mut mirrored) = (0, 0, 0);
+    for (&a, &b) in positive.iter().zip(negative) {
+        let (a, b) = (u32::from(a), u32::from(b));
+        (total, same, mirrored) = (total + a + b, same + a * a + b * b, mirrored + 2 * a * b);
+    }
+    let (mut pairs, mut repeats) = (0, 0);
+    for start in sample_starts(data.len() - 16, 64) {
+        pairs += 1;
+        repeats += u32::from(data[start + top] == data[start + top + width]);
+    }
+    16 * same > total * total && 4 * mirrored > 3 * same && 3 * repeats < 2 * pairs
+}
+
 /// The ordered pairs of equal bytes among `counts`.
+#[inline(always)]
 fn collisions(counts: &[u16; 256]) -> u64 {
     // A sample has at most 2^15 bytes, so the sum fits.
     counts
@@ -72,7 +95,16 @@ fn collisions(counts: &[u16; 256]) -> u64 {
 }
 
 fn lane_scores(lanes: &Lanes) -> Scores {
-    std::array::from_fn(|lane| collisions(&lanes[lane]))
+    let mut scores = [0; 8];
+    vectorised(
+        #[inline(always)]
+        || {
+            for (score, lane) in scores.iter_mut().zip(lanes) {
+                *score = collisions(lane);
+            }
+        },
+    );
+    scores
 }
 
 /// The collisions within positions modulo `width`.

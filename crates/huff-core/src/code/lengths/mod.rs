@@ -4,6 +4,7 @@ mod round;
 
 use super::package_merge;
 use super::two_queues::{self, SENTINELS};
+use crate::arch::vectorised;
 
 /// The format's longest code.
 pub(crate) const MAX_LEN: usize = 15;
@@ -35,20 +36,30 @@ pub(crate) fn quick(counts: &Counts, floor: u32) -> Lengths {
 
 /// As [`quick`], but up to a few tenths of a percent longer where that makes a pivot payload faster.
 pub(crate) fn for_pivot(counts: &Counts, floor: u32) -> Lengths {
-    let ranking = Ranking::by_magnitude(counts, floor);
-    let (mut profile, mut heaviest, mut sum) = (ranking.profile(), [0; 257], 0);
-    for (entry, weight) in heaviest[1..].iter_mut().zip(ranking.weights[..ranking.len].iter().rev())
-    {
-        sum += weight;
-        *entry = sum;
-    }
-    round::round(&mut profile, &heaviest[..=ranking.len]);
-    ranking.assign(&profile)
+    vectorised(
+        #[inline(always)]
+        || {
+            let ranking = Ranking::by_magnitude(counts, floor);
+            let (mut profile, mut heaviest, mut sum) = (ranking.profile(), [0; 257], 0);
+            for (entry, weight) in
+                heaviest[1..].iter_mut().zip(ranking.weights[..ranking.len].iter().rev())
+            {
+                sum += weight;
+                *entry = sum;
+            }
+            round::round(&mut profile, &heaviest[..=ranking.len]);
+            ranking.assign(&profile)
+        },
+    )
 }
 
 /// The bits that `counts` take under `lengths`.
 pub(crate) fn cost(counts: &Counts, lengths: &Lengths) -> u64 {
-    counts.iter().zip(lengths).map(|(&count, &len)| u64::from(count) * u64::from(len)).sum()
+    let bits = counts.iter().zip(lengths).map(|(&count, &len)| u64::from(count) * u64::from(len));
+    vectorised(
+        #[inline(always)]
+        || bits.sum(),
+    )
 }
 
 /// How many symbols have each code length.
@@ -79,6 +90,7 @@ impl Ranking {
 
     /// A counting sort on the top four bits of each weight and their place. Weights that agree in
     /// those differ by under an eighth, and their order hardly matters.
+    #[inline(always)]
     fn by_magnitude(counts: &Counts, floor: u32) -> Self {
         let magnitude = |weight: u32| {
             let place = (weight | 8).ilog2() - 3;

@@ -10,7 +10,7 @@ use super::{MAX_LEN, Profile};
 /// Costs are in these parts of one symbol's pass through one fork.
 const PASS: i64 = 64;
 /// One bit of output is worth this many passes.
-const BIT: i64 = 16 * PASS;
+const BIT: i64 = 28 * PASS;
 /// The fixed cost of a group, per symbol of the block.
 const GROUP: i64 = 3;
 
@@ -34,6 +34,7 @@ static GROUPS: [(u16, u8); 257] = {
 ///
 /// `heaviest[n]` is the weight of the `n` heaviest symbols. Lifting `x` symbols from the next length
 /// and lowering `2x` of its others keeps the code complete.
+#[inline(always)]
 pub(super) fn round(profile: &mut Profile, heaviest: &[u64]) {
     let (symbols, total) = (heaviest.len() - 1, heaviest[heaviest.len() - 1] as i64);
     // A length that has yet to be rounded is costed as a typical one.

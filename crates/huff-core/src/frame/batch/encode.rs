@@ -4,6 +4,7 @@
 use std::mem;
 
 use super::{JOB_LEN, Job, Splitter};
+use crate::arch::prefetch;
 use crate::frame::block_coder::{BlockEncoder, room_for};
 use crate::frame::block_header::BlockHeader;
 use crate::frame::cursor::Sequence;
@@ -151,7 +152,10 @@ impl Job for EncodeJob {
         self.coded.clear();
         // One allocation of nearly the worst case, in place of one for each block.
         self.coded.room(room_for(self.plain.len()));
-        for plain in self.plain.bytes().chunks(sequence.header.block_size) {
+        let mut rest = self.plain.bytes();
+        for plain in rest.chunks(sequence.header.block_size) {
+            rest = &rest[plain.len()..];
+            prefetch::soon(prefetch::Stream::Plain, rest);
             let out = self.coded.room(room_for(plain.len()));
             let header = coder.encode(plain, sequence.place(plain.len()), false, out);
             self.coded.commit(header.block_len());

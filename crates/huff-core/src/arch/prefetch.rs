@@ -1,0 +1,58 @@
+//! Fetches cold memory while the kernels work on hot.
+//!
+//! A block is read, or written, in bursts that last a fraction of its coding time, and the hardware
+//! cannot fetch that fast. So a caller names the memory it will need next, and the long loops fetch
+//! a line of each stream at every step. It is a hint, changes no result, and acts on x86-64 only.
+
+use std::cell::Cell;
+
+/// More than this would push the work itself out of the cache.
+const MAX_LEN: usize = 32 << 10;
+
+/// The two streams that a block moves between.
+#[derive(Clone, Copy)]
+pub(crate) enum Stream {
+    Plain,
+    Coded,
+}
+
+thread_local! {
+    /// For each stream, the addresses still to fetch. They are never dereferenced.
+    static WANTED: [Cell<(usize, usize)>; 2] = const { [Cell::new((0, 0)), Cell::new((0, 0))] };
+}
+
+/// Says that this thread will need the start of `bytes` soon.
+pub(crate) fn soon(stream: Stream, bytes: &[u8]) {
+    let start = bytes.as_ptr().addr();
+    WANTED.with(|wanted| wanted[stream as usize].set((start, start + bytes.len().min(MAX_LEN))));
+}
+
+/// One loop's share of the fetching: for each stream, the next address and the step.
+pub(crate) struct Ahead([(usize, usize); 2]);
+
+impl Ahead {
+    /// A loop that will call [`fetch`](Self::fetch) `times` times takes that many lines.
+    #[inline(always)]
+    pub fn take(times: usize) -> Self {
+        static HOT: u8 = 0;
+        let share = |wanted: &Cell<(usize, usize)>| {
+            let (next, end) = wanted.get();
+            wanted.set((next.saturating_add(times * 64), end));
+            if next < end { (next, 64) } else { ((&raw const HOT).addr(), 0) }
+        };
+        WANTED.with(|[plain, coded]| Self([share(plain), share(coded)]))
+    }
+
+    #[inline(always)]
+    pub fn fetch(&mut self) {
+        for (next, step) in &mut self.0 {
+            // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
+            #[cfg(target_arch = "x86_64")]
+            unsafe {
+                use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+                _mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(*next));
+            }
+            *next = next.wrapping_add(*step);
+        }
+    }
+}
