@@ -60,6 +60,9 @@ pub mod compression_codecs;
 pub mod futures;
 #[cfg(any(feature = "tokio", feature = "futures-io", feature = "stream"))]
 mod generic;
+#[cfg(feature = "parallel")]
+#[doc(hidden)]
+pub mod internal;
 #[cfg(feature = "stream")]
 pub mod stream;
 #[cfg(feature = "tokio")]

@@ -1,7 +1,8 @@
 //! Moves a source to a sink through the right adapter of the libraries.
 //!
-//! This thread reads and writes, with plain blocking calls, while the pool's threads code. So the
-//! three overlap, and no byte is copied just to cross from one thread to another.
+//! This thread reads and writes, with plain blocking calls, while the pool's threads code, and it
+//! codes too when it has time. So the three overlap, and no byte is copied just to cross from one
+//! thread to another.
 
 mod feed;
 
@@ -12,6 +13,7 @@ use std::thread;
 use std::time::Duration;
 
 use huff_core::Options;
+use huff_stream::internal::OwnThread;
 use huff_stream::tokio::{bufread, parallel};
 use tokio::io::{AsyncBufRead, AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
 use tokio::runtime::{Builder, Runtime};
@@ -57,7 +59,7 @@ impl Coder {
         // A read that waits for the next flush would hold up the last one on another thread.
         if self.is_parallel(shape) && (flush_interval.is_none() || shape.len.is_some()) {
             let encoder = parallel::read::HuffEncoder::with_options(feed, options);
-            self.lend(encoder.with_threads(self.threads), sink)
+            self.lend(encoder.with_threads(self.threads).on_own_thread(), sink)
         } else {
             self.pump(bufread::HuffEncoder::with_options(shape.buffer(feed), options), shape, sink)
         }
@@ -68,7 +70,7 @@ impl Coder {
         if self.is_parallel(shape) {
             let decoder =
                 parallel::read::HuffDecoder::new(Feed::new(source, Some(DECODE_PATIENCE)));
-            self.lend(decoder.with_threads(self.threads), sink)
+            self.lend(decoder.with_threads(self.threads).on_own_thread(), sink)
         } else {
             self.pump(bufread::HuffDecoder::new(shape.buffer(Feed::new(source, None))), shape, sink)
         }

@@ -37,6 +37,8 @@ pub(super) struct Pipeline<S: Splitter> {
     pub splitter: S,
     pool: Pool<S::Job>,
     threads: usize,
+    /// The owner counts as one of the threads, and runs a job where it would have waited.
+    pub owner_codes: bool,
     /// The jobs that the pool has and that are not void.
     in_flight: usize,
     large: bool,
@@ -70,6 +72,7 @@ impl<S: Splitter> Pipeline<S> {
             splitter,
             pool: Pool::new(),
             threads: CORES.min(MAX_THREADS),
+            owner_codes: false,
             in_flight: 0,
             large: false,
             current: None,
@@ -99,7 +102,7 @@ impl<S: Splitter> Pipeline<S> {
         {
             self.large |= job.footprint() > LARGE_FOOTPRINT;
             self.in_flight += 1;
-            self.pool.submit(job, self.threads);
+            self.pool.submit(job, (self.threads - usize::from(self.owner_codes)).max(1));
         }
         self.in_flight > before
     }
@@ -120,7 +123,12 @@ impl<S: Splitter> Pipeline<S> {
             if self.in_flight == 0 {
                 return Ok(Status::Idle);
             }
-            let Some(mut job) = self.pool.take(waker)? else { return Ok(Status::Busy) };
+            let Some(mut job) = self.pool.take(waker)? else {
+                if self.owner_codes && waker.is_some() && self.pool.help() {
+                    continue;
+                }
+                return Ok(Status::Busy);
+            };
             self.in_flight -= 1;
             if !self.splitter.join(&mut job) {
                 self.pool.cancel();

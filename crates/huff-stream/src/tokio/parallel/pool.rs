@@ -82,6 +82,14 @@ impl<J: Job> Pool<J> {
         Ok(None)
     }
 
+    /// Runs the next job on this thread. Returns whether there was one to start.
+    pub fn help(&self) -> bool {
+        let Some((number, mut job, mut coder)) = lock(&self.shared).start() else { return false };
+        job.run(&mut coder);
+        lock(&self.shared).complete(number, job, coder);
+        true
+    }
+
     /// Drops the jobs that have not started.
     pub fn cancel(&self) {
         let mut state = lock(&self.shared);
