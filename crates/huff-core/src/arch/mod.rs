@@ -10,6 +10,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod count;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod pivot;
@@ -23,7 +24,8 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub(crate) use pivot::{ByteSet, Ranks};
+pub(crate) use count::{ByteSet, Lanes};
+pub(crate) use pivot::Ranks;
 pub(crate) use planes::{Layout, Transform};
 
 /// The elements that a kernel handles at a time.
@@ -32,6 +34,8 @@ pub(crate) const CHUNK: usize = 64;
 /// One tier's functions. A reference to one proves that this CPU can run them.
 pub(crate) struct Kernels {
     name: &'static str,
+    count: count::Count,
+    gather: count::Gather,
     partition: pivot::Partition,
     map_partition: pivot::Partition,
     sift: pivot::Partition,
@@ -40,7 +44,6 @@ pub(crate) struct Kernels {
     spread: pivot::Merge,
     unpack: pivot::Unpack,
     count_ones: unsafe fn(&[u8]) -> usize,
-    gather: pivot::Gather,
     sort_by_length: pivot::SortByLength,
     split: planes::Split,
     join: planes::Join,

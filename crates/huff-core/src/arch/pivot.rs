@@ -16,16 +16,6 @@ pub(crate) struct Ranks {
     pub ascii: bool,
 }
 
-/// A set of byte values: `value` is bit `value / 32` of byte `value % 32`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct ByteSet(pub [u8; 32]);
-
-impl ByteSet {
-    pub fn insert(&mut self, value: u8) {
-        self.0[usize::from(value % 32)] |= 1 << (value / 32);
-    }
-}
-
 /// The three flavours of [`Partition`].
 pub(super) mod mode {
     /// A byte goes right if it is at least the key.
@@ -88,13 +78,6 @@ pub(super) type Pack = unsafe fn(src: *const u8, chunks: usize, bits: usize, out
 /// `src` is valid for [`packed_room`], and `out` for `chunks` chunks.
 pub(super) type Unpack =
     unsafe fn(src: *const u8, chunks: usize, bits: usize, symbols: &[u8; 128], out: *mut u8);
-
-/// Adds every byte to the set. It is fast if few are new.
-///
-/// # Safety
-///
-/// The CPU has the tier's features.
-pub(super) type Gather = unsafe fn(&[[u8; CHUNK]], &mut ByteSet);
 
 /// See [`Kernels::sort_by_length`].
 ///
@@ -336,13 +319,5 @@ impl Kernels {
     pub fn sort_by_length(&self, lengths: &[u8; 256], sorted: &mut [u8; 384]) -> [u16; 17] {
         // SAFETY: a `Kernels` is handed out only if the CPU has its features.
         unsafe { (self.sort_by_length)(lengths, sorted) }
-    }
-
-    /// Adds every byte of `data` to `set`. It is fast if few are new.
-    pub fn gather(&self, data: &[u8], set: &mut ByteSet) {
-        let (whole, tail) = data.as_chunks();
-        // SAFETY: a `Kernels` is handed out only if the CPU has its features.
-        unsafe { (self.gather)(whole, set) };
-        tail.iter().for_each(|&byte| set.insert(byte));
     }
 }

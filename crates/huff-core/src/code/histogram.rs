@@ -1,18 +1,13 @@
 //! Counting bytes: all of them, or a sample.
 
 use super::lengths::Counts;
-use crate::arch::prefetch::Ahead;
-use crate::arch::{ByteSet, kernels, vectorised};
+use crate::arch::{ByteSet, Lanes, kernels, vectorised};
 
 /// A sample is made of runs of this many bytes.
 pub(crate) const RUN: usize = 16;
 
 /// Enough for a code within a few tenths of a percent of the optimum.
 const SAMPLE_LEN: usize = 4096;
-
-/// Counts by position modulo 8. Neighbouring bytes never wait on one counter, and numeric data
-/// shows its element width in them.
-pub(crate) type Lanes = [[u16; 256]; 8];
 
 /// The most bytes that `Lanes` can take, even when summed.
 const LANES_CAPACITY: usize = 1 << 15;
@@ -37,13 +32,6 @@ pub(crate) fn sample_starts(len: usize, runs: usize) -> impl Iterator<Item = usi
     })
 }
 
-#[inline(always)]
-fn tally(lanes: &mut Lanes, run: &[u8; RUN]) {
-    for (index, &byte) in run.iter().enumerate() {
-        lanes[index % 8][usize::from(byte)] += 1;
-    }
-}
-
 /// The counts of some data, or of a sample of it.
 #[derive(Clone)]
 pub(crate) struct Histogram {
@@ -62,11 +50,7 @@ impl Histogram {
 
     /// Counts every byte of `data`, which fits in `lanes`. They start at zero.
     pub fn of(data: &[u8], lanes: &mut Lanes) -> Self {
-        let (runs, tail) = data.as_chunks();
-        runs.iter().for_each(|run| tally(lanes, run));
-        for (index, &byte) in tail.iter().enumerate() {
-            lanes[index % 8][usize::from(byte)] += 1;
-        }
+        kernels().count(data, lanes);
         Self::sum(lanes, data.len(), data.len())
     }
 
@@ -86,11 +70,18 @@ impl Histogram {
         }
         // The stretches are whole runs, so the sample can come out up to twice as long as asked.
         let sample_len = (data.len() / 8).clamp(least, LANES_CAPACITY / 2);
-        let (mut total, mut ahead) = (0, Ahead::take(sample_len / RUN));
-        for start in sample_starts(data.len(), sample_len / RUN) {
-            tally(lanes, data[start..].first_chunk().expect("a whole run"));
-            total += RUN;
-            ahead.fetch();
+        let mut starts = sample_starts(data.len(), sample_len / RUN);
+        let (mut batch, mut total) = ([[0; RUN]; SAMPLE_LEN / RUN], 0);
+        loop {
+            let copy = |(run, start): (&mut [u8; RUN], usize)| {
+                run.copy_from_slice(&data[start..start + RUN])
+            };
+            let runs = batch.iter_mut().zip(&mut starts).map(copy).count();
+            if runs == 0 {
+                break;
+            }
+            kernels().count(batch[..runs].as_flattened(), lanes);
+            total += runs * RUN;
         }
         Self::sum(lanes, total, data.len())
     }

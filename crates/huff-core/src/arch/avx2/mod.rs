@@ -27,6 +27,8 @@ pub(super) fn detect() -> Option<&'static Kernels> {
 
 static KERNELS: Kernels = Kernels {
     name: "avx2",
+    count: super::scalar::count,
+    gather: pivot::gather,
     partition: pivot::partition::<{ mode::PLAIN }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
     sift: pivot::partition::<{ mode::SIFT }>,
@@ -35,7 +37,6 @@ static KERNELS: Kernels = Kernels {
     spread: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones: pivot::count_ones,
-    gather: pivot::gather,
     sort_by_length: super::scalar::sort_by_length,
     split: planes::split,
     join: planes::join,

@@ -3,13 +3,13 @@
 use std::arch::x86_64::*;
 
 use super::twice;
-use crate::arch::pivot::{ByteSet, Confluence, Fork, mode};
+use crate::arch::pivot::{Confluence, Fork, mode};
 use crate::arch::prefetch::Ahead;
 use crate::arch::shared::shuffles::{
     MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes,
 };
 use crate::arch::shared::{self, const_array};
-use crate::arch::{CHUNK, scalar, with_const_bits};
+use crate::arch::{ByteSet, CHUNK, scalar, with_const_bits};
 
 /// A table of `16 * ROWS` bytes, up to 128, for shuffles that see only 16.
 ///

@@ -8,6 +8,7 @@ macro_rules! avx512 {
     )*};
 }
 
+mod count;
 mod pivot;
 mod planes;
 
@@ -29,6 +30,8 @@ pub(super) fn detect() -> Option<&'static Kernels> {
 
 static KERNELS: Kernels = Kernels {
     name: "avx512",
+    count: count::count,
+    gather: count::gather,
     partition: pivot::partition::<{ mode::PLAIN }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
     sift: pivot::partition::<{ mode::SIFT }>,
@@ -37,7 +40,6 @@ static KERNELS: Kernels = Kernels {
     spread: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones: pivot::count_ones,
-    gather: pivot::gather,
     sort_by_length: pivot::sort_by_length,
     split: planes::split,
     join: planes::join,

@@ -6,10 +6,10 @@
 use std::arch::x86_64::*;
 
 use super::vector;
-use crate::arch::pivot::{ByteSet, Confluence, Fork, mode};
+use crate::arch::pivot::{Confluence, Fork, mode};
 use crate::arch::prefetch::Ahead;
+use crate::arch::shared::const_array;
 use crate::arch::shared::shuffles::close_words;
-use crate::arch::shared::{self, const_array};
 use crate::arch::{CHUNK, with_const_bits};
 
 avx512! {
@@ -177,17 +177,5 @@ avx512! {
             starts[length + 1] = total as u16;
         }
         starts
-    }
-
-    /// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
-    pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
-        let bits = const { vector(const_array!(64, 0, |lane| 1 << (lane / 8))) };
-        shared::gather(chunks, set, |&chunk, set| {
-            // SAFETY: the set has 32 bytes.
-            let rows = _mm512_broadcast_i64x4(unsafe { _mm256_loadu_si256(set.0.as_ptr().cast()) });
-            let x = vector(chunk);
-            let bit = _mm512_permutexvar_epi8(_mm512_srli_epi16::<2>(x), bits);
-            _mm512_testn_epi8_mask(_mm512_permutexvar_epi8(x, rows), bit)
-        });
     }
 }

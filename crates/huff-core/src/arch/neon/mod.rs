@@ -22,6 +22,8 @@ pub(super) fn detect() -> Option<&'static Kernels> {
 
 static KERNELS: Kernels = Kernels {
     name: "neon",
+    count: super::scalar::count,
+    gather: pivot::gather,
     partition: pivot::partition::<{ mode::PLAIN }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
     sift: pivot::partition::<{ mode::SIFT }>,
@@ -30,7 +32,6 @@ static KERNELS: Kernels = Kernels {
     spread: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones: super::scalar::count_ones,
-    gather: pivot::gather,
     sort_by_length: super::scalar::sort_by_length,
     split: planes::split,
     join: planes::join,

@@ -3,12 +3,12 @@
 use std::arch::aarch64::*;
 
 use super::cast;
-use crate::arch::pivot::{ByteSet, Confluence, Fork, mode};
+use crate::arch::pivot::{Confluence, Fork, mode};
 use crate::arch::shared::shuffles::{
     MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes,
 };
 use crate::arch::shared::{self, const_array};
-use crate::arch::{CHUNK, with_const_bits};
+use crate::arch::{ByteSet, CHUNK, with_const_bits};
 
 #[inline(always)]
 fn control(table: &Shuffles, mask: u8) -> uint8x16_t {

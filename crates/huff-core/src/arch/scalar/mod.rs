@@ -1,8 +1,10 @@
 //! The tier for any CPU. It works on 64-bit words, which it reads and writes as little-endian.
 
+mod count;
 mod pivot;
 pub(super) mod planes;
 
+pub(super) use count::count;
 pub(super) use pivot::{count_ones, sort_by_length};
 
 use super::Kernels;
@@ -10,6 +12,8 @@ use super::pivot::mode;
 
 pub(super) static KERNELS: Kernels = Kernels {
     name: "scalar",
+    count,
+    gather: count::gather,
     partition: pivot::partition::<{ mode::PLAIN }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
     sift: pivot::partition::<{ mode::SIFT }>,
@@ -18,7 +22,6 @@ pub(super) static KERNELS: Kernels = Kernels {
     spread: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones,
-    gather: pivot::gather,
     sort_by_length: pivot::sort_by_length,
     split: planes::split,
     join: planes::join,

@@ -1,6 +1,6 @@
 //! Pivot kernels on the eight bytes of a word at once.
 
-use crate::arch::pivot::{ByteSet, Confluence, Fork, mode};
+use crate::arch::pivot::{Confluence, Fork, mode};
 use crate::arch::{CHUNK, with_const_bits};
 
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
@@ -190,16 +190,6 @@ pub(in crate::arch) fn count_ones(bytes: &[u8]) -> usize {
     let whole: usize =
         words.iter().map(|&word| u64::from_ne_bytes(word).count_ones() as usize).sum();
     whole + last.count_ones() as usize
-}
-
-pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
-    let mut seen = [0u8; 256];
-    for chunk in chunks {
-        chunk.iter().for_each(|&byte| seen[usize::from(byte)] = 1);
-    }
-    for (bit, row) in seen.as_chunks::<32>().0.iter().enumerate() {
-        set.0.iter_mut().zip(row).for_each(|(bits, seen)| *bits |= seen << bit);
-    }
 }
 
 /// A counting sort. The four quarters take turns, so that no counter waits on its last update.

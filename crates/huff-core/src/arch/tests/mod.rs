@@ -171,6 +171,20 @@ fn ones_are_counted() {
 }
 
 #[test]
+fn bytes_are_counted_by_lane() {
+    for_each_case(|case| {
+        let (len, mask) =
+            (case.len + 2048 * case.rng.usize(..5), [0xFF, case.rng.u8(..)][case.len % 2]);
+        let mut data = case.random(len);
+        data.iter_mut().for_each(|byte| *byte &= mask);
+        let (mut lanes, mut expected) = ([[1; 256]; 8], [[1; 256]; 8]);
+        data.iter().enumerate().for_each(|(at, &byte)| expected[at % 8][usize::from(byte)] += 1);
+        case.tier.count(&data, &mut lanes);
+        assert!(lanes == expected, "{}, {len} bytes", case.tier.name);
+    });
+}
+
+#[test]
 fn every_byte_is_gathered_into_the_set() {
     for_each_case(|case| {
         let data = case.random(case.len);

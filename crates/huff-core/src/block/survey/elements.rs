@@ -1,9 +1,9 @@
 //! Finds the width, the alignment and the transform of numeric elements.
 
 use super::entropy::{self, BIT, MAX_SAMPLE};
-use crate::arch::{Layout, Transform, kernels, vectorised};
+use crate::arch::{Lanes, Layout, Transform, kernels, vectorised};
 use crate::block::planes::Shape;
-use crate::code::histogram::{Histogram, Lanes, RUN, sample_starts};
+use crate::code::histogram::{Histogram, RUN, sample_starts};
 
 /// A trial reads stretches of this many bytes.
 const STRETCH: usize = 64;

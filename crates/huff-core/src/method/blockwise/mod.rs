@@ -7,11 +7,12 @@ pub(super) use decoder::Decoder;
 
 use super::Encode;
 use crate::Filter;
+use crate::arch::Lanes;
 use crate::block::filter::Choice;
 use crate::block::huffman::{self, MIN_PIVOT_LEN};
 use crate::block::planes::{Planes, Shape};
 use crate::block::{Coded, repeat, section, stored, survey};
-use crate::code::histogram::{Histogram, Lanes};
+use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Counts, Lengths};
 use reuse::Reuse;
 

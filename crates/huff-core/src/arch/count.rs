@@ -1,0 +1,47 @@
+//! The safe face of the kernels that look at which bytes there are.
+
+use super::{CHUNK, Kernels};
+
+/// Counts by position modulo 8. Neighbouring bytes never wait on one counter, and numeric data
+/// shows its element width in them.
+pub(crate) type Lanes = [[u16; 256]; 8];
+
+/// A set of byte values: `value` is bit `value / 32` of byte `value % 32`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct ByteSet(pub [u8; 32]);
+
+impl ByteSet {
+    pub fn insert(&mut self, value: u8) {
+        self.0[usize::from(value % 32)] |= 1 << (value / 32);
+    }
+}
+
+/// See [`Kernels::count`].
+///
+/// # Safety
+///
+/// The CPU has the tier's features.
+pub(super) type Count = unsafe fn(&[u8], &mut Lanes);
+
+/// Adds every byte to the set. It is fast if few are new.
+///
+/// # Safety
+///
+/// The CPU has the tier's features.
+pub(super) type Gather = unsafe fn(&[[u8; CHUNK]], &mut ByteSet);
+
+impl Kernels {
+    /// Adds the bytes of `data` to `lanes`, which have room for them.
+    pub fn count(&self, data: &[u8], lanes: &mut Lanes) {
+        // SAFETY: a `Kernels` is handed out only if the CPU has its features.
+        unsafe { (self.count)(data, lanes) }
+    }
+
+    /// Adds every byte of `data` to `set`. It is fast if few are new.
+    pub fn gather(&self, data: &[u8], set: &mut ByteSet) {
+        let (whole, tail) = data.as_chunks();
+        // SAFETY: a `Kernels` is handed out only if the CPU has its features.
+        unsafe { (self.gather)(whole, set) };
+        tail.iter().for_each(|&byte| set.insert(byte));
+    }
+}

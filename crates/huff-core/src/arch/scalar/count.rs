@@ -1,0 +1,29 @@
+//! Counting, a byte at a time.
+
+use crate::arch::prefetch::Ahead;
+use crate::arch::{ByteSet, CHUNK, Lanes};
+
+pub(in crate::arch) fn count(data: &[u8], lanes: &mut Lanes) {
+    let mut tally = |bytes: &[u8]| {
+        for (index, &byte) in bytes.iter().enumerate() {
+            lanes[index % 8][usize::from(byte)] += 1;
+        }
+    };
+    let (runs, tail) = data.as_chunks::<16>();
+    let mut ahead = Ahead::take(runs.len());
+    for run in runs {
+        tally(run);
+        ahead.fetch();
+    }
+    tally(tail);
+}
+
+pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
+    let mut seen = [0u8; 256];
+    for chunk in chunks {
+        chunk.iter().for_each(|&byte| seen[usize::from(byte)] = 1);
+    }
+    for (bit, row) in seen.as_chunks::<32>().0.iter().enumerate() {
+        set.0.iter_mut().zip(row).for_each(|(bits, seen)| *bits |= seen << bit);
+    }
+}
