@@ -1,1 +1,6 @@
 //! The root package owns the examples and the tests that span crates. It has no API.
+
+/// The README's examples, compiled and run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

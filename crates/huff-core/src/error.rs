@@ -79,7 +79,8 @@ pub enum Error {
     BufferTooSmall {
         /// The buffer's length.
         given: usize,
-        /// The result's length.
+        /// The result's length. When decompressing, it is what the block headers claim, and only
+        /// the output limit bounds it.
         needed: u64,
     },
     /// Memory for the result could not be had.

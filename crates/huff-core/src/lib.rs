@@ -15,21 +15,21 @@
 //! | a slice | [`compress`], [`decompress`] |
 //! | many slices, your own buffers, or options | [`Compressor`], [`Decompressor`] |
 //! | a `Read` or a `Write` | [`io::read`], [`io::write`] |
+//! | a compressed file to seek in or list | [`io::seek`] |
+//! | a damaged file | [`io::salvage`] |
+//! | weights, and want a code, its tree or its analysis | [`code`] |
 //! | tokio or futures | the `huff-stream` crate |
 //! | another runtime | the state machines [`Encoder`] and [`Decoder`] |
 //!
 //! All of them write and read the same format. [`Options`] configures an encoder, and
 //! [`DecodeOptions`] limits what a decoder accepts.
 
-// The fuzz targets set `fuzzing`.
-#[allow(unexpected_cfgs)]
 mod arch;
 mod block;
 pub mod code;
 mod error;
 mod frame;
 #[doc(hidden)]
-#[allow(unexpected_cfgs)]
 pub mod internal;
 pub mod io;
 mod method;

@@ -74,6 +74,10 @@ impl Decoder {
         body: &mut &[u8],
         plain: &mut [u8],
     ) -> Result<(), Damage> {
+        // A codeword has at least one bit, so a tiny body cannot buy a large block's work.
+        if plain.len() / 8 > body.len() {
+            return Err(Damage::CUT_SHORT);
+        }
         let mut position = 0;
         let mut fill = |symbols: &mut [u8]| {
             // Past the end the stream reads as zeros, and `take_bits` then finds it short.

@@ -209,9 +209,8 @@ pub(in crate::arch) fn sort_by_length(lengths: &[u8; 256], sorted: &mut [u8; 384
         }
     }
     for index in 0..64 {
-        for quarter in 0..4 {
-            let symbol = 64 * quarter + index;
-            let slot = &mut next[usize::from(lengths[symbol] % 16)][quarter];
+        for symbol in [0, 64, 128, 192].map(|start| start + index) {
+            let slot = &mut next[usize::from(lengths[symbol] % 16)][symbol / 64];
             sorted[usize::from(*slot as u8)] = symbol as u8;
             *slot += 1;
         }
