@@ -52,12 +52,23 @@ fn panel(
         parts.push(grid(format!("M{left} {:.1}h{WIDTH}", y(tick))));
         parts.push(text(left - 6.0, y(tick) + 4.0, "end", "#666", &format!("{tick}%")));
     }
-    // Neighbours in the list are neighbours on the page, so their labels take opposite sides.
-    for (index, (name, figures)) in names.iter().zip(means).enumerate() {
+    // A label takes the first place around its dot that no dot or earlier label covers.
+    let dots: Vec<_> = means.iter().map(|figures| (x(speed(figures)), y(figures.size))).collect();
+    let mut taken: Vec<_> = dots.iter().map(|&(x, y)| (x, y, 5.0)).collect();
+    for (name, &(x, y)) in names.iter().zip(&dots) {
+        let half = 3.4 * name.len() as f64;
+        let places = [(x + half + 9.0, y), (x - half - 9.0, y), (x, y - 15.0), (x, y + 15.0)];
+        let is_free = |&(x, y): &(f64, f64)| {
+            let clear = |&(a, b, reach): &(f64, f64, f64)| {
+                (x - a).abs() > half + reach || (y - b).abs() > 12.0
+            };
+            x - half > left && x + half < left + WIDTH && taken.iter().all(clear)
+        };
+        let place = places.into_iter().find(is_free).unwrap_or(places[0]);
+        taken.push((place.0, place.1, half));
         let colour = if name.starts_with("huff ") { "#c2410c" } else { "#1e3a5f" };
-        let (x, y) = (x(speed(figures)), y(figures.size));
         parts.push(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="5" fill="{colour}"/>"#));
-        parts.push(text(x, y + if index % 2 == 0 { -10.0 } else { 19.0 }, "middle", colour, name));
+        parts.push(text(place.0, place.1 + 4.0, "middle", colour, name));
     }
     parts.join("\n")
 }

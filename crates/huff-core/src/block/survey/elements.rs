@@ -81,7 +81,7 @@ fn is_noisy_float(data: &[u8], lanes: &Lanes, Shape { width, head, .. }: Shape) 
         pairs += 1;
         repeats += u32::from(data[start + top] == data[start + top + width]);
     }
-    16 * same > total * total && 4 * mirrored > 3 * same && 3 * repeats < 2 * pairs
+    same > total * total / 64 && 4 * mirrored > 3 * same && 3 * repeats < 2 * pairs
 }
 
 /// The ordered pairs of equal bytes among `counts`.
