@@ -52,11 +52,18 @@ calc() { awk "BEGIN { printf \"$1\", ($2) }"; }
 # A row: what, the figure, the target, and the expression that says whether it is met.
 row() { echo "| $1 | $2 | $3 | $(calc %s "($4) ? \"yes\" : \"NO\"") |"; }
 
-# The median seconds of the command that ends the arguments, with its output discarded.
+# The median seconds of each of the commands among these arguments to hyperfine, on one line. They
+# take turns, so that a slow spell of the machine falls on all alike. The first round warms up.
 seconds() {
-    hyperfine --shell=none --style=none --warmup 1 --runs "$runs" --export-csv time.csv "$@" \
-        >/dev/null 2>hyperfine.log || { cat hyperfine.log >&2; return 1; }
-    awk -F, 'NR == 2 { print $4 }' time.csv
+    local round column
+    for ((round = 0; round <= runs; round++)); do
+        hyperfine --shell=none --style=none --runs 1 --export-csv time.csv "$@" \
+            >/dev/null 2>hyperfine.log || { cat hyperfine.log >&2; return 1; }
+        ((round == 0)) || awk -F, 'NR > 1 { printf "%s ", $4 } END { print "" }' time.csv
+    done >rounds
+    for ((column = 1; column < $(wc -l <time.csv); column++)); do
+        cut -d ' ' -f "$column" rounds | sort -g | sed -n "$(((runs + 1) / 2))p"
+    done | xargs
 }
 
 # Runs the rest of the arguments, and leaves their peak resident KiB in the file $1.
@@ -75,11 +82,9 @@ bytes_read() {
 
 # Rows for one direction: its name, huff's arguments, the peer's command and the factor to reach.
 speed_rows() {
-    local ours peer one two
-    ours=$(seconds "./huff $2")
-    peer=$(seconds "$3")
-    one=$(seconds "./huff -T1 $2")
-    two=$(seconds "./huff -T2 $2")
+    local times ours peer one two
+    times=$(seconds "./huff $2" "$3" "./huff -T1 $2" "./huff -T2 $2")
+    read -r ours peer one two <<<"$times"
     rate() { calc "%.2f GB/s" "$speed_size / $1 / 1e9"; }
     row "$1" "$(rate "$ours") against $(rate "$peer"): $(calc %.2f "$peer / $ours")x" \
         "at least $4x \`${3% -c *}\`" "$peer / $ours >= $4"
@@ -131,11 +136,11 @@ part_pipe() {
 }
 
 part_files() {
-    local ours peer clean="find tree ( -name *.huff -o -name *.zst ) -delete"
+    local times ours peer clean="find tree ( -name *.huff -o -name *.zst ) -delete"
     mkdir tree
     repeat $((files * 4096)) | split --bytes=4096 --suffix-length=7 - tree/
-    peer=$(seconds --prepare "$clean" "zstd -q -1 -r tree")
-    ours=$(seconds --prepare "$clean" "./huff -q -r tree")
+    times=$(seconds --prepare "$clean" "zstd -q -1 -r tree" "./huff -q -r tree")
+    read -r peer ours <<<"$times"
     ./huff -drc tree | cmp - <(repeat $((files * 4096)))
     row "$files files of 4 KiB with \`-r\`" "$(calc %.3f "$ours") s against $(calc %.3f "$peer") s" \
         "no slower than \`zstd -1 -r\`" "$ours <= $peer"

@@ -88,6 +88,8 @@ fn scaling(huff: &Huff, once: &[u8]) -> anyhow::Result<(String, bool)> {
         let (encode, decode) =
             (10.0 * small.encode / large.encode, 10.0 * small.decode / large.decode);
         let args = ["--method", method.name(), "--block-size", SCALING_BLOCK_SIZE];
+        // With more threads, the shorter input would end before their buffers were all in use.
+        let args = [&args[..], &["-T1"]].concat();
         let (before, after) = (huff.peak_mib(&args, once)?, huff.peak_mib(&args, &tenfold)?);
         table +=
             &format!("| `{method}` | {encode:.1}x | {decode:.1}x | {before:.1} | {after:.1} |\n");
