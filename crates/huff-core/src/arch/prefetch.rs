@@ -2,12 +2,15 @@
 //!
 //! A block is read, or written, in bursts that last a fraction of its coding time, and the hardware
 //! cannot fetch that fast. So a caller names the memory it will need next, and the long loops fetch
-//! a line of each stream at every step. It is a hint, changes no result, and acts on x86-64 only.
+//! a little of each stream as they go. It is a hint, changes no result, and acts on x86-64 only.
 
 use std::cell::Cell;
 
 /// More than this would push the work itself out of the cache.
 const MAX_LEN: usize = 32 << 10;
+
+/// Half a cache line. A block's loops take over a thousand steps, and fetching is spread over most.
+const STEP: usize = 32;
 
 /// The two streams that a block moves between.
 #[derive(Clone, Copy)]
@@ -31,14 +34,14 @@ pub(crate) fn soon(stream: Stream, bytes: &[u8]) {
 pub(crate) struct Ahead([(usize, usize); 2]);
 
 impl Ahead {
-    /// A loop that will call [`fetch`](Self::fetch) `times` times takes that many lines.
+    /// A loop that will call [`fetch`](Self::fetch) `times` times takes that many steps.
     #[inline(always)]
     pub fn take(times: usize) -> Self {
         static HOT: u8 = 0;
         let share = |wanted: &Cell<(usize, usize)>| {
             let (next, end) = wanted.get();
-            wanted.set((next.saturating_add(times * 64), end));
-            if next < end { (next, 64) } else { ((&raw const HOT).addr(), 0) }
+            wanted.set((next.saturating_add(times * STEP), end));
+            if next < end { (next, STEP) } else { ((&raw const HOT).addr(), 0) }
         };
         WANTED.with(|[plain, coded]| Self([share(plain), share(coded)]))
     }
