@@ -18,7 +18,7 @@ const WINDOWS: &str = "16,64,256,1024,4096,16384,65536,262144,1048576";
 const SCALING_BLOCK_SIZE: &str = "1048576";
 
 /// Linear work takes 10 times as long and quadratic work 100. The rest is room for leaving the cache.
-const MAX_TIME_RATIO: f64 = 30.0;
+const MAX_TIME_RATIO: f64 = 20.0;
 const MAX_MEMORY_RATIO: f64 = 1.5;
 
 fn main() -> anyhow::Result<()> {
