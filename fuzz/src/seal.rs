@@ -44,7 +44,7 @@ fn seal_frame(rest: &mut &mut [u8]) -> Option<()> {
             _ => (seal_field(rest, 3)?, word >> 7),
         };
         let (body, check) = rest.split_off_mut(..body_len + 4)?.split_at_mut(body_len);
-        let position = (offset + 65536 * empties) % ((1 << 32) - 5);
+        let position = (offset + 16_777_259 * empties) % ((1 << 32) - 5);
         let stamp = (position as u32).wrapping_mul(0x9E37_79B1);
         let crc = match (kind, &*body) {
             (1 | 13, _) => Some(CRC32C.checksum(body) ^ stamp),

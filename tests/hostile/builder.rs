@@ -95,7 +95,7 @@ impl Frame {
             1..=8192 => self.field(kind | SHORT | (plain - 1) << 6 | (coded - 1) << 19, 4),
             _ => self.field(kind | coded << 7, 4).field(plain, 3),
         };
-        let position = (frame.plain_offset + 65536 * frame.empties) % ((1 << 32) - 5);
+        let position = (frame.plain_offset + 16_777_259 * frame.empties) % ((1 << 32) - 5);
         frame.bytes.extend(body);
         frame.bytes.extend((crc ^ (position as u32).wrapping_mul(0x9E37_79B1)).to_le_bytes());
         frame.plain_offset += plain_len as u64;

@@ -42,5 +42,5 @@ def crc32c(data: bytes) -> int:
 
 def stamp(plain_offset: int, empties: int) -> int:
     """What ties a block's check to its place in the frame."""
-    position = (plain_offset + 65536 * empties) % (2**32 - 5)
+    position = (plain_offset + 16_777_259 * empties) % (2**32 - 5)
     return position * 0x9E3779B1 % 2**32

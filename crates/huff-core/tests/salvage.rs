@@ -247,3 +247,17 @@ fn random_edits_never_put_false_data_before_an_inexact_loss() {
         assert!(pairs.all(|(&found, &due)| found == due || found == 0), "round {round}");
     }
 }
+
+#[test]
+fn an_empty_block_before_the_only_survivor_is_not_taken_for_lost_data() {
+    let mut encoder = Encoder::new(Options::default().with_block_size(256));
+    encoder.end_message().unwrap();
+    encoder.encode(&text(1, 128), &mut []).unwrap();
+    encoder.finish().unwrap();
+    // With its header spoiled and its end cut, nothing says where the block belongs but its check.
+    let mut coded = encoder.pending()[..encoder.pending().len() - 14].to_vec();
+    coded[5] ^= 0x48;
+    let mut found = Vec::new();
+    let _ = salvage(&coded[..], &mut found, DecodeOptions::default(), drop);
+    assert!(text(1, 128).starts_with(&found), "{} bytes", found.len());
+}

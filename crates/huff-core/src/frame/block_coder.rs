@@ -151,7 +151,9 @@ impl BlockDecoder {
 fn is_near(found: Position, expected: Position, block_size: usize) -> bool {
     let distance = found.since(expected).min(expected.since(found));
     let block_size = block_size as u64;
-    distance <= 1 << 17 || (distance.is_multiple_of(block_size) && distance / block_size <= 1 << 16)
+    distance <= 1 << 17
+        || distance == check::EMPTY_STEP
+        || (distance.is_multiple_of(block_size) && distance / block_size <= 1 << 16)
 }
 
 impl fmt::Debug for BlockEncoder {

@@ -9,6 +9,10 @@ pub(super) const LEN: usize = 4;
 /// onto itself.
 pub(super) const MODULUS: u64 = (1 << 32) - 5;
 
+/// What an empty block adds to the next block's position. It is a prime past the largest block, so
+/// that after damage it is not taken for one lost block, or for several full ones.
+pub(super) const EMPTY_STEP: u64 = 16_777_259;
+
 /// Odd, so it can be undone; large, so damage to a check does not look like a nearby position.
 const SCRAMBLE: u32 = 0x9E37_79B1;
 const UNSCRAMBLE: u32 = 0x0E8B_2F51;
@@ -35,7 +39,7 @@ pub(super) struct Position(u32);
 impl Position {
     /// Empty blocks do not move the plain offset, so those straight before a block count as well.
     pub fn new(plain_offset: u64, empty_blocks: u64) -> Self {
-        Self(((plain_offset % MODULUS + ((empty_blocks % MODULUS) << 16)) % MODULUS) as u32)
+        Self(((plain_offset % MODULUS + empty_blocks % MODULUS * EMPTY_STEP) % MODULUS) as u32)
     }
 
     /// What is XORed into the block's CRC.

@@ -9,7 +9,7 @@ use super::{Frame, Salvager, mend};
 use crate::block::Kind;
 use crate::frame::block_coder::Block;
 use crate::frame::block_header::{BASE_LEN, BlockHeader, Content, MAX_LEN};
-use crate::frame::check::{self, MODULUS, Position};
+use crate::frame::check::{self, EMPTY_STEP, MODULUS, Position};
 use crate::frame::cursor::Sequence;
 use crate::frame::end::{self, End};
 use crate::frame::header::{self, Header};
@@ -21,7 +21,7 @@ pub(super) const MAX_DELETED: u64 = 1 << 30;
 const MIN_BLOCK_LEN: u64 = (BASE_LEN + 1 + check::LEN) as u64;
 /// A block with no witness may lie this many full blocks on. Chance gives that once in 2^26.
 const MAX_LONE_BLOCKS: u64 = 64;
-/// How many empty blocks may precede a block that is found. Each adds 2^16 to its position.
+/// How many empty blocks may precede a block that is found.
 const MAX_EMPTY_BLOCKS: u64 = 64;
 
 /// The zeros to write, and whether they are all that was lost.
@@ -219,7 +219,7 @@ impl<'a, 'b> Search<'a, 'b> {
         sequence.advance(header.plain_len);
         let witnessed = self.witness(ahead + header.block_len(), &sequence)?.filter(|witness| {
             let slip = stamped.since(*witness);
-            slip.is_multiple_of(1 << 16) && slip >> 16 <= MAX_EMPTY_BLOCKS
+            slip.is_multiple_of(EMPTY_STEP) && slip / EMPTY_STEP <= MAX_EMPTY_BLOCKS
         });
         let position = witnessed.unwrap_or(stamped);
         let distance = position.since(expected);
@@ -251,7 +251,7 @@ impl<'a, 'b> Search<'a, 'b> {
         self.skip(ahead);
         let start = old.and_then(|old| old.start).filter(|_| same_frame);
         let mut sequence = Sequence::at(sequence.header, offset);
-        for _ in 0..stamped.since(position) >> 16 {
+        for _ in 0..stamped.since(position) / EMPTY_STEP {
             sequence.advance(0);
         }
         self.salvager.enter(sequence, start);
