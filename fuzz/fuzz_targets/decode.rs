@@ -5,6 +5,6 @@
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if let Some((&control, coded)) = input.split_last() {
         // A copy ends where its allocation does, so that the sanitizer sees a read past it.
-        huff_fuzz::decode_both_ways(&Box::<[u8]>::from(coded), control);
+        huff_fuzz::decode_every_way(&Box::<[u8]>::from(coded), control);
     }
 });

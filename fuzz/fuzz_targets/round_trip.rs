@@ -2,8 +2,10 @@
 
 #![no_main]
 
+use huff_core::Compressor;
+use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter};
 use huff_core::internal::with_tier;
-use huff_fuzz::{Dice, Plan, TIERS, decode_in_steps};
+use huff_fuzz::{Dice, Plan, TIERS, decode_in_steps, in_batches, limits};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut dice = Dice(input);
@@ -18,5 +20,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let (plain, result) = decode_in_steps(&coded, read);
         assert_eq!(result, Ok(()));
         assert!(plain == plan.plain);
+
+        let parallel = in_batches(DecodeSplitter::from(limits()), &coded, read);
+        assert!(parallel == (plain, Ok(())), "the parallel decoder differs");
+        let whole = Compressor::new(plan.options).compress(&plan.plain).unwrap();
+        let parallel = in_batches(EncodeSplitter::from(plan.options), &plan.plain, write);
+        assert!(parallel == (whole, Ok(())), "the parallel encoder differs");
     });
 });

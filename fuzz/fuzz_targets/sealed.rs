@@ -4,6 +4,6 @@
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if let Some((&control, coded)) = input.split_last() {
-        huff_fuzz::decode_both_ways(&huff_fuzz::seal(coded), control);
+        huff_fuzz::decode_every_way(&huff_fuzz::seal(coded), control);
     }
 });

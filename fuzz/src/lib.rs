@@ -1,15 +1,18 @@
 //! What the fuzz targets share. `run.sh` builds and runs them.
 
+mod batches;
 mod damage;
 mod dice;
 mod plan;
 mod seal;
 
+pub use batches::in_batches;
 pub use damage::damage;
 pub use dice::Dice;
 pub use plan::Plan;
 pub use seal::{CRC32C, seal};
 
+use huff_core::internal::batch::DecodeSplitter;
 use huff_core::internal::with_tier;
 use huff_core::{DecodeOptions, Decoder, Decompressor, Error};
 
@@ -51,19 +54,30 @@ pub fn decode_exactly(coded: &[u8], len: usize) -> Result<Vec<u8>, Error> {
     Ok(plain)
 }
 
-/// Checks that the streaming and the one-shot decoder make the same of any bytes.
-pub fn decode_both_ways(coded: &[u8], control: u8) {
+/// Checks that the streaming, the parallel and the one-shot decoder make the same of any bytes.
+pub fn decode_every_way(coded: &[u8], control: u8) {
     with_tier(TIERS[usize::from(control) % TIERS.len()], || {
-        let (plain, result) = decode_in_steps(coded, 1 + usize::from(control).pow(2));
+        let step = 1 + usize::from(control).pow(2);
+        let (plain, result) = decode_in_steps(coded, step);
+        let (batched, outcome) = in_batches(DecodeSplitter::from(limits()), coded, step);
+        assert!(batched == plain, "the parallel decoder releases other data");
+        assert_same_end(&result, &outcome);
         match result {
             Ok(()) => assert!(decode_exactly(coded, plain.len()) == Ok(plain)),
-            Err(error) => match (error, Decompressor::new(limits()).decompress(coded)) {
-                // The first wrong byte fails, perhaps before another format can be recognised.
-                (Error::NotHuff { offset, .. }, Err(Error::NotHuff { offset: other, .. })) => {
-                    assert_eq!(offset, other);
-                }
-                (error, one_shot) => assert_eq!(one_shot, Err(error)),
-            },
+            Err(_) => {
+                assert_same_end(&result, &Decompressor::new(limits()).decompress(coded).map(drop));
+            }
         }
     });
+}
+
+#[track_caller]
+fn assert_same_end(first: &Result<(), Error>, second: &Result<(), Error>) {
+    match (first, second) {
+        // The first wrong byte fails, perhaps before another format can be recognised.
+        (Err(Error::NotHuff { offset, .. }), Err(Error::NotHuff { offset: other, .. })) => {
+            assert_eq!(offset, other);
+        }
+        _ => assert_eq!(first, second),
+    }
 }

@@ -16,7 +16,7 @@ enum Cut {
 
 /// All that decides an encoder's output.
 pub struct Plan {
-    options: Options,
+    pub options: Options,
     pub plain: Vec<u8>,
     /// Where each piece of the data ends, and what follows it.
     cuts: Vec<(usize, Cut)>,

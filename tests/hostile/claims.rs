@@ -7,7 +7,7 @@ use huff_core::io::{salvage, seek};
 use huff_core::{DecodeOptions, Error};
 
 use crate::builder::*;
-use crate::decoders::{self, Metered, STREAMING, assert_accepted, assert_refused};
+use crate::decoders::{self, Metered, PARALLEL, STREAMING, assert_accepted, assert_refused};
 use crate::memory::{CAP, measure};
 
 const LARGEST: usize = 16 * MIB;
@@ -108,10 +108,14 @@ fn a_dictionary_cannot_outgrow_its_block() {
 #[track_caller]
 fn assert_cheap(coded: &[u8]) {
     assert_accepted(coded, b"x");
-    for (name, decode) in decoders::all() {
+    for (name, decode) in decoders::all().filter(|&(name, _)| name != PARALLEL.0) {
         let (_, usage) = measure(|| decode(coded, DecodeOptions::default(), &mut io::sink()));
         assert!(usage.peak < 512 << 10 && usage.allocations < 50, "{name}: {usage:?}");
     }
+    // The batches take a few MiB, so only a longer flood shows that they stop growing.
+    let flood = coded.repeat((20 * MIB).div_ceil(coded.len()));
+    let (result, usage) = measure(|| PARALLEL.1(&flood, DecodeOptions::default(), &mut io::sink()));
+    assert!(result.is_ok() && usage.peak < 16 * MIB, "{result:?}, {usage:?}");
     let mut decoder = seek::HuffDecoder::new(Metered::new(coded));
     let (last, usage) = measure(|| {
         decoder.seek(SeekFrom::End(-1)).unwrap();

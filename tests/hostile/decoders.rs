@@ -1,15 +1,19 @@
-//! Every decoder of `huff-core` behind one signature, and what is asked of them all.
+//! Every kind of decoder behind one signature, and what is asked of them all.
 
 use std::io::{self, Cursor, Read, Write};
+use std::num::NonZeroUsize;
 
 use huff_core::io::{Loss, read, salvage, seek, write};
 use huff_core::{DecodeOptions, Decoder, Decompressor};
+use huff_stream::tokio::{bufread, parallel};
+
+use crate::runtime::drain;
 
 /// Decodes a stream, and writes whatever the decoder releases, before an error too.
 pub type Decode = fn(&[u8], DecodeOptions, &mut dyn Write) -> io::Result<()>;
 
 /// The decoders whose memory does not depend on the length of the data.
-pub const STREAMING: [(&str, Decode); 4] = [
+pub const STREAMING: [(&str, Decode); 5] = [
     ("Decoder", bytewise),
     ("io::read", |coded, limits, out| {
         io::copy(&mut read::HuffDecoder::with_options(coded, limits), out).map(drop)
@@ -22,7 +26,16 @@ pub const STREAMING: [(&str, Decode); 4] = [
     ("io::seek", |coded, limits, out| {
         io::copy(&mut seek::HuffDecoder::with_options(Cursor::new(coded), limits), out).map(drop)
     }),
+    ("tokio::bufread", |coded, limits, out| {
+        drain(bufread::HuffDecoder::with_options(coded, limits), out)
+    }),
 ];
+
+/// It holds a batch for each job in flight, and some on threads whose memory is counted apart.
+pub const PARALLEL: (&str, Decode) = ("tokio::parallel", |coded, limits, out| {
+    let threads = NonZeroUsize::new(2).unwrap();
+    drain(parallel::read::HuffDecoder::with_options(coded, limits).with_threads(threads), out)
+});
 
 const ONE_SHOT: [(&str, Decode); 2] = [
     ("decompress", |coded, limits, out| {
@@ -43,7 +56,7 @@ const ONE_SHOT: [(&str, Decode); 2] = [
 ];
 
 pub fn all() -> impl Iterator<Item = (&'static str, Decode)> {
-    STREAMING.into_iter().chain(ONE_SHOT)
+    STREAMING.into_iter().chain(ONE_SHOT).chain([PARALLEL])
 }
 
 fn bytewise(coded: &[u8], limits: DecodeOptions, out: &mut dyn Write) -> io::Result<()> {

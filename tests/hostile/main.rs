@@ -11,3 +11,4 @@ mod decoders;
 mod framing;
 mod index;
 mod memory;
+mod runtime;
