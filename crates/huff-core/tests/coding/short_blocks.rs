@@ -15,10 +15,28 @@ fn any_flush_points_come_back() {
             *rng.choice(Filter::ALL).unwrap()
         });
         let pieces = std::iter::from_fn(|| {
-            let len = (1 + (rng.usize(..50_000) >> rng.u8(shift..12))).min(rest.len());
+            let len = (1 + (data::below(rng, 50_000) >> rng.u8(shift..12))).min(rest.len());
             rest.split_off(..len).filter(|piece| !piece.is_empty())
         });
         assert!(decompress(&flushed(pieces, options).concat()).unwrap() == plain);
+    }
+}
+
+/// Both ends must agree on the kept table, whichever way each block between was coded.
+#[test]
+fn a_table_is_reused_rightly_after_any_block_under_any_filter() {
+    let rng = &mut Rng::with_seed(5);
+    // No value is common enough here for `Filter::Runs`, which then leaves the block unfiltered.
+    let (small, large) = (data::uniform(rng, 600, 100), data::uniform(rng, 3000, 100));
+    for &filter in Filter::ALL {
+        let options = Options::default().with_filter(filter).with_block_size(4096);
+        for len in [1, 7, 40, 63, 300, 1023, 1024, 3000, 4096] {
+            for between in [data::uniform(rng, len, 2), data::any(rng, len), data::any(rng, len)] {
+                let pieces = [&large[..], &between, &large, &small, &between, &small];
+                let restored = decompress(&flushed(pieces, options).concat());
+                assert!(restored == Ok(pieces.concat()), "{filter:?}, {len} bytes between");
+            }
+        }
     }
 }
 

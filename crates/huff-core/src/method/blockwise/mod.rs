@@ -74,22 +74,29 @@ impl Encode for Encoder {
     fn encode(&mut self, plain: &[u8], full: bool, body: &mut [u8]) -> Coded {
         let small = plain.len() < MIN_PIVOT_LEN;
         let unfiltered = self.filter == Choice::Off || (self.filter == Choice::Auto && small);
-        if small && unfiltered && !full {
-            return self.reuse.encode_small(plain, body);
-        }
-        let mut lanes = [[0; 256]; 8];
-        let mut histogram = Histogram::sample(plain, &mut lanes);
-        if !unfiltered && let Some(coded) = self.filtered(plain, &lanes, &histogram, body) {
-            if self.filter != Choice::Auto {
-                return if coded.len < plain.len() { coded } else { stored::encode(plain, body) };
+        if full || !unfiltered {
+            let mut lanes = [[0; 256]; 8];
+            let mut histogram = Histogram::sample(plain, &mut lanes);
+            if !unfiltered && let Some(coded) = self.filtered(plain, &lanes, &histogram, body) {
+                if self.filter != Choice::Auto {
+                    return if coded.len < plain.len() {
+                        coded
+                    } else {
+                        stored::encode(plain, body)
+                    };
+                }
+                // The survey saw a sample, so its choice must prove itself.
+                if survey::beats_plain_coding(coded.len, plain, &mut histogram) {
+                    return coded;
+                }
             }
-            // The survey saw a sample, so its choice must prove itself.
-            if survey::beats_plain_coding(coded.len, plain, &mut histogram) {
-                return coded;
+            if full {
+                return self.sections.huffman.encode(plain, &mut histogram, body);
             }
         }
-        if full || small {
-            self.sections.huffman.encode(plain, &mut histogram, body)
+        // The decoder keeps the table of every short block, so none may be sent past `reuse`.
+        if small {
+            self.reuse.encode_small(plain, body)
         } else {
             self.reuse.encode_large(&mut self.sections.huffman, plain, body)
         }

@@ -139,9 +139,12 @@ impl Reuse {
         plain: &[u8],
         body: &mut [u8],
     ) -> Coded {
-        let mut histogram = Histogram::exact(plain);
-        if histogram.is_flat() || histogram.distinct() == 1 {
-            return huffman.encode(plain, &mut histogram, body);
+        let histogram = Histogram::exact(plain);
+        if histogram.distinct() == 1 {
+            return repeat::encode(plain[0], body);
+        }
+        if histogram.is_flat() {
+            return stored::encode(plain, body);
         }
         let payload_len =
             |lengths: &Lengths| histogram.scale(lengths::cost(&histogram.counts, lengths));
