@@ -42,10 +42,12 @@ fn damaged(dice: &mut Dice) {
     damage(&mut coded, harm);
     let Some((found, losses)) = run(&coded) else { return assert!(coded != whole) };
 
-    // Damage that takes a frame's end and the next one's header hides where frames meet.
+    // Damage that takes a frame's end and the next one's header hides where frames meet. Damage on
+    // both sides of huff blocks that are stored as data can make them look like the stream's own.
     let frames = huff_core::io::seek::frames(std::io::Cursor::new(&whole)).count();
     let changes = whole.iter().zip(&coded).filter(|(a, b)| a != b).count();
-    if frames > 1 && (coded.len() != whole.len() || changes > 1) {
+    let nests = || run(&plan.plain).is_some();
+    if (coded.len() != whole.len() || changes > 1) && (frames > 1 || nests()) {
         return;
     }
     let mut offset = 0;

@@ -162,6 +162,32 @@ fn frames_inside_stored_data_are_not_taken_for_the_stream() {
     assert!(run(&honest[..ends[0] + 20_000]).0 == plain[..BLOCK]);
 }
 
+/// Such blocks lie a whole number of blocks from the frame's start, just as its own do.
+#[test]
+fn full_blocks_inside_stored_data_are_not_taken_for_the_stream() {
+    let mut rng = fastrand::Rng::with_seed(16);
+    let plain = compress(&(0..24 * BLOCK).map(|_| rng.u8(..4)).collect::<Vec<_>>());
+    let (honest, ends) = frame(plain.chunks(BLOCK), Options::default());
+    assert!(honest.len() > plain.len());
+    for (damage, expected) in [(0..512, blocks(0, 1)), (ends[0] - 9..ends[0] + 9, blocks(0, 2))] {
+        let mut coded = honest.clone();
+        coded[damage].fill(0);
+        assert_eq!(lost(&coded, &plain), expected);
+    }
+}
+
+#[test]
+fn a_block_inside_the_only_block_does_not_stand_in_for_it() {
+    let mut plain = vec![0; 96];
+    fastrand::Rng::with_seed(17).fill(&mut plain);
+    plain[25..50].copy_from_slice(&compress(&[0; BLOCK])[..25]);
+    let (mut coded, _) = frame(plain.chunks(96), Options::default().with_block_size(256));
+    assert_eq!(coded[20..116], plain);
+    // The headers of both frames.
+    (coded[4], coded[45]) = (0xAA, 0x2B);
+    assert_eq!(lost(&coded, &plain), std::slice::from_ref(&(0..96)));
+}
+
 #[test]
 fn a_flushed_stream_goes_on_with_the_table_from_before_the_damage() {
     let plain = text(11, 200).repeat(100);

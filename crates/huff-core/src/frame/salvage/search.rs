@@ -74,10 +74,14 @@ impl<'a, 'b> Search<'a, 'b> {
         {
             return Ok(verdict);
         }
-        let stored = self.damaged.map_or(self.salvager.trials.stored, |header| {
+        let headless = self.salvager.frame.is_none();
+        if headless && let Some(verdict) = self.try_item(header::LEN, false)? {
+            return Ok(verdict);
+        }
+        let stored = self.damaged.map_or(headless || self.salvager.trials.stored, |header| {
             header.content == Content::Data(Kind::Stored)
         });
-        let may_be_nested = stored && self.salvager.frame.is_some() && !self.spoiled_end;
+        let may_be_nested = stored && !self.spoiled_end;
         loop {
             self.skip(1);
             if self.salvager.input.peek(0, 1)?.is_empty() {
@@ -97,6 +101,11 @@ impl<'a, 'b> Search<'a, 'b> {
     /// How many damaged bytes lie before `ahead`.
     fn skipped(&self, ahead: usize) -> u64 {
         (self.salvager.input.offset() + ahead as u64 - self.start).saturating_sub(self.repeated)
+    }
+
+    /// The likeliest block size of the damaged frame.
+    fn block_size(&self) -> usize {
+        self.guesses.first().map_or(0, |guess| guess.block_size)
     }
 
     /// Ends the frame where its end block has not been found.
@@ -154,8 +163,8 @@ impl<'a, 'b> Search<'a, 'b> {
     /// A stored block shows its data, which may itself be huff frames. Those are broken by the
     /// framing around them within a block's length, and true items are not.
     fn leads_out(&mut self, ahead: usize, mut frame: Option<Header>) -> io::Result<bool> {
-        let Salvager { input, trials, last_header, .. } = &mut *self.salvager;
-        let reach = ahead + last_header.map_or(0, |header| header.block_size) + MAX_LEN;
+        let reach = ahead + self.block_size() + MAX_LEN;
+        let Salvager { input, trials, .. } = &mut *self.salvager;
         let mut at = ahead;
         while trials.afford(MIN_BLOCK_LEN as usize) {
             let len = match frame {
@@ -206,8 +215,8 @@ impl<'a, 'b> Search<'a, 'b> {
         let Some(header) = self.salvager.input.block_header(ahead, &frame)? else {
             return Ok(None);
         };
-        let full = header.plain_len == frame.block_size;
-        if may_be_nested && !full && !self.leads_out(ahead, Some(frame))? {
+        let fits_inside = header.block_len() <= self.block_size();
+        if may_be_nested && fits_inside && !self.leads_out(ahead, Some(frame))? {
             return Ok(None);
         }
         let mut sequence = Sequence::at(Header { indexed: false, ..frame }, 0);
@@ -226,9 +235,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let block_size = frame.block_size as u64;
         let likely = self.damaged.is_some_and(|damaged| distance == damaged.plain_len as u64)
             || (distance.is_multiple_of(block_size) && distance / block_size <= MAX_LONE_BLOCKS);
-        if (witnessed.is_none() && !likely)
-            || (may_be_nested && !likely && !self.leads_out(ahead, Some(frame))?)
-        {
+        if witnessed.is_none() && !likely {
             return Ok(None);
         }
 
