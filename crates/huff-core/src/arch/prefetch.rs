@@ -9,8 +9,8 @@ use std::cell::Cell;
 /// More than this would push the work itself out of the cache.
 const MAX_LEN: usize = 32 << 10;
 
-/// Half a cache line. A block's loops take over a thousand steps, and fetching is spread over most.
-const STEP: usize = 32;
+/// About as many steps as a block's loops take. A stream of any length is spread over them.
+const STEPS: usize = 1365;
 
 /// The two streams that a block moves between.
 #[derive(Clone, Copy)]
@@ -20,14 +20,14 @@ pub(crate) enum Stream {
 }
 
 thread_local! {
-    /// For each stream, the addresses still to fetch. They are never dereferenced.
-    static WANTED: [Cell<(usize, usize)>; 2] = const { [Cell::new((0, 0)), Cell::new((0, 0))] };
+    /// For each stream: the next address, the end and the step. They are never dereferenced.
+    static WANTED: [Cell<[usize; 3]>; 2] = const { [const { Cell::new([0; 3]) }; 2] };
 }
 
 /// Says that this thread will need the start of `bytes` soon.
 pub(crate) fn soon(stream: Stream, bytes: &[u8]) {
-    let start = bytes.as_ptr().addr();
-    WANTED.with(|wanted| wanted[stream as usize].set((start, start + bytes.len().min(MAX_LEN))));
+    let (start, len) = (bytes.as_ptr().addr(), bytes.len().min(MAX_LEN));
+    WANTED.with(|wanted| wanted[stream as usize].set([start, start + len, len.div_ceil(STEPS)]));
 }
 
 /// One loop's share of the fetching: for each stream, the next address and the step.
@@ -38,10 +38,10 @@ impl Ahead {
     #[inline(always)]
     pub fn take(times: usize) -> Self {
         static HOT: u8 = 0;
-        let share = |wanted: &Cell<(usize, usize)>| {
-            let (next, end) = wanted.get();
-            wanted.set((next.saturating_add(times * STEP), end));
-            if next < end { (next, STEP) } else { ((&raw const HOT).addr(), 0) }
+        let share = |wanted: &Cell<[usize; 3]>| {
+            let [next, end, step] = wanted.get();
+            wanted.set([next.saturating_add(times * step), end, step]);
+            if next < end { (next, step) } else { ((&raw const HOT).addr(), 0) }
         };
         WANTED.with(|[plain, coded]| Self([share(plain), share(coded)]))
     }
@@ -58,4 +58,15 @@ impl Ahead {
             *next = next.wrapping_add(*step);
         }
     }
+}
+
+/// Fetches, into the first-level cache, the line that a loop writing at `at` will soon reach. A tile
+/// and its buffers outgrow that cache, and a store that misses it holds up the stores behind it.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn before_writing(at: *const u8) {
+    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+    const LEAD: usize = 384;
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(at.wrapping_add(LEAD).cast()) };
 }

@@ -7,7 +7,7 @@ use std::arch::x86_64::*;
 
 use super::vector;
 use crate::arch::pivot::{Confluence, Fork, mode};
-use crate::arch::prefetch::Ahead;
+use crate::arch::prefetch::{Ahead, before_writing};
 use crate::arch::shared::const_array;
 use crate::arch::shared::shuffles::close_words;
 use crate::arch::{CHUNK, with_const_bits};
@@ -49,8 +49,13 @@ avx512! {
                 };
                 bitmap.cast::<u64>().add(index).write_unaligned(mask);
                 _mm512_storeu_si512(right.add(ones).cast(), _mm512_mask_compress_epi8(x, mask, x));
+                // Below the root, the right side overwrites the source, which is in cache.
+                if MODE == mode::MAP {
+                    before_writing(right.add(ones));
+                }
                 if MODE != mode::SIFT {
                     let at = left.add(CHUNK * index - ones);
+                    before_writing(at);
                     _mm512_storeu_si512(at.cast(), _mm512_mask_compress_epi8(x, !mask, x));
                 }
                 ones += mask.count_ones() as usize;
@@ -68,6 +73,7 @@ avx512! {
             ahead.fetch();
             // SAFETY: each side has advanced by at most `index` chunks, and holds `chunks`.
             unsafe {
+                before_writing(out.add(CHUNK * index));
                 let mask = bitmap.cast::<u64>().add(index).read_unaligned();
                 let from_left = if CONSTANT {
                     constants

@@ -28,12 +28,9 @@ impl Tree {
     /// `code` is complete, and no length has all 256 symbols.
     pub fn new(code: &Canonical) -> Self {
         // Bit k of entry d: there is a group of 2^k at depth d.
-        let mut groups = [0u8; MAX_LEN + 1];
-        for len in 1..=MAX_LEN {
-            for bits in 0..=len.min(7) {
-                groups[len - bits] |= code.count(len) as u8 & 1 << bits;
-            }
-        }
+        let counts = u128::from_le_bytes(std::array::from_fn(|len| code.count(len) as u8));
+        let digit = |bits: usize| (counts & u128::from_le_bytes([1 << bits; 16])) >> (8 * bits);
+        let mut groups = (0..8).map(digit).fold(0, |all, digit| all | digit).to_le_bytes();
         let mut tree = Self { nodes: [Node::Group { bits: 0, first: 0 }; MAX_NODES], len: 0 };
         // The forks whose right child is still to come, with that child's depth.
         let (mut open, mut open_len) = ([(0, 0); MAX_LEN + 1], 0);
