@@ -43,7 +43,7 @@ pub(crate) fn best_shape(data: &[u8], lanes: &Lanes, histogram: &Histogram) -> O
         if closeness::<1>(data).iter().sum::<u64>() > needed {
             trial.run(Shape { width: 1, transform: Transform::Delta, head: 0 });
         }
-        let scores = closeness::<8>(data);
+        let scores = closeness::<4>(data);
         if scores.iter().sum::<u64>() > needed {
             for width in [2, 4] {
                 trial.run(Shape { width, transform: Transform::Delta, head: head(&scores, width) });
