@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs huff-core's tests for another CPU under emulation, and compares its output bytes with this
-# machine's. For Debian 12 on x86-64, as root: it installs what it needs.
+# Runs huff-core's tests and the golden streams for another CPU under emulation, and compares its
+# output bytes with this machine's. For Debian 12 on x86-64, as root: it installs what it needs.
 #
 #   scripts/cross.sh arm64    the NEON tier
 #   scripts/cross.sh i386     the scalar tier with 32-bit pointers
@@ -40,17 +40,18 @@ EOF
 fi
 
 emulated() {
-  RUSTC=$root/rustc cargo test -p huff-core --target "$target" --target-dir target/cross \
+  RUSTC=$root/rustc cargo test --locked --target "$target" --target-dir target/cross \
     --config "target.$target.linker='$gnu-gcc'" \
     --config "target.$target.runner=['$qemu', '-L', '/usr/$gnu']" \
     --config 'profile.dev.package.huff-core.opt-level=2' "$@"
 }
 
-# The test of all tiers starts copies of itself, which an emulated program cannot do. So it runs
-# once here as such a copy, and leaves its output in a file.
+# The tests of all tiers start copies of themselves, which an emulated program cannot do. So one is
+# skipped, and the other runs as such a copy, and leaves its output in a file.
+emulated -p huff-workspace --test golden -- --skip each_stream_decodes_on_every_tier
 dumps=$(mktemp -d)
 trap 'rm -r "$dumps"' EXIT
-HUFF_TEST_DUMP=$dumps/emulated emulated --lib --tests
+HUFF_TEST_DUMP=$dumps/emulated emulated -p huff-core --lib --tests
 HUFF_TEST_DUMP=$dumps/native cargo test -p huff-core --test tiers
 [ "$(cat "$dumps/emulated.tier")" = "$tier" ]
 cmp "$dumps/emulated" "$dumps/native"
