@@ -56,7 +56,7 @@ fn panel(
     let dots: Vec<_> = means.iter().map(|figures| (x(speed(figures)), y(figures.size))).collect();
     let mut taken: Vec<_> = dots.iter().map(|&(x, y)| (x, y, 5.0)).collect();
     for (name, &(x, y)) in names.iter().zip(&dots) {
-        let half = 3.0 * name.len() as f64;
+        let half = 3.5 * name.len() as f64;
         let places = [(x + half + 9.0, y), (x - half - 9.0, y), (x, y - 15.0), (x, y + 15.0)];
         let is_free = |&(x, y): &(f64, f64)| {
             let clear = |&(a, b, reach): &(f64, f64, f64)| {
@@ -65,7 +65,7 @@ fn panel(
             x - half > left && x + half < left + WIDTH + 25.0 && taken.iter().all(clear)
         };
         let place = places.into_iter().find(is_free).unwrap_or(places[2]);
-        taken.push((place.0, place.1, half));
+        taken.push((place.0, place.1, half + 12.0));
         let colour = if name.starts_with("huff ") { "#c2410c" } else { "#1e3a5f" };
         parts.push(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="5" fill="{colour}"/>"#));
         parts.push(text(place.0, place.1 + 4.0, "middle", colour, name));
