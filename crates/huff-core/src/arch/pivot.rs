@@ -13,6 +13,10 @@ const WORD: usize = CHUNK / 8;
 pub(crate) struct Ranks {
     pub of: [u8; 256],
     /// No byte of 128 or more will be looked up, which halves the work.
+    #[allow(
+        dead_code,
+        reason = "the scalar tier, which is all that some targets have, ignores it"
+    )]
     pub ascii: bool,
 }
 

@@ -22,7 +22,7 @@ pub(super) static KERNELS: Kernels = Kernels {
     spread: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones,
-    sort_by_length: pivot::sort_by_length,
+    sort_by_length,
     split: planes::split,
     join: planes::join,
 };
