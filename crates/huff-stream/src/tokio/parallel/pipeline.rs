@@ -12,6 +12,8 @@ use super::pool::Pool;
 
 /// Deep enough that the workers stay busy while the owner wakes up and refills.
 const JOBS_PER_THREAD: usize = 6;
+/// An owner that codes is awake anyway, and fewer buffers stay closer in cache.
+const JOBS_PER_THREAD_IF_OWNER_CODES: usize = 3;
 /// Once blocks are so large that a job holds more than this, one per thread is enough.
 const LARGE_FOOTPRINT: usize = 4 * JOB_LEN;
 /// The default size of tokio's blocking pool.
@@ -86,7 +88,8 @@ impl<S: Splitter> Pipeline<S> {
 
     /// The most jobs in flight or spare.
     fn depth(&self) -> usize {
-        if self.large { self.threads + 1 } else { self.threads * JOBS_PER_THREAD }
+        let each = if self.owner_codes { JOBS_PER_THREAD_IF_OWNER_CODES } else { JOBS_PER_THREAD };
+        if self.large { self.threads + 1 } else { self.threads * each }
     }
 
     /// Hands the pool the jobs that are due, as far as there is room. Returns whether there were
