@@ -1,5 +1,45 @@
 //! The trait impls that read the same for tokio and `futures-io`. The traits and `Io` are whichever
-//! the calling module has imported, and `$close` is that runtime's name for the method.
+//! the calling module has in scope, and `$close` is that runtime's name for the method.
+
+/// `Io` itself: a `Source` and a `Sink`.
+macro_rules! io_face {
+    ($close:ident) => {
+        /// The runtime's reader or writer, as the generic loops see it.
+        pub(crate) struct Io<'a, T>(pub Pin<&'a mut T>);
+
+        impl<R: AsyncBufRead> Source for Io<'_, R> {
+            fn poll_fill(
+                &mut self,
+                cx: &mut Context<'_>,
+                _limit: usize,
+            ) -> Poll<io::Result<&[u8]>> {
+                self.0.as_mut().poll_fill_buf(cx)
+            }
+
+            fn consume(&mut self, len: usize) {
+                self.0.as_mut().consume(len);
+            }
+        }
+
+        impl<W: AsyncWrite> Sink for Io<'_, W> {
+            fn poll_write(
+                &mut self,
+                cx: &mut Context<'_>,
+                bytes: &[u8],
+            ) -> Poll<io::Result<usize>> {
+                self.0.as_mut().poll_write(cx, bytes)
+            }
+
+            fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+                self.0.as_mut().poll_flush(cx)
+            }
+
+            fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+                self.0.as_mut().$close(cx)
+            }
+        }
+    };
+}
 
 /// `AsyncWrite`, through the `Writer` in `state`.
 macro_rules! coded_writes {
@@ -99,4 +139,4 @@ macro_rules! plain_buf_reads {
     };
 }
 
-pub(crate) use {coded_buf_reads, coded_writes, plain_buf_reads, plain_writes};
+pub(crate) use {coded_buf_reads, coded_writes, io_face, plain_buf_reads, plain_writes};

@@ -7,35 +7,11 @@ use std::task::{Context, Poll, ready};
 use tokio::io::{AsyncBufRead, AsyncWrite, ReadBuf};
 
 use crate::generic::coder::Coder;
+use crate::generic::impls::io_face;
 use crate::generic::reader::{Reader, Source};
 use crate::generic::writer::Sink;
 
-/// A tokio reader or writer, as the generic loops see it.
-pub(super) struct Io<'a, T>(pub Pin<&'a mut T>);
-
-impl<R: AsyncBufRead> Source for Io<'_, R> {
-    fn poll_fill(&mut self, cx: &mut Context<'_>, _limit: usize) -> Poll<io::Result<&[u8]>> {
-        self.0.as_mut().poll_fill_buf(cx)
-    }
-
-    fn consume(&mut self, len: usize) {
-        self.0.as_mut().consume(len);
-    }
-}
-
-impl<W: AsyncWrite> Sink for Io<'_, W> {
-    fn poll_write(&mut self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        self.0.as_mut().poll_write(cx, bytes)
-    }
-
-    fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.0.as_mut().poll_flush(cx)
-    }
-
-    fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.0.as_mut().poll_shutdown(cx)
-    }
-}
+io_face!(poll_shutdown);
 
 /// Codes straight into `buf` if it is initialised. Otherwise one copy is cheaper than zeroing a
 /// buffer of any size for what may be a few bytes.
