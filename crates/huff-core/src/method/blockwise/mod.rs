@@ -40,6 +40,22 @@ impl Encoder {
         Exact { rule, huffman: huffman::Encoder::default() }
     }
 
+    /// The body that a filter gives `plain`, or `None` if it is to be coded without one.
+    fn try_filter(
+        &mut self,
+        plain: &[u8],
+        lanes: &Lanes,
+        histogram: &mut Histogram,
+        body: &mut [u8],
+    ) -> Option<Coded> {
+        let coded = self.filtered(plain, lanes, histogram, body)?;
+        if self.filter == Choice::Auto {
+            // The survey saw a sample, so its choice must prove itself.
+            return survey::beats_plain_coding(coded.len, plain, histogram).then_some(coded);
+        }
+        Some(if coded.len < plain.len() { coded } else { stored::encode(plain, body) })
+    }
+
     /// Codes `plain` through a filter, if it is to have one.
     fn filtered(
         &mut self,
@@ -73,22 +89,13 @@ impl Encode for Encoder {
 
     fn encode(&mut self, plain: &[u8], full: bool, body: &mut [u8]) -> Coded {
         let small = plain.len() < MIN_PIVOT_LEN;
-        let unfiltered = self.filter == Choice::Off || (self.filter == Choice::Auto && small);
-        if full || !unfiltered {
+        let may_filter = self.filter != Choice::Off && !(self.filter == Choice::Auto && small);
+        if full || may_filter {
             let mut lanes = [[0; 256]; 8];
             let mut histogram = Histogram::sample(plain, &mut lanes);
-            if !unfiltered && let Some(coded) = self.filtered(plain, &lanes, &histogram, body) {
-                if self.filter != Choice::Auto {
-                    return if coded.len < plain.len() {
-                        coded
-                    } else {
-                        stored::encode(plain, body)
-                    };
-                }
-                // The survey saw a sample, so its choice must prove itself.
-                if survey::beats_plain_coding(coded.len, plain, &mut histogram) {
-                    return coded;
-                }
+            if may_filter && let Some(coded) = self.try_filter(plain, &lanes, &mut histogram, body)
+            {
+                return coded;
             }
             if full {
                 return self.sections.huffman.encode(plain, &mut histogram, body);
