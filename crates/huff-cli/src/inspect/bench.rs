@@ -85,7 +85,6 @@ pub fn bench(
     format: Format,
     out: &mut dyn Write,
 ) -> anyhow::Result<()> {
-    ensure!(matches!(format, Format::Text | Format::Json), "--bench writes only text or json");
     let settings = sweep.settings()?;
     let mut plain = Vec::new();
     Read::take(input, MAX_INPUT as u64 + 1).read_to_end(&mut plain)?;
