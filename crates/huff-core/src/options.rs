@@ -25,11 +25,23 @@ pub struct Options {
     pub(crate) method: Method,
     pub(crate) filter: Filter,
     pub(crate) index: bool,
+    level: Option<u32>,
     block_size: Option<usize>,
     window: Option<usize>,
 }
 
 impl Options {
+    /// Sets the level, from 1 to 9. The default is 1.
+    #[must_use]
+    pub fn with_level(self, level: u32) -> Self {
+        Self { level: Some(level), ..self }
+    }
+
+    /// The level that was set, or 1.
+    pub fn level(&self) -> u32 {
+        self.level.unwrap_or(1)
+    }
+
     /// Picks the coding scheme. The default is [`Method::Blockwise`].
     #[must_use]
     pub fn with_method(self, method: Method) -> Self {
@@ -97,6 +109,7 @@ impl Options {
             }
             in_range("window", window, 1, MAX_WINDOW)?;
         }
+        in_range("level", self.level() as usize, 1, 9)?;
         in_range("block size", self.block_size(), MIN_BLOCK_SIZE, MAX_BLOCK_SIZE)
     }
 }

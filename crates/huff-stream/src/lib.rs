@@ -60,6 +60,8 @@ pub mod compression_codecs;
 pub mod futures;
 #[cfg(any(feature = "tokio", feature = "futures-io", feature = "stream"))]
 mod generic;
+#[cfg(feature = "tower")]
+pub mod http;
 #[cfg(feature = "parallel")]
 #[doc(hidden)]
 pub mod internal;

@@ -3,6 +3,8 @@
 pub mod bufread;
 mod duplex;
 mod face;
+#[cfg(feature = "fs")]
+pub mod fs;
 #[cfg(feature = "parallel")]
 pub mod parallel;
 pub mod seek;

@@ -1,0 +1,1 @@
+//! HTTP content coding, as tower layers.

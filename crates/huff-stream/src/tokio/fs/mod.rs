@@ -1,0 +1,1 @@
+//! Compresses and restores whole files.
