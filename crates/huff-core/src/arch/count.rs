@@ -28,7 +28,7 @@ pub(super) type Count = unsafe fn(&[u8], &mut Lanes);
 /// # Safety
 ///
 /// The CPU has the tier's features.
-pub(super) type Gather = unsafe fn(&[[u8; CHUNK]], &mut ByteSet);
+pub(super) type FindSymbols = unsafe fn(&[[u8; CHUNK]], &mut ByteSet);
 
 impl Kernels {
     /// Adds the bytes of `data` to `lanes`, which have room for them.
@@ -38,10 +38,10 @@ impl Kernels {
     }
 
     /// Adds every byte of `data` to `set`. It is fast if few are new.
-    pub fn gather(&self, data: &[u8], set: &mut ByteSet) {
+    pub fn find_symbols(&self, data: &[u8], set: &mut ByteSet) {
         let (whole, tail) = data.as_chunks();
         // SAFETY: a `Kernels` is handed out only if the CPU has its features.
-        unsafe { (self.gather)(whole, set) };
+        unsafe { (self.find_symbols)(whole, set) };
         tail.iter().for_each(|&byte| set.insert(byte));
     }
 }

@@ -31,17 +31,29 @@ pub(crate) use planes::{Layout, Transform};
 /// The elements that a kernel handles at a time.
 pub(crate) const CHUNK: usize = 64;
 
+/// What [`vectorised`] may build code with. A tier names features that its `detect` has checked.
+#[derive(Clone, Copy)]
+enum Features {
+    /// Those of the target, which on AArch64 include NEON.
+    Baseline,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
 /// One tier's functions. A reference to one proves that this CPU can run them.
 pub(crate) struct Kernels {
     name: &'static str,
+    features: Features,
     count: count::Count,
-    gather: count::Gather,
+    find_symbols: count::FindSymbols,
     partition: pivot::Partition,
     map_partition: pivot::Partition,
-    sift: pivot::Partition,
+    compact: pivot::Partition,
     pack: pivot::Pack,
     merge: pivot::Merge,
-    spread: pivot::Merge,
+    expand: pivot::Merge,
     unpack: pivot::Unpack,
     count_ones: unsafe fn(&[u8]) -> usize,
     sort_by_length: pivot::SortByLength,
@@ -112,17 +124,21 @@ pub fn kernel_tier() -> &'static str {
 /// Only what is inlined into `work` gains, so it and its callees are `#[inline(always)]`.
 #[inline(always)]
 pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    if !std::ptr::eq(kernels(), &scalar::KERNELS) {
-        // SAFETY: both x86 tiers are picked only with the features of the AVX2 one.
-        return unsafe { avx2::run(work) };
+    match kernels().features {
+        Features::Baseline => work(),
+        // SAFETY: a `Kernels` is handed out only if the CPU has the features that it names.
+        #[cfg(target_arch = "x86_64")]
+        Features::Avx2 => unsafe { avx2::with_features(work) },
+        // SAFETY: the same.
+        #[cfg(target_arch = "x86_64")]
+        Features::Avx512 => unsafe { avx512::with_features(work) },
     }
-    work()
 }
 
-/// `len`, rounded up to whole chunks.
+/// `len`, rounded up to whole chunks. Where that would wrap, it is more than any slice holds, so a
+/// check of a buffer against it cannot pass by accident.
 pub(crate) const fn whole_chunks(len: usize) -> usize {
-    len.next_multiple_of(CHUNK)
+    len.saturating_add(CHUNK - 1) / CHUNK * CHUNK
 }
 
 /// Runs `$body` with `$bits`, from 1 to 7, as the constant `$BITS`.

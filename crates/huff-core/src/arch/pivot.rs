@@ -27,11 +27,11 @@ pub(super) mod mode {
     /// The same, after each byte is replaced by its rank.
     pub const MAP: u8 = 1;
     /// A byte goes right unless it is the key, and `left` is not touched.
-    pub const SIFT: u8 = 2;
+    pub const COMPACT: u8 = 2;
 }
 
 /// The arguments of a [`Partition`].
-pub(super) struct Fork<'a> {
+pub(super) struct PartitionArgs<'a> {
     pub src: *const u8,
     pub chunks: usize,
     pub key: u8,
@@ -45,15 +45,16 @@ pub(super) struct Fork<'a> {
 ///
 /// # Safety
 ///
-/// `src`, `left` and `right` are valid for `chunks` chunks, and `bitmap` for as many words. `right`
-/// may equal `src`; nothing else overlaps.
-pub(super) type Partition = unsafe fn(&Fork) -> usize;
+/// The CPU has the tier's features. `src`, `left` and `right` are valid for `64 * chunks` bytes, and
+/// `bitmap` for `8 * chunks`; [`mode::COMPACT`] needs no `left`. `right` may equal `src`, and nothing
+/// else overlaps.
+pub(super) type Partition = unsafe fn(&PartitionArgs) -> usize;
 
 /// The arguments of a [`Merge`].
-pub(super) struct Confluence {
+pub(super) struct MergeArgs {
     pub bitmap: *const u8,
     pub chunks: usize,
-    /// What `spread` takes in place of `left`.
+    /// What `expand` takes in place of `left`.
     pub constant: u8,
     pub left: *const u8,
     pub right: *const u8,
@@ -64,22 +65,24 @@ pub(super) struct Confluence {
 ///
 /// # Safety
 ///
-/// `left`, `right` and `out` are valid for `chunks` chunks, and `bitmap` for as many words. `out`
-/// overlaps nothing.
-pub(super) type Merge = unsafe fn(&Confluence) -> usize;
+/// The CPU has the tier's features. `left`, `right` and `out` are valid for `64 * chunks` bytes, and
+/// `bitmap` for `8 * chunks`. `out` overlaps nothing.
+pub(super) type Merge = unsafe fn(&MergeArgs) -> usize;
 
 /// Packs the low `bits` of each byte, first byte lowest.
 ///
 /// # Safety
 ///
-/// `src` is valid for `chunks` chunks, and `out` for [`packed_room`].
+/// The CPU has the tier's features. `src` is valid for `64 * chunks` bytes, and `out` for
+/// [`packed_room`] bytes. They do not overlap.
 pub(super) type Pack = unsafe fn(src: *const u8, chunks: usize, bits: usize, out: *mut u8);
 
 /// Undoes a [`Pack`] and looks each index up in `symbols`.
 ///
 /// # Safety
 ///
-/// `src` is valid for [`packed_room`], and `out` for `chunks` chunks.
+/// The CPU has the tier's features. `src` is valid for [`packed_room`] bytes, and `out` for
+/// `64 * chunks`. They do not overlap.
 pub(super) type Unpack =
     unsafe fn(src: *const u8, chunks: usize, bits: usize, symbols: &[u8; 128], out: *mut u8);
 
@@ -130,26 +133,29 @@ impl Kernels {
         assert!(left.len() >= whole_chunks(len));
         // SAFETY: the assertion covers `left`.
         unsafe {
-            Self::fork_in_place(self.partition, data, len, threshold, bitmap, left.as_mut_ptr())
+            Self::divide_in_place(self.partition, data, len, threshold, bitmap, left.as_mut_ptr())
         }
     }
 
     /// As [`partition`](Self::partition), but drops the bytes that equal `value`.
-    pub fn sift_in_place(
+    pub fn compact_in_place(
         &self,
         data: &mut [u8],
         len: usize,
         value: u8,
         bitmap: &mut [u8],
     ) -> usize {
-        // SAFETY: `sift` does not touch `left`.
-        unsafe { Self::fork_in_place(self.sift, data, len, value, bitmap, std::ptr::null_mut()) }
+        // SAFETY: `compact` does not touch `left`.
+        unsafe {
+            Self::divide_in_place(self.compact, data, len, value, bitmap, std::ptr::null_mut())
+        }
     }
 
     /// # Safety
     ///
-    /// `kernel` is this CPU's, and `left` is valid for it.
-    unsafe fn fork_in_place(
+    /// `kernel` is this CPU's. Unless it compacts, `left` is valid for `whole_chunks(len)` bytes that
+    /// overlap no other argument.
+    unsafe fn divide_in_place(
         kernel: Partition,
         data: &mut [u8],
         len: usize,
@@ -158,11 +164,12 @@ impl Kernels {
         left: *mut u8,
     ) -> usize {
         let chunks = len.div_ceil(CHUNK);
-        assert!(data.len() >= chunks * CHUNK && bitmap.len() >= chunks * WORD);
+        assert!(data.len() >= whole_chunks(len) && bitmap.len() >= chunks * WORD);
         let (right, words) = (data.as_mut_ptr(), bitmap.as_mut_ptr());
-        let fork = Fork { src: right, chunks, key, ranks: &NO_RANKS, bitmap: words, left, right };
+        let args =
+            PartitionArgs { src: right, chunks, key, ranks: &NO_RANKS, bitmap: words, left, right };
         // SAFETY: the assertion covers `data` and `bitmap`, and the caller `left`.
-        let ones = unsafe { kernel(&fork) };
+        let ones = unsafe { kernel(&args) };
         ones - trim(bitmap, len)
     }
 
@@ -179,21 +186,32 @@ impl Kernels {
         assert!(left.len() >= whole_chunks(src.len()));
         // SAFETY: the assertion covers `left`.
         unsafe {
-            Self::fork(self.map_partition, src, ranks, threshold, bitmap, left.as_mut_ptr(), right)
+            Self::divide(
+                self.map_partition,
+                src,
+                ranks,
+                threshold,
+                bitmap,
+                left.as_mut_ptr(),
+                right,
+            )
         }
     }
 
     /// Copies the bytes of `src` that are not `value` to `kept`, and returns their number. The
     /// outputs hold whole chunks.
-    pub fn sift(&self, src: &[u8], value: u8, bitmap: &mut [u8], kept: &mut [u8]) -> usize {
-        // SAFETY: `sift` does not touch `left`.
-        unsafe { Self::fork(self.sift, src, &NO_RANKS, value, bitmap, std::ptr::null_mut(), kept) }
+    pub fn compact(&self, src: &[u8], value: u8, bitmap: &mut [u8], kept: &mut [u8]) -> usize {
+        // SAFETY: `compact` does not touch `left`.
+        unsafe {
+            Self::divide(self.compact, src, &NO_RANKS, value, bitmap, std::ptr::null_mut(), kept)
+        }
     }
 
     /// # Safety
     ///
-    /// `kernel` is this CPU's, and `left` is valid for it.
-    unsafe fn fork(
+    /// `kernel` is this CPU's. Unless it compacts, `left` is valid for `whole_chunks(src.len())` bytes
+    /// that overlap no other argument.
+    unsafe fn divide(
         kernel: Partition,
         src: &[u8],
         ranks: &Ranks,
@@ -206,18 +224,19 @@ impl Kernels {
         assert!(right.len() >= room && bitmap.len() >= room / 8);
         let (whole, tail) = src.as_chunks::<CHUNK>();
         let (chunks, words, right) = (whole.len(), bitmap.as_mut_ptr(), right.as_mut_ptr());
-        let fork = Fork { src: src.as_ptr(), chunks, key, ranks, bitmap: words, left, right };
+        let args =
+            PartitionArgs { src: src.as_ptr(), chunks, key, ranks, bitmap: words, left, right };
         // SAFETY: `src` has that many chunks; the assertion and the caller cover the outputs.
-        let mut ones = unsafe { kernel(&fork) };
+        let mut ones = unsafe { kernel(&args) };
         if !tail.is_empty() {
             let tail: [u8; CHUNK] = padded(tail);
-            let last = Fork {
+            let last = PartitionArgs {
                 src: tail.as_ptr(),
                 chunks: 1,
                 bitmap: words.wrapping_add(chunks * WORD),
                 left: left.wrapping_add(chunks * CHUNK - ones),
                 right: right.wrapping_add(ones),
-                ..fork
+                ..args
             };
             // SAFETY: each output has advanced by at most `chunks` chunks, and has room for one more.
             ones += unsafe { kernel(&last) };
@@ -229,12 +248,14 @@ impl Kernels {
     /// chunks. Pads the last byte with zeros. `out` has a chunk to spare.
     pub fn pack(&self, src: &[u8], len: usize, bits: usize, out: &mut [u8]) {
         let chunks = len.div_ceil(CHUNK);
-        assert!(src.len() >= chunks * CHUNK && out.len() >= packed_room(chunks, bits));
-        assert!((1..8).contains(&bits));
+        assert!((1..8).contains(&bits) && src.len() >= whole_chunks(len));
+        assert!(out.len() >= packed_room(chunks, bits));
         // SAFETY: the assertions are the kernel's conditions.
         unsafe { (self.pack)(src.as_ptr(), chunks, bits, out.as_mut_ptr()) };
-        if let Some(last) = out.get_mut(len * bits / 8) {
-            *last &= !(0xFF << (len * bits % 8));
+        // Eight fields fill `bits` bytes. The number of all the bits may not fit in a `usize`.
+        let (whole, odd_bits) = (len / 8 * bits, len % 8 * bits);
+        if let Some(last) = out.get_mut(whole + odd_bits / 8) {
+            *last &= !(0xFF << (odd_bits % 8));
         }
     }
 
@@ -265,15 +286,20 @@ impl Kernels {
     /// Fills the first `len` bytes of `out` from `left` and `right`, as `bitmap` says. Each side is
     /// long enough to supply all of them, in whole chunks. `bitmap` and `out` need no slack.
     pub fn merge(&self, bitmap: &[u8], len: usize, left: &[u8], right: &[u8], out: &mut [u8]) {
-        Self::confluence(self.merge, bitmap, len, 0, [left, right], out);
+        // SAFETY: a `Kernels` is handed out only if the CPU has its features.
+        unsafe { Self::interleave(self.merge, bitmap, len, 0, [left, right], out) }
     }
 
     /// As [`merge`](Self::merge), with a left side that is all `value`.
-    pub fn spread(&self, bitmap: &[u8], len: usize, value: u8, right: &[u8], out: &mut [u8]) {
-        Self::confluence(self.spread, bitmap, len, value, [right, right], out);
+    pub fn expand(&self, bitmap: &[u8], len: usize, value: u8, right: &[u8], out: &mut [u8]) {
+        // SAFETY: a `Kernels` is handed out only if the CPU has its features.
+        unsafe { Self::interleave(self.expand, bitmap, len, value, [right, right], out) }
     }
 
-    fn confluence(
+    /// # Safety
+    ///
+    /// `kernel` is this CPU's.
+    unsafe fn interleave(
         kernel: Merge,
         bitmap: &[u8],
         len: usize,
@@ -282,10 +308,10 @@ impl Kernels {
         out: &mut [u8],
     ) {
         let all = len.div_ceil(CHUNK);
-        assert!(left.len() >= all * CHUNK && right.len() >= all * CHUNK);
+        assert!(left.len() >= whole_chunks(len) && right.len() >= whole_chunks(len));
         let chunks = all.min(bitmap.len() / WORD).min(out.len() / CHUNK);
         let (left, right) = (left.as_ptr(), right.as_ptr());
-        let main = Confluence {
+        let main = MergeArgs {
             bitmap: bitmap.as_ptr(),
             chunks,
             constant,
@@ -298,7 +324,7 @@ impl Kernels {
         if chunks < all {
             let word: [u8; WORD] = padded(&bitmap[chunks * WORD..]);
             let mut merged = [0; CHUNK];
-            let last = Confluence {
+            let last = MergeArgs {
                 bitmap: word.as_ptr(),
                 chunks: 1,
                 constant,

@@ -25,7 +25,8 @@ pub(crate) struct Layout {
 ///
 /// # Safety
 ///
-/// `elements` is valid for that many, and so is each plane.
+/// The CPU has the tier's features. `elements` is valid for `64 * chunks * width` bytes, and `planes`
+/// for `(width - 1) * stride + 64 * chunks`. They do not overlap.
 pub(super) type Split = unsafe fn(elements: *const u8, chunks: usize, Layout, planes: *mut u8);
 
 /// Undoes a [`Split`].

@@ -9,7 +9,7 @@ use std::cell::Cell;
 /// More than this would push the work itself out of the cache.
 const MAX_LEN: usize = 32 << 10;
 
-/// About as many steps as a block's loops take. A stream of any length is spread over them.
+/// About as many steps as a block's loops take. A stream of any length is expand over them.
 const STEPS: usize = 1365;
 
 /// The two streams that a block moves between.
@@ -40,7 +40,7 @@ impl Ahead {
         static HOT: u8 = 0;
         let share = |wanted: &Cell<[usize; 3]>| {
             let [next, end, step] = wanted.get();
-            wanted.set([next.saturating_add(times * step), end, step]);
+            wanted.set([next.saturating_add(times.wrapping_mul(step)), end, step]);
             if next < end { (next, step) } else { ((&raw const HOT).addr(), 0) }
         };
         WANTED.with(|[plain, coded]| Self([share(plain), share(coded)]))

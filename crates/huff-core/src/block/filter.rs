@@ -106,6 +106,15 @@ pub(crate) enum Choice {
     Runs,
 }
 
+/// How a block is read as elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub width: usize,
+    pub transform: Transform,
+    /// The bytes before the first element: fewer than `width`.
+    pub head: usize,
+}
+
 impl fmt::Display for Filter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())

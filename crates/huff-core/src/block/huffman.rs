@@ -38,7 +38,7 @@ impl Encoder {
         let lengths = quick_lengths(histogram);
         let expected = histogram.scale(lengths::cost(&histogram.counts, &lengths));
         let coded = self.encode_with(plain, &lengths, expected, body);
-        // A sample can mislead, on data whose bytes of one kind all lie between its runs.
+        // A sample can mislead, on data whose bytes of one kind all lie between its clusters.
         let misled = coded.len > expected + expected / 16 + 256;
         if misled && !histogram.is_exact() {
             return self.encode(plain, &mut Histogram::exact(plain), body);

@@ -2,6 +2,9 @@
 //!
 //! Every body delimits itself: a decoder takes what it needs from the front of a slice. So a
 //! filtered block is just its parts, one after another.
+//!
+//! Imports run one way: `planes` uses `section`, that uses `survey`, and that `huffman` and the
+//! payloads. Only `section` and `runs` use each other, because a runs body holds a section.
 
 pub(crate) mod filter;
 pub(crate) mod huffman;
@@ -9,7 +12,7 @@ mod pivot;
 pub(crate) mod planes;
 pub(crate) mod repeat;
 mod runs;
-mod scratch;
+pub(crate) mod scratch;
 pub(crate) mod section;
 pub(crate) mod serial;
 pub mod stages;
@@ -24,8 +27,12 @@ use crate::error::Damage;
 /// How much longer than its plain bytes an encoder's buffer is. Kernels store whole vectors.
 pub(crate) const SLACK: usize = 512;
 
-/// How much a short block of up to 8000 bytes may grow, to send a table that later ones repay.
+/// How much a short block of up to 8000 bytes may grow, to send a table that later ones repay. A
+/// block is short if a flush or the end left it under the frame's block size.
 pub(crate) const MAX_GROWTH: usize = 192;
+
+/// The fewest bytes that may have runs taken out. It also ends the nesting of their bitmaps.
+const MIN_RUNS_LEN: usize = 64;
 
 /// The layout of a body. The numbers are the format's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,19 +7,11 @@
 //! the tail   the bytes after the last whole element, as they are
 //! ```
 
+use super::filter::Shape;
 use super::scratch::Scratch;
 use super::{Coded, Kind, section, take};
 use crate::arch::{CHUNK, Layout, Transform, kernels, whole_chunks};
 use crate::error::Damage;
-
-/// How a block is read as elements.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shape {
-    pub width: usize,
-    pub transform: Transform,
-    /// The bytes before the first element: fewer than `width`.
-    pub head: usize,
-}
 
 impl Shape {
     /// The number of elements in `len` bytes, and how their planes lie in scratch memory.

@@ -5,13 +5,10 @@
 
 use super::scratch::Scratch;
 use super::section::{Decoder, Encoder, take_kind, with_kind};
-use super::{Coded, Kind, repeat, take};
+use super::{Coded, Kind, MIN_RUNS_LEN, repeat, take};
 use crate::arch::{kernels, whole_chunks};
 use crate::code::histogram::Histogram;
 use crate::error::Damage;
-
-/// The shortest string that may have runs taken out. It also ends the nesting of bitmaps.
-pub(crate) const MIN_LEN: usize = 64;
 
 /// A buffer for each level of nesting, outermost last.
 #[derive(Default)]
@@ -30,10 +27,10 @@ impl Encoder {
     pub fn runs(&mut self, plain: &[u8], value: u8, body: &mut [u8]) -> Option<Coded> {
         let mut scratch = self.runs.0.pop().unwrap_or_default();
         let (others, bitmap) = Buffers::split(&mut scratch, plain.len());
-        let count = kernels().sift(plain, value, bitmap, others);
+        let count = kernels().compact(plain, value, bitmap, others);
         let coded = if count == 0 {
             Some(repeat::encode(value, body))
-        } else if plain.len() < MIN_LEN {
+        } else if plain.len() < MIN_RUNS_LEN {
             None
         } else {
             body[0] = value;
@@ -66,7 +63,7 @@ impl Decoder {
         plain: &mut [u8],
     ) -> Result<(), Damage> {
         let len = plain.len();
-        if len < MIN_LEN {
+        if len < MIN_RUNS_LEN {
             return Err(Damage("runs are taken out of fewer than 64 bytes"));
         }
         let value = take(body, 1)?[0];
@@ -77,7 +74,7 @@ impl Decoder {
         if count > 0 {
             self.huffman.decode(take_kind(body)?, body, &mut others[..count])?;
         }
-        kernels().spread(bitmap, len, value, others, plain);
+        kernels().expand(bitmap, len, value, others, plain);
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use crate::arch::CHUNK;
 
 /// A buffer that starts on a cache line and grows on demand. Its contents are unspecified.
 #[derive(Default)]
-pub(super) struct Scratch(Vec<u8>);
+pub(crate) struct Scratch(Vec<u8>);
 
 impl Scratch {
     pub fn get(&mut self, len: usize) -> &mut [u8] {

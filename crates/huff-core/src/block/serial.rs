@@ -1,5 +1,5 @@
-//! The classic payload: each codeword after the last. It has next to no fixed cost, so short blocks
-//! use it. Bytes fill from their lowest bit, and a codeword goes in highest bit first.
+//! The classic payload: each codeword after the last. It has next to no fixed cost, so blocks under
+//! 1 KiB use it. Bytes fill from their lowest bit, and a codeword goes in highest bit first.
 
 use super::take_bits;
 use crate::code::canonical::Canonical;
@@ -80,7 +80,7 @@ impl Decoder {
         }
         let mut position = 0;
         let mut fill = |symbols: &mut [u8]| {
-            // Past the end the stream reads as zeros, and `take_bits` then finds it short.
+            // Past the end the stream reads as zeros, and `take_bits` then finds it truncated.
             let rest = body.get(position / 8..).unwrap_or_default();
             let mut bits = match rest.first_chunk() {
                 Some(&word) => u64::from_le_bytes(word),

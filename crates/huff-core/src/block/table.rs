@@ -7,7 +7,7 @@
 //! a field    for each value with a code: its length less the shortest
 //! ```
 //!
-//! Those are two sifts and a pack, so the payload's kernels read and write the table too.
+//! Those are two compactions and a pack, so the payload's kernels read and write the table too.
 
 use super::{take, take_bits};
 use crate::arch::{CHUNK, kernels};
@@ -23,7 +23,7 @@ const _: () = assert!(MAX_TABLE_LEN <= super::MAX_GROWTH);
 pub(crate) fn write(lengths: &Lengths, out: &mut [u8]) -> usize {
     let kernels = kernels();
     let (mut values, mut fields) = ([0; CHUNK], [0; 256]);
-    let used = kernels.sift(lengths, 0, &mut values, &mut fields);
+    let used = kernels.compact(lengths, 0, &mut values, &mut fields);
     let shortest = lengths.iter().fold(u8::MAX, |min, len| min.min(len.wrapping_sub(1))) + 1;
     let longest = lengths.iter().fold(0, |max, &len| max.max(len));
     let width = (u8::BITS - (longest - shortest).leading_zeros()) as usize;
@@ -32,7 +32,7 @@ pub(crate) fn write(lengths: &Lengths, out: &mut [u8]) -> usize {
     if used == 256 {
         out[0] |= EVERY_VALUE;
     } else {
-        let groups = kernels.sift_in_place(&mut values, 32, 0, &mut out[1..]);
+        let groups = kernels.compact_in_place(&mut values, 32, 0, &mut out[1..]);
         out[5..][..32].copy_from_slice(&values[..32]);
         len = 5 + groups;
     }
@@ -65,7 +65,7 @@ pub(crate) fn read(body: &mut &[u8]) -> Result<Canonical, Damage> {
         let bytes = take(body, kernels.count_ones(groups))?;
         let mut padded = [0; CHUNK];
         padded[..bytes.len()].copy_from_slice(bytes);
-        kernels.spread(groups, 32, 0, &padded, &mut values);
+        kernels.expand(groups, 32, 0, &padded, &mut values);
     }
     let used = kernels.count_ones(&values);
     let (mut fields, mut lengths) = ([shortest; 256], [0; 256]);
@@ -73,7 +73,7 @@ pub(crate) fn read(body: &mut &[u8]) -> Result<Canonical, Damage> {
         let from_shortest = NUMBERS[shortest.into()..].first_chunk().expect("128 numbers");
         kernels.unpack(take_bits(body, used * width)?, used, width, from_shortest, &mut fields);
     }
-    kernels.spread(&values, 256, 0, &fields, &mut lengths);
+    kernels.expand(&values, 256, 0, &fields, &mut lengths);
     if lengths.iter().fold(0, |all, len| all | len) > MAX_LEN as u8 {
         return Err(Damage("a table has a code longer than 15 bits"));
     }

@@ -3,14 +3,24 @@
 use super::lengths::Counts;
 use crate::arch::{ByteSet, Lanes, kernels, vectorised};
 
-/// A sample is made of runs of this many bytes.
-pub(crate) const RUN: usize = 16;
+/// A sample is made of clusters of this many neighbouring bytes.
+pub(crate) const CLUSTER: usize = 16;
 
 /// Enough for a code within a few tenths of a percent of the optimum.
 const SAMPLE_LEN: usize = 4096;
 
 /// The most bytes that `Lanes` can take, even when summed.
 const LANES_CAPACITY: usize = 1 << 15;
+
+/// Bytes that collide no more often than this many equally likely values are too flat to code. Their
+/// entropy is over 7.85 bits, and codes of whole bits save well under one percent of them.
+const FLAT_VALUES: u64 = 232;
+
+/// Whether `total` bytes with so many [`collisions`](Histogram::collisions) are too flat to code.
+/// `margin` lowers [`FLAT_VALUES`] by what the noise of a small sample could hide.
+pub(crate) fn is_flat(collisions: u64, total: u64, margin: u64) -> bool {
+    collisions * (FLAT_VALUES - margin) < total * total
+}
 
 /// How often each byte value occurs in `data`, which is shorter than 4 GiB.
 pub(crate) fn count(data: &[u8]) -> Counts {
@@ -22,13 +32,13 @@ pub(crate) fn count(data: &[u8]) -> Counts {
     counts
 }
 
-/// About `runs` runs of `data`: one from each stretch, at a place that the golden ratio picks, so
-/// that no period in the data lines up with them. They start at multiples of [`RUN`].
-pub(crate) fn sample_starts(len: usize, runs: usize) -> impl Iterator<Item = usize> {
-    let stretch = (len / RUN / runs).max(1);
-    (0..len / RUN / stretch).map(move |index| {
+/// About `clusters` clusters of `data`: one from each stratum, at a place that the golden ratio picks, so
+/// that no period in the data lines up with them. They start at multiples of [`CLUSTER`].
+pub(crate) fn sample_starts(len: usize, clusters: usize) -> impl Iterator<Item = usize> {
+    let stratum = (len / CLUSTER / clusters).max(1);
+    (0..len / CLUSTER / stratum).map(move |index| {
         let fraction = u64::from((index as u32).wrapping_mul(0x9E37_79B9));
-        (index * stretch + ((fraction * stretch as u64) >> 32) as usize) * RUN
+        (index * stratum + ((fraction * stratum as u64) >> 32) as usize) * CLUSTER
     })
 }
 
@@ -54,7 +64,7 @@ impl Histogram {
         Self::sum(lanes, data.len(), data.len())
     }
 
-    /// Counts a sample of `data`, or all of it if it is short. `lanes` start at zero.
+    /// Counts a sample of `data`, or all of it if it is under two samples long. `lanes` start at zero.
     pub fn sample(data: &[u8], lanes: &mut Lanes) -> Self {
         Self::sample_of(SAMPLE_LEN, data, lanes)
     }
@@ -68,20 +78,20 @@ impl Histogram {
         if data.len() < 2 * SAMPLE_LEN {
             return Self::of(data, lanes);
         }
-        // The stretches are whole runs, so the sample can come out up to twice as long as asked.
+        // The strata are whole clusters, so the sample can come out up to twice as long as asked.
         let sample_len = (data.len() / 8).clamp(least, LANES_CAPACITY / 2);
-        let mut starts = sample_starts(data.len(), sample_len / RUN);
-        let (mut batch, mut total) = ([[0; RUN]; SAMPLE_LEN / RUN], 0);
+        let mut starts = sample_starts(data.len(), sample_len / CLUSTER);
+        let (mut batch, mut total) = ([[0; CLUSTER]; SAMPLE_LEN / CLUSTER], 0);
         loop {
-            let copy = |(run, start): (&mut [u8; RUN], usize)| {
-                run.copy_from_slice(&data[start..start + RUN])
+            let copy = |(cluster, start): (&mut [u8; CLUSTER], usize)| {
+                cluster.copy_from_slice(&data[start..start + CLUSTER])
             };
-            let runs = batch.iter_mut().zip(&mut starts).map(copy).count();
-            if runs == 0 {
+            let clusters = batch.iter_mut().zip(&mut starts).map(copy).count();
+            if clusters == 0 {
                 break;
             }
-            kernels().count(batch[..runs].as_flattened(), lanes);
-            total += runs * RUN;
+            kernels().count(batch[..clusters].as_flattened(), lanes);
+            total += clusters * CLUSTER;
         }
         Self::sum(lanes, total, data.len())
     }
@@ -124,7 +134,7 @@ impl Histogram {
                         .zip(row)
                         .for_each(|(bits, &count)| *bits |= u8::from(count > 0) << bit);
                 }
-                kernels().gather(data, &mut seen);
+                kernels().find_symbols(data, &mut seen);
                 for (bit, row) in rows.iter_mut().enumerate() {
                     row.iter_mut().zip(seen.0).for_each(|(count, bits)| {
                         *count = (*count).max(u32::from(bits >> bit & 1))
@@ -162,9 +172,9 @@ impl Histogram {
         ) - self.total as u64
     }
 
-    /// Whether the counts are so even that a code would save well under one percent.
+    /// Whether the counts are too even to code: see [`FLAT_VALUES`].
     pub fn is_flat(&self) -> bool {
-        self.collisions() * 232 < (self.total as u64).pow(2)
+        is_flat(self.collisions(), self.total as u64, 0)
     }
 
     /// Scales a number of bits for the counted bytes to bytes for all the data.

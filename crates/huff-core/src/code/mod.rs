@@ -21,31 +21,16 @@
 //! | decode | [`Decoder`] for [`Bits`], [`TextDecoder`] for a text of `0` and `1` |
 //! | compare a code with the entropy | [`Analysis`] |
 
-mod analysis;
+// The files beside this one are the coder's hot path, for bytes. All that is public is in `toolkit`.
+pub(crate) mod algorithms;
 pub(crate) mod bit_io;
-mod bits;
-mod builder;
 pub(crate) mod canonical;
-mod characters;
-mod decoder;
-mod error;
-mod heap;
+pub(crate) mod entropy;
 pub(crate) mod histogram;
-mod in_place;
 pub(crate) mod lengths;
-pub(crate) mod package_merge;
-mod preorder;
-pub(crate) mod shannon_fano;
-mod text;
-mod tree;
-pub(crate) mod two_queues;
+mod toolkit;
 
-pub use self::analysis::{Analysis, byte_weights};
-pub use self::bits::Bits;
-pub(crate) use self::builder::Builder;
-pub use self::builder::{Algorithm, code_lengths};
-pub use self::decoder::Decoder;
-pub(crate) use self::decoder::Table;
-pub use self::error::{Error, Fault};
-pub use self::text::TextDecoder;
-pub use self::tree::Tree;
+pub use self::toolkit::{
+    Algorithm, Analysis, Bits, Decoder, Error, Fault, TextDecoder, Tree, byte_weights, code_lengths,
+};
+pub(crate) use self::toolkit::{Builder, Table};

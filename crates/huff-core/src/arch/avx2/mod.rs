@@ -13,8 +13,8 @@ mod planes;
 
 use std::arch::x86_64::__m256i;
 
-use super::Kernels;
 use super::pivot::mode;
+use super::{Features, Kernels};
 
 pub(super) fn detect() -> Option<&'static Kernels> {
     let present = is_x86_feature_detected!("avx2")
@@ -27,14 +27,15 @@ pub(super) fn detect() -> Option<&'static Kernels> {
 
 static KERNELS: Kernels = Kernels {
     name: "avx2",
+    features: Features::Avx2,
     count: super::scalar::count,
-    gather: pivot::gather,
+    find_symbols: pivot::find_symbols,
     partition: pivot::partition::<{ mode::PLAIN }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
-    sift: pivot::partition::<{ mode::SIFT }>,
+    compact: pivot::partition::<{ mode::COMPACT }>,
     pack: pivot::pack,
     merge: pivot::merge::<false>,
-    spread: pivot::merge::<true>,
+    expand: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones: pivot::count_ones,
     sort_by_length: super::scalar::sort_by_length,
@@ -43,7 +44,7 @@ static KERNELS: Kernels = Kernels {
 };
 
 avx2! {
-    pub(super) fn run<T>(work: impl FnOnce() -> T) -> T {
+    pub(super) fn with_features<T>(work: impl FnOnce() -> T) -> T {
         work()
     }
 }

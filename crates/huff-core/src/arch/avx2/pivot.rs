@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::twice;
-use crate::arch::pivot::{Confluence, Fork, mode};
+use crate::arch::pivot::{MergeArgs, PartitionArgs, mode};
 use crate::arch::prefetch::Ahead;
 use crate::arch::shared::shuffles::{
     MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes,
@@ -50,26 +50,26 @@ avx2! {
     }
 
     /// See [`PARTITION`] for the lanes.
-    pub(super) unsafe fn partition<const MODE: u8>(fork: &Fork) -> usize {
+    pub(super) unsafe fn partition<const MODE: u8>(args: &PartitionArgs) -> usize {
         // SAFETY: the caller's conditions are passed on. The ranks go to `right`, which may be `src`.
         unsafe {
             if MODE != mode::MAP {
-                return partition_with::<MODE>(fork, fork.src);
+                return partition_with::<MODE>(args, args.src);
             }
-            let low = Lookup::<8>::new(&fork.ranks.of[..128]);
-            if fork.ranks.ascii {
-                map(fork, |x| low.get(x));
+            let low = Lookup::<8>::new(&args.ranks.of[..128]);
+            if args.ranks.ascii {
+                map(args, |x| low.get(x));
             } else {
-                let (high, top) = (Lookup::<8>::new(&fork.ranks.of[128..]), _mm256_set1_epi8(i8::MIN));
-                map(fork, |x| _mm256_or_si256(low.get(x), high.get(_mm256_xor_si256(x, top))));
+                let (high, top) = (Lookup::<8>::new(&args.ranks.of[128..]), _mm256_set1_epi8(i8::MIN));
+                map(args, |x| _mm256_or_si256(low.get(x), high.get(_mm256_xor_si256(x, top))));
             }
-            partition_with::<MODE>(fork, fork.right)
+            partition_with::<MODE>(args, args.right)
         }
     }
 
     #[inline]
-    unsafe fn map(fork: &Fork, lookup: impl Fn(__m256i) -> __m256i) {
-        let &Fork { src, chunks, right, .. } = fork;
+    unsafe fn map(args: &PartitionArgs, lookup: impl Fn(__m256i) -> __m256i) {
+        let &PartitionArgs { src, chunks, right, .. } = args;
         for index in 0..2 * chunks {
             // SAFETY: both hold `chunks`.
             unsafe {
@@ -80,8 +80,8 @@ avx2! {
     }
 
     #[inline]
-    unsafe fn partition_with<const MODE: u8>(fork: &Fork, src: *const u8) -> usize {
-        let &Fork { chunks, key, bitmap, mut left, mut right, .. } = fork;
+    unsafe fn partition_with<const MODE: u8>(args: &PartitionArgs, src: *const u8) -> usize {
+        let &PartitionArgs { chunks, key, bitmap, mut left, mut right, .. } = args;
         let (keys, mut ahead) = (_mm256_set1_epi8(key as i8), Ahead::take(2 * chunks));
         for index in 0..2 * chunks {
             ahead.fetch();
@@ -90,7 +90,7 @@ avx2! {
             unsafe {
                 let at = src.add(32 * index);
                 let x = _mm256_loadu_si256(at.cast());
-                let masks = if MODE == mode::SIFT {
+                let masks = if MODE == mode::COMPACT {
                     !_mm256_movemask_epi8(_mm256_cmpeq_epi8(x, keys))
                 } else {
                     _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(x, keys), x))
@@ -103,7 +103,7 @@ avx2! {
                     let ones = usize::from(mask).count_ones() as usize;
                     _mm_storel_epi64(right.cast(), sides);
                     right = right.add(ones);
-                    if MODE != mode::SIFT {
+                    if MODE != mode::COMPACT {
                         let lefts = _mm_unpackhi_epi64(sides, sides);
                         _mm_storel_epi64(left.wrapping_add(8 * part).cast(), lefts);
                         left = left.wrapping_sub(ones);
@@ -112,12 +112,12 @@ avx2! {
                 left = left.wrapping_add(32);
             }
         }
-        right.addr() - fork.right.addr()
+        right.addr() - args.right.addr()
     }
 
     /// See [`MERGE_LOW`] for the lanes. A shuffle gives zero where the index is the other side's.
-    pub(super) unsafe fn merge<const CONSTANT: bool>(confluence: &Confluence) -> usize {
-        let &Confluence { bitmap, chunks, constant, mut left, mut right, out } = confluence;
+    pub(super) unsafe fn merge<const CONSTANT: bool>(args: &MergeArgs) -> usize {
+        let &MergeArgs { bitmap, chunks, constant, mut left, mut right, out } = args;
         let (constants, mut ahead) = (_mm_set1_epi8(constant as i8), Ahead::take(chunks));
         for index in 0..chunks {
             ahead.fetch();
@@ -141,7 +141,7 @@ avx2! {
             }
             left = left.wrapping_add(CHUNK);
         }
-        right.addr() - confluence.right.addr()
+        right.addr() - args.right.addr()
     }
 
     /// Two multiply-adds and a shift join 2, 4 and 8 fields: with 3 bits, `a b` gives `a + 8 * b`.
@@ -197,7 +197,7 @@ avx2! {
     }
 
     /// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
-    pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
+    pub(super) fn find_symbols(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
         let bits = const { twice(const_array!(16, 0, |lane| 1 << (lane / 2))) };
         let outside = |half: &[u8], rows: &Lookup<2>| {
             // SAFETY: half a chunk is 32 bytes.
@@ -207,7 +207,7 @@ avx2! {
             let member = _mm256_and_si256(row, _mm256_shuffle_epi8(bits, nibble));
             u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(member, _mm256_setzero_si256())) as u32)
         };
-        shared::gather(chunks, set, |chunk, set| {
+        shared::find_symbols(chunks, set, |chunk, set| {
             let rows = Lookup::new(&set.0);
             outside(&chunk[..32], &rows) | outside(&chunk[32..], &rows) << 32
         });

@@ -24,7 +24,8 @@ const fn last_of_half<const W: usize>() -> __m256i {
     twice(const_array!(16, 0, |lane| (16 - W + lane % W) as u8))
 }
 
-impl Vector for __m256i {
+// SAFETY: `load` and `store` are the unaligned moves of 32 bytes.
+unsafe impl Vector for __m256i {
     const LEN: usize = 32;
 
     #[inline(always)]

@@ -119,9 +119,9 @@ avx512! {
     }
 
     /// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
-    pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
+    pub(super) fn find_symbols(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
         let bits = const { vector(const_array!(64, 0, |lane| 1 << (lane / 8))) };
-        shared::gather(chunks, set, |&chunk, set| {
+        shared::find_symbols(chunks, set, |&chunk, set| {
             // SAFETY: the set has 32 bytes.
             let rows = _mm512_broadcast_i64x4(unsafe { _mm256_loadu_si256(set.0.as_ptr().cast()) });
             let x = vector(chunk);

@@ -3,7 +3,7 @@
 /// Compiles each function with the features that [`detect`] checks.
 macro_rules! avx512 {
     ($($function:item)*) => {$(
-        #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq,bmi1,bmi2,popcnt")]
+        #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq,bmi1,bmi2,lzcnt,popcnt")]
         $function
     )*};
 }
@@ -14,8 +14,8 @@ mod planes;
 
 use std::arch::x86_64::__m512i;
 
-use super::Kernels;
 use super::pivot::mode;
+use super::{Features, Kernels};
 
 pub(super) fn detect() -> Option<&'static Kernels> {
     let present = is_x86_feature_detected!("avx512f")
@@ -30,20 +30,27 @@ pub(super) fn detect() -> Option<&'static Kernels> {
 
 static KERNELS: Kernels = Kernels {
     name: "avx512",
+    features: Features::Avx512,
     count: count::count,
-    gather: count::gather,
+    find_symbols: count::find_symbols,
     partition: pivot::partition::<{ mode::PLAIN }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
-    sift: pivot::partition::<{ mode::SIFT }>,
+    compact: pivot::partition::<{ mode::COMPACT }>,
     pack: pivot::pack,
     merge: pivot::merge::<false>,
-    spread: pivot::merge::<true>,
+    expand: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones: pivot::count_ones,
     sort_by_length: pivot::sort_by_length,
     split: planes::split,
     join: planes::join,
 };
+
+avx512! {
+    pub(super) fn with_features<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+}
 
 #[inline(always)]
 const fn vector(bytes: [u8; 64]) -> __m512i {

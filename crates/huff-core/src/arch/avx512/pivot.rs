@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 
 use super::vector;
-use crate::arch::pivot::{Confluence, Fork, mode};
+use crate::arch::pivot::{MergeArgs, PartitionArgs, mode};
 use crate::arch::prefetch::{Ahead, before_writing};
 use crate::arch::shared::const_array;
 use crate::arch::shared::shuffles::close_words;
@@ -14,17 +14,17 @@ use crate::arch::{CHUNK, with_const_bits};
 
 avx512! {
     /// With key 5, `7 2 9 4` gives bits `1 0 1 0`, right `7 9` and left `2 4`.
-    pub(super) unsafe fn partition<const MODE: u8>(fork: &Fork) -> usize {
-        let (quarters, _) = fork.ranks.of.as_chunks();
+    pub(super) unsafe fn partition<const MODE: u8>(args: &PartitionArgs) -> usize {
+        let (quarters, _) = args.ranks.of.as_chunks();
         let [a, b, c, d] = [vector(quarters[0]), vector(quarters[1]), vector(quarters[2]), vector(quarters[3])];
         // SAFETY: the caller's conditions are passed on.
         unsafe {
             if MODE != mode::MAP {
-                partition_with::<MODE>(fork, |x| x)
-            } else if fork.ranks.ascii {
-                partition_with::<MODE>(fork, |x| _mm512_permutex2var_epi8(a, x, b))
+                partition_with::<MODE>(args, |x| x)
+            } else if args.ranks.ascii {
+                partition_with::<MODE>(args, |x| _mm512_permutex2var_epi8(a, x, b))
             } else {
-                partition_with::<MODE>(fork, |x| {
+                partition_with::<MODE>(args, |x| {
                     let (low, high) = (_mm512_permutex2var_epi8(a, x, b), _mm512_permutex2var_epi8(c, x, d));
                     _mm512_mask_blend_epi8(_mm512_movepi8_mask(x), low, high)
                 })
@@ -33,8 +33,8 @@ avx512! {
     }
 
     #[inline]
-    unsafe fn partition_with<const MODE: u8>(fork: &Fork, map: impl Fn(__m512i) -> __m512i) -> usize {
-        let &Fork { src, chunks, key, bitmap, left, right, .. } = fork;
+    unsafe fn partition_with<const MODE: u8>(args: &PartitionArgs, map: impl Fn(__m512i) -> __m512i) -> usize {
+        let &PartitionArgs { src, chunks, key, bitmap, left, right, .. } = args;
         let keys = _mm512_set1_epi8(key as i8);
         let (mut ones, mut ahead) = (0, Ahead::take(chunks));
         for index in 0..chunks {
@@ -42,7 +42,7 @@ avx512! {
             // SAFETY: each side has advanced by at most `index` chunks, and holds `chunks`.
             unsafe {
                 let x = map(_mm512_loadu_si512(src.add(CHUNK * index).cast()));
-                let mask = if MODE == mode::SIFT {
+                let mask = if MODE == mode::COMPACT {
                     _mm512_cmpneq_epu8_mask(x, keys)
                 } else {
                     _mm512_cmpge_epu8_mask(x, keys)
@@ -53,7 +53,7 @@ avx512! {
                 if MODE == mode::MAP {
                     before_writing(right.add(ones));
                 }
-                if MODE != mode::SIFT {
+                if MODE != mode::COMPACT {
                     let at = left.add(CHUNK * index - ones);
                     before_writing(at);
                     _mm512_storeu_si512(at.cast(), _mm512_mask_compress_epi8(x, !mask, x));
@@ -65,8 +65,8 @@ avx512! {
     }
 
     /// Bits `1 0 1 0`, right `7 9` and left `2 4` give `7 2 9 4`.
-    pub(super) unsafe fn merge<const CONSTANT: bool>(confluence: &Confluence) -> usize {
-        let &Confluence { bitmap, chunks, constant, left, right, out } = confluence;
+    pub(super) unsafe fn merge<const CONSTANT: bool>(args: &MergeArgs) -> usize {
+        let &MergeArgs { bitmap, chunks, constant, left, right, out } = args;
         let constants = _mm512_set1_epi8(constant as i8);
         let (mut ones, mut ahead) = (0, Ahead::take(chunks));
         for index in 0..chunks {

@@ -19,7 +19,8 @@ avx512! {
     }
 }
 
-impl Vector for __m512i {
+// SAFETY: `load` and `store` are the unaligned moves of 64 bytes.
+unsafe impl Vector for __m512i {
     const LEN: usize = 64;
 
     #[inline(always)]

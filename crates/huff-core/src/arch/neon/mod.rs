@@ -13,8 +13,8 @@ mod planes;
 
 use std::arch::aarch64::*;
 
-use super::Kernels;
 use super::pivot::mode;
+use super::{Features, Kernels};
 
 pub(super) fn detect() -> Option<&'static Kernels> {
     std::arch::is_aarch64_feature_detected!("neon").then_some(&KERNELS)
@@ -22,14 +22,15 @@ pub(super) fn detect() -> Option<&'static Kernels> {
 
 static KERNELS: Kernels = Kernels {
     name: "neon",
+    features: Features::Baseline,
     count: super::scalar::count,
-    gather: pivot::gather,
+    find_symbols: pivot::find_symbols,
     partition: pivot::partition::<{ mode::PLAIN }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
-    sift: pivot::partition::<{ mode::SIFT }>,
+    compact: pivot::partition::<{ mode::COMPACT }>,
     pack: pivot::pack,
     merge: pivot::merge::<false>,
-    spread: pivot::merge::<true>,
+    expand: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones: super::scalar::count_ones,
     sort_by_length: super::scalar::sort_by_length,
@@ -38,15 +39,26 @@ static KERNELS: Kernels = Kernels {
 };
 
 /// Sixteen plain bytes, in any pattern.
-trait Bytes16: Copy {}
+///
+/// # Safety
+///
+/// The type has a size of 16 bytes and no padding, and every pattern of them is a value.
+unsafe trait Bytes16: Copy {}
 
-impl Bytes16 for [u8; 16] {}
-impl Bytes16 for [i16; 8] {}
-impl Bytes16 for int16x8_t {}
-impl Bytes16 for uint8x16_t {}
-impl Bytes16 for uint16x8_t {}
-impl Bytes16 for uint32x4_t {}
-impl Bytes16 for uint64x2_t {}
+// SAFETY: 16 integers of 8 bits.
+unsafe impl Bytes16 for [u8; 16] {}
+// SAFETY: 8 integers of 16 bits.
+unsafe impl Bytes16 for [i16; 8] {}
+// SAFETY: 8 integers of 16 bits.
+unsafe impl Bytes16 for int16x8_t {}
+// SAFETY: 16 integers of 8 bits.
+unsafe impl Bytes16 for uint8x16_t {}
+// SAFETY: 8 integers of 16 bits.
+unsafe impl Bytes16 for uint16x8_t {}
+// SAFETY: 4 integers of 32 bits.
+unsafe impl Bytes16 for uint32x4_t {}
+// SAFETY: 2 integers of 64 bits.
+unsafe impl Bytes16 for uint64x2_t {}
 
 /// The same bytes as another type.
 #[inline(always)]

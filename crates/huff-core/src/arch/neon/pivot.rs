@@ -3,7 +3,7 @@
 use std::arch::aarch64::*;
 
 use super::cast;
-use crate::arch::pivot::{Confluence, Fork, mode};
+use crate::arch::pivot::{MergeArgs, PartitionArgs, mode};
 use crate::arch::shared::shuffles::{
     MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes,
 };
@@ -54,25 +54,25 @@ neon! {
     }
 
     /// See [`PARTITION`] for the lanes.
-    pub(super) unsafe fn partition<const MODE: u8>(fork: &Fork) -> usize {
-        let [a, b, c, d] = [0, 64, 128, 192].map(|start| quarter(&fork.ranks.of[start..]));
+    pub(super) unsafe fn partition<const MODE: u8>(args: &PartitionArgs) -> usize {
+        let [a, b, c, d] = [0, 64, 128, 192].map(|start| quarter(&args.ranks.of[start..]));
         // SAFETY: the caller's conditions are passed on.
         unsafe {
             if MODE != mode::MAP {
-                partition_with::<MODE>(fork, |x| x)
-            } else if fork.ranks.ascii {
-                partition_with::<MODE>(fork, |x| lookup(&[a, b], x))
+                partition_with::<MODE>(args, |x| x)
+            } else if args.ranks.ascii {
+                partition_with::<MODE>(args, |x| lookup(&[a, b], x))
             } else {
-                partition_with::<MODE>(fork, |x| lookup(&[a, b, c, d], x))
+                partition_with::<MODE>(args, |x| lookup(&[a, b, c, d], x))
             }
         }
     }
 
     #[inline]
-    unsafe fn partition_with<const MODE: u8>(fork: &Fork, map: impl Fn(uint8x16_t) -> uint8x16_t) -> usize {
-        let &Fork { src, chunks, key, bitmap, left, right, .. } = fork;
+    unsafe fn partition_with<const MODE: u8>(args: &PartitionArgs, map: impl Fn(uint8x16_t) -> uint8x16_t) -> usize {
+        let &PartitionArgs { src, chunks, key, bitmap, left, right, .. } = args;
         let keys = vdupq_n_u8(key);
-        let goes_right = |x| if MODE == mode::SIFT { vmvnq_u8(vceqq_u8(x, keys)) } else { vcgeq_u8(x, keys) };
+        let goes_right = |x| if MODE == mode::COMPACT { vmvnq_u8(vceqq_u8(x, keys)) } else { vcgeq_u8(x, keys) };
         let mut total = 0;
         for index in 0..chunks {
             // SAFETY: each side has advanced by no more than `src`, so it has as much room, and the
@@ -87,7 +87,7 @@ neon! {
                     let half = vdupq_n_u8(8 * (part % 2) as u8);
                     let sides = vqtbl1q_u8(x[part / 2], vaddq_u8(control(&PARTITION, mask), half));
                     vst1_u8(right.add(ones), vget_low_u8(sides));
-                    if MODE != mode::SIFT {
+                    if MODE != mode::COMPACT {
                         vst1_u8(left.add(CHUNK * index + 8 * part - ones), vget_high_u8(sides));
                     }
                     ones = total + usize::from(running[part]);
@@ -99,8 +99,8 @@ neon! {
     }
 
     /// See [`MERGE_LOW`] for the lanes. A look-up leaves alone those of the other side.
-    pub(super) unsafe fn merge<const CONSTANT: bool>(confluence: &Confluence) -> usize {
-        let &Confluence { bitmap, chunks, constant, left, right, out } = confluence;
+    pub(super) unsafe fn merge<const CONSTANT: bool>(args: &MergeArgs) -> usize {
+        let &MergeArgs { bitmap, chunks, constant, left, right, out } = args;
         let mut total = 0;
         for index in 0..chunks {
             // SAFETY: each side has advanced by no more than `out`, so it holds as much.
@@ -167,8 +167,8 @@ neon! {
     }
 
     /// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
-    pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
-        shared::gather(chunks, set, |chunk, set| {
+    pub(super) fn find_symbols(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
+        shared::find_symbols(chunks, set, |chunk, set| {
             // SAFETY: the set has 32 bytes.
             let rows = unsafe { vld1q_u8_x2(set.0.as_ptr()) };
             let outside = |x| {

@@ -31,7 +31,8 @@ fn shift<const W: usize>(x: uint8x16_t, bits: i8) -> uint8x16_t {
     }
 }
 
-impl Vector for uint8x16_t {
+// SAFETY: `load` and `store` are the unaligned moves of 16 bytes.
+unsafe impl Vector for uint8x16_t {
     const LEN: usize = 16;
 
     #[inline(always)]

@@ -9,16 +9,16 @@ pub(in crate::arch) fn count(data: &[u8], lanes: &mut Lanes) {
             lanes[index % 8][usize::from(byte)] += 1;
         }
     };
-    let (runs, tail) = data.as_chunks::<16>();
-    let mut ahead = Ahead::take(runs.len());
-    for run in runs {
-        tally(run);
+    let (steps, tail) = data.as_chunks::<16>();
+    let mut ahead = Ahead::take(steps.len());
+    for step in steps {
+        tally(step);
         ahead.fetch();
     }
     tally(tail);
 }
 
-pub(super) fn gather(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
+pub(super) fn find_symbols(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
     let mut seen = [0u8; 256];
     for chunk in chunks {
         chunk.iter().for_each(|&byte| seen[usize::from(byte)] = 1);

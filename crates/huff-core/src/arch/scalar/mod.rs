@@ -7,19 +7,20 @@ pub(super) mod planes;
 pub(super) use count::count;
 pub(super) use pivot::{count_ones, sort_by_length};
 
-use super::Kernels;
 use super::pivot::mode;
+use super::{Features, Kernels};
 
 pub(super) static KERNELS: Kernels = Kernels {
     name: "scalar",
+    features: Features::Baseline,
     count,
-    gather: count::gather,
+    find_symbols: count::find_symbols,
     partition: pivot::partition::<{ mode::PLAIN }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
-    sift: pivot::partition::<{ mode::SIFT }>,
+    compact: pivot::partition::<{ mode::COMPACT }>,
     pack: pivot::pack,
     merge: pivot::merge::<false>,
-    spread: pivot::merge::<true>,
+    expand: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones,
     sort_by_length,

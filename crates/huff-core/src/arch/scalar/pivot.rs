@@ -1,6 +1,6 @@
 //! Pivot kernels on the eight bytes of a word at once.
 
-use crate::arch::pivot::{Confluence, Fork, mode};
+use crate::arch::pivot::{MergeArgs, PartitionArgs, mode};
 use crate::arch::{CHUNK, with_const_bits};
 
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
@@ -49,7 +49,7 @@ static POPULATION: [u8; 256] = {
     table
 };
 
-fn compress(word: u64, mask: u8) -> u64 {
+fn compact(word: u64, mask: u8) -> u64 {
     let route = &ROUTES[usize::from(mask)];
     (0..3).fold(word & route.selected, |word, step| {
         let moving = word & route.moves[step];
@@ -79,8 +79,8 @@ unsafe fn store(at: *mut u8, word: u64) {
     unsafe { at.cast::<[u8; 8]>().write(word.to_le_bytes()) }
 }
 
-pub(super) unsafe fn partition<const MODE: u8>(fork: &Fork) -> usize {
-    let &Fork { mut src, chunks, key, ranks, right, .. } = fork;
+pub(super) unsafe fn partition<const MODE: u8>(args: &PartitionArgs) -> usize {
+    let &PartitionArgs { mut src, chunks, key, ranks, right, .. } = args;
     let keys = ONES * u64::from(key);
     // Adding this to the low seven bits of a byte carries if they reach those of the key.
     let complement = TOPS - (keys & !TOPS);
@@ -92,25 +92,25 @@ pub(super) unsafe fn partition<const MODE: u8>(fork: &Fork) -> usize {
             }
             src = right;
         }
-        if MODE == mode::SIFT {
-            partition_by::<false>(fork, src, |word| {
+        if MODE == mode::COMPACT {
+            partition_by::<false>(args, src, |word| {
                 (((word ^ keys) & !TOPS) + !TOPS) | (word ^ keys)
             })
         } else if key < 128 {
-            partition_by::<true>(fork, src, |word| ((word & !TOPS) + complement) | word)
+            partition_by::<true>(args, src, |word| ((word & !TOPS) + complement) | word)
         } else {
-            partition_by::<true>(fork, src, |word| ((word & !TOPS) + complement) & word)
+            partition_by::<true>(args, src, |word| ((word & !TOPS) + complement) & word)
         }
     }
 }
 
 /// `test` sets the top bit of each byte that goes right.
 unsafe fn partition_by<const KEEP_LEFT: bool>(
-    fork: &Fork,
+    args: &PartitionArgs,
     src: *const u8,
     test: impl Fn(u64) -> u64,
 ) -> usize {
-    let &Fork { chunks, bitmap, left, right, .. } = fork;
+    let &PartitionArgs { chunks, bitmap, left, right, .. } = args;
     let mut ones = 0;
     for index in 0..chunks * 8 {
         // SAFETY: each side has advanced by at most `index` words, and holds `chunks * 8`.
@@ -119,9 +119,9 @@ unsafe fn partition_by<const KEEP_LEFT: bool>(
             // The product gathers the eight top bits in its highest byte.
             let mask = ((test(word) & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
             bitmap.add(index).write(mask);
-            store(right.add(ones), compress(word, mask));
+            store(right.add(ones), compact(word, mask));
             if KEEP_LEFT {
-                store(left.add(8 * index - ones), compress(word, !mask));
+                store(left.add(8 * index - ones), compact(word, !mask));
             }
             ones += usize::from(POPULATION[usize::from(mask)]);
         }
@@ -129,8 +129,8 @@ unsafe fn partition_by<const KEEP_LEFT: bool>(
     ones
 }
 
-pub(super) unsafe fn merge<const CONSTANT: bool>(confluence: &Confluence) -> usize {
-    let &Confluence { bitmap, chunks, constant, left, right, out } = confluence;
+pub(super) unsafe fn merge<const CONSTANT: bool>(args: &MergeArgs) -> usize {
+    let &MergeArgs { bitmap, chunks, constant, left, right, out } = args;
     let constants = ONES * u64::from(constant);
     let mut ones = 0;
     for index in 0..chunks * 8 {

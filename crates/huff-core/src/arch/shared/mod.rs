@@ -19,9 +19,9 @@ macro_rules! const_array {
 }
 pub(super) use const_array;
 
-/// Implements `Gather`, given a test of a chunk against a set that has a bit for each byte outside.
+/// Implements `FindSymbols`, given a test of a chunk against a set that has a bit for each byte outside.
 #[inline(always)]
-pub(super) fn gather(
+pub(super) fn find_symbols(
     chunks: &[[u8; CHUNK]],
     set: &mut ByteSet,
     outside: impl Fn(&[u8; CHUNK], &ByteSet) -> u64,

@@ -7,9 +7,12 @@ use crate::arch::planes::{DELTA, Layout, ROTATE, with_const_layout};
 ///
 /// # Safety
 ///
-/// Every method needs the CPU to have the tier's features. `load` and `store` need a pointer that
-/// is valid for `LEN` bytes.
-pub(in crate::arch) trait Vector: Copy {
+/// An implementation's `LEN` divides [`CHUNK`] and is at least 8, and its `load` and `store` touch
+/// exactly `LEN` bytes, at any alignment. The loops' bounds rest on that.
+///
+/// The caller of any method vouches that the CPU has the tier's features, and of `load` and `store`
+/// that the pointer is valid for `LEN` bytes.
+pub(in crate::arch) unsafe trait Vector: Copy {
     /// The number of bytes, which divides a chunk.
     const LEN: usize;
 
@@ -32,6 +35,10 @@ pub(in crate::arch) trait Vector: Copy {
 }
 
 /// Implements `Split`. It is inlined into a function that enables the tier's features.
+///
+/// # Safety
+///
+/// As for `Split`, which gives the extents.
 #[inline(always)]
 pub(in crate::arch) unsafe fn split<V: Vector>(
     src: *const u8,
@@ -46,6 +53,10 @@ pub(in crate::arch) unsafe fn split<V: Vector>(
 }
 
 /// Implements `Join`. It is inlined into a function that enables the tier's features.
+///
+/// # Safety
+///
+/// As for `Split`, which gives the extents.
 #[inline(always)]
 pub(in crate::arch) unsafe fn join<V: Vector>(
     planes: *const u8,

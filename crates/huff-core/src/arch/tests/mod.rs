@@ -116,7 +116,7 @@ fn map_partition_divides_the_ranks() {
 }
 
 #[test]
-fn sift_drops_one_value_and_spread_puts_it_back() {
+fn compact_drops_one_value_and_expand_puts_it_back() {
     for_each_case(|case| {
         let (len, value) = (case.len, case.rng.u8(1..255));
         let data = case.around(value);
@@ -125,14 +125,14 @@ fn sift_drops_one_value_and_spread_puts_it_back() {
             let mut bits = case.random(whole_chunks(len) / 8);
             let mut kept = case.in_chunks(if in_place { &data } else { &[] });
             let ones = match in_place {
-                true => case.tier.sift_in_place(&mut kept, len, value, &mut bits),
-                false => case.tier.sift(&case.holding(&data), value, &mut bits, &mut kept),
+                true => case.tier.compact_in_place(&mut kept, len, value, &mut bits),
+                false => case.tier.compact(&case.holding(&data), value, &mut bits, &mut kept),
             };
             assert_eq!(ones, others.len());
             case.starts_with(&bits, &bitmap);
             case.starts_with(&kept, &others);
             let mut out = case.random(len);
-            case.tier.spread(&case.holding(&bitmap), len, value, &kept, &mut out);
+            case.tier.expand(&case.holding(&bitmap), len, value, &kept, &mut out);
             case.starts_with(&out, &data);
         }
     });
@@ -185,14 +185,14 @@ fn bytes_are_counted_by_lane() {
 }
 
 #[test]
-fn every_byte_is_gathered_into_the_set() {
+fn every_byte_is_added_to_the_set() {
     for_each_case(|case| {
         let data = case.random(case.len);
         let mut set = ByteSet::default();
         (0..case.rng.u32(..1000)).for_each(|_| set.insert(case.rng.u8(..)));
         let mut expected = set;
         data.iter().for_each(|&byte| expected.insert(byte));
-        case.tier.gather(&data, &mut set);
+        case.tier.find_symbols(&data, &mut set);
         assert_eq!(set, expected, "{}", case.tier.name);
     });
 }

@@ -64,7 +64,7 @@ impl Walk<'_, '_> {
                 let spare = spare.unwrap_or(out);
                 if let Node::Group { bits: 0, first } = self.tree.node(index + 1) {
                     self.node(right.into(), ones, sides, spare, None)?;
-                    self.kernels.spread(bitmap, len, self.code.symbols_from(first)[0], sides, out);
+                    self.kernels.expand(bitmap, len, self.code.symbols_from(first)[0], sides, out);
                 } else {
                     let middle = whole_chunks(len - ones);
                     self.node(index + 1, len - ones, sides, spare, None)?;

@@ -90,7 +90,7 @@ impl Walk<'_> {
                     let single = matches!(self.tree.node(index + 1), Node::Group { bits: 0, .. });
                     let bitmap = self.claim(len)?;
                     len = if single {
-                        kernels.sift_in_place(data, len, threshold - 1, bitmap)
+                        kernels.compact_in_place(data, len, threshold - 1, bitmap)
                     } else {
                         let ones = kernels.partition(data, len, threshold, bitmap, spare);
                         self.node(index + 1, len - ones, spare, &mut data[whole_chunks(ones)..])?;

@@ -1,9 +1,9 @@
 //! Finds the width, the alignment and the transform of numeric elements.
 
-use super::entropy::{self, BIT, MAX_SAMPLE};
 use crate::arch::{Lanes, Layout, Transform, kernels, vectorised};
-use crate::block::planes::Shape;
-use crate::code::histogram::{Histogram, RUN, sample_starts};
+use crate::block::filter::Shape;
+use crate::code::entropy::{self, BIT, MAX_SAMPLE};
+use crate::code::histogram::{CLUSTER, Histogram, sample_starts};
 
 /// A trial reads stretches of this many bytes.
 const STRETCH: usize = 64;
@@ -32,7 +32,7 @@ pub(crate) fn best_shape(data: &[u8], lanes: &Lanes, histogram: &Histogram) -> O
         }
         // Where two do equally well the first stands: rotating gathers more than a sample shows.
         for transform in [Transform::Rotate, Transform::None, Transform::Delta] {
-            trial.run(Shape { width, transform, head });
+            trial.consider(Shape { width, transform, head });
         }
     } else {
         // Smooth data can fill every lane evenly. It shows in neighbours that lie close.
@@ -41,12 +41,16 @@ pub(crate) fn best_shape(data: &[u8], lanes: &Lanes, histogram: &Histogram) -> O
         let needed =
             (PROBED / 16 + 10 * chance).min(PROBED / 4 + commonest).max(PROBED / 16 + 2 * chance);
         if closeness::<1>(data).iter().sum::<u64>() > needed {
-            trial.run(Shape { width: 1, transform: Transform::Delta, head: 0 });
+            trial.consider(Shape { width: 1, transform: Transform::Delta, head: 0 });
         }
         let scores = closeness::<4>(data);
         if scores.iter().sum::<u64>() > needed {
             for width in [2, 4] {
-                trial.run(Shape { width, transform: Transform::Delta, head: head(&scores, width) });
+                trial.consider(Shape {
+                    width,
+                    transform: Transform::Delta,
+                    head: head(&scores, width),
+                });
             }
         }
     }
@@ -62,7 +66,7 @@ pub(crate) fn best_head(data: &[u8], lanes: &Lanes, width: usize, transform: Tra
         return head(&lane_scores(lanes), width);
     }
     let mut trial = Trial { data, best: None };
-    (0..width).for_each(|head| trial.run(Shape { width, transform, head }));
+    (0..width).for_each(|head| trial.consider(Shape { width, transform, head }));
     trial.best.map_or(0, |(shape, _)| shape.head)
 }
 
@@ -128,14 +132,15 @@ fn head(scores: &Scores, width: usize) -> usize {
 }
 
 /// How many bytes [`closeness`] looks at.
-const PROBED: u64 = 16 * RUN as u64;
+const PROBED: u64 = 16 * CLUSTER as u64;
 
 /// How many bytes lie within 2 of the one `LAG` places on.
 fn closeness<const LAG: usize>(data: &[u8]) -> Scores {
-    let mut close = [0u8; RUN];
+    let mut close = [0u8; CLUSTER];
     for start in sample_starts(data.len() - LAG, 16).take(16) {
-        let (here, there) = (&data[start..start + RUN], &data[start + LAG..start + LAG + RUN]);
-        for lane in 0..RUN {
+        let (here, there) =
+            (&data[start..start + CLUSTER], &data[start + LAG..start + LAG + CLUSTER]);
+        for lane in 0..CLUSTER {
             close[lane] += u8::from(here[lane].wrapping_sub(there[lane]).wrapping_add(2) <= 4);
         }
     }
@@ -149,7 +154,7 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    fn run(&mut self, shape: Shape) {
+    fn consider(&mut self, shape: Shape) {
         let bits = self.bits(shape);
         if self.best.is_none_or(|(_, best)| bits + best / 64 < best) {
             self.best = Some((shape, bits));

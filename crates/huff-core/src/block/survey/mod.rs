@@ -4,28 +4,33 @@
 //! that passes one pays for trying transforms.
 
 mod elements;
-mod entropy;
 
 pub(crate) use elements::{best_head, best_shape};
 
+use super::MIN_RUNS_LEN;
 use super::huffman::quick_lengths;
-use super::runs;
-use crate::code::histogram::{Histogram, RUN, sample_starts};
+use crate::code::entropy::{self, BIT, binary};
+use crate::code::histogram::{self, CLUSTER, Histogram, sample_starts};
 use crate::code::lengths;
-use entropy::{BIT, binary};
+
+/// The sample of [`looks_random`], which pays only on data several times as long.
+const PROBE_CLUSTERS: usize = 32;
+
+/// The collisions in so few bytes vary by about 4%, which is this many values of an even alphabet.
+const PROBE_MARGIN: u64 = 8;
 
 /// Whether a small sample of `data` is so even that counting more would be wasted.
 pub(super) fn looks_random(data: &[u8]) -> bool {
-    if data.len() < 2048 {
+    if data.len() < 4 * PROBE_CLUSTERS * CLUSTER {
         return false;
     }
     let (mut counts, mut total) = ([0u16; 256], 0);
-    for start in sample_starts(data.len(), 32) {
-        data[start..start + RUN].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-        total += RUN as u32;
+    for start in sample_starts(data.len(), PROBE_CLUSTERS) {
+        data[start..start + CLUSTER].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        total += CLUSTER as u32;
     }
     let collisions = counts.iter().map(|&count| u32::from(count).pow(2)).sum::<u32>() - total;
-    collisions * 224 < total * total
+    histogram::is_flat(collisions.into(), total.into(), PROBE_MARGIN)
 }
 
 /// Whether `len` bytes are fewer than `data` would take with no filter. `histogram` is of `data`.
@@ -54,14 +59,14 @@ pub(crate) fn beats_plain_coding(len: usize, data: &[u8], histogram: &mut Histog
 /// The value to take out of `data`, if that looks like saving a few percent.
 pub(crate) fn runs_value(data: &[u8], histogram: &Histogram) -> Option<u8> {
     let (value, count) = histogram.mode();
-    if data.len() < runs::MIN_LEN || count * 8 < histogram.total {
+    if data.len() < MIN_RUNS_LEN || count * 8 < histogram.total {
         return None;
     }
     // All in 1024ths of the data: the share of the value, and of words that hold nothing else.
     const WHOLE: u64 = 1024;
     let (mut words, mut solid_words) = (0, 0);
     for start in sample_starts(data.len(), 64) {
-        for word in data[start..start + RUN].as_chunks().0 {
+        for word in data[start..start + CLUSTER].as_chunks().0 {
             words += 1;
             solid_words += u64::from(*word == [value; 8]);
         }
@@ -70,9 +75,9 @@ pub(crate) fn runs_value(data: &[u8], histogram: &Histogram) -> Option<u8> {
     let solid = (solid_words * WHOLE / words).min(share);
     // What it takes to tell the value from the others: a code spends a bit on that, at least.
     let coded = if 2 * share > WHOLE { WHOLE * BIT } else { binary(share, WHOLE) };
-    let sifted = binary(solid, WHOLE) / 8 + binary(share - solid, WHOLE - solid);
+    let taken_out = binary(solid, WHOLE) / 8 + binary(share - solid, WHOLE - solid);
     let others = (WHOLE - share) * 6 * BIT;
-    let saved = coded.saturating_sub(sifted);
+    let saved = coded.saturating_sub(taken_out);
     let saved_bytes = saved * data.len() as u64 / (WHOLE * 8 * BIT);
     (saved * 20 > coded + others && saved_bytes > 64.min(data.len() as u64 / 16)).then_some(value)
 }

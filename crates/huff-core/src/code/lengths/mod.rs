@@ -2,8 +2,8 @@
 
 mod round;
 
-use super::package_merge;
-use super::two_queues::{self, SENTINELS};
+use super::algorithms::package_merge;
+use super::algorithms::two_queues::{self, SENTINELS};
 use crate::arch::vectorised;
 
 /// The format's longest code.
@@ -18,7 +18,7 @@ pub(crate) type Lengths = [u8; 256];
 /// The optimal code of at most [`MAX_LEN`] bits. At least two values have a count.
 pub(crate) fn optimal(counts: &Counts) -> Lengths {
     let mut ranking = Ranking::new();
-    ranking.gather(counts);
+    ranking.list_symbols(counts);
     let symbols = &mut ranking.symbols[..ranking.len];
     symbols.sort_unstable_by_key(|&symbol| (counts[usize::from(symbol)], symbol));
     for (weight, &symbol) in ranking.weights.iter_mut().zip(&*symbols) {
@@ -79,7 +79,7 @@ impl Ranking {
     }
 
     /// Lists the symbols that occur, by value.
-    fn gather(&mut self, counts: &Counts) {
+    fn list_symbols(&mut self, counts: &Counts) {
         let mut len = 0;
         for (symbol, &count) in counts.iter().enumerate() {
             self.symbols[len % 256] = symbol as u8;
@@ -97,7 +97,7 @@ impl Ranking {
             (8 * place + (weight >> place)) as u8
         };
         let mut ranking = Self::new();
-        ranking.gather(counts);
+        ranking.list_symbols(counts);
         let symbols = ranking.symbols;
         let (mut keys, mut next, mut highest) = ([0; 256], [0u8; 256], 0);
         for (key, &symbol) in keys.iter_mut().zip(&symbols[..ranking.len]) {

@@ -1,7 +1,7 @@
 //! Decoding by one look-up of the next few bits, with the tree behind it for longer codewords.
 
 use crate::code::bit_io::Reader;
-use crate::code::tree::{Link, Target};
+use crate::code::toolkit::tree::{Link, Target};
 use crate::code::{Bits, Tree};
 
 #[derive(Clone, Debug, Default)]

@@ -2,7 +2,8 @@
 
 use std::f64::consts::LOG2_E;
 
-use super::{Error, builder, histogram};
+use super::{Error, builder};
+use crate::code::histogram;
 
 /// How often each byte value occurs in `bytes`.
 ///

@@ -1,6 +1,6 @@
 //! Decoding a byte at a time, with the tree's inner nodes as states (Choueka, Klein and Perl).
 
-use crate::code::builder::admit;
+use crate::code::toolkit::builder::admit;
 use crate::code::{Bits, Error, Tree};
 
 /// This keeps the transitions to 8 MiB, and a state in 16 bits.

@@ -2,7 +2,7 @@
 
 /// Calls `level` with the number of leaves at depth 1, 2 and so on, and uses no memory but `cells`,
 /// which start as at least two ascending weights whose sum fits.
-pub(super) fn leaves_by_depth(cells: &mut [u64], mut level: impl FnMut(usize)) {
+pub(crate) fn leaves_by_depth(cells: &mut [u64], mut level: impl FnMut(usize)) {
     // Inner node `n` takes cell `n`, whose leaf is merged by then. The cell holds the node's weight
     // until the node is merged too, and its parent's number from then on.
     let root = cells.len() - 2;

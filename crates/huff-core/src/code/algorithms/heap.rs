@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// Sets the depth of each of at least two `weights`, whose sum fits.
-pub(super) fn depths(weights: &[u64], depths: &mut [u8]) {
+pub(crate) fn depths(weights: &[u64], depths: &mut [u8]) {
     // Leaves have the lowest numbers, so they win ties and the tree stays shallow.
     let mut heap: BinaryHeap<_> = weights.iter().copied().zip(0..).map(Reverse).collect();
     let mut parents = vec![0; 2 * weights.len() - 1];

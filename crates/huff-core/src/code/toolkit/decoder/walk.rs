@@ -1,12 +1,16 @@
 //! Decoding by single bits.
 
-use crate::code::tree::Target;
+use crate::code::toolkit::tree::Target;
 use crate::code::{Bits, Error, Fault, Tree};
 
 impl Tree {
     /// Moves `node` along one edge. At a leaf, returns its symbol and moves back to the root.
     #[inline]
-    pub(in crate::code) fn step(&self, node: &mut usize, bit: bool) -> Result<Option<u32>, Fault> {
+    pub(in crate::code::toolkit) fn step(
+        &self,
+        node: &mut usize,
+        bit: bool,
+    ) -> Result<Option<u32>, Fault> {
         let (next, symbol) = match self.follow(*node, bit) {
             Target::Inner(child) => (child, None),
             Target::Leaf(symbol) => (0, Some(symbol)),

@@ -1,6 +1,7 @@
 //! Code lengths from weights, for an alphabet of any size.
 
-use super::{Error, heap, in_place, package_merge, shannon_fano, two_queues};
+use super::Error;
+use crate::code::algorithms::{heap, in_place, package_merge, shannon_fano, two_queues};
 
 /// The largest alphabet. A tree's links keep a bit for a flag, and scratch sizes fit in 32 bits.
 const MAX_SYMBOLS: usize = 1 << 24;

@@ -1,6 +1,7 @@
 //! Entropy in integer arithmetic, so that every machine decides alike. Bits are in 256ths.
 
-pub(super) const BIT: u64 = 256;
+/// One bit, in the unit of this module.
+pub(crate) const BIT: u64 = 256;
 
 /// 256 * log2(1 + n / 256), by squaring: each square that reaches 2 is a bit of the logarithm.
 static FRACTIONS: [u8; 256] = {
@@ -20,18 +21,18 @@ static FRACTIONS: [u8; 256] = {
 };
 
 /// log2 of `value`, which is under 2^56. Zero gives zero.
-pub(super) const fn log2(value: u64) -> u64 {
+pub(crate) const fn log2(value: u64) -> u64 {
     let whole = if value == 0 { 0 } else { value.ilog2() };
     whole as u64 * BIT + FRACTIONS[(value << 8 >> whole) as usize % 256] as u64
 }
 
 /// The bits to tell `part` things from the rest of `whole`.
-pub(super) fn binary(part: u64, whole: u64) -> u64 {
+pub(crate) fn binary(part: u64, whole: u64) -> u64 {
     (whole * log2(whole)).saturating_sub(part * log2(part) + (whole - part) * log2(whole - part))
 }
 
 /// The most bytes that [`of_sample`] takes.
-pub(super) const MAX_SAMPLE: usize = 1024;
+pub(crate) const MAX_SAMPLE: usize = 1024;
 
 /// n * log2(n), less the 0.72 bits by which each value seen makes a sample look more orderly than
 /// its source (the Miller-Madow correction).
@@ -45,7 +46,7 @@ static ORDER: [i32; MAX_SAMPLE + 1] = {
 };
 
 /// The bits that a sample would take under a code for its source.
-pub(super) fn of_sample(sample: &[u8]) -> u64 {
+pub(crate) fn of_sample(sample: &[u8]) -> u64 {
     let mut counts = [[0u16; 256]; 2];
     for (index, &byte) in sample.iter().enumerate() {
         counts[index % 2][usize::from(byte)] += 1;
