@@ -93,6 +93,40 @@ fn the_first_fault_wins_and_all_data_before_it_is_delivered() {
     }
 }
 
+/// Runs `body` while the blocking pool's only thread is held, as a read of a quiet pipe holds it.
+fn with_a_full_pool(body: impl FnOnce()) {
+    let runtime = Builder::new_current_thread().max_blocking_threads(1).build().unwrap();
+    let _inside = runtime.enter();
+    let (_release, held) = mpsc::channel::<()>();
+    runtime.spawn_blocking(move || held.recv());
+    body();
+}
+
+#[test]
+fn what_was_read_before_a_pause_is_delivered_though_the_pool_is_full() {
+    let plain = text(300 * KIB);
+    let coded = compress(&plain);
+    with_a_full_pool(|| {
+        let mut encoder = reading(read::HuffEncoder::new(Wire::source(&plain).gated(plain.len())));
+        encoder.read_until(&mut Vec::new(), |seen| coded.len() - seen.len() < 100);
+        let mut decoder = reading(read::HuffDecoder::new(Wire::source(&coded).gated(coded.len())));
+        decoder.read_until(&mut Vec::new(), |seen| seen == plain);
+    });
+}
+
+#[test]
+fn a_flush_completes_though_the_pool_is_full() {
+    let plain = text(300 * KIB);
+    with_a_full_pool(|| {
+        let (coded, restored) = (Wire::sink(), Wire::sink());
+        let mut encoder = writing(write::HuffEncoder::new(coded.clone()));
+        encoder.write_all(&plain).and_then(|()| encoder.flush()).unwrap();
+        let mut decoder = writing(write::HuffDecoder::new(restored.clone()));
+        decoder.write_all(&coded.state().written).and_then(|()| decoder.flush()).unwrap();
+        assert!(restored.state().written == plain);
+    });
+}
+
 #[test]
 fn the_polling_thread_codes_nothing_and_queues_little_however_well_the_data_compresses() {
     let runtime = Builder::new_current_thread().max_blocking_threads(1).build().unwrap();

@@ -9,6 +9,9 @@
 //! The [`read`] adapters are the faster ones: the source reads straight into a batch, and
 //! [`copy_buf`](https://docs.rs/tokio/1/tokio/io/fn.copy_buf.html) writes straight out of one.
 //!
+//! If the pool has no thread to give when a flush or a pause in the input makes output due, the
+//! polling task codes that output itself, a batch to a poll.
+//!
 //! They must be polled inside a tokio runtime, of either flavour, and fail if they are not.
 
 mod pipeline;

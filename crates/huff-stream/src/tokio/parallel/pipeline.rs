@@ -141,6 +141,14 @@ impl<S: Splitter> Pipeline<S> {
         }
     }
 
+    /// Follows [`Status::Busy`] when the output is owed now, since the input has paused. It sees to
+    /// it that the output comes even if the blocking pool never gives a thread.
+    pub fn insist(&self, waker: &Waker) {
+        if self.pool.rescue() {
+            waker.wake_by_ref();
+        }
+    }
+
     pub fn output(&self) -> &[u8] {
         self.current.as_ref().map_or(&[], Job::output)
     }

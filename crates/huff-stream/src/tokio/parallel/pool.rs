@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::Waker;
+use std::time::{Duration, Instant};
 
 use huff_core::internal::batch::Job;
 use tokio::runtime::Handle;
@@ -14,6 +15,8 @@ use tokio::runtime::Handle;
 /// The owner is woken when no more than this many jobs per worker are left to start. That is early
 /// enough to refill the queue, and late enough for one wake-up to serve several jobs.
 const LOW_WATER: usize = 2;
+/// A blocking pool with a thread to spare starts a worker well within this, even on a busy machine.
+const MAX_START_DELAY: Duration = Duration::from_millis(10);
 
 #[derive(Debug)]
 pub(super) struct Pool<J: Job> {
@@ -31,6 +34,10 @@ struct State<J: Job> {
     /// The idle coders, each with the number of the job that may follow on from it.
     coders: Vec<(u64, J::Coder)>,
     workers: usize,
+    /// Those of the workers that have been given a thread.
+    running: usize,
+    /// When a job was first found with no thread to run it, unless a worker has run one since.
+    stalled_since: Option<Instant>,
     waker: Option<Waker>,
     /// Why a job will never finish.
     broken: Option<&'static str>,
@@ -44,6 +51,8 @@ impl<J: Job> Pool<J> {
             taken: 0,
             coders: vec![(0, J::Coder::default())],
             workers: 0,
+            running: 0,
+            stalled_since: None,
             waker: None,
             broken: None,
         };
@@ -52,8 +61,12 @@ impl<J: Job> Pool<J> {
 
     /// Queues `job`, and adds a worker if there are fewer than `threads`.
     pub fn submit(&self, job: J, threads: usize) {
+        lock(&self.shared).waiting.push_back(job);
+        self.add_worker(threads);
+    }
+
+    fn add_worker(&self, threads: usize) {
         let mut state = lock(&self.shared);
-        state.waiting.push_back(job);
         if state.workers >= threads || !state.can_start() {
             return;
         }
@@ -87,6 +100,25 @@ impl<J: Job> Pool<J> {
         let Some((number, mut job, mut coder)) = lock(&self.shared).start() else { return false };
         job.run(&mut coder);
         lock(&self.shared).complete(number, job, coder);
+        true
+    }
+
+    /// Runs the next job on this thread if the blocking pool has no thread for it. Returns whether
+    /// the job had none, and so whether the caller must come back without being woken.
+    ///
+    /// The pool may be full of reads that wait for this very output. It does not say so, and the
+    /// runtime may have no timer, so the only test is to look again until a worker is overdue.
+    pub fn rescue(&self) -> bool {
+        let mut state = lock(&self.shared);
+        if state.running > 0 || !state.can_start() {
+            return false;
+        }
+        let waited = state.stalled_since.get_or_insert_with(Instant::now).elapsed();
+        drop(state);
+        if waited >= MAX_START_DELAY && self.help() {
+            // A worker that came meanwhile has left, if the next job follows on from that one.
+            self.add_worker(1);
+        }
         true
     }
 
@@ -150,12 +182,18 @@ struct Worker<J: Job> {
 impl<J: Job> Worker<J> {
     fn run(mut self) {
         let mut done = None;
+        lock(&self.shared).running += 1;
         while !self.retired {
             let mut state = lock(&self.shared);
             let waker = done.take().and_then(|(n, job, coder)| state.complete(n, job, coder));
             let next = state.start();
             self.retired = next.is_none();
-            state.workers -= usize::from(self.retired);
+            if self.retired {
+                state.workers -= 1;
+                state.running -= 1;
+            } else {
+                state.stalled_since = None;
+            }
             drop(state);
             if let Some(waker) = waker {
                 waker.wake();

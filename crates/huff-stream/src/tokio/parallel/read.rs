@@ -90,7 +90,12 @@ impl<S: Splitter> Reader<S> {
             match self.coder.collect((!hungry).then(|| cx.waker()))? {
                 Status::Output => {}
                 Status::Busy if hungry => return yield_now(cx),
-                Status::Busy => return Poll::Pending,
+                Status::Busy => {
+                    if paused || self.error.is_some() || !self.coder.splitter.is_open() {
+                        self.coder.insist(cx.waker());
+                    }
+                    return Poll::Pending;
+                }
                 Status::Idle => {
                     self.coder.splitter.outcome()?;
                     self.error.take().map_or(Ok(()), Err)?;

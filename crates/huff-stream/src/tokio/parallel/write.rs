@@ -141,7 +141,12 @@ impl<S: Splitter> Push for Pipeline<S> {
             self.splitter.finish();
         }
         self.splitter.flush();
-        ready!(self.poll_send_until(sink, cx, |_| false))?;
+        if self.poll_send_until(sink, cx, |_| false)?.is_pending() {
+            if self.output().is_empty() {
+                self.insist(cx.waker());
+            }
+            return Poll::Pending;
+        }
         Poll::Ready(Ok(self.splitter.outcome()))
     }
 }
