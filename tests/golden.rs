@@ -43,13 +43,18 @@ fn each_stream_decodes_to_its_data_and_its_messages() {
         assert!(decoder.at_frame_end() && plain.is_empty(), "{name}: too short");
         assert_eq!(messages, if recipe.cut == Cut::Message { recipe.pieces } else { &[] });
     }
+    // The harness would hide what `eprintln!` prints.
+    writeln!(std::io::stderr(), "{}", decoded_on(huff_core::kernel_tier())).unwrap();
 }
 
-/// A process picks its tier once, so each tier needs a process of its own. The variable is a cap:
-/// for a tier that this CPU lacks, the next one runs.
+fn decoded_on(tier: &str) -> String {
+    format!("the golden streams decoded on the {tier} tier")
+}
+
+/// A process picks its tier once, so each tier that this CPU has needs a process of its own.
 #[test]
 fn each_stream_decodes_on_every_tier() {
-    for tier in ["avx512", "avx2", "neon", "scalar"] {
+    for tier in huff_core::internal::supported_tiers() {
         let output = Command::new(std::env::current_exe().unwrap())
             .args(["--exact", "each_stream_decodes_to_its_data_and_its_messages"])
             .env("HUFF_KERNELS", tier)
@@ -57,6 +62,8 @@ fn each_stream_decodes_on_every_tier() {
             .unwrap();
         let report = String::from_utf8_lossy(&output.stdout);
         assert!(output.status.success() && report.contains(" 1 passed"), "{tier}: {report}");
+        assert_eq!(String::from_utf8_lossy(&output.stderr).trim(), decoded_on(tier));
+        writeln!(std::io::stderr(), "{}", decoded_on(tier)).unwrap();
     }
 }
 

@@ -59,7 +59,7 @@ fn main() -> Result<()> {
     report::files(&names, &rows);
     report::summary(&names, &means);
     if args.block_sizes.is_empty() {
-        stages::report(&files, args.rounds);
+        stages::report(&files, args.rounds)?;
     }
     if let Some(path) = args.chart {
         std::fs::write(path, chart::draw(&names, &means, files.len()))?;

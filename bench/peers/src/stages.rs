@@ -1,50 +1,82 @@
-//! huff's time per stage of a 32 KiB block.
+//! huff's time per stage of a 32 KiB block, from the marks in the coder itself.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::time::Instant;
 
-use huff_core::internal::stages::Stages;
+use anyhow::Result;
+use huff_core::internal::stages::{Stage, observe};
+use huff_core::{Compressor, Decompressor, Filter, Options, max_compressed_len};
 
-/// The stages, and the microseconds that each takes.
-type Times = Vec<(&'static str, f64)>;
+const BLOCK_LEN: f64 = 32768.0;
 
-/// One pass over a file: the mean over those blocks that get a code.
-fn pass(stages: &mut Stages, plain: &[u8]) -> Times {
-    let (mut totals, mut laps, mut blocks) = (Times::new(), Times::with_capacity(16), 0.0);
-    let mut rest = plain;
-    while let Some(block) = rest.split_off(..32 << 10) {
-        laps.clear();
-        let mut last = Instant::now();
-        let coded = stages.run(block, rest, &mut |stage| {
-            let now = Instant::now();
-            laps.push((stage, (now - std::mem::replace(&mut last, now)).as_secs_f64() * 1e6));
+/// The microseconds that each stage takes.
+type Times = BTreeMap<Stage, f64>;
+
+thread_local! {
+    static MARKS: RefCell<Vec<(Stage, Instant)>> = const { RefCell::new(Vec::new()) };
+}
+
+fn mark(stage: Stage) {
+    MARKS.with_borrow_mut(|marks| marks.push((stage, Instant::now())));
+}
+
+/// Each stage's least time in `rounds` runs of `work`.
+fn fastest(
+    rounds: u32,
+    mut work: impl FnMut() -> Result<usize, huff_core::Error>,
+) -> Result<Times> {
+    let mut best = Times::new();
+    for _ in 0..rounds {
+        MARKS.with_borrow_mut(Vec::clear);
+        mark(Stage::Frame);
+        work()?;
+        mark(Stage::Frame);
+        let mut times = Times::new();
+        MARKS.with_borrow(|marks| {
+            for [(stage, start), (_, end)] in marks.array_windows() {
+                *times.entry(*stage).or_default() += (*end - *start).as_secs_f64() * 1e6;
+            }
         });
-        if coded {
-            combine(&mut totals, &laps, |total, lap| total + lap);
-            blocks += 1.0;
+        for (stage, time) in times {
+            best.entry(stage).and_modify(|least| *least = least.min(time)).or_insert(time);
         }
     }
-    totals.into_iter().map(|(stage, total)| (stage, total / blocks)).collect()
+    Ok(best)
 }
 
-fn combine(into: &mut Times, more: &Times, merge: fn(f64, f64) -> f64) {
-    into.iter_mut().zip(more).for_each(|((_, old), (_, new))| *old = merge(*old, *new));
-    if into.is_empty() {
-        into.clone_from(more);
-    }
-}
-
-pub fn report(files: &[Vec<u8>], rounds: u32) {
-    let (mut stages, mut sums, mut counted) = (Stages::default(), Times::new(), 0.0);
+/// The times per block to encode and to decode, as a mean over the files.
+fn per_block(files: &[Vec<u8>], filter: Filter, rounds: u32) -> Result<[Times; 2]> {
+    let mut compressor = Compressor::new(Options::default().with_filter(filter));
+    let (mut decompressor, mut means) = (Decompressor::default(), [Times::new(), Times::new()]);
     for plain in files {
-        let mut best = Times::new();
-        (0..rounds).for_each(|_| combine(&mut best, &pass(&mut stages, plain), f64::min));
-        counted += f64::from(!best.is_empty());
-        combine(&mut sums, &best, |sum, time| sum + time);
+        let (mut coded, mut restored) = (vec![0; max_compressed_len(plain.len())], plain.clone());
+        let len = compressor.compress_into(plain, &mut coded)?;
+        let encode = fastest(rounds, || compressor.compress_into(plain, &mut coded))?;
+        let decode =
+            fastest(rounds, || decompressor.decompress_into(&coded[..len], &mut restored))?;
+        let share = BLOCK_LEN / plain.len() as f64 / files.len() as f64;
+        for (mean, times) in means.iter_mut().zip([encode, decode]) {
+            times
+                .into_iter()
+                .for_each(|(stage, time)| *mean.entry(stage).or_default() += time * share);
+        }
     }
-    println!(
-        "\nhuff per unfiltered 32 KiB block, mean over the files.\n\n| stage | µs |\n| --- | --- |"
-    );
-    for (stage, sum) in sums {
-        println!("| {stage} | {:.2} |", sum / counted);
+    Ok(means)
+}
+
+/// The marks stay on afterwards, so this is the last thing to measure.
+pub fn report(files: &[Vec<u8>], rounds: u32) -> Result<()> {
+    observe(mark);
+    let (off, auto) =
+        (per_block(files, Filter::Off, rounds)?, per_block(files, Filter::Auto, rounds)?);
+    println!("\nhuff's µs per 32 KiB block, mean over the files.\n");
+    println!("| stage | `Filter::Off` | `Filter::Auto` |\n| --- | --- | --- |");
+    for ((direction, off), auto) in ["encode", "decode"].into_iter().zip(off).zip(auto) {
+        for (stage, time) in auto {
+            let unfiltered = off.get(&stage).unwrap_or(&0.0);
+            println!("| {direction}: {stage:?} | {unfiltered:.2} | {time:.2} |");
+        }
     }
+    Ok(())
 }

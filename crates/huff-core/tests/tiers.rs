@@ -3,10 +3,12 @@
 #[path = "coding/data.rs"]
 mod data;
 
+use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
+use huff_core::internal::supported_tiers;
 use huff_core::{Compressor, Filter, Method, Options, decompress, kernel_tier};
 
 /// Frames for data of every kind under every filter and method, each checked by a round trip.
@@ -36,13 +38,14 @@ fn every_tier_writes_the_same_bytes() {
         return fs::write(path, frames()).unwrap();
     }
     let expected = frames();
-    for cap in ["avx2", "scalar"] {
+    for cap in supported_tiers() {
         let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("frames-{cap}"));
         let mut copy = Command::new(env::current_exe().unwrap());
         let output = copy.env("HUFF_KERNELS", cap).env("HUFF_TEST_DUMP", &path).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
         assert!(fs::read(&path).unwrap() == expected, "{cap} differs from {}", kernel_tier());
-        let tier = fs::read_to_string(path.with_extension("tier")).unwrap();
-        assert!(tier != "avx512" && (cap != "scalar" || tier == cap));
+        assert_eq!(fs::read_to_string(path.with_extension("tier")).unwrap(), cap);
+        // The harness would hide what `eprintln!` prints.
+        writeln!(std::io::stderr(), "the {cap} tier wrote the same bytes").unwrap();
     }
 }

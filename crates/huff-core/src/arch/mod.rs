@@ -76,6 +76,11 @@ fn supported() -> impl Iterator<Item = &'static Kernels> {
     .flatten()
 }
 
+/// The names of the tiers that this CPU can run, fastest first.
+pub fn supported_tiers() -> impl Iterator<Item = &'static str> {
+    supported().map(|tier| tier.name)
+}
+
 /// The fastest supported tier that is not above `cap`. An unknown name caps nothing.
 fn pick(cap: &str) -> &'static Kernels {
     const FASTEST_FIRST: [&str; 4] = ["avx512", "avx2", "neon", "scalar"];

@@ -1,6 +1,7 @@
 //! A table and a payload, or a stored or repeat body where that is better.
 
 use super::scratch::Scratch;
+use super::stages::Stage;
 use super::{Coded, Kind, pivot, repeat, serial, stored, table};
 use crate::arch::CHUNK;
 use crate::code::canonical::Canonical;
@@ -13,6 +14,7 @@ pub(crate) const MIN_PIVOT_LEN: usize = 1024;
 
 /// The code that the default method gives to a histogram.
 pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
+    Stage::Lengths.begin();
     // Codes much past 12 bits save next to nothing, and each further length adds nodes.
     let floor = (histogram.total >> 12).max(1) as u32;
     let build = if histogram.len < MIN_PIVOT_LEN { lengths::quick } else { lengths::for_pivot };
@@ -29,8 +31,10 @@ impl Encoder {
     /// Codes `plain` in at most as many bytes, by a `histogram` of it that may be of a sample.
     pub fn encode(&mut self, plain: &[u8], histogram: &mut Histogram, body: &mut [u8]) -> Coded {
         if histogram.is_flat() {
+            Stage::Frame.begin();
             return stored::encode(plain, body);
         }
+        Stage::Cover.begin();
         histogram.cover(plain);
         if histogram.distinct() == 1 {
             return repeat::encode(plain[0], body);
@@ -78,11 +82,14 @@ impl Encoder {
         out: &mut [u8],
         limit: usize,
     ) -> Option<usize> {
-        if plain.len() < MIN_PIVOT_LEN {
+        Stage::Payload.begin();
+        let len = if plain.len() < MIN_PIVOT_LEN {
             Some(serial::Encoder::new(code).encode(plain, out))
         } else {
             pivot::encode(code, plain, &mut out[..limit + CHUNK], &mut self.scratch)
-        }
+        };
+        Stage::Frame.begin();
+        len
     }
 }
 
@@ -113,6 +120,9 @@ impl Decoder {
         body: &mut &[u8],
         plain: &mut [u8],
     ) -> Result<(), Damage> {
-        pivot::decode(code, body, plain, &mut self.scratch)
+        Stage::Payload.begin();
+        let result = pivot::decode(code, body, plain, &mut self.scratch);
+        Stage::Frame.begin();
+        result
     }
 }

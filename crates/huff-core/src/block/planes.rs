@@ -9,6 +9,7 @@
 
 use super::filter::Shape;
 use super::scratch::Scratch;
+use super::stages::Stage;
 use super::{Coded, Kind, section, take};
 use crate::arch::{CHUNK, Layout, Transform, kernels, whole_chunks};
 use crate::error::Damage;
@@ -46,6 +47,7 @@ impl Planes {
         let (head, rest) = plain.split_at(shape.head);
         let (elements, tail) = rest.split_at(count * shape.width);
         let planes = self.scratch.get(room(plain.len()));
+        Stage::Filter.begin();
         kernels().split(elements, layout, planes);
 
         body[0] =
@@ -84,7 +86,9 @@ impl Planes {
             sections.decode(body, &mut plane[..count])?;
         }
         tail.copy_from_slice(take(body, tail.len())?);
+        Stage::Filter.begin();
         kernels().join(planes, layout, elements);
+        Stage::Frame.begin();
         Ok(())
     }
 }

@@ -5,6 +5,7 @@
 
 use super::scratch::Scratch;
 use super::section::{Decoder, Encoder, take_kind, with_kind};
+use super::stages::Stage;
 use super::{Coded, Kind, MIN_RUNS_LEN, repeat, take};
 use crate::arch::{kernels, whole_chunks};
 use crate::code::histogram::Histogram;
@@ -27,6 +28,7 @@ impl Encoder {
     pub fn runs(&mut self, plain: &[u8], value: u8, body: &mut [u8]) -> Option<Coded> {
         let mut scratch = self.runs.0.pop().unwrap_or_default();
         let (others, bitmap) = Buffers::split(&mut scratch, plain.len());
+        Stage::Filter.begin();
         let count = kernels().compact(plain, value, bitmap, others);
         let coded = if count == 0 {
             Some(repeat::encode(value, body))
@@ -37,6 +39,7 @@ impl Encoder {
             let len = 1 + self.encode(&bitmap[..plain.len().div_ceil(8)], &mut body[1..]);
             let others = &others[..count];
             (len + 1 + count < plain.len()).then(|| {
+                Stage::Count.begin();
                 let mut histogram = Histogram::sample_part(others);
                 let encode = |body: &mut [u8]| self.huffman.encode(others, &mut histogram, body);
                 Coded { kind: Kind::Runs, len: len + with_kind(others, &mut body[len..], encode) }
@@ -74,7 +77,9 @@ impl Decoder {
         if count > 0 {
             self.huffman.decode(take_kind(body)?, body, &mut others[..count])?;
         }
+        Stage::Filter.begin();
         kernels().expand(bitmap, len, value, others, plain);
+        Stage::Frame.begin();
         Ok(())
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The reader knows the string's length. An empty string takes no bytes.
 
+use super::stages::Stage;
 use super::survey;
 use super::{Coded, Kind, huffman, runs, stored, take};
 use crate::code::histogram::Histogram;
@@ -18,10 +19,13 @@ impl Encoder {
     /// one more than `plain`'s. `out` is at least 256 bytes longer than that.
     pub fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> usize {
         with_kind(plain, out, |body| {
+            Stage::Count.begin();
             if survey::looks_random(plain) {
+                Stage::Frame.begin();
                 return stored::encode(plain, body);
             }
             let mut histogram = Histogram::sample_part(plain);
+            Stage::Survey.begin();
             survey::runs_value(plain, &histogram)
                 .and_then(|value| self.runs(plain, value, body))
                 .unwrap_or_else(|| self.huffman.encode(plain, &mut histogram, body))

@@ -9,6 +9,7 @@
 //!
 //! Those are two compactions and a pack, so the payload's kernels read and write the table too.
 
+use super::stages::Stage;
 use super::{take, take_bits};
 use crate::arch::{CHUNK, kernels};
 use crate::code::canonical::Canonical;
@@ -21,6 +22,7 @@ const _: () = assert!(MAX_TABLE_LEN <= super::MAX_GROWTH);
 
 /// Writes the table at the start of `out`, which has 256 bytes, and returns its length.
 pub(crate) fn write(lengths: &Lengths, out: &mut [u8]) -> usize {
+    Stage::Table.begin();
     let kernels = kernels();
     let (mut values, mut fields) = ([0; CHUNK], [0; 256]);
     let used = kernels.compact(lengths, 0, &mut values, &mut fields);
@@ -53,6 +55,7 @@ pub(crate) fn read(body: &mut &[u8]) -> Result<Canonical, Damage> {
         }
         numbers
     };
+    Stage::Table.begin();
     let kernels = kernels();
     let first = take(body, 1)?[0];
     let (shortest, width) = (first & 15, usize::from(first >> 4 & 7));

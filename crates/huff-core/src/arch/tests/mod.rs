@@ -1,6 +1,7 @@
 //! Every tier, the scalar one too, against naive code. Each buffer is as short as its method
 //! allows and lies against an unreadable page.
 
+mod extremes;
 mod guarded;
 
 use fastrand::Rng;
@@ -256,7 +257,9 @@ fn elements_split_into_planes_and_join_again() {
 
 #[test]
 fn a_cap_lowers_the_tier_and_an_unknown_one_does_not() {
-    assert_eq!(pick("scalar").name, "scalar");
+    for tier in supported_tiers() {
+        assert_eq!(pick(tier).name, tier);
+    }
     assert_ne!(pick("avx2").name, "avx512");
     assert_eq!(pick("").name, supported().next().unwrap().name);
 }

@@ -3,6 +3,24 @@
 //! The symbols of one length are cut into groups by the binary digits of their number, largest
 //! first. A group of 2^k symbols of length n is a leaf at depth n - k. From left to right the leaves
 //! are in order of depth, and then of k.
+//!
+//! # Why that is a tree
+//!
+//! The 2^k symbols take 2^k / 2^n of the code space, just as one codeword of n - k bits does. So the
+//! leaves' depths have the code's Kraft sum, which is 1, and in order of depth they are the lengths
+//! of a canonical code. Its tree has at each depth the leaves on the left and the forks on the right.
+//! A pre-order walk thus meets the leaves in that order, and needs no codewords: a node is a leaf
+//! if its depth has a group left, and otherwise a fork.
+//!
+//! The lengths 2, 3 3 3 3 3, 4 4 give a group of four at depth 1, a symbol at depth 2, and a symbol
+//! and a pair at depth 3:
+//!
+//! ```text
+//! fork ─┬─ four of length 3
+//!       └─ fork ─┬─ one of length 2
+//!                └─ fork ─┬─ one of length 3
+//!                         └─ two of length 4
+//! ```
 
 use crate::code::canonical::Canonical;
 use crate::code::lengths::MAX_LEN;
@@ -27,7 +45,8 @@ pub(super) struct Tree {
 impl Tree {
     /// `code` is complete, and no length has all 256 symbols.
     pub fn new(code: &Canonical) -> Self {
-        // Bit k of entry d: there is a group of 2^k at depth d.
+        // Bit k of byte n of `counts` is a group of 2^k at depth n - k. Moving it down by k bytes
+        // gives `groups`, where bit k of byte d is a group of 2^k at depth d.
         let counts = u128::from_le_bytes(std::array::from_fn(|len| code.count(len) as u8));
         let digit = |bits: usize| (counts & u128::from_le_bytes([1 << bits; 16])) >> (8 * bits);
         let mut groups = (0..8).map(digit).fold(0, |all, digit| all | digit).to_le_bytes();
@@ -44,6 +63,7 @@ impl Tree {
             }
             let bits = groups[depth].trailing_zeros() as usize;
             groups[depth] &= groups[depth] - 1;
+            // The larger groups of this length come first in canonical order: the higher digits.
             let larger_groups = code.count(depth + bits) >> (bits + 1) << (bits + 1);
             let first = (code.start(depth + bits) + larger_groups) as u8;
             tree.nodes[tree.len] = Node::Group { bits: bits as u8, first };
@@ -52,6 +72,7 @@ impl Tree {
             if open_len == 0 {
                 return tree;
             }
+            // A leaf ends the left side of the innermost open fork, so its right child is next.
             open_len -= 1;
             let fork;
             (fork, depth) = open[open_len];

@@ -11,6 +11,7 @@ use crate::arch::Lanes;
 use crate::block::filter::{Choice, Shape};
 use crate::block::huffman::{self, MIN_PIVOT_LEN};
 use crate::block::planes::Planes;
+use crate::block::stages::Stage;
 use crate::block::{Coded, repeat, section, stored, survey};
 use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Counts, Lengths};
@@ -48,6 +49,7 @@ impl Encoder {
         histogram: &mut Histogram,
         body: &mut [u8],
     ) -> Option<Coded> {
+        Stage::Survey.begin();
         let coded = self.filtered(plain, lanes, histogram, body)?;
         if self.filter == Choice::Auto {
             // The survey saw a sample, so its choice must prove itself.
@@ -88,8 +90,9 @@ impl Encode for Encoder {
     }
 
     fn encode(&mut self, plain: &[u8], full: bool, body: &mut [u8]) -> Coded {
-        let small = plain.len() < MIN_PIVOT_LEN;
-        let may_filter = self.filter != Choice::Off && !(self.filter == Choice::Auto && small);
+        Stage::Count.begin();
+        let serial = plain.len() < MIN_PIVOT_LEN;
+        let may_filter = self.filter != Choice::Off && !(self.filter == Choice::Auto && serial);
         if full || may_filter {
             let mut lanes = [[0; 256]; 8];
             let mut histogram = Histogram::sample(plain, &mut lanes);
@@ -102,10 +105,10 @@ impl Encode for Encoder {
             }
         }
         // The decoder keeps the table of every short block, so none may be sent past `reuse`.
-        if small {
-            self.reuse.encode_small(plain, body)
+        if serial {
+            self.reuse.encode_serial(plain, body)
         } else {
-            self.reuse.encode_large(&mut self.sections.huffman, plain, body)
+            self.reuse.encode_pivot(&mut self.sections.huffman, plain, body)
         }
     }
 }

@@ -17,7 +17,7 @@ const REVIEW_INTERVAL: usize = 4 << 10;
 struct Sent {
     lengths: Lengths,
     code: Canonical,
-    /// Built when a small block first needs it.
+    /// Built when a serial block first needs it.
     serial: Option<serial::Encoder>,
 }
 
@@ -41,7 +41,7 @@ fn serial_len(plain: &[u8], lengths: &Lengths) -> Option<usize> {
     covered.then_some(bits.div_ceil(8))
 }
 
-/// The recent small blocks.
+/// The recent serial blocks.
 struct History {
     weights: Counts,
     /// How many bytes the weights stand for.
@@ -93,8 +93,8 @@ impl Reuse {
         (self.sent, self.history) = (None, None);
     }
 
-    /// Codes a block that is too small for a pivot payload.
-    pub fn encode_small(&mut self, plain: &[u8], body: &mut [u8]) -> Coded {
+    /// Codes a short block of too few bytes for a pivot payload.
+    pub fn encode_serial(&mut self, plain: &[u8], body: &mut [u8]) -> Coded {
         if plain.iter().all(|&byte| byte == plain[0]) {
             return repeat::encode(plain[0], body);
         }
@@ -132,8 +132,8 @@ impl Reuse {
         }
     }
 
-    /// Codes a short block that is large enough for a pivot payload.
-    pub fn encode_large(
+    /// Codes a short block of enough bytes for a pivot payload.
+    pub fn encode_pivot(
         &mut self,
         huffman: &mut huffman::Encoder,
         plain: &[u8],
