@@ -4,3 +4,8 @@
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+/// Likewise those of the page on HTTP.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/http.md")]
+struct Http;

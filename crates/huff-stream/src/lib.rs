@@ -31,7 +31,8 @@
 //! | a compressed file to seek in | `tokio::seek` | `tokio` |
 //! | bulk data and cores to spare | `tokio::parallel::{read, write}` | `parallel` |
 //! | messages, with `Framed` | `codec::HuffCodec` | `tokio-util-07` |
-//! | an HTTP body, or any `Stream` of `Bytes` | `stream::{HuffEncoder, HuffDecoder}` | `stream` |
+//! | an HTTP server or client | `http::{ServerLayer, ClientLayer}` | `tower` |
+//! | any `Stream` of `Bytes` | `stream::{HuffEncoder, HuffDecoder}` | `stream` |
 //! | smol or another executor | `futures::{write, bufread}` | `futures-io` |
 //! | a driver of `EncodeV2` and `DecodeV2` | `compression_codecs` | `compression-codecs-04` |
 //! | a slice, or blocking I/O | the `huff-core` crate | |

@@ -1,0 +1,176 @@
+//! The client's side: ask for huff, decode responses, and encode requests when told to.
+
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use bytes::Bytes;
+use http::header::{ACCEPT_ENCODING, RANGE};
+use http::{HeaderMap, Method, Request, Response, StatusCode, Version};
+use http_body::Body;
+use pin_project_lite::pin_project;
+use tower_layer::Layer;
+use tower_service::Service;
+
+use super::body::{FaultSlot, HuffBody};
+use super::fields::{self, HUFF, IDENTITY};
+use super::{BoxError, Settings, coding};
+use crate::{DecodeOptions, Options};
+
+/// Adds `huff` to a request's `Accept-Encoding`, and decodes a response that uses it.
+///
+/// It goes around any service of `http` requests, such as hyper-util's `Client`. It does not ask
+/// for huff with a `Range`, nor if `Accept-Encoding` is empty or has `huff`, `identity` or `*`.
+#[derive(Clone, Debug)]
+pub struct ClientLayer {
+    settings: Settings,
+    encodes_requests: bool,
+}
+
+impl Default for ClientLayer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl ClientLayer {
+    /// A layer that sends requests as they are, and accepts responses of any length in blocks of at
+    /// most 1 MiB. Set an output limit before collecting the response of an untrusted server.
+    pub fn new() -> Self {
+        Self { settings: Settings::new(u64::MAX), encodes_requests: false }
+    }
+
+    /// Sets whether requests are encoded, but for those that the [module](super) leaves alone. HTTP
+    /// has no way to ask first, so turn this on only for servers known to decode huff.
+    ///
+    /// The default level is 2. It matches strings, which
+    /// [leaks secrets through length](super#secrets) far more strongly than level 1.
+    #[must_use]
+    pub fn with_encoded_requests(self, enabled: bool) -> Self {
+        Self { encodes_requests: enabled, ..self }
+    }
+
+    /// Sets how requests are encoded, [if they are](Self::with_encoded_requests). With invalid
+    /// options, each such request fails.
+    ///
+    /// `Options::default()` is level 1. The levels above it match strings, which
+    /// [leaks secrets through length](super#secrets) far more strongly.
+    #[must_use]
+    pub fn with_options(mut self, options: Options) -> Self {
+        self.settings.options = options;
+        self
+    }
+
+    /// Sets the limits on a response, in place of the 1 MiB limit on blocks.
+    #[must_use]
+    pub fn with_decode_options(mut self, limits: DecodeOptions) -> Self {
+        self.settings.limits = limits;
+        self
+    }
+}
+
+impl<S> Layer<S> for ClientLayer {
+    type Service = ClientService<S>;
+
+    fn layer(&self, inner: S) -> Self::Service {
+        ClientService { inner, layer: self.clone() }
+    }
+}
+
+/// The service that [`ClientLayer`] makes.
+#[derive(Clone, Debug)]
+pub struct ClientService<S> {
+    inner: S,
+    layer: ClientLayer,
+}
+
+impl<S, Out, In> Service<Request<Out>> for ClientService<S>
+where
+    S: Service<Request<HuffBody<Out>>, Response = Response<In>>,
+    Out: Body<Data = Bytes, Error: Into<BoxError>>,
+    In: Body<Data = Bytes, Error: Into<BoxError>>,
+{
+    type Response = Response<HuffBody<In>>;
+    type Error = S::Error;
+    type Future = ClientFuture<S::Future>;
+
+    fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
+        self.inner.poll_ready(cx)
+    }
+
+    fn call(&mut self, mut request: Request<Out>) -> Self::Future {
+        let Settings { options, limits } = self.layer.settings;
+        let method = request.method().clone();
+        ask_for_huff(request.headers_mut());
+        let max_len = coding::max_len(request.headers(), request.body());
+        let request =
+            if self.layer.encodes_requests && !coding::is_tiny(max_len) && is_encodable(&request) {
+                coding::put_on(request.headers_mut());
+                request.map(|body| HuffBody::encoded(body, options))
+            } else {
+                request.map(HuffBody::unchanged)
+            };
+        ClientFuture { inner: self.inner.call(request), method, limits }
+    }
+}
+
+/// A range would count coded bytes, which cannot be decoded apart from the rest.
+fn ask_for_huff(headers: &mut HeaderMap) {
+    let mut codings: Vec<_> = fields::members(headers.get_all(ACCEPT_ENCODING)).collect();
+    let wants_none = codings.is_empty() && headers.contains_key(ACCEPT_ENCODING);
+    let has_chosen = fields::lists(headers, ACCEPT_ENCODING, &[HUFF, IDENTITY, "*"]);
+    if wants_none || has_chosen || headers.contains_key(RANGE) {
+        return;
+    }
+    codings.insert(0, HUFF.as_bytes());
+    if let Some(line) = fields::joined(&codings) {
+        headers.insert(ACCEPT_ENCODING, line);
+    }
+}
+
+/// An encoded body has no length ahead of time. HTTP/1.0 cannot send such a body, and hyper drops
+/// it from a request whose method seldom has one.
+fn is_encodable<B>(request: &Request<B>) -> bool {
+    let headers = request.headers();
+    request.version() >= Version::HTTP_11
+        && !matches!(*request.method(), Method::GET | Method::HEAD | Method::CONNECT)
+        && coding::allows_encoding(headers)
+        && !coding::is_range(headers)
+        && !coding::has_digest(headers)
+}
+
+pin_project! {
+    /// The response of a [`ClientService`].
+    #[derive(Debug)]
+    pub struct ClientFuture<F> {
+        #[pin]
+        inner: F,
+        method: Method,
+        limits: DecodeOptions,
+    }
+}
+
+impl<F, B, E> Future for ClientFuture<F>
+where
+    F: Future<Output = Result<Response<B>, E>>,
+    B: Body<Data = Bytes, Error: Into<BoxError>>,
+{
+    type Output = Result<Response<HuffBody<B>>, E>;
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        let this = self.project();
+        let mut response = ready!(this.inner.poll(cx))?;
+        let status = response.status();
+        let encoded = coding::has_representation(this.method, &response)
+            && status != StatusCode::PARTIAL_CONTENT
+            && coding::take_off(response.headers_mut());
+        // These two have the fields of a body, and no body.
+        let absent = *this.method == Method::HEAD || status == StatusCode::NOT_MODIFIED;
+        Poll::Ready(Ok(response.map(|body| {
+            if encoded && !absent {
+                HuffBody::decoded(body, *this.limits, FaultSlot::default())
+            } else {
+                HuffBody::unchanged(body)
+            }
+        })))
+    }
+}

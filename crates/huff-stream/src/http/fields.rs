@@ -1,0 +1,78 @@
+//! The grammar of the header fields that the layers read and write.
+
+use http::header::{ACCEPT_ENCODING, CACHE_CONTROL, ETAG, VARY};
+use http::{HeaderMap, HeaderName, HeaderValue};
+
+pub(super) const HUFF: &str = "huff";
+pub(super) const IDENTITY: &str = "identity";
+
+/// The members of a list field, over all of its lines (RFC 9110, 5.6.1).
+pub(super) fn members<'a>(
+    lines: impl IntoIterator<Item = &'a HeaderValue>,
+) -> impl Iterator<Item = &'a [u8]> {
+    let split = |line: &'a HeaderValue| {
+        let mut quoted = false;
+        line.as_bytes().split(move |&byte| {
+            quoted ^= byte == b'"';
+            byte == b',' && !quoted
+        })
+    };
+    lines.into_iter().flat_map(split).map(<[u8]>::trim_ascii).filter(|member| !member.is_empty())
+}
+
+/// What comes before a member's parameters.
+pub(super) fn name_of(member: &[u8]) -> &[u8] {
+    member.split(|&byte| byte == b';').next().unwrap_or_default().trim_ascii()
+}
+
+pub(super) fn is(member: &[u8], token: &str) -> bool {
+    name_of(member).eq_ignore_ascii_case(token.as_bytes())
+}
+
+/// Whether the list `field` names any of `tokens`.
+pub(super) fn lists(headers: &HeaderMap, field: HeaderName, tokens: &[&str]) -> bool {
+    members(headers.get_all(field)).any(|member| tokens.iter().any(|token| is(member, token)))
+}
+
+/// `members` as one line, if there are any.
+pub(super) fn joined(members: &[&[u8]]) -> Option<HeaderValue> {
+    HeaderValue::from_bytes(&members.join(&b", "[..])).ok().filter(|line| !line.is_empty())
+}
+
+pub(super) fn forbids_transforms(headers: &HeaderMap) -> bool {
+    lists(headers, CACHE_CONTROL, &["no-transform"])
+}
+
+/// Whether a request names huff with a weight above 0, and does not put `identity` above it.
+pub(super) fn accepts_huff(headers: &HeaderMap) -> bool {
+    let weight_of = |coding| {
+        let named = members(headers.get_all(ACCEPT_ENCODING)).filter(|member| is(member, coding));
+        named.map(|member| weight(member).unwrap_or(0)).min().unwrap_or(0)
+    };
+    weight_of(HUFF) >= weight_of(IDENTITY).max(1)
+}
+
+/// A member's weight in thousandths, unless it is malformed (RFC 9110, 12.4.2).
+fn weight(member: &[u8]) -> Option<u32> {
+    let Some(at) = member.iter().position(|&byte| byte == b';') else { return Some(1000) };
+    let (unit, decimals) = match member[at + 1..].trim_ascii() {
+        [b'q' | b'Q', b'=', unit] => (unit, &[][..]),
+        [b'q' | b'Q', b'=', unit, b'.', decimals @ ..] if decimals.len() <= 3 => (unit, decimals),
+        _ => return None,
+    };
+    let mut digits = [unit].into_iter().chain(decimals).chain(b"000").take(4);
+    let weight = digits.try_fold(0, |sum, &digit| Some(10 * sum + char::from(digit).to_digit(10)?));
+    weight.filter(|&weight| weight <= 1000)
+}
+
+pub(super) fn vary_by_accept_encoding(headers: &mut HeaderMap) {
+    if !lists(headers, VARY, &["*", ACCEPT_ENCODING.as_str()]) {
+        headers.append(VARY, ACCEPT_ENCODING.into());
+    }
+}
+
+/// The weak form of the `ETag`, if that is strong.
+pub(super) fn weakened_etag(headers: &HeaderMap) -> Option<HeaderValue> {
+    let strong = headers.get(ETAG).map(HeaderValue::as_bytes).filter(|tag| !tag.starts_with(b"W/"));
+    HeaderValue::from_bytes(&[b"W/", strong?].concat()).ok()
+}

@@ -1,0 +1,244 @@
+//! The server's side: decode requests, and encode responses for the clients that ask.
+
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use bytes::Bytes;
+use http::header::{ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_TYPE, ETAG, IF_NONE_MATCH};
+use http::{HeaderMap, HeaderValue, Method, Request, Response, StatusCode};
+use http_body::Body;
+use pin_project_lite::pin_project;
+use tower_layer::Layer;
+use tower_service::Service;
+
+use super::body::{FaultSlot, HuffBody};
+use super::{BoxError, Settings, coding, fields};
+use crate::{DecodeOptions, Options};
+
+/// A handler that collects its request holds this much, however few bytes the client sent.
+const DEFAULT_MAX_REQUEST_LEN: u64 = 16 << 20;
+
+/// Decodes the requests that say `Content-Encoding: huff`, and encodes the response for a client
+/// whose `Accept-Encoding` names `huff`. Give it to axum's `Router::layer`.
+///
+/// A request that is cut or damaged gives its handler an error in place of the body's end, and is
+/// answered with 400. One that is over a limit is answered with 413.
+///
+/// An encoded response loses `Content-Length` and `Accept-Ranges`, and its `ETag` becomes weak.
+/// The [module](super) says what is left alone.
+#[derive(Clone, Debug)]
+pub struct ServerLayer {
+    settings: Settings,
+}
+
+impl Default for ServerLayer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl ServerLayer {
+    /// A layer that encodes at level 2, and accepts requests that decode to at most 16 MiB, in
+    /// blocks of at most 1 MiB.
+    ///
+    /// Level 2 matches strings, which [leaks secrets through length](super#secrets) far more
+    /// strongly than level 1.
+    pub fn new() -> Self {
+        Self { settings: Settings::new(DEFAULT_MAX_REQUEST_LEN) }
+    }
+
+    /// Sets how responses are encoded. With invalid options, each is a 500 that gives the reason.
+    ///
+    /// `Options::default()` is level 1. The levels above it match strings, which
+    /// [leaks secrets through length](super#secrets) far more strongly.
+    #[must_use]
+    pub fn with_options(mut self, options: Options) -> Self {
+        self.settings.options = options;
+        self
+    }
+
+    /// Sets the limits on a request, in place of both defaults: `DecodeOptions::default()` allows
+    /// any output, and blocks of 16 MiB.
+    #[must_use]
+    pub fn with_decode_options(mut self, limits: DecodeOptions) -> Self {
+        self.settings.limits = limits;
+        self
+    }
+}
+
+impl<S> Layer<S> for ServerLayer {
+    type Service = ServerService<S>;
+
+    fn layer(&self, inner: S) -> Self::Service {
+        ServerService { inner, settings: self.settings }
+    }
+}
+
+/// The service that [`ServerLayer`] makes.
+#[derive(Clone, Debug)]
+pub struct ServerService<S> {
+    inner: S,
+    settings: Settings,
+}
+
+impl<S, In, Out> Service<Request<In>> for ServerService<S>
+where
+    S: Service<Request<HuffBody<In>>, Response = Response<Out>>,
+    In: Body<Data = Bytes, Error: Into<BoxError>>,
+    Out: Body<Data = Bytes, Error: Into<BoxError>>,
+{
+    type Response = Response<HuffBody<Out>>;
+    type Error = S::Error;
+    type Future = ServerFuture<S::Future>;
+
+    fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
+        self.inner.poll_ready(cx)
+    }
+
+    fn call(&mut self, mut request: Request<In>) -> Self::Future {
+        let fault = coding::take_off(request.headers_mut()).then(FaultSlot::default);
+        let headers = request.headers();
+        let exchange = Exchange {
+            method: request.method().clone(),
+            wants_huff: fields::accepts_huff(headers) && !fields::forbids_transforms(headers),
+            cached_tags: headers.get_all(IF_NONE_MATCH).iter().cloned().collect(),
+            options: self.settings.options,
+            fault: fault.clone(),
+        };
+        let request = request.map(|body| match fault {
+            Some(fault) => HuffBody::decoded(body, self.settings.limits, fault),
+            None => HuffBody::unchanged(body),
+        });
+        ServerFuture { inner: self.inner.call(request), exchange }
+    }
+}
+
+pin_project! {
+    /// The response of a [`ServerService`].
+    #[derive(Debug)]
+    pub struct ServerFuture<F> {
+        #[pin]
+        inner: F,
+        exchange: Exchange,
+    }
+}
+
+impl<F, B, E> Future for ServerFuture<F>
+where
+    F: Future<Output = Result<Response<B>, E>>,
+    B: Body<Data = Bytes, Error: Into<BoxError>>,
+{
+    type Output = Result<Response<HuffBody<B>>, E>;
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        let this = self.project();
+        let response = ready!(this.inner.poll(cx))?;
+        let refusal = this.exchange.refusal(response.status());
+        Poll::Ready(Ok(refusal.unwrap_or_else(|| this.exchange.negotiate(response))))
+    }
+}
+
+/// What a response needs to know of its request.
+#[derive(Debug)]
+struct Exchange {
+    method: Method,
+    wants_huff: bool,
+    /// The lines of `If-None-Match`.
+    cached_tags: Vec<HeaderValue>,
+    options: Options,
+    /// There is one if the request was encoded.
+    fault: Option<FaultSlot>,
+}
+
+impl Exchange {
+    /// The answer to a request whose body failed, unless the handler's `status` refuses it as well.
+    /// To a handler all of a body's errors look alike, so it says 400 or 500 where 413 is due.
+    fn refusal<B>(&self, status: StatusCode) -> Option<Response<HuffBody<B>>> {
+        let fault = self.fault.as_ref()?.get()?;
+        let due =
+            if fault.over_limit { StatusCode::PAYLOAD_TOO_LARGE } else { StatusCode::BAD_REQUEST };
+        let stands =
+            status == due || (status.is_client_error() && status != StatusCode::BAD_REQUEST);
+        (!stands).then(|| self.text(due, format!("cannot decode the request: {}", fault.message)))
+    }
+
+    fn negotiate<B>(&self, mut response: Response<B>) -> Response<HuffBody<B>>
+    where
+        B: Body<Data = Bytes, Error: Into<BoxError>>,
+    {
+        let (status, max_len) = (response.status(), self.max_len(&response));
+        let partial = status == StatusCode::PARTIAL_CONTENT || coding::is_range(response.headers());
+        if !coding::has_representation(&self.method, &response)
+            || !coding::allows_encoding(response.headers())
+            || (!partial && coding::is_tiny(max_len))
+        {
+            return response.map(HuffBody::unchanged);
+        }
+        // A 206 or a 304 has the `Vary` that the 200 would have had.
+        let headers = response.headers_mut();
+        fields::vary_by_accept_encoding(headers);
+        if !self.wants_huff || partial || coding::has_digest(headers) {
+            return response.map(HuffBody::unchanged);
+        }
+        if status == StatusCode::NOT_MODIFIED {
+            if !self.has_plain_copy(headers) {
+                describe_encoded(headers);
+            }
+            return response.map(HuffBody::unchanged);
+        }
+        if let Err(error) = self.options.validate() {
+            let message = format!("cannot encode the response: {error}");
+            return self.text(StatusCode::INTERNAL_SERVER_ERROR, message);
+        }
+        describe_encoded(headers);
+        coding::put_on(headers);
+        response.map(|body| match self.method {
+            Method::HEAD => HuffBody::fixed(None),
+            _ => HuffBody::encoded(body, self.options),
+        })
+    }
+
+    /// The most bytes that the representation can have, if that is known. A 304 does not carry it,
+    /// and an answer to `HEAD` that names a media type may have left it out.
+    fn max_len(&self, response: &Response<impl Body>) -> Option<u64> {
+        let (headers, body) = (response.headers(), response.body());
+        if response.status() == StatusCode::NOT_MODIFIED {
+            // axum gives a 304 the length of its own, empty body.
+            return coding::declared_len(headers).filter(|&len| len > 0);
+        }
+        let max_len = coding::max_len(headers, body);
+        if self.method == Method::HEAD && headers.contains_key(CONTENT_TYPE) && max_len == Some(0) {
+            return coding::declared_len(headers);
+        }
+        max_len
+    }
+
+    /// Whether a 304 confirms a copy that was sent unencoded, and so under the strong tag. A cache
+    /// finds the copy to refresh by the tag in the 304 (RFC 9111, 4.3.4).
+    fn has_plain_copy(&self, headers: &HeaderMap) -> bool {
+        let has = |tag: &HeaderValue| fields::members(&self.cached_tags).any(|t| *tag == *t);
+        headers.get(ETAG).is_some_and(has)
+            && fields::weakened_etag(headers).is_some_and(|weak| !has(&weak))
+    }
+
+    fn text<B>(&self, status: StatusCode, message: String) -> Response<HuffBody<B>> {
+        let len = message.len();
+        let content = (self.method != Method::HEAD).then(|| message.into());
+        let mut response = Response::new(HuffBody::fixed(content));
+        *response.status_mut() = status;
+        let headers = response.headers_mut();
+        headers.insert(CONTENT_TYPE, HeaderValue::from_static("text/plain; charset=utf-8"));
+        headers.insert(CONTENT_LENGTH, len.into());
+        response
+    }
+}
+
+/// Takes back what holds for the plain bytes only. The tag becomes weak, and not another strong
+/// one, because the coded bytes depend on where the body paused (RFC 9110, 8.8.1).
+fn describe_encoded(headers: &mut HeaderMap) {
+    headers.remove(CONTENT_LENGTH);
+    headers.remove(ACCEPT_RANGES);
+    if let Some(weak) = fields::weakened_etag(headers) {
+        headers.insert(ETAG, weak);
+    }
+}

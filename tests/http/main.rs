@@ -1,0 +1,8 @@
+//! The tower layers: alone, and on loopback with axum, hyper, reqwest and tower-http.
+
+mod bodies;
+mod client;
+mod loopback;
+mod refusals;
+mod responses;
+mod support;
