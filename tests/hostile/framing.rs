@@ -6,7 +6,7 @@ use crate::decoders::{assert_accepted, assert_refused};
 #[test]
 fn an_unknown_field_of_the_frame_header_is_refused_by_name() {
     for (version, method, flags, size, window, cause) in [
-        (2, BLOCKWISE, 0, 256, 0, "unsupported version 2"),
+        (3, BLOCKWISE, 0, 256, 0, "unsupported version 3"),
         (1, 8, 0, 256, 0, "unsupported method 8"),
         (1, BLOCKWISE, 2, 256, 0, "unsupported flags 2"),
         (1, ADAPTIVE, 1, 256, 0, "unsupported flags 1"),

@@ -64,6 +64,17 @@ pub enum Error {
         /// The largest size allowed.
         limit: usize,
     },
+    /// A frame declares a larger window than [`DecodeOptions`](crate::DecodeOptions) allows.
+    #[error("the frame at byte {offset} has a window of {size} bytes, over the limit of {limit}")]
+    #[non_exhaustive]
+    WindowLimit {
+        /// Where the frame begins.
+        offset: u64,
+        /// The window it declares.
+        size: usize,
+        /// The largest window allowed.
+        limit: usize,
+    },
     /// The stream holds more data than [`DecodeOptions`](crate::DecodeOptions) allows.
     #[error("the block at byte {offset} takes the output over the limit of {limit} bytes")]
     #[non_exhaustive]
@@ -112,6 +123,13 @@ pub enum Error {
         /// The method's name.
         method: &'static str,
     },
+    /// A string is not the name of a [`Method`](crate::Method) or a [`Filter`](crate::Filter).
+    #[error("no {option} has that name")]
+    #[non_exhaustive]
+    UnknownName {
+        /// What it should have named: `"method"` or `"filter"`.
+        option: &'static str,
+    },
     /// Data was written to an encoder whose frame has ended.
     #[error("write after the end of the frame")]
     Finished,
@@ -129,6 +147,7 @@ impl From<Error> for io::Error {
             Error::Finished => io::ErrorKind::BrokenPipe,
             Error::BufferTooSmall { .. }
             | Error::OptionOutOfRange { .. }
+            | Error::UnknownName { .. }
             | Error::OptionNotApplicable { .. } => io::ErrorKind::InvalidInput,
             _ => io::ErrorKind::InvalidData,
         };
@@ -144,6 +163,7 @@ impl Damage {
     pub const CUT_SHORT: Self = Self("the block's body is shorter than its contents need");
     pub const LEFT_OVER: Self = Self("the block's body is longer than its contents need");
     pub const PADDING: Self = Self("padding bits are not zero");
+    pub const NO_TABLE: Self = Self("the block reuses a table that was never sent");
     pub const WRONG_KIND: Self = Self("the block's kind does not belong to the frame's method");
 
     pub fn at(self, offset: u64) -> Error {

@@ -5,4 +5,10 @@ pub use crate::arch::supported_tiers;
 #[cfg(fuzzing)]
 pub use crate::arch::with_tier;
 pub use crate::block::stages;
-pub use crate::frame::{batch, seek};
+pub use crate::frame::batch;
+pub use crate::options::with_default_window;
+
+/// The state machine of the seeking decoders.
+pub mod seek {
+    pub use crate::seek::{Cache, Halt, Seeker};
+}

@@ -35,11 +35,15 @@ pub mod io;
 mod method;
 mod oneshot;
 mod options;
+mod salvage;
+mod seek;
 
 pub use arch::kernel_tier;
 pub use block::Filter;
 pub use error::Error;
 pub use frame::{Decoder, Encoder, Progress};
 pub use method::Method;
-pub use oneshot::{Compressor, Decompressor, compress, decompress, max_compressed_len};
+pub use oneshot::{
+    Compressor, Decompressor, compress, decompress, decompressed_len, max_compressed_len,
+};
 pub use options::{DecodeOptions, Options};

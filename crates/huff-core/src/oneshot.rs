@@ -1,6 +1,6 @@
 //! Whole buffers in, whole buffers out.
 
-use crate::frame::{self, Decoder, Encoder};
+use crate::frame::{self, Decoder, Destination, Encoder};
 use crate::{DecodeOptions, Error, Options};
 
 /// Compresses `plain` into one frame, with the default [`Options`].
@@ -29,6 +29,24 @@ pub fn compress(plain: &[u8]) -> Vec<u8> {
 /// If the input is damaged, cut or not huff data, or if memory for the result runs out.
 pub fn decompress(coded: &[u8]) -> Result<Vec<u8>, Error> {
     Decompressor::default().decompress(coded)
+}
+
+/// The length of the data in one or more frames, as their headers claim it.
+///
+/// It reads every block's header but verifies no data, so decompressing may still fail. Untrusted
+/// input can claim far more than memory holds: limit the result before allocating by it.
+///
+/// ```
+/// let coded = [huff_core::compress(b"two "), huff_core::compress(b"frames")].concat();
+/// assert_eq!(huff_core::decompressed_len(&coded)?, 10);
+/// # Ok::<(), huff_core::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the input is cut, not huff data, or damaged outside the blocks' bodies and checks.
+pub fn decompressed_len(coded: &[u8]) -> Result<u64, Error> {
+    frame::plain_len(coded)
 }
 
 /// A buffer length that holds the frame for `plain_len` bytes, under any [`Options`].
@@ -84,24 +102,15 @@ impl Compressor {
     ///
     /// If the options are invalid, or [`Error::BufferTooSmall`] if the frame does not fit.
     /// [`max_compressed_len`] bytes are always enough.
-    pub fn compress_into(&mut self, mut plain: &[u8], coded: &mut [u8]) -> Result<usize, Error> {
+    pub fn compress_into(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize, Error> {
         self.encoder.reset();
         let (mut len, mut overflow) = (0, 0);
-        loop {
-            let last = plain.is_empty();
-            if last {
-                self.encoder.finish()?;
-            }
-            let progress = self.encoder.encode(plain, &mut coded[len..])?;
-            plain = &plain[progress.read..];
-            len += progress.written;
+        while !self.encoder.is_finished() {
+            len += self.encoder.encode_in_place(plain, &mut coded[len..])?;
             if len == coded.len() {
                 // Count what does not fit, so that the error can give the exact length.
                 overflow += self.encoder.pending().len() as u64;
                 self.encoder.consume(usize::MAX);
-            }
-            if last {
-                break;
             }
         }
         if overflow > 0 {
@@ -131,23 +140,14 @@ impl Decompressor {
         Self { decoder: Decoder::new(options) }
     }
 
-    /// Decompresses one or more frames into a new vector, which grows as blocks are verified.
+    /// Decompresses one or more frames into a new vector, which grows a block at a time.
     ///
     /// # Errors
     ///
     /// If the input is damaged, cut, over a limit or not huff data, or if memory runs out.
-    pub fn decompress(&mut self, mut coded: &[u8]) -> Result<Vec<u8>, Error> {
-        self.decoder.reset();
+    pub fn decompress(&mut self, coded: &[u8]) -> Result<Vec<u8>, Error> {
         let mut plain = Vec::new();
-        while !coded.is_empty() {
-            coded = &coded[self.decoder.decode(coded, &mut [])?.read..];
-            let block = self.decoder.pending();
-            let needed = plain.len().saturating_add(block.len());
-            plain.try_reserve(block.len()).map_err(|_| Error::OutOfMemory { needed })?;
-            plain.extend_from_slice(block);
-            self.decoder.consume(usize::MAX);
-        }
-        self.decoder.finish()?;
+        self.decoder.decode_in_place(coded, &mut plain)?;
         Ok(plain)
     }
 
@@ -158,19 +158,22 @@ impl Decompressor {
     ///
     /// If the input is damaged, cut, over a limit or not huff data, or [`Error::BufferTooSmall`]
     /// if the data does not fit.
-    pub fn decompress_into(&mut self, mut coded: &[u8], plain: &mut [u8]) -> Result<usize, Error> {
-        self.decoder.reset();
-        let mut len = 0;
-        while !coded.is_empty() {
-            let progress = self.decoder.decode(coded, &mut plain[len..])?;
-            coded = &coded[progress.read..];
-            len += progress.written;
-            if !self.decoder.pending().is_empty() {
-                let needed = self.decoder.skip_to_end(coded)?;
-                return Err(Error::BufferTooSmall { given: plain.len(), needed });
-            }
-        }
-        self.decoder.finish()?;
-        Ok(len)
+    pub fn decompress_into(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<usize, Error> {
+        self.decoder.decode_in_place(coded, plain)
+    }
+}
+
+impl Destination for [u8] {
+    fn first(&mut self, len: usize) -> Result<&mut [u8], Error> {
+        let len = len.min(self.len());
+        Ok(&mut self[..len])
+    }
+}
+
+impl Destination for Vec<u8> {
+    fn first(&mut self, len: usize) -> Result<&mut [u8], Error> {
+        self.try_reserve(len - self.len()).map_err(|_| Error::OutOfMemory { needed: len })?;
+        self.resize(len, 0);
+        Ok(self)
     }
 }

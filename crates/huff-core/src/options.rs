@@ -5,7 +5,15 @@ use crate::{Error, Filter, Method};
 pub(crate) const MIN_BLOCK_SIZE: usize = 256;
 pub(crate) const MAX_BLOCK_SIZE: usize = 16 << 20;
 pub(crate) const MAX_WINDOW: usize = 1 << 20;
-const DEFAULT_WINDOW: usize = 4096;
+/// The plain bytes in a span of version 2, which decodes alone. No block or window is larger.
+pub(crate) const SPAN_LEN: usize = 1 << 20;
+/// The smallest window of version 2.
+pub(crate) const MIN_SPAN_WINDOW: usize = 1 << 10;
+const MAX_LEVEL: usize = 9;
+/// The default for [`Method::Window`].
+const DEFAULT_SYMBOLS: usize = 4096;
+/// The default from level 2: enough to repay a block's tables, and little enough to stream.
+const LEVELS_BLOCK_SIZE: usize = 128 << 10;
 
 /// How to compress. Decoding needs none of this: the frame says it.
 ///
@@ -31,7 +39,23 @@ pub struct Options {
 }
 
 impl Options {
-    /// Sets the level, from 1 to 9. The default is 1.
+    /// Sets the level, from 1 to 9.
+    ///
+    /// Level 1, the default, is Huffman coding alone, in format version 1. From level 2, blocks
+    /// also refer to earlier data, and higher levels search harder for it. Those levels write format
+    /// version 2, and are an error with any method but [`Method::Blockwise`].
+    ///
+    /// Matching lets the compressed length show whether two parts of the data are alike. Keep
+    /// secrets out of a stream whose other content an attacker can choose.
+    ///
+    /// ```
+    /// use huff_core::{Compressor, Options};
+    ///
+    /// let plain = b"GET /index.html 200\n".repeat(1000);
+    /// let coded = Compressor::new(Options::default().with_level(2)).compress(&plain)?;
+    /// assert_eq!(huff_core::decompress(&coded)?, plain);
+    /// # Ok::<(), huff_core::Error>(())
+    /// ```
     #[must_use]
     pub fn with_level(self, level: u32) -> Self {
         Self { level: Some(level), ..self }
@@ -56,19 +80,22 @@ impl Options {
         Self { filter, ..self }
     }
 
-    /// Sets the bytes per block, from 256 to 16 MiB.
+    /// Sets the bytes per block, from 256 to 16 MiB, or to 1 MiB from level 2.
     ///
-    /// The default is 32 KiB, or 16 MiB for a method that must see all of its data first.
+    /// The default is 32 KiB at level 1 and 128 KiB above it, or 16 MiB for a method that must see
+    /// all of its data first.
     #[must_use]
     pub fn with_block_size(self, bytes: usize) -> Self {
         Self { block_size: Some(bytes), ..self }
     }
 
-    /// Sets how many symbols [`Method::Window`] remembers, from 1 to 1,048,576. The default is
-    /// 4096. With another method this is an error.
+    /// Sets how many of the latest bytes both ends remember.
+    ///
+    /// From level 2, that is how far back a match may reach: from 1 KiB to 1 MiB, the default. For
+    /// [`Method::Window`] it is from 1 to 1,048,576, and 4096 by default. Otherwise this is an error.
     #[must_use]
-    pub fn with_window(self, symbols: usize) -> Self {
-        Self { window: Some(symbols), ..self }
+    pub fn with_window(self, bytes: usize) -> Self {
+        Self { window: Some(bytes), ..self }
     }
 
     /// Adds a seek index, at 16 bytes per MiB. It is off by default.
@@ -79,15 +106,23 @@ impl Options {
         Self { index, ..self }
     }
 
-    /// The bytes per block: the size that was set, or the method's default.
+    /// The bytes per block: the size that was set, or the default for the level and the method.
     pub fn block_size(&self) -> usize {
-        self.block_size.unwrap_or(self.method.default_block_size())
+        let default =
+            if self.has_spans() { LEVELS_BLOCK_SIZE } else { self.method.default_block_size() };
+        self.block_size.unwrap_or(default)
     }
 
-    /// The window, or 0 for a method that has none.
+    /// Whether the level writes format version 2.
+    pub(crate) fn has_spans(&self) -> bool {
+        self.level() > 1
+    }
+
+    /// The window, or 0 where there is none.
     pub(crate) fn window(&self) -> usize {
         match self.method {
-            Method::Window => self.window.unwrap_or(DEFAULT_WINDOW),
+            Method::Window => self.window.unwrap_or(DEFAULT_SYMBOLS),
+            _ if self.has_spans() => self.window.unwrap_or(MAX_WINDOW),
             _ => 0,
         }
     }
@@ -103,15 +138,27 @@ impl Options {
         if self.method != Method::Blockwise && !matches!(self.filter, Filter::Auto | Filter::Off) {
             return Err(inapplicable("filter"));
         }
+        in_range("level", self.level() as usize, 1, MAX_LEVEL)?;
+        if self.has_spans() {
+            if self.method != Method::Blockwise {
+                return Err(inapplicable("level"));
+            }
+            in_range("window", self.window(), MIN_SPAN_WINDOW, MAX_WINDOW)?;
+            return in_range("block size", self.block_size(), MIN_BLOCK_SIZE, SPAN_LEN);
+        }
         if let Some(window) = self.window {
             if self.method != Method::Window {
                 return Err(inapplicable("window"));
             }
             in_range("window", window, 1, MAX_WINDOW)?;
         }
-        in_range("level", self.level() as usize, 1, 9)?;
         in_range("block size", self.block_size(), MIN_BLOCK_SIZE, MAX_BLOCK_SIZE)
     }
+}
+
+/// `options` with a window of `bytes`, if their level has a window and none was set.
+pub fn with_default_window(options: Options, bytes: usize) -> Options {
+    Options { window: options.window.or(options.has_spans().then_some(bytes)), ..options }
 }
 
 fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Result<(), Error> {
@@ -124,7 +171,8 @@ fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Resul
 
 /// Limits for a decoder that faces untrusted input.
 ///
-/// By default any block size is accepted (the format ends at 16 MiB) and the output is unlimited.
+/// By default any block size and window is accepted (the format ends at 16 MiB and 1 MiB) and the
+/// output is unlimited.
 ///
 /// ```
 /// use huff_core::{DecodeOptions, Decompressor, Error, compress};
@@ -136,13 +184,20 @@ fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Resul
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DecodeOptions {
-    max_block_size: usize,
+    pub(crate) max_block_size: usize,
+    pub(crate) max_window: usize,
     pub(crate) max_output: u64,
+    pub(crate) trailing_zeros: bool,
 }
 
 impl Default for DecodeOptions {
     fn default() -> Self {
-        Self { max_block_size: MAX_BLOCK_SIZE, max_output: u64::MAX }
+        Self {
+            max_block_size: MAX_BLOCK_SIZE,
+            max_window: MAX_WINDOW,
+            max_output: u64::MAX,
+            trailing_zeros: false,
+        }
     }
 }
 
@@ -154,15 +209,36 @@ impl DecodeOptions {
         Self { max_block_size: bytes, ..self }
     }
 
+    /// Refuses, at its header, a frame of level 2 or above that declares a larger window. A decoder
+    /// holds the window and a quarter of it more, or the window and a block.
+    #[must_use]
+    pub fn with_max_window(self, bytes: usize) -> Self {
+        Self { max_window: bytes, ..self }
+    }
+
     /// Refuses, at its header, the block that would take the output of all frames past this.
     #[must_use]
     pub fn with_max_output(self, bytes: u64) -> Self {
         Self { max_output: bytes, ..self }
     }
 
-    /// Checks the block size of the frame at `offset`.
-    pub(crate) fn admit_block_size(&self, size: usize, offset: u64) -> Result<(), Error> {
-        let limit = self.max_block_size;
-        if size > limit { Err(Error::BlockLimit { offset, size, limit }) } else { Ok(()) }
+    /// Accepts zeros after the last frame, as tapes and some archivers leave. It is off by default,
+    /// since a crash can also turn a file's last frames into zeros.
+    ///
+    /// Zeros with no frame before them, or with anything after them, are still an error.
+    /// [`Decoder::trailing_zeros`](crate::Decoder::trailing_zeros) counts them.
+    #[must_use]
+    pub fn with_trailing_zeros(self, accept: bool) -> Self {
+        Self { trailing_zeros: accept, ..self }
+    }
+
+    /// Checks that the block at `offset` may add `len` bytes to an output of `done`.
+    pub(crate) fn admit_output(&self, done: u64, len: u64, offset: u64) -> Result<(), Error> {
+        let limit = self.max_output;
+        if len > limit.saturating_sub(done) {
+            Err(Error::OutputLimit { offset, limit })
+        } else {
+            Ok(())
+        }
     }
 }

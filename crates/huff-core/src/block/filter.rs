@@ -1,7 +1,9 @@
 //! The filters that a user can name.
 
 use std::fmt;
+use std::str::FromStr;
 
+use crate::Error;
 use crate::arch::Transform;
 
 /// A reversible rearrangement of a block that lets Huffman coding do better on it.
@@ -118,5 +120,22 @@ pub(crate) struct Shape {
 impl fmt::Display for Filter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+/// Takes a filter's [`name`](Filter::name).
+///
+/// ```
+/// use huff_core::Filter;
+///
+/// assert_eq!("delta4".parse(), Ok(Filter::Delta4));
+/// assert!("delta3".parse::<Filter>().is_err());
+/// ```
+impl FromStr for Filter {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = Self::ALL.iter().copied().find(|filter| filter.name() == name);
+        found.ok_or(Error::UnknownName { option: "filter" })
     }
 }

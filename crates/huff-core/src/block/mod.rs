@@ -47,9 +47,15 @@ pub(crate) enum Kind {
     Runs = 8,
     /// Laid out as the frame's method defines.
     Modelled = 9,
+    /// LZ77 matches. This kind and the next two belong to version 2.
+    Matches = 10,
+    /// Records under a numeric model.
+    Records = 11,
+    /// Matches under tables that are kept between blocks.
+    Message = 12,
 }
 
-const KINDS: [(Kind, &str); 9] = [
+const KINDS: [(Kind, &str); 12] = [
     (Kind::Stored, "stored"),
     (Kind::Repeat, "repeat"),
     (Kind::Pivot, "pivot"),
@@ -59,6 +65,9 @@ const KINDS: [(Kind, &str); 9] = [
     (Kind::Planes, "planes"),
     (Kind::Runs, "runs"),
     (Kind::Modelled, "modelled"),
+    (Kind::Matches, "matches"),
+    (Kind::Records, "records"),
+    (Kind::Message, "message"),
 ];
 
 impl Kind {

@@ -1,32 +1,36 @@
 //! A block's header: a little-endian word and its CRC-8.
 //!
 //! ```text
-//! bits    0-3   4               5      6-18       19-31
-//! short   kind  end of message  1      plain - 1  coded - 1
+//! bits     0-3   4               5      6-18       19-31
+//! compact  kind  end of message  1      plain - 1  coded - 1
 //!
-//! bits    0-3   4               5      6          7-31
-//! wide    kind  end of message  0      full       coded
+//! bits     0-3   4               5      6          7-31
+//! wide     kind  end of message  0      full       coded
 //! ```
 //!
-//! A data block that is neither short nor full adds its plain length (3) and another CRC-8. The
+//! A data block that is neither compact nor full adds its plain length (3) and another CRC-8. The
 //! first check is always in the same place, so damage never makes a reader wait for more.
 
-use super::{check, end, index, read_le};
+use super::header::Header;
+use super::{check, read_le};
 use crate::Error;
 use crate::block::{Kind, MAX_GROWTH};
 use crate::error::Damage;
 
-pub(super) const BASE_LEN: usize = 5;
-pub(super) const MAX_LEN: usize = 9;
-const SHORT_MAX: usize = 1 << 13;
+pub(crate) const BASE_LEN: usize = 5;
+pub(crate) const MAX_LEN: usize = 9;
+const COMPACT_MAX: usize = 1 << 13;
+/// The body of an end block, and the longest of an index block. Their modules lay them out.
+pub(super) const END_BODY_LEN: usize = 16;
+pub(super) const MAX_INDEX_BODY_LEN: usize = 8202;
 
 const END_OF_MESSAGE: u32 = 1 << 4;
-const SHORT: u32 = 1 << 5;
+const COMPACT: u32 = 1 << 5;
 const FULL: u32 = 1 << 6;
 
 /// What a block holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Content {
+pub(crate) enum Content {
     /// At least one plain byte.
     Data(Kind),
     Empty,
@@ -51,7 +55,7 @@ impl Content {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct BlockHeader {
+pub(crate) struct BlockHeader {
     pub content: Content,
     pub end_of_message: bool,
     pub plain_len: usize,
@@ -63,21 +67,30 @@ pub(super) struct BlockHeader {
 
 /// The outcome of parsing bytes that may be too few.
 #[derive(Debug)]
-pub(super) enum Parsed<T> {
+pub(crate) enum Parsed<T> {
     Done(T),
     /// Call again with this many bytes in all, or with any more than now.
     Need(usize),
 }
 
+impl<T> Parsed<T> {
+    pub fn done(self) -> Option<T> {
+        match self {
+            Self::Done(value) => Some(value),
+            Self::Need(_) => None,
+        }
+    }
+}
+
 impl BlockHeader {
     /// The header's length for `plain_len` bytes, known before they are coded.
     pub fn len_for(plain_len: usize, block_size: usize) -> usize {
-        if plain_len <= SHORT_MAX || plain_len == block_size { BASE_LEN } else { MAX_LEN }
+        if plain_len <= COMPACT_MAX || plain_len == block_size { BASE_LEN } else { MAX_LEN }
     }
 
     /// The longest body of a block of `plain_len` bytes.
     pub fn max_coded_len(plain_len: usize, block_size: usize) -> usize {
-        if plain_len + MAX_GROWTH <= SHORT_MAX && plain_len < block_size {
+        if plain_len + MAX_GROWTH <= COMPACT_MAX && plain_len < block_size {
             plain_len + MAX_GROWTH
         } else {
             plain_len
@@ -103,8 +116,8 @@ impl BlockHeader {
         let (plain, coded) = (self.plain_len as u32, self.coded_len as u32);
         let lengths = if self.plain_len == block_size {
             FULL | coded << 7
-        } else if (1..=SHORT_MAX).contains(&self.plain_len) {
-            SHORT | (plain - 1) << 6 | (coded - 1) << 19
+        } else if (1..=COMPACT_MAX).contains(&self.plain_len) {
+            COMPACT | (plain - 1) << 6 | (coded - 1) << 19
         } else {
             coded << 7
         };
@@ -118,8 +131,23 @@ impl BlockHeader {
         }
     }
 
-    /// Parses the header at the start of `bytes`, which lie at `offset` in the stream.
-    pub fn parse(bytes: &[u8], block_size: usize, offset: u64) -> Result<Parsed<Self>, Error> {
+    /// Parses the header at the start of `bytes`, which lie in `frame` at `offset` in the stream.
+    pub fn parse(bytes: &[u8], frame: &Header, offset: u64) -> Result<Parsed<Self>, Error> {
+        Self::parse_with(bytes, frame.block_size, |kind| frame.version.has_kind(kind), offset)
+    }
+
+    /// The header at the start of `bytes`, if they are one in any frame of `block_size`.
+    pub fn recognise(bytes: &[u8], block_size: usize) -> Option<Self> {
+        Self::parse_with(bytes, block_size, |_| true, 0).ok()?.done()
+    }
+
+    #[inline]
+    fn parse_with(
+        bytes: &[u8],
+        block_size: usize,
+        has_kind: impl Fn(Kind) -> bool,
+        offset: u64,
+    ) -> Result<Parsed<Self>, Error> {
         let checked = |field: &[u8]| match field.split_last() {
             Some((&crc, field)) if crc == check::crc8(field) => Ok(read_le(field) as u32),
             _ => Err(Damage("a block header fails its check").at(offset)),
@@ -127,15 +155,13 @@ impl BlockHeader {
         let Some(base) = bytes.get(..BASE_LEN) else { return Ok(Parsed::Need(BASE_LEN)) };
         let word = checked(base)?;
         let value = word & 15;
-        let content = Content::from_id(value as u8).ok_or(Error::Unsupported {
-            offset,
-            field: "block kind",
-            value,
-        })?;
-        let (short, full) = (word & SHORT != 0, word & (SHORT | FULL) == FULL);
+        let content = Content::from_id(value as u8)
+            .filter(|&content| !matches!(content, Content::Data(kind) if !has_kind(kind)))
+            .ok_or(Error::Unsupported { offset, field: "block kind", value })?;
+        let (compact, full) = (word & COMPACT != 0, word & (COMPACT | FULL) == FULL);
         let (mut len, mut plain_len, mut coded_len) = (BASE_LEN, 0, (word >> 7) as usize);
-        if short {
-            plain_len = (word >> 6) as usize % SHORT_MAX + 1;
+        if compact {
+            plain_len = (word >> 6) as usize % COMPACT_MAX + 1;
             coded_len = (word >> 19) as usize + 1;
         } else if full {
             plain_len = block_size;
@@ -153,8 +179,8 @@ impl BlockHeader {
                     && (1..=Self::max_coded_len(plain_len, block_size)).contains(&coded_len)
             }
             Content::Empty => plain_len == 0 && coded_len == 0,
-            Content::Index => plain_len == 0 && !end_of_message && coded_len <= index::MAX_BODY_LEN,
-            Content::End => plain_len == 0 && !end_of_message && coded_len == end::BODY_LEN,
+            Content::Index => plain_len == 0 && !end_of_message && coded_len <= MAX_INDEX_BODY_LEN,
+            Content::End => plain_len == 0 && !end_of_message && coded_len == END_BODY_LEN,
         };
         if !valid {
             return Err(Damage("a block header gives impossible lengths").at(offset));

@@ -3,38 +3,46 @@
 use crc::Crc;
 
 /// The bytes of the check that ends each block.
-pub(super) const LEN: usize = 4;
+pub(crate) const LEN: usize = 4;
 
-/// The largest prime under 2^32: no power of two, and so no run of whole blocks, wraps a position
+/// The largest prime under 2^32: no power of two, and so no number of full blocks, wraps a position
 /// onto itself.
-pub(super) const MODULUS: u64 = (1 << 32) - 5;
+pub(crate) const MODULUS: u64 = (1 << 32) - 5;
 
 /// What an empty block adds to the next block's position. It is a prime past the largest block, so
 /// that after damage it is not taken for one lost block, or for several full ones.
-pub(super) const EMPTY_STEP: u64 = 16_777_259;
+pub(crate) const EMPTY_STEP: u64 = 16_777_259;
 
 /// Odd, so it can be undone; large, so damage to a check does not look like a nearby position.
 const SCRAMBLE: u32 = 0x9E37_79B1;
 const UNSCRAMBLE: u32 = 0x0E8B_2F51;
 const _: () = assert!(SCRAMBLE.wrapping_mul(UNSCRAMBLE) == 1);
 
-pub(super) fn crc8(bytes: &[u8]) -> u8 {
+pub(crate) fn crc8(bytes: &[u8]) -> u8 {
     static CRC: Crc<u8> = Crc::<u8>::new(&crc::CRC_8_AUTOSAR);
     CRC.checksum(bytes)
 }
 
-pub(super) fn crc16(bytes: &[u8]) -> u16 {
+pub(crate) fn crc16(bytes: &[u8]) -> u16 {
     static CRC: Crc<u16> = Crc::<u16>::new(&crc::CRC_16_IBM_3740);
     CRC.checksum(bytes)
 }
 
-pub(super) fn crc32c(bytes: &[u8]) -> u32 {
+pub(crate) fn crc32c(bytes: &[u8]) -> u32 {
     crc_fast::crc32_iscsi(bytes)
+}
+
+/// The CRC-32C of `first` followed by `second`.
+pub(crate) fn crc32c_of_both(first: &[u8], second: &[u8]) -> u32 {
+    let mut digest = crc_fast::Digest::new(crc_fast::CrcAlgorithm::Crc32Iscsi);
+    digest.update(first);
+    digest.update(second);
+    digest.finalize() as u32
 }
 
 /// Where a block belongs in its frame, modulo [`MODULUS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Position(u32);
+pub(crate) struct Position(u32);
 
 impl Position {
     /// Empty blocks do not move the plain offset, so those straight before a block count as well.

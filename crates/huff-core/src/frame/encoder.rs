@@ -1,10 +1,12 @@
 //! The encoder state machine.
 
 use super::Progress;
-use super::block_coder::{BlockEncoder, room_for};
+use super::block_encoder::{BlockEncoder, room_for};
 use super::block_header::BlockHeader;
+use super::burst::Burst;
 use super::cursor::Cursor;
 use super::header::Header;
+use super::history::History;
 use super::queue::Queue;
 use super::trace::{Direction, Trace};
 use crate::arch::prefetch;
@@ -35,8 +37,9 @@ const MAX_PENDING: usize = 64 << 10;
 /// ```
 #[derive(Debug)]
 pub struct Encoder {
-    /// The start of a block that is not full yet.
-    staged: Queue,
+    /// Its open block is the start of one that is not complete yet.
+    history: History,
+    burst: Burst,
     out: Output,
     /// An error if the options are invalid.
     blocks: Result<BlockEncoder, Error>,
@@ -47,6 +50,8 @@ pub struct Encoder {
 struct Output {
     frame: FrameWriter,
     pending: Queue,
+    /// The bytes that have been taken.
+    taken: u64,
 }
 
 /// Everything in a frame but the coding of its blocks. Each method hands `emit` the bytes that are
@@ -67,20 +72,20 @@ impl Default for Encoder {
 
 impl Encoder {
     /// An encoder with `options`. If they are invalid, every use fails. It allocates as data
-    /// arrives.
+    /// arrives, and gives back what a burst took once some small blocks have followed it.
     pub fn new(options: Options) -> Self {
         let header = Header::new(&options);
-        let out = Output { frame: FrameWriter::new(header), pending: Queue::default() };
-        let blocks = options.validate().map(|()| BlockEncoder::new(&header, options.filter));
-        Self { staged: Queue::default(), out, blocks }
+        let out = Output { frame: FrameWriter::new(header), pending: Queue::default(), taken: 0 };
+        let blocks = options.validate().map(|()| BlockEncoder::new(&options));
+        Self { history: History::default(), burst: Burst::default(), out, blocks }
     }
 
     /// Moves pending bytes to `output`, and takes `input` up to the end of the current block.
     ///
     /// So one call codes at most one block. It takes at least one byte unless `input` is empty or
-    /// 64 KiB are pending. A block that `input` holds whole is coded where it lies, and straight
-    /// into an `output` that has a little more room than that. The part of `output` after the
-    /// bytes written may be overwritten.
+    /// 64 KiB are pending. At level 1, a block that `input` holds whole is coded where it lies. A
+    /// block goes straight into an `output` that has a little more room than its plain length. The
+    /// part of `output` after the bytes written may be overwritten.
     ///
     /// # Errors
     ///
@@ -90,24 +95,47 @@ impl Encoder {
         if self.out.frame.finished && !input.is_empty() {
             return Err(self.out.frame.fail(&Error::Finished));
         }
-        let mut written = self.out.pending.drain_into(output);
+        let mut written = self.out.drain_into(output);
         if self.out.pending.len() >= MAX_PENDING {
             return Ok(Progress { read: 0, written });
         }
-        let block_size = self.out.frame.cursor.sequence.header.block_size;
-        let read = input.len().min(block_size - self.staged.len());
+        let sequence = self.out.frame.cursor.sequence;
+        let (block_len, staged) = (sequence.max_block_len(), self.history.open_block().len());
+        let read = input.len().min(block_len - staged);
         prefetch::soon(prefetch::Stream::Plain, &input[read..]);
-        if read == block_size {
-            written += self.out.block(blocks, &input[..read], false, &mut output[written..]);
-        } else {
-            self.staged.push(&input[..read]);
-            if self.staged.len() == block_size {
-                written +=
-                    self.out.block(blocks, self.staged.bytes(), false, &mut output[written..]);
-                self.staged.clear();
+        if read == block_len && sequence.header.max_history_len() == 0 {
+            written += self.out.block(blocks, &input[..read], read, false, &mut output[written..]);
+            self.follow_use(read);
+        } else if read > 0 {
+            if staged == 0 && sequence.span_offset() == 0 {
+                self.history.restart(sequence.header.max_history_len(), &[]);
+            }
+            self.history.extend(read).copy_from_slice(&input[..read]);
+            if staged + read == block_len {
+                written += self.code_staged(false, &mut output[written..])?;
             }
         }
         Ok(Progress { read, written })
+    }
+
+    /// Codes the next block of `plain`, which is all of the frame's data and so holds the history
+    /// too, or after the last block ends the frame. Returns how much went to `output`.
+    pub(crate) fn encode_in_place(
+        &mut self,
+        plain: &[u8],
+        output: &mut [u8],
+    ) -> Result<usize, Error> {
+        let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
+        let sequence = &self.out.frame.cursor.sequence;
+        let done = sequence.plain_offset as usize;
+        let len = sequence.max_block_len().min(plain.len() - done);
+        if len == 0 {
+            self.finish()?;
+            return Ok(self.out.drain_into(output));
+        }
+        let (bytes, rest) = plain.split_at(done + len);
+        prefetch::soon(prefetch::Stream::Plain, rest);
+        Ok(self.out.block(blocks, bytes, len, false, output))
     }
 
     /// Cuts a short block from the input taken so far, so that all of it can be decoded once the
@@ -157,49 +185,87 @@ impl Encoder {
 
     /// Marks up to `len` bytes of [`pending`](Self::pending) as taken.
     pub fn consume(&mut self, len: usize) {
+        self.out.taken += len.min(self.out.pending.len()) as u64;
         self.out.pending.consume(len);
+    }
+
+    /// The plain bytes that it has read since it was made or [`reset`](Self::reset).
+    pub fn total_in(&self) -> u64 {
+        self.out.frame.cursor.sequence.plain_offset + self.history.open_block().len() as u64
+    }
+
+    /// The coded bytes that have been written or consumed since it was made or
+    /// [`reset`](Self::reset). Pending bytes do not count yet.
+    pub fn total_out(&self) -> u64 {
+        self.out.taken
     }
 
     /// Starts a new frame, with the same options and the same memory. Drops what was not taken.
     pub fn reset(&mut self) {
-        self.staged.clear();
+        self.history.discard();
         self.out.pending.clear();
+        self.out.taken = 0;
         self.out.frame.restart();
     }
 
     fn cut(&mut self, end_of_message: bool) -> Result<(), Error> {
-        let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
-        if end_of_message || !self.staged.is_empty() {
-            self.out.block(blocks, self.staged.bytes(), end_of_message, &mut []);
-            self.staged.clear();
+        if end_of_message || !self.history.open_block().is_empty() || self.blocks.is_err() {
+            self.code_staged(end_of_message, &mut [])?;
         }
         Ok(())
+    }
+
+    /// Codes the open block, and returns how much went to `output`.
+    fn code_staged(&mut self, end_of_message: bool, output: &mut [u8]) -> Result<usize, Error> {
+        let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
+        let len = self.history.open_block().len();
+        let bytes = self.history.with_past(self.history.past().len());
+        let written = self.out.block(blocks, bytes, len, end_of_message, output);
+        self.history.close();
+        self.follow_use(len);
+        Ok(written)
+    }
+
+    /// Comes after each block, of `len` plain bytes.
+    fn follow_use(&mut self, len: usize) {
+        if self.burst.ends_with(len.max(self.out.pending.len())) {
+            self.history.shrink();
+            self.out.pending.shrink();
+            self.blocks.iter_mut().for_each(BlockEncoder::shrink);
+        }
     }
 }
 
 impl Output {
-    /// Codes one block, and returns how much went to `output`.
+    fn drain_into(&mut self, output: &mut [u8]) -> usize {
+        let len = self.pending.drain_into(output);
+        self.taken += len as u64;
+        len
+    }
+
+    /// Codes the last `len` of `bytes` as one block, and returns how much went to `output`.
     fn block(
         &mut self,
         blocks: &mut BlockEncoder,
-        plain: &[u8],
+        bytes: &[u8],
+        len: usize,
         end_of_message: bool,
         output: &mut [u8],
     ) -> usize {
         self.frame.start(|bytes| self.pending.push(bytes));
-        let mut written = self.pending.drain_into(output);
-        let place = self.frame.cursor.sequence.place(plain.len());
-        let room = room_for(plain.len());
+        let mut written = self.drain_into(output);
+        let room = room_for(len);
         let direct = output.len() - written >= room;
         let out = if direct { &mut output[written..] } else { self.pending.room(room) };
-        let header = blocks.encode(plain, place, end_of_message, out);
+        let header = blocks.encode(bytes, len, &self.frame.cursor.sequence, end_of_message, out);
         if direct {
             written += header.block_len();
+            self.taken += header.block_len() as u64;
         } else {
             self.pending.commit(header.block_len());
         }
         self.frame.after_block(&header, |bytes| self.pending.push(bytes));
-        written + self.pending.drain_into(&mut output[written..])
+        written + self.drain_into(&mut output[written..])
     }
 }
 

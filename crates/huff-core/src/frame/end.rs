@@ -1,13 +1,12 @@
 //! The end block: the frame's plain and coded lengths, at a fixed distance from its last byte.
 
-use super::block_header::{BASE_LEN, BlockHeader, Content};
+use super::block_header::{BASE_LEN, BlockHeader, Content, END_BODY_LEN};
 use super::{check, read_le};
 
-pub(super) const BODY_LEN: usize = 16;
-pub(super) const LEN: usize = BASE_LEN + BODY_LEN + check::LEN;
+pub(crate) const LEN: usize = BASE_LEN + END_BODY_LEN + check::LEN;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct End {
+pub(crate) struct End {
     pub plain_len: u64,
     /// The whole frame, from its magic to the last byte of this block.
     pub coded_len: u64,
@@ -24,7 +23,7 @@ impl End {
 
     /// Reads `block`, if it is exactly one intact end block. Its lengths are still only claims.
     pub fn parse(block: &[u8]) -> Option<Self> {
-        let (plain, coded) = block.get(BASE_LEN..BASE_LEN + BODY_LEN)?.split_at(8);
+        let (plain, coded) = block.get(BASE_LEN..BASE_LEN + END_BODY_LEN)?.split_at(8);
         let end = Self { plain_len: read_le(plain), coded_len: read_le(coded) };
         (end.to_bytes() == block).then_some(end)
     }

@@ -5,44 +5,46 @@
 //! start. The format fixes where entries and index blocks fall, so a sequential decoder builds the
 //! same blocks and compares.
 
-use super::block_header::{BASE_LEN, BlockHeader, Content, Parsed};
+use super::block_header::{BASE_LEN, BlockHeader, Content, MAX_INDEX_BODY_LEN};
 use super::{check, read_le};
+use crate::options::SPAN_LEN;
 
-/// An entry follows the first block that ends this many plain bytes after the previous entry.
-pub(super) const SPACING: u64 = 1 << 20;
+/// An entry follows the first block that ends this many plain bytes after the previous entry. In
+/// version 2, that makes the entries the spans' starts.
+pub(crate) const SPACING: u64 = SPAN_LEN as u64;
 /// A full index block is written out, so memory stays bounded on an endless stream.
-pub(super) const MAX_ENTRIES: usize = 512;
-pub(super) const ENTRY_LEN: usize = 16;
-pub(super) const MAX_BODY_LEN: usize = body_len(MAX_ENTRIES);
-pub(super) const MAX_LEN_PER_ENTRY: usize = block_len(1);
+pub(crate) const MAX_ENTRIES: usize = 512;
+pub(crate) const ENTRY_LEN: usize = 16;
+const _: () = assert!(body_len(MAX_ENTRIES) == MAX_INDEX_BODY_LEN);
+pub(crate) const MAX_LEN_PER_ENTRY: usize = block_len(1);
 
 const fn body_len(entries: usize) -> usize {
     8 + entries * ENTRY_LEN + 2
 }
 
-pub(super) const fn block_len(entries: usize) -> usize {
+pub(crate) const fn block_len(entries: usize) -> usize {
     BASE_LEN + body_len(entries) + check::LEN
 }
 
 /// The count and the check, which end an index block.
-pub(super) const TAIL_LEN: usize = 2 + check::LEN;
+pub(crate) const TAIL_LEN: usize = 2 + check::LEN;
 
 /// The length of the index block that ends with `tail`, if its count is a possible one.
-pub(super) fn len_from_tail(tail: &[u8]) -> Option<usize> {
+pub(crate) fn len_from_tail(tail: &[u8]) -> Option<usize> {
     let entries = read_le(tail.get(..2)?) as usize;
     (1..=MAX_ENTRIES).contains(&entries).then(|| block_len(entries))
 }
 
 /// A place where decoding can start.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub plain_offset: u64,
     pub coded_offset: u64,
 }
 
 /// An index block that has been read. Its offsets are only claims.
 #[derive(Debug)]
-pub(super) struct IndexBlock<'a> {
+pub(crate) struct IndexBlock<'a> {
     pub previous_block: u64,
     entries: &'a [u8],
 }
@@ -50,9 +52,7 @@ pub(super) struct IndexBlock<'a> {
 impl<'a> IndexBlock<'a> {
     /// Reads `block`, if it is exactly one intact index block.
     pub fn parse(block: &'a [u8]) -> Option<Self> {
-        let Ok(Parsed::Done(header)) = BlockHeader::parse(block, usize::MAX, 0) else {
-            return None;
-        };
+        let header = BlockHeader::recognise(block, usize::MAX)?;
         if header.content != Content::Index || header.block_len() != block.len() {
             return None;
         }
@@ -75,7 +75,7 @@ impl<'a> IndexBlock<'a> {
 
 /// The index block that is being filled.
 #[derive(Debug, Default)]
-pub(super) struct Index {
+pub(crate) struct Index {
     /// Room for a header and the link, then the entries.
     block: Vec<u8>,
     entries: usize,

@@ -3,25 +3,30 @@
 //! A frame is a header, then blocks, then an end block. `docs/format.md` gives the bytes.
 
 pub mod batch;
-mod block_coder;
-mod block_header;
-mod check;
+pub(crate) mod block_decoder;
+mod block_encoder;
+pub(crate) mod block_header;
+mod burst;
+pub(crate) mod check;
 mod cursor;
 mod decoder;
 mod encoder;
-mod end;
-mod header;
-mod index;
+pub(crate) mod end;
+pub(crate) mod header;
+mod history;
+pub(crate) mod index;
 mod parser;
 mod queue;
-pub(crate) mod salvage;
-pub mod seek;
+pub(crate) mod sequence;
 mod trace;
 
 pub use decoder::Decoder;
+pub(crate) use decoder::Destination;
 pub use encoder::Encoder;
+pub(crate) use parser::plain_len;
 
-use crate::options::MIN_BLOCK_SIZE;
+use crate::block::MAX_GROWTH;
+use crate::options::{MIN_BLOCK_SIZE, SPAN_LEN};
 
 /// How far one call to [`Encoder::encode`] or [`Decoder::decode`] got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,8 +42,10 @@ pub struct Progress {
 /// place.
 pub(crate) fn max_len(plain_len: usize) -> usize {
     let blocks = plain_len / MIN_BLOCK_SIZE * (block_header::BASE_LEN + check::LEN);
-    let index = plain_len / index::SPACING as usize * index::MAX_LEN_PER_ENTRY;
-    plain_len.saturating_add(blocks + index + header::LEN + block_coder::room_for(0) + end::LEN)
+    // Each span has an index entry, and may end with a short block.
+    let per_span = index::MAX_LEN_PER_ENTRY + block_header::MAX_LEN + MAX_GROWTH + check::LEN;
+    let spans = plain_len / SPAN_LEN * per_span;
+    plain_len.saturating_add(blocks + spans + header::LEN + block_encoder::room_for(0) + end::LEN)
 }
 
 /// Reads a little-endian integer of up to eight bytes.

@@ -1,11 +1,14 @@
 //! Splits a stream into frames and blocks, and checks all that lies outside the blocks' bodies.
 
-use super::block_coder::Block;
 use super::block_header::{BlockHeader, Content, Parsed};
 use super::cursor::Cursor;
 use super::header::{self, Header};
+use super::sequence::Block;
 use crate::error::Damage;
 use crate::{DecodeOptions, Error, Options};
+
+/// The most trailing zeros in one item, which bounds the work of a step.
+const MAX_ZEROS: usize = 64 << 10;
 
 /// One piece of a stream.
 #[derive(Debug)]
@@ -15,6 +18,8 @@ pub(super) enum Item {
     Block(Block),
     Index,
     FrameEnd,
+    /// Some of the zeros after the last frame.
+    Zeros,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +29,11 @@ enum State {
     /// After a frame's last index block.
     BeforeEnd,
     BetweenFrames,
+}
+
+/// The plain length of the frames in `coded`, going by their headers.
+pub(crate) fn plain_len(coded: &[u8]) -> Result<u64, Error> {
+    Parser::new(DecodeOptions::default()).skip_to_end(coded)
 }
 
 /// Holds no input: it changes only when it is shown a whole item.
@@ -36,21 +46,46 @@ pub(super) struct Parser {
     pub offset: u64,
     /// The plain length of all blocks so far.
     pub output_len: u64,
+    /// The zeros since the last frame's end.
+    pub trailing_zeros: u64,
 }
 
 impl Parser {
     pub fn new(limits: DecodeOptions) -> Self {
         let cursor = Cursor::new(Header::new(&Options::default()));
-        Self { limits, state: State::BeforeFirstFrame, cursor, offset: 0, output_len: 0 }
+        Self {
+            limits,
+            state: State::BeforeFirstFrame,
+            cursor,
+            offset: 0,
+            output_len: 0,
+            trailing_zeros: 0,
+        }
     }
 
     pub fn reset(&mut self) {
         (self.state, self.offset, self.output_len) = (State::BeforeFirstFrame, 0, 0);
+        self.trailing_zeros = 0;
     }
 
-    /// Whether the last item was a frame's end.
+    /// Whether the last item was a frame's end, or zeros after it.
     pub fn is_between_frames(&self) -> bool {
         self.state == State::BetweenFrames
+    }
+
+    /// Whether the next block may depend on the history of a span.
+    pub fn is_inside_span(&self) -> bool {
+        self.state == State::InFrame && self.cursor.sequence.span_offset() > 0
+    }
+
+    /// Passes over `rest`, the remainder of the stream, without decoding its blocks. Returns the
+    /// plain length of the whole stream.
+    pub fn skip_to_end(&mut self, mut rest: &[u8]) -> Result<u64, Error> {
+        while let Parsed::Done((_, len)) = self.next(rest)? {
+            rest = &rest[len..];
+        }
+        self.finish(rest.len())?;
+        Ok(self.output_len)
     }
 
     /// Checks that the stream may end here, with `unparsed` bytes after the last item.
@@ -75,10 +110,20 @@ impl Parser {
 
     fn frame_start(&mut self, bytes: &[u8]) -> Result<Parsed<(Item, usize)>, Error> {
         let offset = self.offset;
+        if self.limits.trailing_zeros && self.is_between_frames() {
+            let zeros = bytes.iter().take(MAX_ZEROS).take_while(|&&byte| byte == 0).count();
+            if zeros > 0 {
+                self.trailing_zeros += zeros as u64;
+                return Ok(Parsed::Done((Item::Zeros, zeros)));
+            }
+            if self.trailing_zeros > 0 && !bytes.is_empty() {
+                return Err(Error::NotHuff { offset: offset - self.trailing_zeros, format: None });
+            }
+        }
         let Some(frame) = Header::parse(bytes, offset)? else {
             return Ok(Parsed::Need(header::LEN));
         };
-        self.limits.admit_block_size(frame.block_size, offset)?;
+        frame.admit(&self.limits, offset)?;
         self.cursor.restart(frame);
         self.state = State::InFrame;
         Ok(Parsed::Done((Item::FrameStart(frame), header::LEN)))
@@ -86,7 +131,7 @@ impl Parser {
 
     fn block(&mut self, bytes: &[u8]) -> Result<Parsed<(Item, usize)>, Error> {
         let (offset, frame) = (self.offset, self.cursor.sequence.header);
-        let header = match BlockHeader::parse(bytes, frame.block_size, offset)? {
+        let header = match BlockHeader::parse(bytes, &frame, offset)? {
             Parsed::Done(header) => header,
             Parsed::Need(len) => return Ok(Parsed::Need(len)),
         };
@@ -98,10 +143,8 @@ impl Parser {
         if !in_order {
             return Err(Damage("an index block is missing or out of place").at(offset));
         }
-        let limit = self.limits.max_output;
-        if header.plain_len as u64 > limit - self.output_len {
-            return Err(Error::OutputLimit { offset, limit });
-        }
+        let block = self.cursor.sequence.block(header, offset)?;
+        self.limits.admit_output(self.output_len, header.plain_len as u64, offset)?;
         let len = header.block_len();
         let Some(bytes) = bytes.get(..len) else { return Ok(Parsed::Need(len)) };
         let item = match header.content {
@@ -123,10 +166,9 @@ impl Parser {
                 Item::FrameEnd
             }
             Content::Data(_) | Content::Empty => {
-                let place = self.cursor.sequence.place(header.plain_len);
                 self.cursor.advance(header.plain_len, len);
                 self.output_len += header.plain_len as u64;
-                Item::Block(Block { frame, header, place, offset })
+                Item::Block(block)
             }
         };
         Ok(Parsed::Done((item, len)))

@@ -63,6 +63,17 @@ impl Queue {
         self.storage[self.start + at..self.end].rotate_right(bytes.len());
     }
 
+    /// Frees all memory but that of the queued bytes.
+    pub fn shrink(&mut self) {
+        *self = Self { storage: self.bytes().to_vec(), start: 0, end: self.len() };
+    }
+
+    /// The queued bytes and `len` more, to be filled and then [`commit`](Self::commit)ted.
+    pub fn with_room(&mut self, len: usize) -> &mut [u8] {
+        self.room(len);
+        &mut self.storage[self.start..self.end + len]
+    }
+
     /// The memory it holds, however little is queued.
     pub fn capacity(&self) -> usize {
         self.storage.len()

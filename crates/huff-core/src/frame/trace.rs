@@ -25,14 +25,19 @@ impl Trace {
         Self { direction, span: Span::none() }
     }
 
+    /// A frame can outlast the span that it began in, which as its parent would stay open with it.
     pub fn start_frame(&mut self, frame: &Header) {
         self.span = tracing::debug_span!(
             target: "huff",
+            parent: None,
             "frame",
             direction = ?self.direction,
             method = frame.method.name(),
             block_size = frame.block_size,
         );
+        if !self.span.is_disabled() {
+            self.span.follows_from(Span::current());
+        }
     }
 
     pub fn end_frame(&mut self) {
@@ -56,12 +61,13 @@ impl Trace {
         match item {
             Item::FrameStart(frame) => self.start_frame(frame),
             Item::Block(block) => self.block(&block.header),
-            Item::Index => {}
+            Item::Index | Item::Zeros => {}
             Item::FrameEnd => self.end_frame(),
         }
     }
 
+    /// The event goes to the caller's span, which is where the error is handled.
     pub fn failure(&self, error: &Error) {
-        tracing::debug!(target: "huff", parent: &self.span, %error, "failed");
+        tracing::debug!(target: "huff", direction = ?self.direction, %error, "failed");
     }
 }

@@ -7,4 +7,4 @@ pub mod read;
 pub mod seek;
 pub mod write;
 
-pub use crate::frame::salvage::{Loss, salvage};
+pub use crate::salvage::{Loss, salvage};

@@ -7,8 +7,8 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::iter;
 
 use crate::DecodeOptions;
-pub use crate::frame::seek::FrameInfo;
-use crate::frame::seek::{Frames, Halt, Seeker, Window};
+pub use crate::seek::FrameInfo;
+use crate::seek::{Cache, Frames, Halt, Seeker};
 
 /// Reads any part of the data in one or more frames, each block once it is verified.
 ///
@@ -54,7 +54,7 @@ impl<R: Read + Seek> HuffDecoder<R> {
         loop {
             match step(&mut self.seeker) {
                 Ok(value) => return Ok(value),
-                Err(halt) => self.source.serve(halt, &mut self.seeker.window)?,
+                Err(halt) => self.source.serve(halt, &mut self.seeker.cache)?,
             }
         }
     }
@@ -125,12 +125,12 @@ impl<R: Read + Seek> Seek for HuffDecoder<R> {
 /// ```
 pub fn frames<R: Read + Seek>(source: R) -> impl Iterator<Item = io::Result<FrameInfo>> {
     let mut source = Source { inner: source, offset: None };
-    let (mut frames, mut window) = (Some(Frames::default()), Window::default());
+    let (mut frames, mut cache) = (Some(Frames::default()), Cache::default());
     iter::from_fn(move || {
         loop {
-            let served = match frames.as_mut()?.next(&mut window) {
+            let served = match frames.as_mut()?.next(&mut cache) {
                 Ok(frame) => return frame.map(Ok),
-                Err(halt) => source.serve(halt, &mut window),
+                Err(halt) => source.serve(halt, &mut cache),
             };
             if let Err(error) = served {
                 frames = None;
@@ -148,14 +148,16 @@ struct Source<R> {
 }
 
 impl<R: Read + Seek> Source<R> {
-    /// Gives `window` what it wants, if that is why a step halted.
-    fn serve(&mut self, halt: Halt, window: &mut Window) -> io::Result<()> {
-        if let Halt::Fail(error) = halt {
-            return Err(error.into());
+    /// Gives `cache` what it wants, if that is why a step halted.
+    fn serve(&mut self, halt: Halt, cache: &mut Cache) -> io::Result<()> {
+        match halt {
+            Halt::Fetch => {}
+            Halt::Pause => return Ok(()),
+            Halt::Fail(error) => return Err(error.into()),
         }
         let current = self.offset.take();
-        let Some((offset, room)) = window.request() else {
-            window.set_stream_len(self.inner.seek(SeekFrom::End(0))?);
+        let Some((offset, room)) = cache.request() else {
+            cache.set_stream_len(self.inner.seek(SeekFrom::End(0))?);
             return Ok(());
         };
         if current != Some(offset) {
@@ -166,6 +168,6 @@ impl<R: Read + Seek> Source<R> {
             result => result?,
         };
         self.offset = Some(offset + len as u64);
-        Ok(window.supply(len)?)
+        Ok(cache.supply(len)?)
     }
 }

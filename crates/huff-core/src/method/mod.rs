@@ -2,8 +2,9 @@
 
 mod adaptive;
 mod blockwise;
-mod blockwise_adaptive;
 mod fgk;
+pub(crate) mod kept_table;
+mod levels;
 mod one_pass;
 mod shannon_fano;
 mod two_pass;
@@ -12,15 +13,15 @@ mod window;
 mod words;
 
 use std::fmt;
+use std::str::FromStr;
 
 use self::adaptive::Adaptive;
-use self::blockwise_adaptive::BlockwiseAdaptive;
 use self::one_pass::Coder;
 use self::two_pass::TwoPass;
-use self::window::Window;
-use crate::Filter;
+use self::window::Sliding;
 use crate::block::{Coded, Kind, stored};
 use crate::error::Damage;
+use crate::{Error, Options};
 
 /// A coding scheme. The frame names it, so decoding needs no setting.
 ///
@@ -111,29 +112,57 @@ impl Method {
         matches!(self, Self::Adaptive | Self::Window)
     }
 
-    pub(crate) fn encoder(self, filter: Filter, window: usize) -> Box<dyn Encode> {
-        match self {
-            Self::Blockwise => Box::new(blockwise::Encoder::new(filter)),
-            Self::Static => Box::new(whole_static::encoder()),
-            Self::Adaptive => Box::new(Coder(Adaptive::default())),
-            Self::Window => Box::new(Coder(Window::new(window))),
-            Self::TwoPass => Box::new(TwoPass),
-            Self::BlockwiseAdaptive => Box::new(Coder(BlockwiseAdaptive::default())),
-            Self::ShannonFano => Box::new(shannon_fano::encoder()),
-            Self::Words => Box::new(words::Encoder::default()),
-        }
-    }
-
+    /// The decoder for this method's frames of version 1.
     pub(crate) fn decoder(self, window: usize) -> Box<dyn Decode> {
         match self {
             Self::Blockwise => Box::new(blockwise::Decoder::default()),
             Self::Static | Self::ShannonFano => Box::new(blockwise::Decoder::unfiltered()),
-            Self::Adaptive => Box::new(Coder(Adaptive::default())),
-            Self::Window => Box::new(Coder(Window::new(window))),
+            Self::Adaptive | Self::BlockwiseAdaptive => {
+                Box::new(Coder::new(Adaptive::default(), self))
+            }
+            Self::Window => Box::new(Coder::new(Sliding::new(window), self)),
             Self::TwoPass => Box::new(TwoPass),
-            Self::BlockwiseAdaptive => Box::new(Coder(BlockwiseAdaptive::default())),
             Self::Words => Box::new(words::Decoder::default()),
         }
+    }
+}
+
+/// The encoder for `options`, which are valid.
+pub(crate) fn encoder(options: &Options) -> Box<dyn Encode> {
+    let method = options.method;
+    match method {
+        Method::Blockwise if options.has_spans() => Box::new(levels::Encoder::new(options)),
+        Method::Blockwise => Box::new(blockwise::Encoder::new(options.filter)),
+        Method::Static => Box::new(whole_static::encoder()),
+        Method::Adaptive | Method::BlockwiseAdaptive => {
+            Box::new(Coder::new(Adaptive::default(), method))
+        }
+        Method::Window => Box::new(Coder::new(Sliding::new(options.window()), method)),
+        Method::TwoPass => Box::new(TwoPass),
+        Method::ShannonFano => Box::new(shannon_fano::encoder()),
+        Method::Words => Box::new(words::Encoder::default()),
+    }
+}
+
+/// The decoder for frames of version 2.
+pub(crate) fn levels_decoder(window: usize) -> Box<dyn Decode> {
+    Box::new(levels::Decoder::new(window))
+}
+
+/// Takes a method's [`name`](Method::name).
+///
+/// ```
+/// use huff_core::Method;
+///
+/// assert_eq!("two-pass".parse(), Ok(Method::TwoPass));
+/// assert!("deflate".parse::<Method>().is_err());
+/// ```
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = Self::ALL.iter().copied().find(|method| method.name() == name);
+        found.ok_or(Error::UnknownName { option: "method" })
     }
 }
 
@@ -143,27 +172,64 @@ impl fmt::Display for Method {
     }
 }
 
+/// A block to be coded, after the history that it may refer to.
+#[derive(Clone, Copy)]
+pub(crate) struct Source<'a> {
+    /// Exactly the `min(window, position)` plain bytes before the block, then the block.
+    pub bytes: &'a [u8],
+    /// Where the block begins in `bytes`.
+    pub start: usize,
+    /// The block's offset in its span. In version 1, this and `start` are 0.
+    pub position: usize,
+}
+
+impl<'a> Source<'a> {
+    pub fn block(&self) -> &'a [u8] {
+        debug_assert!(self.start <= self.position, "history lies within the span");
+        &self.bytes[self.start..]
+    }
+}
+
 /// A method's encoder.
 pub(crate) trait Encode: Send + Sync {
-    /// Forgets all earlier blocks, and keeps its memory. This comes before a frame's first block
-    /// and, unless the method chains its blocks, wherever the format starts afresh.
+    /// Forgets all earlier blocks, and keeps its memory. This comes before each independent block:
+    /// in version 2, the first of each span and no other.
     fn reset(&mut self);
 
-    /// Codes `plain`, which is not empty, at the start of `body`, which is
-    /// [`SLACK`](crate::block::SLACK) bytes longer. `full` says that no flush or end cut the block.
+    /// Codes the block of `source`, which is not empty, at the start of `body`, which is
+    /// [`SLACK`](crate::block::SLACK) bytes longer. `full` says that it has the frame's block size.
     ///
-    /// The result is no longer than `plain`, except as [`MAX_GROWTH`](crate::block::MAX_GROWTH)
+    /// The result is no longer than the block, except as [`MAX_GROWTH`](crate::block::MAX_GROWTH)
     /// allows, and at least one byte.
-    fn encode(&mut self, plain: &[u8], full: bool, body: &mut [u8]) -> Coded;
+    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded;
+
+    /// Frees scratch memory, and keeps its state. It changes no later output.
+    fn shrink(&mut self) {}
 }
 
 /// A method's decoder. Its input is untrusted.
 pub(crate) trait Decode: Send + Sync {
-    /// As [`Encode::reset`], at the same places. It also recovers from a failed `decode`.
+    /// As [`Encode::reset`], at the same places.
     fn reset(&mut self);
 
-    /// Fills `plain` from all of `body`. Neither is empty.
-    fn decode(&mut self, kind: Kind, body: &[u8], plain: &mut [u8]) -> Result<(), Damage>;
+    /// Fills `bytes[start..]` from all of `body`. Neither is empty. Before `start` lie exactly the
+    /// `min(window, position)` bytes of history, which it leaves as they are.
+    ///
+    /// The block may be false, so later calls do not depend on it unless it is committed. A method
+    /// that cannot hold a change back refuses every block after one that was not, until a reset.
+    fn decode(
+        &mut self,
+        kind: Kind,
+        body: &[u8],
+        bytes: &mut [u8],
+        start: usize,
+    ) -> Result<(), Damage>;
+
+    /// Lets later blocks depend on the one just decoded, whose check has held.
+    fn commit(&mut self) {}
+
+    /// As [`Encode::shrink`]. It never comes between a block's decoding and its commit.
+    fn shrink(&mut self) {}
 }
 
 /// The modelled body of `len` bytes that is in `body`, or `plain` in its place if it saves nothing.

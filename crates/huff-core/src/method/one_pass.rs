@@ -1,16 +1,14 @@
-//! The block coder of the methods that learn as they go. They differ only in their [`Model`].
+//! The block coder of the methods that learn as they go. They differ in their [`Model`], and in
+//! whether it outlives a block.
 
 use super::fgk::Tree;
-use super::{Decode, Encode, modelled_or_stored};
+use super::{Decode, Encode, Method, Source, modelled_or_stored};
 use crate::block::{self, Coded, Kind, stored};
 use crate::code::bit_io::{Reader, Writer};
 use crate::error::Damage;
 
 /// A tree, and the rule by which both ends change it.
 pub(super) trait Model: Send + Sync {
-    /// Whether the tree outlives a block.
-    const CHAINS_BLOCKS: bool = true;
-
     /// Returns to the empty tree.
     fn clear(&mut self);
 
@@ -20,54 +18,83 @@ pub(super) trait Model: Send + Sync {
     fn update(&mut self, symbol: u8);
 }
 
-pub(super) struct Coder<M>(pub M);
+pub(super) struct Coder<M> {
+    model: M,
+    chained: bool,
+    /// The model has learnt from a block that was not committed. Undoing that would take a copy of
+    /// it for every block, so the decoder refuses to go on from it instead, until it is reset.
+    tainted: bool,
+}
+
+impl<M: Model> Coder<M> {
+    pub fn new(model: M, method: Method) -> Self {
+        Self { model, chained: method.chains_blocks(), tainted: false }
+    }
+}
 
 impl<M: Model> Encode for Coder<M> {
     fn reset(&mut self) {
-        self.0.clear();
+        self.model.clear();
     }
 
-    fn encode(&mut self, plain: &[u8], _full: bool, body: &mut [u8]) -> Coded {
-        if !M::CHAINS_BLOCKS {
-            self.0.clear();
+    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Coded {
+        if !self.chained {
+            self.model.clear();
         }
         let mut bits = Writer::new(body);
-        for &symbol in plain {
-            self.0.tree().put_or_escape(symbol, &mut bits);
-            self.0.update(symbol);
+        for &symbol in source.block() {
+            self.model.tree().put_or_escape(symbol, &mut bits);
+            self.model.update(symbol);
         }
-        modelled_or_stored(bits.len(), plain, body)
+        modelled_or_stored(bits.len(), source.block(), body)
     }
 }
 
 impl<M: Model> Decode for Coder<M> {
     fn reset(&mut self) {
-        self.0.clear();
+        self.model.clear();
+        self.tainted = false;
     }
 
-    fn decode(&mut self, kind: Kind, body: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+    fn decode(
+        &mut self,
+        kind: Kind,
+        body: &[u8],
+        bytes: &mut [u8],
+        start: usize,
+    ) -> Result<(), Damage> {
+        if self.tainted {
+            return Err(Damage("the block depends on a damaged one"));
+        }
+        let plain = &mut bytes[start..];
         match kind {
             Kind::Stored => {
                 block::whole(body, |body| stored::decode(body, plain))?;
                 // A stream of messages too short to shrink at first must still teach the tree.
-                if M::CHAINS_BLOCKS {
-                    plain.iter().for_each(|&symbol| self.0.update(symbol));
+                if self.chained {
+                    self.tainted = true;
+                    plain.iter().for_each(|&symbol| self.model.update(symbol));
                 }
                 Ok(())
             }
             Kind::Modelled => {
-                if !M::CHAINS_BLOCKS {
-                    self.0.clear();
+                self.tainted = self.chained;
+                if !self.chained {
+                    self.model.clear();
                 }
                 let mut bits = Reader::new(body);
                 for symbol in plain {
-                    *symbol = self.0.tree().take_or_escape(&mut bits)?;
+                    *symbol = self.model.tree().take_or_escape(&mut bits)?;
                     bits.check()?;
-                    self.0.update(*symbol);
+                    self.model.update(*symbol);
                 }
                 bits.finish()
             }
             _ => Err(Damage::WRONG_KIND),
         }
+    }
+
+    fn commit(&mut self) {
+        self.tainted = false;
     }
 }

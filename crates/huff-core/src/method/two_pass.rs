@@ -6,7 +6,7 @@
 //! ```
 
 use super::fgk::Tree;
-use super::{Decode, Encode, modelled_or_stored};
+use super::{Decode, Encode, Source, modelled_or_stored};
 use crate::block::{self, Coded, Kind, stored};
 use crate::code::bit_io::{Reader, Writer};
 use crate::code::histogram;
@@ -18,7 +18,8 @@ pub(super) struct TwoPass;
 impl Encode for TwoPass {
     fn reset(&mut self) {}
 
-    fn encode(&mut self, plain: &[u8], _full: bool, body: &mut [u8]) -> Coded {
+    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Coded {
+        let plain = source.block();
         let counts = histogram::count(plain);
         let mut bits = Writer::new(body);
         put_counts(&counts, &mut bits);
@@ -37,7 +38,14 @@ impl Encode for TwoPass {
 impl Decode for TwoPass {
     fn reset(&mut self) {}
 
-    fn decode(&mut self, kind: Kind, body: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+    fn decode(
+        &mut self,
+        kind: Kind,
+        body: &[u8],
+        bytes: &mut [u8],
+        start: usize,
+    ) -> Result<(), Damage> {
+        let plain = &mut bytes[start..];
         match kind {
             Kind::Stored => block::whole(body, |body| stored::decode(body, plain)),
             Kind::Modelled => decode_modelled(Reader::new(body), plain),

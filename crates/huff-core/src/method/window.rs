@@ -5,20 +5,20 @@ use std::collections::VecDeque;
 use super::fgk::Tree;
 use super::one_pass::Model;
 
-pub(super) struct Window {
+pub(super) struct Sliding {
     tree: Tree,
     /// The symbols that the tree counts. It grows with the data, not with the size a frame claims.
     recent: VecDeque<u8>,
     size: usize,
 }
 
-impl Window {
+impl Sliding {
     pub fn new(size: usize) -> Self {
         Self { tree: Tree::default(), recent: VecDeque::new(), size }
     }
 }
 
-impl Model for Window {
+impl Model for Sliding {
     fn clear(&mut self) {
         self.tree = Tree::default();
         self.recent.clear();

@@ -5,7 +5,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use huff_core::DecodeOptions;
-use huff_core::internal::seek::{Halt, Seeker, Window};
+use huff_core::internal::seek::{Cache, Halt, Seeker};
 use pin_project_lite::pin_project;
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncSeek, ReadBuf};
 
@@ -74,9 +74,10 @@ impl<R: AsyncRead + AsyncSeek> HuffDecoder<R> {
             match step(this.seeker) {
                 Ok(value) => return Poll::Ready(Ok(value)),
                 Err(Halt::Fail(error)) => return Poll::Ready(Err(error.into())),
+                Err(Halt::Pause) => break,
                 Err(Halt::Fetch) => {
-                    let window = &mut this.seeker.window;
-                    ready!(this.source.poll_fetch(this.inner.as_mut(), cx, window))
+                    let cache = &mut this.seeker.cache;
+                    ready!(this.source.poll_fetch(this.inner.as_mut(), cx, cache))
                         .inspect_err(|_| *this.source = Source::Unknown)?;
                 }
             }
@@ -112,20 +113,20 @@ impl<R> HuffDecoder<R> {
 }
 
 impl Source {
-    /// Gives `window` what it wants. That may differ from what a cancelled call was fetching.
+    /// Gives `cache` what it wants. That may differ from what a cancelled call was fetching.
     fn poll_fetch<R: AsyncRead + AsyncSeek>(
         &mut self,
         mut inner: Pin<&mut R>,
         cx: &mut Context<'_>,
-        window: &mut Window,
+        cache: &mut Cache,
     ) -> Poll<io::Result<()>> {
         loop {
-            match (*self, window.request()) {
+            match (*self, cache.request()) {
                 (Self::Seeking(to), _) => {
                     let offset = ready!(inner.as_mut().poll_complete(cx))?;
                     *self = Self::At(if let SeekFrom::Start(to) = to { to } else { offset });
                     if to == SeekFrom::End(0) {
-                        window.set_stream_len(offset);
+                        cache.set_stream_len(offset);
                         return Poll::Ready(Ok(()));
                     }
                 }
@@ -134,7 +135,7 @@ impl Source {
                     ready!(inner.poll_read(cx, &mut room))?;
                     let len = room.filled().len();
                     *self = Self::At(at + len as u64);
-                    return Poll::Ready(Ok(window.supply(len)?));
+                    return Poll::Ready(Ok(cache.supply(len)?));
                 }
                 (_, request) => {
                     // A source may refuse to seek until its last operation has been waited for.

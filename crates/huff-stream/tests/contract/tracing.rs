@@ -86,7 +86,10 @@ fn a_decoder_reports_each_frame_each_block_and_its_failure_once() {
         let block = r#"message=block kind="stored" bytes_in=15 bytes_out=6"#;
         let expected = [span, &format!("TRACE in 1 {block}"), span, &format!("TRACE in 3 {block}")];
         assert_eq!(log[..4], expected);
-        assert!(log[4].starts_with("DEBUG in 3 message=failed error=unexpected end"), "{log:?}");
+        assert!(
+            log[4].starts_with("DEBUG in 0 message=failed direction=Decode error=unexpected end"),
+            "{log:?}"
+        );
         assert_eq!(log.len(), 5);
     });
 }

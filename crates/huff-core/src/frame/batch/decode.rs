@@ -4,17 +4,20 @@
 use std::mem;
 
 use super::{JOB_LEN, Job, Splitter};
-use crate::frame::block_coder::BlockDecoder;
+use crate::frame::block_decoder::BlockDecoder;
 use crate::frame::block_header::Parsed;
 use crate::frame::parser::{Item, Parser};
 use crate::frame::queue::Queue;
 use crate::frame::trace::{Direction, Trace};
+use crate::options::{MIN_BLOCK_SIZE, SPAN_LEN};
 use crate::{DecodeOptions, Error};
 
-/// A job ends at the block that reaches this, however few coded bytes that took.
+/// Outside a span, a job ends at the block that reaches this, however few coded bytes that took.
 const MAX_PLAIN_LEN: usize = JOB_LEN + JOB_LEN / 2;
 /// Bounds a job of tiny or empty blocks.
 const MAX_ITEMS: usize = 1024;
+/// The same inside a span: enough for one in the smallest full blocks.
+const MAX_ITEMS_IN_SPAN: usize = MAX_ITEMS + SPAN_LEN / MIN_BLOCK_SIZE;
 const MIN_READ_LEN: usize = 8 << 10;
 
 /// Cuts frames into jobs whose outputs are what [`Decoder`](crate::Decoder) yields.
@@ -22,7 +25,11 @@ const MIN_READ_LEN: usize = 8 << 10;
 pub struct DecodeSplitter {
     parser: Parser,
     filling: DecodeJob,
-    /// The coded length that should hold a typical job, going by the last one.
+    /// How much of that job's input is parsed.
+    parsed: usize,
+    /// All whole blocks are due, even those that leave a span open.
+    flushing: bool,
+    /// The coded length that should hold [`JOB_LEN`] plain bytes, going by the last job.
     read_len: usize,
     /// How many more bytes the parser needs to go on.
     missing: usize,
@@ -41,6 +48,8 @@ pub struct DecodeJob {
     /// Each with its start in `coded`. After a run, only those that passed.
     items: Vec<(usize, Item)>,
     plain_len: usize,
+    /// Whether the next job may need its history.
+    ends_inside_span: bool,
     plain: Queue,
     failure: Option<Error>,
 }
@@ -54,6 +63,8 @@ impl From<DecodeOptions> for DecodeSplitter {
         Self {
             parser: Parser::new(options),
             filling: DecodeJob::default(),
+            parsed: 0,
+            flushing: false,
             read_len: JOB_LEN / 2,
             missing: 1,
             multiple_members: true,
@@ -72,6 +83,11 @@ impl DecodeSplitter {
         self.multiple_members = enabled;
     }
 
+    /// How many zeros it has read after the last frame.
+    pub fn trailing_zeros(&self) -> u64 {
+        self.parser.trailing_zeros
+    }
+
     /// The parser runs ahead, so its failure is traced only after the blocks before it.
     fn trace_failure_if_reached(&self) {
         if let (Some(error), 0) = (&self.failure, self.unjoined) {
@@ -83,18 +99,29 @@ impl DecodeSplitter {
         self.failure.is_some() || (!self.multiple_members && self.parser.is_between_frames())
     }
 
-    /// Parses items into the job being filled, and moves `parsed` past them.
-    fn parse(&mut self, parsed: &mut usize) -> Result<(), Error> {
-        while !self.has_stopped() && !self.filling.is_full() {
+    fn is_full(&self) -> bool {
+        let DecodeJob { items, plain_len, .. } = &self.filling;
+        if self.parser.is_inside_span() {
+            return items.len() >= MAX_ITEMS_IN_SPAN;
+        }
+        // The rest of a span waits for the job before it, and the next span must not wait with it.
+        let ends_span = matches!(items.last(), Some((_, Item::Block(block)))
+            if block.place.span_offset > 0);
+        ends_span || *plain_len >= MAX_PLAIN_LEN || items.len() >= MAX_ITEMS
+    }
+
+    /// Parses items into the job being filled.
+    fn parse(&mut self) -> Result<(), Error> {
+        while !self.has_stopped() && !self.is_full() {
             let job = &mut self.filling;
-            let rest = &job.coded.bytes()[*parsed..];
+            let rest = &job.coded.bytes()[self.parsed..];
             match self.parser.next(rest)? {
                 Parsed::Done((item, len)) => {
                     if let Item::Block(block) = &item {
                         job.plain_len += block.header.plain_len;
                     }
-                    job.items.push((*parsed, item));
-                    *parsed += len;
+                    job.items.push((self.parsed, item));
+                    self.parsed += len;
                 }
                 Parsed::Need(_) if self.ended => return self.parser.finish(rest.len()),
                 Parsed::Need(len) => {
@@ -123,16 +150,25 @@ impl Splitter for DecodeSplitter {
         self.filling.coded.commit(len);
     }
 
-    /// A whole block is due as soon as it is there.
-    fn flush(&mut self) {}
+    /// A whole block of version 1 is due as soon as it is there, but a span waits for its rest.
+    fn flush(&mut self) {
+        self.flushing = true;
+    }
 
     fn finish(&mut self) {
         self.ended = true;
     }
 
     fn split(&mut self, spare: &mut Vec<DecodeJob>) -> Option<DecodeJob> {
-        let mut parsed = 0;
-        let outcome = self.parse(&mut parsed);
+        let outcome = self.parse();
+        if !self.is_full() {
+            let due = mem::take(&mut self.flushing) || outcome.is_err() || self.has_stopped();
+            if !due && self.parser.is_inside_span() {
+                return None;
+            }
+        }
+        let parsed = mem::take(&mut self.parsed);
+        self.filling.ends_inside_span = self.parser.is_inside_span();
         self.unjoined += usize::from(!self.filling.items.is_empty());
         if let Err(error) = outcome {
             self.failure = Some(error);
@@ -168,12 +204,6 @@ impl Splitter for DecodeSplitter {
     }
 }
 
-impl DecodeJob {
-    fn is_full(&self) -> bool {
-        self.plain_len >= MAX_PLAIN_LEN || self.items.len() >= MAX_ITEMS
-    }
-}
-
 impl Job for DecodeJob {
     type Coder = DecodeCoder;
 
@@ -183,22 +213,34 @@ impl Job for DecodeJob {
             Item::Block(block) => Some(block),
             _ => None,
         });
-        first.is_none_or(|block| !block.place.afresh)
+        first.is_none_or(|block| !block.place.independent)
     }
 
     fn run(&mut self, coder: &mut DecodeCoder) {
         self.plain.clear();
         // One allocation, in place of one for each block.
         self.plain.room(self.plain_len);
+        // The latest block, if its span began in this job and so has its history in the output.
+        let mut in_place = None;
         for (index, (start, item)) in self.items.iter().enumerate() {
             let Item::Block(block) = item else { continue };
             let (bytes, len) = (&self.coded.bytes()[*start..], block.header.plain_len);
-            if let Err(error) = coder.0.decode(block, bytes, self.plain.room(len)) {
+            let decoded = if in_place.is_some() || block.place.span_offset == 0 {
+                in_place = Some(block);
+                coder.0.decode_in_place(block, bytes, self.plain.with_room(len))
+            } else {
+                let decoded = coder.0.decode(block, bytes);
+                decoded.map(|()| self.plain.room(len).copy_from_slice(coder.0.latest()))
+            };
+            if let Err(error) = decoded {
                 self.failure = Some(error);
                 self.items.truncate(index);
                 return;
             }
             self.plain.commit(len);
+        }
+        if let Some(block) = in_place.filter(|_| self.ends_inside_span) {
+            coder.0.take_over(&block.frame, block.open_span_len(), self.plain.bytes());
         }
     }
 

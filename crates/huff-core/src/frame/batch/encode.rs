@@ -5,13 +5,15 @@ use std::mem;
 
 use super::{JOB_LEN, Job, Splitter};
 use crate::arch::prefetch;
-use crate::frame::block_coder::{BlockEncoder, room_for};
+use crate::frame::block_encoder::{BlockEncoder, room_for};
 use crate::frame::block_header::BlockHeader;
-use crate::frame::cursor::Sequence;
 use crate::frame::encoder::FrameWriter;
-use crate::frame::header::Header;
+use crate::frame::header::{Header, Version};
+use crate::frame::history::History;
 use crate::frame::queue::Queue;
-use crate::{Error, Filter, Options};
+use crate::frame::sequence::Sequence;
+use crate::options::SPAN_LEN;
+use crate::{Error, Options};
 
 /// Cuts plain bytes into jobs whose outputs are the frame that [`Encoder`](crate::Encoder) writes.
 #[derive(Debug)]
@@ -32,12 +34,12 @@ enum Stage {
     Over,
 }
 
-/// Full blocks, and after a flush a short one.
+/// Full blocks, and a short one after a flush or at a span's end.
 #[derive(Debug)]
 pub struct EncodeJob {
     /// The state before its first block.
     sequence: Sequence,
-    filter: Filter,
+    options: Options,
     last: bool,
     plain: Queue,
     coded: Queue,
@@ -46,14 +48,18 @@ pub struct EncodeJob {
 
 /// The coder of an [`EncodeJob`].
 #[derive(Debug, Default)]
-pub struct EncodeCoder(Option<BlockEncoder>);
+pub struct EncodeCoder {
+    blocks: Option<BlockEncoder>,
+    /// What the next job needs, if the latest one ended inside a span.
+    history: History,
+}
 
 impl From<Options> for EncodeSplitter {
     fn from(options: Options) -> Self {
         let header = Header::new(&options);
         Self {
             options,
-            filling: EncodeJob::new(Sequence::at(header, 0), options.filter),
+            filling: EncodeJob::new(Sequence::at(header, 0), options),
             flushing: false,
             stage: if options.validate().is_ok() { Stage::Open } else { Stage::Over },
             frame: FrameWriter::new(header),
@@ -64,8 +70,13 @@ impl From<Options> for EncodeSplitter {
 impl EncodeSplitter {
     /// How many more bytes fill the job.
     fn missing(&self) -> usize {
-        let block_size = self.options.block_size();
-        (JOB_LEN / block_size).max(1) * block_size - self.filling.plain.len()
+        let EncodeJob { sequence, plain, .. } = &self.filling;
+        let block_size = sequence.header.block_size;
+        let len = match sequence.header.version {
+            Version::One => (JOB_LEN / block_size).max(1) * block_size,
+            Version::Two => SPAN_LEN - sequence.span_offset(),
+        };
+        len - plain.len()
     }
 }
 
@@ -105,7 +116,7 @@ impl Splitter for EncodeSplitter {
         for block in self.filling.plain.bytes().chunks(sequence.header.block_size) {
             sequence.advance(block.len());
         }
-        let mut next = spare.pop().unwrap_or_else(|| EncodeJob::new(sequence, self.options.filter));
+        let mut next = spare.pop().unwrap_or_else(|| EncodeJob::new(sequence, self.options));
         next.sequence = sequence;
         next.plain.clear();
         Some(mem::replace(&mut self.filling, next))
@@ -132,9 +143,9 @@ impl Splitter for EncodeSplitter {
 }
 
 impl EncodeJob {
-    fn new(sequence: Sequence, filter: Filter) -> Self {
+    fn new(sequence: Sequence, options: Options) -> Self {
         let (plain, coded) = Default::default();
-        Self { sequence, filter, last: false, plain, coded, headers: Vec::new() }
+        Self { sequence, options, last: false, plain, coded, headers: Vec::new() }
     }
 }
 
@@ -142,25 +153,38 @@ impl Job for EncodeJob {
     type Coder = EncodeCoder;
 
     fn follows(&self) -> bool {
-        !self.sequence.place(self.plain.len().min(self.sequence.header.block_size)).afresh
+        !self.sequence.place(self.plain.len().min(self.sequence.header.block_size)).independent
     }
 
     fn run(&mut self, coder: &mut EncodeCoder) {
         let mut sequence = self.sequence;
-        let coder = coder.0.get_or_insert_with(|| BlockEncoder::new(&sequence.header, self.filter));
+        let blocks = coder.blocks.get_or_insert_with(|| BlockEncoder::new(&self.options));
         self.headers.clear();
         self.coded.clear();
         // One allocation of nearly the worst case, in place of one for each block.
         self.coded.room(room_for(self.plain.len()));
-        let mut rest = self.plain.bytes();
-        for plain in rest.chunks(sequence.header.block_size) {
-            rest = &rest[plain.len()..];
-            prefetch::soon(prefetch::Stream::Plain, rest);
+        let (frame, all) = (sequence.header, self.plain.bytes());
+        let in_place = sequence.span_offset() == 0;
+        let mut end = 0;
+        for plain in all.chunks(frame.block_size) {
+            end += plain.len();
+            prefetch::soon(prefetch::Stream::Plain, &all[end..]);
+            let bytes = if in_place {
+                &all[..end]
+            } else {
+                coder.history.close();
+                coder.history.extend(plain.len()).copy_from_slice(plain);
+                coder.history.with_past(frame.history_len(sequence.span_offset()))
+            };
             let out = self.coded.room(room_for(plain.len()));
-            let header = coder.encode(plain, sequence.place(plain.len()), false, out);
+            let header = blocks.encode(bytes, plain.len(), &sequence, false, out);
             self.coded.commit(header.block_len());
             self.headers.push(header);
             sequence.advance(plain.len());
+        }
+        if in_place && !self.last {
+            let past = &all[all.len() - frame.history_len(sequence.span_offset())..];
+            coder.history.restart(frame.max_history_len(), past);
         }
     }
 

@@ -15,11 +15,12 @@ pub use encode::EncodeSplitter;
 use super::Decoder;
 use crate::Error;
 
-/// The plain bytes of a typical job: enough to repay a hand-over between threads, and few enough
-/// that input and output stay in a core's own cache.
+/// The plain bytes of a typical job of version 1: enough to repay a hand-over between threads, and
+/// few enough that input and output stay in a core's own cache.
 pub const JOB_LEN: usize = 256 << 10;
 
-/// A run of whole blocks, with buffers for their input and output.
+/// Consecutive whole blocks, with buffers for their input and output. In version 2 they are one
+/// span, unless a flush cut it.
 pub trait Job: Debug + Send + Sync + 'static {
     /// The method's state and scratch memory.
     type Coder: Debug + Default + Send + Sync;

@@ -4,15 +4,17 @@ use crate::block::planes::Planes;
 use crate::block::{Kind, section, serial, table, whole};
 use crate::code::canonical::Canonical;
 use crate::error::Damage;
-use crate::method::Decode;
+use crate::method::{Decode, kept_table};
 
 #[derive(Default)]
 pub(in crate::method) struct Decoder {
     refuses_filters: bool,
     sections: section::Decoder,
     planes: Planes,
-    code: Option<Canonical>,
-    /// Built from `code` when a serial block first needs it.
+    kept: Option<Canonical>,
+    /// The table of the block just decoded, until that is committed.
+    staged: Option<Canonical>,
+    /// Built for the table in use when a serial block first needs it.
     serial: Option<serial::Decoder>,
 }
 
@@ -23,11 +25,14 @@ impl Decoder {
     }
 
     fn take(&mut self, kind: Kind, body: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
-        if matches!(kind, Kind::Pivot | Kind::Serial) {
+        if self.staged.take().is_some() {
             self.serial = None;
-            self.code = Some(table::read(body)?);
         }
-        let code = self.code.as_ref().ok_or(Damage("the block reuses a table that was never sent"));
+        if kept_table::is_sent_by(kind) {
+            self.serial = None;
+            self.staged = Some(table::read(body)?);
+        }
+        let code = self.staged.as_ref().or(self.kept.as_ref()).ok_or(Damage::NO_TABLE);
         match kind {
             Kind::Stored | Kind::Repeat => self.sections.huffman.decode(kind, body, plain),
             Kind::Pivot | Kind::PivotReuse => self.sections.huffman.pivot(code?, body, plain),
@@ -41,17 +46,33 @@ impl Decoder {
                 self.planes.decode(&mut self.sections, body, plain)
             }
             Kind::Runs if !self.refuses_filters => self.sections.runs(body, plain),
-            Kind::Planes | Kind::Runs | Kind::Modelled => Err(Damage::WRONG_KIND),
+            _ => Err(Damage::WRONG_KIND),
         }
     }
 }
 
 impl Decode for Decoder {
     fn reset(&mut self) {
-        self.code = None;
+        (self.kept, self.staged) = (None, None);
     }
 
-    fn decode(&mut self, kind: Kind, body: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
-        whole(body, |body| self.take(kind, body, plain))
+    fn decode(
+        &mut self,
+        kind: Kind,
+        body: &[u8],
+        bytes: &mut [u8],
+        start: usize,
+    ) -> Result<(), Damage> {
+        whole(body, |body| self.take(kind, body, &mut bytes[start..]))
+    }
+
+    fn commit(&mut self) {
+        if self.staged.is_some() {
+            self.kept = self.staged.take();
+        }
+    }
+
+    fn shrink(&mut self) {
+        (self.sections, self.planes) = Default::default();
     }
 }

@@ -5,7 +5,7 @@ mod reuse;
 
 pub(super) use decoder::Decoder;
 
-use super::Encode;
+use super::{Encode, Source};
 use crate::Filter;
 use crate::arch::Lanes;
 use crate::block::filter::{Choice, Shape};
@@ -89,7 +89,12 @@ impl Encode for Encoder {
         self.reuse.reset();
     }
 
-    fn encode(&mut self, plain: &[u8], full: bool, body: &mut [u8]) -> Coded {
+    fn shrink(&mut self) {
+        (self.sections, self.planes) = Default::default();
+    }
+
+    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
+        let plain = source.block();
         Stage::Count.begin();
         let serial = plain.len() < MIN_PIVOT_LEN;
         let may_filter = self.filter != Choice::Off && !(self.filter == Choice::Auto && serial);
@@ -101,6 +106,8 @@ impl Encode for Encoder {
                 return coded;
             }
             if full {
+                // Its table takes the kept one's place, and is not kept itself.
+                self.reuse.reset();
                 return self.sections.huffman.encode(plain, &mut histogram, body);
             }
         }
@@ -122,7 +129,12 @@ pub(super) struct Exact {
 impl Encode for Exact {
     fn reset(&mut self) {}
 
-    fn encode(&mut self, plain: &[u8], _full: bool, body: &mut [u8]) -> Coded {
+    fn shrink(&mut self) {
+        self.huffman = huffman::Encoder::default();
+    }
+
+    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Coded {
+        let plain = source.block();
         let histogram = Histogram::exact(plain);
         if histogram.distinct() == 1 {
             return repeat::encode(plain[0], body);

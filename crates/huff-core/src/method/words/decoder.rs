@@ -36,7 +36,18 @@ struct Dictionary {
 impl Decode for Decoder {
     fn reset(&mut self) {}
 
-    fn decode(&mut self, kind: Kind, body: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+    fn shrink(&mut self) {
+        *self = Self::default();
+    }
+
+    fn decode(
+        &mut self,
+        kind: Kind,
+        body: &[u8],
+        bytes: &mut [u8],
+        start: usize,
+    ) -> Result<(), Damage> {
+        let plain = &mut bytes[start..];
         match kind {
             Kind::Stored => block::whole(body, |body| stored::decode(body, plain)),
             Kind::Modelled => self.decode_modelled(body, plain),
@@ -165,7 +176,7 @@ mod tests {
         }
         body.extend(message);
         let mut plain = vec![0; plain_len];
-        Decoder::default().decode(Kind::Modelled, &body, &mut plain).map(|()| plain)
+        Decoder::default().decode(Kind::Modelled, &body, &mut plain, 0).map(|()| plain)
     }
 
     #[test]

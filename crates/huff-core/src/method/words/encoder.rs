@@ -5,7 +5,7 @@ use super::{ESCAPE, MAX_LEN, token};
 use crate::block::{self, Coded, SLACK, section};
 use crate::code::bit_io::Writer;
 use crate::code::{Algorithm, Builder, Tree, histogram, lengths};
-use crate::method::{Encode, modelled_or_stored};
+use crate::method::{Encode, Source, modelled_or_stored};
 
 /// Marks a token that has no entry. The other bits are its offset in the block.
 const UNCOUNTED: u32 = 1 << 31;
@@ -34,7 +34,12 @@ pub(in crate::method) struct Encoder {
 impl Encode for Encoder {
     fn reset(&mut self) {}
 
-    fn encode(&mut self, plain: &[u8], _full: bool, body: &mut [u8]) -> Coded {
+    fn shrink(&mut self) {
+        *self = Self::default();
+    }
+
+    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Coded {
+        let plain = source.block();
         self.count_tokens(plain);
         self.choose_dictionary(plain);
         self.assign_symbols(plain);

@@ -7,25 +7,31 @@ use std::io;
 
 use super::{Frame, Salvager, mend};
 use crate::block::Kind;
-use crate::frame::block_coder::Block;
 use crate::frame::block_header::{BASE_LEN, BlockHeader, Content, MAX_LEN};
 use crate::frame::check::{self, EMPTY_STEP, MODULUS, Position};
-use crate::frame::cursor::Sequence;
 use crate::frame::end::{self, End};
-use crate::frame::header::{self, Header};
-use crate::options::MAX_BLOCK_SIZE;
+use crate::frame::header::{self, Header, Version};
+use crate::frame::sequence::Sequence;
+use crate::options::{MAX_BLOCK_SIZE, SPAN_LEN};
 
 /// The most zeros, over a whole stream, beyond what the damaged bytes could have held. They stand
 /// for blocks that were deleted. Without a limit, a few forged bytes could fill any disk.
 pub(super) const MAX_DELETED: u64 = 1 << 30;
 const MIN_BLOCK_LEN: u64 = (BASE_LEN + 1 + check::LEN) as u64;
-/// A block with no witness may lie this many full blocks on. Chance gives that once in 2^26.
+/// A block with no witness may lie this many full blocks or spans on. Chance gives that once in 2^26.
 const MAX_LONE_BLOCKS: u64 = 64;
 /// How many empty blocks may precede a block that is found.
 const MAX_EMPTY_BLOCKS: u64 = 64;
 
 /// The zeros to write, and whether they are all that was lost.
 type Verdict = (u64, bool);
+
+/// Whether a span begins `distance` after the plain offset `done`, and too near for chance.
+fn starts_near_span(frame: &Header, done: u64, distance: u64) -> bool {
+    frame.version == Version::Two
+        && frame.span_offset(done.saturating_add(distance)) == 0
+        && distance / SPAN_LEN as u64 <= MAX_LONE_BLOCKS
+}
 
 /// One search. It leaves the input at the item found, or at its end.
 pub(super) struct Search<'a, 'b> {
@@ -59,7 +65,7 @@ impl<'a, 'b> Search<'a, 'b> {
         if frame.is_none_or(|frame| frame.start.is_none()) || spoiled_end {
             guesses.extend(mend::common_frame_headers());
         }
-        guesses.retain(|guess| salvager.limits.admit_block_size(guess.block_size, start).is_ok());
+        guesses.retain(|guess| guess.admit(&salvager.limits, start).is_ok());
         Ok(Self { salvager, start, guesses, damaged, spoiled_end, repeated: 0 })
     }
 
@@ -117,14 +123,12 @@ impl<'a, 'b> Search<'a, 'b> {
     fn try_item(&mut self, ahead: usize, may_be_nested: bool) -> io::Result<Option<Verdict>> {
         let Some(&guess) = self.guesses.first() else { return self.try_frame(ahead, false) };
         // Whatever is a block header under some block size is one under the largest.
-        let widest = match self.guesses.len() {
-            1 => guess,
-            _ => Header { block_size: MAX_BLOCK_SIZE, ..guess },
-        };
+        let widest = if self.guesses.len() == 1 { guess.block_size } else { MAX_BLOCK_SIZE };
         if let Some(verdict) = self.try_frame(ahead, may_be_nested)? {
             return Ok(Some(verdict));
         }
-        match self.salvager.input.block_header(ahead, &widest)?.map(|header| header.content) {
+        let bytes = self.salvager.input.peek(ahead, MAX_LEN)?;
+        match BlockHeader::recognise(bytes, widest).map(|header| header.content) {
             Some(Content::End) => {
                 let Some(end) = self.salvager.input.end(ahead)? else { return Ok(None) };
                 if may_be_nested
@@ -234,7 +238,8 @@ impl<'a, 'b> Search<'a, 'b> {
         let distance = position.since(expected);
         let block_size = frame.block_size as u64;
         let likely = self.damaged.is_some_and(|damaged| distance == damaged.plain_len as u64)
-            || (distance.is_multiple_of(block_size) && distance / block_size <= MAX_LONE_BLOCKS);
+            || (distance.is_multiple_of(block_size) && distance / block_size <= MAX_LONE_BLOCKS)
+            || starts_near_span(&frame, done, distance);
         if witnessed.is_none() && !likely {
             return Ok(None);
         }
@@ -292,9 +297,10 @@ impl<'a, 'b> Search<'a, 'b> {
         sequence: &Sequence,
     ) -> io::Result<Option<Position>> {
         let Salvager { input, trials, .. } = &mut *self.salvager;
-        let place = sequence.place(header.plain_len);
-        let block = Block { frame: sequence.header, header, place, offset: 0 };
-        Ok(trials.decode(&block, input.peek(ahead, header.block_len())?))
+        let Ok(block) = sequence.block(header, 0) else { return Ok(None) };
+        let found = trials.decode(&block, input.peek(ahead, header.block_len())?);
+        // Its witness may depend on it.
+        Ok(found.inspect(|_| trials.assume(&block)))
     }
 
     /// The zeros to write for a claim that `skipped` bytes held `lost` plain ones: all, or none.

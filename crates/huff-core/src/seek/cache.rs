@@ -8,8 +8,10 @@ use crate::block::grow;
 /// Why a step stopped short.
 #[derive(Debug)]
 pub enum Halt {
-    /// Give the [`Window`] what it wants, and call again.
+    /// Give the [`Cache`] what it wants, and call again.
     Fetch,
+    /// A turn's work is done. Let other tasks run, and call again.
+    Pause,
     /// The stream is at fault.
     Fail(Error),
 }
@@ -22,7 +24,7 @@ impl From<Error> for Halt {
 
 /// A part of the compressed stream. It first wants the stream's length, and then bytes.
 #[derive(Default)]
-pub struct Window {
+pub struct Cache {
     stream_len: Option<u64>,
     /// The stream offset of `bytes[0]`.
     start: u64,
@@ -31,7 +33,7 @@ pub struct Window {
     wanted: usize,
 }
 
-impl Window {
+impl Cache {
     /// Where to read from and where to put it, or `None` if the stream's length is wanted.
     pub fn request(&mut self) -> Option<(u64, &mut [u8])> {
         self.stream_len?;
@@ -88,7 +90,7 @@ impl Window {
 }
 
 /// Shows no payload.
-impl fmt::Debug for Window {
+impl fmt::Debug for Cache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} bytes at {}", self.filled, self.start)
     }

@@ -4,10 +4,11 @@
 //! linear. Work is paid for from a credit that grows only with input passed and data recovered.
 
 use crate::block::Kind;
-use crate::frame::block_coder::{Block, BlockDecoder};
+use crate::frame::block_decoder::BlockDecoder;
 use crate::frame::block_header::Content;
 use crate::frame::check::Position;
-use crate::frame::queue::Queue;
+use crate::frame::header::Version;
+use crate::frame::sequence::Block;
 
 /// Enough to try each guess at a frame's header on the largest blocks.
 const FIRST_CREDIT: u64 = 512 << 20;
@@ -20,29 +21,16 @@ const BASE_COST: usize = 1024;
 
 pub(super) struct Trials {
     decoder: BlockDecoder,
-    plain: Queue,
     credit: u64,
-    /// The latest accepted block whose table later ones may reuse, and its bytes.
+    /// The latest accepted block of version 1 whose table later ones may reuse, and its bytes.
     table: Option<(Block, Vec<u8>)>,
-    /// Whether the decoder holds a table to reuse.
-    has_table: bool,
-    /// Whether the last decoding failed, which leaves the decoder fit only to start afresh.
-    failed: bool,
     /// Whether the latest accepted block, if there is one, showed its data as it is.
     pub stored: bool,
 }
 
 impl Default for Trials {
     fn default() -> Self {
-        Self {
-            decoder: BlockDecoder::default(),
-            plain: Queue::default(),
-            credit: FIRST_CREDIT,
-            table: None,
-            has_table: false,
-            failed: false,
-            stored: true,
-        }
+        Self { decoder: BlockDecoder::default(), credit: FIRST_CREDIT, table: None, stored: true }
     }
 }
 
@@ -63,57 +51,51 @@ impl Trials {
             return None;
         }
         let mut block = *block;
-        block.place.afresh |= self.failed;
-        let reuses =
-            matches!(block.header.content, Content::Data(Kind::PivotReuse | Kind::SerialReuse));
-        if reuses && (block.place.afresh || !self.has_table) {
+        if block.needs_table() && (block.place.independent || !self.decoder.has_table()) {
             // The table may have survived the damage. If it is another, the check fails.
-            let (table, table_bytes) = self.table.take()?;
-            let primed = self.run(&table, &table_bytes);
+            let (table, table_bytes) =
+                self.table.take_if(|_| block.frame.version == Version::One)?;
+            let primed = self.attempt(&table, &table_bytes).map(|_| self.assume(&table));
             self.table = Some((table, table_bytes));
             primed?;
-            block.place.afresh = false;
+            block.place.independent = false;
         }
-        self.run(&block, bytes)
+        self.attempt(&block, bytes)
     }
 
-    fn run(&mut self, block: &Block, bytes: &[u8]) -> Option<Position> {
-        if !self.afford(cost(block)) {
-            return None;
-        }
-        self.plain.clear();
-        let plain = self.plain.room(block.header.plain_len);
-        let position = self.decoder.decode_unplaced(block, bytes, plain);
-        self.plain.commit(block.header.plain_len);
-        if block.header.content != Content::Empty {
-            self.failed = position.is_err();
-            self.has_table = sends_table(block) || (self.has_table && !block.place.afresh);
-        }
-        position.ok()?
+    fn attempt(&mut self, block: &Block, bytes: &[u8]) -> Option<Position> {
+        self.afford(cost(block)).then(|| self.decoder.decode_unverified(block, bytes).ok()?)?
+    }
+
+    /// Lets the next trial depend on the block just decoded, true or not.
+    pub fn assume(&mut self, block: &Block) {
+        self.decoder.commit(block);
     }
 
     /// Notes that the block just decoded is a true one.
     pub fn accept(&mut self, block: &Block, bytes: &[u8]) {
+        self.assume(block);
         self.credit = self.credit.saturating_add(cost(block) as u64 * REFUND);
         self.stored = block.header.content == Content::Data(Kind::Stored);
-        if sends_table(block) {
+        if block.leaves_table() && block.frame.version == Version::One {
             let mut block = *block;
-            block.place.afresh = true;
+            block.place.independent = true;
             self.table = Some((block, bytes.to_vec()));
         }
     }
 
-    /// The data of the block just decoded.
+    /// The data of the block just accepted.
     pub fn plain(&self) -> &[u8] {
-        self.plain.bytes()
+        self.decoder.latest()
     }
 }
 
 fn cost(block: &Block) -> usize {
-    BASE_COST + block.header.plain_len + block.frame.window
-}
-
-fn sends_table(block: &Block) -> bool {
-    matches!(block.header.content, Content::Data(Kind::Pivot | Kind::Serial))
-        && block.header.plain_len < block.frame.block_size
+    let setup = match block.frame.version {
+        Version::One => block.frame.window,
+        // Zeros stand in for the history of a block that is found inside a span.
+        Version::Two if block.place.independent => block.history_len(),
+        Version::Two => 0,
+    };
+    BASE_COST + block.header.plain_len + setup
 }

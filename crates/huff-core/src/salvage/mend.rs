@@ -24,13 +24,15 @@ pub(super) fn frame_headers(input: &mut Input<'_>) -> io::Result<Vec<Header>> {
     Ok(near(input.peek(0, header::LEN)?, |bytes| Header::parse(bytes, 0).ok()?))
 }
 
-/// Each method with its defaults, then the default method with each round block size.
+/// Each method with its defaults, then the default method with each round block size, then the
+/// levels.
 pub(super) fn common_frame_headers() -> impl Iterator<Item = Header> {
     let defaults = Options::default();
     let methods = Method::ALL.iter().map(move |&method| defaults.with_method(method));
     let sizes = (MIN_BLOCK_SIZE.ilog2()..=MAX_BLOCK_SIZE.ilog2()).map(|bits| 1 << bits);
     let sizes = sizes.filter(move |&size| size != defaults.block_size());
-    methods.chain(sizes.map(move |size| defaults.with_block_size(size))).map(|o| Header::new(&o))
+    let sizes = sizes.map(move |size| defaults.with_block_size(size));
+    methods.chain(sizes).chain([defaults.with_level(2)]).map(|options| Header::new(&options))
 }
 
 fn near<T>(bytes: &[u8], parse: impl Fn(&[u8]) -> Option<T>) -> Vec<T> {

@@ -11,12 +11,11 @@ mod trial;
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
-use super::block_coder::Block;
-use super::block_header::Content;
-use super::cursor::Sequence;
-use super::end::{self, End};
-use super::header::{self, Header};
-use super::index::IndexBlock;
+use crate::frame::block_header::{BlockHeader, Content};
+use crate::frame::end::{self, End};
+use crate::frame::header::{self, Header};
+use crate::frame::index::IndexBlock;
+use crate::frame::sequence::Sequence;
 use crate::{DecodeOptions, Error};
 use input::Input;
 use search::Search;
@@ -41,8 +40,8 @@ pub struct Loss {
 /// An intact stream reports nothing. It needs no index and no seeking. Time is linear in the input
 /// and the output, and memory is a small multiple of the largest block size allowed.
 ///
-/// A block that depends on a lost one is lost too. In an unflushed stream of the default method,
-/// none does.
+/// A block that depends on a lost one is lost too. At level 1, in an unflushed stream of the
+/// default method, none does. From level 2, a loss ends with its span of 1 MiB at the latest.
 ///
 /// ```
 /// use huff_core::DecodeOptions;
@@ -136,7 +135,7 @@ impl Salvager<'_> {
         let offset = self.input.offset();
         let Some(Frame { sequence, .. }) = self.frame else {
             let Some(header) = self.input.frame_header(0)? else { return Ok(false) };
-            self.limits.admit_block_size(header.block_size, offset)?;
+            header.admit(&self.limits, offset)?;
             self.enter(Sequence::at(header, 0), Some(offset));
             self.input.advance(header::LEN);
             return Ok(true);
@@ -154,10 +153,7 @@ impl Salvager<'_> {
                 self.frame = None;
             }
             Content::Index | Content::End => return Ok(false),
-            Content::Data(_) | Content::Empty => {
-                let place = sequence.place(header.plain_len);
-                return self.take_block(&Block { frame: sequence.header, header, place, offset });
-            }
+            Content::Data(_) | Content::Empty => return self.take_block(&sequence, header),
         }
         Ok(true)
     }
@@ -165,21 +161,21 @@ impl Salvager<'_> {
     /// Takes the next block if a change to one byte of its header makes it pass.
     fn mend_block(&mut self) -> io::Result<bool> {
         let Some(Frame { sequence, .. }) = self.frame else { return Ok(false) };
-        let (frame, offset) = (sequence.header, self.input.offset());
+        let frame = sequence.header;
         if self.input.block_header(0, &frame)?.is_some() || !self.trials.afford(mend::COST) {
             return Ok(false);
         }
         for header in mend::block_headers(&mut self.input, &frame)? {
-            let place = sequence.place(header.plain_len);
-            if self.take_block(&Block { frame, header, place, offset })? {
+            if self.take_block(&sequence, header)? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    /// Writes the data of `block`, which comes next in the input, if it passes its check.
-    fn take_block(&mut self, block: &Block) -> io::Result<bool> {
+    /// Writes the data of the block that comes next in the input, if with `header` it passes its check.
+    fn take_block(&mut self, sequence: &Sequence, header: BlockHeader) -> io::Result<bool> {
+        let Ok(block) = &sequence.block(header, self.input.offset()) else { return Ok(false) };
         let (block_len, plain_len) = (block.header.block_len(), block.header.plain_len);
         let bytes = self.input.peek(0, block_len)?;
         if self.trials.decode(block, bytes) != Some(block.place.position) {
@@ -206,10 +202,7 @@ impl Salvager<'_> {
     }
 
     fn count_output(&mut self, len: u64) -> Result<(), Error> {
-        let limit = self.limits.max_output;
-        if len > limit - self.written {
-            return Err(Error::OutputLimit { offset: self.input.offset(), limit });
-        }
+        self.limits.admit_output(self.written, len, self.input.offset())?;
         self.written += len;
         Ok(())
     }

@@ -1,12 +1,12 @@
 //! The walk over a stream's frames, from its last byte to its first.
 
-use super::window::{Halt, Window};
+use super::cache::{Cache, Halt};
 use crate::error::Damage;
 use crate::frame::end::{self, End};
 use crate::frame::header::{self, Header};
 use crate::{Error, Method};
 
-/// The most frame boundaries that a [`Survey`] remembers.
+/// The most frame boundaries that a [`Catalog`] remembers.
 const MAX_MARKS: usize = 4096;
 
 /// What a frame's header and end say about it. See [`frames`](crate::io::seek::frames).
@@ -43,6 +43,22 @@ impl FrameInfo {
         self.header.block_size
     }
 
+    /// The format's version: 1 for level 1, and 2 for the levels above.
+    pub fn version(&self) -> u8 {
+        self.header.version as u8
+    }
+
+    /// How many of the latest plain bytes a decoder must remember, which may be none.
+    pub fn window(&self) -> usize {
+        self.header.window
+    }
+
+    /// About how many bytes a streaming decoder buffers for it: a coded block, a plain one and the
+    /// window. Scratch memory, a small multiple of the block size, comes on top.
+    pub fn memory_needed(&self) -> usize {
+        self.header.buffer_len()
+    }
+
     /// Whether it was written with a seek index.
     pub fn is_indexed(&self) -> bool {
         self.header.indexed
@@ -64,22 +80,22 @@ impl Frames {
         Self { boundary: Some(offset), end: None }
     }
 
-    pub fn next(&mut self, window: &mut Window) -> Result<Option<FrameInfo>, Halt> {
-        let stream_len = window.stream_len()?;
+    pub fn next(&mut self, cache: &mut Cache) -> Result<Option<FrameInfo>, Halt> {
+        let stream_len = cache.stream_len()?;
         let cut = Error::UnexpectedEof { offset: stream_len };
         let boundary = match self.boundary {
             Some(0) => return Ok(None),
             Some(boundary) => boundary,
             None => {
                 // Another format is known by its first bytes, not by its last.
-                Header::parse(window.up_to(0, header::LEN, 0)?, 0)?.ok_or(cut.clone())?;
+                Header::parse(cache.up_to(0, header::LEN, 0)?, 0)?.ok_or(cut.clone())?;
                 *self.boundary.insert(stream_len)
             }
         };
         let offset = boundary.saturating_sub(end::LEN as u64);
         let end = match self.end {
             Some(end) => end,
-            None => match End::parse(window.up_to(offset, end::LEN, 0)?) {
+            None => match End::parse(cache.up_to(offset, end::LEN, 0)?) {
                 Some(end) => *self.end.insert(end),
                 None if boundary == stream_len => return Err(cut.into()),
                 None => return Err(Damage("no frame ends before the next one").at(offset).into()),
@@ -92,7 +108,7 @@ impl Frames {
         let start = boundary - end.coded_len;
         // The end block before this header comes in the same read.
         let before = start.min(end::LEN as u64) as usize;
-        let bytes = window.get(start - before as u64, before + header::LEN, 0)?;
+        let bytes = cache.get(start - before as u64, before + header::LEN, 0)?;
         let header = match Header::parse(&bytes[before..], start) {
             Ok(Some(header)) => header,
             Ok(None) | Err(Error::NotHuff { .. }) => return Err(lie.into()),
@@ -112,7 +128,7 @@ struct Mark {
 
 /// What the end blocks of the whole stream claim, in bounded memory.
 #[derive(Debug, Default)]
-pub(super) struct Survey {
+pub(super) struct Catalog {
     frames: Frames,
     count: u64,
     plain_len: u64,
@@ -123,11 +139,11 @@ pub(super) struct Survey {
     pub audited: u64,
 }
 
-impl Survey {
+impl Catalog {
     /// Walks the frames that it has not seen yet.
-    pub fn complete(&mut self, window: &mut Window) -> Result<(), Halt> {
+    pub fn complete(&mut self, cache: &mut Cache) -> Result<(), Halt> {
         loop {
-            let Some(frame) = self.frames.next(window)? else { return Ok(()) };
+            let Some(frame) = self.frames.next(cache)? else { return Ok(()) };
             let offset = frame.start + frame.end.coded_len;
             let Some(plain_len) = self.plain_len.checked_add(frame.end.plain_len) else {
                 self.frames = Frames::before(offset);

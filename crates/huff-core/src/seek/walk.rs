@@ -1,20 +1,23 @@
 //! The walk forwards by block headers, and the decoding of the blocks that a read needs.
 
+use super::cache::{Cache, Halt};
 use super::frames::FrameInfo;
-use super::window::{Halt, Window};
 use crate::error::Damage;
-use crate::frame::block_coder::{Block, BlockDecoder};
+use crate::frame::block_decoder::BlockDecoder;
 use crate::frame::block_header::{self, BlockHeader, Content, Parsed};
-use crate::frame::cursor::Sequence;
 use crate::frame::end::{self, End};
 use crate::frame::header::{self, Header};
 use crate::frame::index::Entry;
-use crate::frame::queue::Queue;
+use crate::frame::sequence::{Block, Sequence};
 use crate::{DecodeOptions, Error};
 
 /// After a block shorter than this, reading through the next few beats a read per header.
 const SMALL_BLOCK: usize = 1024;
 const SMALL_BLOCK_READ_AHEAD: usize = 16 << 10;
+/// A pause follows the block that takes the plain bytes decoded since the last one to this.
+const TURN: usize = 256 << 10;
+/// What passing an item counts as in a turn, in plain bytes.
+const STEP_COST: usize = 64;
 
 /// A place between two items of the stream. The default is its start.
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,25 +58,25 @@ impl Spot {
     }
 
     /// Moves past one item. Of a block it reads only the header.
-    pub fn step(&mut self, window: &mut Window, limits: &DecodeOptions) -> Result<Passed, Halt> {
+    fn step(&mut self, cache: &mut Cache, limits: &DecodeOptions) -> Result<Passed, Halt> {
         let (offset, plain_offset) = (self.offset, self.plain_offset());
-        let stream_len = window.stream_len()?;
+        let stream_len = cache.stream_len()?;
         let cut = || Error::UnexpectedEof { offset: stream_len };
         let Some(sequence) = &mut self.sequence else {
             if offset == stream_len && offset > 0 {
                 return Ok(Passed::Nothing);
             }
-            let bytes = window.up_to(offset, header::LEN, block_header::MAX_LEN)?;
+            let bytes = cache.up_to(offset, header::LEN, block_header::MAX_LEN)?;
             let frame = Header::parse(bytes, offset)?.ok_or_else(cut)?;
-            limits.admit_block_size(frame.block_size, offset)?;
+            frame.admit(limits, offset)?;
             (self.frame_start, self.offset) = (offset, offset + header::LEN as u64);
             self.sequence = Some(Sequence::at(frame, 0));
             return Ok(Passed::Framing);
         };
         let frame = sequence.header;
-        limits.admit_block_size(frame.block_size, self.frame_start)?;
-        let bytes = window.up_to(offset, block_header::MAX_LEN, self.read_ahead)?;
-        let Parsed::Done(header) = BlockHeader::parse(bytes, frame.block_size, offset)? else {
+        frame.admit(limits, self.frame_start)?;
+        let bytes = cache.up_to(offset, block_header::MAX_LEN, self.read_ahead)?;
+        let Parsed::Done(header) = BlockHeader::parse(bytes, &frame, offset)? else {
             return Err(cut().into());
         };
         let next = offset + header.block_len() as u64;
@@ -82,7 +85,7 @@ impl Spot {
             Content::End => {
                 let end =
                     End { plain_len: sequence.plain_offset, coded_len: next - self.frame_start };
-                if window.get(offset, end::LEN, header::LEN)? != end.to_bytes() {
+                if cache.get(offset, end::LEN, header::LEN)? != end.to_bytes() {
                     let cause = "the frame's end disagrees with the blocks before it";
                     return Err(Damage(cause).at(offset).into());
                 }
@@ -90,13 +93,10 @@ impl Spot {
                 Passed::FrameEnd
             }
             Content::Data(_) | Content::Empty => {
-                let limit = limits.max_output;
-                if header.plain_len as u64 > limit.saturating_sub(plain_offset) {
-                    return Err(Error::OutputLimit { offset, limit }.into());
-                }
-                let place = sequence.place(header.plain_len);
+                let block = sequence.block(header, offset)?;
+                limits.admit_output(plain_offset, header.plain_len as u64, offset)?;
                 sequence.advance(header.plain_len);
-                Passed::Block(Block { frame, header, place, offset })
+                Passed::Block(block)
             }
         };
         self.offset = next;
@@ -112,32 +112,40 @@ pub(super) struct Blocks {
     /// How much to fetch beyond a block.
     pub read_ahead: usize,
     decoder: BlockDecoder,
-    plain: Queue,
-    /// The spot after `plain`, where decoding can go on. `None` unless `plain` may be read.
+    /// The work since the last pause.
+    spent: usize,
+    /// The spot after that block, where decoding can go on. `None` unless the block may be read.
     pub after: Option<Spot>,
 }
 
 impl Blocks {
     pub fn new(limits: DecodeOptions) -> Self {
-        let (decoder, plain) = Default::default();
-        Self { limits, read_ahead: 0, decoder, plain, after: None }
+        Self { limits, read_ahead: 0, decoder: BlockDecoder::default(), spent: 0, after: None }
+    }
+
+    /// Moves `spot` past one item, if the turn allows.
+    pub fn step(&mut self, spot: &mut Spot, cache: &mut Cache) -> Result<Passed, Halt> {
+        if self.spent >= TURN {
+            self.spent = 0;
+            return Err(Halt::Pause);
+        }
+        self.spent += STEP_COST;
+        spot.step(cache, &self.limits)
     }
 
     /// The rest of the block from `position`, if it lies there.
     pub fn data_from(&self, position: u64) -> &[u8] {
         let left = self.after.and_then(|after| after.plain_offset().checked_sub(position));
-        let skip = left.and_then(|left| (self.plain.len() as u64).checked_sub(left));
-        skip.map_or(&[], |skip| &self.plain.bytes()[skip as usize..])
+        let skip = left.and_then(|left| (self.decoder.latest().len() as u64).checked_sub(left));
+        skip.map_or(&[], |skip| &self.decoder.latest()[skip as usize..])
     }
 
-    fn decode(&mut self, block: &Block, window: &mut Window) -> Result<(), Halt> {
+    fn decode(&mut self, block: &Block, cache: &mut Cache) -> Result<(), Halt> {
         let ahead = self.read_ahead + block_header::MAX_LEN;
-        let bytes = window.get(block.offset, block.header.block_len(), ahead)?;
+        let bytes = cache.get(block.offset, block.header.block_len(), ahead)?;
         self.after = None;
-        self.plain.clear();
-        self.decoder.decode(block, bytes, self.plain.room(block.header.plain_len))?;
-        self.plain.commit(block.header.plain_len);
-        Ok(())
+        self.spent += block.header.plain_len;
+        Ok(self.decoder.decode(block, bytes)?)
     }
 }
 
@@ -157,19 +165,19 @@ impl Reach {
     }
 
     /// Gives the spot after the block, which it leaves in `blocks`, unless the stream ends first.
-    pub fn run(&mut self, window: &mut Window, blocks: &mut Blocks) -> Result<Option<Spot>, Halt> {
+    pub fn run(&mut self, cache: &mut Cache, blocks: &mut Blocks) -> Result<Option<Spot>, Halt> {
         while self.scout.plain_offset() <= self.target {
             let before = self.scout;
-            match self.scout.step(window, &blocks.limits)? {
-                Passed::Block(block) if block.place.afresh => self.decoded = before,
+            match blocks.step(&mut self.scout, cache)? {
+                Passed::Block(block) if block.place.independent => self.decoded = before,
                 Passed::Nothing => return Ok(None),
                 _ => {}
             }
         }
         while self.decoded.plain_offset() <= self.target {
             let mut spot = self.decoded;
-            match spot.step(window, &blocks.limits)? {
-                Passed::Block(block) => blocks.decode(&block, window)?,
+            match blocks.step(&mut spot, cache)? {
+                Passed::Block(block) => blocks.decode(&block, cache)?,
                 // The scout got further, so the source has changed.
                 Passed::Nothing => return Err(Error::UnexpectedEof { offset: spot.offset }.into()),
                 _ => {}

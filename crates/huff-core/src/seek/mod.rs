@@ -5,23 +5,23 @@
 //! only say where to look: `jump` holds each claim against a block's own check.
 //!
 //! Any step may stop with [`Halt::Fetch`]. It changes no state before it has its bytes, so the
-//! caller fills the [`Window`] and calls again.
+//! caller fills the [`Cache`] and calls again.
 
+mod cache;
 mod frames;
 mod jump;
 mod lookup;
 mod walk;
-mod window;
 
 use std::io::{self, SeekFrom};
 
+pub use cache::{Cache, Halt};
 pub use frames::FrameInfo;
 pub(crate) use frames::Frames;
-pub use window::{Halt, Window};
 
-use super::index;
+use crate::frame::index;
 use crate::{DecodeOptions, Error};
-use frames::Survey;
+use frames::Catalog;
 use jump::Jump;
 use walk::{Blocks, Reach, Spot};
 
@@ -29,13 +29,13 @@ use walk::{Blocks, Reach, Spot};
 const NEAR: u64 = index::SPACING;
 const MAX_READ_AHEAD: usize = 256 << 10;
 
-/// The state of a seeking decoder. Its adapter fills [`window`](Self::window) on demand.
+/// The state of a seeking decoder. Its adapter fills [`cache`](Self::cache) on demand.
 #[derive(Debug)]
 pub struct Seeker {
     /// The compressed bytes in reach.
-    pub window: Window,
+    pub cache: Cache,
     position: u64,
-    survey: Survey,
+    catalog: Catalog,
     blocks: Blocks,
     /// The work under way, and the plain offset that it is for.
     task: Option<(u64, Task)>,
@@ -52,9 +52,9 @@ impl Seeker {
     /// A seeker at plain offset 0.
     pub fn new(limits: DecodeOptions) -> Self {
         Self {
-            window: Window::default(),
+            cache: Cache::default(),
             position: 0,
-            survey: Survey::default(),
+            catalog: Catalog::default(),
             blocks: Blocks::new(limits),
             task: None,
             failure: None,
@@ -74,7 +74,7 @@ impl Seeker {
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
             SeekFrom::End(distance) => {
                 self.load(u64::MAX)?;
-                self.survey.plain_len().checked_add_signed(distance)
+                self.catalog.plain_len().checked_add_signed(distance)
             }
         };
         let Some(position) = position else {
@@ -113,7 +113,7 @@ impl Seeker {
     /// Decodes the block that holds `target`, or proves that there is none.
     fn load(&mut self, target: u64) -> Result<(), Halt> {
         let result = self.work(target);
-        if !matches!(result, Err(Halt::Fetch)) {
+        if !matches!(result, Err(Halt::Fetch | Halt::Pause)) {
             self.task = None;
         }
         result
@@ -136,7 +136,7 @@ impl Seeker {
         loop {
             match task {
                 Task::Jump(jump) => {
-                    let landing = jump.run(&mut self.window, &mut self.survey, &mut self.blocks)?;
+                    let landing = jump.run(&mut self.cache, &mut self.catalog, &mut self.blocks)?;
                     let Some(landing) = landing else { return Ok(()) };
                     let is_nearer = |spot: &Spot| {
                         (landing.plain_offset()..=target).contains(&spot.plain_offset())
@@ -145,7 +145,7 @@ impl Seeker {
                     *task = Task::Reach(Reach::new(from, target));
                 }
                 Task::Reach(reach) => {
-                    let after = reach.run(&mut self.window, &mut self.blocks)?;
+                    let after = reach.run(&mut self.cache, &mut self.blocks)?;
                     self.blocks.after = after.or(self.blocks.after);
                     return Ok(());
                 }

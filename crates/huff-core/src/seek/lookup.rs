@@ -1,7 +1,7 @@
 //! The search of one frame's index, from its last index block backwards.
 
+use super::cache::{Cache, Halt};
 use super::frames::FrameInfo;
-use super::window::{Halt, Window};
 use crate::error::Damage;
 use crate::frame::index::{self, Entry, IndexBlock};
 use crate::frame::{end, header};
@@ -27,20 +27,20 @@ impl Lookup {
     }
 
     /// Gives `None` where the frame's start is the place.
-    pub fn run(&mut self, window: &mut Window) -> Result<Option<Entry>, Halt> {
+    pub fn run(&mut self, cache: &mut Cache) -> Result<Option<Entry>, Halt> {
         let Some(latest) = self.latest else { return Ok(None) };
         let start = self.frame.start;
         let lie = |offset| Halt::from(Damage("the seek index is damaged").at(start + offset));
         loop {
             let Some((offset, len)) = self.block else {
                 let end = self.frame.end.coded_len - end::LEN as u64;
-                let tail = window.get(start + end - index::TAIL_LEN as u64, index::TAIL_LEN, 0)?;
+                let tail = cache.get(start + end - index::TAIL_LEN as u64, index::TAIL_LEN, 0)?;
                 let len = index::len_from_tail(tail).filter(|&len| (len as u64) < end);
                 let len = len.ok_or_else(|| lie(end))?;
                 self.block = Some((end - len as u64, len));
                 continue;
             };
-            let block = IndexBlock::parse(window.get(start + offset, len, 0)?);
+            let block = IndexBlock::parse(cache.get(start + offset, len, 0)?);
             let block = block.ok_or_else(|| lie(offset))?;
             if let Some(entry) = block.entries().rfind(|entry| entry.plain_offset <= latest) {
                 let inside = (header::LEN as u64..offset).contains(&entry.coded_offset);

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use crate::block::grow;
-use crate::frame::block_header::{self, BlockHeader, Parsed};
+use crate::frame::block_header::{self, BlockHeader};
 use crate::frame::end::{self, End};
 use crate::frame::header::{self, Header};
 
@@ -78,8 +78,5 @@ impl<'a> Input<'a> {
 }
 
 pub(super) fn parse_block_header(bytes: &[u8], frame: &Header) -> Option<BlockHeader> {
-    match BlockHeader::parse(bytes, frame.block_size, 0) {
-        Ok(Parsed::Done(header)) => Some(header),
-        _ => None,
-    }
+    BlockHeader::parse(bytes, frame, 0).ok()?.done()
 }

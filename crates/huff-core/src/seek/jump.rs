@@ -4,10 +4,10 @@
 //! the end blocks before it, so each of those is audited once: against all of its frame's block
 //! headers, or against the check of its last block where an index leads there.
 
-use super::frames::{FrameInfo, Frames, Survey};
+use super::cache::{Cache, Halt};
+use super::frames::{Catalog, FrameInfo, Frames};
 use super::lookup::Lookup;
 use super::walk::{Blocks, Passed, Reach, Spot};
-use super::window::{Halt, Window};
 use crate::error::Damage;
 
 /// A frame, and the plain length of those before it.
@@ -37,26 +37,26 @@ impl Jump {
     /// Gives `None` if the data ends before the target.
     pub fn run(
         &mut self,
-        window: &mut Window,
-        survey: &mut Survey,
+        cache: &mut Cache,
+        catalog: &mut Catalog,
         blocks: &mut Blocks,
     ) -> Result<Option<Spot>, Halt> {
-        survey.complete(window)?;
+        catalog.complete(cache)?;
         let (frames, plain_end) = self.rest.get_or_insert_with(|| {
-            let (offset, plain_end) = survey.boundary_after(self.target);
+            let (offset, plain_end) = catalog.boundary_after(self.target);
             self.offset = offset;
             (Frames::before(offset), plain_end)
         });
         loop {
             if let Some(audit) = &mut self.audit {
-                audit.run(window, blocks)?;
+                audit.run(cache, blocks)?;
                 self.audit = None;
             }
-            if *plain_end <= self.target && self.offset <= survey.audited {
+            if *plain_end <= self.target && self.offset <= catalog.audited {
                 break;
             }
             let changed = || Damage("the stream changed while it was read").at(self.offset);
-            let frame = frames.next(window)?.ok_or_else(changed)?;
+            let frame = frames.next(cache)?.ok_or_else(changed)?;
             let plain_start = plain_end.checked_sub(frame.end.plain_len).ok_or_else(changed)?;
             let placed = Placed { frame, plain_start };
             if *plain_end <= self.target {
@@ -67,11 +67,11 @@ impl Jump {
             (self.offset, *plain_end) = (frame.start, plain_start);
         }
         let Some((Placed { frame, plain_start }, lookup)) = &mut self.found else {
-            survey.audited = window.stream_len()?;
+            catalog.audited = cache.stream_len()?;
             return Ok(None);
         };
-        survey.audited = survey.audited.max(frame.start);
-        Ok(Some(Spot::in_frame(frame, *plain_start, lookup.run(window)?)))
+        catalog.audited = catalog.audited.max(frame.start);
+        Ok(Some(Spot::in_frame(frame, *plain_start, lookup.run(cache)?)))
     }
 }
 
@@ -95,12 +95,12 @@ impl Audit {
         Self { placed, stage: Stage::Lookup(Lookup::new(placed.frame, last_byte)) }
     }
 
-    fn run(&mut self, window: &mut Window, blocks: &mut Blocks) -> Result<(), Halt> {
+    fn run(&mut self, cache: &mut Cache, blocks: &mut Blocks) -> Result<(), Halt> {
         let Placed { frame, plain_start } = self.placed;
         loop {
             match &mut self.stage {
                 Stage::Lookup(lookup) => {
-                    let entry = lookup.run(window)?;
+                    let entry = lookup.run(cache)?;
                     let spot = Spot::in_frame(&frame, plain_start, entry);
                     self.stage = match entry {
                         Some(_) => {
@@ -112,9 +112,9 @@ impl Audit {
                 }
                 Stage::LastBlock(reach) => {
                     let missing = Damage("the frame holds less than its end says").at(frame.start);
-                    self.stage = Stage::ToEnd(reach.run(window, blocks)?.ok_or(missing)?);
+                    self.stage = Stage::ToEnd(reach.run(cache, blocks)?.ok_or(missing)?);
                 }
-                Stage::ToEnd(spot) => match spot.step(window, &blocks.limits)? {
+                Stage::ToEnd(spot) => match blocks.step(spot, cache)? {
                     Passed::Block(_) | Passed::Framing => {}
                     Passed::FrameEnd if spot.offset == frame.start + frame.end.coded_len => {
                         return Ok(());

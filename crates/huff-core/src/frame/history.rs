@@ -1,0 +1,138 @@
+//! The plain bytes that later blocks may refer to, and the block that is being added to them.
+
+use std::fmt;
+
+use crate::options::SPAN_LEN;
+
+/// What a buffer may hold beyond its window, as a share of it. Sliding then copies each byte at
+/// most this many times.
+const WINDOWS_PER_SLACK: usize = 4;
+
+/// The most that a [`History`] holds for blocks of up to `block_size` bytes.
+pub(super) fn max_len(window: usize, block_size: usize) -> usize {
+    (window + block_size.max(window / WINDOWS_PER_SLACK)).min(SPAN_LEN.max(block_size))
+}
+
+/// Past bytes, then an open block, in one piece. It grows only as bytes come, and then slides.
+#[derive(Default)]
+pub(super) struct History {
+    storage: Vec<u8>,
+    /// Where the open block begins.
+    start: usize,
+    end: usize,
+    /// How many past bytes must stay.
+    window: usize,
+}
+
+impl History {
+    /// Makes `past` all that it holds.
+    pub fn restart(&mut self, window: usize, past: &[u8]) {
+        (self.start, self.end, self.window) = (0, 0, window);
+        self.extend(past.len()).copy_from_slice(past);
+        self.close();
+    }
+
+    /// Makes `len` zeros all that it holds, in place of bytes that were lost.
+    pub fn restart_blank(&mut self, window: usize, len: usize) {
+        self.restart(window, &[]);
+        self.extend(len).fill(0);
+        self.close();
+    }
+
+    /// The bytes before the open block.
+    pub fn past(&self) -> &[u8] {
+        &self.storage[..self.start]
+    }
+
+    pub fn open_block(&self) -> &[u8] {
+        &self.storage[self.start..self.end]
+    }
+
+    /// The last `past` bytes before the open block, and that block.
+    pub fn with_past(&mut self, past: usize) -> &mut [u8] {
+        &mut self.storage[self.start - past..self.end]
+    }
+
+    /// Adds `len` bytes to the open block, for the caller to fill.
+    pub fn extend(&mut self, len: usize) -> &mut [u8] {
+        if self.end + len > self.storage.len() {
+            self.make_room(len);
+        }
+        self.end += len;
+        &mut self.storage[self.end - len..self.end]
+    }
+
+    /// Makes the open block part of the past.
+    pub fn close(&mut self) {
+        self.start = self.end;
+    }
+
+    /// Drops the open block.
+    pub fn discard(&mut self) {
+        self.end = self.start;
+    }
+
+    /// Frees what lies beyond the window and its slack.
+    pub fn shrink(&mut self) {
+        self.slide();
+        self.storage.truncate(self.end.max(max_len(self.window, 0).min(2 * self.end)));
+        self.storage.shrink_to_fit();
+    }
+
+    fn make_room(&mut self, len: usize) {
+        let settled = max_len(self.window, 0);
+        if self.end + len > settled {
+            self.slide();
+        }
+        let needed = self.end + len;
+        if self.storage.is_empty() {
+            // Asked for as zeros, pages that are never filled cost nothing.
+            self.storage = vec![0; needed];
+        } else if needed > self.storage.len() {
+            // Doubling keeps the copies linear. Past the settled size, only the block doubles.
+            let doubled = match needed <= settled {
+                true => (2 * self.storage.len()).min(settled),
+                false => self.start + (needed - self.start).next_power_of_two(),
+            };
+            let size = doubled.min(SPAN_LEN.max(doubled - self.start)).max(needed);
+            self.storage.reserve_exact(size - self.storage.len());
+            self.storage.resize(size, 0);
+        }
+    }
+
+    fn slide(&mut self) {
+        let stale = self.start.saturating_sub(self.window);
+        if stale > 0 {
+            self.storage.copy_within(stale..self.end, 0);
+            (self.start, self.end) = (self.start - stale, self.end - stale);
+        }
+    }
+}
+
+/// Shows no payload.
+impl fmt::Debug for History {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} bytes", self.end)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn small_blocks_keep_the_last_window_in_a_quarter_more_than_its_size() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let (mut history, mut all) = (History::default(), Vec::new());
+        history.restart(4096, &[]);
+        while all.len() < 100_000 {
+            let block: Vec<u8> = (0..rng.u32(1..1000)).map(|_| rng.u8(..)).collect();
+            let past = all.len().min(4096);
+            history.extend(block.len()).copy_from_slice(&block);
+            all.extend(&block);
+            assert_eq!(history.with_past(past), &all[all.len() - block.len() - past..]);
+            history.close();
+            assert!(history.storage.capacity() <= (2 * all.len()).min(5120));
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! The kept table: which blocks leave one, which need one, and which drop it.
+
+use crate::block::Kind;
+
+/// Whether a body of `kind` begins with a table.
+pub(crate) fn is_sent_by(kind: Kind) -> bool {
+    matches!(kind, Kind::Pivot | Kind::Serial)
+}
+
+/// Whether a body of `kind` is coded under the kept table.
+pub(crate) fn is_needed_by(kind: Kind) -> bool {
+    matches!(kind, Kind::PivotReuse | Kind::SerialReuse)
+}
+
+/// Whether a block leaves its table for later ones.
+pub(crate) fn is_left_by(kind: Kind, full: bool) -> bool {
+    is_sent_by(kind) && !full
+}
+
+/// Whether there is a kept table after a data block, given whether one was `kept` before it. Gives
+/// `None` if the block needs one and there is none. A table that is sent ends the one before it,
+/// even where it is not left in its place.
+pub(crate) fn after(kept: bool, kind: Kind, full: bool) -> Option<bool> {
+    if is_sent_by(kind) {
+        return Some(is_left_by(kind, full));
+    }
+    (kept || !is_needed_by(kind)).then_some(kept)
+}
