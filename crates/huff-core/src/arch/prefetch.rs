@@ -9,7 +9,7 @@ use std::cell::Cell;
 /// More than this would push the work itself out of the cache.
 const MAX_LEN: usize = 32 << 10;
 
-/// About as many steps as a block's loops take. A stream of any length is expand over them.
+/// About as many steps as a block's loops take. A stream of any length is divided among them.
 const STEPS: usize = 1365;
 
 /// The two streams that a block moves between.

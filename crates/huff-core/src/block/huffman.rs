@@ -12,11 +12,21 @@ use crate::error::Damage;
 /// Under this many bytes, the padding and set-up of each node make a pivot payload the worse one.
 pub(crate) const MIN_PIVOT_LEN: usize = 1024;
 
+/// A symbol weighs at least one part in this many. Codes much past 12 bits save next to nothing, and
+/// each further length adds nodes.
+const MIN_WEIGHT_PARTS: usize = 1 << 12;
+
+/// A sample has misled if the payload is longer than it promised by one part in this many, several
+/// times its error...
+const MISLED_PARTS: usize = 16;
+
+/// ...and by this much, for the table and the padding of the nodes.
+const MISLED_BYTES: usize = 256;
+
 /// The code that the default method gives to a histogram.
 pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
     Stage::Lengths.begin();
-    // Codes much past 12 bits save next to nothing, and each further length adds nodes.
-    let floor = (histogram.total >> 12).max(1) as u32;
+    let floor = (histogram.total / MIN_WEIGHT_PARTS).max(1) as u32;
     let build = if histogram.len < MIN_PIVOT_LEN { lengths::quick } else { lengths::for_pivot };
     build(&histogram.counts, floor)
 }
@@ -43,7 +53,7 @@ impl Encoder {
         let expected = histogram.scale(lengths::cost(&histogram.counts, &lengths));
         let coded = self.encode_with(plain, &lengths, expected, body);
         // A sample can mislead, on data whose bytes of one kind all lie between its clusters.
-        let misled = coded.len > expected + expected / 16 + 256;
+        let misled = coded.len > expected + expected / MISLED_PARTS + MISLED_BYTES;
         if misled && !histogram.is_exact() {
             return self.encode(plain, &mut Histogram::exact(plain), body);
         }

@@ -64,6 +64,48 @@ fn auto_does_as_well_as_the_right_filter_at_any_alignment() {
     }
 }
 
+/// Elements of `width` bytes, taken from each of `channels` in turn.
+fn interleave(channels: &[Vec<u8>], width: usize) -> Vec<u8> {
+    let frame = |at| channels.iter().flat_map(move |channel| &channel[at..at + width]);
+    (0..channels[0].len()).step_by(width).flat_map(frame).copied().collect()
+}
+
+#[test]
+fn auto_sees_through_channels_signs_and_padding() {
+    const LEN: usize = 1 << 16;
+    let rng = &mut Rng::with_seed(5);
+    let mut sound = |channels: usize, width, step| {
+        let walks: Vec<_> =
+            (0..channels).map(|_| data::walk(rng, LEN / channels, width, step)).collect();
+        interleave(&walks, width)
+    };
+    let (stereo, quad, deep) = (sound(2, 2, 30), sound(4, 2, 30), sound(2, 4, 3000));
+    let light = data::walk(rng, LEN / 3, 1, 5);
+    let tinted = |tint: u8| light.iter().map(|level| level.wrapping_add(tint)).collect();
+    let picture = interleave(&[tinted(0), tinted(30), tinted(75)], 1);
+    let signed = (0..LEN / 8).flat_map(|_| rng.i64(-700..700).to_le_bytes()).collect();
+    // Zeros are as common in both bytes of a pair, and outweigh the other values' collisions.
+    let mut field = |base: u8| if rng.u8(..5) < 2 { 0 } else { base + rng.u8(..64) };
+    let padded = (0..LEN / 2).flat_map(|_| [field(1), field(100)]).collect();
+    let cases: [(Vec<u8>, Filter); 6] = [
+        (stereo, Filter::Delta4),
+        (quad, Filter::Delta8),
+        (deep, Filter::Delta8),
+        (picture, Filter::Delta1),
+        (signed, Filter::Delta8),
+        (padded, Filter::Planes2),
+    ];
+    for (case, (plain, filter)) in cases.iter().enumerate() {
+        for header_len in [0, 3, 44, 100] {
+            let file = [&data::text(rng, header_len), &plain[..]].concat();
+            let [auto, named, off] =
+                [Filter::Auto, *filter, Filter::Off].map(|f| percent(&file, f));
+            assert!(named < 0.95 * off, "case {case} has nothing to gain");
+            assert!(auto < 1.03 * named, "case {case} after {header_len}: {auto} against {named}");
+        }
+    }
+}
+
 #[test]
 fn auto_is_never_a_fifth_of_a_percent_larger_than_off() {
     let rng = &mut Rng::with_seed(4);

@@ -3,7 +3,11 @@
 //! Most data wants none, so the first tests reuse the counts that coding needs anyway. Only data
 //! that passes one pays for trying transforms.
 
+mod collisions;
 mod elements;
+mod lanes;
+mod neighbours;
+mod trial;
 
 pub(crate) use elements::{best_head, best_shape};
 
@@ -13,24 +17,47 @@ use crate::code::entropy::{self, BIT, binary};
 use crate::code::histogram::{self, CLUSTER, Histogram, sample_starts};
 use crate::code::lengths;
 
-/// The sample of [`looks_random`], which pays only on data several times as long.
+/// The sample of [`looks_random`].
 const PROBE_CLUSTERS: usize = 32;
+
+/// Data that is not random pays for that sample in vain, so it is at most a quarter of the data.
+const MIN_PROBED_LEN: usize = 4 * PROBE_CLUSTERS * CLUSTER;
 
 /// The collisions in so few bytes vary by about 4%, which is this many values of an even alphabet.
 const PROBE_MARGIN: u64 = 8;
 
+/// A sample's entropy is within one part in this many of the data's. Closer calls get exact counts.
+const SAMPLE_ERROR_PARTS: usize = 32;
+
+/// A value rarer than one byte in this many costs a code three bits, and too little in all to matter.
+const MIN_RUNS_SHARE_PARTS: usize = 8;
+
+/// The clusters searched for runs. Their 128 words give the share of solid ones to about 4%.
+const RUNS_CLUSTERS: usize = 64;
+
+/// What each byte that is not the value is taken to cost: between text's bits and noise's.
+const OTHER_BYTE_BITS: u64 = 6;
+
+/// Taking runs out must save one part in this many, since it adds a pass and a table at both ends.
+const RUNS_SAVING_PARTS: u64 = 20;
+
+/// It must also repay the bitmap's table, which takes about this much...
+const RUNS_OVERHEAD_BYTES: u64 = 64;
+
+/// ...or one part in this many of data so brief that its bitmap has only a few values.
+const RUNS_OVERHEAD_PARTS: u64 = 16;
+
 /// Whether a small sample of `data` is so even that counting more would be wasted.
 pub(super) fn looks_random(data: &[u8]) -> bool {
-    if data.len() < 4 * PROBE_CLUSTERS * CLUSTER {
+    if data.len() < MIN_PROBED_LEN {
         return false;
     }
-    let (mut counts, mut total) = ([0u16; 256], 0);
+    let (mut counts, mut total) = ([0; 256], 0);
     for start in sample_starts(data.len(), PROBE_CLUSTERS) {
         data[start..start + CLUSTER].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-        total += CLUSTER as u32;
+        total += CLUSTER as u64;
     }
-    let collisions = counts.iter().map(|&count| u32::from(count).pow(2)).sum::<u32>() - total;
-    histogram::is_flat(collisions.into(), total.into(), PROBE_MARGIN)
+    histogram::is_flat(collisions::among(&counts), total, PROBE_MARGIN)
 }
 
 /// Whether `len` bytes are fewer than `data` would take with no filter. `histogram` is of `data`.
@@ -45,7 +72,7 @@ pub(crate) fn beats_plain_coding(len: usize, data: &[u8], histogram: &mut Histog
             .sum();
         histogram.scale(((total * entropy::log2(total)).saturating_sub(order) / BIT).max(total))
     };
-    if len + len / 32 < at_least(histogram) {
+    if len + len / SAMPLE_ERROR_PARTS < at_least(histogram) {
         return true;
     }
     if !histogram.is_exact() {
@@ -59,13 +86,13 @@ pub(crate) fn beats_plain_coding(len: usize, data: &[u8], histogram: &mut Histog
 /// The value to take out of `data`, if that looks like saving a few percent.
 pub(crate) fn runs_value(data: &[u8], histogram: &Histogram) -> Option<u8> {
     let (value, count) = histogram.mode();
-    if data.len() < MIN_RUNS_LEN || count * 8 < histogram.total {
+    if data.len() < MIN_RUNS_LEN || count * MIN_RUNS_SHARE_PARTS < histogram.total {
         return None;
     }
     // All in 1024ths of the data: the share of the value, and of words that hold nothing else.
     const WHOLE: u64 = 1024;
     let (mut words, mut solid_words) = (0, 0);
-    for start in sample_starts(data.len(), 64) {
+    for start in sample_starts(data.len(), RUNS_CLUSTERS) {
         for word in data[start..start + CLUSTER].as_chunks().0 {
             words += 1;
             solid_words += u64::from(*word == [value; 8]);
@@ -76,8 +103,9 @@ pub(crate) fn runs_value(data: &[u8], histogram: &Histogram) -> Option<u8> {
     // What it takes to tell the value from the others: a code spends a bit on that, at least.
     let coded = if 2 * share > WHOLE { WHOLE * BIT } else { binary(share, WHOLE) };
     let taken_out = binary(solid, WHOLE) / 8 + binary(share - solid, WHOLE - solid);
-    let others = (WHOLE - share) * 6 * BIT;
+    let others = (WHOLE - share) * OTHER_BYTE_BITS * BIT;
     let saved = coded.saturating_sub(taken_out);
     let saved_bytes = saved * data.len() as u64 / (WHOLE * 8 * BIT);
-    (saved * 20 > coded + others && saved_bytes > 64.min(data.len() as u64 / 16)).then_some(value)
+    let overhead = RUNS_OVERHEAD_BYTES.min(data.len() as u64 / RUNS_OVERHEAD_PARTS);
+    (saved * RUNS_SAVING_PARTS > coded + others && saved_bytes > overhead).then_some(value)
 }
