@@ -2,13 +2,15 @@
 
 use std::cell::Cell;
 use std::fmt::{self, Display, Write as _};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::platform;
 
 /// Work that is over sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -19,7 +21,7 @@ const COUNTER: &str = "{spinner} {bytes:>11} {bytes_per_sec:>13} {elapsed:>3}";
 /// Static, so that a signal can clear it.
 static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verbosity {
     Quiet,
     Normal,
@@ -27,6 +29,7 @@ pub enum Verbosity {
 }
 
 /// What the user is told, and the exit status that follows.
+#[derive(Debug)]
 pub struct Report {
     verbosity: Verbosity,
     failed: Cell<bool>,
@@ -66,9 +69,9 @@ impl Report {
     }
 
     /// Counts `len` bytes as read.
-    pub fn advance(&self, len: usize) {
+    pub fn advance(&self, len: u64) {
         let Some((due, total)) = self.due.get() else { return };
-        self.done.set(self.done.get() + len as u64);
+        self.done.set(self.done.get() + len);
         if let Some(bar) = PROGRESS.get() {
             bar.set_position(self.done.get());
         } else if Instant::now() >= due {
@@ -96,7 +99,7 @@ pub fn clear_progress() {
 
 fn print(message: impl Display) {
     // If standard error fails there is nowhere to say so, and the work should go on.
-    let write = || drop(io::stderr().write_all(format!("{message}\n").as_bytes()));
+    let write = || drop(platform::write_message(&format!("{message}\n")));
     match PROGRESS.get() {
         Some(bar) => bar.suspend(write),
         None => write(),

@@ -2,82 +2,72 @@
 
 use std::fs;
 use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use huff_core::DecodeOptions;
 use huff_core::io::{Loss, salvage};
+use huff_stream::tokio::fs::Sizes;
 
 use crate::args::{self, Action, Destination, Plan};
-use crate::coding::{self, Coder};
+use crate::coding;
 use crate::files::{self, Guard, Input, Sink, Source};
 use crate::inspect;
-use crate::list::Listing;
+use crate::list::{Listing, NO_PIPE};
 use crate::report::{Report, ratio};
 
 const TEXT_BUFFER_LEN: usize = 64 << 10;
 
 pub fn run(plan: &Plan, report: &Report) -> Result<()> {
-    match plan.action {
-        Action::Completions(shell) => Ok(Sink::stdout()?.write_all(&args::completions(shell))?),
-        Action::Man => buffered(&mut Sink::stdout()?, |out| Ok(args::write_man_page(out)?)),
-        _ => run_sources(plan, report),
-    }
-}
-
-/// One bad source is reported, and does not stop the rest.
-fn run_sources(plan: &Plan, report: &Report) -> Result<()> {
-    let inputs = files::gather(plan, report);
+    let inputs = match plan.action {
+        Action::Completions(_) | Action::Man => Vec::new(),
+        _ => files::gather(plan, report),
+    };
     if shows_progress(plan, &inputs) {
         let add = |sum: u64, input: &Input| sum.checked_add(input.len?);
         report.expect(inputs.iter().try_fold(0, add));
     }
-    let mut runner = Runner {
-        plan,
-        report,
-        guard: Guard::new(&inputs, plan.force),
-        coder: Coder::new(plan.threads)?,
-        listing: Listing::default(),
-    };
+    let listing = Listing::new(plan.verbosity);
+    let mut runner = Runner { plan, report, guard: Guard::new(&inputs, plan), listing };
+    // One bad source is reported, and does not stop the rest.
     for input in &inputs {
         if let Err(error) = runner.process(input) {
             report.error(format_args!("{input}: {error:#}"));
         }
     }
-    Ok(runner.listing.finish(&mut Sink::stdout()?)?)
+    runner.finish()
 }
 
 /// A bar needs work that reads all of its input, and a terminal that nothing else is using.
 fn shows_progress(plan: &Plan, inputs: &[Input]) -> bool {
     let reads_all = matches!(
         plan.action,
-        Action::Compress { flush_interval: None, .. }
-            | Action::Decompress
-            | Action::Salvage
-            | Action::Test
+        Action::Compress(_) | Action::Decompress(_) | Action::Salvage | Action::Test(_)
     );
     let uses_stdin = inputs.iter().any(|input| input.path.is_none());
     let uses_stdout = match plan.destination {
         Destination::Beside => uses_stdin,
         Destination::Stdout => true,
-        Destination::File(_) | Destination::Nowhere => false,
+        Destination::File(_) | Destination::Mirror(_) | Destination::Nowhere => false,
     };
     let shared =
         (uses_stdin && io::stdin().is_terminal()) || (uses_stdout && io::stdout().is_terminal());
-    reads_all && !shared
+    reads_all && !plan.live && !shared
 }
 
 struct Runner<'a> {
     plan: &'a Plan,
     report: &'a Report,
     guard: Guard,
-    coder: Coder,
     listing: Listing,
 }
 
 impl Runner<'_> {
     fn process(&mut self, input: &Input) -> Result<()> {
         let Plan { action, force, remove, .. } = self.plan;
-        let mut source = Source::open(input, self.report)?;
+        // Before it is opened, since opening a FIFO waits for a writer.
+        self.check_kind(input)?;
+        let source = Source::open(input, self.report)?;
         ensure!(
             *force || !action.reads_huff() || !source.is_terminal(),
             "compressed data is not read from a terminal; use -f to force it, or -h for help"
@@ -87,18 +77,17 @@ impl Runner<'_> {
             *force || !action.writes_huff() || !sink.is_terminal(),
             "compressed data is not written to a terminal; use -f to force it, or -h for help"
         );
-        self.transfer(input, &mut source, &mut sink)?;
-
-        let (name, read, written) = (sink.name.clone(), source.read, sink.written);
-        let file = input.path.as_deref().filter(|_| source.metadata.is_file());
-        let model = file.filter(|_| action.converts()).map(|_| &source.metadata);
-        let placed = self.guard.commit(sink, model, *remove && file.is_some(), self.report)?;
-        let share = match action {
-            Action::Compress { .. } => Some(ratio(written.into(), read.into())),
-            Action::Decompress | Action::Test => Some(ratio(read.into(), written.into())),
-            _ => None,
-        };
-        if let Some(share) = share {
+        let sizes = self.transfer(input, &source, &mut sink);
+        // An output that stays after a failure holds all the good data, even if that ends in zeros.
+        let flushed = sink.flush();
+        let sizes = sizes?;
+        flushed?;
+        let name = sink.name.clone();
+        let placed = self.guard.commit(sink, self.report)?;
+        if let Some(Sizes { read, written, .. }) = sizes {
+            let (coded, plain) =
+                if action.writes_huff() { (written, read) } else { (read, written) };
+            let share = ratio(coded.into(), plain.into());
             self.report
                 .detail(format_args!("{input}: {read} -> {written} bytes ({share}), {name}"));
         }
@@ -115,45 +104,81 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn open_sink(&self, input: &Input, source: &Source<'_>) -> Result<Sink> {
-        let path = match (&self.plan.destination, &input.path) {
-            (Destination::Nowhere, _) => return Ok(Sink::nowhere()),
-            (Destination::Stdout, _) | (Destination::Beside, None) => return self.guard.stdout(),
-            (Destination::File(path), _) => return self.guard.create(path, true),
-            (Destination::Beside, Some(path)) => path,
-        };
-        ensure!(source.metadata.is_file(), "is not a regular file; name an output with -o or -c");
-        let target = if self.plan.action.writes_huff() {
-            let again = files::is_compressed_name(path) && !self.plan.force;
-            ensure!(
-                !again,
-                "already ends in .huff; use -d to restore it, or -f to compress it again"
-            );
-            files::compressed_name(path)
-        } else {
-            files::restored_name(path)
-                .context("does not end in .huff; name an output with -o or -c")?
-        };
-        self.guard.create(&target, false)
+    /// Refuses a source that is not a regular file, where the work needs one.
+    fn check_kind(&self, input: &Input) -> Result<()> {
+        let lists = matches!(self.plan.action, Action::List(_));
+        ensure!(!lists || input.seekable, NO_PIPE);
+        let by_name = matches!(self.plan.destination, Destination::Beside | Destination::Mirror(_));
+        let unfit = by_name && input.path.is_some() && input.len.is_none();
+        ensure!(!unfit, "is not a regular file; name an output with -o or -c");
+        Ok(())
     }
 
-    fn transfer(&mut self, input: &Input, source: &mut Source<'_>, sink: &mut Sink) -> Result<()> {
-        match &self.plan.action {
-            Action::Compress { options, flush_interval } => {
-                Ok(self.coder.compress(source, sink, *options, *flush_interval)?)
+    fn open_sink(&self, input: &Input, source: &Source<'_>) -> Result<Sink> {
+        let is_file = input.path.is_some() && source.metadata.is_file();
+        let sync = is_file && self.plan.remove;
+        let path = match (&self.plan.destination, &input.path) {
+            (Destination::Nowhere, _) => return Ok(Sink::nowhere()),
+            (Destination::File(path), _) => path.clone(),
+            (Destination::Stdout, _) | (_, None) => return self.guard.stdout(),
+            (Destination::Beside, Some(path)) => self.name_beside(path)?,
+            (Destination::Mirror(root), Some(path)) => {
+                files::mirror(root, &self.name_beside(path)?, sync)?
             }
-            Action::Decompress | Action::Test => Ok(self.coder.decompress(source, sink)?),
-            Action::Range { offset, length } => Ok(coding::range(source, sink, *offset, *length)?),
+        };
+        let model = (is_file && self.plan.action.converts()).then_some(&source.file);
+        self.guard.create(&path, model, sync)
+    }
+
+    fn name_beside(&self, path: &Path) -> Result<PathBuf> {
+        if !self.plan.action.writes_huff() {
+            return files::restored_name(path)
+                .context("does not end in .huff; name an output with -o or -c");
+        }
+        let again = files::is_compressed_name(path) && !self.plan.force;
+        ensure!(!again, "already ends in .huff; use -d to restore it, or -f to compress it again");
+        Ok(files::compressed_name(path))
+    }
+
+    /// Gives the sizes if the whole source was coded.
+    fn transfer(
+        &mut self,
+        input: &Input,
+        mut source: &Source<'_>,
+        sink: &mut Sink,
+    ) -> Result<Option<Sizes>> {
+        match &self.plan.action {
+            Action::Compress(transfer) | Action::Decompress(transfer) | Action::Test(transfer) => {
+                return Ok(Some(coding::transfer(transfer, source, sink)?));
+            }
+            Action::Range { offset, length } => coding::range(source, sink, *offset, *length)?,
             Action::Salvage => buffered(sink, |out| {
                 let report = |loss| self.report.error(format_args!("{input}: {}", describe(&loss)));
                 Ok(salvage(source, out, DecodeOptions::default(), report).map(drop)?)
-            }),
-            Action::List => self.listing.add(input, source, sink),
-            Action::Explain(format) => inspect::explain(source, *format, sink),
-            Action::DecodeBits => buffered(sink, |out| inspect::decode_bits(source, out)),
-            Action::Bench(sweep, format) => inspect::bench(source, sweep, *format, sink),
-            Action::Completions(_) | Action::Man => Ok(()),
+            })?,
+            Action::List(decoding) => self.listing.add(input, source, decoding, sink)?,
+            Action::Explain(format) => inspect::explain(&mut source, *format, sink)?,
+            Action::DecodeBits => buffered(sink, |out| inspect::decode_bits(&mut source, out))?,
+            Action::Bench(sweep, format) => inspect::bench(&mut source, sweep, *format, sink)?,
+            Action::Completions(_) | Action::Man => {}
         }
+        Ok(None)
+    }
+
+    /// Prints what belongs to no one source.
+    fn finish(mut self) -> Result<()> {
+        let mut text = Vec::new();
+        match self.plan.action {
+            Action::Completions(shell) => text = args::completions(shell),
+            Action::Man => args::write_man_page(&mut text)?,
+            _ => self.listing.finish(&mut text)?,
+        }
+        if !text.is_empty() {
+            let mut sink = self.guard.stdout()?;
+            sink.write_all(&text)?;
+            self.guard.commit(sink, self.report)?;
+        }
+        Ok(())
     }
 }
 

@@ -29,6 +29,7 @@
 //! | a tokio `AsyncBufRead` | `tokio::bufread::{HuffEncoder, HuffDecoder}` | `tokio` |
 //! | a socket, both ways | `tokio::HuffStream` | `tokio` |
 //! | a compressed file to seek in | `tokio::seek` | `tokio` |
+//! | a file, by its path | `tokio::fs::{compress, decompress}` | `fs` |
 //! | bulk data and cores to spare | `tokio::parallel::{read, write}` | `parallel` |
 //! | messages, with `Framed` | `codec::HuffCodec` | `tokio-util-07` |
 //! | an HTTP server or client | `http::{ServerLayer, ClientLayer}` | `tower` |
@@ -63,9 +64,6 @@ pub mod futures;
 mod generic;
 #[cfg(feature = "tower")]
 pub mod http;
-#[cfg(feature = "parallel")]
-#[doc(hidden)]
-pub mod internal;
 #[cfg(feature = "stream")]
 pub mod stream;
 #[cfg(feature = "tokio")]

@@ -1,5 +1,6 @@
 //! The one definition of the command line. Help, completions and the man page all come from it.
 
+mod level;
 mod plan;
 mod values;
 
@@ -18,6 +19,7 @@ pub use plan::{Action, Destination, Plan};
 const EXAMPLES: &str = "\
 Examples:
   huff model.bin                    write model.bin.huff, and keep model.bin
+  huff -2 app.log                   look for repeats too, as text and tables need
   huff -d model.bin.huff            restore model.bin
   huff -r --rm logs                 compress a tree, and remove the originals
   tar -I huff -cf src.tar.huff src  archive a folder
@@ -65,7 +67,11 @@ struct Args {
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     #[arg(conflicts_with_all = ["stdout", "recursive", "test", "list", "completions", "man"])]
     output: Option<PathBuf>,
-    /// Overwrite files, and use a terminal for compressed data
+    /// Write under this folder, each output at its source's path
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    #[arg(conflicts_with_all = ["stdout", "output", "mode", "part", "format"])]
+    output_dir: Option<PathBuf>,
+    /// Overwrite files, and use a terminal for compressed data; with -dc, pass on other data as it is
     #[arg(short, long)]
     force: bool,
     /// Take the files in folders, following no symbolic link
@@ -77,16 +83,21 @@ struct Args {
     /// Remove each source once its output is safely on disk
     #[arg(long)]
     rm: bool,
+    /// Write long runs of zeros out, and leave no holes
+    #[arg(long)]
+    no_sparse: bool,
     /// Code on N threads [default: 0, for all cores]
     #[arg(short = 'T', long, value_name = "N")]
     threads: Option<usize>,
     /// Show errors only
     #[arg(short, long, overrides_with = "verbose")]
     quiet: bool,
-    /// Show a line for each file
+    /// Show a line for each file; with -l, what decoding needs and what the blocks were given
     #[arg(short, long)]
     verbose: bool,
 
+    #[command(flatten)]
+    level: level::Level,
     /// The coding scheme [default: blockwise]
     #[arg(long, value_name = "NAME", help_heading = COMPRESSION)]
     #[arg(value_parser = values::named(Method::ALL, Method::name))]
@@ -95,11 +106,11 @@ struct Args {
     #[arg(long, value_name = "NAME", help_heading = COMPRESSION)]
     #[arg(value_parser = values::named(Filter::ALL, Filter::name))]
     filter: Option<Filter>,
-    /// Bytes per block, from 256 to 16M [default: 32K, or 16M for some methods]
+    /// Bytes per block, from 256 to 16M [default: 32K, or more for some levels and methods]
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
     #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
     block_size: Vec<usize>,
-    /// Symbols that the window method remembers, from 1 to 1M [default: 4K]
+    /// How far back -2 and above look [default: 1M], or the window method [default: 4K]
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
     #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
     window: Vec<usize>,
@@ -126,7 +137,7 @@ struct Args {
     /// Show FILE's byte counts, optimal code, tree and entropy
     #[arg(long, help_heading = INSPECTION)]
     explain: bool,
-    /// Compare the methods on FILE; --window and --block-size then take lists, such as 4K,64K
+    /// Compare the levels and methods on FILE; --window and --block-size then take lists, such as 4K,64K
     #[arg(long, help_heading = INSPECTION)]
     bench: bool,
     /// The form of --explain or --bench; -d reads the bits form back [default: text]

@@ -2,10 +2,10 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
-use huff_core::{Method, Options};
+use huff_core::{DecodeOptions, Options};
+use huff_stream::tokio::fs::Transfer;
 
 use super::Args;
 use crate::inspect::{Format, Sweep};
@@ -21,18 +21,20 @@ pub struct Plan {
     pub force: bool,
     /// Set only for an action whose output holds all of its source.
     pub remove: bool,
-    /// `None` for all cores.
-    pub threads: Option<NonZeroUsize>,
+    /// Whether long runs of zeros become holes.
+    pub holes: bool,
+    /// Whether the input is passed on as it comes.
+    pub live: bool,
     pub verbosity: Verbosity,
 }
 
 pub enum Action {
-    Compress { options: Options, flush_interval: Option<Duration> },
-    Decompress,
+    Compress(Transfer),
+    Decompress(Transfer),
     Range { offset: u64, length: u64 },
     Salvage,
-    Test,
-    List,
+    Test(Transfer),
+    List(Transfer),
     Explain(Format),
     DecodeBits,
     Bench(Sweep, Format),
@@ -43,6 +45,8 @@ pub enum Action {
 pub enum Destination {
     /// Beside each source, or standard output for standard input.
     Beside,
+    /// Under this folder, at each source's path.
+    Mirror(PathBuf),
     Stdout,
     File(PathBuf),
     Nowhere,
@@ -52,20 +56,21 @@ impl Action {
     pub fn reads_huff(&self) -> bool {
         matches!(
             self,
-            Self::Decompress | Self::Range { .. } | Self::Salvage | Self::Test | Self::List
+            Self::Decompress(_)
+                | Self::Range { .. }
+                | Self::Salvage
+                | Self::Test(_)
+                | Self::List(_)
         )
     }
 
     pub fn writes_huff(&self) -> bool {
-        matches!(self, Self::Compress { .. })
+        matches!(self, Self::Compress(_))
     }
 
     /// Whether the output is the source in another form, and so takes its mode and time.
     pub fn converts(&self) -> bool {
-        matches!(
-            self,
-            Self::Compress { .. } | Self::Decompress | Self::Range { .. } | Self::Salvage
-        )
+        matches!(self, Self::Compress(_) | Self::Decompress(_) | Self::Range { .. } | Self::Salvage)
     }
 }
 
@@ -81,8 +86,10 @@ impl TryFrom<Args> for Plan {
         ensure!(single || args.output.is_none(), "-o takes one source; use -c to join several");
         let inspects = matches!(action, Action::Explain(_) | Action::Bench(..));
         ensure!(single || !inspects, "--explain and --bench take one file");
+        let piped = args.files.iter().any(|file| file.as_os_str() == "-");
+        ensure!(!piped || args.output_dir.is_none(), "--output-dir needs files; use -o for a pipe");
         let destination = match (args.output, &action) {
-            (_, Action::Test) => Destination::Nowhere,
+            (_, Action::Test(_)) => Destination::Nowhere,
             (Some(path), _) if path.as_os_str() != "-" => Destination::File(path),
             (Some(_), _) => Destination::Stdout,
             (None, _) if args.stdout || !action.converts() => Destination::Stdout,
@@ -91,16 +98,17 @@ impl TryFrom<Args> for Plan {
                     "--offset and --length need -c or -o, so that a part is not taken for the whole"
                 )
             }
-            (None, _) => Destination::Beside,
+            (None, _) => args.output_dir.map_or(Destination::Beside, Destination::Mirror),
         };
         Ok(Self {
-            remove: args.rm && matches!(action, Action::Compress { .. } | Action::Decompress),
+            remove: args.rm && matches!(action, Action::Compress(_) | Action::Decompress(_)),
+            live: action.writes_huff() && args.flush_interval.is_some(),
             action,
             files: args.files,
             destination,
             recursive: args.recursive,
             force: args.force,
-            threads: args.threads.and_then(NonZeroUsize::new),
+            holes: !args.no_sparse,
             verbosity: match (args.quiet, args.verbose) {
                 (true, _) => Verbosity::Quiet,
                 (_, true) => Verbosity::Verbose,
@@ -128,15 +136,31 @@ impl Args {
             }
             Self { completions: Some(shell), .. } => Action::Completions(*shell),
             Self { man: true, .. } => Action::Man,
-            Self { list: true, .. } => Action::List,
-            Self { test: true, .. } => Action::Test,
+            Self { list: true, .. } => Action::List(self.decoding()),
+            Self { test: true, .. } => Action::Test(self.decoding()),
             Self { salvage: true, .. } => Action::Salvage,
             Self { offset, length, .. } if offset.is_some() || length.is_some() => {
                 Action::Range { offset: offset.unwrap_or(0), length: length.unwrap_or(u64::MAX) }
             }
-            Self { decompress: true, .. } => Action::Decompress,
-            _ => Action::Compress { options: self.options()?, flush_interval: self.flush_interval },
+            Self { decompress: true, .. } => {
+                let to_stdout = self.stdout || self.output.as_ref().is_some_and(|to| to == "-");
+                Action::Decompress(self.decoding().with_pass_through(self.force && to_stdout))
+            }
+            _ => Action::Compress(self.encoding()?),
         })
+    }
+
+    fn encoding(&self) -> Result<Transfer> {
+        let transfer = self.on_threads(Transfer::compress(self.options()?));
+        Ok(self.flush_interval.into_iter().fold(transfer, Transfer::with_flush_interval))
+    }
+
+    fn decoding(&self) -> Transfer {
+        self.on_threads(Transfer::decompress(DecodeOptions::default()))
+    }
+
+    fn on_threads(&self, transfer: Transfer) -> Transfer {
+        self.threads.and_then(NonZeroUsize::new).into_iter().fold(transfer, Transfer::with_threads)
     }
 
     fn options(&self) -> Result<Options> {
@@ -144,6 +168,9 @@ impl Args {
             .with_method(self.method.unwrap_or_default())
             .with_filter(self.filter.unwrap_or_default())
             .with_index(!self.no_index);
+        if let Some(level) = self.level.0 {
+            options = options.with_level(level);
+        }
         if let Some(&size) = self.block_size.first() {
             options = options.with_block_size(size);
         }
@@ -155,19 +182,14 @@ impl Args {
     }
 
     fn sweep(&self) -> Result<Sweep> {
-        let options = |method| Options::default().with_method(self.method.unwrap_or(method));
-        options(Method::Blockwise).with_filter(self.filter.unwrap_or_default()).validate()?;
-        for &size in &self.block_size {
-            options(Method::Blockwise).with_block_size(size).validate()?;
-        }
-        for &window in &self.window {
-            options(Method::Window).with_window(window).validate()?;
-        }
-        Ok(Sweep {
+        let sweep = Sweep {
+            level: self.level.0,
             method: self.method,
             filter: self.filter,
             windows: self.window.clone(),
             block_sizes: self.block_size.clone(),
-        })
+        };
+        sweep.validate()?;
+        Ok(sweep)
     }
 }

@@ -15,12 +15,15 @@ use crate::platform::{self, FileId};
 use crate::report::{Escaped, Report};
 
 /// A source that has not been opened yet.
+#[derive(Debug)]
 pub struct Input {
     /// `None` for standard input.
     pub path: Option<PathBuf>,
     pub id: Option<FileId>,
     /// The length of a regular file.
     pub len: Option<u64>,
+    /// Whether it is a regular file or a disk.
+    pub seekable: bool,
     /// Whether `-r` found it.
     pub found: bool,
 }
@@ -28,7 +31,8 @@ pub struct Input {
 impl Input {
     fn new(path: Option<PathBuf>, metadata: &Metadata, found: bool) -> Self {
         let id = platform::file_id(path.as_deref(), metadata);
-        Self { path, id, len: metadata.is_file().then_some(metadata.len()), found }
+        let seekable = platform::can_seek(metadata);
+        Self { path, id, len: metadata.is_file().then_some(metadata.len()), seekable, found }
     }
 }
 

@@ -1,12 +1,14 @@
 //! Finding, opening, writing and removing files, so that none is ever lost.
 
 mod inputs;
+mod interrupt;
+mod mirror;
 mod names;
 mod sink;
 mod source;
-mod staged;
 
 pub use inputs::{Input, gather};
+pub use mirror::mirror;
 pub use names::{compressed_name, is_compressed_name, restored_name};
 pub use sink::{Guard, Sink};
 pub use source::Source;

@@ -1,81 +1,66 @@
-//! An open output, and the rules for what may be one.
+//! An open output, and the rules for what may be one among all the files of a command.
 
 use std::collections::HashSet;
-use std::fs::{self, File, Metadata};
-use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
+use huff_stream::tokio::fs::{Target, TargetOptions};
 
-use super::Input;
-use super::staged::Staged;
+use super::{Input, interrupt};
+use crate::args::{Destination, Plan};
 use crate::platform::{self, FileId};
 use crate::report::{self, Escaped, Report};
 
-/// Opens outputs, and refuses those that would destroy something.
+/// Opens outputs, and refuses those that would destroy an input or an earlier output.
 pub struct Guard {
     inputs: HashSet<FileId>,
     outputs: HashSet<FileId>,
-    force: bool,
+    options: TargetOptions,
+    /// Whether the user chose the output's name, so that a link there is meant to be followed.
+    named: bool,
 }
 
 impl Guard {
-    pub fn new(inputs: &[Input], force: bool) -> Self {
+    pub fn new(inputs: &[Input], plan: &Plan) -> Self {
         let inputs = inputs.iter().filter_map(|input| input.id.clone()).collect();
-        Self { inputs, outputs: HashSet::new(), force }
+        let named = matches!(plan.destination, Destination::File(_));
+        let options = TargetOptions::default()
+            .with_overwrite(plan.force)
+            .with_follow_links(named)
+            .with_holes(plan.holes);
+        Self { inputs, outputs: HashSet::new(), options, named }
     }
 
     pub fn stdout(&self) -> Result<Sink> {
-        let sink = Sink::stdout()?;
-        if let Some(file) = &sink.file {
-            self.admit(&sink.name, platform::file_id(None, &file.metadata()?))?;
-        }
-        Ok(sink)
+        let file = platform::unbuffered(io::stdout())?;
+        self.admit(STDOUT, platform::file_id(None, &file.metadata()?))?;
+        Ok(Sink::new(STDOUT.to_owned(), Some(Target::in_place(file, self.options))))
     }
 
-    /// Opens `path`. A symbolic link there is followed if the user `named` it, and is otherwise
-    /// just a name that is taken.
-    pub fn create(&self, path: &Path, named: bool) -> Result<Sink> {
+    /// Opens `path`, to take the mode and time of `model`, and with `sync` to end up on disk.
+    pub fn create(&self, path: &Path, model: Option<&File>, sync: bool) -> Result<Sink> {
         let name = Escaped(path).to_string();
-        let failed = || format!("cannot create {name}");
-        let mut target = path.to_owned();
-        let existing = match fs::symlink_metadata(path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-            result => Some(result.with_context(failed)?),
-        };
-        if let Some(entry) = &existing {
-            let mut metadata = entry.clone();
-            if let Ok(behind) = fs::metadata(path) {
-                let id = platform::file_id(Some(path), &behind);
-                self.admit(&name, id.clone())?;
-                if named && entry.is_symlink() {
-                    // /dev/stdout means the open stream, whatever that leads to.
-                    let stdout = platform::unbuffered(io::stdout())?.metadata()?;
-                    if id.is_some() && id == platform::file_id(None, &stdout) {
-                        return Sink::stdout();
-                    }
-                    if behind.is_file() {
-                        target = fs::canonicalize(path).with_context(failed)?;
-                    }
-                    metadata = behind;
-                }
-            }
-            let replaced = metadata.is_file() || metadata.is_symlink();
-            if metadata.is_dir() {
-                bail!("{name} is a folder");
-            } else if (replaced || platform::is_disk(&metadata)) && !self.force {
-                bail!("{name} already exists; use -f to overwrite it");
-            } else if !replaced {
-                let file = File::options().write(true).open(path).with_context(failed)?;
-                return Ok(Sink::new(name, Some(file)));
-            }
+        let found = fs::metadata(path).ok();
+        if let Some(found) = &found {
+            self.admit(&name, platform::file_id(Some(path), found))?;
         }
-        let (staged, file) = Staged::create(target).with_context(failed)?;
-        Ok(Sink {
-            staged: Some(staged),
-            replaces: existing.is_some(),
-            ..Sink::new(name, Some(file))
-        })
+        let create = || Target::create(path, model, self.options.with_sync(sync));
+        // Opening a FIFO waits for a reader, and makes no temporary file.
+        let special = found.as_ref().is_some_and(|found| !found.is_file());
+        let in_place = special && (self.named || !path.is_symlink());
+        let target = if in_place { create() } else { interrupt::covered(create) };
+        let target = target.map_err(|error| match error.kind() {
+            ErrorKind::IsADirectory => anyhow!("{name} is a folder"),
+            ErrorKind::AlreadyExists => anyhow!("{name} already exists; use -f to overwrite it"),
+            _ if in_place => anyhow!("cannot open {name}: {error}"),
+            _ => failure("create", &name, &error),
+        })?;
+        let path = target.temporary_path().map(|_| path.to_owned());
+        // Otherwise /dev/fd/N names a descriptor that watching for signals has just opened.
+        ensure!(found.is_some() || path.is_some(), "cannot open {name}: it does not exist");
+        Ok(Sink { path, ..Sink::new(name, Some(target)) })
     }
 
     fn admit(&self, name: &str, id: Option<FileId>) -> Result<()> {
@@ -85,81 +70,69 @@ impl Guard {
         Ok(())
     }
 
-    /// Completes `sink`, with the mode and time of `source`. With `durable`, it is on disk when
-    /// this returns. Gives whether it is a regular file that was put in place.
-    pub fn commit(
-        &mut self,
-        sink: Sink,
-        source: Option<&Metadata>,
-        durable: bool,
-        report: &Report,
-    ) -> Result<bool> {
-        let Sink { name, file: Some(file), staged: Some(staged), replaces, .. } = sink else {
-            return Ok(false);
-        };
-        let timed = source.map_or(Ok(()), |source| file.set_modified(source.modified()?));
-        if let Err(error) = platform::set_access(&file, source).and(timed) {
+    /// Completes `sink`. Gives whether it is a regular file that was put in place.
+    pub fn commit(&mut self, sink: Sink, report: &Report) -> Result<bool> {
+        let Sink { name, target: Some(target), path } = sink else { return Ok(false) };
+        let metadata = target.get_ref().metadata()?;
+        let committed = target.commit().map_err(|error| failure("write", &name, &error))?;
+        if let Some(error) = committed.metadata_error {
             report.warning(format_args!("cannot set the mode and time of {name}: {error}"));
         }
-        let failed = || format!("cannot write {name}");
-        // Some file systems report a full disk only now, and the old target must outlive that.
-        if durable || replaces {
-            file.sync_all().with_context(failed)?;
-        }
-        staged.rename(replaces).with_context(failed)?;
-        self.outputs.extend(platform::file_id(Some(staged.target()), &file.metadata()?));
-        if durable {
-            staged.sync_name().with_context(|| format!("cannot sync the folder of {name}"))?;
-        }
+        let Some(path) = path else { return Ok(false) };
+        self.outputs.extend(platform::file_id(Some(&path), &metadata));
         Ok(true)
     }
 }
 
+/// A file that may be written can lie in a folder that may not, and then only a shell's `>` works.
+fn failure(verb: &str, name: &str, error: &io::Error) -> anyhow::Error {
+    let denied =
+        matches!(error.kind(), ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem);
+    let advice = if denied { "; use -c, and redirect the output" } else { "" };
+    // The cause may hold the folder's name.
+    anyhow!("cannot {verb} {name}: {}{advice}", Escaped(Path::new(&error.to_string())))
+}
+
+const STDOUT: &str = "standard output";
+
 /// Has no buffer. Dropping it before [`Guard::commit`] removes a regular file.
 pub struct Sink {
     pub name: String,
-    pub written: u64,
-    file: Option<File>,
-    staged: Option<Staged>,
-    replaces: bool,
+    target: Option<Target>,
+    /// Where it will be put, unless it is written in place.
+    path: Option<PathBuf>,
 }
 
 impl Sink {
-    fn new(name: String, file: Option<File>) -> Self {
-        Self { name, written: 0, file, staged: None, replaces: false }
+    fn new(name: String, target: Option<Target>) -> Self {
+        Self { name, target, path: None }
     }
 
     pub fn nowhere() -> Self {
         Self::new("verified".to_owned(), None)
     }
 
-    pub fn stdout() -> Result<Self> {
-        Ok(Self::new("standard output".to_owned(), Some(platform::unbuffered(io::stdout())?)))
+    pub fn is_terminal(&self) -> bool {
+        self.path.is_none() && self.target.as_ref().is_some_and(|to| to.get_ref().is_terminal())
     }
 
-    pub fn is_terminal(&self) -> bool {
-        self.staged.is_none() && self.file.as_ref().is_some_and(File::is_terminal)
+    fn failed(&self, error: &io::Error) -> io::Error {
+        if error.kind() == ErrorKind::BrokenPipe && self.path.is_none() {
+            report::clear_progress();
+            platform::end_by_closed_pipe()
+        }
+        io::Error::new(error.kind(), format!("cannot write {}: {error}", self.name))
     }
 }
 
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.file.as_mut().map_or(Ok(bytes.len()), |file| file.write(bytes)) {
-            Ok(len) => {
-                self.written += len as u64;
-                Ok(len)
-            }
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe && self.staged.is_none() => {
-                report::clear_progress();
-                platform::end_by_closed_pipe()
-            }
-            Err(error) => {
-                Err(io::Error::new(error.kind(), format!("cannot write {}: {error}", self.name)))
-            }
-        }
+        let Some(target) = &mut self.target else { return Ok(bytes.len()) };
+        target.write(bytes).map_err(|error| self.failed(&error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        let Some(target) = &mut self.target else { return Ok(()) };
+        target.flush().map_err(|error| self.failed(&error))
     }
 }

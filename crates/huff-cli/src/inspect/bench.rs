@@ -1,14 +1,15 @@
-//! `--bench`: the size and speeds of each method on the user's own data.
+//! `--bench`: the size and speeds of each level and method on the user's own data.
 
 use std::io::{Read, Write};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
-use huff_core::{Compressor, Decompressor, Filter, Method, Options, max_compressed_len};
+use huff_core::{Compressor, Decompressor, Filter, Options, max_compressed_len};
 use serde_json::{Value, json};
 use tokio::io::AsyncReadExt;
 
 use super::peers::{Adapter, PEERS, Peer};
+use super::sweep::{Setting, Sweep};
 use super::{Format, grouped, json};
 
 /// The data is timed in memory, so only this much of it is read.
@@ -18,64 +19,12 @@ const MAX_INPUT: usize = 64 << 20;
 const RUNS: usize = 30;
 const BUDGET: Duration = Duration::from_millis(400);
 
-/// The settings to compare. Whatever is left empty takes its default.
-#[derive(Clone, Debug, Default)]
-pub struct Sweep {
-    /// The only method to run.
-    pub method: Option<Method>,
-    /// The filter of `blockwise`.
-    pub filter: Option<Filter>,
-    /// The sizes for `window`.
-    pub windows: Vec<usize>,
-    /// The block sizes for each method.
-    pub block_sizes: Vec<usize>,
-}
-
-/// One line of the table. A peer has only a name.
-#[derive(Clone, Copy, Default)]
-struct Setting {
-    name: &'static str,
-    filter: Option<Filter>,
-    window: Option<usize>,
-    block_size: Option<usize>,
-}
-
 struct Outcome {
     coded_bytes: u64,
     percent: f64,
     /// In 10^6 plain bytes a second.
     encode_speed: f64,
     decode_speed: f64,
-}
-
-impl Sweep {
-    /// Every combination. With no method named, an option goes only to the method that takes it.
-    fn settings(&self) -> Result<Vec<(Setting, Options)>, huff_core::Error> {
-        let or_default = |sizes: &[usize]| match sizes {
-            [] => vec![None],
-            _ => sizes.iter().copied().map(Some).collect(),
-        };
-        let mut settings = Vec::new();
-        for &method in self.method.as_ref().map_or(Method::ALL, std::slice::from_ref) {
-            let takes = |owner| self.method.is_some() || method == owner;
-            let filter = self.filter.filter(|_| takes(Method::Blockwise));
-            let base =
-                Options::default().with_method(method).with_filter(filter.unwrap_or_default());
-            for window in or_default(if takes(Method::Window) { &self.windows } else { &[] }) {
-                let options = window.map_or(base, |window| base.with_window(window));
-                for block_size in or_default(&self.block_sizes) {
-                    let options = block_size.map_or(options, |size| options.with_block_size(size));
-                    options.validate()?;
-                    let block_size = Some(options.block_size());
-                    settings.push((
-                        Setting { name: method.name(), filter, window, block_size },
-                        options,
-                    ));
-                }
-            }
-        }
-        Ok(settings)
-    }
 }
 
 /// Times each setting of `sweep` and each peer on one thread, and verifies every round trip.
@@ -92,10 +41,14 @@ pub fn bench(
     let truncated = plain.len() > MAX_INPUT;
     plain.truncate(MAX_INPUT);
 
-    let ours = settings.iter().map(|&(setting, options)| (setting, run_huff(options, &plain)));
+    let run = |(setting, options)| (setting, run_huff(options, &plain));
+    // The higher levels come last, beside the peers that they compete with.
+    let (methods, levels): (Vec<_>, _) =
+        settings.into_iter().partition(|(_, options)| options.level() == 1);
     let named = |name| Setting { name, ..Setting::default() };
     let peers = PEERS.iter().map(|peer| (named(peer.name), run_peer(peer, &plain)));
-    let mut rows = ours.chain(peers).map(|(setting, outcome)| {
+    let outcomes = methods.into_iter().map(run).chain(peers).chain(levels.into_iter().map(run));
+    let mut rows = outcomes.map(|(setting, outcome)| {
         anyhow::Ok((setting, outcome.with_context(|| format!("{} failed", setting.name))?))
     });
     if format == Format::Json {
@@ -178,6 +131,7 @@ fn best_run(mut run: impl FnMut() -> anyhow::Result<usize>) -> anyhow::Result<(u
 fn json_row((setting, outcome): (Setting, Outcome)) -> Value {
     json!({
         "method": setting.name,
+        "level": setting.level,
         "filter": setting.filter.map(Filter::name),
         "window": setting.window,
         "block_size": setting.block_size,

@@ -6,13 +6,15 @@ mod explanation;
 mod json;
 mod peers;
 mod svg;
+mod sweep;
 mod text;
 
 use std::io::{self, BufWriter, Read, Write};
 
-pub use self::bench::{Sweep, bench};
+pub use self::bench::bench;
 pub use self::bits::decode_bits;
 use self::explanation::Explanation;
+pub use self::sweep::Sweep;
 
 /// How a report is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

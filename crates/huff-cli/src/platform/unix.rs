@@ -1,15 +1,15 @@
-//! File identity, permissions, readiness and signals on Unix.
+//! File identity, folders, readiness and signals on Unix.
 
-use std::fs::{self, File, Metadata, Permissions};
-use std::io;
+use std::fs::{self, DirBuilder, File, Metadata};
+use std::io::{self, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt};
 use std::path::Path;
-use std::time::Duration;
+use std::sync::{Arc, mpsc};
 
+use huff_stream::tokio::fs::{Target, TargetOptions};
 use rustix::event::{PollFd, PollFlags};
-use rustix::fs::Mode;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
@@ -28,8 +28,8 @@ pub fn change_stamp(metadata: &Metadata) -> impl Eq {
     (metadata.dev(), metadata.ino(), metadata.ctime(), metadata.ctime_nsec())
 }
 
-pub fn is_disk(metadata: &Metadata) -> bool {
-    metadata.file_type().is_block_device()
+pub fn can_seek(metadata: &Metadata) -> bool {
+    metadata.is_file() || metadata.file_type().is_block_device()
 }
 
 /// A standard stream without the standard library's buffer.
@@ -37,56 +37,55 @@ pub fn unbuffered(stream: impl AsFd) -> io::Result<File> {
     stream.as_fd().try_clone_to_owned().map(File::from)
 }
 
-/// Gives `file` the owner and mode of `source`, or with none the mode of any new file.
-pub fn set_access(file: &File, source: Option<&Metadata>) -> io::Result<()> {
-    let Some(source) = source else {
-        // Only setting the mask reveals it. No other thread creates files.
-        let mask = rustix::process::umask(Mode::empty());
-        rustix::process::umask(mask);
-        return Ok(rustix::fs::fchmod(file, Mode::from_raw_mode(0o666) & !mask)?);
-    };
-    let (own, mut mode) = (file.metadata()?, source.mode() & 0o7777);
-    if own.gid() != source.gid() && fchown(file, None, Some(source.gid())).is_err() {
-        // Another group gets no more than everyone had.
-        mode &= !0o2070 | (mode & 0o007) << 3;
+/// Writes to standard error, and waits if that is non-blocking and full.
+pub fn write_message(message: &str) -> io::Result<()> {
+    let options = TargetOptions::default().with_holes(false);
+    match unbuffered(io::stderr()) {
+        Ok(file) => Target::in_place(file, options).write_all(message.as_bytes()),
+        // The message may be that no descriptor is left.
+        Err(_) => io::stderr().write_all(message.as_bytes()),
     }
-    if own.uid() != source.uid() && fchown(file, Some(source.uid()), None).is_err() {
-        mode &= !0o4000;
-    }
-    file.set_permissions(Permissions::from_mode(mode))
 }
 
-pub fn sync_folder(path: &Path) -> io::Result<()> {
-    File::open(path)?.sync_all()
+/// Creates a folder that its owner can fill, and that is no more open to others than `model`.
+pub fn create_folder_like(path: &Path, model: &Path) -> io::Result<()> {
+    DirBuilder::new().mode(fs::metadata(model)?.mode() & 0o777 | 0o700).create(path)
 }
 
-/// Waits until a read would not block. Gives `false` if that cannot be said in time.
-pub fn wait_readable(file: &File, timeout: Option<Duration>) -> bool {
-    let timeout = timeout.and_then(|timeout| timeout.try_into().ok());
-    let ready = rustix::event::poll(&mut [PollFd::new(file, PollFlags::IN)], timeout.as_ref());
-    ready.is_ok_and(|count| count > 0)
+/// Waits until a read would not block, or until a signal comes.
+pub fn wait_readable(file: &File) {
+    let _ = rustix::event::poll(&mut [PollFd::new(file, PollFlags::IN)], None);
 }
 
 /// Runs `clean_up` on a thread of its own when a signal asks the process to end, and then ends it
 /// by that signal while still holding the result. A file-size limit becomes a failed write.
+///
+/// If the system refuses the thread, signals keep their usual effect.
 pub fn on_termination<T: 'static>(clean_up: fn() -> T) -> io::Result<()> {
-    let hang_up = heeds_hang_up().then_some(SIGHUP);
-    let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))?;
+    signal_hook::flag::register(SIGXFSZ, Arc::default())?;
+    // A handler cannot be taken back, so the thread comes first.
+    let (sender, receiver) = mpsc::channel::<Signals>();
     let watch = move || {
-        if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
+        if let Some(signal) = receiver.recv().ok().and_then(|mut all| all.forever().next()) {
             let _held = clean_up();
             end_by(signal);
         }
     };
-    std::thread::Builder::new().spawn(watch).map(drop)
+    if std::thread::Builder::new().spawn(watch).is_ok() {
+        // Where it is not known, only a hang-up is taken to be ignored, so that `nohup` works.
+        let ignored = ignored_signals().unwrap_or(1 << (SIGHUP - 1));
+        let ending = [SIGHUP, SIGINT, SIGTERM, SIGXCPU];
+        let heeded = ending.into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0);
+        sender.send(Signals::new(heeded)?).map_err(|_| io::ErrorKind::BrokenPipe)?;
+    }
+    Ok(())
 }
 
-/// A handler would undo `nohup`, so SIGHUP gets one only where it is known not to be ignored.
-fn heeds_hang_up() -> bool {
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    let ignored = ignored.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok());
-    ignored.is_some_and(|mask| mask >> (SIGHUP - 1) & 1 == 0)
+/// A bit for each signal that is ignored, from signal 1 up. A handler would undo that.
+fn ignored_signals() -> Option<u128> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    u128::from_str_radix(mask.trim(), 16).ok()
 }
 
 /// Ends the process as a closed pipe ends any other filter.

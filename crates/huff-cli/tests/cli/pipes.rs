@@ -1,13 +1,14 @@
 //! Standard input and output.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::thread;
 use std::time::Duration;
 
 use huff_core::{compress, decompress};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use crate::sandbox::{Outcome, Sandbox, sample};
+use crate::sandbox::{HUFF, Outcome, Sandbox, eventually, sample};
 
 #[test]
 fn the_bytes_depend_on_neither_threads_nor_delivery() {
@@ -58,6 +59,42 @@ fn a_closed_pipe_ends_it_quietly() {
         let outcome = Outcome::of(child);
         assert_eq!((outcome.0.status.signal(), outcome.messages()), (Some(13), String::new()));
     }
+}
+
+#[test]
+fn a_full_non_blocking_pipe_is_waited_for() {
+    let plain = sample(1_500_000);
+    let dir = Sandbox::with(&[("a", &plain), ("a.huff", &compress(&plain))]);
+    for args in ["-c a", "-dc -T1 a.huff", "-dc -T2 a.huff", "-d --offset 1 -o /dev/stdout a.huff"]
+    {
+        let (mut reader, writer) = io::pipe().unwrap();
+        rustix::io::ioctl_fionbio(&writer, true).unwrap();
+        let mut command = dir.command(HUFF, args.split(' '));
+        let child = command.stdout(writer.try_clone().unwrap()).spawn().unwrap();
+        let now = Timespec::default();
+        eventually(|| poll(&mut [PollFd::new(&writer, PollFlags::OUT)], Some(&now)) == Ok(0));
+        drop((command, writer));
+        let mut output = Vec::new();
+        reader.read_to_end(&mut output).unwrap();
+        Outcome::of(child).ok();
+        assert!(output == dir.run(args).ok(), "{args}");
+    }
+}
+
+#[test]
+fn dcf_passes_on_what_is_not_huff_data() {
+    let (coded, long) = (compress(b"packed "), sample(700_000));
+    let dir = Sandbox::with(&[("a.huff", &coded), ("b", b"plain "), ("empty", b""), ("c", b"!")]);
+    assert_eq!(dir.run("-dcf a.huff b empty c").ok(), b"packed plain !");
+    for input in [&long[..], b"\x1F\x8B\x08", b"\xF5HU?", &[0; 100]] {
+        assert!(dir.pipe("-dcf", input).ok() == input);
+        dir.pipe("-dc", input).ends(1, "not huff data");
+    }
+    // What begins as huff data is held to that, and nothing else ever takes a restored file's name.
+    dir.pipe("-dcf", &coded[..3]).ends(1, "unexpected end");
+    dir.pipe("-dcf", &[&coded[..], b"and more"].concat()).ends(1, "not huff data");
+    dir.run("-df b -o out").ends(1, "not huff data");
+    dir.run("-tf b").ends(1, "not huff data");
 }
 
 #[test]

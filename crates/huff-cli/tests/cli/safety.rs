@@ -15,10 +15,6 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use crate::sandbox::{HUFF, Outcome, Sandbox, eventually, sample};
 
-fn mode(dir: &Sandbox, name: &str) -> u32 {
-    fs::metadata(dir.path(name)).unwrap().mode() & 0o7777
-}
-
 fn signal(child: &Child, signal: Signal) {
     kill_process(Pid::from_child(child), signal).unwrap();
 }
@@ -38,7 +34,8 @@ fn the_output_is_private_until_complete_and_spares_a_target_that_appears_meanwhi
     let child = dir.start("-o sub/out");
     let temporary = dir.temporary();
     assert_eq!(temporary.parent().unwrap(), dir.path("sub"));
-    assert_eq!(fs::metadata(temporary).unwrap().mode() & 0o077, 0);
+    // While it is empty, it shows what mode a new file gets here.
+    eventually(|| fs::metadata(&temporary).unwrap().mode() & 0o077 == 0);
     dir.write("sub/out", b"precious");
     Outcome::of(child).ends(1, "cannot write sub/out");
     assert_eq!(dir.read("sub/out"), b"precious");
@@ -53,11 +50,11 @@ fn the_output_takes_the_mode_and_time_of_a_file_and_the_umask_for_a_pipe() {
     fs::set_permissions(dir.path("a"), Permissions::from_mode(0o541)).unwrap();
     for (args, output) in [("--rm a", "a.huff"), ("-d a.huff", "a")] {
         dir.run(args).ok();
-        assert_eq!(mode(&dir, output), 0o541);
+        assert_eq!(dir.mode(output), 0o541);
         assert_eq!(fs::metadata(dir.path(output)).unwrap().modified().unwrap(), time);
     }
     dir.shell(r#"umask 027; echo | "$HUFF" -o piped"#).ok();
-    assert_eq!(mode(&dir, "piped"), 0o640);
+    assert_eq!(dir.mode("piped"), 0o640);
 }
 
 #[test]
@@ -96,14 +93,33 @@ fn a_signal_while_the_input_is_stalled_spares_the_target_and_leaves_nothing() {
     }
 }
 
+#[cfg(target_os = "linux")]
 #[test]
-fn an_ignored_hang_up_stays_ignored() {
-    let dir = Sandbox::with(&[]);
-    let child = dir.spawn("sh", ["-c", r#"trap '' HUP; exec "$HUFF" -o out"#]);
-    dir.temporary();
-    signal(&child, Signal::HUP);
-    Outcome::of(child).ok();
-    assert_eq!(dir.restored("out"), b"");
+fn an_ignored_signal_stays_ignored() {
+    for (name, sent) in [("HUP", Signal::HUP), ("INT", Signal::INT), ("TERM", Signal::TERM)] {
+        let dir = Sandbox::with(&[]);
+        let child = dir.spawn("sh", ["-c", &format!(r#"trap '' {name}; exec "$HUFF" -o out"#)]);
+        dir.temporary();
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
+        let ignored = u128::from_str_radix(ignored.trim(), 16).unwrap();
+        assert_eq!(ignored >> (sent.as_raw() - 1) & 1, 1, "{name}");
+        signal(&child, sent);
+        Outcome::of(child).ok();
+        assert_eq!(dir.restored("out"), b"");
+    }
+}
+
+#[test]
+fn a_fifo_is_refused_unopened_where_a_regular_file_is_needed() {
+    let dir = Sandbox::with(&[("a", b"1")]);
+    dir.shell("mkfifo p p.huff").ok();
+    dir.run("p a").ends(1, "p: is not a regular file");
+    assert_eq!(dir.restored("a.huff"), b"1");
+    dir.run("-d p.huff").ends(1, "p.huff: is not a regular file");
+    dir.run("--output-dir out p").ends(1, "p: is not a regular file");
+    dir.run("-l p.huff").ends(1, "cannot list a pipe");
+    assert_eq!(dir.shell(r#"printf 2 > p & "$HUFF" -c p | "$HUFF" -d"#).ok(), b"2");
 }
 
 #[test]
@@ -163,7 +179,7 @@ fn a_fifo_is_written_in_place_and_keeps_the_source() {
     assert_eq!(dir.read("fifo"), b"");
     Outcome::of(child).ends(1, "not huff data");
     assert!(fs::metadata(dir.path("fifo")).unwrap().file_type().is_fifo());
-    assert_eq!(mode(&dir, "fifo"), 0o622);
+    assert_eq!(dir.mode("fifo"), 0o622);
     assert_eq!(dir.names(), ["a", "fifo"]);
 }
 

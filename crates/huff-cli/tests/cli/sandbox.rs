@@ -3,12 +3,17 @@
 use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::thread;
 use std::time::Duration;
 
 pub const HUFF: &str = env!("CARGO_BIN_EXE_huff");
+
+/// The user and group `nobody`.
+const NOBODY: u32 = 65_534;
 
 /// Compressible, and free of zeros.
 pub fn sample(len: usize) -> Vec<u8> {
@@ -57,6 +62,10 @@ impl Sandbox {
         huff_core::decompress(&self.read(name)).unwrap()
     }
 
+    pub fn mode(&self, name: &str) -> u32 {
+        fs::metadata(self.path(name)).unwrap().mode() & 0o7777
+    }
+
     /// Everything but folders, sorted.
     pub fn names(&self) -> Vec<String> {
         let entries = walkdir::WalkDir::new(self.0.path()).into_iter().flatten();
@@ -68,10 +77,16 @@ impl Sandbox {
         names
     }
 
-    pub fn spawn(&self, program: &str, args: impl IntoIterator<Item: AsRef<OsStr>>) -> Child {
+    /// A command in this folder, with pipes on all three streams.
+    pub fn command(&self, program: &str, args: impl IntoIterator<Item: AsRef<OsStr>>) -> Command {
         let mut command = Command::new(program);
         command.args(args).current_dir(self.0.path()).env("HUFF", HUFF);
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    pub fn spawn(&self, program: &str, args: impl IntoIterator<Item: AsRef<OsStr>>) -> Child {
+        self.command(program, args).spawn().unwrap()
     }
 
     /// Starts `huff` with the words of `args`, and pipes on all three streams.
@@ -96,6 +111,20 @@ impl Sandbox {
     /// Runs `script`, in which `$HUFF` is the binary.
     pub fn shell(&self, script: &str) -> Outcome {
         Outcome::of(self.spawn("sh", ["-c", script]))
+    }
+
+    /// As [`shell`](Self::shell), but never as root, whom no permission or limit stops.
+    pub fn shell_as_user(&self, script: &str) -> Outcome {
+        if !rustix::process::geteuid().is_root() {
+            return self.shell(script);
+        }
+        // The build's folder may be closed to others.
+        let open = Self::with(&[]);
+        fs::set_permissions(open.path(""), fs::Permissions::from_mode(0o755)).unwrap();
+        open.shell(r#"cp "$HUFF" huff && chmod 755 huff"#).ok();
+        self.shell(&format!("chown -R {NOBODY}:{NOBODY} .")).ok();
+        let mut command = self.command("sh", ["-c", script]);
+        Outcome::of(command.env("HUFF", open.path("huff")).uid(NOBODY).gid(NOBODY).spawn().unwrap())
     }
 
     /// Waits for a temporary file, and gives its path.

@@ -14,7 +14,9 @@
 //!
 //! They must be polled inside a tokio runtime, of either flavour, and fail if they are not.
 
-mod pipeline;
+#[cfg(feature = "fs")]
+mod crew;
+pub(super) mod pipeline;
 mod pool;
 pub mod read;
 pub mod write;

@@ -19,13 +19,16 @@ const LARGE_FOOTPRINT: usize = 4 * JOB_LEN;
 /// The default size of tokio's blocking pool.
 const MAX_THREADS: usize = 512;
 
-/// Asking reads several files on Linux.
-static CORES: LazyLock<usize> =
-    LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZeroUsize::get));
+pub(crate) fn cores() -> NonZeroUsize {
+    /// Asking reads several files on Linux.
+    static CORES: LazyLock<NonZeroUsize> =
+        LazyLock::new(|| std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
+    *CORES
+}
 
 /// What [`Pipeline::collect`] found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Status {
+pub(crate) enum Status {
     /// There is output to take.
     Output,
     /// The next output is still being coded.
@@ -35,12 +38,12 @@ pub(super) enum Status {
 }
 
 #[derive(Debug)]
-pub(super) struct Pipeline<S: Splitter> {
+pub(crate) struct Pipeline<S: Splitter> {
     pub splitter: S,
     pool: Pool<S::Job>,
     threads: usize,
     /// The owner counts as one of the threads, and runs a job where it would have waited.
-    pub owner_codes: bool,
+    owner_codes: bool,
     /// The jobs that the pool has and that are not void.
     in_flight: usize,
     large: bool,
@@ -73,7 +76,7 @@ impl<S: Splitter> Pipeline<S> {
         Self {
             splitter,
             pool: Pool::new(),
-            threads: CORES.min(MAX_THREADS),
+            threads: cores().get().min(MAX_THREADS),
             owner_codes: false,
             in_flight: 0,
             large: false,
@@ -84,6 +87,19 @@ impl<S: Splitter> Pipeline<S> {
 
     pub fn set_threads(&mut self, threads: NonZeroUsize) {
         self.threads = threads.get().min(MAX_THREADS);
+    }
+
+    /// For an owner that has a thread to itself. It counts as one of the `threads`, and the others
+    /// are the pipeline's own.
+    ///
+    /// A thread that only read and wrote would be one more than there are cores, and the workers
+    /// would run dry whenever the scheduler kept it waiting.
+    #[cfg(feature = "fs")]
+    pub fn with_crew(mut self, threads: NonZeroUsize) -> Self {
+        self.set_threads(threads);
+        self.pool.crew = Some(super::crew::Crew::new());
+        self.owner_codes = true;
+        self
     }
 
     /// The most jobs in flight or spare.

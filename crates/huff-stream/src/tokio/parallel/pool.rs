@@ -1,4 +1,4 @@
-//! Runs jobs on the blocking pool, and gives them back in order.
+//! Runs jobs on the blocking pool or on a crew, and gives them back in order.
 //!
 //! A worker stays for as long as there is a job it can start, so a busy stream spawns nothing. It
 //! never waits: with no such job it returns its thread to the pool.
@@ -21,6 +21,9 @@ const MAX_START_DELAY: Duration = Duration::from_millis(10);
 #[derive(Debug)]
 pub(super) struct Pool<J: Job> {
     shared: Arc<Mutex<State<J>>>,
+    /// It may get no thread at all, so its owner must [`help`](Self::help) before it waits.
+    #[cfg(feature = "fs")]
+    pub crew: Option<super::crew::Crew>,
 }
 
 /// Jobs are numbered from 0, and start in that order.
@@ -56,7 +59,11 @@ impl<J: Job> Pool<J> {
             waker: None,
             broken: None,
         };
-        Self { shared: Arc::new(Mutex::new(state)) }
+        Self {
+            shared: Arc::new(Mutex::new(state)),
+            #[cfg(feature = "fs")]
+            crew: None,
+        }
     }
 
     /// Queues `job`, and adds a worker if there are fewer than `threads`.
@@ -70,14 +77,25 @@ impl<J: Job> Pool<J> {
         if state.workers >= threads || !state.can_start() {
             return;
         }
+        #[cfg(feature = "fs")]
+        if let Some(crew) = &self.crew {
+            if crew.make_room(state.workers) {
+                crew.run(self.hire(state));
+            }
+            return;
+        }
         let Ok(runtime) = Handle::try_current() else {
             state.broken = Some("a parallel adapter was polled outside a tokio runtime");
             return;
         };
+        runtime.spawn_blocking(self.hire(state));
+    }
+
+    /// Counts one more worker, and gives its work.
+    fn hire(&self, mut state: MutexGuard<'_, State<J>>) -> impl FnOnce() + Send + use<J> {
         state.workers += 1;
-        drop(state);
         let worker = Worker { shared: Arc::clone(&self.shared), retired: false };
-        runtime.spawn_blocking(move || worker.run());
+        move || worker.run()
     }
 
     /// The oldest job, if it has run. If not, `waker` is woken some time after it has.

@@ -12,7 +12,6 @@ use super::pipeline::{Pipeline, Status};
 use super::threads;
 use crate::generic::budget::{MAX_WORK, yield_now};
 use crate::generic::methods::{accessors, constructors};
-use crate::internal::OwnThread;
 use crate::tokio::face::{plain_writes, put};
 
 pin_project! {
@@ -160,13 +159,6 @@ macro_rules! coded_reads {
                     self.consume(len);
                 }
                 Poll::Ready(Ok(()))
-            }
-        }
-
-        impl<R> OwnThread for $adapter<R> {
-            fn on_own_thread(mut self) -> Self {
-                self.state.coder.owner_codes = true;
-                self
             }
         }
 

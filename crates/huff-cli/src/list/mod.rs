@@ -1,13 +1,19 @@
 //! The table that `-l` prints.
 
+mod blocks;
+
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 
 use anyhow::{Result, ensure};
 use huff_core::Method;
+use huff_stream::tokio::fs::Transfer;
 
 use crate::files::Source;
-use crate::report::ratio;
+use crate::report::{Verbosity, ratio};
+use blocks::Census;
+
+pub const NO_PIPE: &str = "-l reads a file from its end, so it cannot list a pipe";
 
 /// The sums over some frames. Their lengths are only claims, so the sums are wide.
 #[derive(Default)]
@@ -47,20 +53,25 @@ fn line(cells: [&dyn Display; 7], out: &mut dyn Write) -> io::Result<()> {
     out.write_all(format!("{frames:>6}  {method:<18} {index:<5} {sizes}  {name}\n").as_bytes())
 }
 
-#[derive(Default)]
 pub struct Listing {
+    verbose: bool,
     files: usize,
     total: Row,
 }
 
 impl Listing {
+    pub fn new(verbosity: Verbosity) -> Self {
+        Self { verbose: verbosity == Verbosity::Verbose, files: 0, total: Row::default() }
+    }
+
     pub fn add(
         &mut self,
         name: &dyn Display,
         source: &Source<'_>,
+        decoding: &Transfer,
         out: &mut dyn Write,
     ) -> Result<()> {
-        ensure!(source.is_seekable(), "-l reads a file from its end, so it cannot list a pipe");
+        ensure!(source.is_seekable(), NO_PIPE);
         let mut row = Row::default();
         for frame in huff_core::io::seek::frames(&source.file) {
             let frame = frame?;
@@ -80,7 +91,12 @@ impl Listing {
         }
         self.files += 1;
         self.total.add(&row);
-        Ok(row.write(name, out)?)
+        row.write(name, out)?;
+        if self.verbose {
+            (&source.file).rewind()?;
+            Census::take(|| decoding.run_blocking(&source.file, io::sink(), |_| {}))?.write(out)?;
+        }
+        Ok(())
     }
 
     /// Ends a table of several files with their total.

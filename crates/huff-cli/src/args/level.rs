@@ -1,0 +1,44 @@
+//! `-1` to `-9`, `--fast` and `--best`, of which the last one counts.
+
+use clap::{Arg, ArgAction, ArgMatches, Command};
+
+use super::COMPRESSION;
+
+const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+
+/// The level that was asked for, if any.
+#[derive(Clone, Copy, Debug)]
+pub struct Level(pub Option<u32>);
+
+impl clap::Args for Level {
+    fn augment_args(command: Command) -> Command {
+        command.args(DIGITS.into_iter().zip('1'..).map(|(id, digit)| {
+            let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue);
+            let flag = flag.overrides_with_all(DIGITS).help_heading(COMPRESSION);
+            match digit {
+                '1' => flag
+                    .long("fast")
+                    .help("The fastest level, which looks for no repeats (the default)"),
+                '2' => flag.help("Look for repeats and records too; -3 to -8 look ever harder"),
+                '9' => flag.long("best").help("The smallest level, and the slowest to compress"),
+                _ => flag.hide(true),
+            }
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for Level {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = DIGITS.into_iter().zip(1..).find(|(id, _)| matches.get_flag(id));
+        Ok(Self(given.map(|(_, level)| level)))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.0 = Self::from_arg_matches(matches)?.0.or(self.0);
+        Ok(())
+    }
+}
