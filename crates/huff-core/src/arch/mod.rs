@@ -11,6 +11,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod count;
+pub(crate) mod matches;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod pivot;
@@ -59,6 +60,7 @@ pub(crate) struct Kernels {
     sort_by_length: pivot::SortByLength,
     split: planes::Split,
     join: planes::Join,
+    matches: matches::Passes,
 }
 
 /// The tiers that this CPU can run, fastest first.

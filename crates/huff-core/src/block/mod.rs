@@ -6,8 +6,11 @@
 //! Imports run one way: `planes` uses `section`, that uses `survey`, and that `huffman` and the
 //! payloads. Only `section` and `runs` use each other, because a runs body holds a section.
 
+mod bits;
 pub(crate) mod filter;
 pub(crate) mod huffman;
+pub(crate) mod matches;
+pub(crate) mod message;
 mod pivot;
 pub(crate) mod planes;
 pub(crate) mod repeat;
@@ -27,9 +30,10 @@ use crate::error::Damage;
 /// How much longer than its plain bytes an encoder's buffer is. Kernels store whole vectors.
 pub(crate) const SLACK: usize = 512;
 
-/// How much a short block of up to 8000 bytes may grow, to send a table that later ones repay. A
-/// block is short if a flush or the end left it under the frame's block size.
+/// How much a short block of up to [`MAX_GROWING_LEN`] may grow, to send a table that later ones
+/// repay. A block is short if a flush or the end left it under the frame's block size.
 pub(crate) const MAX_GROWTH: usize = 192;
+pub(crate) const MAX_GROWING_LEN: usize = 8000;
 
 /// The fewest bytes that may have runs taken out. It also ends the nesting of their bitmaps.
 const MIN_RUNS_LEN: usize = 64;

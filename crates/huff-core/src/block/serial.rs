@@ -1,7 +1,7 @@
 //! The classic payload: each codeword after the last. It has next to no fixed cost, so blocks under
 //! 1 KiB use it. Bytes fill from their lowest bit, and a codeword goes in highest bit first.
 
-use super::take_bits;
+use super::bits::{Reader, Writer};
 use crate::code::canonical::Canonical;
 use crate::code::lengths::MAX_LEN;
 use crate::error::Damage;
@@ -28,24 +28,26 @@ impl Encoder {
         Self(codewords)
     }
 
+    /// The codeword of `symbol` in the order of the stream, and its length, which is 0 for none.
+    #[inline(always)]
+    pub fn codeword(&self, symbol: u8) -> (u16, u8) {
+        self.0[usize::from(symbol)]
+    }
+
     /// Writes the payload, for which `out` has room and eight bytes more, and returns its length.
     pub fn encode(&self, plain: &[u8], out: &mut [u8]) -> usize {
-        let (mut bits, mut held, mut len) = (0u64, 0, 0);
+        let mut writer = Writer::new(out);
         let mut put = |symbols: &[u8]| {
             for &symbol in symbols {
-                let (codeword, codeword_len) = self.0[usize::from(symbol)];
-                bits |= u64::from(codeword) << held;
-                held += usize::from(codeword_len);
+                let (codeword, len) = self.codeword(symbol);
+                writer.put(codeword.into(), len.into());
             }
-            out[len..len + 8].copy_from_slice(&bits.to_le_bytes());
-            len += held / 8;
-            bits >>= held & !7;
-            held %= 8;
+            writer.flush();
         };
         let (triples, tail) = plain.as_chunks::<3>();
         triples.iter().for_each(|triple| put(triple));
         put(tail);
-        len + usize::from(held > 0)
+        writer.len()
     }
 }
 
@@ -78,28 +80,30 @@ impl Decoder {
         if plain.len() / 8 > body.len() {
             return Err(Damage::CUT_SHORT);
         }
-        let mut position = 0;
+        let mut reader = Reader::new(body);
         let mut fill = |symbols: &mut [u8]| {
-            // Past the end the stream reads as zeros, and `take_bits` then finds it truncated.
-            let rest = body.get(position / 8..).unwrap_or_default();
-            let mut bits = match rest.first_chunk() {
-                Some(&word) => u64::from_le_bytes(word),
-                None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-            } >> (position % 8);
+            let mut bits = reader.peek();
             for symbol in symbols {
-                let mut entry = self.entries[bits as usize % (1 << LOOKUP_BITS)];
-                if entry[1] == 0 {
-                    entry = long_code(code, bits as u16);
-                }
-                *symbol = entry[0];
-                bits >>= entry[1];
-                position += usize::from(entry[1]);
+                let [found, len] = self.first(code, bits);
+                *symbol = found;
+                bits >>= len;
+                reader.skip(len);
             }
         };
         let (triples, tail) = plain.as_chunks_mut::<3>();
         triples.iter_mut().for_each(|triple| fill(triple));
         fill(tail);
-        take_bits(body, position).map(drop)
+        *body = reader.finish()?;
+        Ok(())
+    }
+
+    /// The symbol at the start of `bits`, and its length.
+    #[inline(always)]
+    pub fn first(&self, code: &Canonical, bits: u64) -> [u8; 2] {
+        match self.entries[bits as usize % (1 << LOOKUP_BITS)] {
+            [_, 0] => long_code(code, bits as u16),
+            entry => entry,
+        }
     }
 }
 

@@ -8,6 +8,7 @@ macro_rules! avx2 {
     )*};
 }
 
+mod matches;
 mod pivot;
 mod planes;
 
@@ -41,6 +42,7 @@ static KERNELS: Kernels = Kernels {
     sort_by_length: super::scalar::sort_by_length,
     split: planes::split,
     join: planes::join,
+    matches: matches::PASSES,
 };
 
 avx2! {

@@ -9,6 +9,7 @@ macro_rules! avx512 {
 }
 
 mod count;
+mod matches;
 mod pivot;
 mod planes;
 
@@ -44,6 +45,7 @@ static KERNELS: Kernels = Kernels {
     sort_by_length: pivot::sort_by_length,
     split: planes::split,
     join: planes::join,
+    matches: matches::PASSES,
 };
 
 avx512! {

@@ -8,6 +8,7 @@ macro_rules! neon {
     )*};
 }
 
+mod matches;
 mod pivot;
 mod planes;
 
@@ -36,6 +37,7 @@ static KERNELS: Kernels = Kernels {
     sort_by_length: super::scalar::sort_by_length,
     split: planes::split,
     join: planes::join,
+    matches: matches::PASSES,
 };
 
 /// Sixteen plain bytes, in any pattern.
@@ -47,6 +49,8 @@ unsafe trait Bytes16: Copy {}
 
 // SAFETY: 16 integers of 8 bits.
 unsafe impl Bytes16 for [u8; 16] {}
+// SAFETY: 4 integers of 32 bits.
+unsafe impl Bytes16 for [u32; 4] {}
 // SAFETY: 8 integers of 16 bits.
 unsafe impl Bytes16 for [i16; 8] {}
 // SAFETY: 8 integers of 16 bits.

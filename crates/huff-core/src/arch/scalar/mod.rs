@@ -1,6 +1,7 @@
 //! The tier for any CPU. It works on 64-bit words, which it reads and writes as little-endian.
 
 mod count;
+pub(super) mod matches;
 mod pivot;
 pub(super) mod planes;
 
@@ -26,4 +27,5 @@ pub(super) static KERNELS: Kernels = Kernels {
     sort_by_length,
     split: planes::split,
     join: planes::join,
+    matches: matches::PASSES,
 };

@@ -1,5 +1,7 @@
 //! What the vector tiers have in common.
 
+#[cfg(target_arch = "aarch64")]
+pub(super) mod matches;
 pub(super) mod planes;
 pub(super) mod shuffles;
 

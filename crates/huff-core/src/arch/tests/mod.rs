@@ -3,6 +3,7 @@
 
 mod extremes;
 mod guarded;
+mod matches;
 
 use fastrand::Rng;
 use guarded::{Guarded, Side};

@@ -9,7 +9,7 @@ use crate::method::{Decode, kept_table};
 #[derive(Default)]
 pub(in crate::method) struct Decoder {
     refuses_filters: bool,
-    sections: section::Decoder,
+    pub sections: section::Decoder,
     planes: Planes,
     kept: Option<Canonical>,
     /// The table of the block just decoded, until that is committed.

@@ -19,7 +19,7 @@ use reuse::Reuse;
 
 pub(super) struct Encoder {
     filter: Choice,
-    sections: section::Encoder,
+    pub sections: section::Encoder,
     planes: Planes,
     reuse: Reuse,
 }

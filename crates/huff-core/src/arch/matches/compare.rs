@@ -1,0 +1,71 @@
+//! The comparisons of a match finder. They are inlined into its loop, so they use only what every
+//! CPU of the target has: SSE2 on x86-64, and whole words elsewhere.
+
+#[cfg(target_arch = "x86_64")]
+use std::arch::x86_64::*;
+
+/// The bytes that one step compares. Most matches end within it, which keeps the loop predictable.
+const STEP: usize = if cfg!(target_arch = "x86_64") { 32 } else { 16 };
+
+/// How many bytes from `at` on equal those `offset` before them. It is 0 if either place is outside
+/// `bytes`.
+#[inline(always)]
+pub(crate) fn match_len(bytes: &[u8], at: usize, offset: usize) -> usize {
+    if offset > at || at > bytes.len() {
+        return 0;
+    }
+    let mut end = at;
+    while bytes.len() - end >= STEP {
+        // SAFETY: `offset <= at <= end`, and the loop's test leaves a step after `end`.
+        let (earlier, later) = unsafe {
+            (&*bytes.as_ptr().add(end - offset).cast(), &*bytes.as_ptr().add(end).cast())
+        };
+        if let Some(equal) = first_difference(earlier, later) {
+            return end + equal - at;
+        }
+        end += STEP;
+    }
+    end - at + equal_bytes(&bytes[end - offset..], &bytes[end..])
+}
+
+#[cold]
+fn equal_bytes(a: &[u8], b: &[u8]) -> usize {
+    a.iter().zip(b).take_while(|(a, b)| a == b).count()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> {
+    // SAFETY: every x86-64 CPU has SSE2, and each half is 16 of the 32 bytes.
+    let equal = |half: usize| unsafe {
+        let load = |bytes: &[u8; STEP]| _mm_loadu_si128(bytes.as_ptr().add(half).cast());
+        (_mm_movemask_epi8(_mm_cmpeq_epi8(load(a), load(b))) as u32) << half
+    };
+    let unequal = !(equal(0) | equal(16));
+    (unequal != 0).then(|| unequal.trailing_zeros() as usize)
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> {
+    let unequal = u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
+    (unequal != 0).then(|| unequal.trailing_zeros() as usize / 8)
+}
+
+/// A bit for each of `row` that lies from 1 to `reach` before `key`, modulo 2^32.
+#[inline(always)]
+pub(crate) fn near<const WAYS: usize>(row: &[u32; WAYS], key: u32, reach: u32) -> u64 {
+    let last = key.wrapping_sub(1);
+    #[cfg(target_arch = "x86_64")]
+    if let (quads, []) = row.as_chunks::<4>() {
+        // With the top bit of both sides flipped, a signed comparison is the unsigned one.
+        // SAFETY: every x86-64 CPU has SSE2, and a quad is 16 bytes.
+        let hits = |quad: &[u32; 4]| unsafe {
+            let [last, reach] = [last, reach].map(|value| _mm_set1_epi32(value as i32 ^ i32::MIN));
+            let distance = _mm_sub_epi32(last, _mm_loadu_si128(quad.as_ptr().cast()));
+            _mm_movemask_ps(_mm_castsi128_ps(_mm_cmplt_epi32(distance, reach))) as u64
+        };
+        return quads.iter().rfold(0, |all, quad| all << 4 | hits(quad));
+    }
+    row.iter().rfold(0, |all, &entry| all << 1 | u64::from(last.wrapping_sub(entry) < reach))
+}

@@ -1,0 +1,186 @@
+//! The last pass of decoding: copies each sequence's literals and its match.
+//!
+//! Away from the buffers' ends, a copy moves whole vectors and may run past what it needs. The next
+//! copy overwrites the excess.
+
+use super::Batch;
+use crate::arch::Kernels;
+
+/// Why a sequence cannot be copied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// Its match starts before the first byte.
+    Offset,
+    /// It ends after the last byte.
+    Length,
+    /// It takes more literals than are left.
+    Literals,
+}
+
+/// Plain bytes that are being written.
+pub(crate) struct Output<'a> {
+    /// What has been written, history first, and then the room for the rest.
+    pub bytes: &'a mut [u8],
+    pub written: usize,
+}
+
+/// Copies the sequences of a batch from the given one on, for as long as they are valid and far from
+/// the ends of the output and the literals. Returns the first that is not.
+///
+/// # Safety
+///
+/// The CPU has the tier's features.
+pub(in crate::arch) type CopyMatches =
+    unsafe fn(&Batch, std::ops::Range<usize>, &mut &[u8], &mut Output<'_>) -> usize;
+
+impl Output<'_> {
+    /// The next `len` bytes, which count as written.
+    pub fn claim(&mut self, len: usize) -> Result<&mut [u8], Fault> {
+        let room = self.bytes.get_mut(self.written..).and_then(|rest| rest.get_mut(..len));
+        room.inspect(|_| self.written += len).ok_or(Fault::Length)
+    }
+
+    /// Appends `len` bytes, each equal to the one `offset` before it.
+    pub fn repeat(&mut self, len: usize, offset: usize) -> Result<(), Fault> {
+        let mut to = self.written;
+        let from = to.checked_sub(offset).filter(|_| offset > 0).ok_or(Fault::Offset)?;
+        self.claim(len)?;
+        // What lies between `from` and `to` is whole periods, so each copy can double it.
+        while to < self.written {
+            let step = (to - from).min(self.written - to);
+            self.bytes.copy_within(from..from + step, to);
+            to += step;
+        }
+        Ok(())
+    }
+}
+
+impl Kernels {
+    /// Appends the first `count` sequences of `batch` to `out`, and moves `literals` past what they
+    /// took. The bytes of `out` after them may change.
+    pub fn copy_matches(
+        &self,
+        batch: &Batch,
+        count: usize,
+        literals: &mut &[u8],
+        out: &mut Output<'_>,
+    ) -> Result<(), Fault> {
+        let mut next = 0;
+        loop {
+            // SAFETY: a `Kernels` is handed out only if the CPU has its features.
+            next = unsafe { (self.matches.copy)(batch, next..count, literals, out) };
+            if next >= count {
+                return Ok(());
+            }
+            let [run, len, offset] = batch.0.each_ref().map(|field| field[next] as usize);
+            let run = literals.split_off(..run).ok_or(Fault::Literals)?;
+            out.claim(run.len())?.copy_from_slice(run);
+            out.repeat(len, offset)?;
+            next += 1;
+        }
+    }
+}
+
+/// The bytes of literals that are copied at a time. Most sequences have only a few.
+const LITERAL_STEP: usize = 32;
+
+/// A [`CopyMatches`] that moves `WIDTH` bytes of a match at a time.
+#[inline(always)]
+pub(in crate::arch) fn copy_matches<const WIDTH: usize>(
+    batch: &Batch,
+    range: std::ops::Range<usize>,
+    literals: &mut &[u8],
+    out: &mut Output<'_>,
+) -> usize {
+    let Batch([runs, lens, offsets]) = batch;
+    let (mut index, count) = (range.start, range.end.min(runs.len()));
+    // In 64 bits no sum below can wrap, whatever the width of a pointer.
+    let (Some(room), Some(supply)) = (
+        (out.bytes.len() as u64).checked_sub(WIDTH.max(LITERAL_STEP) as u64),
+        (literals.len() as u64).checked_sub(LITERAL_STEP as u64),
+    ) else {
+        return index;
+    };
+    let (mut written, mut taken) = (out.written.min(out.bytes.len()) as u64, 0);
+    let (plain, source) = (out.bytes.as_mut_ptr(), literals.as_ptr());
+    while index < count {
+        let (run, len) = (u64::from(runs[index]), u64::from(lens[index]));
+        let (start, offset) = (written + run, u64::from(offsets[index]));
+        if start + len > room || taken + run > supply || offset.wrapping_sub(1) >= start {
+            break;
+        }
+        let (run, len, offset) = (run as usize, len as usize, offset as usize);
+        // SAFETY: by the test above, the literals and the match each end a whole step before their
+        // buffer does, and the offset is from 1 to the bytes before the match.
+        unsafe {
+            let to = plain.add(written as usize);
+            copy_in_steps::<LITERAL_STEP>(source.add(taken as usize), to, run);
+            let to = to.add(run);
+            if offset >= len.min(WIDTH) {
+                copy_in_steps::<WIDTH>(to.sub(offset), to, len);
+            } else {
+                copy_periodic::<WIDTH>(to, len, offset);
+            }
+        }
+        (written, taken, index) = (start + len as u64, taken + run as u64, index + 1);
+    }
+    if index > range.start {
+        (out.written, *literals) = (written as usize, &literals[taken as usize..]);
+    }
+    index
+}
+
+/// Copies `len` bytes, in one step at least. Each step is read whole before it is written.
+///
+/// # Safety
+///
+/// Both pointers are valid for `len + STEP` bytes.
+#[inline(always)]
+unsafe fn copy_in_steps<const STEP: usize>(from: *const u8, to: *mut u8, len: usize) {
+    let mut done = 0;
+    loop {
+        // SAFETY: `done` is 0 or under `len`.
+        unsafe {
+            to.add(done).cast::<[u8; STEP]>().write(from.add(done).cast::<[u8; STEP]>().read())
+        };
+        done += STEP;
+        if done >= len {
+            break;
+        }
+    }
+}
+
+/// Copies a match that overlaps itself within a step. With offset 3 and a step of 8, `abc` becomes
+/// the pattern `abcabcab`, which is stored every 6 bytes.
+///
+/// # Safety
+///
+/// `offset` is from 1 to `STEP`, and `to` is valid from `offset` bytes before it to `len + STEP`
+/// after.
+#[inline(always)]
+unsafe fn copy_periodic<const STEP: usize>(to: *mut u8, len: usize, offset: usize) {
+    // SAFETY: each store starts under `len`, and the pattern is read at `to - offset`, once the
+    // first `STEP - offset` bytes after `to` have been written.
+    unsafe {
+        let from = to.sub(offset);
+        let pattern = if offset == 1 {
+            [from.read(); STEP]
+        } else {
+            let mut period = offset;
+            while period < STEP {
+                copy_in_steps::<STEP>(from, from.add(period), 0);
+                period *= 2;
+                if period - offset >= len {
+                    return;
+                }
+            }
+            from.cast::<[u8; STEP]>().read()
+        };
+        let stride = STEP - usize::from(STEP as u8 % offset as u8);
+        let mut done = 0;
+        while done < len {
+            to.add(done).cast::<[u8; STEP]>().write(pattern);
+            done += stride;
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Numbers and sequences, one at a time. The vector tiers finish their tails with these.
+
+use crate::arch::matches::{self, Batch, GROUP, MIN_MATCH, Numbers, Passes, Recent, Scale, token};
+
+pub(in crate::arch) const PASSES: Passes =
+    Passes { read_numbers, assemble, copy: matches::copy_matches::<32> };
+
+/// Leaves every number to [`read_numbers_from`].
+fn read_numbers(_: Scale, _: &[u8], _: &[u8], _: &mut [u32]) -> (usize, usize) {
+    (0, 0)
+}
+
+/// Decodes numbers whose extra bits start at bit `position`. Past their end, `bits` read as zeros.
+pub(in crate::arch) fn read_numbers_from(
+    mut position: usize,
+    scale: Scale,
+    codes: &[u8],
+    bits: &[u8],
+    out: &mut [u32],
+) {
+    for (number, &code) in out.iter_mut().zip(codes) {
+        let rest = bits.get(position / 8..).unwrap_or_default();
+        let word = match rest.first_chunk() {
+            Some(&word) => u32::from_le_bytes(word),
+            None => rest.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)),
+        };
+        *number = scale.join(code, word >> (position % 8));
+        position = position.wrapping_add(scale.width(code).into());
+    }
+}
+
+fn assemble(
+    groups: &[[u8; GROUP]],
+    numbers: Numbers<'_>,
+    recent: &mut Recent,
+    batch: &mut Batch,
+) -> [usize; 3] {
+    let mut taken = [0; 3];
+    assemble_from(0, groups.as_flattened(), numbers, &mut taken, recent, batch);
+    taken
+}
+
+/// Fills `batch` from its sequence `first` on. `taken` counts the numbers that have been used.
+#[inline(always)]
+pub(in crate::arch) fn assemble_from(
+    first: usize,
+    tokens: &[u8],
+    numbers: Numbers<'_>,
+    taken: &mut [usize; 3],
+    recent: &mut Recent,
+    Batch([runs, lens, offsets]): &mut Batch,
+) {
+    for (index, &token) in (first..runs.len()).zip(tokens) {
+        let fields = token::fields(token);
+        let [more_literals, more_len, new] = [0, 1, 2].map(|field| {
+            let follows = fields[field] == token::ESCAPES[field];
+            let number = numbers[field][taken[field] % runs.len()];
+            taken[field] += usize::from(follows);
+            number * u32::from(follows)
+        });
+        runs[index] = more_literals.wrapping_add(fields[0].into());
+        lens[index] = more_len.wrapping_add(u32::from(fields[1]) + MIN_MATCH);
+        offsets[index] = recent.take(fields[2], new);
+    }
+}

@@ -1,0 +1,135 @@
+//! The passes of LZ77 decoding, and a finder's comparisons.
+
+use super::guarded::Guarded;
+use super::{Case, for_each_case};
+use crate::arch::matches::{BATCH_LEN, Batch, Fault, Output, Recent, Scale, match_len, near};
+
+#[test]
+fn numbers_are_read_from_their_codes_and_extra_bits() {
+    for_each_case(|case| {
+        let (scale, direct, least) = [(Scale::LENGTH, 128, 0), (Scale::OFFSET, 0, 1)][case.len % 2];
+        let lowest = [0, direct + 72][usize::from(case.len % 5 == 0)];
+        let codes: Vec<u8> = (0..case.len).map(|_| case.rng.u8(lowest..direct + 76)).collect();
+        let width = |code: u8| usize::from(code.saturating_sub(direct) / 4);
+        let bits = case.random(codes.iter().map(|&code| width(code)).sum::<usize>().div_ceil(8));
+        let mut stream =
+            bits.iter().flat_map(|byte| (0..8).map(move |bit| u32::from(byte >> bit & 1)));
+        let number = |&code: &u8| {
+            let skipped: u32 = (0..code).map(|lower| 1 << width(lower)).sum();
+            least + skipped + (0..width(code)).map(|bit| stream.next().unwrap() << bit).sum::<u32>()
+        };
+        let expected: Vec<u32> = codes.iter().map(number).collect();
+        let mut found = vec![0; case.len];
+        case.tier.read_numbers(scale, &case.holding(&codes), &bits, &mut found);
+        assert_eq!(found, expected, "{}", case.tier.name);
+        for (&number, &code) in expected.iter().zip(&codes) {
+            assert_eq!(scale.split(number).0, code);
+        }
+        // Invalid codes and missing bits give any numbers, but touch nothing else.
+        let (codes, bits) = (case.random(case.len), case.random(case.len));
+        case.tier.read_numbers(scale, &codes, &bits, &mut found);
+    });
+}
+
+#[test]
+fn tokens_take_their_numbers_and_move_the_recent_offsets() {
+    for_each_case(|case| {
+        let always = [0, 0, 0xC0, 0xFF][case.len % 4];
+        let len = case.len.min(BATCH_LEN);
+        let tokens: Vec<u8> = (0..len).map(|_| case.rng.u8(..) | always).collect();
+        let buffers = [(); 3].map(|()| case.random(4 * BATCH_LEN));
+        // SAFETY: any four bytes are a number.
+        let lists = buffers.each_ref().map(|bytes| unsafe { bytes.align_to::<u32>().1 });
+        let (mut numbers, mut recent) = (lists, Recent([7, 8, 9]));
+        let mut batch = Batch([[0; BATCH_LEN]; 3]);
+        case.tier.assemble(&case.holding(&tokens), &mut numbers, &mut recent, &mut batch);
+
+        let (mut rest, mut latest) = (lists, vec![7, 8, 9]);
+        for (index, token) in tokens.into_iter().map(u32::from).enumerate() {
+            let mut next = |field: usize| *rest[field].split_off_first().unwrap();
+            let (run, len) = (token % 4, token / 4 % 16);
+            let run = if run == 3 { next(0).wrapping_add(3) } else { run };
+            let len = if len == 15 { next(1).wrapping_add(18) } else { len + 3 };
+            let offset = if token >= 192 { next(2) } else { latest.remove(token as usize / 64) };
+            latest.insert(0, offset);
+            let found = batch.0.each_ref().map(|field| field[index]);
+            assert_eq!(found, [run, len, offset], "{}", case.tier.name);
+        }
+        assert_eq!((numbers, &recent.0[..]), (rest, &latest[..3]), "{}", case.tier.name);
+    });
+}
+
+/// Copies `sequences` after `history`, into a buffer of `len` bytes.
+fn copy(
+    case: &mut Case,
+    history: &[u8],
+    sequences: &[[u32; 3]],
+    literals: &[u8],
+    len: usize,
+) -> Result<Guarded, Fault> {
+    let mut batch = Batch([[0; BATCH_LEN]; 3]);
+    for (index, sequence) in sequences.iter().enumerate() {
+        batch.0.iter_mut().zip(sequence).for_each(|(field, &value)| field[index] = value);
+    }
+    let mut bytes = case.random(len);
+    bytes[..history.len()].copy_from_slice(history);
+    let mut out = Output { bytes: &mut bytes, written: history.len() };
+    let literals = case.holding(literals);
+    case.tier.copy_matches(&batch, sequences.len(), &mut &*literals, &mut out)?;
+    Ok(bytes)
+}
+
+#[test]
+fn matches_at_every_short_offset_are_copied_up_to_the_last_byte() {
+    for_each_case(|case| {
+        // The first match reaches the first byte, and the last ends at the last.
+        let history = case.random(case.len.max(1)).to_vec();
+        let (mut plain, mut literals, mut sequences) = (history.clone(), Vec::new(), Vec::new());
+        for len in (3..70).chain([127, 128, 129, 130, 300, 3, 4]) {
+            let run = if sequences.is_empty() { 0 } else { [0, 1, case.rng.usize(..70)][len % 3] };
+            literals.extend((0..run).map(|_| case.rng.u8(..)));
+            plain.extend(&literals[literals.len() - run..]);
+            (0..len).for_each(|_| plain.push(plain[plain.len() - history.len()]));
+            sequences.push([run, len, history.len()].map(|value| value as u32));
+        }
+        let found = copy(case, &history, &sequences, &literals, plain.len()).unwrap();
+        case.starts_with(&found, &plain);
+    });
+}
+
+#[test]
+fn a_sequence_that_leaves_its_buffers_is_a_fault() {
+    for_each_case(|case| {
+        let over = [1, 64, 1 << 20, i32::MAX as u32, u32::MAX - 2000][case.len % 5];
+        let mut fault = |bad| copy(case, &[1; 10], &[[5, 5, 1], bad], &[2; 105], 1020).err();
+        assert_eq!(fault([100, 900, 120]), None);
+        assert_eq!(fault([0, 3, 0]), Some(Fault::Offset));
+        assert_eq!(fault([0, 3, 20 + over]), Some(Fault::Offset));
+        assert_eq!(fault([0, 1000 + over, 1]), Some(Fault::Length));
+        assert_eq!(fault([100 + over, 3, 1]), Some(Fault::Literals));
+    });
+}
+
+#[test]
+fn a_match_is_measured_to_its_first_difference_or_the_end() {
+    for_each_case(|case| {
+        let (len, offset) = (case.len, case.rng.usize(1..40));
+        let mut bytes: Vec<u8> = (0..offset + len).map(|index| (index % offset) as u8).collect();
+        assert_eq!(match_len(&case.holding(&bytes), offset, offset), len);
+        bytes.extend(vec![99; case.rng.usize(1..40)]);
+        let bytes = case.holding(&bytes);
+        assert_eq!(match_len(&bytes, offset, offset), len);
+        for (at, offset) in [(0, 1), (bytes.len() + 1, 1), (usize::MAX, 1), (1, usize::MAX)] {
+            assert_eq!(match_len(&bytes, at, offset), 0);
+        }
+    });
+}
+
+#[test]
+fn near_entries_lie_from_one_to_the_reach_before_the_key() {
+    for key in [0u32, 5, 1 << 31, u32::MAX] {
+        let row = [0, 1, 10, 11, u32::MAX, 1 << 31, 7, 1 << 24].map(|back| key.wrapping_sub(back));
+        assert_eq!(near(&row, key, 10), 0b0100_0110);
+        assert_eq!(near(&[row[2], row[3]], key, 10), 0b01);
+    }
+}

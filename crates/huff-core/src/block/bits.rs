@@ -1,0 +1,79 @@
+//! Strings of bits that fill each byte from its lowest bit.
+
+use super::take_bits;
+use crate::error::Damage;
+
+/// Writes into a buffer that has eight bytes to spare.
+pub(crate) struct Writer<'a> {
+    out: &'a mut [u8],
+    len: usize,
+    bits: u64,
+    held: u32,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(out: &'a mut [u8]) -> Self {
+        Self { out, len: 0, bits: 0, held: 0 }
+    }
+
+    /// Appends `width` bits, above which `bits` is zero. At most 56 go in between two flushes.
+    #[inline(always)]
+    pub fn put(&mut self, bits: u32, width: u32) {
+        self.bits |= u64::from(bits) << self.held;
+        self.held += width;
+    }
+
+    #[inline(always)]
+    pub fn flush(&mut self) {
+        self.out[self.len..][..8].copy_from_slice(&self.bits.to_le_bytes());
+        self.len += self.held as usize / 8;
+        self.bits >>= self.held & !7;
+        self.held %= 8;
+    }
+
+    /// The bytes that have been flushed, with the last one padded.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len + usize::from(self.held > 0)
+    }
+}
+
+/// Reads from the front of a body. Past its end the bits are zeros, which `finish` then refuses.
+pub(crate) struct Reader<'a> {
+    bytes: &'a [u8],
+    position: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, position: 0 }
+    }
+
+    /// The next 57 bits, at least.
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
+        let word = match rest.first_chunk() {
+            Some(&word) => u64::from_le_bytes(word),
+            None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+        };
+        word >> (self.position % 8)
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, bits: u8) {
+        self.position += usize::from(bits);
+    }
+
+    /// Whether at least `bits` are left.
+    #[inline(always)]
+    pub fn has(&self, bits: usize) -> bool {
+        (self.position + bits).div_ceil(8) <= self.bytes.len()
+    }
+
+    /// What follows the bits that were read, and their padding.
+    pub fn finish(mut self) -> Result<&'a [u8], Damage> {
+        take_bits(&mut self.bytes, self.position)?;
+        Ok(self.bytes)
+    }
+}

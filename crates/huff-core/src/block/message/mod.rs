@@ -1,0 +1,107 @@
+//! LZ77 sequences as one string of bits, under tables that last from block to block.
+//!
+//! It has next to no fixed cost, so it serves flushed messages and other blocks of few symbols.
+//!
+//! ```text
+//! 1 bit      whether tables follow. If so:
+//!   7 bits     which alphabets get one
+//!   for each   a table, and a byte: its escape symbol
+//! until the block is full:
+//!   a token, its literal length, its literals
+//!   unless those filled the block: its match length, its offset
+//! ```
+//!
+//! The escape symbol's codeword is followed by eight bits that give the real symbol, so every table
+//! can code everything.
+
+mod decode;
+mod defaults;
+mod encode;
+mod review;
+
+pub(crate) use decode::Decoder;
+pub(crate) use encode::Encoder;
+
+/// The three fields of a token have the first alphabets, in their order.
+const TOKENS: usize = 3;
+const LITERALS: usize = 4;
+const ALPHABETS: usize = 5;
+
+/// The bit of a body's first byte that says that `alphabet` gets a table.
+const fn table_bit(alphabet: usize) -> u8 {
+    2 << alphabet
+}
+
+/// A value that may be absent, on the heap. Unlike an `Option<Box<T>>`, it keeps its allocation.
+struct Slot<T>(Vec<T>);
+
+impl<T> Default for Slot<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> Slot<T> {
+    fn get(&self) -> Option<&T> {
+        self.0.first()
+    }
+
+    fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    fn get_or_insert_with(&mut self, value: impl FnOnce() -> T) -> &mut T {
+        if self.0.is_empty() {
+            self.0.reserve_exact(1);
+            self.0.push(value());
+        }
+        &mut self.0[0]
+    }
+}
+
+/// For each alphabet, the table that was last sent, and the one that the latest block sent.
+struct Tables<T> {
+    kept: [Slot<T>; ALPHABETS],
+    staged: [Slot<T>; ALPHABETS],
+}
+
+impl<T> Default for Tables<T> {
+    fn default() -> Self {
+        Self { kept: Default::default(), staged: Default::default() }
+    }
+}
+
+impl<T> Tables<T> {
+    fn reset(&mut self) {
+        self.kept.iter_mut().for_each(Slot::clear);
+        self.unstage();
+    }
+
+    fn unstage(&mut self) {
+        self.staged.iter_mut().for_each(Slot::clear);
+    }
+
+    fn stage(&mut self, alphabet: usize, table: T) {
+        self.staged[alphabet].get_or_insert_with(|| table);
+    }
+
+    fn current<'a>(&'a self, defaults: &'a [T; ALPHABETS]) -> [&'a T; ALPHABETS] {
+        std::array::from_fn(|alphabet| {
+            let sent = self.staged[alphabet].get().or(self.kept[alphabet].get());
+            sent.unwrap_or(&defaults[alphabet])
+        })
+    }
+
+    fn commit(&mut self) {
+        for (kept, staged) in self.kept.iter_mut().zip(&mut self.staged) {
+            if staged.get().is_some() {
+                std::mem::swap(kept, staged);
+                staged.clear();
+            }
+        }
+    }
+
+    fn shrink(&mut self) {
+        self.staged = Default::default();
+    }
+}

@@ -1,0 +1,157 @@
+//! Gives each block the form that suits it: matches, a numeric model, or level 1's coding.
+
+use super::finder::Finder;
+use crate::arch::matches::Recent;
+use crate::block::huffman::MIN_PIVOT_LEN;
+use crate::block::scratch::Scratch;
+use crate::block::{Coded, Kind, MAX_GROWING_LEN, MAX_GROWTH, SLACK, matches, message, stored};
+use crate::code::entropy::{self, BIT};
+use crate::code::histogram::{CLUSTER, sample_starts};
+use crate::method::{Encode, Source, blockwise};
+use crate::{Filter, Options};
+
+/// Matches that cover less than one part in this many of a block are not worth their decoding.
+const MIN_MATCHED_SHARE: usize = 128;
+
+/// With more symbols than this, sections are faster than a message and about as small. A flushed
+/// block may have more, since its sections would not repay their tables.
+const MAX_MESSAGE_SYMBOLS: usize = 1536;
+const MAX_FLUSHED_MESSAGE_SYMBOLS: usize = 4096;
+
+/// About how many symbols a sequence takes, without its literals.
+const SYMBOLS_PER_SEQUENCE: usize = 3;
+
+/// The sample that tells how a block would fare without matches.
+const SAMPLE_CLUSTERS: usize = 16;
+
+pub(in crate::method) struct Encoder {
+    filter: Filter,
+    finder: Finder,
+    plain: blockwise::Encoder,
+    matches: matches::Encoder,
+    message: message::Encoder,
+    recent: Recent,
+    /// Whether a flush has cut a block of this span.
+    flushed: bool,
+    /// Holds a second form of the block.
+    rival: Scratch,
+}
+
+impl Encoder {
+    pub fn new(options: &Options) -> Self {
+        let (matches, message, recent, flushed, rival) = Default::default();
+        Self {
+            filter: options.filter,
+            finder: Finder::new(options.level(), options.window()),
+            plain: blockwise::Encoder::new(options.filter),
+            matches,
+            message,
+            recent,
+            flushed,
+            rival,
+        }
+    }
+
+    /// Writes the finder's sequences, if they save enough. `recent` goes on to what follows them.
+    fn with_matches(
+        &mut self,
+        plain: &[u8],
+        full: bool,
+        recent: &mut Recent,
+        body: &mut [u8],
+    ) -> Option<Coded> {
+        let sequences = self.finder.sequences();
+        let matched: usize = sequences.iter().map(|sequence| sequence.len as usize).sum();
+        if plain.len() >= MIN_PIVOT_LEN && matched < plain.len() / MIN_MATCHED_SHARE {
+            return None;
+        }
+        let symbols = SYMBOLS_PER_SEQUENCE * sequences.len() + plain.len() - matched;
+        if symbols > if full { MAX_MESSAGE_SYMBOLS } else { MAX_FLUSHED_MESSAGE_SYMBOLS } {
+            let len =
+                self.matches.encode(&mut self.plain.sections, plain, sequences, recent, body)?;
+            return Some(Coded { kind: Kind::Matches, len });
+        }
+        // Only later messages can repay a table, so a frame without flushes never grows.
+        let may_grow = self.flushed && !full && plain.len() <= MAX_GROWING_LEN;
+        let len = self.message.encode(
+            plain,
+            sequences,
+            recent,
+            MAX_GROWTH * usize::from(may_grow),
+            body,
+        )?;
+        Some(Coded { kind: Kind::Message, len })
+    }
+
+    /// Whether level 1's coding might take fewer than `len` bytes for `plain`.
+    fn may_do_better_without(&self, plain: &[u8], len: usize) -> bool {
+        if !matches!(self.filter, Filter::Auto | Filter::Off) {
+            return true;
+        }
+        if plain.len() < MIN_PIVOT_LEN {
+            return false;
+        }
+        let mut sample = [[0; CLUSTER]; SAMPLE_CLUSTERS];
+        for (cluster, start) in sample.iter_mut().zip(sample_starts(plain.len(), SAMPLE_CLUSTERS)) {
+            cluster.copy_from_slice(&plain[start..][..CLUSTER]);
+        }
+        let sample = sample.as_flattened();
+        let entropy =
+            entropy::of_sample(sample) * plain.len() as u64 / (8 * BIT * sample.len() as u64);
+        // The margin is for the sample's noise, and for what a filter might find.
+        len as u64 > entropy - entropy / 5
+    }
+
+    fn choose(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
+        let (plain, mut recent) = (source.block(), self.recent);
+        self.finder.begin(source);
+        self.finder.parse(source, 0, recent);
+        let Some(coded) = self.with_matches(plain, full, &mut recent, body) else {
+            return match plain.len() < MIN_PIVOT_LEN && !full && self.flushed {
+                true => stored::encode(plain, body),
+                false => self.plain.encode(source, full, body),
+            };
+        };
+        if self.may_do_better_without(plain, coded.len) {
+            let rival = self.rival.get(plain.len() + SLACK);
+            let other = self.plain.encode(source, full, rival);
+            if other.len <= coded.len {
+                body[..other.len].copy_from_slice(&rival[..other.len]);
+                return other;
+            }
+            // The decoder will not get the table of that body.
+            self.plain.reset();
+        }
+        self.recent = recent;
+        if coded.kind == Kind::Message {
+            self.message.commit();
+        }
+        coded
+    }
+}
+
+impl Encode for Encoder {
+    fn reset(&mut self) {
+        self.finder.reset();
+        self.plain.reset();
+        self.message.reset();
+        (self.recent, self.flushed) = Default::default();
+    }
+
+    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
+        if full {
+            // A full block of any kind drops level 1's kept table.
+            self.plain.reset();
+        }
+        let coded = self.choose(source, full, body);
+        self.flushed |= !full;
+        coded
+    }
+
+    fn shrink(&mut self) {
+        self.finder.shrink();
+        self.plain.shrink();
+        self.message.shrink();
+        (self.matches, self.rival) = Default::default();
+    }
+}

@@ -1,0 +1,123 @@
+//! Where each hash was last seen.
+//!
+//! An entry is a *stamp*: eight bits of the hash above a 24-bit clock, which counts plain bytes. So
+//! one subtraction gives a candidate's offset, and one comparison tells that it is in reach and very
+//! likely a match, without a look at the data.
+//!
+//! The clock jumps between spans, which puts every older entry out of reach. The table is cleared
+//! only when the clock would wrap.
+
+use crate::method::Source;
+use crate::options::SPAN_LEN;
+
+const CLOCK_BITS: u32 = 24;
+/// The fewest entries: a few of the widest rows.
+const MIN_LEN: usize = 256;
+/// Until a span has this many bytes, the table has only about an entry for each.
+const GROWING_LEN: usize = 64 << 10;
+/// The most entries, as a power of two. The stamp takes the bits of a hash below these.
+const MAX_BITS: u32 = 20;
+/// 2^64 over the golden ratio.
+const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+
+#[derive(Default)]
+pub(super) struct Table {
+    /// Its entries start on a cache line.
+    storage: Vec<u32>,
+    /// How many entries this span uses. It depends on the span alone.
+    len: usize,
+    /// The clock at the start of this span, less one span.
+    epoch: u32,
+    /// The bytes of this span so far.
+    seen: usize,
+}
+
+const ENTRIES_PER_LINE: usize = 16;
+
+fn aligned(storage: &mut [u32]) -> &mut [u32] {
+    let start = storage.as_ptr().addr().wrapping_neg() / size_of::<u32>() % ENTRIES_PER_LINE;
+    storage.get_mut(start..).unwrap_or_default()
+}
+
+impl Table {
+    /// Puts every entry out of reach.
+    pub fn reset(&mut self) {
+        if self.len > 0 {
+            self.epoch += (self.seen + SPAN_LEN) as u32;
+        }
+        if self.epoch as usize + 2 * SPAN_LEN > 1 << CLOCK_BITS {
+            self.storage.fill(0);
+            self.epoch = 0;
+        }
+        (self.len, self.seen) = (0, 0);
+    }
+
+    /// The table as rows of `WAYS` entries, for hashes of `hash_len` bytes of `source`. It has up
+    /// to `max_len` entries.
+    #[inline(always)]
+    pub fn rows<const WAYS: usize>(
+        &mut self,
+        source: Source<'_>,
+        hash_len: usize,
+        max_len: usize,
+        window: usize,
+    ) -> Rows<'_, WAYS> {
+        self.seen = source.position + source.block().len();
+        let len = if self.seen < GROWING_LEN { self.seen.next_power_of_two() } else { max_len };
+        self.grow(len.min(max_len).max(MIN_LEN), WAYS);
+        let rows = aligned(&mut self.storage)[..self.len].as_chunks_mut().0;
+        Rows {
+            shift: u64::BITS - rows.len().ilog2(),
+            rows,
+            multiplier: MULTIPLIER << (64 - 8 * hash_len),
+            clock: self.epoch + (SPAN_LEN + source.position - source.start) as u32,
+            reach: window.min(SPAN_LEN - 1) as u32,
+        }
+    }
+
+    /// A row's number is the top bits of a hash, so each row becomes several copies of itself.
+    fn grow(&mut self, len: usize, ways: usize) {
+        if len <= self.len {
+            return;
+        }
+        if self.storage.len() < len + ENTRIES_PER_LINE {
+            let mut old = std::mem::replace(&mut self.storage, vec![0; len + ENTRIES_PER_LINE]);
+            aligned(&mut self.storage)[..self.len].copy_from_slice(&aligned(&mut old)[..self.len]);
+        }
+        let (entries, old_len) = (&mut aligned(&mut self.storage)[..len], self.len);
+        self.len = len;
+        if let Some(copies) = len.checked_div(old_len) {
+            let (copies, ways) = (copies.ilog2(), ways.ilog2());
+            for index in (0..len).rev() {
+                entries[index] =
+                    entries[index >> ways >> copies << ways | index & ((1 << ways) - 1)];
+            }
+        }
+    }
+}
+
+/// A table in use. Each row holds the latest stamps of its hashes, newest first.
+pub(super) struct Rows<'a, const WAYS: usize> {
+    rows: &'a mut [[u32; WAYS]],
+    shift: u32,
+    multiplier: u64,
+    /// The clock at the source's first byte.
+    clock: u32,
+    /// The largest offset.
+    pub reach: u32,
+}
+
+impl<const WAYS: usize> Rows<'_, WAYS> {
+    /// Records that `word` lies at `at`. Returns its stamp, and its row as it was.
+    #[inline(always)]
+    pub fn insert(&mut self, word: u64, at: usize) -> (u32, [u32; WAYS]) {
+        let hash = word.wrapping_mul(self.multiplier);
+        let tag =
+            ((hash >> (u64::BITS - MAX_BITS - (u32::BITS - CLOCK_BITS))) as u32) << CLOCK_BITS;
+        let stamp = tag.wrapping_add(self.clock).wrapping_add(at as u32);
+        let row = &mut self.rows[(hash >> self.shift) as usize];
+        let old = *row;
+        *row = std::array::from_fn(|way| if way == 0 { stamp } else { old[way - 1] });
+        (stamp, old)
+    }
+}
