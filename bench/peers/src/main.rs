@@ -14,9 +14,9 @@ use huff_core::{Filter, Options};
 
 use coders::{Coder, Huff};
 
-/// Measures huff beside huff0, PivCo, zstd and LZ4, on one thread.
+/// Measures level 1 beside huff0 and PivCo, or the levels beside zstd's, on one thread.
 ///
-/// Set HUFF_KERNELS=avx2 or scalar to measure that tier beside PivCo's matching one.
+/// Set HUFF_KERNELS=avx2, sse4 or scalar to measure that tier beside PivCo's matching one.
 #[derive(Parser)]
 struct Args {
     /// The files to compress.
@@ -28,6 +28,9 @@ struct Args {
     /// Compare huff at these block sizes, without the peers.
     #[arg(long, value_delimiter = ',')]
     block_sizes: Vec<usize>,
+    /// Compare these levels with zstd's, LZ4 and OpenZL's LZ.
+    #[arg(long, value_delimiter = ',', conflicts_with = "block_sizes")]
+    levels: Vec<u32>,
     /// Draw size against speed into this SVG file.
     #[arg(long)]
     chart: Option<PathBuf>,
@@ -35,13 +38,20 @@ struct Args {
 
 fn main() -> Result<()> {
     let args = Args::parse();
+    ensure!(
+        option_env!("CFLAGS").is_some_and(|flags| flags.contains("-DNDEBUG")),
+        "the peers were built with their assertions: start cargo in bench/peers, with CFLAGS unset"
+    );
     let off = Options::default().with_filter(Filter::Off);
     let sized = |&size| {
         Box::new(Huff::new(format!("huff {size}"), off.with_block_size(size))) as Box<dyn Coder>
     };
     let mut coders: Vec<_> = args.block_sizes.iter().map(sized).collect();
-    if coders.is_empty() {
-        coders = coders::all();
+    let entropy_coders = coders.is_empty() && args.levels.is_empty();
+    if entropy_coders {
+        coders = coders::entropy();
+    } else if coders.is_empty() {
+        coders = coders::levels(&args.levels)?;
     }
 
     let (mut rows, mut files) = (Vec::new(), Vec::new());
@@ -58,7 +68,8 @@ fn main() -> Result<()> {
     println!("huff tier: {}\n", huff_core::kernel_tier());
     report::files(&names, &rows);
     report::summary(&names, &means);
-    if args.block_sizes.is_empty() {
+    report::levels(&names, &means);
+    if entropy_coders {
         stages::report(&files, args.rounds)?;
     }
     if let Some(path) = args.chart {

@@ -31,3 +31,19 @@ pub fn summary(names: &[String], means: &[Figures]) {
         );
     }
 }
+
+/// Each level of huff from 2 over zstd's of the same number, and level 2 over zstd -1 too.
+pub fn levels(names: &[String], means: &[Figures]) {
+    let find = |name: String| Some(means[names.iter().position(|other| *other == name)?]);
+    let pairs = [(2, 1)].into_iter().chain((2..=9).map(|level| (level, level)));
+    let mut header =
+        Some("\n| huff | over | size | encode | decode |\n| --- | --- | --- | --- | --- |");
+    for (ours, theirs) in pairs {
+        if let Some((a, b)) = find(format!("huff -{ours}")).zip(find(format!("zstd -{theirs}"))) {
+            header.take().inspect(|header| println!("{header}"));
+            let (size, encode, decode) =
+                (a.size / b.size, a.encode / b.encode, a.decode / b.decode);
+            println!("| -{ours} | zstd -{theirs} | {size:.3} | {encode:.2} | {decode:.2} |");
+        }
+    }
+}

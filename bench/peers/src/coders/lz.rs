@@ -5,13 +5,13 @@ use zstd_sys::*;
 
 use super::{Coder, zstd_len};
 
-/// zstd at level 1, with contexts that stay warm.
-pub struct Zstd(*mut ZSTD_CCtx, *mut ZSTD_DCtx);
+/// zstd at a level, with contexts that stay warm.
+pub struct Zstd(*mut ZSTD_CCtx, *mut ZSTD_DCtx, i32);
 
 impl Zstd {
-    pub fn new() -> Self {
+    pub fn new(level: i32) -> Self {
         // SAFETY: neither takes an argument.
-        let zstd = unsafe { Self(ZSTD_createCCtx(), ZSTD_createDCtx()) };
+        let zstd = unsafe { Self(ZSTD_createCCtx(), ZSTD_createDCtx(), level) };
         assert!(!zstd.0.is_null() && !zstd.1.is_null());
         zstd
     }
@@ -26,7 +26,7 @@ impl Drop for Zstd {
 
 impl Coder for Zstd {
     fn name(&self) -> String {
-        "zstd -1".into()
+        format!("zstd -{}", self.2)
     }
 
     fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
@@ -38,7 +38,7 @@ impl Coder for Zstd {
                 coded.len(),
                 plain.as_ptr().cast(),
                 plain.len(),
-                1,
+                self.2,
             )
         })
     }

@@ -2,6 +2,7 @@
 
 mod huff0;
 mod lz;
+mod openzl;
 mod pivco;
 
 use anyhow::Result;
@@ -25,7 +26,8 @@ pub trait Coder {
     }
 }
 
-pub fn all() -> Vec<Box<dyn Coder>> {
+/// Level 1 and the other entropy coders, with LZ4 and zstd for scale.
+pub fn entropy() -> Vec<Box<dyn Coder>> {
     vec![
         Box::new(Huff::new(
             "huff (filter off)".into(),
@@ -35,8 +37,23 @@ pub fn all() -> Vec<Box<dyn Coder>> {
         Box::new(huff0::Huff0::default()),
         Box::new(pivco::PivCo::for_tier(huff_core::kernel_tier())),
         Box::new(lz::Lz4),
-        Box::new(lz::Zstd::new()),
+        Box::new(lz::Zstd::new(1)),
     ]
+}
+
+/// huff and zstd at each of `levels`, then LZ4 and OpenZL's LZ.
+pub fn levels(levels: &[u32]) -> Result<Vec<Box<dyn Coder>>> {
+    let mut coders = Vec::<Box<dyn Coder>>::new();
+    for &level in levels {
+        let options = Options::default().with_level(level);
+        coders.push(Box::new(Huff::new(format!("huff -{level}"), options)));
+    }
+    for &level in levels {
+        coders.push(Box::new(lz::Zstd::new(level.try_into()?)));
+    }
+    coders.push(Box::new(lz::Lz4));
+    coders.push(Box::new(openzl::OpenZl::new(1)?));
+    Ok(coders)
 }
 
 /// huff through its public API, with framing and checksums.

@@ -108,7 +108,7 @@ impl PivCo {
             "avx2" => {
                 (tier, &raw const ZL_PivCoHuffmanEncode_avx2, &raw const ZL_PivCoHuffmanDecode_avx2)
             }
-            "scalar" => (
+            "sse4" | "scalar" => (
                 "generic",
                 &raw const ZL_PivCoHuffmanEncode_generic,
                 &raw const ZL_PivCoHuffmanDecode_generic,
