@@ -1,4 +1,4 @@
-//! Counts the bytes on Rust's heap. zstd allocates in C, out of its sight.
+//! Counts the bytes on the heap.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -7,8 +7,23 @@ static IN_USE: AtomicUsize = AtomicUsize::new(0);
 
 pub struct Counting;
 
+/// What Rust code has asked for, exactly.
 pub fn in_use() -> usize {
     IN_USE.load(Relaxed)
+}
+
+/// What `malloc` has handed out, to C and to Rust alike. It takes the few kilobytes of its cache for
+/// in use, which is nothing beside a zstd context.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub fn in_use_with_c() -> Option<usize> {
+    // SAFETY: it takes no arguments and only reads the allocator's counters.
+    let counters = unsafe { libc::mallinfo2() };
+    Some(counters.uordblks + counters.hblkhd)
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+pub fn in_use_with_c() -> Option<usize> {
+    None
 }
 
 // SAFETY: every call goes to `System` unchanged.
@@ -23,6 +38,12 @@ unsafe impl GlobalAlloc for Counting {
         IN_USE.fetch_add(layout.size(), Relaxed);
         // SAFETY: as in `alloc`.
         unsafe { System.alloc_zeroed(layout) }
+    }
+
+    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        IN_USE.fetch_add(size.wrapping_sub(layout.size()), Relaxed);
+        // SAFETY: `pointer` came from `System`, with this layout, and the caller vouches for `size`.
+        unsafe { System.realloc(pointer, layout, size) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {

@@ -1,16 +1,44 @@
-//! Measures huff's async adapters beside async-compression's zstd at level 1.
+//! Measures huff's async adapters and HTTP layers, at levels 1 and 2, beside zstd and gzip as
+//! async-compression and tower-http run them.
 //!
 //! ```sh
-//! cargo run --release --manifest-path bench/streams/Cargo.toml -- [--quick] FILE...
+//! cd bench/streams && cargo run --release -- [--quick] [--only SECTION,...] FILE...
 //! ```
 //!
-//! Contenders take turns, each figure is the best of its rounds, and every round trip is verified.
-//! Messages are cut from the first file. `--quick` does one short round, to show that all runs.
+//! Start cargo inside `bench/`, whose configuration gives the C peers their flags.
+//!
+//! | section | measures | on |
+//! | --- | --- | --- |
+//! | `lines` | size with a flush after every line | each text file |
+//! | `first-lines` | the same for the first 20 lines | each text file |
+//! | `copy` | size after `tokio::io::copy` from a `File` | each file |
+//! | `round-trips` | time and size of 200-byte messages | each text file |
+//! | `bulk` | speed and size over loopback TCP | each file |
+//! | `heap` | memory per end of a connection | the first file |
+//! | `adapters` | the adapters' speed against the one-shot types | each file |
+//! | `http` | requests a second and bytes for 4 MB of JSON | generated data, and each JSON file of 1 MiB or more |
+//! | `inflation` | a server's memory under a request of 1 GiB | generated data |
+//!
+//! A text file is one with no zero byte. `http` and `inflation` need no file.
+//!
+//! # Method
+//!
+//! - zstd runs at level 1, and gzip at its default level on zlib-rs. All get the same writes and
+//!   flushes. A size is that of all the bytes sent, headers included.
+//! - Over a socket huff is a `HuffStream`, with its default window. Elsewhere it has the level's.
+//! - Contenders take turns, each time is the best of its rounds, and every round trip is verified.
+//!   `--quick` does one short round, to show that all runs.
+//! - The heap of an end is what dropping it frees. zstd's needs glibc and the server's memory needs
+//!   Linux; elsewhere they are NaN.
 
+mod adapters;
 mod contender;
 mod heap;
+mod inflation;
+mod loopback;
 mod memory;
 mod report;
+mod responses;
 mod sizes;
 mod sockets;
 
@@ -20,6 +48,23 @@ use std::{env, fs, io};
 #[global_allocator]
 static ALLOCATOR: heap::Counting = heap::Counting;
 
+type Section = (&'static str, fn(&[Input], Effort) -> io::Result<()>);
+
+const SECTIONS: [Section; 9] = [
+    ("lines", sizes::all_lines),
+    ("first-lines", sizes::first_lines),
+    ("copy", sizes::copy_from_file),
+    ("round-trips", sockets::round_trips),
+    ("bulk", sockets::bulk),
+    ("heap", memory::per_end),
+    ("adapters", adapters::overhead),
+    ("http", responses::json),
+    ("inflation", inflation::request),
+];
+
+/// The sections that make their own data.
+const FILELESS: [&str; 2] = ["http", "inflation"];
+
 /// One file, in memory.
 struct Input {
     name: String,
@@ -27,40 +72,64 @@ struct Input {
     plain: Vec<u8>,
 }
 
+/// The files that hold no zero byte.
+fn texts(inputs: &[Input]) -> impl Iterator<Item = &Input> {
+    inputs.iter().filter(|input| !input.plain.contains(&0))
+}
+
 /// How long to measure.
 #[derive(Clone, Copy)]
 struct Effort {
     rounds: usize,
-    /// The plain bytes of one bulk transfer.
+    /// The plain bytes of one round of transfers or responses.
     bulk_len: usize,
     round_trips: usize,
+    /// The plain bytes each way of the connection that lives longest.
+    dialogue_len: usize,
 }
 
-const FULL: Effort = Effort { rounds: 15, bulk_len: 64 << 20, round_trips: 5000 };
-const QUICK: Effort = Effort { rounds: 1, bulk_len: 1 << 20, round_trips: 200 };
+const FULL: Effort =
+    Effort { rounds: 5, bulk_len: 32 << 20, round_trips: 2000, dialogue_len: 10_000_000 };
+const QUICK: Effort =
+    Effort { rounds: 1, bulk_len: 1 << 20, round_trips: 200, dialogue_len: 100_000 };
 
 fn load(path: PathBuf) -> io::Result<Input> {
     let named = |cause: &dyn ToString| format!("{}: {}", path.display(), cause.to_string());
     let plain = fs::read(&path).map_err(|error| io::Error::new(error.kind(), named(&error)))?;
-    if plain.len() < sockets::MESSAGE_LEN {
+    if plain.len() < loopback::MESSAGE_LEN {
         return Err(io::Error::other(named(&"shorter than one message")));
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     Ok(Input { name, path, plain })
 }
 
-fn run() -> io::Result<()> {
-    let (flags, paths): (Vec<_>, Vec<_>) = env::args_os().skip(1).partition(|arg| arg == "--quick");
-    let effort = if flags.is_empty() { FULL } else { QUICK };
-    let inputs = paths.into_iter().map(|path| load(path.into())).collect::<io::Result<Vec<_>>>()?;
-    let first = inputs.first().ok_or_else(|| io::Error::other("usage: [--quick] FILE..."))?;
+fn usage() -> io::Error {
+    let names = SECTIONS.map(|(name, _)| name).join(", ");
+    io::Error::other(format!("usage: [--quick] [--only SECTION,...] FILE...\nsections: {names}"))
+}
 
-    sizes::copy_from_file(&inputs)?;
-    sizes::flush_each_line(&inputs)?;
-    memory::adapters(&inputs, effort)?;
-    sockets::bulk(&inputs, effort)?;
-    sockets::round_trips(first, effort)?;
-    sockets::many_connections(first)
+fn named(list: &str) -> Option<Vec<Section>> {
+    list.split(',').map(|name| SECTIONS.into_iter().find(|section| section.0 == name)).collect()
+}
+
+fn run() -> io::Result<()> {
+    let (mut effort, mut sections, mut inputs) = (FULL, SECTIONS.to_vec(), Vec::new());
+    let mut args = env::args_os().skip(1);
+    while let Some(arg) = args.next() {
+        match arg.to_str() {
+            Some(inflation::SERVER_FLAG) => return inflation::server(),
+            Some("--quick") => effort = QUICK,
+            Some("--only") => {
+                sections = args.next().and_then(|list| named(list.to_str()?)).ok_or_else(usage)?;
+            }
+            Some(flag) if flag.starts_with('-') => return Err(usage()),
+            _ => inputs.push(load(arg.into())?),
+        }
+    }
+    if inputs.is_empty() && sections.iter().any(|(name, _)| !FILELESS.contains(name)) {
+        return Err(usage());
+    }
+    sections.iter().try_for_each(|(_, measure)| measure(&inputs, effort))
 }
 
 fn main() {

@@ -1,122 +1,69 @@
-//! What the adapters cost over the one-shot types, with no I/O.
-//!
-//! A writing adapter hands its output to a sink, and a `Vec` then copies it, which the one-shot
-//! types never do. So it is timed twice: into a `Vec`, and into a sink that discards.
+//! The heap that one end of a connection holds.
 
 use std::io;
-use std::time::{Duration, Instant};
 
-use huff_core::{Compressor, Decompressor, Options, max_compressed_len};
-use huff_stream::tokio::{bufread, write};
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, sink};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
-use crate::contender::{CHUNK_LEN, Contender, Huff, Zstd, block_on};
-use crate::report::Unit::{Number, Percent};
-use crate::report::{gb_per_s, share, table};
-use crate::{Effort, Input};
+use crate::contender::{Contender, Duplex, each};
+use crate::loopback::{MESSAGE_LEN, adopt, connect, exchange, listen, messages};
+use crate::report::Unit::Number;
+use crate::report::{compared, contenders, list};
+use crate::{Effort, Input, heap};
 
-async fn push(mut writer: impl AsyncWrite + Unpin, input: &[u8]) -> io::Result<Duration> {
-    let start = Instant::now();
-    for chunk in input.chunks(CHUNK_LEN) {
-        writer.write_all(chunk).await?;
-    }
-    writer.shutdown().await?;
-    Ok(start.elapsed())
-}
+const BURST_LEN: usize = 4 << 20;
+/// The peers' read buffer is tokio's default, as a server with many connections would leave it.
+const BUFFER_LEN: usize = 8 << 10;
 
-/// Reads into `buffer`, which is longer than `expected`.
-async fn pull(
-    mut reader: impl AsyncRead + Unpin,
-    buffer: &mut [u8],
-    expected: &[u8],
-) -> io::Result<Duration> {
-    let (start, mut filled) = (Instant::now(), 0);
-    while let len @ 1.. = reader.read(&mut buffer[filled..][..CHUNK_LEN]).await? {
-        filled += len;
-    }
-    let time = start.elapsed();
-    assert!(buffer[..filled] == *expected, "a read differs");
-    Ok(time)
-}
-
-/// The best times of the one-shot type, a write to nowhere, a write to a `Vec`, a read, and zstd.
-type Times = [Duration; 5];
-
-/// A table row for each direction.
-async fn measure(plain: &[u8], rounds: usize) -> io::Result<[Vec<f64>; 2]> {
-    let coded = huff_core::compress(plain);
-    let (mut compressor, mut decompressor) =
-        (Compressor::new(Options::default()), Decompressor::default());
-    let mut buffer = vec![1; max_compressed_len(plain.len()) + CHUNK_LEN];
-    let (mut vec, mut zstd) = (buffer.clone(), buffer.clone());
-    let mut best: [Times; 2] = [[Duration::MAX; 5]; 2];
-    let mut keep = |direction: usize, times: Times| {
-        best[direction].iter_mut().zip(times).for_each(|(best, time)| *best = time.min(*best));
+async fn pour(from: &mut impl Duplex, to: &mut impl Duplex, burst: &[u8]) -> io::Result<()> {
+    let mut received = vec![0; burst.len()];
+    let send = async {
+        from.write_all(burst).await?;
+        from.flush().await
     };
-    for _ in 0..rounds {
-        vec.clear();
-        zstd.clear();
-        let start = Instant::now();
-        compressor.compress_into(plain, &mut buffer)?;
-        let times = [
-            start.elapsed(),
-            push(Huff::encoder(sink()), plain).await?,
-            push(Huff::encoder(&mut vec), plain).await?,
-            pull(bufread::HuffEncoder::new(plain), &mut buffer, &coded).await?,
-            push(Zstd::encoder(&mut zstd), plain).await?,
-        ];
-        assert!(vec == coded, "the adapter's frame differs");
-        keep(0, times);
-
-        vec.clear();
-        let start = Instant::now();
-        decompressor.decompress_into(&coded, &mut buffer)?;
-        let times = [
-            start.elapsed(),
-            push(write::HuffDecoder::new(sink()), &coded).await?,
-            push(write::HuffDecoder::new(&mut vec), &coded).await?,
-            pull(Huff::decoder(&coded[..]), &mut buffer, plain).await?,
-            pull(Zstd::decoder(&zstd[..]), &mut buffer, plain).await?,
-        ];
-        assert!(vec == plain, "a round trip differs");
-        keep(1, times);
-    }
-    Ok(best.map(|times| {
-        let [one_shot, nowhere, to_vec, read, peer] = times.map(|time| gb_per_s(plain.len(), time));
-        let (size, peer_size) = (share(coded.len(), plain.len()), share(zstd.len(), plain.len()));
-        vec![
-            size,
-            one_shot,
-            nowhere / one_shot,
-            to_vec / one_shot,
-            read / one_shot,
-            peer_size,
-            peer,
-        ]
-    }))
+    tokio::try_join!(send, to.read_exact(&mut received))?;
+    assert!(received == burst, "a burst differs");
+    Ok(())
 }
 
-pub fn adapters(inputs: &[Input], effort: Effort) -> io::Result<()> {
-    let (mut encoding, mut decoding) = (Vec::new(), Vec::new());
-    for input in inputs {
-        let [encode, decode] = block_on(measure(&input.plain, effort.rounds))?;
-        encoding.push((&*input.name, encode));
-        decoding.push((&*input.name, decode));
+/// The KiB that dropping an end frees, after `burst` and then `count` messages have gone each way.
+async fn held(contender: Contender, plain: &[u8], burst: &[u8], count: usize) -> io::Result<f64> {
+    let (near, far) = connect(&listen()?)?;
+    let (mut near, mut far) = (adopt(near)?, adopt(far)?);
+    let mut near = contender.duplex(&mut near, BUFFER_LEN);
+    let mut far = contender.duplex(&mut far, BUFFER_LEN);
+    if !burst.is_empty() {
+        pour(&mut near, &mut far, burst).await?;
+        pour(&mut far, &mut near, burst).await?;
     }
-    for (verb, one_shot, rows) in
-        [("Encoding", "`Compressor`", encoding), ("Decoding", "`Decompressor`", decoding)]
-    {
-        let columns = [
-            ("size", Percent),
-            (&*format!("{one_shot} GB/s"), Number),
-            ("`write`, discarded", Percent),
-            ("`write`, to a `Vec`", Percent),
-            ("`bufread`", Percent),
-            ("zstd size", Percent),
-            ("zstd GB/s", Number),
-        ];
-        let target = format!("at least 90% of {one_shot}'s speed");
-        table(&format!("{verb} in memory, 64 KiB at a time"), &target, &columns, &rows);
+    for message in messages(plain).take(count) {
+        exchange(&mut near, &mut far, message).await?;
     }
+    let in_use = || match contender {
+        Contender::Zstd => heap::in_use_with_c().map_or(f64::NAN, |len| len as f64),
+        _ => heap::in_use() as f64,
+    };
+    let before = in_use();
+    drop((near, far));
+    Ok((before - in_use()) / 2.0 / 1024.0)
+}
+
+pub fn per_end(inputs: &[Input], effort: Effort) -> io::Result<()> {
+    let Input { name, plain, .. } = &inputs[0];
+    let burst: Vec<u8> = plain.iter().copied().cycle().take(BURST_LEN).collect();
+    let long = format!("{} MB of messages", effort.dialogue_len as f64 / 1e6);
+    let mut rows = Vec::new();
+    for (after, burst, count) in [
+        ("10 messages", &[][..], 10),
+        (&long, &[], effort.dialogue_len / MESSAGE_LEN),
+        ("a 4 MiB burst, then 10 messages", &burst, 10),
+        ("a 4 MiB burst, then 1,000 messages", &burst, 1000),
+    ] {
+        rows.push(compared(after, each(async |one| held(one, plain, burst, count).await)?));
+    }
+    list(
+        &format!("KiB of heap per end, after this much of {name} each way"),
+        &contenders(Number),
+        &rows,
+    );
     Ok(())
 }

@@ -1,60 +1,80 @@
-//! What short blocks cost.
+//! What short blocks cost. Each size is that of a whole stream, with its header and its end.
 
 use std::io;
 
+use huff_core::Compressor;
 use tokio::fs::File;
-use tokio::io::AsyncWriteExt;
+use tokio::io::{AsyncWrite, AsyncWriteExt};
 
-use crate::Input;
-use crate::contender::{Contender, Huff, Zstd, block_on, verify};
-use crate::report::Unit::Percent;
-use crate::report::{share, table};
+use crate::contender::{Contender, at_level, each};
+use crate::report::Unit::{Percent, Ratio};
+use crate::report::{compared, contenders, share, table};
+use crate::{Effort, Input, texts};
 
-async fn copied<C: Contender>(input: &Input) -> io::Result<f64> {
+const FIRST_LINES: usize = 20;
+
+/// The coded share of `plain`, which `write` hands to an encoder.
+async fn size(
+    contender: Contender,
+    plain: &[u8],
+    write: impl AsyncFnOnce(&mut (dyn AsyncWrite + Unpin + '_)) -> io::Result<()>,
+) -> io::Result<f64> {
     let mut coded = Vec::new();
-    let mut encoder = C::encoder(&mut coded);
-    tokio::io::copy(&mut File::open(&input.path).await?, &mut encoder).await?;
+    let mut encoder = contender.encoder(&mut coded);
+    write(&mut encoder).await?;
     encoder.shutdown().await?;
     drop(encoder);
-    verify::<C>(&coded, &input.plain).await?;
-    Ok(share(coded.len(), input.plain.len()))
-}
-
-pub fn copy_from_file(inputs: &[Input]) -> io::Result<()> {
-    let mut rows = Vec::new();
-    for input in inputs {
-        let whole = share(huff_core::compress(&input.plain).len(), input.plain.len());
-        let (huff, zstd) = (block_on(copied::<Huff>(input))?, block_on(copied::<Zstd>(input))?);
-        rows.push((&*input.name, vec![whole, huff, huff / whole, zstd]));
-    }
-    let columns =
-        ["`compress`", "copied", "of `compress`", "zstd copied"].map(|name| (name, Percent));
-    table("`tokio::io::copy` from a file", "at most 101% of `compress`", &columns, &rows);
-    Ok(())
-}
-
-async fn line_by_line<C: Contender>(plain: &[u8]) -> io::Result<f64> {
-    let mut coded = Vec::new();
-    let mut encoder = C::encoder(&mut coded);
-    for line in plain.split_inclusive(|&byte| byte == b'\n') {
-        encoder.write_all(line).await?;
-        encoder.flush().await?;
-    }
-    encoder.shutdown().await?;
-    drop(encoder);
-    verify::<C>(&coded, plain).await?;
+    contender.verify(&coded, plain).await?;
     Ok(share(coded.len(), plain.len()))
 }
 
-/// Passes over files that hold a zero byte, as they are not text.
-pub fn flush_each_line(inputs: &[Input]) -> io::Result<()> {
+pub fn copy_from_file(inputs: &[Input], _: Effort) -> io::Result<()> {
     let mut rows = Vec::new();
-    for Input { name, plain, .. } in inputs.iter().filter(|input| !input.plain.contains(&0)) {
-        let sizes =
-            [block_on(line_by_line::<Huff>(plain))?, block_on(line_by_line::<Zstd>(plain))?];
-        rows.push((&**name, sizes.into()));
+    for Input { name, path, plain } in inputs {
+        let sizes = each(async |contender| {
+            size(contender, plain, async |encoder| {
+                tokio::io::copy(&mut File::open(path).await?, encoder).await.map(drop)
+            })
+            .await
+        })?;
+        let mut row = compared(name, sizes);
+        for (level, copied) in [1, 2].into_iter().zip(sizes) {
+            let whole = Compressor::new(at_level(level)).compress(plain)?;
+            row.1.push(copied / share(whole.len(), plain.len()));
+        }
+        rows.push(row);
     }
-    let target = "`bible.txt` at most 64%, `urls.10K` at most 82%";
-    table("A flush after every line", target, &[("huff", Percent), ("zstd", Percent)], &rows);
+    let losses = [("level 1 / unflushed", Ratio), ("level 2 / unflushed", Ratio)];
+    let columns = [&contenders(Percent)[..], &losses].concat();
+    table("Size after `tokio::io::copy` from a `File`", &columns, &rows);
     Ok(())
+}
+
+fn line_by_line(title: &str, inputs: &[Input], max_lines: usize) -> io::Result<()> {
+    let mut rows = Vec::new();
+    for Input { name, plain, .. } in texts(inputs) {
+        let lines: Vec<_> = plain.split_inclusive(|&byte| byte == b'\n').take(max_lines).collect();
+        let sizes = each(async |contender| {
+            size(contender, &lines.concat(), async |encoder| {
+                for line in &lines {
+                    encoder.write_all(line).await?;
+                    encoder.flush().await?;
+                }
+                Ok(())
+            })
+            .await
+        })?;
+        rows.push(compared(name, sizes));
+    }
+    table(title, &contenders(Percent), &rows);
+    Ok(())
+}
+
+pub fn all_lines(inputs: &[Input], _: Effort) -> io::Result<()> {
+    line_by_line("Size with a flush after every line", inputs, usize::MAX)
+}
+
+pub fn first_lines(inputs: &[Input], _: Effort) -> io::Result<()> {
+    let title = format!("Size of the first {FIRST_LINES} lines, with a flush after each");
+    line_by_line(&title, inputs, FIRST_LINES)
 }
