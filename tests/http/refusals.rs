@@ -73,19 +73,23 @@ async fn the_handler_sees_the_fields_of_the_body_that_it_gets() {
 #[tokio::test]
 async fn a_cut_or_damaged_request_is_a_400_whatever_the_handler_says() {
     let routes = routes().layer(ServerLayer::new());
-    let coded = compress(&text(100));
-    for at in 0..coded.len() {
-        assert_refused(&routes, &coded[..at], 400, "unexpected end").await;
-        let mut damaged = coded.clone();
-        damaged[at] ^= 0x10;
-        for path in HANDLERS {
-            let (status, _) = posted(&routes, path, damaged.clone()).await;
-            assert_eq!(status, 400, "{path}, byte {at}");
+    for level in [1, 2] {
+        let coded =
+            Compressor::new(Options::default().with_level(level)).compress(&text(100)).unwrap();
+        for at in 0..coded.len() {
+            assert_refused(&routes, &coded[..at], 400, "unexpected end").await;
+            let mut damaged = coded.clone();
+            damaged[at] ^= 0x10;
+            for path in HANDLERS {
+                let (status, _) = posted(&routes, path, damaged.clone()).await;
+                assert_eq!(status, 400, "{path}, level {level}, byte {at}");
+            }
         }
     }
     assert_refused(&routes, &text(100), 400, "not huff data").await;
 
-    let broken = scripted([data(coded), Err(std::io::ErrorKind::ConnectionReset.into())]);
+    let reset = Err(std::io::ErrorKind::ConnectionReset.into());
+    let broken = scripted([data(compress(&text(100))), reset]);
     assert_eq!(posted(&routes, "/ignores", broken).await.0, 400);
     assert_eq!(posted(&routes, "/has-its-own", "?").await.0, 422);
 }
@@ -108,6 +112,18 @@ async fn the_limit_can_be_set() {
     let routes = routes().layer(ServerLayer::new().with_decode_options(limits));
     assert_eq!(posted(&routes, "/extracts", compress(&text(1000))).await, (200, text(1000)));
     assert_refused(&routes, &compress(&text(1001)), 413, "limit of 1000").await;
+}
+
+#[tokio::test]
+async fn a_window_over_the_limit_is_a_413() {
+    let limits = DecodeOptions::default().with_max_window(4096);
+    let routes = routes().layer(ServerLayer::new().with_decode_options(limits));
+    let coded = |window| {
+        let options = Options::default().with_level(2).with_window(window);
+        Compressor::new(options).compress(&text(1000)).unwrap()
+    };
+    assert_eq!(posted(&routes, "/extracts", coded(4096)).await, (200, text(1000)));
+    assert_refused(&routes, &coded(8192), 413, "limit of 4096").await;
 }
 
 #[tokio::test]

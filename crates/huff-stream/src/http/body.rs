@@ -160,8 +160,10 @@ impl State {
     /// Records the first failure. The inner body's `own` error, if it has one, is the cause.
     fn fail(&self, error: io::Error, own: Option<BoxError>) -> BoxError {
         let cause = error.get_ref().and_then(|cause| cause.downcast_ref());
-        let over_limit =
-            matches!(cause, Some(Error::OutputLimit { .. } | Error::BlockLimit { .. }));
+        let over_limit = matches!(
+            cause,
+            Some(Error::OutputLimit { .. } | Error::BlockLimit { .. } | Error::WindowLimit { .. })
+        );
         let error = own.unwrap_or_else(|| error.into());
         self.fault.get_or_init(|| Fault { over_limit, message: error.to_string() });
         error
