@@ -17,7 +17,7 @@ use huff_core::internal::with_tier;
 use huff_core::{DecodeOptions, Decoder, Decompressor, Error};
 
 /// Each name is a cap, so on any CPU these reach all of its tiers.
-pub const TIERS: [&str; 3] = ["avx512", "avx2", "scalar"];
+pub const TIERS: [&str; 4] = ["avx512", "avx2", "sse4", "scalar"];
 
 /// Room for an index, but not for a bomb that would only slow the search.
 pub fn limits() -> DecodeOptions {
@@ -26,9 +26,9 @@ pub fn limits() -> DecodeOptions {
 
 /// Runs `action` on every tier, and gives the result that they must all agree on.
 pub fn on_every_tier<T: PartialEq>(action: impl Fn() -> T) -> T {
-    // Only x86-64 has two vector tiers, and under the cap `avx512` the other CPUs run their one.
-    let [fastest, middle, scalar] = TIERS.map(|tier| with_tier(tier, &action));
-    assert!(fastest == scalar && middle == scalar, "the tiers disagree");
+    // Only x86-64 has several vector tiers, and under the cap `avx512` the other CPUs run their one.
+    let [vector @ .., scalar] = TIERS.map(|tier| with_tier(tier, &action));
+    assert!(vector.iter().all(|result| *result == scalar), "the tiers disagree");
     scalar
 }
 

@@ -20,8 +20,12 @@ pub(crate) mod prefetch;
 mod scalar;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shared;
+#[cfg(target_arch = "x86_64")]
+mod sse4;
 #[cfg(test)]
 mod tests;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use std::sync::OnceLock;
 
@@ -37,6 +41,8 @@ pub(crate) const CHUNK: usize = 64;
 enum Features {
     /// Those of the target, which on AArch64 include NEON.
     Baseline,
+    #[cfg(target_arch = "x86_64")]
+    Sse4,
     #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
@@ -70,6 +76,8 @@ fn supported() -> impl Iterator<Item = &'static Kernels> {
         avx512::detect(),
         #[cfg(target_arch = "x86_64")]
         avx2::detect(),
+        #[cfg(target_arch = "x86_64")]
+        sse4::detect(),
         #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
         neon::detect(),
         Some(&scalar::KERNELS),
@@ -85,7 +93,7 @@ pub fn supported_tiers() -> impl Iterator<Item = &'static str> {
 
 /// The fastest supported tier that is not above `cap`. An unknown name caps nothing.
 fn pick(cap: &str) -> &'static Kernels {
-    const FASTEST_FIRST: [&str; 4] = ["avx512", "avx2", "neon", "scalar"];
+    const FASTEST_FIRST: [&str; 5] = ["avx512", "avx2", "sse4", "neon", "scalar"];
     let level = |name: &str| FASTEST_FIRST.iter().position(|n| n.eq_ignore_ascii_case(name));
     supported().find(|tier| level(tier.name) >= level(cap)).unwrap_or(&scalar::KERNELS)
 }
@@ -114,7 +122,7 @@ pub fn with_tier<T>(cap: &str, action: impl FnOnce() -> T) -> T {
     result
 }
 
-/// The name of the CPU tier in use: `"avx512"`, `"avx2"`, `"neon"` or `"scalar"`.
+/// The name of the CPU tier in use: `"avx512"`, `"avx2"`, `"sse4"`, `"neon"` or `"scalar"`.
 ///
 /// It is picked once, at first use. The environment variable `HUFF_KERNELS`, set to one of those
 /// names, caps it. Every tier writes the same bytes.
@@ -134,6 +142,9 @@ pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     match kernels().features {
         Features::Baseline => work(),
         // SAFETY: a `Kernels` is handed out only if the CPU has the features that it names.
+        #[cfg(target_arch = "x86_64")]
+        Features::Sse4 => unsafe { sse4::with_features(work) },
+        // SAFETY: the same.
         #[cfg(target_arch = "x86_64")]
         Features::Avx2 => unsafe { avx2::with_features(work) },
         // SAFETY: the same.

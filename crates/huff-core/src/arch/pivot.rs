@@ -13,10 +13,7 @@ const WORD: usize = CHUNK / 8;
 pub(crate) struct Ranks {
     pub of: [u8; 256],
     /// No byte of 128 or more will be looked up, which halves the work.
-    #[allow(
-        dead_code,
-        reason = "the scalar tier, which is all that some targets have, ignores it"
-    )]
+    #[allow(dead_code, reason = "some targets have no tier that reads it")]
     pub ascii: bool,
 }
 

@@ -9,7 +9,6 @@ macro_rules! avx2 {
 }
 
 mod matches;
-mod pivot;
 mod planes;
 
 use std::arch::x86_64::__m256i;
@@ -17,12 +16,14 @@ use std::arch::x86_64::__m256i;
 use super::pivot::mode;
 use super::{Features, Kernels};
 
+super::x86::pivot_for!(avx2, std::arch::x86_64::__m256i);
+
 pub(super) fn detect() -> Option<&'static Kernels> {
     let present = is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("lzcnt")
-        && is_x86_feature_detected!("popcnt");
+        && super::sse4::detect().is_some();
     present.then_some(&KERNELS)
 }
 

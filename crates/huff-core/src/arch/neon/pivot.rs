@@ -5,14 +5,21 @@ use std::arch::aarch64::*;
 use super::cast;
 use crate::arch::pivot::{MergeArgs, PartitionArgs, mode};
 use crate::arch::shared::shuffles::{
-    MERGE_HIGH, MERGE_LOW, PARTITION, Shuffles, close_words, field_bytes,
+    MERGE_HIGH, MERGE_LOW, PARTITION_HIGH, PARTITION_LOW, REVERSE, Shuffles, close_words,
+    field_bytes,
 };
 use crate::arch::shared::{self, const_array};
 use crate::arch::{ByteSet, CHUNK, with_const_bits};
 
+/// The sixteen bytes that start `shift` into the entry for `mask`.
+///
+/// # Safety
+///
+/// `shift` is at most 16.
 #[inline(always)]
-fn control(table: &Shuffles, mask: u8) -> uint8x16_t {
-    cast(table.0[usize::from(mask)])
+unsafe fn control(table: &'static Shuffles, mask: u8, shift: usize) -> uint8x16_t {
+    // SAFETY: sixteen bytes follow the last entry.
+    cast(unsafe { table.start().add(16 * usize::from(mask) + shift).cast::<[u8; 16]>().read() })
 }
 
 neon! {
@@ -53,7 +60,7 @@ neon! {
         to_word(vcnt_u8(masks)).wrapping_mul(u64::from_ne_bytes([1; 8])).to_le_bytes()
     }
 
-    /// See [`PARTITION`] for the lanes.
+    /// See [`PARTITION_LOW`] for the lanes.
     pub(super) unsafe fn partition<const MODE: u8>(args: &PartitionArgs) -> usize {
         let [a, b, c, d] = [0, 64, 128, 192].map(|start| quarter(&args.ranks.of[start..]));
         // SAFETY: the caller's conditions are passed on.
@@ -83,14 +90,16 @@ neon! {
                 let masks = to_mask(x.map(goes_right));
                 vst1_u8(bitmap.add(8 * index), masks);
                 let (running, mut ones) = (running_ones(masks), total);
-                for (part, mask) in to_word(masks).to_le_bytes().into_iter().enumerate() {
-                    let half = vdupq_n_u8(8 * (part % 2) as u8);
-                    let sides = vqtbl1q_u8(x[part / 2], vaddq_u8(control(&PARTITION, mask), half));
-                    vst1_u8(right.add(ones), vget_low_u8(sides));
+                let (zeros, masks) = (to_word(vcnt_u8(vmvn_u8(masks))).to_le_bytes(), to_word(masks).to_le_bytes());
+                for (part, &x) in x.iter().enumerate() {
+                    let low = control(&PARTITION_LOW, masks[2 * part], 0);
+                    let high = control(&PARTITION_HIGH, masks[2 * part + 1], zeros[2 * part].into());
+                    let sides = vqtbl1q_u8(x, vaddq_u8(low, high));
+                    vst1q_u8(right.add(ones), sides);
                     if MODE != mode::COMPACT {
-                        vst1_u8(left.add(CHUNK * index + 8 * part - ones), vget_high_u8(sides));
+                        vst1q_u8(left.add(CHUNK * index + 16 * part - ones), vqtbl1q_u8(sides, cast(REVERSE)));
                     }
-                    ones = total + usize::from(running[part]);
+                    ones = total + usize::from(running[2 * part + 1]);
                 }
                 total = ones;
             }
@@ -109,7 +118,7 @@ neon! {
                 let (running, mut ones) = (running_ones(vld1_u8(masks)), total);
                 for part in 0..4 {
                     let (low, high) = (masks.add(2 * part).read(), masks.add(2 * part + 1).read());
-                    let sources = vaddq_u8(control(&MERGE_LOW, low), control(&MERGE_HIGH, high));
+                    let sources = vaddq_u8(control(&MERGE_LOW, low, 0), control(&MERGE_HIGH, high, 0));
                     let at = CHUNK * index + 16 * part;
                     let from_left = if CONSTANT {
                         vdupq_n_u8(constant)

@@ -56,7 +56,7 @@ impl Case {
 fn for_each_case(mut test: impl FnMut(&mut Case)) {
     for tier in supported() {
         for side in [Side::Start, Side::End] {
-            for len in (0..=194).chain(510..=514).chain([577, 1000]) {
+            for len in (0..=194).chain(510..=514).chain([577, 1000, 2048, 2049, 4300]) {
                 test(&mut Case { tier, side, len, rng: Rng::with_seed(len as u64) });
             }
         }

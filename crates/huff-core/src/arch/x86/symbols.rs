@@ -1,0 +1,30 @@
+//! Finding the bytes that a set lacks.
+
+use super::Rows;
+use super::lookup::Lookup;
+use crate::arch::shared::{self, const_array};
+use crate::arch::{ByteSet, CHUNK};
+
+/// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
+#[inline(always)]
+pub(in crate::arch) unsafe fn find<V: Rows>(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
+    shared::find_symbols(
+        chunks,
+        set,
+        #[inline(always)]
+        |chunk, set| {
+            // SAFETY: the caller vouches for the CPU, and a vector's length divides the chunk's.
+            unsafe {
+                let bits = V::repeat(const { const_array!(16, 0, |lane| 1 << (lane / 2)) });
+                let (rows, mut outside) = (Lookup::<V, 2>::new(&set.0), 0);
+                for at in (0..CHUNK).step_by(V::LEN) {
+                    let x = V::load(chunk.as_ptr().add(at));
+                    let bit = V::shuffle(bits, x.shift_right::<1>(4));
+                    let member = V::and(rows.get(V::and(x, V::splat8(31))), bit);
+                    outside |= u64::from(V::signs(V::equal(member, V::zero())) as u32) << at;
+                }
+                outside
+            }
+        },
+    );
+}
