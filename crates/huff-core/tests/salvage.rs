@@ -5,14 +5,26 @@ use std::ops::Range;
 
 use huff_core::io::write::HuffEncoder;
 use huff_core::io::{Loss, salvage};
-use huff_core::{DecodeOptions, Encoder, Method, Options, compress};
+use huff_core::{DecodeOptions, Encoder, Method, Options, compress, decompress};
 
 const BLOCK: usize = 32 << 10;
+const SPAN: usize = 1 << 20;
 
 /// Has no zeros, so a filled gap never passes for data.
 fn text(seed: u64, len: usize) -> Vec<u8> {
     let mut rng = fastrand::Rng::with_seed(seed);
     (0..len).map(|_| b'a' + rng.u8(..4) * rng.u8(..6)).collect()
+}
+
+/// Lines that repeat each other, so that from level 2 each block depends on those before it.
+fn lines(seed: u64, len: usize) -> Vec<u8> {
+    let (words, mut rng) = (text(seed, 3000), fastrand::Rng::with_seed(seed));
+    let mut plain = Vec::new();
+    while plain.len() < len {
+        plain.extend_from_slice(&words[rng.usize(..2900)..][..rng.usize(..100)]);
+    }
+    plain.truncate(len);
+    plain
 }
 
 /// A frame with a block for each of `pieces`, and where each of those blocks ends in it.
@@ -47,17 +59,24 @@ fn lost(coded: &[u8], plain: &[u8]) -> Vec<Range<usize>> {
     ranges
 }
 
+/// As [`lost`], for a change that may leave the data as it is: a match can have several sources.
+#[track_caller]
+fn lost_if_any(coded: &[u8], plain: &[u8]) -> Vec<Range<usize>> {
+    if decompress(coded).as_deref() == Ok(plain) { Vec::new() } else { lost(coded, plain) }
+}
+
 fn blocks(first: usize, end: usize) -> Vec<Range<usize>> {
     std::iter::once(first * BLOCK..end * BLOCK).collect()
 }
 
 #[test]
-fn an_intact_stream_of_any_method_comes_back_whole_and_unreported() {
+fn an_intact_stream_of_any_method_or_level_comes_back_whole_and_unreported() {
     let plain = text(1, 20_000);
-    for &method in Method::ALL {
-        let (coded, _) = frame(plain.chunks(3000), Options::default().with_method(method));
+    let methods = Method::ALL.iter().map(|&method| Options::default().with_method(method));
+    for options in methods.chain((2..=9).map(|level| Options::default().with_level(level))) {
+        let (coded, _) = frame(plain.chunks(3000), options);
         let twice = [&coded[..], &compress(b""), &coded].concat();
-        assert_eq!(run(&twice), (plain.repeat(2), Vec::new()), "{method}");
+        assert_eq!(run(&twice), (plain.repeat(2), Vec::new()), "{options:?}");
     }
 }
 
@@ -76,6 +95,71 @@ fn any_one_changed_byte_costs_at_most_its_own_block() {
         let lost = lost(&coded, &plain);
         assert!(lost.is_empty() || (!in_headers && lost == [own]), "byte {at}: {lost:?}");
     }
+}
+
+#[test]
+fn a_changed_byte_costs_at_most_the_rest_of_its_span() {
+    let (plain, mut rng) = (lines(18, 2 * SPAN + 5000), fastrand::Rng::with_seed(18));
+    let level = Options::default().with_level(2);
+    for (options, piece) in [
+        (level.with_index(true), 4 * BLOCK),
+        (level.with_window(2 * BLOCK), 1024),
+        (level.with_block_size(SPAN), SPAN),
+    ] {
+        let (honest, ends) = frame(plain.chunks(piece), options);
+        let per_span = SPAN / piece;
+        let anywhere = [(); 3].map(|()| rng.usize(..ends.len()));
+        for block in [0, per_span - 1, per_span, 2 * per_span - 1].into_iter().chain(anywhere) {
+            let mut coded = honest.clone();
+            coded[ends[block] - rng.usize(1..10)] ^= rng.u8(1..);
+            let rest = block * piece..(block / per_span + 1) * SPAN;
+            let lost = lost_if_any(&coded, &plain);
+            assert!(
+                lost.iter().all(|gap| rest.start <= gap.start && gap.end <= rest.end),
+                "{lost:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_changed_byte_costs_nothing_outside_its_frame_where_versions_are_joined() {
+    let plain = lines(19, 3 * 700);
+    let small = Options::default().with_block_size(256);
+    let parts = [small.with_level(2), small, Options::default().with_level(5)];
+    let parts: Vec<_> =
+        plain.chunks(700).zip(parts).map(|(p, o)| frame(p.chunks(300), o).0).collect();
+    let (mut coded, mut rng) = (parts.concat(), fastrand::Rng::with_seed(19));
+    let owners = parts.iter().enumerate().flat_map(|(n, part)| part.iter().map(move |_| n));
+    for (at, owner) in owners.enumerate() {
+        let change = rng.u8(1..);
+        coded[at] ^= change;
+        let lost = lost_if_any(&coded, &plain);
+        assert!(lost.iter().all(|gap| gap.start / 700 == owner && gap.end <= owner * 700 + 700));
+        coded[at] ^= change;
+    }
+}
+
+#[test]
+fn a_span_is_found_after_the_header_and_the_spans_before_it_are_wiped() {
+    let plain = lines(20, 3 * SPAN);
+    let (mut coded, ends) = frame(plain.chunks(SPAN), Options::default().with_level(2));
+    coded[..ends[1]].fill(0);
+    assert_eq!(lost(&coded, &plain), blocks(0, 2 * SPAN / BLOCK));
+}
+
+#[test]
+fn zeros_after_the_last_frame_are_no_loss_on_request() {
+    let losses = |parts: &[&[u8]], accept| {
+        let (options, mut losses) = (DecodeOptions::default().with_trailing_zeros(accept), 0);
+        assert_eq!(salvage(&parts.concat()[..], io::sink(), options, |_| losses += 1).unwrap(), 4);
+        losses
+    };
+    let (frame, zeros) = (compress(b"data"), [0; 70_000]);
+    assert_eq!(losses(&[&frame, &zeros], true), 0);
+    assert_eq!(losses(&[&frame, &zeros], false), 1);
+    assert_eq!(losses(&[&frame, b"x", &zeros], true), 1);
+    assert_eq!(losses(&[&frame[..28], &zeros], true), 1);
 }
 
 #[test]
@@ -254,11 +338,14 @@ fn the_output_limit_counts_zeros_too() {
 
 #[test]
 fn random_edits_never_put_false_data_before_an_inexact_loss() {
-    let plain = text(15, 6000);
+    let plain = lines(15, 6000);
     let mut rng = fastrand::Rng::with_seed(15);
-    for round in 0..600 {
-        let method = Method::ALL[round % Method::ALL.len()];
-        let options = Options::default().with_method(method).with_block_size(512);
+    for round in 0..900 {
+        let options = match Method::ALL.get(round % 12) {
+            Some(&method) => Options::default().with_method(method),
+            None => Options::default().with_level(rng.u32(2..=9)),
+        };
+        let options = options.with_block_size(512);
         let (mut coded, _) = frame(plain.chunks(rng.usize(100..2000)), options);
         for _ in 0..rng.usize(1..5) {
             let at = rng.usize(15..coded.len() - 1);

@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 
-use huff_core::io::seek::{HuffDecoder, frames};
+use huff_core::io::seek::{HuffDecoder, frames, frames_with_options};
 use huff_core::io::write::HuffEncoder;
 use huff_core::{DecodeOptions, Encoder, Method, Options, compress};
 
@@ -13,6 +13,10 @@ fn data(seed: u64, len: usize) -> Vec<u8> {
     let mut plain = vec![0; len];
     fastrand::Rng::with_seed(seed).fill(&mut plain);
     plain.iter_mut().for_each(|byte| *byte &= 31);
+    // From level 2, these repeats tie each block to those before it.
+    for start in (40_000..len.saturating_sub(500)).step_by(1000) {
+        plain.copy_within(start - 40_000..start - 39_500, start);
+    }
     plain
 }
 
@@ -30,16 +34,18 @@ fn frame(plain: &[u8], options: Options, flush_every: usize) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-/// Counts the bytes read, and gives at most `most` at a time.
+/// Counts the reads and their bytes, and gives at most `most` at a time.
 struct Metered<'a> {
     inner: Cursor<&'a [u8]>,
     most: usize,
+    requests: usize,
     read: usize,
 }
 
 impl Read for Metered<'_> {
     fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
         let len = buf.len().min(self.most);
+        self.requests += 1;
         self.inner.read(&mut buf[..len]).inspect(|len| self.read += len)
     }
 }
@@ -51,7 +57,7 @@ impl Seek for Metered<'_> {
 }
 
 fn open(coded: &[u8], most: usize) -> HuffDecoder<Metered<'_>> {
-    HuffDecoder::new(Metered { inner: Cursor::new(coded), most, read: 0 })
+    HuffDecoder::new(Metered { inner: Cursor::new(coded), most, requests: 0, read: 0 })
 }
 
 fn range(decoder: &mut (impl Read + Seek), offset: usize, len: usize) -> io::Result<Vec<u8>> {
@@ -88,6 +94,11 @@ fn any_range_of_any_mix_of_frames_is_the_same_range_of_the_data() {
         (2 * MIB + 100_000, indexed(), 3001),
         (100_000, indexed().with_block_size(256), 1000),
         (4 * MIB, indexed().with_block_size(MIB + MIB / 2), usize::MAX),
+        (2 * MIB + 9, indexed().with_level(2), usize::MAX),
+        (0, indexed().with_level(2), usize::MAX),
+        (MIB + 70_000, Options::default().with_level(2).with_window(50_000), 3001),
+        (MIB + 300_000, indexed().with_level(3).with_block_size(100_000), usize::MAX),
+        (60_000, indexed().with_level(9).with_block_size(256), 1000),
     ];
     parts.extend(Method::ALL.iter().map(|&method| (20_000, indexed().with_method(method), 3000)));
     let (mut plain, mut coded, mut edges) = (Vec::new(), Vec::new(), Vec::new());
@@ -127,13 +138,68 @@ fn seeks_are_relative_to_the_data_and_refuse_a_negative_position() {
 }
 
 #[test]
-fn a_seek_reads_about_one_block_with_or_without_an_index() {
-    let plain = data(2, 8 * MIB);
-    for options in [indexed(), Options::default()] {
-        let coded = frame(&plain, options, usize::MAX);
+fn a_seek_without_an_index_reads_headers_and_the_blocks_that_it_needs() {
+    let plain = data(2, 6 * MIB);
+    // The target lies 805,696 bytes into its span, and a byte takes at most five bits.
+    for (level, most) in [(1, 40_000), (2, 600_000)] {
+        let coded = frame(&plain, Options::default().with_level(level), usize::MAX);
         let mut decoder = open(&coded, usize::MAX);
         assert_eq!(range(&mut decoder, 5_000_000, 4096).unwrap(), clip(&plain, 5_000_000, 4096));
-        assert!(decoder.get_ref().read < 40_000, "{}", decoder.get_ref().read);
+        assert!(decoder.get_ref().read < most, "{}", decoder.get_ref().read);
+    }
+}
+
+#[test]
+fn a_seek_with_an_index_takes_a_few_requests_wherever_it_lands() {
+    let mut plain = vec![0; 5 * MIB];
+    fastrand::Rng::with_seed(10).fill(&mut plain);
+    for level in [1, 2] {
+        let coded = frame(&plain, indexed().with_level(level), usize::MAX);
+        for offset in (0..plain.len()).step_by(MIB / 8).flat_map(|edge| [edge, edge + 130_000]) {
+            let mut decoder = open(&coded, usize::MAX);
+            assert_eq!(range(&mut decoder, offset, 4096).unwrap(), clip(&plain, offset, 4096));
+            let Metered { requests, read, .. } = *decoder.get_ref();
+            assert!(requests <= 4 && read < MIB + MIB / 2, "{offset}: {requests}, {read}");
+        }
+    }
+}
+
+#[test]
+fn a_seek_decodes_no_span_but_its_own() {
+    let plain = data(11, 4 * MIB);
+    let mut coded = frame(&plain, indexed().with_level(2), usize::MAX);
+    // The spans are about equally long, and their blocks' headers take little of them.
+    let len = coded.len();
+    for span in [0, 1, 3] {
+        coded[len / 4 * span + 9000] ^= 1;
+    }
+    for offset in [2 * MIB, 2 * MIB + MIB / 2, 3 * MIB - 4096] {
+        let found = range(&mut open(&coded, usize::MAX), offset, 4096);
+        assert_eq!(found.unwrap(), clip(&plain, offset, 4096));
+    }
+    assert!(range(&mut open(&coded, usize::MAX), 2 * MIB - 1, 1).is_err());
+}
+
+#[test]
+fn zeros_after_the_last_frame_are_passed_over_on_request() {
+    let accepting = DecodeOptions::default().with_trailing_zeros(true);
+    let plain = data(12, 2000);
+    // Here the frame's own last byte is a zero.
+    let len = (0..plain.len()).find(|&len| compress(&plain[..len]).ends_with(&[0])).unwrap();
+    for (plain, zeros) in [(&plain[..len], 0), (&plain[..len], 1), (&plain, 9), (&plain, 600_000)] {
+        let coded = [compress(b""), compress(plain), vec![0; zeros]].concat();
+        let mut decoder = HuffDecoder::with_options(Cursor::new(&coded), accepting);
+        assert_eq!(range(&mut decoder, 0, 5000).unwrap(), plain);
+        assert_eq!(decoder.seek(SeekFrom::End(0)).unwrap(), plain.len() as u64);
+        let listed = frames_with_options(Cursor::new(&coded), accepting);
+        assert_eq!(
+            listed.map(|f| f.unwrap().plain_len()).collect::<Vec<_>>(),
+            [plain.len() as u64, 0]
+        );
+        assert_eq!(range(&mut open(&coded, 99), 0, 5000).is_err(), zeros > 0);
+    }
+    for coded in [vec![0; 50], [&compress(&plain)[..99], &[0; 9000]].concat()] {
+        assert!(frames_with_options(Cursor::new(coded), accepting).next().unwrap().is_err());
     }
 }
 
@@ -147,8 +213,10 @@ fn a_seek_follows_the_chain_of_index_blocks() {
     }
     let mut coded = encoder.finish().unwrap();
     for number in [3, 511, 512, 513, 514, 519] {
-        let found = range(&mut open(&coded, usize::MAX), number * MIB - 1, 2).unwrap();
+        let mut decoder = open(&coded, usize::MAX);
+        let found = range(&mut decoder, number * MIB - 1, 2).unwrap();
         assert_eq!(found, [(number - 1) as u8, number as u8]);
+        assert!(decoder.get_ref().requests <= 5, "{number}: {}", decoder.get_ref().requests);
     }
     let index = last_index(coded.len(), 8);
     let link = u64::from_le_bytes(coded[index.start + 5..][..8].try_into().unwrap());
@@ -169,10 +237,14 @@ fn more_frames_than_are_remembered_are_all_reachable() {
 
 #[test]
 fn a_lying_index_or_end_never_gives_other_data() {
+    [1, 2].map(|level| indexed().with_level(level)).into_iter().for_each(assert_lies_fail);
+}
+
+fn assert_lies_fail(options: Options) {
     let plain = data(4, 5 * MIB);
     let (head, tail) = plain.split_at(3 * MIB + 200_000);
-    let first = frame(head, indexed(), usize::MAX);
-    let honest = [first.clone(), frame(tail, indexed(), usize::MAX)].concat();
+    let first = frame(head, options, usize::MAX);
+    let honest = [first.clone(), frame(tail, options, usize::MAX)].concat();
     let (index, end) = (last_index(first.len(), 3), first.len() - END_LEN..first.len());
     let last_end = honest.len() - END_LEN..honest.len();
     let mut lies = vec![vec![(last_end.clone(), 8, first.len() as i64)]];
@@ -247,11 +319,12 @@ fn every_cut_is_an_unexpected_end() {
 
 #[test]
 fn the_limits_hold_after_a_jump() {
-    let coded = frame(&data(8, 2 * MIB), indexed(), usize::MAX);
-    let limits = DecodeOptions::default();
-    for limits in [limits.with_max_block_size(1024), limits.with_max_output(MIB as u64)] {
+    let coded = frame(&data(8, 3 * MIB), indexed().with_level(2), usize::MAX);
+    let all = DecodeOptions::default();
+    let output = all.with_max_output(2 * MIB as u64);
+    for limits in [all.with_max_block_size(1024), all.with_max_window(MIB - 1), output] {
         let mut decoder = HuffDecoder::with_options(Cursor::new(&coded), limits);
-        let error = range(&mut decoder, MIB + MIB / 2, 1).unwrap_err();
+        let error = range(&mut decoder, 2 * MIB + MIB / 2, 1).unwrap_err();
         assert!(error.to_string().contains("limit"), "{error}");
     }
 }
@@ -268,4 +341,13 @@ fn the_listing_gives_each_frame_last_first_and_names_another_format() {
     assert_eq!(listed, [(len, 40, 0, 32_768, false), (0, len, 5000, 512, true)]);
     let error = frames(Cursor::new(b"\x1F\x8B\x08")).next().unwrap().unwrap_err();
     assert!(error.to_string().contains("gzip"), "{error}");
+}
+
+#[test]
+fn the_listing_gives_each_frames_version_and_window() {
+    let level = Options::default().with_level(2);
+    let parts = [level.with_window(5000), Options::default(), level];
+    let coded = parts.map(|options| frame(b"data", options, 4)).concat();
+    let listed = frames(Cursor::new(coded)).map(Result::unwrap).map(|f| (f.version(), f.window()));
+    assert_eq!(listed.collect::<Vec<_>>(), [(2, MIB), (1, 0), (2, 5000)]);
 }

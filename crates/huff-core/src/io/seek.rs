@@ -8,13 +8,16 @@ use std::iter;
 
 use crate::DecodeOptions;
 pub use crate::seek::FrameInfo;
-use crate::seek::{Cache, Frames, Halt, Seeker};
+use crate::seek::{Cache, Frames, Halt, Padding, Seeker};
 
 /// Reads any part of the data in one or more frames, each block once it is verified.
 ///
-/// With an [index](crate::Options::with_index), a seek costs a few small reads and one block.
-/// Without one it skips by block headers, and where a method's blocks depend on each other it
-/// decodes from the frame's start.
+/// With an [index](crate::Options::with_index), a seek reads the stream's two ends once, 8 KiB of
+/// index for each 512 MiB after the target, and then about 1 MiB at most in one piece. Without one
+/// it skips by block headers, a read for each.
+///
+/// At level 1 it then decodes one block, and from level 2 the target's span of 1 MiB as far as the
+/// target. Where a method's blocks depend on each other, it decodes from the frame's start.
 ///
 /// A false index or end block gives an error, not other data: each offset is held against a block's
 /// checksum. Only a forgery that agrees with the checksums too gets past a reader that skips, by
@@ -124,11 +127,22 @@ impl<R: Read + Seek> Seek for HuffDecoder<R> {
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub fn frames<R: Read + Seek>(source: R) -> impl Iterator<Item = io::Result<FrameInfo>> {
+    frames_with_options(source, DecodeOptions::default())
+}
+
+/// As [`frames`], but passes over zeros after the last frame if `options` accept them. Nothing is
+/// decoded, so their limits do not apply.
+pub fn frames_with_options<R: Read + Seek>(
+    source: R,
+    options: DecodeOptions,
+) -> impl Iterator<Item = io::Result<FrameInfo>> {
+    let mut padding = Padding::new(options.trailing_zeros);
     let mut source = Source { inner: source, offset: None };
     let (mut frames, mut cache) = (Some(Frames::default()), Cache::default());
     iter::from_fn(move || {
         loop {
-            let served = match frames.as_mut()?.next(&mut cache) {
+            let rest = frames.as_mut()?;
+            let served = match padding.cut_off(&mut cache).and_then(|()| rest.next(&mut cache)) {
                 Ok(frame) => return frame.map(Ok),
                 Err(halt) => source.serve(halt, &mut cache),
             };

@@ -17,11 +17,18 @@ pub(super) struct Input<'a> {
     end: usize,
     offset: u64,
     exhausted: bool,
+    /// How many of the latest bytes read are zeros.
+    zeros: u64,
 }
 
 impl<'a> Input<'a> {
     pub fn new(reader: &'a mut dyn Read) -> Self {
-        Self { reader, buffer: Vec::new(), start: 0, end: 0, offset: 0, exhausted: false }
+        Self { reader, buffer: Vec::new(), start: 0, end: 0, offset: 0, exhausted: false, zeros: 0 }
+    }
+
+    /// Whether all of the input has been passed, and it was zeros from the offset `start` on.
+    pub fn ended_in_zeros_from(&self, start: u64) -> bool {
+        self.exhausted && self.start == self.end && self.offset - start <= self.zeros
     }
 
     pub fn offset(&self) -> u64 {
@@ -52,7 +59,12 @@ impl<'a> Input<'a> {
         }
         grow(&mut self.buffer, self.end + READ_LEN);
         match self.reader.read(&mut self.buffer[self.end..][..READ_LEN]) {
-            Ok(len) => (self.end, self.exhausted) = (self.end + len.min(READ_LEN), len == 0),
+            Ok(len) => {
+                let new = &self.buffer[self.end..][..len.min(READ_LEN)];
+                let zeros = new.iter().rev().take_while(|&&byte| byte == 0).count();
+                self.zeros = zeros as u64 + if zeros == new.len() { self.zeros } else { 0 };
+                (self.end, self.exhausted) = (self.end + new.len(), len == 0);
+            }
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
         }

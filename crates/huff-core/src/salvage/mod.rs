@@ -114,7 +114,8 @@ impl Salvager<'_> {
         loop {
             while self.follow()? {}
             let ended = self.input.peek(0, 1)?.is_empty();
-            if ended && self.frame.is_none() && self.last_header.is_some() {
+            let after_frame = self.frame.is_none() && self.last_header.is_some();
+            if ended && after_frame {
                 return Ok(());
             }
             let (start, written) = (self.input.offset(), self.written);
@@ -123,6 +124,9 @@ impl Salvager<'_> {
             let (zeros, exact) = if mended { (0, true) } else { Search::new(self)?.run(stuck)? };
             if self.last_header.is_none() {
                 return Err(refusal.into());
+            }
+            if after_frame && self.limits.trailing_zeros && self.input.ended_in_zeros_from(start) {
+                return Ok(());
             }
             self.write_zeros(zeros)?;
             let (compressed, plain) = (start..self.input.offset(), written..written + zeros);
@@ -173,7 +177,7 @@ impl Salvager<'_> {
         Ok(false)
     }
 
-    /// Writes the data of the block that comes next in the input, if with `header` it passes its check.
+    /// Writes the data of the next block in the input, if with `header` it passes its check.
     fn take_block(&mut self, sequence: &Sequence, header: BlockHeader) -> io::Result<bool> {
         let Ok(block) = &sequence.block(header, self.input.offset()) else { return Ok(false) };
         let (block_len, plain_len) = (block.header.block_len(), block.header.plain_len);

@@ -18,7 +18,8 @@ use crate::options::{MAX_BLOCK_SIZE, SPAN_LEN};
 /// for blocks that were deleted. Without a limit, a few forged bytes could fill any disk.
 pub(super) const MAX_DELETED: u64 = 1 << 30;
 const MIN_BLOCK_LEN: u64 = (BASE_LEN + 1 + check::LEN) as u64;
-/// A block with no witness may lie this many full blocks or spans on. Chance gives that once in 2^26.
+/// A block with no witness may lie this many full blocks or spans on. Chance gives that once in
+/// 2^26.
 const MAX_LONE_BLOCKS: u64 = 64;
 /// How many empty blocks may precede a block that is found.
 const MAX_EMPTY_BLOCKS: u64 = 64;

@@ -1,9 +1,13 @@
-//! The run of compressed bytes that is in memory, and the request for the next one.
+//! The compressed bytes that are in memory, and the request for more.
 
 use std::fmt;
 
 use crate::Error;
 use crate::block::grow;
+use crate::frame::{end, header, index};
+
+/// The most that a frame's last index block and its end block take.
+pub(super) const TAIL_LEN: usize = index::block_len(index::MAX_ENTRIES) + end::LEN;
 
 /// Why a step stopped short.
 #[derive(Debug)]
@@ -31,6 +35,8 @@ pub struct Cache {
     bytes: Vec<u8>,
     filled: usize,
     wanted: usize,
+    /// Bytes that stay whatever else is fetched, each with their offset.
+    pinned: Vec<(u64, Vec<u8>)>,
 }
 
 impl Cache {
@@ -62,17 +68,49 @@ impl Cache {
         self.stream_len.ok_or(Halt::Fetch)
     }
 
+    /// Gives up the rest of the latest request, which the source may be unable to answer.
+    pub(super) fn drop_request(&mut self) {
+        self.wanted = self.filled;
+    }
+
+    /// Fetches the stream's two ends for good. Every jump needs them, and more than once.
+    pub(super) fn pin_ends(&mut self) -> Result<(), Halt> {
+        let tail = self.stream_len()?.saturating_sub(TAIL_LEN as u64);
+        while let Some(&(offset, len)) = [(tail, TAIL_LEN), (0, header::LEN)].get(self.pinned.len())
+        {
+            let bytes = self.up_to(offset, len, 0)?.to_vec();
+            self.pinned.push((offset, bytes));
+        }
+        Ok(())
+    }
+
     /// The `len` bytes at `offset`. If they must be fetched, so are up to `ahead` more.
     pub(super) fn get(&mut self, offset: u64, len: usize, ahead: usize) -> Result<&[u8], Halt> {
         let stream_len = self.stream_len()?;
         let Some(left) = stream_len.checked_sub(offset).filter(|&left| left >= len as u64) else {
             return Err(Error::UnexpectedEof { offset: stream_len }.into());
         };
+        if len == 0 {
+            return Ok(&[]);
+        }
+        let within = |start: u64, held: usize| {
+            let skip = usize::try_from(offset.checked_sub(start)?).ok()?;
+            Some(skip..skip.checked_add(len)?).filter(|range| range.end <= held)
+        };
+        if let Some(range) = within(self.start, self.filled) {
+            return Ok(&self.bytes[range]);
+        }
+        for (start, bytes) in &self.pinned {
+            if let Some(range) = within(*start, bytes.len()) {
+                return Ok(&bytes[range]);
+            }
+        }
+        // A source that answers in pieces goes on with its answer, which spares it a seek.
+        if within(self.start, self.wanted).is_some() {
+            return Err(Halt::Fetch);
+        }
         let skip = offset.checked_sub(self.start).filter(|&skip| skip <= self.filled as u64);
         let skip = skip.map_or(self.filled, |skip| skip as usize);
-        if skip + len <= self.filled {
-            return Ok(&self.bytes[skip..][..len]);
-        }
         if skip > 0 {
             self.bytes.copy_within(skip..self.filled, 0);
         }

@@ -142,6 +142,7 @@ pub(super) struct Catalog {
 impl Catalog {
     /// Walks the frames that it has not seen yet.
     pub fn complete(&mut self, cache: &mut Cache) -> Result<(), Halt> {
+        cache.pin_ends()?;
         loop {
             let Some(frame) = self.frames.next(cache)? else { return Ok(()) };
             let offset = frame.start + frame.end.coded_len;

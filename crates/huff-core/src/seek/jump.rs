@@ -34,13 +34,14 @@ impl Jump {
         Self { target, rest: None, offset: 0, found: None, audit: None }
     }
 
+    /// Gives the spot, and an offset in the stream by which the target's block should have ended.
     /// Gives `None` if the data ends before the target.
     pub fn run(
         &mut self,
         cache: &mut Cache,
         catalog: &mut Catalog,
         blocks: &mut Blocks,
-    ) -> Result<Option<Spot>, Halt> {
+    ) -> Result<Option<(Spot, u64)>, Halt> {
         catalog.complete(cache)?;
         let (frames, plain_end) = self.rest.get_or_insert_with(|| {
             let (offset, plain_end) = catalog.boundary_after(self.target);
@@ -71,7 +72,8 @@ impl Jump {
             return Ok(None);
         };
         catalog.audited = catalog.audited.max(frame.start);
-        Ok(Some(Spot::in_frame(frame, *plain_start, lookup.run(cache)?)))
+        let spot = Spot::in_frame(frame, *plain_start, lookup.run(cache)?);
+        Ok(Some((spot, lookup.bound())))
     }
 }
 
@@ -105,7 +107,7 @@ impl Audit {
                     self.stage = match entry {
                         Some(_) => {
                             let last_byte = plain_start + frame.end.plain_len - 1;
-                            Stage::LastBlock(Reach::new(spot, last_byte))
+                            Stage::LastBlock(Reach::new(spot, last_byte, lookup.bound()))
                         }
                         None => Stage::ToEnd(spot),
                     };

@@ -10,6 +10,9 @@ use crate::frame::{end, header};
 #[derive(Debug)]
 pub(super) struct Lookup {
     frame: FrameInfo,
+    target: u64,
+    /// An offset in the frame by which the target's block has ended.
+    bound: u64,
     /// The last plain offset that an entry may have, if any entry will do.
     latest: Option<u64>,
     /// The offset in the frame and the length of the index block to read next.
@@ -23,7 +26,12 @@ impl Lookup {
         let latest = target.checked_sub(frame.header.block_size as u64).filter(|&latest| {
             frame.header.indexed && latest.min(frame.end.plain_len) >= index::SPACING
         });
-        Self { frame, latest, block: None }
+        Self { frame, target, bound: frame.end.coded_len, latest, block: None }
+    }
+
+    /// An offset in the stream by which the target's block has ended, as far as the index says.
+    pub fn bound(&self) -> u64 {
+        self.frame.start + self.bound
     }
 
     /// Gives `None` where the frame's start is the place.
@@ -42,6 +50,9 @@ impl Lookup {
             };
             let block = IndexBlock::parse(cache.get(start + offset, len, 0)?);
             let block = block.ok_or_else(|| lie(offset))?;
+            if let Some(after) = block.entries().find(|entry| entry.plain_offset > self.target) {
+                self.bound = self.bound.min(after.coded_offset);
+            }
             if let Some(entry) = block.entries().rfind(|entry| entry.plain_offset <= latest) {
                 let inside = (header::LEN as u64..offset).contains(&entry.coded_offset);
                 return if inside { Ok(Some(entry)) } else { Err(lie(offset)) };

@@ -4,6 +4,9 @@
 //! frame's index (`lookup`), and skips by block headers from there (`walk`). End and index blocks
 //! only say where to look: `jump` holds each claim against a block's own check.
 //!
+//! Each fetch may be a paid round trip. So the stream's ends are read once, and the way from an
+//! index entry to the target is read in one piece.
+//!
 //! Any step may stop with [`Halt::Fetch`]. It changes no state before it has its bytes, so the
 //! caller fills the [`Cache`] and calls again.
 
@@ -11,6 +14,7 @@ mod cache;
 mod frames;
 mod jump;
 mod lookup;
+mod padding;
 mod walk;
 
 use std::io::{self, SeekFrom};
@@ -18,6 +22,7 @@ use std::io::{self, SeekFrom};
 pub use cache::{Cache, Halt};
 pub use frames::FrameInfo;
 pub(crate) use frames::Frames;
+pub(crate) use padding::Padding;
 
 use crate::frame::index;
 use crate::{DecodeOptions, Error};
@@ -27,7 +32,7 @@ use walk::{Blocks, Reach, Spot};
 
 /// Up to this far ahead, skipping by block headers is as quick as a jump.
 const NEAR: u64 = index::SPACING;
-const MAX_READ_AHEAD: usize = 256 << 10;
+const MAX_READ_AHEAD: usize = 1 << 20;
 
 /// The state of a seeking decoder. Its adapter fills [`cache`](Self::cache) on demand.
 #[derive(Debug)]
@@ -35,6 +40,7 @@ pub struct Seeker {
     /// The compressed bytes in reach.
     pub cache: Cache,
     position: u64,
+    padding: Padding,
     catalog: Catalog,
     blocks: Blocks,
     /// The work under way, and the plain offset that it is for.
@@ -54,6 +60,7 @@ impl Seeker {
         Self {
             cache: Cache::default(),
             position: 0,
+            padding: Padding::new(limits.trailing_zeros),
             catalog: Catalog::default(),
             blocks: Blocks::new(limits),
             task: None,
@@ -82,6 +89,7 @@ impl Seeker {
             return Ok(Err(io::Error::new(io::ErrorKind::InvalidInput, cause)));
         };
         (self.position, self.failure) = (position, None);
+        self.cache.drop_request();
         Ok(Ok(position))
     }
 
@@ -120,6 +128,7 @@ impl Seeker {
     }
 
     fn work(&mut self, target: u64) -> Result<(), Halt> {
+        self.padding.cut_off(&mut self.cache)?;
         self.task.take_if(|(old_target, _)| *old_target != target);
         let (_, task) = self.task.get_or_insert_with(|| {
             let from = self.blocks.after.unwrap_or_default();
@@ -129,7 +138,7 @@ impl Seeker {
                 _ => 0,
             };
             match distance {
-                Some(..NEAR) => (target, Task::Reach(Reach::new(from, target))),
+                Some(..NEAR) => (target, Task::Reach(Reach::new(from, target, u64::MAX))),
                 _ => (target, Task::Jump(Box::new(Jump::new(target)))),
             }
         });
@@ -137,12 +146,12 @@ impl Seeker {
             match task {
                 Task::Jump(jump) => {
                     let landing = jump.run(&mut self.cache, &mut self.catalog, &mut self.blocks)?;
-                    let Some(landing) = landing else { return Ok(()) };
+                    let Some((landing, bound)) = landing else { return Ok(()) };
                     let is_nearer = |spot: &Spot| {
                         (landing.plain_offset()..=target).contains(&spot.plain_offset())
                     };
                     let from = self.blocks.after.filter(is_nearer).unwrap_or(landing);
-                    *task = Task::Reach(Reach::new(from, target));
+                    *task = Task::Reach(Reach::new(from, target, bound));
                 }
                 Task::Reach(reach) => {
                     let after = reach.run(&mut self.cache, &mut self.blocks)?;

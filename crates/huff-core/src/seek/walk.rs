@@ -7,13 +7,18 @@ use crate::frame::block_decoder::BlockDecoder;
 use crate::frame::block_header::{self, BlockHeader, Content, Parsed};
 use crate::frame::end::{self, End};
 use crate::frame::header::{self, Header};
-use crate::frame::index::Entry;
+use crate::frame::index::{self, Entry};
 use crate::frame::sequence::{Block, Sequence};
 use crate::{DecodeOptions, Error};
 
 /// After a block shorter than this, reading through the next few beats a read per header.
 const SMALL_BLOCK: usize = 1024;
-const SMALL_BLOCK_READ_AHEAD: usize = 16 << 10;
+const SMALL_BLOCK_READ_AHEAD: u64 = 16 << 10;
+/// Up to this many plain bytes are read through on the way to a target, in place of a read per
+/// header. No target lies further from its index entry, unless blocks are larger than 1 MiB.
+const READ_THROUGH: u64 = 2 * index::SPACING;
+/// Room for the framing of that many bytes, should they be stored.
+const FRAMING: u64 = 4 << 10;
 /// A pause follows the block that takes the plain bytes decoded since the last one to this.
 const TURN: usize = 256 << 10;
 /// What passing an item counts as in a turn, in plain bytes.
@@ -28,7 +33,8 @@ pub(super) struct Spot {
     plain_start: u64,
     /// `None` between frames.
     sequence: Option<Sequence>,
-    read_ahead: usize,
+    /// The offset that the walk is expected to reach. A fetch goes that far.
+    horizon: u64,
 }
 
 /// What a [`Spot`] has moved past.
@@ -48,8 +54,13 @@ impl Spot {
             frame_start: frame.start,
             plain_start,
             sequence: entry.map(|entry| Sequence::at(frame.header, entry.plain_offset)),
-            read_ahead: 0,
+            horizon: 0,
         }
+    }
+
+    /// How much to fetch for the way from `offset` on.
+    fn ahead_of(&self, offset: u64) -> usize {
+        self.horizon.saturating_sub(offset).min(READ_THROUGH + FRAMING) as usize
     }
 
     /// The offset in the data of all frames.
@@ -60,13 +71,14 @@ impl Spot {
     /// Moves past one item. Of a block it reads only the header.
     fn step(&mut self, cache: &mut Cache, limits: &DecodeOptions) -> Result<Passed, Halt> {
         let (offset, plain_offset) = (self.offset, self.plain_offset());
+        let ahead = self.ahead_of(offset);
         let stream_len = cache.stream_len()?;
         let cut = || Error::UnexpectedEof { offset: stream_len };
         let Some(sequence) = &mut self.sequence else {
             if offset == stream_len && offset > 0 {
                 return Ok(Passed::Nothing);
             }
-            let bytes = cache.up_to(offset, header::LEN, block_header::MAX_LEN)?;
+            let bytes = cache.up_to(offset, header::LEN, ahead + block_header::MAX_LEN)?;
             let frame = Header::parse(bytes, offset)?.ok_or_else(cut)?;
             frame.admit(limits, offset)?;
             (self.frame_start, self.offset) = (offset, offset + header::LEN as u64);
@@ -75,7 +87,7 @@ impl Spot {
         };
         let frame = sequence.header;
         frame.admit(limits, self.frame_start)?;
-        let bytes = cache.up_to(offset, block_header::MAX_LEN, self.read_ahead)?;
+        let bytes = cache.up_to(offset, block_header::MAX_LEN, ahead)?;
         let Parsed::Done(header) = BlockHeader::parse(bytes, &frame, offset)? else {
             return Err(cut().into());
         };
@@ -100,7 +112,9 @@ impl Spot {
             }
         };
         self.offset = next;
-        self.read_ahead = if header.block_len() < SMALL_BLOCK { SMALL_BLOCK_READ_AHEAD } else { 0 };
+        if header.block_len() < SMALL_BLOCK {
+            self.horizon = self.horizon.max(next.saturating_add(SMALL_BLOCK_READ_AHEAD));
+        }
         Ok(passed)
     }
 }
@@ -140,8 +154,9 @@ impl Blocks {
         skip.map_or(&[], |skip| &self.decoder.latest()[skip as usize..])
     }
 
-    fn decode(&mut self, block: &Block, cache: &mut Cache) -> Result<(), Halt> {
-        let ahead = self.read_ahead + block_header::MAX_LEN;
+    /// Decodes the block that the spot `after` has just passed.
+    fn decode(&mut self, block: &Block, after: &Spot, cache: &mut Cache) -> Result<(), Halt> {
+        let ahead = self.read_ahead.max(after.ahead_of(after.offset)) + block_header::MAX_LEN;
         let bytes = cache.get(block.offset, block.header.block_len(), ahead)?;
         self.after = None;
         self.spent += block.header.plain_len;
@@ -160,7 +175,12 @@ pub(super) struct Reach {
 }
 
 impl Reach {
-    pub fn new(from: Spot, target: u64) -> Self {
+    /// The target's block should end by the offset `bound` in the stream.
+    pub fn new(mut from: Spot, target: u64, bound: u64) -> Self {
+        if let distance @ 1..=READ_THROUGH = target.saturating_sub(from.plain_offset()) {
+            let block_size = from.sequence.map_or(0, |sequence| sequence.header.block_size as u64);
+            from.horizon = from.offset.saturating_add(distance + block_size + FRAMING).min(bound);
+        }
         Self { target, scout: from, decoded: from }
     }
 
@@ -174,10 +194,11 @@ impl Reach {
                 _ => {}
             }
         }
+        self.decoded.horizon = self.decoded.horizon.max(self.scout.offset);
         while self.decoded.plain_offset() <= self.target {
             let mut spot = self.decoded;
             match blocks.step(&mut spot, cache)? {
-                Passed::Block(block) => blocks.decode(&block, cache)?,
+                Passed::Block(block) => blocks.decode(&block, &spot, cache)?,
                 // The scout got further, so the source has changed.
                 Passed::Nothing => return Err(Error::UnexpectedEof { offset: spot.offset }.into()),
                 _ => {}
