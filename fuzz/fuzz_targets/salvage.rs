@@ -3,7 +3,7 @@
 #![no_main]
 
 use huff_core::io::{Loss, salvage};
-use huff_fuzz::{Dice, Plan, damage, decode_in_steps, limits, seal};
+use huff_fuzz::{Dice, Plan, Scale, damage, decode_in_steps, limits, seal};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut dice = Dice(input);
@@ -36,7 +36,7 @@ fn forged(coded: &[u8]) {
 fn damaged(dice: &mut Dice) {
     let harm_len = dice.below(16);
     let harm = Dice(dice.bytes(harm_len));
-    let plan = Plan::new(dice);
+    let plan = Plan::new(dice, Scale::Spans);
     let whole = plan.encode(usize::MAX, 0);
     let mut coded = whole.clone();
     damage(&mut coded, harm);

@@ -5,7 +5,7 @@
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use huff_core::io::seek::{HuffDecoder, frames};
-use huff_fuzz::{Dice, Plan, damage, decode_in_steps, limits, seal};
+use huff_fuzz::{Dice, Plan, Scale, damage, decode_in_steps, limits, seal};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut dice = Dice(input);
@@ -19,7 +19,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     let harm_len = dice.below(8);
     let harm = dice.bytes(harm_len);
-    let plan = Plan::new(&mut dice);
+    let plan = Plan::new(&mut dice, Scale::Spans);
     let mut coded = plan.encode(usize::MAX, 0);
     let whole_len = coded.len();
     damage(&mut coded, Dice(harm));

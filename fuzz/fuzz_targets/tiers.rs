@@ -2,12 +2,12 @@
 
 #![no_main]
 
-use huff_fuzz::{Dice, Plan, damage, decode_exactly, decode_in_steps, on_every_tier, seal};
+use huff_fuzz::{Dice, Plan, Scale, damage, decode_exactly, decode_in_steps, on_every_tier, seal};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut dice = Dice(input);
     let harm = Dice(dice.bytes(6));
-    let plan = Plan::new(&mut dice);
+    let plan = Plan::new(&mut dice, Scale::Large);
     let mut coded = on_every_tier(|| plan.encode(usize::MAX, 0));
     assert!(on_every_tier(|| decode_exactly(&coded, plan.plain.len())).unwrap() == plan.plain);
     damage(&mut coded, harm);

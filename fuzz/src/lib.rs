@@ -1,15 +1,17 @@
 //! What the fuzz targets share. `run.sh` builds and runs them.
 
-mod batches;
+mod content;
 mod damage;
 mod dice;
+#[path = "../../crates/huff-core/tests/coding/jobs.rs"]
+mod jobs;
 mod plan;
 mod seal;
 
-pub use batches::in_batches;
 pub use damage::damage;
 pub use dice::Dice;
-pub use plan::Plan;
+pub use jobs::in_batches;
+pub use plan::{Plan, Scale};
 pub use seal::{CRC32C, seal};
 
 use huff_core::internal::batch::DecodeSplitter;
@@ -59,7 +61,8 @@ pub fn decode_every_way(coded: &[u8], control: u8) {
     with_tier(TIERS[usize::from(control) % TIERS.len()], || {
         let step = 1 + usize::from(control).pow(2);
         let (plain, result) = decode_in_steps(coded, step);
-        let (batched, outcome) = in_batches(DecodeSplitter::from(limits()), coded, step);
+        let pieces = coded.chunks(7 * step);
+        let (batched, outcome) = in_batches(DecodeSplitter::from(limits()), pieces, step);
         assert!(batched == plain, "the parallel decoder releases other data");
         assert_same_end(&result, &outcome);
         match result {

@@ -1,10 +1,37 @@
 //! Options, data and flush points, grown from a few bytes of the fuzzer's input.
 
+use std::mem::replace;
+
 use huff_core::{Encoder, Filter, Method, Options};
 
-use crate::Dice;
+use crate::content::grow;
+use crate::{CRC32C, Dice};
 
-const MAX_PIECES: usize = 12;
+const MAX_PIECES: usize = 24;
+const SPAN: usize = 1 << 20;
+
+/// How much data a plan may have.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scale {
+    /// A few KiB, in blocks that are small enough to fill.
+    Small,
+    /// Enough for several tiles, and for a block of the default size.
+    Large,
+    /// That, and long runs that lead to the end of a span.
+    Spans,
+}
+
+impl Scale {
+    /// Mostly small. It goes by a hash, since the fuzzer would learn any plain choice of the slow
+    /// scales, for the coverage that they bring.
+    pub fn by_chance(input: &[u8]) -> Self {
+        match CRC32C.checksum(input) % 256 {
+            0 => Self::Spans,
+            1..8 => Self::Large,
+            _ => Self::Small,
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 enum Cut {
@@ -24,35 +51,37 @@ pub struct Plan {
 
 impl Plan {
     /// Takes all that is left of `dice`.
-    pub fn new(dice: &mut Dice) -> Self {
-        // The default method has most of the code, and all of the kernels.
-        let method = Method::ALL.get(dice.below(16)).copied().unwrap_or_default();
-        let mut options = Options::default()
-            .with_method(method)
-            .with_block_size(256 + dice.magnitude(17))
-            .with_index(dice.byte() % 2 == 1);
-        match method {
-            Method::Blockwise => options = options.with_filter(dice.pick(Filter::ALL)),
-            Method::Window => options = options.with_window(1 + dice.magnitude(20)),
-            _ => {}
+    pub fn new(dice: &mut Dice, scale: Scale) -> Self {
+        let (bits, mut budget) = if scale == Scale::Small { (12, 6000) } else { (17, 150_000) };
+        let (options, fast) = options(dice, bits);
+        if !fast {
+            budget /= 8;
         }
-        let fast = matches!(method, Method::Blockwise | Method::Static | Method::ShannonFano);
-        let budget = if fast { 150_000 } else { 70_000 };
-
         let (mut plain, mut cuts) = (Vec::new(), Vec::new());
-        while !dice.0.is_empty() && cuts.len() < MAX_PIECES && plain.len() < 2 << 20 {
-            let (shape, len) = (dice.byte(), dice.magnitude(17));
+        while !dice.0.is_empty() && cuts.len() < MAX_PIECES && budget > 0 {
+            let (shape, len) = (dice.byte(), dice.magnitude(bits));
             let cut = dice.pick(&[Cut::None, Cut::Flush, Cut::Flush, Cut::Message, Cut::Frame]);
-            if shape == 0xFF && fast && options.block_size() >= 8192 {
-                // The cheapest way past an index entry.
-                plain.resize(plain.len() + (1 << 20) - 4096 + len % 8192, dice.byte());
+            let spans = plain.len().div_ceil(SPAN).max(1);
+            let may_leap = scale == Scale::Spans && fast && options.block_size() >= 8192;
+            if shape >= 0xF0 && may_leap && spans <= 2 {
+                // The cheapest way to about a span's end, and so to an index entry.
+                let end = spans * SPAN - 4096 + len % 8192;
+                plain.resize(end.max(plain.len()), dice.byte());
             } else {
-                let room = budget - (plain.len() % (1 << 20)).min(budget);
-                grow(&mut plain, shape, len.min(room), dice);
+                grow(&mut plain, shape, len.min(budget), dice);
+                budget -= len.min(budget);
             }
             cuts.push((plain.len(), cut));
         }
         Self { options, plain, cuts }
+    }
+
+    /// Makes every cut a flush, and gives the pieces between them.
+    pub fn flush_at_cuts(&mut self) -> Vec<Vec<u8>> {
+        self.cuts.iter_mut().for_each(|(_, cut)| *cut = Cut::Flush);
+        let mut start = 0;
+        let piece = |&(end, _): &(usize, Cut)| self.plain[replace(&mut start, end)..end].to_vec();
+        self.cuts.iter().map(piece).collect()
     }
 
     /// The stream, from writes of at most `step` bytes into an output of `room` bytes.
@@ -83,30 +112,25 @@ impl Plan {
     }
 }
 
-/// Appends up to `len` bytes: the input's own, or a long stretch that a few of them describe.
-fn grow(plain: &mut Vec<u8>, shape: u8, len: usize, dice: &mut Dice) {
-    if shape.is_multiple_of(6) {
-        return plain.extend_from_slice(dice.bytes(len));
+/// Options with blocks of up to about `2^bits` bytes, and whether they code at a fair speed.
+fn options(dice: &mut Dice, bits: usize) -> (Options, bool) {
+    // The levels and the default method have most of the code, and all of the kernels.
+    let choice = dice.below(32);
+    let method = Method::ALL.get(choice).copied().unwrap_or_default();
+    let block_size = 256 + dice.pick(&[0, 1, 2, 8]) * (1 << bits) / 8 + dice.magnitude(bits);
+    let mut options = Options::default()
+        .with_method(method)
+        .with_block_size(block_size)
+        .with_index(dice.byte() % 2 == 1);
+    if choice >= 12 {
+        let level = dice.pick(&[2, 2, 2, 3, 3, 4, 5, 6, 7, 8, 9]);
+        let window = (1024 + dice.magnitude(bits + 4)).min(SPAN);
+        let filter = Filter::ALL.get(dice.below(32)).copied().unwrap_or_default();
+        options = options.with_level(level).with_window(window).with_filter(filter);
+    } else if method == Method::Blockwise {
+        options = options.with_filter(dice.pick(Filter::ALL));
+    } else if method == Method::Window {
+        options = options.with_window(1 + dice.magnitude(20));
     }
-    let (first, spread) = (dice.byte(), u32::from(dice.byte()) + 1);
-    let sample_len = dice.below(32);
-    let sample = [&[first], dice.bytes(sample_len)].concat();
-    let (mut state, mut level) = (u64::from(shape), u64::from(first) << 56);
-    let (width, end) = (1 << (shape >> 6), plain.len() + len);
-    while plain.len() < end {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        let random = (state >> 32) as u32;
-        let rank = random.leading_zeros() as usize;
-        match shape % 6 {
-            1 => plain.extend_from_slice(&sample),
-            2 => plain.push(sample[rank % sample.len()]),
-            3 => plain.push(first.wrapping_add(((random % spread) >> (rank % 8)) as u8)),
-            4 => plain.push(if rank > sample.len() % 8 { (random % spread) as u8 } else { first }),
-            _ => {
-                level = level.wrapping_add((random % spread).into()).wrapping_sub(3);
-                plain.extend_from_slice(&level.to_le_bytes()[..width]);
-            }
-        }
-    }
-    plain.truncate(end);
+    (options, matches!(method, Method::Blockwise | Method::Static | Method::ShannonFano))
 }

@@ -29,7 +29,8 @@ fn seal_field(rest: &mut &mut [u8], len: usize) -> Option<usize> {
 
 fn seal_frame(rest: &mut &mut [u8]) -> Option<()> {
     let (header, check) = rest.split_off_mut(..15)?.split_at_mut(13);
-    header[..5].copy_from_slice(b"\xF5HUF\x01");
+    let has_spans = header[4] == 2;
+    header[..5].copy_from_slice(if has_spans { b"\xF5HUF\x02" } else { b"\xF5HUF\x01" });
     check.copy_from_slice(&CRC16.checksum(header).to_le_bytes());
     let block_size = little_endian(&header[7..10]) + 1;
 
@@ -46,12 +47,12 @@ fn seal_frame(rest: &mut &mut [u8]) -> Option<()> {
         let (body, check) = rest.split_off_mut(..body_len + 4)?.split_at_mut(body_len);
         let position = (offset + 16_777_259 * empties) % ((1 << 32) - 5);
         let stamp = (position as u32).wrapping_mul(0x9E37_79B1);
+        let covered = if has_spans && plain_len < block_size { &*body } else { &[] };
+        let of_data = |plain: &[u8]| Some(CRC32C.checksum(&[covered, plain].concat()) ^ stamp);
         let crc = match (kind, &*body) {
-            (1 | 13, _) => Some(CRC32C.checksum(body) ^ stamp),
+            (1 | 13, _) => of_data(body),
             // A longer run would cost more to sum here than to decode.
-            (2, &[byte]) if plain_len < 4096 => {
-                Some(CRC32C.checksum(&vec![byte; plain_len]) ^ stamp)
-            }
+            (2, &[byte]) if plain_len < 4096 => of_data(&vec![byte; plain_len]),
             (14 | 15, _) => Some(CRC32C.checksum(body)),
             _ => None,
         };

@@ -1,18 +1,22 @@
-//! The promise that the one-shot coders allocate nothing once they are warm.
+//! The promises about memory on sound streams: warm one-shot coders allocate nothing, and streaming
+//! ones give back what a burst took.
 
-use huff_core::{Compressor, Decompressor, Filter, Method, Options, max_compressed_len};
+use huff_core::{
+    Compressor, Decoder, Decompressor, Encoder, Filter, Method, Options, max_compressed_len,
+};
 
 use crate::changes::{numbers, text};
 use crate::memory::measure;
 
 #[test]
-fn warm_coders_allocate_nothing_under_any_method_or_filter() {
+fn warm_coders_allocate_nothing_under_any_method_filter_or_level() {
     let inputs = [text(70_000), numbers(70_000), text(300), vec![0; 40_000], Vec::new()];
     let methods = Method::ALL.iter().map(|&method| Options::default().with_method(method));
     let filters = Filter::ALL.iter().map(|&filter| Options::default().with_filter(filter));
+    let levels = (2..=9).map(|level| Options::default().with_level(level));
     let (mut coded, mut restored) = (vec![0; max_compressed_len(70_000)], vec![0; 70_000]);
     let mut allocating = Vec::new();
-    for options in methods.chain(filters) {
+    for options in methods.chain(filters).chain(levels) {
         let (mut compressor, mut decompressor) =
             (Compressor::new(options), Decompressor::default());
         let mut round = || {
@@ -32,4 +36,39 @@ fn warm_coders_allocate_nothing_under_any_method_or_filter() {
         }
     }
     assert!(allocating.is_empty(), "{allocating:#?}");
+}
+
+/// What an encoder and its decoder hold once they have passed `messages`, in packets.
+fn held_after(messages: &[&[u8]], options: Options) -> usize {
+    let (_pair, usage) = measure(|| {
+        let (mut encoder, mut decoder) = (Encoder::new(options), Decoder::default());
+        for mut message in messages.iter().copied() {
+            while !message.is_empty() {
+                message = &message[encoder.encode(message, &mut []).unwrap().read..];
+                if message.is_empty() {
+                    encoder.flush().unwrap();
+                }
+                while let Some(packet) = encoder.pending().chunks(1500).next() {
+                    let read = decoder.decode(packet, &mut []).unwrap().read;
+                    encoder.consume(read);
+                    decoder.consume(usize::MAX);
+                }
+            }
+        }
+        assert_eq!(decoder.total_out(), encoder.total_in());
+        (encoder, decoder)
+    });
+    usage.held
+}
+
+#[test]
+fn a_bursts_memory_is_given_back_after_a_few_small_messages() {
+    let (burst, small) = ([text(300_000), numbers(300_000)].concat(), text(200));
+    let messages = [&burst[..], &small, &small, &small, &small, &small];
+    let connection = Options::default().with_level(2).with_window(64 << 10);
+    for (options, at_first, at_rest) in [(Options::default(), 16, 16), (connection, 64, 256)] {
+        let [busy, first, rest] = [0..1, 1..6, 0..6].map(|n| held_after(&messages[n], options));
+        assert!(first <= at_first << 10 && rest <= at_rest << 10, "{first}, {rest}: {options:?}");
+        assert!(busy > rest + (64 << 10), "{busy}, {rest}: {options:?}");
+    }
 }

@@ -63,6 +63,11 @@ impl Frame {
         Self::with_header(1, BLOCKWISE, 1, block_size, 0)
     }
 
+    /// A frame of version 2, with the largest window.
+    pub fn in_spans(block_size: usize) -> Self {
+        Self::with_header(2, BLOCKWISE, 0, block_size, MIB)
+    }
+
     pub fn with_header(version: u8, method: u8, flags: u8, size: usize, window: usize) -> Self {
         let mut bytes = vec![0xF5, b'H', b'U', b'F', version, method, flags];
         bytes.extend(&(size - 1).to_le_bytes()[..3]);
@@ -81,8 +86,9 @@ impl Frame {
 
     /// Appends a block whose check is right if `body` decodes to `plain`.
     pub fn block(self, kind: u8, body: &[u8], plain: &[u8]) -> Self {
-        let leaves_table = matches!(kind, PIVOT | SERIAL) && plain.len() < self.block_size;
-        let crc = if leaves_table { crc32c(&[body, plain].concat()) } else { crc32c(plain) };
+        let may_leave_tables = matches!(kind, PIVOT | SERIAL) || self.bytes[4] == 2;
+        let covers_body = may_leave_tables && plain.len() < self.block_size;
+        let crc = if covers_body { crc32c(&[body, plain].concat()) } else { crc32c(plain) };
         self.claim(kind, body, plain.len(), crc)
     }
 

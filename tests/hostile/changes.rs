@@ -1,4 +1,4 @@
-//! Sound streams of every method, with one byte changed or with their end cut off.
+//! Sound streams of every method and of the levels, with one byte changed or with their end cut off.
 
 use std::io::{ErrorKind, Write};
 
@@ -38,6 +38,10 @@ fn samples() -> Vec<(Vec<u8>, Vec<u8>)> {
         (default.with_filter(Filter::Delta2), numbers(1001), 1001),
         (default.with_filter(Filter::Runs), numbers(2000), 2000),
         (default, vec![7; 9000], 8500),
+        (default.with_level(2), text(900), 150),
+        (default.with_level(2), numbers(3000), 3000),
+        (default.with_level(3).with_block_size(1024).with_window(1024), text(2500), 2500),
+        (default.with_level(9), text(400).repeat(30), 9000),
     ];
     let encode = |(options, plain, flush_interval): (Options, Vec<u8>, usize)| {
         let mut encoder = HuffEncoder::with_options(Vec::new(), options);

@@ -14,6 +14,11 @@ fn an_unknown_field_of_the_frame_header_is_refused_by_name() {
         (1, BLOCKWISE, 0, 256, 1, "unsupported window 1"),
         (1, WINDOW, 0, 256, 0, "unsupported window 0"),
         (1, WINDOW, 0, 256, MIB + 1, "unsupported window 1048577"),
+        (2, STATIC, 0, 256, MIB, "unsupported method 1"),
+        (2, BLOCKWISE, 2, 256, MIB, "unsupported flags 2"),
+        (2, BLOCKWISE, 0, MIB + 1, MIB, "block size is over a span"),
+        (2, BLOCKWISE, 0, 256, 1023, "unsupported window 1023"),
+        (2, BLOCKWISE, 0, 256, MIB + 1, "unsupported window 1048577"),
     ] {
         let frame = Frame::with_header(version, method, flags, size, window);
         assert_refused(&frame.end(), b"", cause);
@@ -22,8 +27,9 @@ fn an_unknown_field_of_the_frame_header_is_refused_by_name() {
 
 #[test]
 fn a_reserved_block_kind_is_refused_by_number() {
-    for kind in [0, 10, 11, 12] {
-        let frame = Frame::new(BLOCKWISE, 256).block(kind, b"a", b"a").end();
+    let first = [0, 10, 11, 12].map(|kind| (Frame::new(BLOCKWISE, 256), kind));
+    for (frame, kind) in first.into_iter().chain([0, 9].map(|kind| (Frame::in_spans(256), kind))) {
+        let frame = frame.block(kind, b"a", b"a").end();
         assert_refused(&frame, b"", &format!("unsupported block kind {kind}"));
     }
 }

@@ -12,3 +12,4 @@ mod framing;
 mod index;
 mod memory;
 mod runtime;
+mod spans;

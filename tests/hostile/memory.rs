@@ -46,6 +46,8 @@ unsafe impl GlobalAlloc for Capped {
 pub struct Usage {
     /// The most bytes held at once, beyond those held before.
     pub peak: usize,
+    /// The same for the bytes still held at the end.
+    pub held: usize,
     pub allocations: usize,
 }
 
@@ -53,5 +55,6 @@ pub fn measure<T>(action: impl FnOnce() -> T) -> (T, Usage) {
     let (live, calls) = (LIVE.get(), CALLS.get());
     PEAK.set(live);
     let result = action();
-    (result, Usage { peak: (PEAK.get() - live) as usize, allocations: CALLS.get() - calls })
+    let [peak, held] = [&PEAK, &LIVE].map(|bytes| (bytes.get() - live).max(0) as usize);
+    (result, Usage { peak, held, allocations: CALLS.get() - calls })
 }

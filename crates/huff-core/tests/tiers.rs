@@ -11,17 +11,19 @@ use std::{env, fs};
 use huff_core::internal::supported_tiers;
 use huff_core::{Compressor, Filter, Method, Options, decompress, kernel_tier};
 
-/// Frames for data of every kind under every filter and method, each checked by a round trip.
+/// Frames for data of every kind under every filter, method and level, each checked by a round trip.
 fn frames() -> Vec<u8> {
     let rng = &mut fastrand::Rng::with_seed(1);
     let default = Options::default();
     let filters = Filter::ALL.iter().map(|&filter| (default.with_filter(filter), 70_000));
     let methods = Method::ALL.iter().map(|&method| (default.with_method(method), 5000));
     let mut frames = Vec::new();
-    for (options, max_len) in filters.chain(methods).chain([(default, 100_000); 8]) {
+    let levels = (2..=9).map(|level| (default.with_level(level), 400_000 / level as usize));
+    for (options, max_len) in filters.chain(methods).chain(levels).chain([(default, 100_000); 8]) {
         for _ in 0..8 {
             let len = data::below(rng, max_len);
-            let plain = data::any(rng, len);
+            let with_matches = options.level() > 1 && rng.u8(..4) > 0;
+            let plain = if with_matches { data::repetitive(rng, len) } else { data::any(rng, len) };
             let coded = Compressor::new(options).compress(&plain).unwrap();
             assert!(decompress(&coded).unwrap() == plain);
             frames.extend(coded);

@@ -4,9 +4,9 @@
 const MIN_BURST_LEN: usize = 4 << 10;
 /// A block is small if the largest was at least this many times as long.
 const SMALL_RATIO: usize = 4;
-/// This many small blocks in a row end a burst. Bulk data with a few headers or acknowledgements
+/// This many small blocks in a row end a burst. Bulk data with a header or an acknowledgement
 /// in between keeps its buffers.
-const SMALL_BLOCKS: u32 = 8;
+const SMALL_BLOCKS: u32 = 4;
 
 /// Follows the lengths that a coder's buffers have had to hold.
 #[derive(Debug, Default)]

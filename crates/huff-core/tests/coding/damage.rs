@@ -20,6 +20,8 @@ fn small_frames() -> Vec<Vec<u8>> {
     frames.push(
         flushed([&data::walk(rng, 403, 2, 3)[..]], options.with_filter(Filter::Delta2)).concat(),
     );
+    let (lines, level) = (data::repetitive(rng, 700), options.with_level(2));
+    frames.push(flushed([&lines[..300], &lines[..90], &lines], level).concat());
     frames
 }
 
@@ -134,4 +136,23 @@ fn limits_refuse_a_stream_at_the_header_that_breaks_them() {
             .decompress(&coded)
             .is_ok()
     );
+}
+
+#[test]
+fn zeros_are_accepted_on_request_only_after_the_last_frame() {
+    let options = DecodeOptions::default().with_trailing_zeros(true);
+    let (frame, zeros) = (compress(b"data"), vec![0; 70_000]);
+    let padded = [&frame[..], &zeros].concat();
+    let (mut decoder, mut rest) = (Decoder::new(options), &padded[..]);
+    while !rest.is_empty() {
+        rest = &rest[decoder.decode(rest, &mut [0; 4]).unwrap().read..];
+    }
+    assert_eq!((decoder.finish(), decoder.trailing_zeros()), (Ok(()), 70_000));
+
+    let mut decompressor = Decompressor::new(options);
+    assert_eq!(decompressor.decompress(&padded).unwrap(), b"data");
+    for (coded, at) in [(zeros, 0), ([&padded[..], &frame].concat(), frame.len() as u64)] {
+        let error = decompressor.decompress(&coded).unwrap_err();
+        assert!(matches!(error, Error::NotHuff { offset, .. } if offset == at), "{error}");
+    }
 }

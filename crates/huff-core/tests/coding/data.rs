@@ -59,3 +59,18 @@ pub fn any(rng: &mut Rng, len: usize) -> Vec<u8> {
         _ => [any(rng, cut), any(rng, len - cut)].concat(),
     }
 }
+
+/// Stretches of [`any`] data, and copies of earlier ones from near and far.
+pub fn repetitive(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let mut data = Vec::with_capacity(len);
+    while data.len() < len {
+        let part = (1 + (below(rng, 4096) >> rng.u8(..10))).min(len - data.len());
+        if data.is_empty() || rng.u8(..4) == 0 {
+            data.extend(any(rng, part));
+        } else {
+            let distance = 1 + (below(rng, data.len()) >> rng.u8(..12));
+            (0..part).for_each(|_| data.push(data[data.len() - distance]));
+        }
+    }
+    data
+}

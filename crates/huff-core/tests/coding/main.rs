@@ -1,8 +1,11 @@
 //! The default method through the public API.
 
+mod batches;
 mod damage;
 mod data;
 mod filters;
+mod jobs;
+mod levels;
 mod round_trip;
 mod short_blocks;
 

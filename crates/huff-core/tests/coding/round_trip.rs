@@ -66,12 +66,14 @@ fn no_period_in_the_data_misleads_the_sample() {
 #[test]
 fn the_bytes_do_not_depend_on_how_reads_and_writes_are_cut() {
     let rng = &mut Rng::with_seed(6);
-    for _ in 0..12 {
-        let plain = data::any(rng, 150_000);
-        let expected = compress(&plain);
+    for level in [1, 2, 1, 3].into_iter().cycle().take(16) {
+        let options = Options::default().with_level(level);
+        let plain =
+            if level == 1 { data::any(rng, 150_000) } else { data::repetitive(rng, 150_000) };
+        let expected = round_trip(&plain, options);
         let step = 1 + (rng.usize(..100_000) >> rng.u8(..16));
 
-        let mut encoder = write::HuffEncoder::new(Vec::new());
+        let mut encoder = write::HuffEncoder::with_options(Vec::new(), options);
         plain.chunks(step).for_each(|piece| encoder.write_all(piece).unwrap());
         assert!(encoder.finish().unwrap() == expected);
         let mut decoder = write::HuffDecoder::new(Vec::new());
@@ -85,23 +87,24 @@ fn the_bytes_do_not_depend_on_how_reads_and_writes_are_cut() {
             }
             all
         };
-        assert!(read_all(&mut read::HuffEncoder::new(&plain[..])) == expected);
+        assert!(read_all(&mut read::HuffEncoder::with_options(&plain[..], options)) == expected);
         assert!(read_all(&mut read::HuffDecoder::new(&expected[..])) == plain);
     }
 }
 
 #[test]
 fn a_buffer_one_byte_too_small_is_an_error_that_gives_the_length() {
-    let plain = data::text(&mut Rng::with_seed(7), 100_000);
-    let expected = compress(&plain);
-    let (mut compressor, mut decompressor) = (Compressor::default(), Decompressor::default());
+    let (rng, options) = (&mut Rng::with_seed(7), Options::default());
+    assert_lengths_are_given(&data::text(rng, 100_000), options);
+    assert_lengths_are_given(&data::text(rng, 80_000).repeat(4), options.with_level(2));
+}
+
+fn assert_lengths_are_given(plain: &[u8], options: Options) {
+    let expected = round_trip(plain, options);
+    let (mut compressor, mut decompressor) = (Compressor::new(options), Decompressor::default());
     let too_small = |result, len, full: usize| matches!(result, Err(Error::BufferTooSmall { given, needed, .. }) if given == len && needed == full as u64);
-    for len in [0, 10, 40_000, expected.len() - 1] {
-        assert!(too_small(
-            compressor.compress_into(&plain, &mut vec![0; len]),
-            len,
-            expected.len()
-        ));
+    for len in [0, 10, expected.len() / 2, expected.len() - 1] {
+        assert!(too_small(compressor.compress_into(plain, &mut vec![0; len]), len, expected.len()));
     }
     for len in [0, 32_768, plain.len() - 1] {
         assert!(too_small(
@@ -111,7 +114,7 @@ fn a_buffer_one_byte_too_small_is_an_error_that_gives_the_length() {
         ));
     }
     let (mut coded, mut restored) = (vec![0; expected.len()], vec![0; plain.len()]);
-    assert_eq!(compressor.compress_into(&plain, &mut coded), Ok(expected.len()));
+    assert_eq!(compressor.compress_into(plain, &mut coded), Ok(expected.len()));
     assert_eq!(decompressor.decompress_into(&coded, &mut restored), Ok(plain.len()));
     assert!(coded == expected && restored == plain);
 }
@@ -146,4 +149,16 @@ fn invalid_options_are_errors_that_name_the_option() {
         "the block size must be from 256 to 16777216, not 0"
     );
     assert_eq!(message(off().with_window(9)), "a window does not apply to the blockwise method");
+    assert_eq!(message(off().with_level(0)), "the level must be from 1 to 9, not 0");
+    assert_eq!(message(off().with_level(10)), "the level must be from 1 to 9, not 10");
+    let level = off().with_level(2);
+    assert_eq!(
+        message(level.with_window(1023)),
+        "the window must be from 1024 to 1048576, not 1023"
+    );
+    assert!(message(level.with_block_size((1 << 20) + 1)).contains("from 256 to 1048576"));
+    assert_eq!(
+        message(level.with_method(Method::Words)),
+        "a level does not apply to the words method"
+    );
 }

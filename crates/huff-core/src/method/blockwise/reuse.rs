@@ -6,9 +6,9 @@ use crate::code::canonical::Canonical;
 use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Counts, Lengths};
 
-/// What one byte adds to the history. Halving takes a value seen once eight rounds to fade.
+/// What one byte adds to its value's weight. Halving takes a value seen once eight rounds to fade.
 const WEIGHT: u32 = 256;
-/// The history is halved when it stands for this many bytes.
+/// The weights are halved when they stand for this many bytes.
 const MEMORY: usize = 32 << 10;
 /// The most bytes between two looks at whether a new table would pay.
 const REVIEW_INTERVAL: usize = 4 << 10;
@@ -42,7 +42,7 @@ fn serial_len(plain: &[u8], lengths: &Lengths) -> Option<usize> {
 }
 
 /// The recent serial blocks.
-struct History {
+struct Recent {
     weights: Counts,
     /// How many bytes the weights stand for.
     len: usize,
@@ -52,7 +52,7 @@ struct History {
     declined: bool,
 }
 
-impl History {
+impl Recent {
     fn new() -> Self {
         Self { weights: [0; 256], len: 0, unreviewed: 0, declined: false }
     }
@@ -67,7 +67,7 @@ impl History {
         self.unreviewed += plain.len();
     }
 
-    /// The bytes that the history would have taken under `lengths`. A byte with no code spoils the
+    /// The bytes that these blocks would have taken under `lengths`. A byte with no code spoils the
     /// block it is in, of about `block_len` bytes.
     fn cost(&self, lengths: Option<&Lengths>, block_len: usize) -> usize {
         let Some(lengths) = lengths else { return self.len };
@@ -85,12 +85,12 @@ impl History {
 #[derive(Default)]
 pub(super) struct Reuse {
     sent: Option<Sent>,
-    history: Option<History>,
+    recent: Option<Recent>,
 }
 
 impl Reuse {
     pub fn reset(&mut self) {
-        (self.sent, self.history) = (None, None);
+        (self.sent, self.recent) = (None, None);
     }
 
     /// Codes a short block of too few bytes for a pivot payload.
@@ -98,25 +98,25 @@ impl Reuse {
         if plain.iter().all(|&byte| byte == plain[0]) {
             return repeat::encode(plain[0], body);
         }
-        let history = self.history.get_or_insert_with(History::new);
-        let earlier = history.len;
-        history.add(plain);
+        let recent = self.recent.get_or_insert_with(Recent::new);
+        let earlier = recent.len;
+        recent.add(plain);
         let current = self.sent.as_ref().map(|sent| &sent.lengths);
         let reused = current.and_then(|lengths| serial_len(plain, lengths));
         let best = reused.unwrap_or(usize::MAX).min(plain.len());
 
-        let due = history.unreviewed >= (history.len / 2).min(REVIEW_INTERVAL);
-        if due || (reused.is_none() && !history.declined) {
-            history.unreviewed = 0;
-            let lengths = lengths::quick(&history.weights, (history.len as u32 * WEIGHT) >> 13);
+        let due = recent.unreviewed >= (recent.len / 2).min(REVIEW_INTERVAL);
+        if due || (reused.is_none() && !recent.declined) {
+            recent.unreviewed = 0;
+            let lengths = lengths::quick(&recent.weights, (recent.len as u32 * WEIGHT) >> 13);
             let table_len = table::write(&lengths, body);
             // The stream is expected to go on for as long as it has, and to save at the same rate.
             let saved =
-                history.cost(current, plain.len()).saturating_sub(history.cost(Some(&lengths), 0));
-            let repaid = saved * earlier.min(MEMORY / 2) / history.len;
+                recent.cost(current, plain.len()).saturating_sub(recent.cost(Some(&lengths), 0));
+            let repaid = saved * earlier.min(MEMORY / 2) / recent.len;
             let pays = |&len: &usize| len < plain.len() && table_len + len < best + repaid;
-            history.declined = serial_len(plain, &lengths).filter(pays).is_none();
-            if !history.declined {
+            recent.declined = serial_len(plain, &lengths).filter(pays).is_none();
+            if !recent.declined {
                 let len = self
                     .sent
                     .insert(Sent::new(&lengths))

@@ -1,4 +1,4 @@
-//! The jobs of the parallel adapters, run on one thread.
+//! The jobs of the parallel adapters, run on one thread. The fuzz targets use this too.
 
 use std::collections::VecDeque;
 
@@ -8,13 +8,16 @@ use huff_core::internal::batch::{Job, Splitter};
 /// As on a pool, the splitter runs this many jobs ahead of those it has joined.
 const AHEAD: usize = 2;
 
-/// The output of `splitter`, and how it ends, when it is fed at most `step` bytes at a time.
-pub fn in_batches<S: Splitter>(
+/// The output of `splitter`, and how it ends, when it is fed at most `step` bytes at a time and
+/// flushed between `pieces`.
+pub fn in_batches<'a, S: Splitter>(
     mut splitter: S,
-    mut input: &[u8],
+    pieces: impl IntoIterator<Item = &'a [u8]>,
     step: usize,
 ) -> (Vec<u8>, Result<(), Error>) {
     let (mut output, mut jobs, mut spare) = (Vec::new(), VecDeque::new(), Vec::new());
+    let mut pieces = pieces.into_iter();
+    let mut input = pieces.next().unwrap_or_default();
     let mut coders: [<S::Job as Job>::Coder; 2] = Default::default();
     loop {
         while jobs.len() < AHEAD {
@@ -23,7 +26,13 @@ pub fn in_batches<S: Splitter>(
             } else if !splitter.is_open() {
                 break;
             } else if input.is_empty() {
-                splitter.finish();
+                match pieces.next() {
+                    Some(next) => {
+                        splitter.flush();
+                        input = next;
+                    }
+                    None => splitter.finish(),
+                }
             } else {
                 let room = splitter.room();
                 let len = room.len().min(step).min(input.len());
