@@ -6,6 +6,7 @@ pub use crate::arch::supported_tiers;
 pub use crate::arch::with_tier;
 pub use crate::block::stages;
 pub use crate::frame::batch;
+pub use crate::frame::outline::{Outline, outline};
 pub use crate::options::with_default_window;
 
 /// The state machine of the seeking decoders.

@@ -40,6 +40,7 @@ mod seek;
 
 pub use arch::kernel_tier;
 pub use block::Filter;
+pub use block::records::{Layout, ParseLayoutError};
 pub use error::Error;
 pub use frame::{Decoder, Encoder, Progress};
 pub use method::Method;

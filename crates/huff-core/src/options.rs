@@ -1,6 +1,6 @@
 //! What an encoder is told, and what a decoder is allowed.
 
-use crate::{Error, Filter, Method};
+use crate::{Error, Filter, Layout, Method};
 
 pub(crate) const MIN_BLOCK_SIZE: usize = 256;
 pub(crate) const MAX_BLOCK_SIZE: usize = 16 << 20;
@@ -32,6 +32,7 @@ const LEVELS_BLOCK_SIZE: usize = 128 << 10;
 pub struct Options {
     pub(crate) method: Method,
     pub(crate) filter: Filter,
+    pub(crate) layout: Option<Layout>,
     pub(crate) index: bool,
     level: Option<u32>,
     block_size: Option<usize>,
@@ -78,6 +79,24 @@ impl Options {
     #[must_use]
     pub fn with_filter(self, filter: Filter) -> Self {
         Self { filter, ..self }
+    }
+
+    /// Says what the records of numeric data look like. It needs level 2 or above.
+    ///
+    /// Without it, the encoder finds records of up to 128 bytes by itself, unless the filter is
+    /// other than [`Filter::Auto`]. A wrong layout only compresses less.
+    ///
+    /// ```
+    /// use huff_core::{Compressor, Options};
+    ///
+    /// let plain: Vec<u8> = (0..9000u32).flat_map(|n| (n * n).to_le_bytes()).collect();
+    /// let options = Options::default().with_level(2).with_layout("u32".parse()?);
+    /// assert!(Compressor::new(options).compress(&plain)?.len() < plain.len() / 100);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn with_layout(self, layout: Layout) -> Self {
+        Self { layout: Some(layout), ..self }
     }
 
     /// Sets the bytes per block, from 256 to 16 MiB, or to 1 MiB from level 2.
@@ -139,6 +158,12 @@ impl Options {
             return Err(inapplicable("filter"));
         }
         in_range("level", self.level() as usize, 1, MAX_LEVEL)?;
+        if self.layout.is_some() {
+            if self.method != Method::Blockwise {
+                return Err(inapplicable("layout"));
+            }
+            in_range("level for a layout", self.level() as usize, 2, MAX_LEVEL)?;
+        }
         if self.has_spans() {
             if self.method != Method::Blockwise {
                 return Err(inapplicable("level"));

@@ -10,6 +10,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod columns;
 mod count;
 pub(crate) mod matches;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
@@ -29,6 +30,7 @@ mod x86;
 
 use std::sync::OnceLock;
 
+pub(crate) use columns::{Place, with_const};
 pub(crate) use count::{ByteSet, Lanes};
 pub(crate) use pivot::Ranks;
 pub(crate) use planes::{Layout, Transform};
@@ -67,6 +69,7 @@ pub(crate) struct Kernels {
     split: planes::Split,
     join: planes::Join,
     matches: matches::Passes,
+    columns: columns::Columns,
 }
 
 /// The tiers that this CPU can run, fastest first.

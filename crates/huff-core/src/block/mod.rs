@@ -13,6 +13,7 @@ pub(crate) mod matches;
 pub(crate) mod message;
 mod pivot;
 pub(crate) mod planes;
+pub(crate) mod records;
 pub(crate) mod repeat;
 mod runs;
 pub(crate) mod scratch;

@@ -15,6 +15,7 @@ pub(crate) mod end;
 pub(crate) mod header;
 mod history;
 pub(crate) mod index;
+pub(crate) mod outline;
 mod parser;
 mod queue;
 pub(crate) mod sequence;

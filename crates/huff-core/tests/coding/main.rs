@@ -6,6 +6,7 @@ mod data;
 mod filters;
 mod jobs;
 mod levels;
+mod records;
 mod round_trip;
 mod short_blocks;
 

@@ -8,6 +8,7 @@ macro_rules! avx2 {
     )*};
 }
 
+mod columns;
 mod matches;
 mod planes;
 
@@ -44,6 +45,7 @@ static KERNELS: Kernels = Kernels {
     split: planes::split,
     join: planes::join,
     matches: matches::PASSES,
+    columns: columns::COLUMNS,
 };
 
 avx2! {

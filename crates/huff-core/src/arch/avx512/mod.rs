@@ -8,6 +8,7 @@ macro_rules! avx512 {
     )*};
 }
 
+mod columns;
 mod count;
 mod matches;
 mod pivot;
@@ -46,6 +47,7 @@ static KERNELS: Kernels = Kernels {
     split: planes::split,
     join: planes::join,
     matches: matches::PASSES,
+    columns: columns::COLUMNS,
 };
 
 avx512! {

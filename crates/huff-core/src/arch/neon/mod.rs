@@ -8,6 +8,7 @@ macro_rules! neon {
     )*};
 }
 
+mod columns;
 mod matches;
 mod pivot;
 mod planes;
@@ -38,6 +39,7 @@ static KERNELS: Kernels = Kernels {
     split: planes::split,
     join: planes::join,
     matches: matches::PASSES,
+    columns: columns::COLUMNS,
 };
 
 /// Sixteen plain bytes, in any pattern.

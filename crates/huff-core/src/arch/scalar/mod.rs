@@ -1,5 +1,6 @@
 //! The tier for any CPU. It works on 64-bit words, which it reads and writes as little-endian.
 
+pub(super) mod columns;
 mod count;
 pub(super) mod matches;
 mod pivot;
@@ -28,4 +29,5 @@ pub(super) static KERNELS: Kernels = Kernels {
     split: planes::split,
     join: planes::join,
     matches: matches::PASSES,
+    columns: columns::COLUMNS,
 };

@@ -9,6 +9,7 @@ macro_rules! sse4 {
     )*};
 }
 
+mod columns;
 mod planes;
 
 use super::pivot::mode;
@@ -41,6 +42,7 @@ static KERNELS: Kernels = Kernels {
     split: planes::split,
     join: planes::join,
     matches: super::scalar::matches::PASSES,
+    columns: columns::COLUMNS,
 };
 
 sse4! {

@@ -1,6 +1,7 @@
 //! Every tier, the scalar one too, against naive code. Each buffer is as short as its method
 //! allows and lies against an unreadable page.
 
+mod columns;
 mod extremes;
 mod guarded;
 mod matches;

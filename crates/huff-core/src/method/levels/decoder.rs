@@ -1,7 +1,7 @@
 //! Hands each block to the decoder of its kind, and keeps what later blocks may refer to.
 
 use crate::arch::matches::{Output, Recent};
-use crate::block::{Kind, matches, message, whole};
+use crate::block::{Kind, matches, message, records, whole};
 use crate::error::Damage;
 use crate::method::{Decode, blockwise};
 
@@ -10,6 +10,7 @@ pub(in crate::method) struct Decoder {
     plain: blockwise::Decoder,
     matches: matches::Decoder,
     message: message::Decoder,
+    records: records::Decoder,
     recent: Recent,
     /// The kind of the block just decoded and the offsets after it, until it is committed.
     staged: Option<(Kind, Recent)>,
@@ -17,8 +18,8 @@ pub(in crate::method) struct Decoder {
 
 impl Decoder {
     pub fn new(window: usize) -> Self {
-        let (plain, matches, message, recent) = Default::default();
-        Self { window, plain, matches, message, recent, staged: None }
+        let (plain, matches, message, records, recent) = Default::default();
+        Self { window, plain, matches, message, records, recent, staged: None }
     }
 }
 
@@ -26,6 +27,7 @@ impl Decode for Decoder {
     fn reset(&mut self) {
         self.plain.reset();
         self.message.reset();
+        self.records.reset();
         (self.recent, self.staged) = Default::default();
     }
 
@@ -46,6 +48,9 @@ impl Decode for Decoder {
             Kind::Message => {
                 whole(body, |body| self.message.decode(body, self.window, &mut recent, out))
             }
+            Kind::Records => {
+                whole(body, |body| self.records.decode(sections, body, &mut out.bytes[start..]))
+            }
             _ => self.plain.decode(kind, body, out.bytes, start),
         }?;
         self.staged = Some((kind, recent));
@@ -58,6 +63,7 @@ impl Decode for Decoder {
         match kind {
             Kind::Matches => {}
             Kind::Message => self.message.commit(),
+            Kind::Records => self.records.commit(),
             _ => self.plain.commit(),
         }
     }
@@ -65,6 +71,7 @@ impl Decode for Decoder {
     fn shrink(&mut self) {
         self.plain.shrink();
         self.message.shrink();
+        self.records.shrink();
         self.matches = matches::Decoder::default();
     }
 }

@@ -4,7 +4,9 @@ use super::finder::Finder;
 use crate::arch::matches::Recent;
 use crate::block::huffman::MIN_PIVOT_LEN;
 use crate::block::scratch::Scratch;
-use crate::block::{Coded, Kind, MAX_GROWING_LEN, MAX_GROWTH, SLACK, matches, message, stored};
+use crate::block::{
+    Coded, Kind, MAX_GROWING_LEN, MAX_GROWTH, SLACK, matches, message, records, stored,
+};
 use crate::code::entropy::{self, BIT};
 use crate::code::histogram::{CLUSTER, sample_starts};
 use crate::method::{Encode, Source, blockwise};
@@ -30,6 +32,8 @@ pub(in crate::method) struct Encoder {
     plain: blockwise::Encoder,
     matches: matches::Encoder,
     message: message::Encoder,
+    /// Absent where a filter was chosen and no layout given.
+    records: Option<records::Encoder>,
     recent: Recent,
     /// Whether a flush has cut a block of this span.
     flushed: bool,
@@ -40,12 +44,14 @@ pub(in crate::method) struct Encoder {
 impl Encoder {
     pub fn new(options: &Options) -> Self {
         let (matches, message, recent, flushed, rival) = Default::default();
+        let models = options.layout.is_some() || options.filter == Filter::Auto;
         Self {
             filter: options.filter,
             finder: Finder::new(options.level(), options.window()),
             plain: blockwise::Encoder::new(options.filter),
             matches,
             message,
+            records: models.then(|| records::Encoder::new(options.layout)),
             recent,
             flushed,
             rival,
@@ -91,22 +97,73 @@ impl Encoder {
         if plain.len() < MIN_PIVOT_LEN {
             return false;
         }
-        let mut sample = [[0; CLUSTER]; SAMPLE_CLUSTERS];
-        for (cluster, start) in sample.iter_mut().zip(sample_starts(plain.len(), SAMPLE_CLUSTERS)) {
-            cluster.copy_from_slice(&plain[start..][..CLUSTER]);
-        }
-        let sample = sample.as_flattened();
-        let entropy =
-            entropy::of_sample(sample) * plain.len() as u64 / (8 * BIT * sample.len() as u64);
+        let entropy = entropy_len(plain);
         // The margin is for the sample's noise, and for what a filter might find.
-        len as u64 > entropy - entropy / 5
+        len > entropy - entropy / 5
+    }
+
+    /// About the length of a records body, if that looks like beating level 1's coding.
+    fn expect_records(&mut self, source: Source<'_>) -> Option<usize> {
+        let plain = source.block();
+        let expected = self.records.as_mut()?.estimate(plain, source.position)?;
+        // So small a sample of channels that drift looks more orderly than they are.
+        (plain.len() < MIN_PIVOT_LEN || expected - expected / 8 < entropy_len(plain))
+            .then_some(expected)
+    }
+
+    /// Whether a sample parse shows that matches would take more than `len` bytes.
+    fn outdoes_matches(&mut self, source: Source<'_>, len: usize) -> bool {
+        let plain = source.block();
+        self.finder.probe(source, self.recent).is_some_and(|forecast| {
+            // The literals are the less usual bytes, and cost more than their share.
+            let share = entropy_len(plain) as u64 * forecast.literals as u64 / plain.len() as u64;
+            let literals_len = (3 * share as usize + forecast.literals) / 4;
+            // Regular sequences take less than the forecast, so a close call gets a whole parse.
+            len < forecast.sequences_len / 4 * 3 + literals_len
+        })
+    }
+
+    /// Writes a records body for `plain`, unless that would be longer than the one in `body`.
+    fn with_records(
+        &mut self,
+        plain: &[u8],
+        written: Option<Coded>,
+        body: &mut [u8],
+    ) -> Option<Coded> {
+        let (records, sections) = (self.records.as_mut()?, &mut self.plain.sections);
+        let len = if let Some(written) = written {
+            let rival = self.rival.get(plain.len() + SLACK);
+            // After a flush, later blocks repay the model and the tables that this one brings.
+            let len = records
+                .encode(sections, plain, rival)
+                .filter(|&len| len < written.len || self.flushed)?;
+            body[..len].copy_from_slice(&rival[..len]);
+            len
+        } else {
+            records.encode(sections, plain, body)?
+        };
+        records.commit();
+        Some(Coded { kind: Kind::Records, len })
     }
 
     fn choose(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
         let (plain, mut recent) = (source.block(), self.recent);
         self.finder.begin(source);
+        let mut expected = self.expect_records(source);
+        if expected.take_if(|&mut len| self.outdoes_matches(source, len)).is_some()
+            && let Some(coded) = self.with_records(plain, None, body)
+        {
+            return coded;
+        }
         self.finder.parse(source, 0, recent);
-        let Some(coded) = self.with_matches(plain, full, &mut recent, body) else {
+        let coded = self.with_matches(plain, full, &mut recent, body);
+        // An estimate is good to a few percent.
+        if expected.is_some_and(|len| coded.is_none_or(|coded| len + len / 16 < coded.len))
+            && let Some(coded) = self.with_records(plain, coded, body)
+        {
+            return coded;
+        }
+        let Some(coded) = coded else {
             return match plain.len() < MIN_PIVOT_LEN && !full && self.flushed {
                 true => stored::encode(plain, body),
                 false => self.plain.encode(source, full, body),
@@ -130,11 +187,22 @@ impl Encoder {
     }
 }
 
+/// About the bytes that `plain` would take under one code.
+fn entropy_len(plain: &[u8]) -> usize {
+    let mut sample = [[0; CLUSTER]; SAMPLE_CLUSTERS];
+    for (cluster, start) in sample.iter_mut().zip(sample_starts(plain.len(), SAMPLE_CLUSTERS)) {
+        cluster.copy_from_slice(&plain[start..][..CLUSTER]);
+    }
+    let sample = sample.as_flattened();
+    (entropy::of_sample(sample) * plain.len() as u64 / (8 * BIT * sample.len() as u64)) as usize
+}
+
 impl Encode for Encoder {
     fn reset(&mut self) {
         self.finder.reset();
         self.plain.reset();
         self.message.reset();
+        self.records.iter_mut().for_each(records::Encoder::reset);
         (self.recent, self.flushed) = Default::default();
     }
 
@@ -152,6 +220,7 @@ impl Encode for Encoder {
         self.finder.shrink();
         self.plain.shrink();
         self.message.shrink();
+        self.records.iter_mut().for_each(records::Encoder::shrink);
         (self.matches, self.rival) = Default::default();
     }
 }

@@ -2,6 +2,7 @@
 
 mod greedy;
 mod lazy;
+mod probe;
 mod table;
 
 use table::Table;

@@ -1,0 +1,242 @@
+//! Decodes a records body, and keeps its model, dictionaries and tables for the next.
+
+use super::dictionary::{self, MAX_ENTRIES};
+use super::model::{Field, Model, Step, take_integer};
+use super::{MAX_RECORD_LEN, NEW_MODEL, SAME_MODEL, STRIPE, plane, planes_of, steps, stride};
+use crate::arch::{kernels, prefetch};
+use crate::block::scratch::Scratch;
+use crate::block::{section, take};
+use crate::error::Damage;
+
+/// The model that `body` brings, in a few words. `None` if it keeps the last one, or is damaged.
+pub(crate) fn describe(mut body: &[u8]) -> Option<String> {
+    let mut model = Model::default();
+    let brings_one = *body.split_off_first()? == NEW_MODEL;
+    (brings_one && model.read(&mut body).is_ok()).then(|| model.to_string())
+}
+
+/// What bodies leave for one byte of the record, and what the latest one would add to that.
+#[derive(Clone, Default)]
+struct Slot {
+    table: plane::Decoder,
+    /// The dictionary of the field that starts here.
+    entries: Vec<u64>,
+    /// How many of the entries came with blocks whose checks held.
+    lasting: usize,
+}
+
+/// A model, and all that belongs to it.
+#[derive(Default)]
+struct Memory {
+    model: Model,
+    slots: Vec<Slot>,
+}
+
+impl Memory {
+    fn forget(&mut self) {
+        self.model.fields.clear();
+        self.slots.clear();
+    }
+
+    /// Drops what bodies have added since the last commit.
+    fn roll_back(&mut self) {
+        for slot in &mut self.slots {
+            slot.table.roll_back();
+            if slot.entries.len() > slot.lasting {
+                slot.entries.truncate(slot.lasting);
+                slot.entries.shrink_to_fit();
+            }
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Decoder {
+    kept: Memory,
+    /// Has a model if the latest body brought one.
+    sent: Memory,
+    /// The latest body decoded, and has not been committed.
+    pending: bool,
+    planes: Scratch,
+    columns: Scratch,
+}
+
+impl Decoder {
+    /// Forgets the model, as at the start of a span.
+    pub fn reset(&mut self) {
+        self.kept.forget();
+        self.pending = false;
+    }
+
+    /// Frees the working memory. What later blocks may refer to stays.
+    pub fn shrink(&mut self) {
+        self.kept.slots.shrink_to_fit();
+        *self = Self { kept: std::mem::take(&mut self.kept), ..Self::default() };
+    }
+
+    /// Takes a records body from the front of `body`. Nothing of it lasts unless
+    /// [`commit`](Self::commit) comes next.
+    pub fn decode(
+        &mut self,
+        sections: &mut section::Decoder,
+        body: &mut &[u8],
+        plain: &mut [u8],
+    ) -> Result<(), Damage> {
+        self.pending = false;
+        self.sent.forget();
+        let memory = match take(body, 1)?[0] {
+            SAME_MODEL => &mut self.kept,
+            NEW_MODEL => {
+                self.sent.model.read(body)?;
+                &mut self.sent
+            }
+            _ => return Err(Damage("the first byte of a records body is invalid")),
+        };
+        let record_len = memory.model.record_len();
+        if record_len == 0 {
+            return Err(Damage("the block reuses a model that was never sent"));
+        }
+        let head_len = usize::from(take(body, 1)?[0]);
+        if head_len >= record_len || head_len + record_len > plain.len() {
+            return Err(Damage("a block's head is as long as a record, or leaves no room for one"));
+        }
+        memory.roll_back();
+        memory.slots.resize_with(record_len, Slot::default);
+
+        let (head, rest) = plain.split_at_mut(head_len);
+        let (records, tail) = rest.split_at_mut(rest.len() / record_len * record_len);
+        head.copy_from_slice(take(body, head_len)?);
+        let spare_entries =
+            MAX_ENTRIES - memory.slots.iter().map(|slot| slot.lasting).sum::<usize>();
+        let mut reader = Reader { sections, body, planes: &mut self.planes, spare_entries };
+        for stripe in records.chunks_mut(STRIPE * record_len) {
+            prefetch::soon(prefetch::Stream::Plain, stripe);
+            reader.stripe(memory, &mut self.columns, stripe)?;
+        }
+        tail.copy_from_slice(take(body, tail.len())?);
+        self.pending = true;
+        Ok(())
+    }
+
+    /// Keeps what the latest body brought, now that its block's check holds.
+    pub fn commit(&mut self) {
+        if !std::mem::take(&mut self.pending) {
+            return;
+        }
+        if !self.sent.slots.is_empty() {
+            std::mem::swap(&mut self.kept, &mut self.sent);
+            self.sent.forget();
+        }
+        for slot in &mut self.kept.slots {
+            slot.table.commit();
+            slot.lasting = slot.entries.len();
+        }
+    }
+}
+
+/// Takes stripes from the front of a body.
+struct Reader<'a, 'body> {
+    sections: &'a mut section::Decoder,
+    body: &'a mut &'body [u8],
+    planes: &'a mut Scratch,
+    /// How many more entries the dictionaries may take.
+    spare_entries: usize,
+}
+
+impl Reader<'_, '_> {
+    fn stripe(
+        &mut self,
+        Memory { model, slots }: &mut Memory,
+        columns: &mut Scratch,
+        records: &mut [u8],
+    ) -> Result<(), Damage> {
+        let count = records.len() / model.record_len();
+        if let [field] = model.fields[..]
+            && field.width.is_power_of_two()
+        {
+            return self.column(field, slots, records);
+        }
+        let lanes: usize = model.places().map(|(_, place)| place.lane()).sum();
+        let columns = columns.get(lanes * stride(count));
+        let (mut widths, mut start) = ([0; MAX_RECORD_LEN], 0);
+        for ((field, place), width) in model.places().zip(&mut widths) {
+            let (earlier, rest) = columns.split_at_mut(start);
+            let (column, room) = (&mut rest[..count * place.lane()], stride(count) * place.lane());
+            self.column(field, &mut slots[place.offset..], column)?;
+            if field.relative {
+                steps::unrelate(field, column, &earlier[start - room..]);
+            }
+            (*width, start) = (field.width as u8, start + room);
+        }
+        kernels().weave(columns, stride(count), &widths[..model.fields.len()], records);
+        Ok(())
+    }
+
+    /// Fills `column` with one field, whose slots are the first of `slots`.
+    fn column(
+        &mut self,
+        field: Field,
+        slots: &mut [Slot],
+        column: &mut [u8],
+    ) -> Result<(), Damage> {
+        let lane = field.width.next_power_of_two();
+        let count = column.len() / lane;
+        if field.step == Step::Dictionary {
+            self.add_entries(field.width, count, &mut slots[0].entries)?;
+            let width = dictionary::index_width(slots[0].entries.len());
+            let planes = self.planes(&mut slots[..width], count, width)?;
+            let high = planes.get(stride(count)..stride(count) + count);
+            return dictionary::look_up(&slots[0].entries, &planes[..count], high, lane, column);
+        }
+        let order = field.step.order();
+        let first = if order > Some(0) { take_integer(self.body, field.width)? } else { 0 };
+        if lane == 1 && order.is_none() {
+            return slots[0].table.decode(self.sections, self.body, column);
+        }
+        let planes = self.planes(&mut slots[..field.width], count, lane)?;
+        match order {
+            Some(order) => steps::undo(field, order, first, planes, column),
+            None => kernels().join(planes, planes_of(lane, field.step.transform(), count), column),
+        }
+        Ok(())
+    }
+
+    /// Takes a plane of `count` bytes for each of `slots`, and makes them up to `lane` with zeros.
+    fn planes(
+        &mut self,
+        slots: &mut [Slot],
+        count: usize,
+        lane: usize,
+    ) -> Result<&mut [u8], Damage> {
+        let planes = self.planes.get(lane * stride(count));
+        let (coded, padding) = planes.split_at_mut(slots.len() * stride(count));
+        for (slot, plane) in slots.iter_mut().zip(coded.chunks_mut(stride(count))) {
+            slot.table.decode(self.sections, self.body, &mut plane[..count])?;
+        }
+        padding.fill(0);
+        Ok(planes)
+    }
+
+    /// Takes the entries of `width` bytes that a stripe of `count` records adds to a dictionary.
+    fn add_entries(
+        &mut self,
+        width: usize,
+        count: usize,
+        entries: &mut Vec<u64>,
+    ) -> Result<(), Damage> {
+        let added = take_integer(self.body, 2)? as usize;
+        if added > count.min(self.spare_entries) {
+            return Err(Damage("a dictionary gains more entries than it has records or room for"));
+        }
+        self.spare_entries -= added;
+        let (known, plane) = (entries.len(), self.planes.get(added));
+        entries.resize(known + added, 0);
+        for byte in 0..width {
+            self.sections.decode(self.body, plane)?;
+            for (entry, &part) in entries[known..].iter_mut().zip(&*plane) {
+                *entry |= u64::from(part) << (8 * byte);
+            }
+        }
+        Ok(())
+    }
+}

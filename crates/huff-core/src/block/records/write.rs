@@ -1,0 +1,213 @@
+//! Writes a records body under a given model.
+
+use super::dictionary::{self, Dictionary, MAX_ENTRIES};
+use super::model::{Field, Model, Step};
+use super::{NEW_MODEL, SAME_MODEL, STRIPE, plane, planes_of, steps, stride};
+use crate::arch::{Place, kernels, prefetch};
+use crate::block::scratch::Scratch;
+use crate::block::section::{self, with_kind};
+use crate::block::{repeat, stored};
+
+/// Fewer new entries than this cannot pay for a table.
+const MIN_CODED_ENTRIES: usize = 24;
+
+/// Why no body was written.
+#[derive(Debug)]
+pub(super) enum Failure {
+    TooLong,
+    /// The field at this offset has too many values for a dictionary.
+    Overflow(usize),
+}
+
+/// What the decoder will hold for one byte of the record.
+struct Slot {
+    table: plane::Encoder,
+    /// The dictionary of the field that starts here.
+    dictionary: Dictionary,
+}
+
+#[derive(Default)]
+pub(super) struct Writer {
+    /// Empty until a body has brought the model.
+    slots: Vec<Slot>,
+    columns: Scratch,
+    planes: Scratch,
+}
+
+impl Writer {
+    /// Makes the next body bring its model, and so start without dictionaries or tables.
+    pub fn forget(&mut self) {
+        self.slots.clear();
+    }
+
+    pub fn is_fresh(&self) -> bool {
+        self.slots.is_empty()
+    }
+
+    /// Frees the working memory.
+    pub fn shrink(&mut self) {
+        self.slots.shrink_to_fit();
+        (self.columns, self.planes) = Default::default();
+    }
+
+    /// Codes `plain`, whose first record starts at `head`. Unless the decoder gets the body,
+    /// [`forget`](Self::forget) must come next.
+    pub fn write(
+        &mut self,
+        sections: &mut section::Encoder,
+        (model, head): (&Model, usize),
+        plain: &[u8],
+        body: &mut [u8],
+    ) -> Result<usize, Failure> {
+        let record_len = model.record_len();
+        let mut out = Output { sections, body, len: 0, spare_entries: MAX_ENTRIES };
+        if self.is_fresh() {
+            [NEW_MODEL].into_iter().chain(model.bytes()).try_for_each(|byte| out.put(&[byte]))?;
+            let slot = || Slot { table: plane::Encoder::NEW, dictionary: Dictionary::default() };
+            self.slots.resize_with(record_len, slot);
+        } else {
+            out.put(&[SAME_MODEL])?;
+        }
+        out.spare_entries -=
+            self.slots.iter().map(|slot| slot.dictionary.entries.len()).sum::<usize>();
+
+        let (head, rest) = plain.split_at(head);
+        let (mut records, tail) = rest.split_at(rest.len() / record_len * record_len);
+        out.put(&[head.len() as u8])?;
+        out.put(head)?;
+        while let Some(now @ [_, ..]) = records.split_off(..records.len().min(STRIPE * record_len))
+        {
+            if !records.is_empty() {
+                prefetch::soon(prefetch::Stream::Plain, records);
+            }
+            self.stripe(&mut out, model, now)?;
+        }
+        out.put(tail)?;
+        if out.len < plain.len() { Ok(out.len) } else { Err(Failure::TooLong) }
+    }
+
+    fn stripe(&mut self, out: &mut Output, model: &Model, records: &[u8]) -> Result<(), Failure> {
+        let count = records.len() / model.record_len();
+        let widest = model.places().fold(1, |widest, (_, place)| place.lane().max(widest));
+        let room = widest * stride(count);
+        let (mut own, rest) = self.columns.get(3 * room).split_at_mut(room);
+        let (mut before, codes) = rest.split_at_mut(room);
+        let planes = self.planes.get(room);
+        for (field, place) in model.places() {
+            let len = count * place.lane();
+            let mut column = records;
+            if place.record_len != place.lane() || place.width != place.lane() {
+                std::mem::swap(&mut own, &mut before);
+                kernels().extract(records, place, own);
+                column = &own[..len];
+            }
+            if field.relative {
+                steps::relate(field, column, before);
+                column = &before[..len];
+            }
+            let slots = &mut self.slots[place.offset..];
+            let coded = out.step(field, place, &mut slots[0].dictionary, column, codes)?;
+            let Coded { mut bytes, lane, width } = coded;
+            if lane > 1 {
+                kernels().split(bytes, planes_of(lane, field.step.transform(), count), planes);
+                bytes = planes;
+            }
+            for (slot, plane) in slots[..width].iter_mut().zip(bytes.chunks(stride(count))) {
+                out.string(&plane[..count], |sections, plane, out| {
+                    slot.table.encode(sections, plane, out)
+                })?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A column after its step. The low `width` bytes of each `lane` are to be planes.
+struct Coded<'a> {
+    bytes: &'a [u8],
+    lane: usize,
+    width: usize,
+}
+
+/// A body in the making.
+struct Output<'a> {
+    sections: &'a mut section::Encoder,
+    body: &'a mut [u8],
+    len: usize,
+    /// How many more entries the dictionaries may take.
+    spare_entries: usize,
+}
+
+impl Output<'_> {
+    fn put(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+        let room = self.body[self.len..].get_mut(..bytes.len()).ok_or(Failure::TooLong)?;
+        room.copy_from_slice(bytes);
+        self.len += bytes.len();
+        Ok(())
+    }
+
+    /// Lets `encode` write `plain`, if there is room for the worst that it may do.
+    fn string(
+        &mut self,
+        plain: &[u8],
+        encode: impl FnOnce(&mut section::Encoder, &[u8], &mut [u8]) -> usize,
+    ) -> Result<(), Failure> {
+        let room = self.body[self.len..].get_mut(..plain.len() + plane::ROOM);
+        self.len += encode(self.sections, plain, room.ok_or(Failure::TooLong)?);
+        Ok(())
+    }
+
+    /// Puts `column` through its field's step, and writes what comes before the planes.
+    fn step<'a>(
+        &mut self,
+        field: Field,
+        place: Place,
+        dictionary: &mut Dictionary,
+        column: &'a [u8],
+        codes: &'a mut [u8],
+    ) -> Result<Coded<'a>, Failure> {
+        let (lane, width) = (place.lane(), place.width);
+        if field.step == Step::Dictionary {
+            let (known, indices) =
+                (dictionary.entries.len(), &mut codes[..column.len() / lane * 2]);
+            dictionary
+                .index(column, lane, known + self.spare_entries, indices)
+                .ok_or(Failure::Overflow(place.offset))?;
+            self.entries(&dictionary.entries[known..], width)?;
+            let width = dictionary::index_width(dictionary.entries.len());
+            return Ok(Coded { bytes: indices, lane: 2, width });
+        }
+        let Some(order) = field.step.order() else {
+            return Ok(Coded { bytes: column, lane, width });
+        };
+        if order > 0 {
+            self.put(&column[..width])?;
+        }
+        steps::apply(field, order, column, codes);
+        Ok(Coded { bytes: &codes[..column.len()], lane, width })
+    }
+
+    /// Writes the entries of `width` bytes that a dictionary has gained.
+    fn entries(&mut self, added: &[u64], width: usize) -> Result<(), Failure> {
+        self.spare_entries -= added.len();
+        self.put(&(added.len() as u16).to_le_bytes())?;
+        if added.is_empty() {
+            return Ok(());
+        }
+        let plane = &mut [0; dictionary::MAX_USEFUL][..added.len()];
+        for byte in 0..width {
+            plane
+                .iter_mut()
+                .zip(added)
+                .for_each(|(part, entry)| *part = (entry >> (8 * byte)) as u8);
+            self.string(plane, |sections, plane, out| match plane.len() {
+                _ if plane::is_constant(plane) => {
+                    with_kind(plane, out, |body| repeat::encode(plane[0], body))
+                }
+                ..MIN_CODED_ENTRIES => with_kind(plane, out, |body| stored::encode(plane, body)),
+                _ => sections.encode(plane, out),
+            })?;
+        }
+        Ok(())
+    }
+}
