@@ -15,6 +15,7 @@
 //! | a slice | [`compress`], [`decompress`] |
 //! | many slices, your own buffers, or options | [`Compressor`], [`Decompressor`] |
 //! | a `Read` or a `Write` | [`io::read`], [`io::write`] |
+//! | a `BufRead`, or a frame amid other data | [`io::bufread`] |
 //! | a compressed file to seek in or list | [`io::seek`] |
 //! | a damaged file | [`io::salvage`] |
 //! | weights, and want a code, its tree or its analysis | [`code`] |

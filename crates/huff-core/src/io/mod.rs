@@ -1,8 +1,10 @@
 //! Adapters for [`std::io`].
 //!
-//! [`read`] wraps a source and [`write`](mod@write) wraps a sink. [`seek`] reads any part of a
-//! compressed file, and [`salvage`] recovers what it can from a damaged one.
+//! [`read`] wraps a source and [`write`](mod@write) wraps a sink. [`bufread`] wraps a source that
+//! has a buffer, and can stop at the end of a frame. [`seek`] reads any part of a compressed file,
+//! and [`salvage`] recovers what it can from a damaged one.
 
+pub mod bufread;
 pub mod read;
 pub mod seek;
 pub mod write;

@@ -1,8 +1,11 @@
-//! Adapters that pull from a [`Read`].
+//! Adapters that pull from a [`Read`], through a buffer of their own.
+//!
+//! They read ahead. To decode a frame that other data follows, use [`bufread`].
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufReader, Read};
 
-use crate::{DecodeOptions, Decoder, Encoder, Options};
+use super::bufread;
+use crate::{DecodeOptions, Options};
 
 /// Several default blocks, so that most are coded where they lie.
 const BUFFER_LEN: usize = 128 << 10;
@@ -19,8 +22,7 @@ const BUFFER_LEN: usize = 128 << 10;
 /// ```
 #[derive(Debug)]
 pub struct HuffEncoder<R> {
-    inner: BufReader<R>,
-    encoder: Encoder,
+    coder: bufread::HuffEncoder<BufReader<R>>,
 }
 
 impl<R: Read> HuffEncoder<R> {
@@ -31,23 +33,8 @@ impl<R: Read> HuffEncoder<R> {
 
     /// An encoder with `options`. If they are invalid, reads fail.
     pub fn with_options(inner: R, options: Options) -> Self {
-        Self { inner: BufReader::with_capacity(BUFFER_LEN, inner), encoder: Encoder::new(options) }
-    }
-}
-
-impl<R: Read> Read for HuffEncoder<R> {
-    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
-        let mut written = self.encoder.encode(&[], buf)?.written;
-        while written == 0 && !buf.is_empty() && !self.encoder.is_finished() {
-            let input = self.inner.fill_buf()?;
-            if input.is_empty() {
-                self.encoder.finish()?;
-            }
-            let progress = self.encoder.encode(input, buf)?;
-            self.inner.consume(progress.read);
-            written = progress.written;
-        }
-        Ok(written)
+        let inner = BufReader::with_capacity(BUFFER_LEN, inner);
+        Self { coder: bufread::HuffEncoder::with_options(inner, options) }
     }
 }
 
@@ -64,8 +51,7 @@ impl<R: Read> Read for HuffEncoder<R> {
 /// ```
 #[derive(Debug)]
 pub struct HuffDecoder<R> {
-    inner: BufReader<R>,
-    decoder: Decoder,
+    coder: bufread::HuffDecoder<BufReader<R>>,
 }
 
 impl<R: Read> HuffDecoder<R> {
@@ -76,47 +62,47 @@ impl<R: Read> HuffDecoder<R> {
 
     /// A decoder with the limits in `options`.
     pub fn with_options(inner: R, options: DecodeOptions) -> Self {
-        Self { inner: BufReader::with_capacity(BUFFER_LEN, inner), decoder: Decoder::new(options) }
+        let inner = BufReader::with_capacity(BUFFER_LEN, inner);
+        Self { coder: bufread::HuffDecoder::with_options(inner, options) }
     }
 }
 
-impl<R: Read> Read for HuffDecoder<R> {
-    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
-        let mut written = self.decoder.decode(&[], buf)?.written;
-        while written == 0 && !buf.is_empty() {
-            let input = self.inner.fill_buf()?;
-            if input.is_empty() {
-                self.decoder.finish()?;
-                break;
-            }
-            let progress = self.decoder.decode(input, buf)?;
-            self.inner.consume(progress.read);
-            written = progress.written;
-        }
-        Ok(written)
-    }
-}
-
-macro_rules! accessors {
+macro_rules! adapter {
     ($adapter:ident) => {
         impl<R> $adapter<R> {
             /// The source.
             pub fn get_ref(&self) -> &R {
-                self.inner.get_ref()
+                self.coder.get_ref().get_ref()
             }
 
             /// The source. Reading from it takes bytes away from this adapter.
             pub fn get_mut(&mut self) -> &mut R {
-                self.inner.get_mut()
+                self.coder.get_mut().get_mut()
             }
 
             /// Gives the source back. Bytes that were read ahead from it are dropped.
             pub fn into_inner(self) -> R {
-                self.inner.into_inner()
+                self.coder.into_inner().into_inner()
+            }
+
+            /// The bytes that it has coded, without those that it has read ahead.
+            pub fn total_in(&self) -> u64 {
+                self.coder.total_in()
+            }
+
+            /// The bytes that have been read from it.
+            pub fn total_out(&self) -> u64 {
+                self.coder.total_out()
+            }
+        }
+
+        impl<R: Read> Read for $adapter<R> {
+            fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+                self.coder.read(buf)
             }
         }
     };
 }
 
-accessors!(HuffEncoder);
-accessors!(HuffDecoder);
+adapter!(HuffEncoder);
+adapter!(HuffDecoder);

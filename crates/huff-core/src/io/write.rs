@@ -1,6 +1,7 @@
 //! Adapters that push into a [`Write`].
 
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, IoSlice, Write};
+use std::ops::{Deref, DerefMut};
 
 use crate::{DecodeOptions, Decoder, Encoder, Options};
 
@@ -8,6 +9,7 @@ use crate::{DecodeOptions, Decoder, Encoder, Options};
 ///
 /// Call [`finish`](Self::finish) at the end. Dropping the encoder leaves the frame open on
 /// purpose: after an early return, a reader gets an error and not a part taken for the whole.
+/// [`auto_finish`](Self::auto_finish) changes that.
 ///
 /// ```
 /// use std::io::Write;
@@ -19,8 +21,10 @@ use crate::{DecodeOptions, Decoder, Encoder, Options};
 /// ```
 #[derive(Debug)]
 pub struct HuffEncoder<W> {
-    inner: W,
+    sink: Sink<W>,
     state: Encoder,
+    /// The frame was ended in order to begin another.
+    between_frames: bool,
 }
 
 impl<W: Write> HuffEncoder<W> {
@@ -31,21 +35,96 @@ impl<W: Write> HuffEncoder<W> {
 
     /// An encoder with `options`. If they are invalid, writes fail.
     pub fn with_options(inner: W, options: Options) -> Self {
-        Self { inner, state: Encoder::new(options) }
+        Self { sink: Sink::new(inner), state: Encoder::new(options), between_frames: false }
     }
-}
 
-impl<W: Write> Write for HuffEncoder<W> {
-    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        self.drain()?;
+    /// Ends the frame and flushes the sink. A later write begins a new frame; without one,
+    /// finishing adds nothing.
+    ///
+    /// # Errors
+    ///
+    /// If the sink fails, or the options are invalid.
+    pub fn end_frame(&mut self) -> io::Result<()> {
+        self.between_frames |= !self.state.is_finished();
+        self.state.finish()?;
+        self.flush()
+    }
+
+    /// Makes an encoder that finishes when it is dropped, as flate2's do.
+    ///
+    /// A drop cannot report an error, and after an early return it seals a part as a whole frame.
+    /// Use this where the encoder is given away, as to a logger.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let mut coded = Vec::new();
+    /// huff_core::io::write::HuffEncoder::new(&mut coded).auto_finish().write_all(b"plain")?;
+    /// assert_eq!(coded, huff_core::compress(b"plain"));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn auto_finish(self) -> AutoFinishEncoder<W> {
+        AutoFinishEncoder(self)
+    }
+
+    fn take(&mut self, buf: &[u8]) -> io::Result<usize> {
+        if !buf.is_empty() && std::mem::take(&mut self.between_frames) {
+            self.state.reset();
+        }
         Ok(self.state.encode(buf, &mut [])?.read)
     }
 
-    /// Cuts a short block, so that a reader of the sink can decode all that was written.
+    fn end(&mut self) -> io::Result<()> {
+        self.between_frames = false;
+        Ok(self.state.finish()?)
+    }
+
+    fn pause(&mut self) -> io::Result<()> {
+        Ok(self.state.flush()?)
+    }
+}
+
+/// A [`HuffEncoder`] that finishes when it is dropped, unless the thread is panicking or the last
+/// write to the sink failed. It comes from [`HuffEncoder::auto_finish`], and dereferences to the
+/// encoder.
+#[derive(Debug)]
+pub struct AutoFinishEncoder<W: Write>(HuffEncoder<W>);
+
+impl<W: Write> Deref for AutoFinishEncoder<W> {
+    type Target = HuffEncoder<W>;
+
+    fn deref(&self) -> &HuffEncoder<W> {
+        &self.0
+    }
+}
+
+impl<W: Write> DerefMut for AutoFinishEncoder<W> {
+    fn deref_mut(&mut self) -> &mut HuffEncoder<W> {
+        &mut self.0
+    }
+}
+
+impl<W: Write> Write for AutoFinishEncoder<W> {
+    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+        self.0.write(buf)
+    }
+
+    fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
+        self.0.write_vectored(bufs)
+    }
+
     fn flush(&mut self) -> io::Result<()> {
-        self.state.flush()?;
-        self.drain()?;
-        self.inner.flush()
+        self.0.flush()
+    }
+}
+
+impl<W: Write> Drop for AutoFinishEncoder<W> {
+    /// After a failure of the sink, the caller has likely given up on the rest of its data.
+    fn drop(&mut self) {
+        if !std::thread::panicking() && !self.0.sink.unrecovered {
+            // Nobody can be told, and a frame without its end reads as cut.
+            let _ = self.0.try_finish();
+        }
     }
 }
 
@@ -63,7 +142,7 @@ impl<W: Write> Write for HuffEncoder<W> {
 /// ```
 #[derive(Debug)]
 pub struct HuffDecoder<W> {
-    inner: W,
+    sink: Sink<W>,
     state: Decoder,
 }
 
@@ -75,41 +154,80 @@ impl<W: Write> HuffDecoder<W> {
 
     /// A decoder with the limits in `options`.
     pub fn with_options(inner: W, options: DecodeOptions) -> Self {
-        Self { inner, state: Decoder::new(options) }
+        Self { sink: Sink::new(inner), state: Decoder::new(options) }
     }
-}
 
-impl<W: Write> Write for HuffDecoder<W> {
-    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        self.drain()?;
+    fn take(&mut self, buf: &[u8]) -> io::Result<usize> {
         Ok(self.state.decode(buf, &mut [])?.read)
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        self.drain()?;
-        self.inner.flush()?;
-        // A decoder that has failed keeps failing.
-        self.state.decode(&[], &mut [])?;
-        Ok(())
+    fn end(&mut self) -> io::Result<()> {
+        Ok(self.state.finish()?)
+    }
+
+    /// A decoder that has failed keeps failing.
+    fn pause(&mut self) -> io::Result<()> {
+        self.take(&[]).map(drop)
     }
 }
 
-macro_rules! shared_methods {
+#[derive(Debug)]
+struct Sink<W> {
+    inner: W,
+    /// What it said during a write that had taken input, and so had to succeed.
+    error: Option<io::Error>,
+    /// Its last write failed.
+    unrecovered: bool,
+    total_in: u64,
+    total_out: u64,
+}
+
+impl<W: Write> Sink<W> {
+    fn new(inner: W) -> Self {
+        Self { inner, error: None, unrecovered: false, total_in: 0, total_out: 0 }
+    }
+
+    /// Writes some of `bytes`, which are not empty.
+    fn send(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.error.take().map_or(Ok(()), Err)?;
+        let sent = loop {
+            match self.inner.write(bytes) {
+                Ok(0) => break Err(ErrorKind::WriteZero.into()),
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                sent => break sent,
+            }
+        };
+        self.unrecovered = sent.is_err();
+        sent.inspect(|&len| self.total_out += len as u64)
+    }
+}
+
+macro_rules! adapter {
     ($adapter:ident) => {
         impl<W> $adapter<W> {
             /// The sink.
             pub fn get_ref(&self) -> &W {
-                &self.inner
+                &self.sink.inner
             }
 
             /// The sink. Writing to it puts bytes in the middle of this adapter's output.
             pub fn get_mut(&mut self) -> &mut W {
-                &mut self.inner
+                &mut self.sink.inner
             }
 
             /// Gives the sink back without finishing. Output not yet written is dropped.
             pub fn into_inner(self) -> W {
-                self.inner
+                self.sink.inner
+            }
+
+            /// The bytes that have been written to it, over all frames.
+            pub fn total_in(&self) -> u64 {
+                self.sink.total_in
+            }
+
+            /// The bytes that it has written to the sink, over all frames.
+            pub fn total_out(&self) -> u64 {
+                self.sink.total_out
             }
         }
 
@@ -121,35 +239,70 @@ macro_rules! shared_methods {
             /// As [`try_finish`](Self::try_finish).
             pub fn finish(mut self) -> io::Result<W> {
                 self.try_finish()?;
-                Ok(self.inner)
+                Ok(self.sink.inner)
             }
 
-            /// Ends the stream and flushes the sink. After an error from the sink, it can be
-            /// called again.
+            /// Ends the stream and flushes the sink. It can be called again after an error from a
+            /// sink that has lost nothing by it.
             ///
             /// # Errors
             ///
             /// If the sink fails, or if a decoder's input has stopped inside a frame.
             pub fn try_finish(&mut self) -> io::Result<()> {
-                let ended = self.state.finish();
+                let ended = self.end();
                 self.flush()?;
-                Ok(ended?)
+                ended
             }
 
             fn drain(&mut self) -> io::Result<()> {
                 while !self.state.pending().is_empty() {
-                    match self.inner.write(self.state.pending()) {
-                        Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
-                        Ok(len) => self.state.consume(len),
-                        Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                        Err(error) => return Err(error),
-                    }
+                    let len = self.sink.send(self.state.pending())?;
+                    self.state.consume(len);
                 }
                 Ok(())
+            }
+        }
+
+        impl<W: Write> Write for $adapter<W> {
+            /// Takes up to the end of a block, and passes the block on.
+            fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+                self.write_vectored(&[IoSlice::new(buf)])
+            }
+
+            fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
+                self.drain()?;
+                let mut taken = 0;
+                for buf in bufs {
+                    let len = match self.take(buf) {
+                        Ok(len) => len,
+                        Err(error) if taken == 0 => return Err(error),
+                        // The coder repeats the error to the next call.
+                        Err(_) => break,
+                    };
+                    taken += len;
+                    if let Err(error) = self.drain() {
+                        self.sink.error = Some(error).filter(|e| e.kind() != ErrorKind::WouldBlock);
+                        break;
+                    }
+                    if len < buf.len() {
+                        break;
+                    }
+                }
+                self.sink.total_in += taken as u64;
+                Ok(taken)
+            }
+
+            /// Passes on all that can be, so that a reader of the sink has all that was written. An
+            /// encoder cuts a short block for it.
+            fn flush(&mut self) -> io::Result<()> {
+                let paused = self.pause();
+                self.drain()?;
+                self.sink.inner.flush()?;
+                paused
             }
         }
     };
 }
 
-shared_methods!(HuffEncoder);
-shared_methods!(HuffDecoder);
+adapter!(HuffEncoder);
+adapter!(HuffDecoder);

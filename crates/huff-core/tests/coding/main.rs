@@ -1,6 +1,7 @@
 //! The default method through the public API.
 
 mod batches;
+mod blocking;
 mod damage;
 mod data;
 mod filters;

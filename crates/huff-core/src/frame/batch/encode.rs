@@ -68,6 +68,11 @@ impl From<Options> for EncodeSplitter {
 }
 
 impl EncodeSplitter {
+    /// Starts a new frame. Every job of the last one must have been joined.
+    pub fn reset(&mut self) {
+        *self = self.options.into();
+    }
+
     /// How many more bytes fill the job.
     fn missing(&self) -> usize {
         let EncodeJob { sequence, plain, .. } = &self.filling;
@@ -119,6 +124,7 @@ impl Splitter for EncodeSplitter {
         let mut next = spare.pop().unwrap_or_else(|| EncodeJob::new(sequence, self.options));
         next.sequence = sequence;
         next.plain.clear();
+        next.last = false;
         Some(mem::replace(&mut self.filling, next))
     }
 
