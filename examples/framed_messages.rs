@@ -25,9 +25,9 @@ async fn server(listener: TcpListener) -> io::Result<()> {
 async fn client(server: SocketAddr) -> io::Result<()> {
     let socket = TcpStream::connect(server).await?;
     socket.set_nodelay(true)?;
-    let mut peer = Framed::new(socket, HuffCodec::new());
+    let mut peer = Framed::new(socket, HuffCodec::new().for_slices());
     for request in ["hello".to_owned(), String::new(), "many blocks long, ".repeat(10_000)] {
-        peer.send(Bytes::from(request.clone())).await?;
+        peer.send(request.as_bytes()).await?;
         let reply = peer.try_next().await?.ok_or(io::ErrorKind::UnexpectedEof)?;
         assert!(reply == request.to_uppercase(), "the reply differs");
         println!("a message of {} bytes was answered", request.len());

@@ -6,14 +6,18 @@ use bytes::{Buf, Bytes, BytesMut};
 use huff_core::{DecodeOptions, Decoder, Encoder, Options};
 use tokio_util::codec;
 
+use crate::{Level, network};
+
 const DEFAULT_MAX_MESSAGE_LEN: usize = 8 << 20;
 
 /// Sends and receives whole messages: one [`Bytes`] in, the same `Bytes` out, even an empty one.
 ///
-/// The messages of one direction share a frame, so small ones share their code tables too. `Framed`
-/// has no hook for closing, so that frame never ends, and an end of input between two messages is
-/// clean. An end inside a message is an error. If a lost last message matters, have the peer
-/// acknowledge it.
+/// The messages of one direction share a frame, so small ones share their code tables, and from
+/// level 2 match against each other. `Framed` has no hook for closing, so that frame never ends, and
+/// an end of input between two messages is clean. An end inside a message is an error. If a lost
+/// last message matters, have the peer acknowledge it.
+///
+/// To send `&[u8]`, see [`for_slices`](Self::for_slices).
 ///
 /// ```
 /// use bytes::Bytes;
@@ -51,16 +55,28 @@ impl HuffCodec {
     /// A codec with the default [`Options`], which refuses blocks of more than 1 MiB and messages
     /// of more than 8 MiB.
     pub fn new() -> Self {
-        Self::with_options(Options::default(), crate::network_limits())
+        Self::with_options(Options::default(), network::limits())
     }
 
-    /// A codec that sends with `options` and receives within `limits`.
+    /// As [`new`](Self::new), but it sends at `level`, with a window of 64 KiB.
+    ///
+    /// **From level 2, the length of what is sent shows whether two parts of it are alike**, even
+    /// through encryption. Keep secrets off a connection that also carries an attacker's text.
+    pub fn with_quality(level: Level) -> Self {
+        Self::with_options(level.into(), network::limits())
+    }
+
+    /// A codec that sends with `options` and receives within `limits`. From level 2 its window is
+    /// 64 KiB unless `options` set one. It receives any window that `limits` allow.
+    ///
+    /// **From level 2, the length of what is sent shows whether two parts of it are alike**, even
+    /// through encryption. Keep secrets off a connection that also carries an attacker's text.
     ///
     /// `limits` replaces the 1 MiB limit on blocks: `DecodeOptions::default()` allows 16 MiB. Its
     /// output limit counts all messages together.
     pub fn with_options(options: Options, limits: DecodeOptions) -> Self {
         Self {
-            encoder: Encoder::new(options),
+            encoder: Encoder::new(network::options(options)),
             decoder: Decoder::new(limits),
             max_message_len: DEFAULT_MAX_MESSAGE_LEN,
             message: BytesMut::new(),
@@ -77,6 +93,40 @@ impl HuffCodec {
         Self { max_message_len: bytes, ..self }
     }
 
+    /// The same codec, sending `&[u8]` in place of [`Bytes`].
+    ///
+    /// It is a type of its own because `Framed` could not infer the item for `flush`, `close` or
+    /// `split` if one codec took both.
+    ///
+    /// ```
+    /// use futures_util::{SinkExt, TryStreamExt};
+    /// use huff_stream::codec::HuffCodec;
+    /// use tokio_util::codec::Framed;
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// let (near, far) = tokio::io::duplex(1024);
+    /// Framed::new(near, HuffCodec::new().for_slices()).send(b"hello").await?;
+    /// assert_eq!(Framed::new(far, HuffCodec::new()).try_next().await?.unwrap(), "hello");
+    /// # Ok(()) }
+    /// ```
+    pub fn for_slices(self) -> SliceCodec {
+        SliceCodec(self)
+    }
+
+    fn send(&mut self, mut message: &[u8], coded: &mut BytesMut) -> io::Result<()> {
+        if message.len() > self.max_message_len {
+            return Err(self.too_long(io::ErrorKind::InvalidInput));
+        }
+        while !message.is_empty() {
+            message.advance(self.encoder.encode(message, &mut [])?.read);
+            self.drain(coded);
+        }
+        self.encoder.end_message()?;
+        self.drain(coded);
+        Ok(())
+    }
+
     fn too_long(&self, kind: io::ErrorKind) -> io::Error {
         let limit = self.max_message_len;
         io::Error::new(kind, format!("the message is over the limit of {limit} bytes"))
@@ -91,17 +141,8 @@ impl HuffCodec {
 impl codec::Encoder<Bytes> for HuffCodec {
     type Error = io::Error;
 
-    fn encode(&mut self, mut message: Bytes, coded: &mut BytesMut) -> io::Result<()> {
-        if message.len() > self.max_message_len {
-            return Err(self.too_long(io::ErrorKind::InvalidInput));
-        }
-        while !message.is_empty() {
-            message.advance(self.encoder.encode(&message, &mut [])?.read);
-            self.drain(coded);
-        }
-        self.encoder.end_message()?;
-        self.drain(coded);
-        Ok(())
+    fn encode(&mut self, message: Bytes, coded: &mut BytesMut) -> io::Result<()> {
+        self.send(&message, coded)
     }
 }
 
@@ -148,5 +189,30 @@ impl fmt::Debug for HuffCodec {
             .field("decoder", &self.decoder)
             .field("max_message_len", &self.max_message_len)
             .finish_non_exhaustive()
+    }
+}
+
+/// A [`HuffCodec`] that sends `&[u8]`, from [`HuffCodec::for_slices`]. It receives [`Bytes`].
+#[derive(Debug)]
+pub struct SliceCodec(HuffCodec);
+
+impl codec::Encoder<&[u8]> for SliceCodec {
+    type Error = io::Error;
+
+    fn encode(&mut self, message: &[u8], coded: &mut BytesMut) -> io::Result<()> {
+        self.0.send(message, coded)
+    }
+}
+
+impl codec::Decoder for SliceCodec {
+    type Item = Bytes;
+    type Error = io::Error;
+
+    fn decode(&mut self, coded: &mut BytesMut) -> io::Result<Option<Bytes>> {
+        self.0.decode(coded)
+    }
+
+    fn decode_eof(&mut self, coded: &mut BytesMut) -> io::Result<Option<Bytes>> {
+        self.0.decode_eof(coded)
     }
 }

@@ -9,6 +9,8 @@ use compression_codecs::core::util::{PartialBuffer, WriteBuffer};
 use compression_codecs::{DecodeV2, EncodeV2};
 use huff_core::{DecodeOptions, Decoder, Encoder, Options};
 
+use crate::Level;
+
 /// Writes one frame.
 ///
 /// ```
@@ -33,6 +35,11 @@ impl HuffEncoder {
     /// An encoder with the default [`Options`].
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// An encoder at `level`. On a connection, mind what [`Level`] says of secrets.
+    pub fn with_quality(level: Level) -> Self {
+        Self::with_options(level.into())
     }
 
     /// An encoder with `options`. If they are invalid, every use fails.

@@ -38,21 +38,29 @@
 //! | a driver of `EncodeV2` and `DecodeV2` | `compression_codecs` | `compression-codecs-04` |
 //! | a slice, or blocking I/O | the `huff-core` crate | |
 //!
-//! All of them write and read the same format. [`Options`] configures an encoder, and
-//! [`DecodeOptions`] limits what a decoder accepts. A stream's faults come as an `io::Error` that
-//! wraps an [`Error`].
+//! All of them write and read the same format. A stream's faults come as an `io::Error` that wraps
+//! an [`Error`].
+//!
+//! # Which level to pick
+//!
+//! `new` gives level 1, which is Huffman coding alone: the fastest, and right for numbers and other
+//! data without repeats. For logs, JSON and text, `with_quality(inner, Level::Precise(2))` is
+//! several times smaller. See [`Level`]. [`Options`] has the other settings of an encoder, and
+//! [`DecodeOptions`] limits what a decoder accepts.
 //!
 //! # What every adapter promises
 //!
 //! - After `flush` the peer can read everything written. A reading encoder yields what it has when
 //!   its source goes pending, and a decoder yields each block without waiting for the next.
-//! - `shutdown` ends the frame. A stream that stops anywhere else is an error to its decoder.
+//! - `shutdown` ends the frame and flushes the sink. A stream that stops anywhere else is an error
+//!   to its decoder.
 //! - A dropped `read` or `write` future loses and repeats nothing.
 //! - Only verified data is released, and all good data comes before an error.
-//! - Buffers are bounded, and one poll codes at most 256 KiB or one block.
+//! - Buffers are bounded, and one poll codes at most 256 KiB or one block. A busy adapter yields
+//!   after about 1 MiB, so other tasks run and timeouts fire.
 //!
 //! Do not compress secrets together with text that an attacker can choose: the compressed length
-//! gives them away, even through encryption.
+//! gives them away, even through encryption, and far sooner from level 2.
 
 #[cfg(feature = "tokio-util-07")]
 pub mod codec;
@@ -64,15 +72,13 @@ pub mod futures;
 mod generic;
 #[cfg(feature = "tower")]
 pub mod http;
+mod level;
+#[cfg(any(feature = "tokio", feature = "tokio-util-07"))]
+mod network;
 #[cfg(feature = "stream")]
 pub mod stream;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
 pub use huff_core::{DecodeOptions, Error, Filter, Method, Options};
-
-/// The default limits of the adapters that face a network.
-#[cfg(any(feature = "tokio", feature = "tokio-util-07"))]
-fn network_limits() -> DecodeOptions {
-    DecodeOptions::default().with_max_block_size(1 << 20)
-}
+pub use level::Level;

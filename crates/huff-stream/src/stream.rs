@@ -1,23 +1,26 @@
 //! Adapters from one [`Stream`] of [`Bytes`] to another, as HTTP bodies are.
 //!
-//! An error from the inner stream is passed on once, after the data before it. A fault in the
-//! compressed data is yielded by every later poll and `None` never is, so stop at the first error.
+//! An error from the inner stream is passed on, after the data before it. If that stream then ends,
+//! so does the adapter, and an encoder leaves its frame open: the receiver sees a cut. A fault in
+//! the compressed data is yielded once, and `None` follows it.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
-use std::{fmt, io};
+use std::{fmt, io, mem};
 
-use bytes::{Buf, Bytes};
-use futures_core::Stream;
+use bytes::{Buf, Bytes, BytesMut};
+use futures_core::{FusedStream, Stream};
 use pin_project_lite::pin_project;
 
 use crate::generic::budget::yield_now;
 use crate::generic::coder::{Coder, Decoding, Encoding};
-use crate::generic::methods::{accessors, constructors};
+use crate::generic::methods::methods;
 use crate::generic::reader::{Reader, Source};
 
 /// After this many empty chunks in a row, the stream counts as pending.
 const MAX_EMPTY_CHUNKS: usize = 64;
+/// A chunk keeps at most this many times its length alive. A smaller one is copied out.
+const MAX_SLACK: usize = 3;
 
 pin_project! {
     /// Takes chunks of plain bytes from `S` and yields chunks of one frame.
@@ -42,7 +45,7 @@ pin_project! {
         #[pin]
         inner: S,
         state: Reader<Encoding>,
-        chunk: Chunk,
+        chunks: Chunks,
     }
 }
 
@@ -71,7 +74,7 @@ pin_project! {
         #[pin]
         inner: S,
         state: Reader<Decoding>,
-        chunk: Chunk,
+        chunks: Chunks,
     }
 }
 
@@ -79,70 +82,152 @@ impl<S> HuffDecoder<S> {
     /// What is left of the last chunk taken from `S`. When a decoder has ended under
     /// `multiple_members(false)`, these are the bytes that follow the frame, and `S` has the rest.
     pub fn remainder(&self) -> &Bytes {
-        &self.chunk.0
+        &self.chunks.intake.rest
     }
 }
 
-macro_rules! adapter {
-    ($adapter:ident) => {
-        constructors!($adapter<S: Stream<Item = io::Result<Bytes>>>, Reader, chunk);
-        accessors!($adapter<S>);
+methods!(HuffEncoder<S: Stream<Item = io::Result<Bytes>>>, Reader, chunks);
+methods!(HuffDecoder<S: Stream<Item = io::Result<Bytes>>>, Reader, chunks);
 
-        impl<S: Stream<Item = io::Result<Bytes>>> Stream for $adapter<S> {
-            type Item = io::Result<Bytes>;
+impl<S: Stream<Item = io::Result<Bytes>>> Stream for HuffEncoder<S> {
+    type Item = io::Result<Bytes>;
 
-            fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-                let this = self.project();
-                poll_chunk(this.state, Chunks { stream: this.inner, chunk: &mut this.chunk.0 }, cx)
-            }
-        }
-    };
+    fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        let this = self.project();
+        this.chunks.poll_next(this.state, this.inner, cx)
+    }
 }
 
-adapter!(HuffEncoder);
-adapter!(HuffDecoder);
-
-fn poll_chunk(
-    reader: &mut Reader<impl Coder>,
-    source: impl Source,
-    cx: &mut Context<'_>,
-) -> Poll<Option<io::Result<Bytes>>> {
-    let chunk = Bytes::copy_from_slice(ready!(reader.poll_fill(source, cx))?);
-    reader.consume(chunk.len());
-    Poll::Ready((!chunk.is_empty()).then_some(Ok(chunk)))
+impl<S: Stream<Item = io::Result<Bytes>>> FusedStream for HuffEncoder<S> {
+    fn is_terminated(&self) -> bool {
+        self.chunks.terminated
+    }
 }
 
-/// The input that has not been coded yet.
+impl<S: Stream<Item = io::Result<Bytes>>> Stream for HuffDecoder<S> {
+    type Item = io::Result<Bytes>;
+
+    fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        let this = self.project();
+        this.chunks.poll_next(this.state, this.inner, cx)
+    }
+}
+
+impl<S: Stream<Item = io::Result<Bytes>>> FusedStream for HuffDecoder<S> {
+    fn is_terminated(&self) -> bool {
+        self.chunks.terminated
+    }
+}
+
+/// What makes a stream of a [`Reader`].
 #[derive(Default)]
-struct Chunk(Bytes);
+struct Chunks {
+    intake: Intake,
+    /// While blocks are large, they are coded straight into this, and a chunk is a part of it. It
+    /// serves again if that chunk has been dropped by the next poll.
+    buffer: Bytes,
+    /// How much input had been coded at the last chunk.
+    taken: u64,
+    blocks_are_large: bool,
+    terminated: bool,
+}
+
+impl Chunks {
+    fn poll_next(
+        &mut self,
+        reader: &mut Reader<impl Coder>,
+        stream: Pin<&mut impl Stream<Item = io::Result<Bytes>>>,
+        cx: &mut Context<'_>,
+    ) -> Poll<Option<io::Result<Bytes>>> {
+        if self.terminated {
+            return Poll::Ready(None);
+        }
+        let mut room = self.room(reader.coder.block_size());
+        let polled = reader.poll_block(Feed { stream, intake: &mut self.intake }, cx, &mut room);
+        self.buffer = room.freeze();
+        let item = match ready!(polled) {
+            Ok(written) => Some(self.chunk(reader, written)).filter(|c| !c.is_empty()).map(Ok),
+            // The inner stream has said why it stops short.
+            Err(_) if self.intake.is_cut() => None,
+            Err(error) => Some(Err(error)),
+        };
+        self.terminated = item.as_ref().is_none_or(|item| item.is_err() && reader.has_failed());
+        Poll::Ready(item)
+    }
+
+    fn room(&mut self, block_size: usize) -> BytesMut {
+        let len = if self.blocks_are_large { huff_core::max_compressed_len(block_size) } else { 0 };
+        let spare = mem::take(&mut self.buffer).try_into_mut().ok();
+        spare.filter(|spare| spare.len() == len).unwrap_or_else(|| BytesMut::zeroed(len))
+    }
+
+    /// The `written` bytes of the buffer, and those that are pending.
+    fn chunk(&mut self, reader: &mut Reader<impl Coder>, written: usize) -> Bytes {
+        let rest = reader.coder.pending();
+        let chunk = if rest.is_empty() && written >= self.buffer.len() / MAX_SLACK {
+            self.buffer.slice(..written)
+        } else {
+            [&self.buffer[..written], rest].concat().into()
+        };
+        reader.consume(usize::MAX);
+        let taken = reader.totals.taken - mem::replace(&mut self.taken, reader.totals.taken);
+        let plain_len = taken.max(chunk.len() as u64);
+        self.blocks_are_large = plain_len > reader.coder.block_size() as u64 / 2;
+        chunk
+    }
+}
 
 /// Shows no payload.
-impl fmt::Debug for Chunk {
+impl fmt::Debug for Chunks {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} bytes", self.0.len())
+        write!(f, "{} bytes", self.intake.rest.len())
     }
 }
 
-struct Chunks<'a, S> {
-    stream: Pin<&'a mut S>,
-    chunk: &'a mut Bytes,
+/// What has come from the inner stream.
+#[derive(Default)]
+struct Intake {
+    /// The input that has not been coded yet.
+    rest: Bytes,
+    /// The last item was an error.
+    failed: bool,
+    ended: bool,
 }
 
-impl<S: Stream<Item = io::Result<Bytes>>> Source for Chunks<'_, S> {
+impl Intake {
+    fn is_cut(&self) -> bool {
+        self.failed && self.ended
+    }
+}
+
+struct Feed<'a, S> {
+    stream: Pin<&'a mut S>,
+    intake: &'a mut Intake,
+}
+
+impl<S: Stream<Item = io::Result<Bytes>>> Source for Feed<'_, S> {
     fn poll_fill(&mut self, cx: &mut Context<'_>, _limit: usize) -> Poll<io::Result<&[u8]>> {
         let mut taken = 0;
-        while self.chunk.is_empty() {
+        while self.intake.rest.is_empty() && !self.intake.ended {
             if taken == MAX_EMPTY_CHUNKS {
                 return yield_now(cx);
             }
-            let Some(chunk) = ready!(self.stream.as_mut().poll_next(cx)) else { break };
-            *self.chunk = chunk?;
+            match ready!(self.stream.as_mut().poll_next(cx)) {
+                Some(chunk) => {
+                    self.intake.failed = chunk.is_err();
+                    self.intake.rest = chunk?;
+                }
+                None => self.intake.ended = true,
+            }
             taken += 1;
         }
-        Poll::Ready(Ok(self.chunk))
+        if self.intake.is_cut() {
+            return Poll::Ready(Err(io::ErrorKind::UnexpectedEof.into()));
+        }
+        Poll::Ready(Ok(&self.intake.rest))
     }
 
     fn consume(&mut self, len: usize) {
-        self.chunk.advance(len);
+        self.intake.rest.advance(len);
     }
 }

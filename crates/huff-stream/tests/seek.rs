@@ -5,7 +5,7 @@ use std::io::{self, Cursor, ErrorKind, SeekFrom};
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker, ready};
 
-use huff_core::{Compressor, Options, compress, max_compressed_len};
+use huff_core::{Compressor, Method, Options, compress, max_compressed_len};
 use huff_stream::tokio::seek::HuffDecoder;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncSeek, AsyncSeekExt, ReadBuf};
 
@@ -113,4 +113,25 @@ fn a_long_skip_over_a_ready_source_lets_other_tasks_run() {
     let mut cx = Context::from_waker(Waker::noop());
     let turns = (1..100).find(|_| seek.as_mut().poll(&mut cx).is_ready());
     assert!(turns.is_some_and(|turns| turns > 1), "{turns:?}");
+}
+
+#[test]
+fn a_loop_of_reads_and_a_replay_of_dependent_blocks_let_other_tasks_run() {
+    let cx = &mut Context::from_waker(Waker::noop());
+    let zeros = vec![0; 4 << 20];
+    let mut decoder = HuffDecoder::new(Cursor::new(compress(&zeros)));
+    let mut all = Vec::new();
+    assert!(pin!(decoder.read_to_end(&mut all)).poll(cx).is_pending());
+    assert!((1..=2 << 20).contains(&all.len()), "{}", all.len());
+
+    // Each block needs the one before, and together they are a few fetches.
+    let options = Options::default().with_method(Method::BlockwiseAdaptive);
+    let coded = Compressor::new(options).compress(&zeros).unwrap();
+    let mut decoder = HuffDecoder::new(Cursor::new(coded));
+    let mut last_byte = pin!(async {
+        decoder.seek(SeekFrom::Start(zeros.len() as u64 - 1)).await?;
+        decoder.read_u8().await
+    });
+    let turns = (1..1000).find(|_| last_byte.as_mut().poll(cx).map(Result::unwrap).is_ready());
+    assert!(turns.is_some_and(|turns| turns >= 4), "{turns:?}");
 }

@@ -1,16 +1,10 @@
 //! Adapters that pull from an [`AsyncBufRead`].
 
-use std::io;
-use std::pin::Pin;
-use std::task::{Context, Poll};
-
-use futures_io::{AsyncBufRead, AsyncRead, AsyncWrite};
+use futures_io::AsyncBufRead;
 use pin_project_lite::pin_project;
 
-use super::Io;
+use super::face::adapter;
 use crate::generic::coder::{Decoding, Encoding};
-use crate::generic::impls::{coded_buf_reads, plain_writes};
-use crate::generic::methods::{accessors, constructors};
 use crate::generic::reader::Reader;
 
 pin_project! {
@@ -60,25 +54,5 @@ pin_project! {
     }
 }
 
-macro_rules! adapter {
-    ($adapter:ident) => {
-        constructors!($adapter<R: AsyncBufRead>, Reader);
-        accessors!($adapter<R>);
-        coded_buf_reads!($adapter);
-        plain_writes!($adapter, poll_close);
-
-        impl<R: AsyncBufRead> AsyncRead for $adapter<R> {
-            fn poll_read(
-                self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-                buf: &mut [u8],
-            ) -> Poll<io::Result<usize>> {
-                let this = self.project();
-                this.state.poll_read(Io(this.inner), cx, buf)
-            }
-        }
-    };
-}
-
-adapter!(HuffEncoder);
-adapter!(HuffDecoder);
+adapter!(HuffEncoder reads from AsyncBufRead);
+adapter!(HuffDecoder reads from AsyncBufRead);

@@ -1,16 +1,10 @@
 //! Adapters that push into an [`AsyncWrite`].
 
-use std::io;
-use std::pin::Pin;
-use std::task::{Context, Poll};
-
-use futures_io::{AsyncBufRead, AsyncRead, AsyncWrite};
+use futures_io::AsyncWrite;
 use pin_project_lite::pin_project;
 
-use super::Io;
+use super::face::adapter;
 use crate::generic::coder::{Decoding, Encoding};
-use crate::generic::impls::{coded_writes, plain_buf_reads};
-use crate::generic::methods::{accessors, constructors};
 use crate::generic::writer::Writer;
 
 pin_project! {
@@ -64,33 +58,5 @@ pin_project! {
     }
 }
 
-macro_rules! adapter {
-    ($adapter:ident) => {
-        constructors!($adapter<W: AsyncWrite>, Writer);
-        accessors!($adapter<W>);
-        coded_writes!($adapter, poll_close);
-        plain_buf_reads!($adapter);
-
-        /// Reads pass through unchanged.
-        impl<W: AsyncRead> AsyncRead for $adapter<W> {
-            fn poll_read(
-                self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-                buf: &mut [u8],
-            ) -> Poll<io::Result<usize>> {
-                self.get_pin_mut().poll_read(cx, buf)
-            }
-
-            fn poll_read_vectored(
-                self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-                bufs: &mut [io::IoSliceMut<'_>],
-            ) -> Poll<io::Result<usize>> {
-                self.get_pin_mut().poll_read_vectored(cx, bufs)
-            }
-        }
-    };
-}
-
-adapter!(HuffEncoder);
-adapter!(HuffDecoder);
+adapter!(HuffEncoder writes to AsyncWrite, in frames);
+adapter!(HuffDecoder writes to AsyncWrite);

@@ -12,11 +12,19 @@ pub(crate) struct Step {
 }
 
 pub(crate) trait Coder {
+    /// Whether [`finish`](Self::finish) marks the input as whole, where a decoder checks that it is.
+    const SEALS: bool;
+
     /// Codes at most one block. It reads nothing if too much output is pending.
     fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error>;
 
     /// The most that the next step can code.
     fn block_size(&self) -> usize;
+
+    /// About how many times as long a byte takes as at level 1.
+    fn effort(&self) -> usize {
+        1
+    }
 
     fn pending(&self) -> &[u8];
 
@@ -27,6 +35,10 @@ pub(crate) trait Coder {
 
     /// The input has ended.
     fn finish(&mut self) -> Result<(), Error>;
+
+    /// Starts over, with the same memory.
+    #[cfg(any(feature = "tokio", feature = "futures-io"))]
+    fn reset(&mut self);
 
     /// Whether it wants no more input.
     fn is_done(&self) -> bool;
@@ -41,15 +53,23 @@ pub(crate) trait Coder {
 pub(crate) struct Encoding {
     encoder: Encoder,
     block_size: usize,
+    effort: usize,
 }
 
 impl From<Options> for Encoding {
     fn from(options: Options) -> Self {
-        Self { encoder: Encoder::new(options), block_size: options.block_size() }
+        let effort = match options.level() {
+            ..=1 => 1,
+            2..=3 => 4,
+            _ => 16,
+        };
+        Self { encoder: Encoder::new(options), block_size: options.block_size(), effort }
     }
 }
 
 impl Coder for Encoding {
+    const SEALS: bool = true;
+
     fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error> {
         let before = self.pending().len();
         let progress = self.encoder.encode(input, output)?;
@@ -60,6 +80,10 @@ impl Coder for Encoding {
 
     fn block_size(&self) -> usize {
         self.block_size
+    }
+
+    fn effort(&self) -> usize {
+        self.effort
     }
 
     fn pending(&self) -> &[u8] {
@@ -76,6 +100,11 @@ impl Coder for Encoding {
 
     fn finish(&mut self) -> Result<(), Error> {
         self.encoder.finish()
+    }
+
+    #[cfg(any(feature = "tokio", feature = "futures-io"))]
+    fn reset(&mut self) {
+        self.encoder.reset();
     }
 
     fn is_done(&self) -> bool {
@@ -96,12 +125,15 @@ impl From<DecodeOptions> for Decoding {
 }
 
 impl Decoding {
-    pub fn multiple_members(&mut self, enabled: bool) {
-        self.multiple_members = enabled;
+    /// Returns what was set before.
+    pub fn multiple_members(&mut self, enabled: bool) -> bool {
+        std::mem::replace(&mut self.multiple_members, enabled)
     }
 }
 
 impl Coder for Decoding {
+    const SEALS: bool = false;
+
     fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error> {
         let before = self.pending().len();
         let progress = self.decoder.decode(input, output)?;
@@ -127,6 +159,11 @@ impl Coder for Decoding {
 
     fn finish(&mut self) -> Result<(), Error> {
         self.decoder.finish()
+    }
+
+    #[cfg(any(feature = "tokio", feature = "futures-io"))]
+    fn reset(&mut self) {
+        self.decoder.reset();
     }
 
     fn is_done(&self) -> bool {

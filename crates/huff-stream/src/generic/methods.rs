@@ -1,7 +1,6 @@
-//! The inherent methods that adapters share. An adapter is a pinned `inner` and a `state`.
+//! The inherent methods of every adapter. Each only reaches `inner` or calls `state`.
 
-/// `new` and `with_options`, and for a decoder `multiple_members`.
-macro_rules! constructors {
+macro_rules! methods {
     (HuffEncoder<$inner:ident: $bound:path>, $state:ident $(, $field:ident)?) => {
         impl<$inner: $bound> HuffEncoder<$inner> {
             /// An encoder with the default [`Options`](crate::Options).
@@ -9,11 +8,20 @@ macro_rules! constructors {
                 Self::with_options(inner, crate::Options::default())
             }
 
+            /// An encoder at `level`. On a connection, mind what [`Level`](crate::Level) says of
+            /// secrets.
+            pub fn with_quality(inner: $inner, level: crate::Level) -> Self {
+                Self::with_options(inner, level.into())
+            }
+
             /// An encoder with `options`. If they are invalid, every use fails.
             pub fn with_options(inner: $inner, options: crate::Options) -> Self {
                 Self { inner, state: $state::new(options) $(, $field: Default::default())? }
             }
         }
+
+        crate::generic::methods::methods!(totals of HuffEncoder<$inner>, "plain", "coded");
+        crate::generic::methods::methods!(inner of HuffEncoder<$inner>);
     };
     (HuffDecoder<$inner:ident: $bound:path>, $state:ident $(, $field:ident)?) => {
         impl<$inner: $bound> HuffDecoder<$inner> {
@@ -35,12 +43,24 @@ macro_rules! constructors {
                 self.state.coder.multiple_members(enabled);
             }
         }
-    };
-}
 
-/// The ways to reach `inner`.
-macro_rules! accessors {
-    ($adapter:ident<$inner:ident>) => {
+        crate::generic::methods::methods!(totals of HuffDecoder<$inner>, "coded", "plain");
+        crate::generic::methods::methods!(inner of HuffDecoder<$inner>);
+    };
+    (totals of $adapter:ident<$inner:ident>, $taken:literal, $given:literal) => {
+        impl<$inner> $adapter<$inner> {
+            #[doc = concat!("The ", $taken, " bytes that it has taken, over all frames.")]
+            pub fn total_in(&self) -> u64 {
+                self.state.totals.taken
+            }
+
+            #[doc = concat!("The ", $given, " bytes that it has handed on, over all frames.")]
+            pub fn total_out(&self) -> u64 {
+                self.state.totals.given
+            }
+        }
+    };
+    (inner of $adapter:ident<$inner:ident>) => {
         impl<$inner> $adapter<$inner> {
             /// The inner value.
             pub fn get_ref(&self) -> &$inner {
@@ -64,6 +84,31 @@ macro_rules! accessors {
             }
         }
     };
+    (frames of $adapter:ident<$inner:ident: $bound:path>, $sink:path) => {
+        impl<$inner: $bound> $adapter<$inner> {
+            /// Ends the frame and flushes the sink, which stays open. A later write begins a new
+            /// frame; without one, shutting down adds nothing.
+            ///
+            /// # Errors
+            ///
+            /// If the sink fails, or the options are invalid.
+            pub async fn end_frame(&mut self) -> std::io::Result<()>
+            where
+                $inner: Unpin,
+            {
+                std::future::poll_fn(|cx| std::pin::Pin::new(&mut *self).poll_end_frame(cx)).await
+            }
+
+            /// As [`end_frame`](Self::end_frame), for a pinned adapter.
+            pub fn poll_end_frame(
+                self: std::pin::Pin<&mut Self>,
+                cx: &mut std::task::Context<'_>,
+            ) -> std::task::Poll<std::io::Result<()>> {
+                let this = self.project();
+                this.state.poll_end_frame($sink(this.inner), cx)
+            }
+        }
+    };
 }
 
-pub(crate) use {accessors, constructors};
+pub(crate) use methods;

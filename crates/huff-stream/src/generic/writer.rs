@@ -1,11 +1,12 @@
 //! The loop of every adapter that pushes into a sink.
 
-use std::io;
+use std::io::{self, IoSlice};
 use std::task::{Context, Poll, ready};
 
 use huff_core::Error;
 
-use super::budget::Budget;
+use super::Totals;
+use super::budget::{Budget, yield_now};
 use super::coder::Coder;
 
 /// Where a writing adapter puts its output.
@@ -15,43 +16,69 @@ pub(crate) trait Sink {
     fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>>;
 
     fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>>;
+}
 
-    /// As `poll_write`, for `bytes` that are not empty: a sink that takes none has failed.
-    fn poll_write_some(&mut self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        match self.poll_write(cx, bytes) {
-            Poll::Ready(Ok(0)) => Poll::Ready(Err(io::ErrorKind::WriteZero.into())),
-            other => other,
+/// A sink that looks pending once it has failed, and puts the error aside. It can thus be offered
+/// output by a write that has taken input, and so has to succeed.
+pub(crate) struct Outlet<'a, S> {
+    sink: &'a mut S,
+    error: &'a mut Option<io::Error>,
+    given: &'a mut u64,
+    pub budget: &'a mut Budget,
+}
+
+impl<S: Sink> Outlet<'_, S> {
+    /// Writes some of `bytes`, which are not empty.
+    pub fn poll_send(&mut self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<usize> {
+        if self.error.is_none() {
+            match ready!(self.sink.poll_write(cx, bytes)) {
+                Ok(0) => *self.error = Some(io::ErrorKind::WriteZero.into()),
+                Ok(len) => {
+                    *self.given += len as u64;
+                    return Poll::Ready(len);
+                }
+                Err(error) => *self.error = Some(error),
+            }
         }
+        Poll::Pending
     }
 }
 
 /// The work between a writing adapter's caller and its sink.
 pub(crate) trait Push {
-    /// Takes some of `input`. It takes nothing when it returns `Pending` or an error that a retry
-    /// may clear.
+    /// Takes some of `input`, in one step and as many more as the budget allows. It takes nothing
+    /// when it returns `Pending`, and repeats an error to every later call.
     fn poll_push(
         &mut self,
-        sink: &mut impl Sink,
+        outlet: &mut Outlet<'_, impl Sink>,
         cx: &mut Context<'_>,
         input: &[u8],
     ) -> Poll<io::Result<usize>>;
 
-    /// Hands the sink the output for all input so far, and with `end` the end of the stream too.
+    /// Hands the sink the output for all input so far, and with `end` the end of the frame too.
     /// The inner error is the stream's own, and comes after all the good output.
     fn poll_deliver(
         &mut self,
-        sink: &mut impl Sink,
+        outlet: &mut Outlet<'_, impl Sink>,
         cx: &mut Context<'_>,
         end: bool,
     ) -> Poll<io::Result<Result<(), Error>>>;
+
+    /// The most that the next push can code in one step.
+    fn step_len(&self) -> usize;
+
+    /// Takes input again, once the end of a frame has been delivered.
+    fn next_frame(&mut self);
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Phase {
     Open,
+    /// The frame has been ended, and the next write begins another.
+    BetweenFrames,
     /// The end of the stream is on its way to the sink.
     Ending,
-    /// The sink has all output, and is being closed.
+    /// The sink has flushed all output, and is being closed.
     Closing,
     Closed,
 }
@@ -60,31 +87,47 @@ enum Phase {
 #[derive(Debug)]
 pub(crate) struct Writer<P> {
     pub coder: P,
+    pub totals: Totals,
+    /// How much input had been taken at the last flush that succeeded.
+    flushed: u64,
     phase: Phase,
-    /// What the sink said during a write that had already taken input, and so had to succeed.
+    budget: Budget,
+    /// What the sink said, until the caller has been told.
     error: Option<io::Error>,
 }
 
 impl<P: Push> Writer<P> {
     pub fn new(coder: impl Into<P>) -> Self {
-        Self { coder: coder.into(), phase: Phase::Open, error: None }
+        Self {
+            coder: coder.into(),
+            totals: Totals::default(),
+            flushed: 0,
+            phase: Phase::Open,
+            budget: Budget::default(),
+            error: None,
+        }
     }
 
+    /// Takes from one slice after another.
     pub fn poll_write(
         &mut self,
-        sink: impl Sink,
+        mut sink: impl Sink,
         cx: &mut Context<'_>,
-        input: &[u8],
+        input: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        self.error.take().map_or(Ok(()), Err)?;
-        if self.phase != Phase::Open {
-            return Poll::Ready(Err(Error::Finished.into()));
+        if self.is_closing() {
+            return Poll::Ready(Err(self.error.take().unwrap_or_else(|| Error::Finished.into())));
         }
-        let mut sink = Watched { sink, error: &mut self.error };
-        match self.coder.poll_push(&mut sink, cx, input) {
-            Poll::Pending => self.error.take().map_or(Poll::Pending, |e| Poll::Ready(Err(e))),
-            ready => ready,
+        if self.phase == Phase::BetweenFrames && input.iter().any(|slice| !slice.is_empty()) {
+            ready!(self.poll_deliver(&mut sink, cx, true))?;
+            self.coder.next_frame();
+            self.phase = Phase::Open;
         }
+        let polled = self.run(&mut sink, |coder, outlet| poll_gather(coder, outlet, cx, input));
+        polled.map_ok(|len| {
+            self.totals.taken += len as u64;
+            len
+        })
     }
 
     /// Once a close has begun, this completes it: a sink that is closing may refuse a flush.
@@ -93,29 +136,35 @@ impl<P: Push> Writer<P> {
         mut sink: impl Sink,
         cx: &mut Context<'_>,
     ) -> Poll<io::Result<()>> {
-        if self.phase != Phase::Open {
+        if self.is_closing() {
             return self.poll_close(sink, cx);
         }
-        self.error.take().map_or(Ok(()), Err)?;
-        let outcome = ready!(self.coder.poll_deliver(&mut sink, cx, false))?;
-        ready!(sink.poll_flush(cx))?;
-        Poll::Ready(Ok(outcome?))
+        ready!(self.poll_deliver(&mut sink, cx, self.phase == Phase::BetweenFrames))?;
+        self.flushed = self.totals.taken;
+        Poll::Ready(Ok(()))
     }
 
-    /// A stream that has failed leaves the sink flushed but open, so that whoever reads from it
-    /// does not take a part for the whole.
+    pub fn poll_end_frame(
+        &mut self,
+        sink: impl Sink,
+        cx: &mut Context<'_>,
+    ) -> Poll<io::Result<()>> {
+        self.phase = self.phase.max(Phase::BetweenFrames);
+        self.poll_flush(sink, cx)
+    }
+
+    /// The sink is flushed first, since the close of some, such as tokio's `Stdout`, does not wait
+    /// for what they hold. A stream that has failed leaves the sink open, so that whoever reads
+    /// from it does not take a part for the whole.
     pub fn poll_close(
         &mut self,
         mut sink: impl Sink,
         cx: &mut Context<'_>,
     ) -> Poll<io::Result<()>> {
         self.error.take().map_or(Ok(()), Err)?;
-        if matches!(self.phase, Phase::Open | Phase::Ending) {
+        if self.phase < Phase::Closing {
             self.phase = Phase::Ending;
-            if let Err(error) = ready!(self.coder.poll_deliver(&mut sink, cx, true))? {
-                ready!(sink.poll_flush(cx))?;
-                return Poll::Ready(Err(error.into()));
-            }
+            ready!(self.poll_deliver(&mut sink, cx, true))?;
             self.phase = Phase::Closing;
         }
         if self.phase == Phase::Closing {
@@ -124,47 +173,79 @@ impl<P: Push> Writer<P> {
         }
         Poll::Ready(Ok(()))
     }
-}
 
-/// A sink that looks pending once it has failed, and puts the error aside. [`Push::poll_push`] can
-/// thus offer it output after taking input.
-struct Watched<'a, S> {
-    sink: S,
-    error: &'a mut Option<io::Error>,
-}
+    pub fn is_closing(&self) -> bool {
+        self.phase >= Phase::Ending
+    }
 
-impl<S: Sink> Sink for Watched<'_, S> {
-    fn poll_write(&mut self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        if self.error.is_none() {
-            match ready!(self.sink.poll_write_some(cx, bytes)) {
-                Ok(len) => return Poll::Ready(Ok(len)),
-                Err(error) => *self.error = Some(error),
-            }
+    /// Whether all input had been flushed before the close began.
+    #[cfg(feature = "tokio")]
+    pub fn was_flushed(&self) -> bool {
+        self.flushed == self.totals.taken
+    }
+
+    /// Delivers the output and flushes the sink.
+    fn poll_deliver(
+        &mut self,
+        sink: &mut impl Sink,
+        cx: &mut Context<'_>,
+        end: bool,
+    ) -> Poll<io::Result<()>> {
+        let outcome = ready!(self.run(sink, |coder, outlet| coder.poll_deliver(outlet, cx, end)))?;
+        ready!(self.budget.settle(sink.poll_flush(cx)))?;
+        Poll::Ready(Ok(outcome?))
+    }
+
+    /// Lets the coder work, and reports the sink's error as soon as no progress stands in its way.
+    fn run<S: Sink, T>(
+        &mut self,
+        sink: &mut S,
+        work: impl FnOnce(&mut P, &mut Outlet<'_, S>) -> Poll<io::Result<T>>,
+    ) -> Poll<io::Result<T>> {
+        let Self { coder, totals, budget, error, .. } = self;
+        error.take().map_or(Ok(()), Err)?;
+        let polled = work(coder, &mut Outlet { sink, error, given: &mut totals.given, budget });
+        match budget.settle(polled) {
+            Poll::Pending => error.take().map_or(Poll::Pending, |error| Poll::Ready(Err(error))),
+            ready => ready,
         }
-        Poll::Pending
     }
+}
 
-    fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.sink.poll_flush(cx)
+fn poll_gather(
+    coder: &mut impl Push,
+    outlet: &mut Outlet<'_, impl Sink>,
+    cx: &mut Context<'_>,
+    input: &[IoSlice<'_>],
+) -> Poll<io::Result<usize>> {
+    if input.iter().all(|slice| slice.is_empty()) {
+        return coder.poll_push(outlet, cx, &[]);
     }
-
-    fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.sink.poll_close(cx)
+    let mut taken = 0;
+    for slice in input.iter().filter(|slice| !slice.is_empty()) {
+        let allowed = outlet.budget.allows(coder.step_len());
+        match if allowed { coder.poll_push(outlet, cx, slice) } else { Poll::Pending } {
+            Poll::Ready(Ok(len)) if len == slice.len() => taken += len,
+            Poll::Ready(Ok(len)) => return Poll::Ready(Ok(taken + len)),
+            _ if taken > 0 => break,
+            _ if !allowed => return yield_now(cx),
+            stopped => return stopped,
+        }
     }
+    Poll::Ready(Ok(taken))
 }
 
 impl<C: Coder> Push for C {
     fn poll_push(
         &mut self,
-        sink: &mut impl Sink,
+        outlet: &mut Outlet<'_, impl Sink>,
         cx: &mut Context<'_>,
         input: &[u8],
     ) -> Poll<io::Result<usize>> {
-        ready!(poll_drain(self, sink, cx))?;
+        ready!(poll_drain(self, outlet, cx));
         if self.is_done() && !input.is_empty() {
             return Poll::Ready(Err(Error::Finished.into()));
         }
-        let mut budget = Budget::default();
         let mut read = 0;
         loop {
             let step = match self.step(&input[read..], &mut []) {
@@ -174,9 +255,10 @@ impl<C: Coder> Push for C {
                 Err(_) => return Poll::Ready(Ok(read)),
             };
             read += step.read;
-            budget.spend(&step);
-            let last = read == input.len() || self.is_done() || !budget.allows(self.block_size());
-            let stuck = (last || step.read == 0) && poll_drain(self, sink, cx)?.is_pending();
+            outlet.budget.spend(&step, self.effort());
+            let spent = !outlet.budget.allows(self.block_size());
+            let last = read == input.len() || self.is_done() || spent;
+            let stuck = (last || step.read == 0) && poll_drain(self, outlet, cx).is_pending();
             if last || stuck {
                 return Poll::Ready(Ok(read));
             }
@@ -185,24 +267,31 @@ impl<C: Coder> Push for C {
 
     fn poll_deliver(
         &mut self,
-        sink: &mut impl Sink,
+        outlet: &mut Outlet<'_, impl Sink>,
         cx: &mut Context<'_>,
         end: bool,
     ) -> Poll<io::Result<Result<(), Error>>> {
         let outcome = if end { self.finish() } else { self.flush() };
-        ready!(poll_drain(self, sink, cx))?;
-        Poll::Ready(Ok(outcome))
+        poll_drain(self, outlet, cx).map(|()| Ok(outcome))
+    }
+
+    fn step_len(&self) -> usize {
+        self.block_size()
+    }
+
+    fn next_frame(&mut self) {
+        self.reset();
     }
 }
 
 fn poll_drain(
     coder: &mut impl Coder,
-    sink: &mut impl Sink,
+    outlet: &mut Outlet<'_, impl Sink>,
     cx: &mut Context<'_>,
-) -> Poll<io::Result<()>> {
+) -> Poll<()> {
     while !coder.pending().is_empty() {
-        let len = ready!(sink.poll_write_some(cx, coder.pending()))?;
+        let len = ready!(outlet.poll_send(cx, coder.pending()));
         coder.consume(len);
     }
-    Poll::Ready(Ok(()))
+    Poll::Ready(())
 }

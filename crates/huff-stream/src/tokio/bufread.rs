@@ -1,23 +1,17 @@
 //! Adapters that pull from an [`AsyncBufRead`].
 
-use std::io;
-use std::pin::Pin;
-use std::task::{Context, Poll};
-
 use pin_project_lite::pin_project;
-use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
+use tokio::io::AsyncBufRead;
 
-use super::face::{self, Io, plain_writes};
+use super::face::adapter;
 use crate::generic::coder::{Decoding, Encoding};
-use crate::generic::impls::coded_buf_reads;
-use crate::generic::methods::{accessors, constructors};
 use crate::generic::reader::Reader;
 
 pin_project! {
     /// Reads plain bytes from `R` and yields one frame.
     ///
     /// Whenever `R` goes pending, the encoder yields all it has, as a short block. A file goes
-    /// pending at each read, so give it a buffer of a few whole blocks, such as 256 KiB.
+    /// pending at each read, so give it a buffer of whole blocks, such as 1 MiB.
     ///
     /// ```
     /// use huff_stream::tokio::bufread::HuffEncoder;
@@ -61,29 +55,5 @@ pin_project! {
     }
 }
 
-macro_rules! coded_reads {
-    ($adapter:ident) => {
-        impl<R: AsyncBufRead> AsyncRead for $adapter<R> {
-            fn poll_read(
-                self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-                buf: &mut ReadBuf<'_>,
-            ) -> Poll<io::Result<()>> {
-                let this = self.project();
-                face::poll_read(this.state, Io(this.inner), cx, buf)
-            }
-        }
-
-        coded_buf_reads!($adapter);
-    };
-}
-
-constructors!(HuffEncoder<R: AsyncBufRead>, Reader);
-accessors!(HuffEncoder<R>);
-coded_reads!(HuffEncoder);
-plain_writes!(HuffEncoder);
-
-constructors!(HuffDecoder<R: AsyncBufRead>, Reader);
-accessors!(HuffDecoder<R>);
-coded_reads!(HuffDecoder);
-plain_writes!(HuffDecoder);
+adapter!(HuffEncoder reads from AsyncBufRead);
+adapter!(HuffDecoder reads from AsyncBufRead);

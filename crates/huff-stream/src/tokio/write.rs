@@ -1,16 +1,10 @@
 //! Adapters that push into an [`AsyncWrite`].
 
-use std::io;
-use std::pin::Pin;
-use std::task::{Context, Poll};
-
 use pin_project_lite::pin_project;
-use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
+use tokio::io::AsyncWrite;
 
-use super::face::{Io, plain_reads};
+use super::face::adapter;
 use crate::generic::coder::{Decoding, Encoding};
-use crate::generic::impls::coded_writes;
-use crate::generic::methods::{accessors, constructors};
 use crate::generic::writer::Writer;
 
 pin_project! {
@@ -64,12 +58,5 @@ pin_project! {
     }
 }
 
-constructors!(HuffEncoder<W: AsyncWrite>, Writer);
-accessors!(HuffEncoder<W>);
-coded_writes!(HuffEncoder, poll_shutdown);
-plain_reads!(HuffEncoder);
-
-constructors!(HuffDecoder<W: AsyncWrite>, Writer);
-accessors!(HuffDecoder<W>);
-coded_writes!(HuffDecoder, poll_shutdown);
-plain_reads!(HuffDecoder);
+adapter!(HuffEncoder writes to AsyncWrite, in frames);
+adapter!(HuffDecoder writes to AsyncWrite);

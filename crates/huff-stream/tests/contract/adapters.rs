@@ -1,5 +1,5 @@
 //! Every adapter, behind tokio's traits. Each function runs a case once for each adapter of its
-//! kind, and hands it that adapter's constructor.
+//! kind and each level, and hands it that adapter's constructor.
 
 use std::num::NonZeroUsize;
 
@@ -10,6 +10,7 @@ use tokio::runtime::Builder;
 use tokio_util::compat::{FuturesAsyncReadCompatExt, FuturesAsyncWriteCompatExt};
 use tokio_util::io::StreamReader;
 
+use crate::data::{At, KIB, LEVELS, MIB};
 use crate::driver::{Reading, Writing};
 use crate::wire::Wire;
 
@@ -30,7 +31,19 @@ impl Setup {
 
 pub struct Adapter<O, A> {
     pub name: &'static str,
+    pub level: At,
     pub new: fn(Wire, O) -> A,
+}
+
+impl<O, A> Adapter<O, A> {
+    /// A parallel adapter codes nothing in a poll, and moves a whole batch.
+    pub fn most_per_poll(&self) -> usize {
+        match (self.name, self.level.0) {
+            ("parallel", 1) => 512 * KIB,
+            ("parallel", _) => MIB + 256 * KIB,
+            _ => 256 * KIB,
+        }
+    }
 }
 
 /// Runs `body` where the blocking pool can be reached.
@@ -43,9 +56,11 @@ pub fn in_runtime<T>(body: impl FnOnce() -> T) -> T {
 type Entry<O, A> = (&'static str, fn(Wire, O) -> A);
 
 fn each<O, A>(entries: &[Entry<O, A>], case: impl Fn(&Adapter<O, A>)) {
-    for &(name, new) in entries {
-        println!("adapter: {name}");
-        in_runtime(|| case(&Adapter { name, new }));
+    for (level, &(name, new)) in
+        LEVELS.into_iter().flat_map(|l| entries.iter().map(move |e| (l, e)))
+    {
+        println!("adapter: {name}, {level:?}");
+        in_runtime(|| case(&Adapter { name, level, new }));
     }
 }
 

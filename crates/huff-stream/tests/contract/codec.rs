@@ -5,18 +5,19 @@ use std::pin::pin;
 
 use bytes::{Bytes, BytesMut};
 use futures_core::Stream;
+use futures_util::{SinkExt, TryStreamExt};
 use huff_stream::codec::HuffCodec;
 use huff_stream::{DecodeOptions, Error, Options};
-use tokio_util::codec::{Decoder, Encoder, FramedRead};
+use tokio_util::codec::{Decoder, Encoder, Framed, FramedRead};
 
-use crate::data::{KIB, MIB, fault, frame, small_blocks, text};
+use crate::data::{At, KIB, LEVELS, MIB, damaged, fault, frame, text};
 use crate::driver::wait;
 use crate::wire::{Fault, INJECTED, PACES, Wire};
 
 /// Messages on both sides of a block's size, their bytes on the wire, and where each ends there.
-fn conversation() -> (Vec<Bytes>, BytesMut, Vec<usize>) {
+fn conversation(level: At) -> (Vec<Bytes>, BytesMut, Vec<usize>) {
     let messages = [0, 1, 0, 0, 255, 256, 257, 512, 30].map(|len| Bytes::from(text(len)));
-    let mut codec = HuffCodec::with_options(small_blocks(), DecodeOptions::default());
+    let mut codec = HuffCodec::with_options(level.small_blocks(), DecodeOptions::default());
     let (mut coded, mut ends) = (BytesMut::new(), Vec::new());
     for message in &messages {
         codec.encode(message.clone(), &mut coded).unwrap();
@@ -38,22 +39,28 @@ fn receive(wire: Wire, codec: HuffCodec) -> (Vec<Bytes>, Option<io::Error>) {
 
 #[test]
 fn messages_keep_their_bounds_at_any_pace() {
-    let (messages, coded, _) = conversation();
-    for pace in PACES {
-        let (received, error) = receive(Wire::source(&coded).paced(pace), HuffCodec::new());
-        assert!(received == messages && error.is_none(), "{pace:?}: {error:?}");
+    for (messages, coded, _) in LEVELS.map(conversation) {
+        for pace in PACES {
+            let (received, error) = receive(Wire::source(&coded).paced(pace), HuffCodec::new());
+            assert!(received == messages && error.is_none(), "{pace:?}: {error:?}");
+        }
     }
 }
 
 #[test]
 fn an_end_of_input_is_clean_only_between_messages() {
-    let (messages, coded, ends) = conversation();
-    let header_len = 15;
-    for at in 0..=coded.len() {
-        let (received, error) = receive(Wire::source(&coded[..at]), HuffCodec::new());
-        assert_eq!(received, messages[..ends.partition_point(|&end| end <= at)]);
-        let clean = at == 0 || at == header_len || ends.contains(&at);
-        assert_eq!(error.map(|e| e.kind()), (!clean).then_some(ErrorKind::UnexpectedEof), "{at}");
+    for (messages, coded, ends) in LEVELS.map(conversation) {
+        let header_len = 15;
+        for at in 0..=coded.len() {
+            let (received, error) = receive(Wire::source(&coded[..at]), HuffCodec::new());
+            assert_eq!(received, messages[..ends.partition_point(|&end| end <= at)]);
+            let clean = at == 0 || at == header_len || ends.contains(&at);
+            assert_eq!(
+                error.map(|e| e.kind()),
+                (!clean).then_some(ErrorKind::UnexpectedEof),
+                "{at}"
+            );
+        }
     }
 }
 
@@ -65,17 +72,16 @@ fn a_whole_frame_that_ends_no_message_is_not_a_clean_end() {
 
 #[test]
 fn damage_or_an_error_anywhere_comes_after_the_messages_before_it() {
-    let (messages, coded, ends) = conversation();
-    for at in 0..coded.len() {
-        let mut damaged = coded.clone();
-        damaged[at] ^= 0x10;
-        for (wire, kind) in [
-            (Wire::source(&damaged).gated(coded.len()), ErrorKind::InvalidData),
-            (Wire::source(&coded).failing(at, Fault::Error), INJECTED),
-        ] {
-            let (received, error) = receive(wire, HuffCodec::new());
-            assert_eq!(received, messages[..ends.partition_point(|&end| end <= at)]);
-            assert_eq!(error.unwrap().kind(), kind, "at {at}");
+    for (messages, coded, ends) in LEVELS.map(conversation) {
+        for (at, damaged) in damaged(&coded) {
+            for (wire, kind) in [
+                (Wire::source(&damaged).gated(coded.len()), ErrorKind::InvalidData),
+                (Wire::source(&coded).failing(at, Fault::Error), INJECTED),
+            ] {
+                let (received, error) = receive(wire, HuffCodec::new());
+                assert_eq!(received, messages[..ends.partition_point(|&end| end <= at)]);
+                assert_eq!(error.unwrap().kind(), kind, "at {at}");
+            }
         }
     }
 }
@@ -113,4 +119,21 @@ fn blocks_over_one_mib_are_refused_by_default() {
     let coded = frame(Options::default().with_block_size(MIB + 1), []);
     let (_, error) = receive(Wire::source(&coded), HuffCodec::new());
     assert!(error.unwrap().to_string().contains("limit of 1048576"));
+}
+
+/// Neither side names its item type, so this also holds `Framed`'s inference in place.
+#[tokio::test]
+async fn a_codec_of_slices_talks_with_one_of_bytes() -> io::Result<()> {
+    let (near, far) = tokio::io::duplex(KIB);
+    let mut bytes = Framed::new(near, HuffCodec::new());
+    let mut slices = Framed::new(far, HuffCodec::new().with_max_message_len(4).for_slices());
+    slices.feed(b"ping").await?;
+    slices.flush().await?;
+    assert_eq!(slices.send(b"too long").await.unwrap_err().kind(), ErrorKind::InvalidInput);
+    assert_eq!(bytes.try_next().await?.unwrap(), "ping");
+    bytes.feed("pong".into()).await?;
+    bytes.close().await?;
+    assert_eq!(slices.try_next().await?.unwrap(), "pong");
+    assert_eq!(slices.try_next().await?, None);
+    Ok(())
 }

@@ -8,7 +8,7 @@ use compression_codecs::{DecodeV2, EncodeV2};
 use huff_stream::DecodeOptions;
 use huff_stream::compression_codecs::{HuffDecoder, HuffEncoder};
 
-use crate::data::{frame, good_data, sample, small_blocks};
+use crate::data::{At, frame, good_data};
 
 /// Output that is collected through buffers of one size.
 struct Output {
@@ -53,9 +53,9 @@ impl Output {
 
 #[test]
 fn the_encoder_flushes_and_ends_as_the_others_do() -> io::Result<()> {
-    let (plain, _) = sample();
+    let (plain, _) = At(1).sample();
     for mut output in outputs() {
-        let mut encoder = HuffEncoder::with_options(small_blocks());
+        let mut encoder = HuffEncoder::with_options(At(1).small_blocks());
         for part in plain.chunks(300) {
             let mut input = PartialBuffer::new(part);
             output
@@ -66,7 +66,7 @@ fn the_encoder_flushes_and_ends_as_the_others_do() -> io::Result<()> {
         output.until(|out| encoder.finish(out))?;
         output.until(|out| encoder.flush(out))?;
         output.until(|out| encoder.finish(out))?;
-        assert_eq!(output.all, frame(small_blocks(), plain.chunks(300)));
+        assert_eq!(output.all, frame(At(1).small_blocks(), plain.chunks(300)));
         let late =
             output.until(|o| encoder.encode(&mut PartialBuffer::new(b"x"), o).map(|()| true));
         assert_eq!(late.unwrap_err().kind(), ErrorKind::BrokenPipe);
@@ -76,7 +76,7 @@ fn the_encoder_flushes_and_ends_as_the_others_do() -> io::Result<()> {
 
 #[test]
 fn the_decoder_stops_at_each_frame_until_reinit() -> io::Result<()> {
-    let (plain, coded) = sample();
+    let (plain, coded) = At(1).sample();
     let stream = coded.repeat(2);
     for mut output in outputs() {
         let mut decoder = HuffDecoder::new();
@@ -91,7 +91,7 @@ fn the_decoder_stops_at_each_frame_until_reinit() -> io::Result<()> {
 
 #[test]
 fn finishing_inside_a_frame_fails_after_the_whole_blocks() {
-    let (_, coded) = sample();
+    let (_, coded) = At(1).sample();
     for (at, mut output) in (0..coded.len()).flat_map(|at| outputs().map(move |out| (at, out))) {
         let error = output.decode(&mut HuffDecoder::new(), &coded[..at]).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::UnexpectedEof);
@@ -101,7 +101,7 @@ fn finishing_inside_a_frame_fails_after_the_whole_blocks() {
 
 #[test]
 fn the_output_limit_counts_across_frames() -> io::Result<()> {
-    let (_, coded) = sample();
+    let (_, coded) = At(1).sample();
     let mut decoder = HuffDecoder::with_options(DecodeOptions::default().with_max_output(1000));
     let mut output = outputs().last().unwrap();
     output.decode(&mut decoder, &coded)?;

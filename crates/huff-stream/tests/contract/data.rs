@@ -3,24 +3,64 @@
 use std::io::{self, Write};
 
 use huff_core::io::write::HuffEncoder;
-use huff_core::{Decoder, Encoder, Error, Options};
+use huff_core::{Compressor, Decoder, Encoder, Error, Options};
 
 pub const KIB: usize = 1 << 10;
 pub const MIB: usize = 1 << 20;
 
-/// Compressible bytes, the same on every run.
+/// Bytes with an uneven histogram and with repeats, the same on every run.
 pub fn text(len: usize) -> Vec<u8> {
     let mut rng = fastrand::Rng::with_seed(len as u64);
     let letters = b"eeeeettttaaaooo    iinnsshrdlu\n,";
     let mut bytes = vec![0; len];
     rng.fill(&mut bytes);
     bytes.iter_mut().for_each(|byte| *byte = letters[usize::from(*byte) % letters.len()]);
+    for at in (200..len.saturating_sub(30)).step_by(100) {
+        let from = at - rng.usize(30..at.min(20_000));
+        bytes.copy_within(from..from + 30, at);
+    }
     bytes
 }
 
-/// The smallest blocks, so that a frame of several is short enough to try every position in.
-pub fn small_blocks() -> Options {
-    Options::default().with_block_size(256)
+/// A level that the suite runs at.
+#[derive(Clone, Copy, Debug)]
+pub struct At(pub u32);
+
+/// Format version 1, and the lightest and heaviest search of version 2.
+pub const LEVELS: [At; 3] = [At(1), At(2), At(9)];
+
+impl At {
+    /// The window is set, since its default depends on the adapter.
+    pub fn options(self) -> Options {
+        let options = Options::default().with_level(self.0);
+        if self.0 == 1 { options } else { options.with_window(32 * KIB) }
+    }
+
+    /// The smallest blocks, so that a frame of several is short enough to try every position in.
+    pub fn small_blocks(self) -> Options {
+        self.options().with_block_size(256)
+    }
+
+    pub fn compress(self, plain: &[u8]) -> Vec<u8> {
+        Compressor::new(self.options()).compress(plain).unwrap()
+    }
+
+    /// Plain bytes and their frame: two full blocks and two short ones.
+    pub fn sample(self) -> (Vec<u8>, Vec<u8>) {
+        let plain = text(600);
+        let coded = frame(self.small_blocks(), plain.chunks(550));
+        (plain, coded)
+    }
+
+    /// Whether it is too slow for the cases that take many megabytes.
+    pub fn is_slow(self) -> bool {
+        self.0 > 2
+    }
+
+    /// The most input that two threads' batches hold.
+    pub fn most_held(self) -> usize {
+        if self.0 == 1 { 4 * MIB } else { 8 * MIB }
+    }
 }
 
 /// One frame of `parts`, with a flush after each.
@@ -31,13 +71,6 @@ pub fn frame<'a>(options: Options, parts: impl IntoIterator<Item = &'a [u8]>) ->
         encoder.flush().unwrap();
     }
     encoder.finish().unwrap()
-}
-
-/// Plain bytes and their frame: two full blocks and two short ones.
-pub fn sample() -> (Vec<u8>, Vec<u8>) {
-    let plain = text(600);
-    let coded = frame(small_blocks(), plain.chunks(550));
-    (plain, coded)
 }
 
 /// The start of a frame, then `count` empty blocks.
@@ -58,6 +91,20 @@ pub fn good_data(mut coded: &[u8]) -> (Vec<u8>, Option<Error>) {
         decoder.consume(usize::MAX);
     }
     (plain, decoder.finish().err())
+}
+
+/// `coded` with a bit of each byte flipped in turn, and that byte's place. It leaves out the flips
+/// that change no data, as when a match moves to another copy of the same bytes.
+pub fn damaged(coded: &[u8]) -> Vec<(usize, Vec<u8>)> {
+    let sound = good_data(coded).0;
+    let flip = |at: usize| (at, [&coded[..at], &[coded[at] ^ 0x10], &coded[at + 1..]].concat());
+    let mut all: Vec<_> = (0..coded.len()).map(flip).collect();
+    all.retain(|(_, bytes)| match good_data(bytes) {
+        (_, Some(Error::Corrupt { .. })) => true,
+        (plain, _) => plain != sound,
+    });
+    assert!(all.len() > coded.len() * 9 / 10);
+    all
 }
 
 /// The stream's fault that `error` wraps.

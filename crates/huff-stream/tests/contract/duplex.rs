@@ -7,9 +7,11 @@ use huff_stream::tokio::HuffStream;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, copy, copy_bidirectional, duplex, split};
 use tokio::net::{TcpListener, TcpStream};
 
+use crate::adapters::reading;
 use crate::data::{KIB, MIB, frame, text};
+use crate::wire::Wire;
 
-async fn loopback() -> io::Result<(TcpStream, TcpStream)> {
+pub async fn loopback() -> io::Result<(TcpStream, TcpStream)> {
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     let near = TcpStream::connect(listener.local_addr()?).await?;
     Ok((near, listener.accept().await?.0))
@@ -58,6 +60,9 @@ async fn a_tunnel_carries_a_dialogue_and_a_half_close() -> io::Result<()> {
         },
     )?;
     assert!(request == b"request" && received == reply);
+    assert_eq!((near.plain_written(), near.plain_read()), (8, 1 + reply.len() as u64));
+    assert_eq!((near.coded_written(), near.coded_read()), (far.coded_read(), far.coded_written()));
+    assert!((KIB..reply.len()).contains(&(near.coded_read() as usize)));
     Ok(())
 }
 
@@ -85,4 +90,20 @@ async fn blocks_over_one_mib_are_refused_by_default() -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+#[test]
+fn the_read_buffer_grows_with_a_burst_and_returns_after_small_messages() {
+    let (burst, messages) = (text(MIB), text(20 * 200));
+    let burst_end =
+        frame(Options::default(), [&burst[..]]).len() - frame(Options::default(), []).len();
+    let coded = frame(Options::default(), [&burst[..]].into_iter().chain(messages.chunks(200)));
+    let wire = Wire::source(&coded).gated(burst_end);
+    let (mut stream, mut seen) = (reading(HuffStream::new(wire.clone())), Vec::new());
+    stream.read_until(&mut seen, |seen| seen.len() >= MIB - 32 * KIB);
+    assert_eq!(wire.state().room, 128 * KIB);
+    wire.move_gate(usize::MAX);
+    seen.extend(stream.read_to_end(KIB));
+    assert!(seen == [burst, messages].concat());
+    assert_eq!(wire.state().room, 2 * KIB);
 }

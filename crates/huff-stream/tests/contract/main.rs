@@ -2,13 +2,17 @@
 //! the other modules add what is peculiar to one.
 
 mod adapters;
+mod closing;
 mod codec;
 mod compression_codecs;
 mod data;
 mod driver;
 mod duplex;
+mod frames;
+mod levels;
 mod parallel;
 mod reading;
+mod stream;
 mod surface;
 mod tracing;
 mod wire;

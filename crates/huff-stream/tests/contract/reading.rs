@@ -1,15 +1,26 @@
 //! The contract of the adapters that pull from a source.
 
 use std::io::ErrorKind;
-use std::task::{Context, Waker};
+use std::task::{Context, Poll, Waker, ready};
 
 use huff_core::{compress, decompress};
-use huff_stream::{DecodeOptions, Error, Options};
+use huff_stream::{DecodeOptions, Error};
 
 use crate::adapters::{Setup, reading_decoders, reading_encoders};
-use crate::data::{KIB, MIB, empty_blocks, fault, frame, good_data, sample, small_blocks, text};
+use crate::data::{KIB, MIB, damaged, empty_blocks, fault, frame, good_data, text};
 use crate::driver::{Reading, wait};
 use crate::wire::{Fault, INJECTED, PACES, Pace, Wire};
+
+/// After its `first` error a reader repeats it, and a stream ends.
+fn assert_fails_for_good(mut reader: Reading, name: &str, first: &Error) {
+    for _ in 0..2 {
+        let (more, error) = reader.read_all(KIB);
+        assert_eq!(
+            (more.len(), error.as_ref().map(fault)),
+            (0, (name != "stream").then_some(first))
+        );
+    }
+}
 
 #[test]
 fn an_encoder_gives_the_same_frame_however_source_and_reads_are_cut() {
@@ -20,12 +31,15 @@ fn an_encoder_gives_the_same_frame_however_source_and_reads_are_cut() {
             (40_000, 1, 100_000),
             (40_000, usize::MAX, 1),
             (64 * KIB, 8 * KIB, 33 * KIB),
-            (MIB + 1, 50_000, 200_000),
+            (if encoder.level.is_slow() { 200_000 } else { MIB + 1 }, 50_000, 200_000),
         ] {
             let plain = text(len);
             let wire = Wire::source(&plain).paced(Pace { chunk, stutter: false });
-            let coded = (encoder.new)(wire, Options::default()).read_to_end(read_len);
-            assert!(coded == compress(&plain), "{len} bytes in {chunk}s, read in {read_len}s");
+            let coded = (encoder.new)(wire, encoder.level.options()).read_to_end(read_len);
+            assert!(
+                coded == encoder.level.compress(&plain),
+                "{len} bytes in {chunk}s, read in {read_len}s"
+            );
         }
     });
 }
@@ -37,13 +51,14 @@ fn an_encoder_cuts_a_block_wherever_its_source_goes_pending() {
         for chunk in [1, 100, 256, 300] {
             // The gate lets a chunk through only once all before it has been yielded.
             let wire = Wire::source(&plain).gated(0);
-            let (mut reader, mut coded) = ((encoder.new)(wire.clone(), small_blocks()), Vec::new());
+            let (mut reader, mut coded) =
+                ((encoder.new)(wire.clone(), encoder.level.small_blocks()), Vec::new());
             let plain = &plain[..6 * chunk];
             for sent in (chunk..=plain.len()).step_by(chunk) {
                 wire.move_gate(sent);
                 reader.read_until(&mut coded, |coded| good_data(coded).0 == plain[..sent]);
             }
-            assert!(frame(small_blocks(), plain.chunks(chunk)).starts_with(&coded));
+            assert!(frame(encoder.level.small_blocks(), plain.chunks(chunk)).starts_with(&coded));
         }
     });
 }
@@ -53,7 +68,8 @@ fn an_encoder_loses_nothing_at_any_pace() {
     let plain = text(700);
     reading_encoders(|encoder| {
         for pace in PACES {
-            let mut reader = (encoder.new)(Wire::source(&plain).paced(pace), small_blocks());
+            let mut reader =
+                (encoder.new)(Wire::source(&plain).paced(pace), encoder.level.small_blocks());
             assert_eq!(decompress(&reader.read_to_end(7)).unwrap(), plain, "{pace:?}");
         }
     });
@@ -63,9 +79,9 @@ fn an_encoder_loses_nothing_at_any_pace() {
 fn an_encoder_yields_what_it_has_before_an_error_and_then_goes_on() {
     let plain = text(600);
     reading_encoders(|encoder| {
-        for at in 0..=plain.len() {
+        for at in 0..plain.len() {
             let wire = Wire::source(&plain).failing(at, Fault::Error);
-            let mut reader = (encoder.new)(wire, small_blocks());
+            let mut reader = (encoder.new)(wire, encoder.level.small_blocks());
             let (mut coded, error) = reader.read_all(KIB);
             assert_eq!(error.unwrap().kind(), INJECTED);
             let (delivered, end) = good_data(&coded);
@@ -77,12 +93,45 @@ fn an_encoder_yields_what_it_has_before_an_error_and_then_goes_on() {
 }
 
 #[test]
+fn an_end_straight_after_an_error_leaves_the_frame_open() {
+    let plain = text(600);
+    reading_encoders(|encoder| {
+        for pace in [PACES[0], PACES[3]] {
+            let wire = Wire::source(&plain).paced(pace).failing(plain.len(), Fault::Error);
+            let mut reader = (encoder.new)(wire, encoder.level.small_blocks());
+            let (coded, error) = reader.read_all(KIB);
+            assert_eq!(error.unwrap().kind(), INJECTED);
+            let (delivered, end) = good_data(&coded);
+            assert!(delivered == plain && matches!(end, Some(Error::UnexpectedEof { .. })));
+            // A stream has said why it ends. A read of nothing would claim that all is well.
+            let expected = (encoder.name != "stream").then_some(ErrorKind::UnexpectedEof);
+            for _ in 0..2 {
+                let (more, error) = reader.read_all(KIB);
+                assert_eq!((more.len(), error.map(|error| error.kind())), (0, expected));
+            }
+        }
+    });
+}
+
+#[test]
+fn an_end_after_an_interruption_is_whole_unless_a_stream_ends_there() {
+    reading_encoders(|encoder| {
+        let wire = Wire::source(b"plain").failing(5, Fault::Interruption);
+        let mut reader = (encoder.new)(wire, encoder.level.options());
+        let (mut coded, error) = reader.read_all(KIB);
+        assert_eq!(error.unwrap().kind(), ErrorKind::Interrupted);
+        coded.extend(reader.read_to_end(KIB));
+        assert_eq!(decompress(&coded).is_ok(), encoder.name != "stream");
+    });
+}
+
+#[test]
 fn an_encoder_that_has_seen_the_end_reads_no_further() {
     let plain = text(600);
     reading_encoders(|encoder| {
         let wire = Wire::source(&plain).failing(300, Fault::Zero);
-        let mut reader = (encoder.new)(wire, Options::default());
-        assert_eq!(reader.read_to_end(KIB), compress(&plain[..300]));
+        let mut reader = (encoder.new)(wire, encoder.level.options());
+        assert_eq!(reader.read_to_end(KIB), encoder.level.compress(&plain[..300]));
         assert_eq!(reader.read(KIB).unwrap(), b"");
     });
 }
@@ -91,18 +140,18 @@ fn an_encoder_that_has_seen_the_end_reads_no_further() {
 fn invalid_options_fail_every_read_even_of_a_silent_source() {
     reading_encoders(|encoder| {
         let wire = Wire::source(b"plain").gated(0);
-        let mut reader = (encoder.new)(wire, Options::default().with_block_size(0));
-        for _ in 0..2 {
-            assert_eq!(reader.read(KIB).unwrap_err().kind(), ErrorKind::InvalidInput);
-        }
+        let mut reader = (encoder.new)(wire, encoder.level.options().with_block_size(0));
+        let error = reader.read(KIB).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::InvalidInput);
+        assert_fails_for_good(reader, encoder.name, fault(&error));
     });
 }
 
 #[test]
 fn a_decoder_restores_concatenated_frames_at_any_pace() {
-    let (plain, coded) = sample();
-    let stream = [&coded[..], &compress(b""), &coded].concat();
     reading_decoders(|decoder| {
+        let (plain, coded) = decoder.level.sample();
+        let stream = [&coded[..], &decoder.level.compress(b""), &coded].concat();
         for (pace, read_len) in PACES.into_iter().flat_map(|p| [(p, 1), (p, 256), (p, 5000)]) {
             let mut reader = (decoder.new)(Wire::source(&stream).paced(pace), Setup::default());
             assert_eq!(reader.read_to_end(read_len), plain.repeat(2), "{pace:?}, {read_len}");
@@ -113,8 +162,8 @@ fn a_decoder_restores_concatenated_frames_at_any_pace() {
 
 #[test]
 fn a_decoder_releases_each_block_as_its_last_byte_arrives() {
-    let (plain, coded) = sample();
     reading_decoders(|decoder| {
+        let (plain, coded) = decoder.level.sample();
         let wire = Wire::source(&coded).gated(0);
         let (mut reader, mut seen) = ((decoder.new)(wire.clone(), Setup::default()), Vec::new());
         for arrived in 0..coded.len() {
@@ -129,41 +178,40 @@ fn a_decoder_releases_each_block_as_its_last_byte_arrives() {
 
 #[test]
 fn a_stream_that_ends_inside_a_frame_fails_for_good_after_its_whole_blocks() {
-    let (_, coded) = sample();
     reading_decoders(|decoder| {
+        let (_, coded) = decoder.level.sample();
         for at in 0..coded.len() {
             let wire = Wire::source(&coded).failing(at, Fault::Zero);
             let mut reader = (decoder.new)(wire, Setup::default());
             let (seen, error) = reader.read_all(KIB);
             assert_eq!(seen, good_data(&coded[..at]).0);
-            assert_eq!(error.unwrap().kind(), ErrorKind::UnexpectedEof, "at {at}");
-            assert_eq!(reader.read(KIB).unwrap_err().kind(), ErrorKind::UnexpectedEof);
+            let error = error.unwrap();
+            assert_eq!(error.kind(), ErrorKind::UnexpectedEof, "at {at}");
+            assert_fails_for_good(reader, decoder.name, fault(&error));
         }
     });
 }
 
 #[test]
 fn a_damaged_byte_fails_for_good_after_the_blocks_before_it() {
-    let (_, coded) = sample();
     reading_decoders(|decoder| {
-        for at in 0..coded.len() {
-            let mut damaged = coded.clone();
-            damaged[at] ^= 0x10;
+        let (_, coded) = decoder.level.sample();
+        for (at, damaged) in damaged(&coded) {
             let wire = Wire::source(&damaged).gated(damaged.len());
             let mut reader = (decoder.new)(wire, Setup::default());
             let (seen, error) = reader.read_all(KIB);
             assert_eq!(seen, good_data(&coded[..at]).0);
             let expected = good_data(&damaged).1.unwrap();
             assert_eq!(fault(&error.unwrap()), &expected, "at {at}");
-            assert_eq!(fault(&reader.read(KIB).unwrap_err()), &expected);
+            assert_fails_for_good(reader, decoder.name, &expected);
         }
     });
 }
 
 #[test]
 fn a_decoder_yields_the_good_data_before_an_error_and_then_goes_on() {
-    let (plain, coded) = sample();
     reading_decoders(|decoder| {
+        let (plain, coded) = decoder.level.sample();
         for at in 0..=coded.len() {
             let wire = Wire::source(&coded).failing(at, Fault::Error);
             let mut reader = (decoder.new)(wire, Setup::default());
@@ -177,8 +225,8 @@ fn a_decoder_yields_the_good_data_before_an_error_and_then_goes_on() {
 
 #[test]
 fn junk_on_an_open_connection_fails_at_the_first_wrong_byte_of_the_magic() {
-    let (plain, coded) = sample();
     reading_decoders(|decoder| {
+        let (plain, coded) = decoder.level.sample();
         for (right, frames) in (0..4).flat_map(|right| [(right, 0), (right, 1)]) {
             let stream = [&coded.repeat(frames), &coded[..right], b"?"].concat();
             let wire = Wire::source(&stream).gated(stream.len());
@@ -191,10 +239,10 @@ fn junk_on_an_open_connection_fails_at_the_first_wrong_byte_of_the_magic() {
 
 #[test]
 fn a_stream_past_a_limit_is_refused_at_the_header_that_shows_it() {
-    let (plain, coded) = sample();
-    let second_block = (0..).find(|&at| !good_data(&coded[..at]).0.is_empty()).unwrap();
-    let limits = DecodeOptions::default();
     reading_decoders(|decoder| {
+        let (plain, coded) = decoder.level.sample();
+        let second_block = (0..).find(|&at| !good_data(&coded[..at]).0.is_empty()).unwrap();
+        let limits = DecodeOptions::default();
         for (limits, arrived, allowed, limit) in [
             (limits.with_max_block_size(255), 15, 0, "255"),
             (limits.with_max_output(511), second_block + 5, 256, "511"),
@@ -209,9 +257,9 @@ fn a_stream_past_a_limit_is_refused_at_the_header_that_shows_it() {
 
 #[test]
 fn a_decoder_of_one_frame_ends_with_it_and_leaves_the_rest_unread() {
-    let (plain, coded) = sample();
-    let setup = Setup { one_frame: true, ..Setup::default() };
     reading_decoders(|decoder| {
+        let (plain, coded) = decoder.level.sample();
+        let setup = Setup { one_frame: true, ..Setup::default() };
         for (pace, rest) in PACES.into_iter().flat_map(|pace| [(pace, &coded[..]), (pace, b"")]) {
             let stream = [&coded, rest].concat();
             let wire = Wire::source(&stream).paced(pace).gated(stream.len());
@@ -224,8 +272,8 @@ fn a_decoder_of_one_frame_ends_with_it_and_leaves_the_rest_unread() {
 
 #[test]
 fn a_read_into_no_room_returns_at_once_and_loses_nothing() {
-    let (plain, coded) = sample();
     reading_decoders(|decoder| {
+        let (plain, coded) = decoder.level.sample();
         let wire = Wire::source(&coded).gated(0);
         let mut reader = (decoder.new)(wire.clone(), Setup::default());
         assert_eq!(reader.read(0).unwrap(), b"");
@@ -253,41 +301,78 @@ fn busiest_poll(mut reader: Reading, wire: &Wire) -> usize {
 
 #[test]
 fn one_poll_does_a_bounded_amount_of_work() {
-    let (plain, zeros) = (text(MIB), vec![0; 2 * MIB]);
+    let (plain, zeros) = (text(600 * KIB), vec![0; 2 * MIB]);
     reading_encoders(|encoder| {
         for plain in [&plain, &zeros] {
             let wire = Wire::source(plain);
-            let reader = (encoder.new)(wire.clone(), Options::default());
-            assert!(busiest_poll(reader, &wire) <= 256 * KIB + 200);
+            let reader = (encoder.new)(wire.clone(), encoder.level.options());
+            assert!(busiest_poll(reader, &wire) <= encoder.most_per_poll() + 200);
         }
     });
-    let streams =
-        [compress(&plain), compress(&zeros), empty_blocks(100_000), compress(b"").repeat(20_000)];
     reading_decoders(|decoder| {
-        for coded in &streams {
+        let level = decoder.level;
+        let streams = match level.0 {
+            1 => vec![empty_blocks(100_000), compress(b"").repeat(20_000)],
+            2 => vec![],
+            _ => return,
+        };
+        for coded in streams.iter().chain(&[level.compress(&plain), level.compress(&zeros)]) {
             let wire = Wire::source(coded);
-            assert!(
-                busiest_poll((decoder.new)(wire.clone(), Setup::default()), &wire) <= 256 * KIB
-            );
+            let reader = (decoder.new)(wire.clone(), Setup::default());
+            assert!(busiest_poll(reader, &wire) <= decoder.most_per_poll());
             assert_eq!(wire.state().read, coded.len());
         }
     });
 }
 
+/// Reads to the end. Returns the most that `progress` grew between two yields.
+fn longest_turn(mut reader: Reading, progress: impl Fn(usize) -> usize) -> usize {
+    let (mut given, mut longest) = (0, 0);
+    wait(|cx| {
+        let before = progress(given);
+        loop {
+            longest = longest.max(progress(given) - before);
+            match ready!(reader.poll(cx, 64 * KIB)).unwrap().len() {
+                0 => return Poll::Ready(longest),
+                len => given += len,
+            }
+        }
+    })
+}
+
+#[test]
+fn a_loop_of_reads_from_a_ready_source_gives_the_thread_up() {
+    let zeros = vec![0; 6 * MIB];
+    reading_encoders(|encoder| {
+        let wire = Wire::source(&zeros);
+        let reader = (encoder.new)(wire.clone(), encoder.level.options());
+        assert!(longest_turn(reader, |_| wire.state().read) <= 2 * MIB);
+    });
+    reading_decoders(|decoder| {
+        let wire = Wire::source(&decoder.level.compress(&zeros[..MIB]).repeat(6));
+        assert!(longest_turn((decoder.new)(wire, Setup::default()), |given| given) <= 2 * MIB);
+    });
+}
+
 #[test]
 fn a_slow_reader_holds_the_source_back() {
-    let plain = text(12 * MIB);
+    let plain = text(MIB);
     let read_ahead = |mut reader: Reading, wire: Wire| {
         (0..1000).for_each(|_| assert_eq!(reader.read(1).unwrap().len(), 1));
         wire.state().read
     };
     reading_encoders(|encoder| {
-        let wire = Wire::source(&plain);
-        assert!(read_ahead((encoder.new)(wire.clone(), Options::default()), wire) < 4 * MIB);
+        if !encoder.level.is_slow() {
+            let wire = Wire::source(&plain.repeat(12));
+            let reader = (encoder.new)(wire.clone(), encoder.level.options());
+            assert!(read_ahead(reader, wire) < encoder.level.most_held());
+        }
     });
-    let coded = compress(&plain);
     reading_decoders(|decoder| {
-        let wire = Wire::source(&coded);
-        assert!(read_ahead((decoder.new)(wire.clone(), Setup::default()), wire) < 4 * MIB);
+        if !decoder.level.is_slow() {
+            let wire = Wire::source(&decoder.level.compress(&plain).repeat(30));
+            let reader = (decoder.new)(wire.clone(), Setup::default());
+            assert!(read_ahead(reader, wire) < decoder.level.most_held());
+        }
     });
 }

@@ -1,19 +1,22 @@
 //! What the adapters offer beside coding.
 
 use std::fmt::Debug;
+use std::io;
 use std::pin::{Pin, pin};
-use std::task::{Context, Waker};
 
+use ::compression_codecs::core::util::{PartialBuffer, WriteBuffer};
+use ::compression_codecs::{DecodeV2, EncodeV2};
 use bytes::Bytes;
-use futures_core::Stream;
 use futures_util::{TryStreamExt, stream as streams};
 use huff_core::compress;
 use huff_stream::tokio::{HuffStream, bufread, parallel, write};
 use huff_stream::{codec, compression_codecs, futures, stream};
-use tokio::io::AsyncWriteExt;
+use tokio::io::{AsyncWrite, AsyncWriteExt};
 use tokio_util::compat::{FuturesAsyncReadCompatExt, FuturesAsyncWriteCompatExt};
+use tokio_util::io::ReaderStream;
 
 use crate::adapters::{reading, writing};
+use crate::data::{KIB, text};
 use crate::driver::{Reading, Writing};
 use crate::wire::Wire;
 
@@ -61,6 +64,19 @@ fn a_reading_adapter_passes_writes_through() {
 }
 
 #[tokio::test]
+async fn writing_adapters_offer_vectored_writes() {
+    assert!(write::HuffEncoder::new(Vec::new()).is_write_vectored());
+    assert!(parallel::write::HuffDecoder::new(Vec::new()).is_write_vectored());
+    assert!(HuffStream::new(tokio::io::empty()).is_write_vectored());
+    let slices = [&b"pl"[..], b"ain"].map(io::IoSlice::new);
+    let mut encoder = futures::write::HuffEncoder::new(Vec::new());
+    assert_eq!(
+        futures_util::AsyncWriteExt::write_vectored(&mut encoder, &slices).await.unwrap(),
+        5
+    );
+}
+
+#[tokio::test]
 async fn debug_output_shows_no_payload() {
     let clean = |adapter: &dyn Debug| {
         let shown = format!("{adapter:?}");
@@ -76,25 +92,60 @@ async fn debug_output_shows_no_payload() {
     let mut open_message = compress(b"secret")[..].into();
     assert_eq!(tokio_util::codec::Decoder::decode(&mut codec, &mut open_message).unwrap(), None);
     clean(&codec);
-    clean(&shareable(compression_codecs::HuffEncoder::new()));
-    clean(&shareable(compression_codecs::HuffDecoder::new()));
+
+    let no_room = || WriteBuffer::new_initialized(&mut []);
+    let mut encoder = shareable(compression_codecs::HuffEncoder::new());
+    let mut input = PartialBuffer::new(&b"secret"[..]);
+    encoder.encode(&mut input, &mut no_room()).unwrap();
+    assert!(input.unwritten().is_empty());
+    clean(&encoder);
+    let mut decoder = shareable(compression_codecs::HuffDecoder::new());
+    let coded = compress(b"secret");
+    let mut input = PartialBuffer::new(&coded[..]);
+    for _header_and_block in 0..2 {
+        decoder.decode(&mut input, &mut no_room()).unwrap();
+    }
+    assert!(!decoder.flush(&mut no_room()).unwrap(), "it holds no data");
+    clean(&decoder);
+
+    let chunk = Bytes::from([&coded[..], b"secret"].concat());
+    let mut decoder = stream::HuffDecoder::new(streams::iter([Ok(chunk)]));
+    assert_eq!(decoder.try_next().await.unwrap().unwrap(), "secret");
+    assert!(decoder.remainder().ends_with(b"secret"));
+    clean(&decoder);
+}
+
+/// Checks the totals of a module's adapters, which `$run` takes from an input to its end.
+macro_rules! assert_totals {
+    ($($module:ident)::+, $wire:expr, |$adapter:ident, $input:ident| $run:expr) => {
+        let plain = text(100 * KIB);
+        let coded = compress(&plain);
+        let ($input, lens) = (&plain[..], (plain.len() as u64, coded.len() as u64));
+        let mut $adapter = $($module)::+::HuffEncoder::new($wire);
+        $run.await.unwrap();
+        assert_eq!(($adapter.total_in(), $adapter.total_out()), lens);
+        let $input = &coded[..];
+        let mut $adapter = $($module)::+::HuffDecoder::new($wire);
+        $run.await.unwrap();
+        assert_eq!(($adapter.total_out(), $adapter.total_in()), lens);
+    };
 }
 
 #[tokio::test]
-async fn a_stream_decoder_of_one_frame_keeps_the_rest_of_its_chunk() {
-    let chunk = Bytes::from([&compress(b"plain")[..], b"rest"].concat());
-    let mut decoder = shareable(stream::HuffDecoder::new(streams::iter([Ok(chunk)])));
-    decoder.multiple_members(false);
-    assert_eq!(decoder.try_next().await.unwrap().unwrap(), "plain");
-    assert_eq!(decoder.try_next().await.unwrap(), None);
-    assert_eq!(decoder.remainder(), "rest");
-}
+async fn the_totals_are_the_lengths_of_input_and_output() {
+    use futures_util::io as fio;
+    use tokio::io::{copy, copy_buf, sink};
 
-#[test]
-fn endless_empty_chunks_are_neither_the_end_nor_a_hang() {
-    let empties = streams::repeat_with(|| Ok(Bytes::new()));
-    let encoder = pin!(shareable(stream::HuffEncoder::new(Wire::sink())));
-    let cx = &mut Context::from_waker(Waker::noop());
-    assert!(encoder.poll_next(cx).is_ready());
-    assert!(pin!(stream::HuffDecoder::new(empties)).poll_next(cx).is_pending());
+    async fn finish(writer: impl AsyncWrite, input: &[u8]) -> io::Result<()> {
+        let mut writer = pin!(writer);
+        writer.write_all(input).await.and(writer.shutdown().await)
+    }
+
+    assert_totals!(write, sink(), |a, input| finish(&mut a, input));
+    assert_totals!(parallel::write, sink(), |a, input| finish(&mut a, input));
+    assert_totals!(futures::write, fio::sink(), |a, input| finish((&mut a).compat_write(), input));
+    assert_totals!(bufread, input, |a, input| copy(&mut a, &mut sink()));
+    assert_totals!(parallel::read, input, |a, input| copy_buf(&mut a, &mut sink()));
+    assert_totals!(futures::bufread, input, |a, input| fio::copy_buf(&mut a, &mut fio::sink()));
+    assert_totals!(stream, ReaderStream::new(input), |a, input| (&mut a).try_collect::<Vec<_>>());
 }

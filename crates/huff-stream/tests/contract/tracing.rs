@@ -80,7 +80,8 @@ fn a_decoder_reports_each_frame_each_block_and_its_failure_once() {
     reading_decoders(|decoder| {
         let log = Log::of(|| {
             let mut reader = (decoder.new)(Wire::source(cut), Setup::default());
-            assert!(reader.read_all(100).1.is_some() && reader.read(100).is_err());
+            assert!(reader.read_all(100).1.is_some());
+            assert_eq!(reader.read(100).is_err(), decoder.name != "stream");
         });
         let span = r#"frame direction=Decode method="blockwise" block_size=32768"#;
         let block = r#"message=block kind="stored" bytes_in=15 bytes_out=6"#;

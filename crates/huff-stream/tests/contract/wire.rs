@@ -15,6 +15,7 @@ pub const INJECTED: io::ErrorKind = io::ErrorKind::ConnectionReset;
 #[derive(Clone, Copy, Debug)]
 pub enum Fault {
     Error,
+    Interruption,
     Zero,
 }
 
@@ -44,9 +45,12 @@ pub struct State {
     pub waker: Option<Waker>,
     stuttered: bool,
     pub read: usize,
+    /// The room that the last read offered.
+    pub room: usize,
     pub written: Vec<u8>,
-    /// How much had been written at the last flush.
+    /// How much had been written at the last flush. A close does not flush.
     pub flushed: usize,
+    pub flush_fails: bool,
     pub closes: usize,
 }
 
@@ -77,6 +81,7 @@ impl State {
         let stop = self.fault.map_or(self.gate, |(at, _)| at.min(self.gate));
         Poll::Ready(match self.fault.take_if(|(at, _)| *at == position) {
             Some((_, Fault::Error)) => Err(INJECTED.into()),
+            Some((_, Fault::Interruption)) => Err(io::ErrorKind::Interrupted.into()),
             Some((_, Fault::Zero)) => Ok(0),
             None => Ok(self.pace.chunk.min(stop - position)),
         })
@@ -96,8 +101,10 @@ impl Wire {
             waker: None,
             stuttered: false,
             read: 0,
+            room: 0,
             written: Vec::new(),
             flushed: 0,
+            flush_fails: false,
             closes: 0,
         };
         let incoming = Bytes::copy_from_slice(incoming);
@@ -137,6 +144,7 @@ impl Wire {
     }
 
     fn poll_take(&self, cx: &Context<'_>, most: usize) -> Poll<io::Result<&[u8]>> {
+        self.state().room = most;
         let bytes = ready!(self.poll_peek(cx))?;
         let len = bytes.len().min(most);
         self.state().read += len;
@@ -156,8 +164,13 @@ impl Wire {
         let mut state = self.state();
         assert_eq!(state.closes, 0, "a flush or close after the close");
         ready!(state.poll_turn(cx));
-        state.flushed = state.written.len();
-        state.closes += usize::from(close);
+        if close {
+            state.closes += 1;
+        } else if state.flush_fails {
+            return Poll::Ready(Err(INJECTED.into()));
+        } else {
+            state.flushed = state.written.len();
+        }
         Poll::Ready(Ok(()))
     }
 }

@@ -1,23 +1,27 @@
 //! The contract of the adapters that push into a sink.
 
-use std::io::{self, ErrorKind};
-use std::task::{Context, Poll, Waker};
+use std::io::{self, ErrorKind, IoSlice};
+use std::task::{Context, Poll, Waker, ready};
 
-use huff_core::{compress, decompress};
-use huff_stream::{DecodeOptions, Error, Options};
+use huff_core::decompress;
+use huff_stream::{DecodeOptions, Error};
 
 use crate::adapters::{Setup, writing_decoders, writing_encoders};
-use crate::data::{KIB, MIB, empty_blocks, fault, frame, good_data, sample, small_blocks, text};
+use crate::data::{KIB, MIB, damaged, empty_blocks, fault, frame, good_data, text};
 use crate::driver::{Writing, wait};
 use crate::wire::{Fault, INJECTED, PACES, Pace, Wire};
 
 /// Runs `case` over all writing adapters, with an input and the output it must give.
 fn both_directions(len: usize, case: impl Fn(&dyn Fn(&Wire) -> Writing, &[u8], &[u8])) {
-    let options = if len < KIB { small_blocks() } else { Options::default() };
     let plain = text(len);
-    let coded = frame(options, [&plain[..]]);
-    writing_encoders(|a| case(&|wire| (a.new)(wire.clone(), options), &plain, &coded));
-    writing_decoders(|a| case(&|wire| (a.new)(wire.clone(), Setup::default()), &coded, &plain));
+    writing_encoders(|a| {
+        let options = a.level.small_blocks();
+        case(&|wire| (a.new)(wire.clone(), options), &plain, &frame(options, [&plain[..]]));
+    });
+    writing_decoders(|a| {
+        let coded = frame(a.level.small_blocks(), [&plain[..]]);
+        case(&|wire| (a.new)(wire.clone(), Setup::default()), &coded, &plain);
+    });
 }
 
 #[test]
@@ -41,7 +45,8 @@ fn after_a_flush_the_peer_can_read_everything() {
     writing_encoders(|encoder| {
         for (pace, cut) in PACES.into_iter().flat_map(|p| [(p, 99), (p, 256), (p, 600)]) {
             let wire = Wire::sink().paced(pace);
-            let (mut writer, mut sent) = ((encoder.new)(wire.clone(), small_blocks()), 0);
+            let (mut writer, mut sent) =
+                ((encoder.new)(wire.clone(), encoder.level.small_blocks()), 0);
             for part in plain.chunks(cut) {
                 writer.write_all(part).and_then(|()| writer.flush()).unwrap();
                 sent += part.len();
@@ -49,7 +54,10 @@ fn after_a_flush_the_peer_can_read_everything() {
                 assert_eq!(good_data(&state.written[..state.flushed]).0, plain[..sent]);
             }
             writer.shutdown().unwrap();
-            assert_eq!(wire.state().written, frame(small_blocks(), plain.chunks(cut)));
+            assert_eq!(
+                wire.state().written,
+                frame(encoder.level.small_blocks(), plain.chunks(cut))
+            );
         }
     });
 }
@@ -58,21 +66,21 @@ fn after_a_flush_the_peer_can_read_everything() {
 fn a_flush_with_nothing_buffered_writes_nothing() {
     writing_encoders(|encoder| {
         let wire = Wire::sink();
-        let mut writer = (encoder.new)(wire.clone(), Options::default());
+        let mut writer = (encoder.new)(wire.clone(), encoder.level.options());
         assert_eq!(writer.write(b"").unwrap(), 0);
         writer.flush().unwrap();
         assert_eq!(wire.state().written, b"");
         writer.write_all(b"plain").unwrap();
         (0..3).for_each(|_| writer.flush().unwrap());
         writer.shutdown().unwrap();
-        assert_eq!(wire.state().written, compress(b"plain"));
+        assert_eq!(wire.state().written, encoder.level.compress(b"plain"));
     });
 }
 
 #[test]
 fn a_decoder_releases_each_block_as_its_last_byte_arrives() {
-    let (_, coded) = sample();
     writing_decoders(|decoder| {
+        let (_, coded) = decoder.level.sample();
         let wire = Wire::sink();
         let mut writer = (decoder.new)(wire.clone(), Setup::default());
         for arrived in 1..=coded.len() {
@@ -102,6 +110,40 @@ fn after_shutdown_a_flush_or_shutdown_succeeds_and_a_write_fails() {
 }
 
 #[test]
+fn shutdown_flushes_a_sink_whose_own_shutdown_does_not() {
+    both_directions(600, |new, input, output| {
+        for pace in PACES {
+            let wire = Wire::sink().paced(pace);
+            new(&wire).finish(input).unwrap();
+            assert_eq!(wire.state().flushed, output.len());
+        }
+        let wire = Wire::sink();
+        wire.state().flush_fails = true;
+        assert_eq!(new(&wire).finish(input).unwrap_err().kind(), INJECTED);
+        assert_eq!(wire.state().closes, 0);
+    });
+}
+
+#[test]
+fn a_vectored_write_takes_from_all_its_slices_and_loses_nothing_at_any_pace() {
+    both_directions(700, |new, input, output| {
+        for pace in PACES {
+            let wire = Wire::sink().paced(pace);
+            let (mut writer, mut rest) = (new(&wire), input);
+            while !rest.is_empty() {
+                let slices = rest.chunks(9).flat_map(|part| [&[][..], part]).map(IoSlice::new);
+                let slices: Vec<_> = slices.collect();
+                let len = wait(|cx| writer.0.as_mut().poll_write_vectored(cx, &slices)).unwrap();
+                assert!(len > 9 || rest.len() < input.len() || !writer.0.is_write_vectored());
+                rest = &rest[len..];
+            }
+            writer.shutdown().unwrap();
+            assert_eq!(wire.state().written, output, "{pace:?}");
+        }
+    });
+}
+
+#[test]
 fn a_flush_amid_a_pending_shutdown_completes_it() {
     both_directions(600, |new, input, output| {
         for polls in 1..12 {
@@ -124,17 +166,19 @@ fn a_flush_amid_a_pending_shutdown_completes_it() {
 fn a_dropped_write_leaves_no_trace_of_its_bytes() {
     let pool = text(MIB);
     writing_encoders(|encoder| {
+        let total = [5 * MIB, 2 * MIB, 300 * KIB][encoder.level.0.min(3) as usize - 1];
         let mut rng = fastrand::Rng::with_seed(1);
         let wire = Wire::sink().paced(Pace { chunk: 20_000, stutter: true });
-        let (mut writer, mut taken) = ((encoder.new)(wire.clone(), Options::default()), Vec::new());
-        while taken.len() < 5 * MIB {
+        let (mut writer, mut taken) =
+            ((encoder.new)(wire.clone(), encoder.level.options()), Vec::new());
+        while taken.len() < total {
             wait(|cx| {
                 let offered = &pool[rng.usize(..MIB / 2)..][..rng.usize(1..200_000)];
                 writer.poll(cx, offered).map(|len| taken.extend(&offered[..len.unwrap()]))
             });
         }
         writer.shutdown().unwrap();
-        assert!(wire.state().written == compress(&taken));
+        assert!(wire.state().written == encoder.level.compress(&taken));
     });
 }
 
@@ -160,9 +204,9 @@ fn a_sink_that_fails_or_takes_nothing_is_reported_once_and_nothing_is_lost() {
 
 #[test]
 fn a_stalled_sink_stalls_the_writer_until_it_moves_again() {
-    both_directions(12 * MIB, |new, input, output| {
-        let wire = Wire::sink().gated(1000);
-        let (mut writer, mut taken, mut refusals) = (new(&wire), 0, 0);
+    // Returns what it took while the sink stalled.
+    let case = |mut writer: Writing, wire: &Wire, input: &[u8]| {
+        let (mut taken, mut refusals) = (0, 0);
         while refusals < 100 {
             let len = wait(|cx| match writer.poll(cx, &input[taken..]) {
                 Poll::Pending if wire.state().waker.is_some() => Poll::Ready(0),
@@ -171,45 +215,90 @@ fn a_stalled_sink_stalls_the_writer_until_it_moves_again() {
             taken += len;
             refusals += usize::from(len == 0);
         }
-        assert!(taken < 4 * MIB, "{taken} bytes were taken");
         wire.move_gate(usize::MAX);
         writer.finish(&input[taken..]).unwrap();
-        assert!(wire.state().written == output);
+        taken
+    };
+    let part = text(MIB);
+    writing_encoders(|encoder| {
+        if !encoder.level.is_slow() {
+            let (wire, plain) = (Wire::sink().gated(1000), part.repeat(9));
+            let writer = (encoder.new)(wire.clone(), encoder.level.options());
+            assert!(case(writer, &wire, &plain) < encoder.level.most_held());
+            assert!(decompress(&wire.state().written).unwrap() == plain);
+        }
+    });
+    writing_decoders(|decoder| {
+        if !decoder.level.is_slow() {
+            let (wire, coded) = (Wire::sink().gated(1000), decoder.level.compress(&part));
+            let copies = decoder.level.most_held() / coded.len() + 2;
+            let writer = (decoder.new)(wire.clone(), Setup::default());
+            assert!(case(writer, &wire, &coded.repeat(copies)) < decoder.level.most_held());
+            assert!(wire.state().written == part.repeat(copies));
+        }
     });
 }
 
 #[test]
 fn one_poll_does_a_bounded_amount_of_work() {
-    let case = |mut writer: Writing, wire: Wire, most_out: usize, mut rest: &[u8]| {
+    let case = |mut writer: Writing, wire: Wire, most: usize, mut rest: &[u8]| {
         while !rest.is_empty() {
             let len = wait(|cx| {
                 let before = wire.state().written.len();
                 let polled = writer.poll(cx, rest);
-                assert!(wire.state().written.len() - before <= most_out);
+                assert!(wire.state().written.len() - before <= most);
                 polled
             });
-            assert!(*len.as_ref().unwrap() <= 256 * KIB);
+            assert!(*len.as_ref().unwrap() <= most);
             rest = &rest[len.unwrap()..];
         }
     };
-    // A parallel adapter codes nothing in a poll, and hands on a whole batch.
-    let most_out = |name| if name == "parallel" { 512 * KIB } else { 256 * KIB };
-    let (plain, zeros) = (text(2 * MIB), vec![0; 8 * MIB]);
+    let (plain, zeros) = (text(600 * KIB), vec![0; 4 * MIB]);
+    writing_encoders(|encoder| {
+        let (wire, level) = (Wire::sink(), encoder.level);
+        let writer = (encoder.new)(wire.clone(), level.options());
+        case(writer, wire, encoder.most_per_poll(), &plain);
+    });
+    writing_decoders(|decoder| {
+        let level = decoder.level;
+        if level.is_slow() {
+            return;
+        }
+        for coded in
+            [level.compress(&plain), level.compress(&zeros).repeat(4), empty_blocks(40_000)]
+        {
+            let wire = Wire::sink();
+            let writer = (decoder.new)(wire.clone(), Setup::default());
+            case(writer, wire, decoder.most_per_poll(), &coded);
+        }
+    });
+}
+
+#[test]
+fn a_loop_of_writes_to_a_ready_sink_gives_the_thread_up() {
+    // Returns the most plain bytes that moved between two yields.
+    let longest_turn = |mut writer: Writing, wire: Wire, input: &[u8]| {
+        let (mut taken, mut longest) = (0, 0);
+        wait(|cx| {
+            let before = (taken, wire.state().written.len());
+            while taken < input.len() {
+                taken += ready!(writer.poll(cx, &input[taken..])).unwrap();
+                longest = longest.max(taken - before.0).max(wire.state().written.len() - before.1);
+            }
+            Poll::Ready(longest)
+        })
+    };
+    let zeros = vec![0; 6 * MIB];
     writing_encoders(|encoder| {
         let wire = Wire::sink();
-        case((encoder.new)(wire.clone(), Options::default()), wire, most_out(encoder.name), &plain);
+        let writer = (encoder.new)(wire.clone(), encoder.level.options());
+        assert!(longest_turn(writer, wire, &zeros) <= 2 * MIB);
     });
-    let streams = [compress(&plain), compress(&zeros).repeat(2), empty_blocks(100_000)];
     writing_decoders(|decoder| {
-        for coded in &streams {
-            let wire = Wire::sink();
-            case(
-                (decoder.new)(wire.clone(), Setup::default()),
-                wire,
-                most_out(decoder.name),
-                coded,
-            );
-        }
+        let (wire, coded) = (Wire::sink(), decoder.level.compress(&zeros[..MIB]).repeat(6));
+        assert!(
+            longest_turn((decoder.new)(wire.clone(), Setup::default()), wire, &coded) <= 2 * MIB
+        );
     });
 }
 
@@ -217,7 +306,7 @@ fn one_poll_does_a_bounded_amount_of_work() {
 fn invalid_options_fail_every_use_and_write_nothing() {
     writing_encoders(|encoder| {
         let wire = Wire::sink();
-        let mut writer = (encoder.new)(wire.clone(), Options::default().with_block_size(0));
+        let mut writer = (encoder.new)(wire.clone(), encoder.level.options().with_block_size(0));
         for outcome in [writer.write_all(b"plain"), writer.flush(), writer.shutdown()] {
             assert_eq!(outcome.unwrap_err().kind(), ErrorKind::InvalidInput);
         }
@@ -229,7 +318,7 @@ fn invalid_options_fail_every_use_and_write_nothing() {
 fn an_encoder_that_is_dropped_leaves_a_stream_that_reads_as_cut() {
     writing_encoders(|encoder| {
         let wire = Wire::sink();
-        let mut writer = (encoder.new)(wire.clone(), Options::default());
+        let mut writer = (encoder.new)(wire.clone(), encoder.level.options());
         writer.write_all(b"plain").and_then(|()| writer.flush()).unwrap();
         drop(writer);
         assert!(matches!(decompress(&wire.state().written), Err(Error::UnexpectedEof { .. })));
@@ -238,8 +327,8 @@ fn an_encoder_that_is_dropped_leaves_a_stream_that_reads_as_cut() {
 
 #[test]
 fn a_decoder_shut_down_inside_a_frame_fails_and_leaves_its_sink_open() {
-    let (_, coded) = sample();
     writing_decoders(|decoder| {
+        let (_, coded) = decoder.level.sample();
         for at in 0..coded.len() {
             let wire = Wire::sink();
             let mut writer = (decoder.new)(wire.clone(), Setup::default());
@@ -256,11 +345,9 @@ fn a_decoder_shut_down_inside_a_frame_fails_and_leaves_its_sink_open() {
 
 #[test]
 fn a_damaged_byte_fails_for_good_after_the_blocks_before_it() {
-    let (_, coded) = sample();
     writing_decoders(|decoder| {
-        for at in 0..coded.len() {
-            let mut damaged = coded.clone();
-            damaged[at] ^= 0x10;
+        let (_, coded) = decoder.level.sample();
+        for (at, damaged) in damaged(&coded) {
             let wire = Wire::sink().paced(PACES[3]);
             let mut writer = (decoder.new)(wire.clone(), Setup::default());
             let first = writer.write_all(&damaged).and_then(|()| writer.flush());
@@ -274,8 +361,8 @@ fn a_damaged_byte_fails_for_good_after_the_blocks_before_it() {
 
 #[test]
 fn junk_fails_the_write_of_the_first_wrong_byte_of_the_magic() {
-    let (plain, coded) = sample();
     writing_decoders(|decoder| {
+        let (plain, coded) = decoder.level.sample();
         for (right, frames) in (0..4).flat_map(|right| [(right, 0), (right, 1)]) {
             let wire = Wire::sink();
             let stream = [&coded.repeat(frames), &coded[..right], b"?"].concat();
@@ -288,9 +375,9 @@ fn junk_fails_the_write_of_the_first_wrong_byte_of_the_magic() {
 
 #[test]
 fn a_stream_past_a_limit_is_refused_with_the_limit() {
-    let (plain, coded) = sample();
-    let limits = DecodeOptions::default();
     writing_decoders(|decoder| {
+        let (plain, coded) = decoder.level.sample();
+        let limits = DecodeOptions::default();
         for (limits, allowed, limit) in
             [(limits.with_max_block_size(255), 0, "255"), (limits.with_max_output(511), 256, "511")]
         {
@@ -304,8 +391,8 @@ fn a_stream_past_a_limit_is_refused_with_the_limit() {
 
 #[test]
 fn a_decoder_takes_a_second_frame_unless_told_not_to() {
-    let (plain, coded) = sample();
     writing_decoders(|decoder| {
+        let (plain, coded) = decoder.level.sample();
         for (one_frame, frames) in [(false, 2), (true, 1)] {
             let wire = Wire::sink();
             let mut writer = (decoder.new)(wire.clone(), Setup { one_frame, ..Setup::default() });

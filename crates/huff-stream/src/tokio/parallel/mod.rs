@@ -1,9 +1,10 @@
 //! Adapters that code on several cores, on tokio's blocking pool.
 //!
-//! They write the same bytes and keep the same contract as the others, but the task that polls them
-//! only moves bytes. Input is cut into batches of about 256 KiB, and a few per thread are in flight
-//! at once. An error comes after all the good data before it. Dropping an adapter stops the work:
-//! only the batches that are running are completed.
+//! They keep the same contract as the others, and for the same flush points write the same bytes,
+//! but the task that polls them only moves bytes. Input is cut into batches of about 256 KiB, or
+//! 1 MiB from level 2, and a few per thread are in flight at once. An error comes after all the good
+//! data before it. Dropping an adapter stops the work: only the batches that are running are
+//! completed.
 //!
 //! Each batch costs a trip to another thread, so use these for bulk data and not for messages.
 //! The [`read`] adapters are the faster ones: the source reads straight into a batch, and
@@ -21,18 +22,25 @@ mod pool;
 pub mod read;
 pub mod write;
 
-/// The setter for the number of threads.
-macro_rules! threads {
-    ($adapter:ident) => {
-        impl<T> $adapter<T> {
-            /// Codes on at most `threads` threads at once. The default is one for each core.
-            #[must_use]
-            pub fn with_threads(mut self, threads: std::num::NonZeroUsize) -> Self {
-                self.state.coder.set_threads(threads);
-                self
-            }
-        }
-    };
+use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, Splitter};
+
+/// What the adapters need to know of a splitter's direction.
+trait Direction: Splitter {
+    /// Whether finishing marks the input as whole, where a decoder checks that it is.
+    const SEALS: bool;
+
+    /// Takes input again, once the last job of a frame has been joined.
+    fn next_frame(&mut self) {}
 }
 
-use threads;
+impl Direction for EncodeSplitter {
+    const SEALS: bool = true;
+
+    fn next_frame(&mut self) {
+        self.reset();
+    }
+}
+
+impl Direction for DecodeSplitter {
+    const SEALS: bool = false;
+}

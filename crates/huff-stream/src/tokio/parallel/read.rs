@@ -1,18 +1,20 @@
 //! Parallel adapters that pull from an [`AsyncRead`], which needs no buffer of its own.
 
 use std::io;
+use std::num::NonZeroUsize;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, Splitter};
 use pin_project_lite::pin_project;
-use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
+use tokio::io::{AsyncRead, ReadBuf};
 
+use super::Direction;
 use super::pipeline::{Pipeline, Status};
-use super::threads;
-use crate::generic::budget::{MAX_WORK, yield_now};
-use crate::generic::methods::{accessors, constructors};
-use crate::tokio::face::{plain_writes, put};
+use crate::generic::Totals;
+use crate::generic::budget::{Budget, MAX_WORK, yield_now};
+use crate::generic::reader::SourceErrors;
+use crate::tokio::face::{Io, adapter, put};
 
 pin_project! {
     /// Reads plain bytes from `R` and yields one frame, coded on several cores.
@@ -66,49 +68,105 @@ pin_project! {
     }
 }
 
+adapter!(HuffEncoder reads from AsyncRead);
+adapter!(HuffDecoder reads from AsyncRead);
+
+impl<R> HuffEncoder<R> {
+    /// Encodes on at most `threads` threads at once. The default is one for each core.
+    #[must_use]
+    pub fn with_threads(mut self, threads: NonZeroUsize) -> Self {
+        self.state.coder.set_threads(threads);
+        self
+    }
+}
+
+impl<R> HuffDecoder<R> {
+    /// Decodes on at most `threads` threads at once. The default is one for each core.
+    #[must_use]
+    pub fn with_threads(mut self, threads: NonZeroUsize) -> Self {
+        self.state.coder.set_threads(threads);
+        self
+    }
+}
+
 #[derive(Debug)]
 struct Reader<S: Splitter> {
     coder: Pipeline<S>,
-    /// The source's error, which waits until the output before it has been read.
-    error: Option<io::Error>,
+    totals: Totals,
+    budget: Budget,
+    errors: SourceErrors,
 }
 
-impl<S: Splitter> Reader<S> {
+impl<S: Direction> Reader<S> {
     fn new(coder: impl Into<Pipeline<S>>) -> Self {
-        Self { coder: coder.into(), error: None }
+        let (totals, budget, errors) = Default::default();
+        Self { coder: coder.into(), totals, budget, errors }
+    }
+
+    fn poll_read_buf(
+        &mut self,
+        source: Io<'_, impl AsyncRead>,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        if buf.remaining() > 0 {
+            let output = ready!(self.poll_fill(source, cx))?;
+            let len = put(&output[..output.len().min(MAX_WORK)], buf);
+            self.consume(len);
+        }
+        Poll::Ready(Ok(()))
     }
 
     fn poll_fill(
         &mut self,
-        source: Pin<&mut impl AsyncRead>,
+        source: Io<'_, impl AsyncRead>,
         cx: &mut Context<'_>,
     ) -> Poll<io::Result<&[u8]>> {
         if self.coder.output().is_empty() {
-            let paused = self.poll_intake(source, cx).is_pending();
-            let hungry = !paused && self.wants_input();
-            match self.coder.collect((!hungry).then(|| cx.waker()))? {
-                Status::Output => {}
-                Status::Busy if hungry => return yield_now(cx),
-                Status::Busy => {
-                    if paused || self.error.is_some() || !self.coder.splitter.is_open() {
-                        self.coder.insist(cx.waker());
-                    }
-                    return Poll::Pending;
-                }
-                Status::Idle => {
-                    self.coder.splitter.outcome()?;
-                    self.error.take().map_or(Ok(()), Err)?;
-                    if self.coder.splitter.is_open() {
-                        return if paused { Poll::Pending } else { yield_now(cx) };
-                    }
-                }
-            }
+            let polled = self.poll_job(source.0, cx);
+            ready!(self.budget.settle(polled))?;
         }
         Poll::Ready(Ok(self.coder.output()))
     }
 
+    fn consume(&mut self, len: usize) {
+        self.totals.given += len.min(self.coder.output().len()) as u64;
+        self.coder.consume(len);
+    }
+
+    /// Runs until the next job's output is there, or until the end.
+    fn poll_job(
+        &mut self,
+        source: Pin<&mut impl AsyncRead>,
+        cx: &mut Context<'_>,
+    ) -> Poll<io::Result<()>> {
+        if !self.budget.allows(0) {
+            return yield_now(cx);
+        }
+        let paused = self.poll_intake(source, cx).is_pending();
+        let hungry = !paused && self.wants_input();
+        match self.coder.collect((!hungry).then(|| cx.waker()))? {
+            Status::Output => self.budget.spend_moving(self.coder.output().len()),
+            Status::Busy if hungry => return yield_now(cx),
+            Status::Busy => {
+                if paused || self.errors.is_waiting() || !self.coder.splitter.is_open() {
+                    self.coder.insist(cx.waker());
+                }
+                return Poll::Pending;
+            }
+            Status::Idle => {
+                self.coder.splitter.outcome()?;
+                self.errors.take()?;
+                if self.coder.splitter.is_open() {
+                    return if paused { Poll::Pending } else { yield_now(cx) };
+                }
+            }
+        }
+        Poll::Ready(Ok(()))
+    }
+
     fn wants_input(&self) -> bool {
-        self.error.is_none() && self.coder.wants_input()
+        !self.errors.is_waiting() && self.coder.wants_input()
     }
 
     /// Reads one job's worth, if there is room for it. `Pending` means that the source is.
@@ -131,11 +189,20 @@ impl<S: Splitter> Reader<S> {
                 }
                 Poll::Ready(Err(error)) => {
                     splitter.flush();
-                    self.error = Some(error);
+                    self.errors.note(error);
                 }
-                Poll::Ready(Ok(())) if len == 0 => splitter.finish(),
-                Poll::Ready(Ok(())) => splitter.commit(len),
+                Poll::Ready(Ok(())) if len == 0 => {
+                    if !S::SEALS || self.errors.admit_end() {
+                        splitter.finish();
+                    }
+                }
+                Poll::Ready(Ok(())) => {
+                    self.errors.note_data();
+                    splitter.commit(len);
+                }
             }
+            self.totals.taken += len as u64;
+            self.budget.spend_moving(len);
             read += len;
             if self.coder.dispatch() {
                 break;
@@ -144,48 +211,3 @@ impl<S: Splitter> Reader<S> {
         Poll::Ready(())
     }
 }
-
-macro_rules! coded_reads {
-    ($adapter:ident) => {
-        impl<R: AsyncRead> AsyncRead for $adapter<R> {
-            fn poll_read(
-                mut self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-                buf: &mut ReadBuf<'_>,
-            ) -> Poll<io::Result<()>> {
-                if buf.remaining() > 0 {
-                    let output = ready!(self.as_mut().poll_fill_buf(cx))?;
-                    let len = put(&output[..output.len().min(MAX_WORK)], buf);
-                    self.consume(len);
-                }
-                Poll::Ready(Ok(()))
-            }
-        }
-
-        impl<R: AsyncRead> AsyncBufRead for $adapter<R> {
-            fn poll_fill_buf(
-                self: Pin<&mut Self>,
-                cx: &mut Context<'_>,
-            ) -> Poll<io::Result<&[u8]>> {
-                let this = self.project();
-                this.state.poll_fill(this.inner, cx)
-            }
-
-            fn consume(self: Pin<&mut Self>, len: usize) {
-                self.project().state.coder.consume(len);
-            }
-        }
-    };
-}
-
-constructors!(HuffEncoder<R: AsyncRead>, Reader);
-threads!(HuffEncoder);
-accessors!(HuffEncoder<R>);
-coded_reads!(HuffEncoder);
-plain_writes!(HuffEncoder);
-
-constructors!(HuffDecoder<R: AsyncRead>, Reader);
-threads!(HuffDecoder);
-accessors!(HuffDecoder<R>);
-coded_reads!(HuffDecoder);
-plain_writes!(HuffDecoder);

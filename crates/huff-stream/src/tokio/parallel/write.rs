@@ -4,21 +4,19 @@
 //! later write, or at the latest during `flush` or `shutdown`.
 
 use std::io;
-use std::pin::Pin;
+use std::num::NonZeroUsize;
 use std::task::{Context, Poll, ready};
 
 use huff_core::Error;
 use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, Splitter};
 use pin_project_lite::pin_project;
-use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
+use tokio::io::AsyncWrite;
 
+use super::Direction;
 use super::pipeline::{Pipeline, Status};
-use super::threads;
 use crate::generic::budget::{MAX_WORK, yield_now};
-use crate::generic::impls::coded_writes;
-use crate::generic::methods::{accessors, constructors};
-use crate::generic::writer::{Push, Sink, Writer};
-use crate::tokio::face::{Io, plain_reads};
+use crate::generic::writer::{Outlet, Push, Sink, Writer};
+use crate::tokio::face::adapter;
 
 pin_project! {
     /// Takes plain bytes and writes one frame to `W`, coded on several cores.
@@ -69,20 +67,42 @@ pin_project! {
     }
 }
 
+adapter!(HuffEncoder writes to AsyncWrite, in frames);
+adapter!(HuffDecoder writes to AsyncWrite);
+
+impl<W> HuffEncoder<W> {
+    /// Encodes on at most `threads` threads at once. The default is one for each core.
+    #[must_use]
+    pub fn with_threads(mut self, threads: NonZeroUsize) -> Self {
+        self.state.coder.set_threads(threads);
+        self
+    }
+}
+
+impl<W> HuffDecoder<W> {
+    /// Decodes on at most `threads` threads at once. The default is one for each core.
+    #[must_use]
+    pub fn with_threads(mut self, threads: NonZeroUsize) -> Self {
+        self.state.coder.set_threads(threads);
+        self
+    }
+}
+
 impl<S: Splitter> Pipeline<S> {
     /// Writes out the rest of the current job's output.
-    fn poll_send(&mut self, sink: &mut impl Sink, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+    fn poll_send(&mut self, outlet: &mut Outlet<'_, impl Sink>, cx: &mut Context<'_>) -> Poll<()> {
         while !self.output().is_empty() {
-            let len = ready!(sink.poll_write_some(cx, self.output()))?;
+            let len = ready!(outlet.poll_send(cx, self.output()));
+            outlet.budget.spend_moving(len);
             self.consume(len);
         }
-        Poll::Ready(Ok(()))
+        Poll::Ready(())
     }
 
     /// Writes out job after job until `enough` holds, or until none is left.
     fn poll_send_until(
         &mut self,
-        sink: &mut impl Sink,
+        outlet: &mut Outlet<'_, impl Sink>,
         cx: &mut Context<'_>,
         enough: impl Fn(&Self) -> bool,
     ) -> Poll<io::Result<()>> {
@@ -93,7 +113,7 @@ impl<S: Splitter> Pipeline<S> {
             match self.collect(waker)? {
                 Status::Output if sent == 0 || sent + self.output().len() <= MAX_WORK => {
                     sent += self.output().len();
-                    ready!(self.poll_send(sink, cx))?;
+                    ready!(self.poll_send(outlet, cx));
                 }
                 Status::Idle => return Poll::Ready(Ok(())),
                 _ if enough(self) => return Poll::Ready(Ok(())),
@@ -106,14 +126,14 @@ impl<S: Splitter> Pipeline<S> {
     }
 }
 
-impl<S: Splitter> Push for Pipeline<S> {
+impl<S: Direction> Push for Pipeline<S> {
     fn poll_push(
         &mut self,
-        sink: &mut impl Sink,
+        outlet: &mut Outlet<'_, impl Sink>,
         cx: &mut Context<'_>,
         input: &[u8],
     ) -> Poll<io::Result<usize>> {
-        ready!(self.poll_send_until(sink, cx, Self::wants_input))?;
+        ready!(self.poll_send_until(outlet, cx, Self::wants_input))?;
         if !self.splitter.is_open() {
             self.splitter.outcome()?;
             return Poll::Ready(if input.is_empty() { Ok(0) } else { Err(Error::Finished.into()) });
@@ -122,18 +142,19 @@ impl<S: Splitter> Push for Pipeline<S> {
         let len = room.len().min(input.len());
         room[..len].copy_from_slice(&input[..len]);
         self.splitter.commit(len);
+        outlet.budget.spend_moving(len);
         self.dispatch();
         if self.splitter.outcome().is_err() {
             // No later write is promised, so this one reports it. It takes no more input from now
             // on, so a retry after `Pending` repeats nothing.
-            return self.poll_push(sink, cx, input);
+            return self.poll_push(outlet, cx, input);
         }
         Poll::Ready(Ok(len))
     }
 
     fn poll_deliver(
         &mut self,
-        sink: &mut impl Sink,
+        outlet: &mut Outlet<'_, impl Sink>,
         cx: &mut Context<'_>,
         end: bool,
     ) -> Poll<io::Result<Result<(), Error>>> {
@@ -141,7 +162,7 @@ impl<S: Splitter> Push for Pipeline<S> {
             self.splitter.finish();
         }
         self.splitter.flush();
-        if self.poll_send_until(sink, cx, |_| false)?.is_pending() {
+        if self.poll_send_until(outlet, cx, |_| false)?.is_pending() {
             if self.output().is_empty() {
                 self.insist(cx.waker());
             }
@@ -149,16 +170,12 @@ impl<S: Splitter> Push for Pipeline<S> {
         }
         Poll::Ready(Ok(self.splitter.outcome()))
     }
+
+    fn step_len(&self) -> usize {
+        0
+    }
+
+    fn next_frame(&mut self) {
+        self.splitter.next_frame();
+    }
 }
-
-constructors!(HuffEncoder<W: AsyncWrite>, Writer);
-threads!(HuffEncoder);
-accessors!(HuffEncoder<W>);
-coded_writes!(HuffEncoder, poll_shutdown);
-plain_reads!(HuffEncoder);
-
-constructors!(HuffDecoder<W: AsyncWrite>, Writer);
-threads!(HuffDecoder);
-accessors!(HuffDecoder<W>);
-coded_writes!(HuffDecoder, poll_shutdown);
-plain_reads!(HuffDecoder);

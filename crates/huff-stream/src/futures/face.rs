@@ -1,0 +1,182 @@
+//! Joins the traits of `futures-io` to the generic loops.
+
+use std::io;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use futures_io::{AsyncBufRead, AsyncWrite};
+
+use crate::generic::reader::Source;
+use crate::generic::writer::Sink;
+
+/// A `futures-io` reader or writer, as the generic loops see it.
+pub(super) struct Io<'a, T>(pub Pin<&'a mut T>);
+
+impl<R: AsyncBufRead> Source for Io<'_, R> {
+    fn poll_fill(&mut self, cx: &mut Context<'_>, _limit: usize) -> Poll<io::Result<&[u8]>> {
+        self.0.as_mut().poll_fill_buf(cx)
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.0.as_mut().consume(len);
+    }
+}
+
+impl<W: AsyncWrite> Sink for Io<'_, W> {
+    fn poll_write(&mut self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        self.0.as_mut().poll_write(cx, bytes)
+    }
+
+    fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.0.as_mut().poll_flush(cx)
+    }
+
+    fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.0.as_mut().poll_close(cx)
+    }
+}
+
+/// All that a `futures-io` adapter implements. The direction that it codes goes through its
+/// `state`, and the other straight to `inner`.
+macro_rules! adapter {
+    ($adapter:ident reads from $source:ident) => {
+        crate::generic::methods::methods!($adapter<R: $source>, Reader);
+
+        const _: () = {
+            use std::io::{IoSlice, Result};
+            use std::pin::Pin;
+            use std::task::{Context, Poll};
+
+            use futures_io::{AsyncBufRead, AsyncRead, AsyncWrite};
+
+            use crate::futures::face::Io;
+
+            impl<R: $source> AsyncRead for $adapter<R> {
+                fn poll_read(
+                    self: Pin<&mut Self>,
+                    cx: &mut Context<'_>,
+                    buf: &mut [u8],
+                ) -> Poll<Result<usize>> {
+                    let this = self.project();
+                    this.state.poll_read(Io(this.inner), cx, buf)
+                }
+            }
+
+            impl<R: $source> AsyncBufRead for $adapter<R> {
+                fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<&[u8]>> {
+                    let this = self.project();
+                    this.state.poll_fill(Io(this.inner), cx)
+                }
+
+                fn consume(self: Pin<&mut Self>, len: usize) {
+                    self.project().state.consume(len);
+                }
+            }
+
+            /// Writes pass through unchanged.
+            impl<R: AsyncWrite> AsyncWrite for $adapter<R> {
+                fn poll_write(
+                    self: Pin<&mut Self>,
+                    cx: &mut Context<'_>,
+                    buf: &[u8],
+                ) -> Poll<Result<usize>> {
+                    self.get_pin_mut().poll_write(cx, buf)
+                }
+
+                fn poll_write_vectored(
+                    self: Pin<&mut Self>,
+                    cx: &mut Context<'_>,
+                    bufs: &[IoSlice<'_>],
+                ) -> Poll<Result<usize>> {
+                    self.get_pin_mut().poll_write_vectored(cx, bufs)
+                }
+
+                fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<()>> {
+                    self.get_pin_mut().poll_flush(cx)
+                }
+
+                fn poll_close(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<()>> {
+                    self.get_pin_mut().poll_close(cx)
+                }
+            }
+        };
+    };
+    ($adapter:ident writes to $sink:ident, in frames) => {
+        adapter!($adapter writes to $sink);
+        crate::generic::methods::methods!(frames of $adapter<W: $sink>, crate::futures::face::Io);
+    };
+    ($adapter:ident writes to $sink:ident) => {
+        crate::generic::methods::methods!($adapter<W: $sink>, Writer);
+
+        const _: () = {
+            use std::io::{IoSlice, Result};
+            use std::pin::Pin;
+            use std::task::{Context, Poll};
+
+            use futures_io::{AsyncBufRead, AsyncRead};
+
+            use crate::futures::face::Io;
+
+            impl<W: $sink> $sink for $adapter<W> {
+                fn poll_write(
+                    self: Pin<&mut Self>,
+                    cx: &mut Context<'_>,
+                    buf: &[u8],
+                ) -> Poll<Result<usize>> {
+                    self.poll_write_vectored(cx, &[IoSlice::new(buf)])
+                }
+
+                fn poll_write_vectored(
+                    self: Pin<&mut Self>,
+                    cx: &mut Context<'_>,
+                    bufs: &[IoSlice<'_>],
+                ) -> Poll<Result<usize>> {
+                    let this = self.project();
+                    this.state.poll_write(Io(this.inner), cx, bufs)
+                }
+
+                fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<()>> {
+                    let this = self.project();
+                    this.state.poll_flush(Io(this.inner), cx)
+                }
+
+                fn poll_close(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<()>> {
+                    let this = self.project();
+                    this.state.poll_close(Io(this.inner), cx)
+                }
+            }
+
+            /// Reads pass through unchanged.
+            impl<W: AsyncRead> AsyncRead for $adapter<W> {
+                fn poll_read(
+                    self: Pin<&mut Self>,
+                    cx: &mut Context<'_>,
+                    buf: &mut [u8],
+                ) -> Poll<Result<usize>> {
+                    self.get_pin_mut().poll_read(cx, buf)
+                }
+
+                fn poll_read_vectored(
+                    self: Pin<&mut Self>,
+                    cx: &mut Context<'_>,
+                    bufs: &mut [std::io::IoSliceMut<'_>],
+                ) -> Poll<Result<usize>> {
+                    self.get_pin_mut().poll_read_vectored(cx, bufs)
+                }
+            }
+
+            /// Reads pass through unchanged.
+            impl<W: AsyncBufRead> AsyncBufRead for $adapter<W> {
+                fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<&[u8]>> {
+                    self.get_pin_mut().poll_fill_buf(cx)
+                }
+
+                fn consume(self: Pin<&mut Self>, len: usize) {
+                    self.get_pin_mut().consume(len);
+                }
+            }
+        };
+    };
+}
+
+pub(super) use adapter;
