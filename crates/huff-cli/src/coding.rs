@@ -2,36 +2,113 @@
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 
+use huff_core::DecodeOptions;
+use huff_core::io::{Loss, seek};
 use huff_stream::tokio::fs::{Sizes, Transfer};
 
-use crate::files::{Sink, Source};
+use crate::files::Source;
 
-const BUFFER_LEN: usize = 256 << 10;
+/// A frame ends in a checksum of this length, so as many zeros may be its own.
+const CHECK_LEN: usize = 4;
 
-pub fn transfer(transfer: &Transfer, source: &Source<'_>, sink: &mut Sink) -> io::Result<Sizes> {
+/// What every mode that reads accepts.
+pub fn decode_options() -> DecodeOptions {
+    DecodeOptions::default().with_trailing_zeros(true)
+}
+
+pub fn transfer(transfer: &Transfer, source: &Source<'_>, sink: impl Write) -> io::Result<Sizes> {
     transfer.run_blocking(&source.file, sink, |sizes| source.count(sizes.read))
 }
 
-/// Restores `length` bytes from `offset`, or as many as there are.
-pub fn range(source: &Source<'_>, sink: &mut Sink, offset: u64, length: u64) -> io::Result<()> {
-    if !source.is_seekable() {
-        let mut decoder = huff_core::io::read::HuffDecoder::new(source);
-        io::copy(&mut (&mut decoder).take(offset), &mut io::sink())?;
-        return copy(io::BufReader::with_capacity(BUFFER_LEN, decoder.take(length)), sink);
-    }
-    let mut decoder = huff_core::io::seek::HuffDecoder::new(&source.file);
-    decoder.seek(SeekFrom::Start(offset))?;
-    copy(decoder.take(length), sink)
+/// Whether `source` can seek, and has zeros after its last frame.
+pub fn is_padded(source: &Source<'_>) -> bool {
+    let last = || seek::frames_with_options(&source.file, decode_options()).next()?.ok();
+    let end = last().map(|frame| frame.offset() + frame.compressed_len());
+    end.is_some_and(|end| (&source.file).seek(SeekFrom::End(0)).is_ok_and(|len| len > end))
 }
 
-fn copy(mut from: impl BufRead, sink: &mut Sink) -> io::Result<()> {
-    loop {
-        let output = from.fill_buf()?;
+/// Restores `length` bytes from `offset`, or as many as there are. Gives whether it met zeros after
+/// the last frame.
+pub fn range(
+    decoding: &Transfer,
+    source: &Source<'_>,
+    sink: &mut dyn Write,
+    offset: u64,
+    length: u64,
+) -> io::Result<bool> {
+    if !source.is_seekable() {
+        let mut part = Part { sink, before: offset, left: length };
+        return match transfer(decoding, source, &mut part) {
+            Err(_) if part.is_whole() => Ok(false),
+            result => result.map(|sizes| sizes.trailing_zeros > 0),
+        };
+    }
+    let mut decoder = seek::HuffDecoder::with_options(&source.file, decode_options());
+    decoder.seek(SeekFrom::Start(offset))?;
+    let mut part = decoder.take(length);
+    while let output @ [_, ..] = part.fill_buf()? {
         let len = output.len();
-        if len == 0 {
-            return Ok(());
-        }
         sink.write_all(output)?;
-        from.consume(len);
+        part.consume(len);
+    }
+    Ok(is_padded(source))
+}
+
+/// Passes on a part of what it is given, and then fails, which stops the decoding.
+struct Part<'a> {
+    sink: &'a mut dyn Write,
+    before: u64,
+    left: u64,
+}
+
+impl Part<'_> {
+    fn is_whole(&self) -> bool {
+        self.before == 0 && self.left == 0
+    }
+}
+
+impl Write for Part<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let skipped = self.before.min(bytes.len() as u64);
+        let taken = self.left.min(bytes.len() as u64 - skipped);
+        self.sink.write_all(&bytes[skipped as usize..][..taken as usize])?;
+        (self.before, self.left) = (self.before - skipped, self.left - taken);
+        if self.is_whole() { Err(io::ErrorKind::WriteZero.into()) } else { Ok(bytes.len()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush()
+    }
+}
+
+/// Restores what is intact. Gives whether there were zeros after the last frame.
+pub fn salvage(
+    source: &Source<'_>,
+    sink: &mut dyn Write,
+    mut report: impl FnMut(&Loss),
+) -> io::Result<bool> {
+    let (seekable, mut lost_to) = (source.is_seekable(), 0);
+    let mut input = Tail { source, len: 0, zeros: 0 };
+    huff_core::io::salvage(&mut input, sink, decode_options(), |loss| {
+        lost_to = loss.compressed.end;
+        report(&loss);
+    })?;
+    Ok(lost_to < input.len && (input.zeros > CHECK_LEN || seekable && is_padded(source)))
+}
+
+/// Counts the zeros that the input ends in.
+struct Tail<'a, 'b> {
+    source: &'a Source<'b>,
+    len: u64,
+    zeros: usize,
+}
+
+impl Read for Tail<'_, '_> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        let len = self.source.read(buf)?;
+        let data = buf[..len].iter().rposition(|&byte| byte != 0);
+        self.zeros = data.map_or(self.zeros.saturating_add(len), |last| len - 1 - last);
+        self.len += len as u64;
+        Ok(len)
     }
 }

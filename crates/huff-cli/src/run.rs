@@ -5,15 +5,14 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use huff_core::DecodeOptions;
-use huff_core::io::{Loss, salvage};
+use huff_core::io::Loss;
 use huff_stream::tokio::fs::Sizes;
 
 use crate::args::{self, Action, Destination, Plan};
 use crate::coding;
 use crate::files::{self, Guard, Input, Sink, Source};
 use crate::inspect;
-use crate::list::{Listing, NO_PIPE};
+use crate::list::{Census, Listing, NO_PIPE};
 use crate::report::{Report, ratio};
 
 const TEXT_BUFFER_LEN: usize = 64 << 10;
@@ -55,6 +54,17 @@ fn shows_progress(plan: &Plan, inputs: &[Input]) -> bool {
     reads_all && !plan.live && !shared
 }
 
+/// What there is to tell of one source.
+#[derive(Default)]
+struct Done {
+    /// Set if all of it was coded.
+    sizes: Option<Sizes>,
+    /// What its blocks were given, if that was asked.
+    blocks: Vec<String>,
+    /// Whether zeros followed its last frame.
+    padded: bool,
+}
+
 struct Runner<'a> {
     plan: &'a Plan,
     report: &'a Report,
@@ -77,36 +87,45 @@ impl Runner<'_> {
             *force || !action.writes_huff() || !sink.is_terminal(),
             "compressed data is not written to a terminal; use -f to force it, or -h for help"
         );
-        let sizes = self.transfer(input, &source, &mut sink);
+        let done = self.transfer(input, &source, &mut sink);
         // An output that stays after a failure holds all the good data, even if that ends in zeros.
         let flushed = sink.flush();
-        let sizes = sizes?;
-        flushed?;
+        let (done, ()) = (done?, flushed?);
         let name = sink.name.clone();
         let placed = self.guard.commit(sink, self.report)?;
-        if let Some(Sizes { read, written, .. }) = sizes {
-            let (coded, plain) =
-                if action.writes_huff() { (written, read) } else { (read, written) };
-            let share = ratio(coded.into(), plain.into());
-            self.report
-                .detail(format_args!("{input}: {read} -> {written} bytes ({share}), {name}"));
-        }
+        self.tell(input, &name, &done);
         if let Some(path) = input.path.as_deref().filter(|_| *remove) {
-            if !placed {
-                self.report
-                    .warning(format_args!("{input}: kept, as the output is a stream or a device"));
+            let reason = if !placed {
+                "the output is a stream or a device"
+            } else if done.padded {
+                "a crash may have left those zeros in place of data"
             } else if !fs::symlink_metadata(path).context("not removed")?.is_file() {
-                self.report.warning(format_args!("{input}: kept, as it is not a regular file"));
+                "it is not a regular file"
             } else {
-                source.remove(path)?;
-            }
+                return source.remove(path);
+            };
+            self.report.warning(format_args!("{input}: kept, as {reason}"));
         }
         Ok(())
     }
 
+    fn tell(&self, input: &Input, output: &str, done: &Done) {
+        if let Some(Sizes { read, written, .. }) = done.sizes {
+            let (coded, plain) =
+                if self.plan.action.writes_huff() { (written, read) } else { (read, written) };
+            let share = ratio(coded.into(), plain.into());
+            self.report
+                .detail(format_args!("{input}: {read} -> {written} bytes ({share}), {output}"));
+        }
+        done.blocks.iter().for_each(|line| self.report.detail(line));
+        if done.padded {
+            self.report.warning(format_args!("{input}: zeros after the last frame are ignored"));
+        }
+    }
+
     /// Refuses a source that is not a regular file, where the work needs one.
     fn check_kind(&self, input: &Input) -> Result<()> {
-        let lists = matches!(self.plan.action, Action::List(_));
+        let lists = matches!(self.plan.action, Action::List);
         ensure!(!lists || input.seekable, NO_PIPE);
         let by_name = matches!(self.plan.destination, Destination::Beside | Destination::Mirror(_));
         let unfit = by_name && input.path.is_some() && input.len.is_none();
@@ -140,29 +159,38 @@ impl Runner<'_> {
         Ok(files::compressed_name(path))
     }
 
-    /// Gives the sizes if the whole source was coded.
     fn transfer(
         &mut self,
         input: &Input,
         mut source: &Source<'_>,
         sink: &mut Sink,
-    ) -> Result<Option<Sizes>> {
+    ) -> Result<Done> {
+        let mut done = Done::default();
         match &self.plan.action {
-            Action::Compress(transfer) | Action::Decompress(transfer) | Action::Test(transfer) => {
-                return Ok(Some(coding::transfer(transfer, source, sink)?));
+            Action::Compress(transfer) if self.plan.tells_blocks => {
+                let mut census = Census::new(sink);
+                done.sizes = Some(coding::transfer(transfer, source, &mut census)?);
+                done.blocks = census.finish()?;
             }
-            Action::Range { offset, length } => coding::range(source, sink, *offset, *length)?,
-            Action::Salvage => buffered(sink, |out| {
-                let report = |loss| self.report.error(format_args!("{input}: {}", describe(&loss)));
-                Ok(salvage(source, out, DecodeOptions::default(), report).map(drop)?)
-            })?,
-            Action::List(decoding) => self.listing.add(input, source, decoding, sink)?,
+            Action::Compress(transfer) | Action::Decompress(transfer) | Action::Test(transfer) => {
+                let sizes = coding::transfer(transfer, source, sink)?;
+                (done.sizes, done.padded) = (Some(sizes), sizes.trailing_zeros > 0);
+            }
+            Action::Range { decoding, offset, length } => {
+                done.padded = coding::range(decoding, source, sink, *offset, *length)?;
+            }
+            Action::Salvage => {
+                let report =
+                    |loss: &_| self.report.error(format_args!("{input}: {}", describe(loss)));
+                done.padded = buffered(sink, |out| Ok(coding::salvage(source, out, report)?))?;
+            }
+            Action::List => done.padded = self.listing.add(input, source, sink)?,
             Action::Explain(format) => inspect::explain(&mut source, *format, sink)?,
             Action::DecodeBits => buffered(sink, |out| inspect::decode_bits(&mut source, out))?,
             Action::Bench(sweep, format) => inspect::bench(&mut source, sweep, *format, sink)?,
             Action::Completions(_) | Action::Man => {}
         }
-        Ok(None)
+        Ok(done)
     }
 
     /// Prints what belongs to no one source.
@@ -182,10 +210,11 @@ impl Runner<'_> {
     }
 }
 
-fn buffered(sink: &mut Sink, work: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+fn buffered<T>(sink: &mut Sink, work: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     let mut out = BufWriter::with_capacity(TEXT_BUFFER_LEN, sink);
-    work(&mut out)?;
-    Ok(out.flush()?)
+    let value = work(&mut out)?;
+    out.flush()?;
+    Ok(value)
 }
 
 fn describe(Loss { compressed, plain, exact, .. }: &Loss) -> String {

@@ -128,6 +128,15 @@ fn bench_gives_the_size_that_each_method_writes_and_gzip_beside_it() {
         assert_eq!(results[row]["coded_bytes"], coded.unwrap().len());
     }
     assert_eq!(results[Method::ALL.len()]["method"], "gzip -6");
+    let levels = results.as_array().unwrap().iter().rev().zip((2..=9).rev());
+    for (row, level) in levels {
+        let coded = Compressor::new(Options::default().with_level(level)).compress(&plain);
+        assert_eq!(
+            (&row["method"], &row["level"]),
+            (&json!(format!("huff -{level}")), &json!(level))
+        );
+        assert_eq!(row["coded_bytes"], coded.unwrap().len());
+    }
 }
 
 #[test]

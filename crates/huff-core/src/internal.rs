@@ -7,6 +7,7 @@ pub use crate::arch::with_tier;
 pub use crate::block::stages;
 pub use crate::frame::batch;
 pub use crate::frame::outline::{Outline, outline};
+pub use crate::frame::outliner::Outliner;
 pub use crate::options::with_default_window;
 
 /// The state machine of the seeking decoders.

@@ -1,5 +1,7 @@
 //! `-1` to `-9`, `--fast` and `--best`, of which the last one counts.
 
+use std::ffi::OsString;
+
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use super::COMPRESSION;
@@ -9,6 +11,15 @@ const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 /// The level that was asked for, if any.
 #[derive(Clone, Copy, Debug)]
 pub struct Level(pub Option<u32>);
+
+/// Refuses a level of several digits, as zstd has. As flags, `-11` would mean the weakest level.
+pub fn check_digits(words: impl Iterator<Item = OsString>) -> anyhow::Result<()> {
+    let is_number = |digits: &[u8]| digits.len() > 1 && digits.iter().all(u8::is_ascii_digit);
+    let mut flags = words.take_while(|word| word != "--");
+    let long = flags.any(|word| word.as_encoded_bytes().strip_prefix(b"-").is_some_and(is_number));
+    anyhow::ensure!(!long, "the levels are -1 to -9");
+    Ok(())
+}
 
 impl clap::Args for Level {
     fn augment_args(command: Command) -> Command {

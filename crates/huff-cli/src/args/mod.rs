@@ -4,6 +4,7 @@ mod level;
 mod plan;
 mod values;
 
+use std::env;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -11,7 +12,7 @@ use std::time::Duration;
 
 use clap::error::ErrorKind;
 use clap::{ArgGroup, CommandFactory, Parser, ValueHint};
-use huff_core::{Filter, Method};
+use huff_core::{Filter, Layout, Method};
 
 use crate::inspect::Format;
 pub use plan::{Action, Destination, Plan};
@@ -57,7 +58,7 @@ struct Args {
     /// Verify each file, and write nothing
     #[arg(short, long)]
     test: bool,
-    /// Show each file's frames, method, sizes and ratio
+    /// Show each file's frames, what decoding them needs, their sizes and ratio
     #[arg(short, long)]
     list: bool,
     /// Write to standard output
@@ -92,7 +93,7 @@ struct Args {
     /// Show errors only
     #[arg(short, long, overrides_with = "verbose")]
     quiet: bool,
-    /// Show a line for each file; with -l, what decoding needs and what the blocks were given
+    /// Show a line for each file; with -l, or -2 and above, also what its blocks were given
     #[arg(short, long)]
     verbose: bool,
 
@@ -106,7 +107,10 @@ struct Args {
     #[arg(long, value_name = "NAME", help_heading = COMPRESSION)]
     #[arg(value_parser = values::named(Filter::ALL, Filter::name))]
     filter: Option<Filter>,
-    /// Bytes per block, from 256 to 16M [default: 32K, or more for some levels and methods]
+    /// With -2 and above, the length or fields of numeric records, such as 22 or u64,f32x3 [default: found]
+    #[arg(long, value_name = "FIELDS", help_heading = COMPRESSION)]
+    layout: Option<Layout>,
+    /// Bytes per block, from 256 to 16M, or to 1M from -2 [default: 32K, or 128K from -2]
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
     #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
     block_size: Vec<usize>,
@@ -117,7 +121,8 @@ struct Args {
     /// Leave out the seek index
     #[arg(long, help_heading = COMPRESSION)]
     no_index: bool,
-    /// Pass on what a pipe has delivered within this time, such as 100ms or 2s
+    /// Pass on what a pipe has delivered within this time, such as 100ms or 2s. The lengths
+    /// then leak what each part has in common with earlier ones: keep secrets and untrusted text apart
     #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = COMPRESSION)]
     flush_interval: Option<Duration>,
 
@@ -155,7 +160,8 @@ struct Args {
 
 /// Reads the command line. On wrong usage it exits with status 2.
 pub fn parse() -> Plan {
-    Plan::try_from(Args::parse())
+    level::check_digits(env::args_os())
+        .and_then(|()| Plan::try_from(Args::parse()))
         .unwrap_or_else(|cause| Args::command().error(ErrorKind::ArgumentConflict, cause).exit())
 }
 

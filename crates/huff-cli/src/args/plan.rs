@@ -4,10 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
-use huff_core::{DecodeOptions, Options};
+use huff_core::Options;
 use huff_stream::tokio::fs::Transfer;
 
 use super::Args;
+use crate::coding::decode_options;
 use crate::inspect::{Format, Sweep};
 use crate::report::Verbosity;
 
@@ -25,16 +26,18 @@ pub struct Plan {
     pub holes: bool,
     /// Whether the input is passed on as it comes.
     pub live: bool,
+    /// Whether compressing tells what the blocks were given.
+    pub tells_blocks: bool,
     pub verbosity: Verbosity,
 }
 
 pub enum Action {
     Compress(Transfer),
     Decompress(Transfer),
-    Range { offset: u64, length: u64 },
+    Range { decoding: Transfer, offset: u64, length: u64 },
     Salvage,
     Test(Transfer),
-    List(Transfer),
+    List,
     Explain(Format),
     DecodeBits,
     Bench(Sweep, Format),
@@ -56,11 +59,7 @@ impl Action {
     pub fn reads_huff(&self) -> bool {
         matches!(
             self,
-            Self::Decompress(_)
-                | Self::Range { .. }
-                | Self::Salvage
-                | Self::Test(_)
-                | Self::List(_)
+            Self::Decompress(_) | Self::Range { .. } | Self::Salvage | Self::Test(_) | Self::List
         )
     }
 
@@ -103,6 +102,7 @@ impl TryFrom<Args> for Plan {
         Ok(Self {
             remove: args.rm && matches!(action, Action::Compress(_) | Action::Decompress(_)),
             live: action.writes_huff() && args.flush_interval.is_some(),
+            tells_blocks: args.verbose && args.level.0.is_some_and(|level| level > 1),
             action,
             files: args.files,
             destination,
@@ -136,11 +136,12 @@ impl Args {
             }
             Self { completions: Some(shell), .. } => Action::Completions(*shell),
             Self { man: true, .. } => Action::Man,
-            Self { list: true, .. } => Action::List(self.decoding()),
+            Self { list: true, .. } => Action::List,
             Self { test: true, .. } => Action::Test(self.decoding()),
             Self { salvage: true, .. } => Action::Salvage,
             Self { offset, length, .. } if offset.is_some() || length.is_some() => {
-                Action::Range { offset: offset.unwrap_or(0), length: length.unwrap_or(u64::MAX) }
+                let (offset, length) = (offset.unwrap_or(0), length.unwrap_or(u64::MAX));
+                Action::Range { decoding: self.decoding(), offset, length }
             }
             Self { decompress: true, .. } => {
                 let to_stdout = self.stdout || self.output.as_ref().is_some_and(|to| to == "-");
@@ -156,7 +157,7 @@ impl Args {
     }
 
     fn decoding(&self) -> Transfer {
-        self.on_threads(Transfer::decompress(DecodeOptions::default()))
+        self.on_threads(Transfer::decompress(decode_options()))
     }
 
     fn on_threads(&self, transfer: Transfer) -> Transfer {
@@ -171,12 +172,21 @@ impl Args {
         if let Some(level) = self.level.0 {
             options = options.with_level(level);
         }
+        if let Some(layout) = self.layout {
+            ensure!(options.level() > 1, "--layout does not apply at level 1; add -2 or higher");
+            options = options.with_layout(layout);
+        }
         if let Some(&size) = self.block_size.first() {
             options = options.with_block_size(size);
         }
         if let Some(&window) = self.window.first() {
             options = options.with_window(window);
         }
+        let plain = self.method.is_none() && options.level() == 1;
+        ensure!(
+            !plain || self.window.is_empty(),
+            "--window does not apply at level 1; add -2 or higher, or --method window"
+        );
         options.validate()?;
         Ok(options)
     }
@@ -186,6 +196,7 @@ impl Args {
             level: self.level.0,
             method: self.method,
             filter: self.filter,
+            layout: self.layout,
             windows: self.window.clone(),
             block_sizes: self.block_size.clone(),
         };

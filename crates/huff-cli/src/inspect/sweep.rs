@@ -1,6 +1,6 @@
 //! The settings that `--bench` compares.
 
-use huff_core::{Error, Filter, Method, Options};
+use huff_core::{Error, Filter, Layout, Method, Options};
 
 /// The names of the levels from 2 up. Level 1 goes by its method.
 const LEVELS: [&str; 8] =
@@ -15,6 +15,8 @@ pub struct Sweep {
     pub method: Option<Method>,
     /// The filter of `blockwise`.
     pub filter: Option<Filter>,
+    /// The records, for the levels from 2 up.
+    pub layout: Option<Layout>,
     /// The sizes for `window`, or for the level.
     pub windows: Vec<usize>,
     /// The block sizes for each method.
@@ -36,13 +38,15 @@ impl Sweep {
         self.settings().map(drop)
     }
 
-    /// The methods and levels to run. A sweep of anything else leaves the levels out.
+    /// The methods and levels to run. A sweep of a method's settings leaves the levels out.
     fn coders(&self) -> Vec<(Method, u32)> {
         if self.level.is_some() || self.method.is_some() {
             return vec![(self.method.unwrap_or_default(), self.level.unwrap_or(1))];
         }
         let plain = self.filter.is_none() && self.windows.is_empty() && self.block_sizes.is_empty();
-        let levels = (2..=9).filter(|_| plain).map(|level| (Method::Blockwise, level));
+        let levels = (2..=9)
+            .filter(|_| plain || self.layout.is_some())
+            .map(|level| (Method::Blockwise, level));
         Method::ALL.iter().map(|&method| (method, 1)).chain(levels).collect()
     }
 
@@ -59,6 +63,8 @@ impl Sweep {
             let name = if level == 1 { method.name() } else { LEVELS[level as usize - 2] };
             let base = Options::default().with_method(method).with_level(level);
             let base = base.with_filter(filter.unwrap_or_default());
+            let layout = self.layout.filter(|_| coders.len() == 1 || level > 1);
+            let base = layout.into_iter().fold(base, Options::with_layout);
             for window in or_default(if takes(Method::Window) { &self.windows } else { &[] }) {
                 let options = window.map_or(base, |window| base.with_window(window));
                 for block_size in or_default(&self.block_sizes) {

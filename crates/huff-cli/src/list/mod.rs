@@ -3,17 +3,63 @@
 mod blocks;
 
 use std::fmt::Display;
-use std::io::{self, Seek, Write};
+use std::io::{self, BufReader, Seek, Write};
 
 use anyhow::{Result, ensure};
 use huff_core::Method;
-use huff_stream::tokio::fs::Transfer;
+use huff_core::io::seek::{FrameInfo, frames_with_options};
 
+use crate::coding::{decode_options, is_padded};
 use crate::files::Source;
 use crate::report::{Verbosity, ratio};
-use blocks::Census;
+pub use blocks::Census;
 
 pub const NO_PIPE: &str = "-l reads a file from its end, so it cannot list a pipe";
+
+const READ_LEN: usize = 256 << 10;
+
+/// The most that any of some frames asks of a decoder.
+#[derive(Clone, Copy, Default)]
+struct Needs {
+    version: u8,
+    block_size: usize,
+    window: usize,
+    memory: usize,
+}
+
+impl Needs {
+    fn of(frame: &FrameInfo) -> Self {
+        let (version, block_size) = (frame.version(), frame.block_size());
+        Self { version, block_size, window: frame.window(), memory: frame.memory_needed() }
+    }
+
+    fn add(&mut self, other: Self) {
+        self.version = self.version.max(other.version);
+        self.block_size = self.block_size.max(other.block_size);
+        self.window = self.window.max(other.window);
+        self.memory = self.memory.max(other.memory);
+    }
+
+    fn write(self, out: &mut dyn Write) -> io::Result<()> {
+        let window = match self.window {
+            0 => "no window".to_owned(),
+            len => format!("a window of {}", size(len)),
+        };
+        let (version, blocks) = (self.version, size(self.block_size));
+        let memory = size(self.memory.next_multiple_of(1 << 10));
+        let needs = format!("format version {version}, blocks of {blocks}, {window}");
+        out.write_all(format!("{:8}needs {needs}, buffers of {memory}\n", "").as_bytes())
+    }
+}
+
+/// As a flag would take it.
+fn size(len: usize) -> String {
+    match len.trailing_zeros() {
+        20.. => format!("{}M", len >> 20),
+        10.. => format!("{}K", len >> 10),
+        _ => len.to_string(),
+    }
+}
 
 /// The sums over some frames. Their lengths are only claims, so the sums are wide.
 #[derive(Default)]
@@ -24,6 +70,7 @@ struct Row {
     /// `None` if the frames differ.
     method: Option<Method>,
     indexed: u64,
+    needs: Needs,
 }
 
 impl Row {
@@ -33,10 +80,16 @@ impl Row {
         self.compressed += other.compressed;
         self.plain += other.plain;
         self.indexed += other.indexed;
+        self.needs.add(other.needs);
     }
 
     fn write(&self, name: &dyn Display, out: &mut dyn Write) -> io::Result<()> {
-        let method = self.method.map_or("mixed", Method::name);
+        // One word in every case, so that each row has the same fields.
+        let method = match (self.method, self.needs) {
+            (None, _) => "mixed".to_owned(),
+            (Some(method), Needs { version: ..2, .. }) => method.name().to_owned(),
+            (_, Needs { version, window, .. }) => format!("v{version},window={}", size(window)),
+        };
         let index = match self.indexed {
             0 => "no",
             count if count == self.frames => "yes",
@@ -64,16 +117,16 @@ impl Listing {
         Self { verbose: verbosity == Verbosity::Verbose, files: 0, total: Row::default() }
     }
 
+    /// Gives whether zeros follow the last frame.
     pub fn add(
         &mut self,
         name: &dyn Display,
         source: &Source<'_>,
-        decoding: &Transfer,
         out: &mut dyn Write,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         ensure!(source.is_seekable(), NO_PIPE);
         let mut row = Row::default();
-        for frame in huff_core::io::seek::frames(&source.file) {
+        for frame in frames_with_options(&source.file, decode_options()) {
             let frame = frame?;
             row.add(&Row {
                 frames: 1,
@@ -81,6 +134,7 @@ impl Listing {
                 plain: frame.plain_len().into(),
                 method: Some(frame.method()),
                 indexed: frame.is_indexed().into(),
+                needs: Needs::of(&frame),
             });
         }
         if self.files == 0 {
@@ -94,9 +148,14 @@ impl Listing {
         row.write(name, out)?;
         if self.verbose {
             (&source.file).rewind()?;
-            Census::take(|| decoding.run_blocking(&source.file, io::sink(), |_| {}))?.write(out)?;
+            row.needs.write(out)?;
+            let mut census = Census::new(io::sink());
+            io::copy(&mut BufReader::with_capacity(READ_LEN, source), &mut census)?;
+            for line in census.finish()? {
+                out.write_all((line + "\n").as_bytes())?;
+            }
         }
-        Ok(())
+        Ok(is_padded(source))
     }
 
     /// Ends a table of several files with their total.

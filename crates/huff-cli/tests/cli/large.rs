@@ -1,8 +1,10 @@
 //! Ranges and salvage.
 
+use std::io::Write;
+
 use huff_core::compress;
 
-use crate::sandbox::{Sandbox, sample};
+use crate::sandbox::{Outcome, Sandbox, sample};
 
 #[test]
 fn a_range_is_the_same_from_a_file_or_a_pipe_with_or_without_an_index() {
@@ -21,6 +23,25 @@ fn a_range_is_the_same_from_a_file_or_a_pipe_with_or_without_an_index() {
     ] {
         assert!(dir.run(&format!("-dc {args} b.huff")).ok() == plain[range.clone()], "{args}");
         assert!(dir.pipe(&format!("-d {args}"), &coded).ok() == plain[range], "{args}");
+    }
+}
+
+#[test]
+fn a_range_of_a_pipe_ends_with_its_last_byte_whatever_follows() {
+    let plain = sample(100_000);
+    let coded = compress(&plain);
+    let dir = Sandbox::with(&[]);
+    for threads in [1, 2] {
+        let cut = &coded[..coded.len() - 100];
+        assert_eq!(
+            dir.pipe(&format!("-dT{threads} --offset 5 --length 9"), cut).ok(),
+            plain[5..14]
+        );
+        dir.pipe(&format!("-dT{threads} --offset 99K"), cut).ends(1, "unexpected end");
+        let mut child = dir.start(&format!("-dT{threads} --length 3"));
+        let mut open = child.stdin.take().unwrap();
+        open.write_all(&coded[..30_000]).unwrap();
+        assert_eq!(Outcome::of(child).ok(), plain[..3]);
     }
 }
 

@@ -1,6 +1,8 @@
 //! The levels, and what the listing says of them.
 
-use huff_core::{Compressor, Options, compress};
+use std::io::{Read, Write};
+
+use huff_core::{Compressor, Decoder, Options, compress};
 
 use crate::sandbox::{Sandbox, sample};
 
@@ -12,6 +14,10 @@ fn log(len: usize) -> Vec<u8> {
         log.extend_from_slice(&words[rng.usize(..300) * 9..][..rng.usize(3..20)]);
     }
     log
+}
+
+fn at(level: u32) -> Options {
+    Options::default().with_level(level)
 }
 
 fn coded(plain: &[u8], options: Options) -> Vec<u8> {
@@ -36,25 +42,85 @@ fn the_last_level_wins_and_combines_with_other_short_flags() {
         spellings.map(|(args, level)| (args.to_owned(), level)).into_iter().chain(each)
     {
         let output = dir.run(&format!("{args} a")).ok();
-        assert!(output == coded(&plain, Options::default().with_level(level)), "{args}");
+        assert!(output == coded(&plain, at(level)), "{args}");
         assert!(dir.pipe("-d9 --fast --window 7", &output).ok() == plain, "{args}");
     }
+}
+
+#[test]
+fn the_listing_shows_the_format_and_the_largest_window() {
+    let plain = log(20_000);
+    let dir = Sandbox::with(&[("a", &plain)]);
+    let small = dir.run("-c2 --window 4K --block-size 1000 a").ok();
+    assert!(small == coded(&plain, at(2).with_window(4096).with_block_size(1000)));
+    dir.write("small.huff", &small);
+    dir.write("all.huff", &[compress(&plain), coded(&plain, at(3)), small].concat());
+    let table = dir.run("-l small.huff all.huff").text();
+    let methods: Vec<_> = table.lines().map(|row| row.split_whitespace().nth(1).unwrap()).collect();
+    assert_eq!(methods, ["method", "v2,window=4K", "v2,window=1M", "v2,window=1M"]);
+    let needs = "needs format version 2, blocks of 1000, a window of 4K";
+    assert!(dir.run("-lv small.huff").text().contains(needs));
+}
+
+/// The words of the lines that sum blocks.
+fn sums(text: &str) -> Vec<Vec<&str>> {
+    let rows = text.lines().map(|row| row.split_whitespace().collect::<Vec<_>>());
+    rows.filter(|row| matches!(row[2], "block" | "blocks")).collect()
 }
 
 #[test]
 fn a_verbose_listing_sums_the_blocks_by_kind() {
     let mut noise = vec![0; 32_768];
     fastrand::Rng::with_seed(2).fill(&mut noise);
-    let plain = [vec![7; 65_536], noise, sample(1000)].concat();
+    // The stored blocks straddle the command's reads.
+    let plain = [vec![7; 65_536], noise.repeat(20), sample(1000)].concat();
     let dir = Sandbox::with(&[("a.huff", &compress(&plain))]);
     let table = dir.run("-lv a.huff").text();
     assert!(table.starts_with(&dir.run("-l a.huff").text()));
-    let rows = table.lines().map(|row| row.split_whitespace().collect::<Vec<_>>());
-    let kinds: Vec<_> = rows.filter(|row| matches!(row[2], "block" | "blocks")).collect();
+    let kinds = sums(&table);
     let found: Vec<_> = kinds.iter().map(|row| (row[0], row[4])).collect();
-    assert_eq!(found, [("2", "65536"), ("1", "32768"), ("1", "1000")], "{table}");
-    assert_eq!((kinds[0][1], kinds[1][1]), ("repeat", "stored"));
+    assert_eq!(found, [("20", "655360"), ("2", "65536"), ("1", "1000")], "{table}");
+    assert_eq!((kinds[0][1], kinds[1][1]), ("stored", "repeat"));
     // A frame's header and end take 40 bytes.
     let compressed: usize = kinds.iter().map(|row| row[3].parse::<usize>().unwrap()).sum();
     assert_eq!(compressed + 40, dir.read("a.huff").len());
+}
+
+#[test]
+fn a_layout_reaches_the_encoder_and_verbose_tells_the_model() {
+    let record = |n: u32| [&(n * 7).to_le_bytes()[..], &(n as u16).to_le_bytes()].concat();
+    let plain: Vec<u8> = (0..50_000).flat_map(record).collect();
+    let dir = Sandbox::with(&[("a", &plain)]);
+    for (layout, model) in [("u32,u16", "6-byte records"), ("12", "12-byte records")] {
+        let outcome = dir.run(&format!("-2vf --layout {layout} a"));
+        let told = outcome.messages();
+        outcome.ends(0, model);
+        assert!(dir.read("a.huff") == coded(&plain, at(2).with_layout(layout.parse().unwrap())));
+        assert_eq!(sums(&told), sums(&dir.run("-lv a.huff").text()));
+        assert!(dir.run(&format!("-dc --layout {layout} a.huff")).ok() == plain);
+    }
+}
+
+#[test]
+fn a_flushed_line_refers_to_the_lines_before_it() {
+    let mut line = [0; 2000];
+    fastrand::Rng::with_seed(3).fill(&mut line);
+    let dir = Sandbox::with(&[]);
+    let mut child = dir.start("-2 -T2 --flush-interval 20ms");
+    let (mut stdin, mut stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+    let (mut decoder, mut coded_len) = (Decoder::default(), 0);
+    for _ in 0..4 {
+        stdin.write_all(&line).unwrap();
+        let (mut byte, mut echo, mut len) = ([0], [0; 2000], 0);
+        while len < line.len() {
+            stdout.read_exact(&mut byte).unwrap();
+            len += decoder.decode(&byte, &mut echo[len..]).unwrap().written;
+            coded_len += 1;
+        }
+        assert_eq!(echo, line);
+    }
+    // Noise does not shrink, so without history each line would cost its length.
+    assert!(coded_len < line.len() + 300, "{coded_len}");
+    drop(stdin);
+    assert!(child.wait().unwrap().success());
 }

@@ -8,6 +8,7 @@ mod habits;
 mod large;
 mod levels;
 mod outputs;
+mod padding;
 mod pipes;
 mod safety;
 mod sandbox;

@@ -125,6 +125,11 @@ impl From<DecodeOptions> for Decoding {
 }
 
 impl Decoding {
+    #[cfg(feature = "fs")]
+    pub fn trailing_zeros(&self) -> u64 {
+        self.decoder.trailing_zeros()
+    }
+
     /// Returns what was set before.
     pub fn multiple_members(&mut self, enabled: bool) -> bool {
         std::mem::replace(&mut self.multiple_members, enabled)

@@ -85,6 +85,8 @@ impl Output {
         while !input.is_empty() || !coder.pending().is_empty() {
             if self.filled >= self.buffer.len() / 2 {
                 self.send(ends)?;
+                // A small source can hold a great deal.
+                self.buffer.resize(BUFFER_LEN, 0);
             }
             let step = coder.step(input, &mut self.buffer[self.filled..])?;
             input = &input[step.read..];

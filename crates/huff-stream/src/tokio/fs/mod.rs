@@ -49,6 +49,9 @@ pub struct Sizes {
     pub read: u64,
     /// To the target, holes included.
     pub written: u64,
+    /// Of those read, the zeros after the last frame, where
+    /// [`DecodeOptions::with_trailing_zeros`] accepts them. It is set only in the result.
+    pub trailing_zeros: u64,
 }
 
 /// Compresses the file `from` into one frame at `to`.

@@ -136,16 +136,21 @@ impl Target {
     fn open(path: &Path, source: Option<&File>, options: TargetOptions) -> io::Result<Self> {
         let (mut path, mut found) = (path.to_owned(), if_found(fs::symlink_metadata(path))?);
         let taken = found.is_some();
-        if options.follow_links && found.as_ref().is_some_and(|found| !found.is_file()) {
+        let follows = taken && options.follow_links;
+        if follows {
             // The system goes first, since it may forbid following a stranger's link.
             found = if_found(fs::metadata(&path))?;
-            refuse_source(found.as_ref(), source)?;
+        }
+        if let Some((found, source)) = found.as_ref().zip(source)
+            && sys::is_same_data(found, source)?
+        {
+            return Err(io::Error::new(ErrorKind::InvalidInput, "it is also the source"));
+        }
+        if follows {
             match follow(path)? {
                 End::Descriptor(file) => return Ok(Self::in_place(file, options)),
                 End::Path(end) => path = end,
             }
-        } else {
-            refuse_source(found.as_ref(), source)?;
         }
         let special = found.as_ref().filter(|found| !found.is_file() && !found.is_symlink());
         if special.is_some_and(Metadata::is_dir) {
@@ -227,15 +232,6 @@ fn if_found(metadata: io::Result<Metadata>) -> io::Result<Option<Metadata>> {
     match metadata {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         result => result.map(Some),
-    }
-}
-
-fn refuse_source(found: Option<&Metadata>, source: Option<&File>) -> io::Result<()> {
-    match found.zip(source) {
-        Some((found, source)) if sys::is_same_data(found, source)? => {
-            Err(io::Error::new(ErrorKind::InvalidInput, "it is also the source"))
-        }
-        _ => Ok(()),
     }
 }
 

@@ -81,6 +81,9 @@ impl Transfer {
 
     /// When compressing from a pipe, passes each byte on within `interval`, and codes on one
     /// thread. By default no block is cut short, so the output depends on the data alone.
+    ///
+    /// From level 2 a flush costs no history, so the length of each part shows what it has in common
+    /// with earlier ones. Keep secrets and text that an attacker can choose in separate streams.
     #[must_use]
     pub fn with_flush_interval(self, interval: Duration) -> Self {
         Self { flush_interval: Some(interval), ..self }
@@ -208,11 +211,17 @@ impl Transfer {
                 drive::copy(ends)
             }
             Direction::Decompress(options) if alone => {
-                drive::serial(&mut Decoding::from(options), ends)
+                let mut coder = Decoding::from(options);
+                drive::serial(&mut coder, ends)?;
+                ends.sizes.trailing_zeros = coder.trailing_zeros();
+                Ok(())
             }
             Direction::Decompress(options) => {
                 ends.patience = Some(DECODE_PATIENCE);
-                drive::parallel(&mut Pipeline::from(options).with_crew(threads), ends)
+                let mut pipeline = Pipeline::from(options).with_crew(threads);
+                drive::parallel(&mut pipeline, ends)?;
+                ends.sizes.trailing_zeros = pipeline.splitter.trailing_zeros();
+                Ok(())
             }
         }
     }

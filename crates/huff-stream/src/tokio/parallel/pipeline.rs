@@ -14,8 +14,11 @@ use super::pool::Pool;
 const JOBS_PER_THREAD: usize = 6;
 /// An owner that codes is awake anyway, and fewer buffers stay closer in cache.
 const JOBS_PER_THREAD_IF_OWNER_CODES: usize = 3;
-/// Once blocks are so large that a job holds more than this, one per thread is enough.
-const LARGE_FOOTPRINT: usize = 4 * JOB_LEN;
+/// A job of level 1's usual blocks holds no more than this.
+const SMALL_FOOTPRINT: usize = 4 * JOB_LEN;
+/// A job of one span holds no more than this. It runs so long that one in reserve is enough.
+const SPAN_FOOTPRINT: usize = 16 * JOB_LEN;
+const SPAN_JOBS_PER_THREAD: usize = 2;
 /// The default size of tokio's blocking pool.
 const MAX_THREADS: usize = 512;
 
@@ -46,7 +49,8 @@ pub(crate) struct Pipeline<S: Splitter> {
     owner_codes: bool,
     /// The jobs that the pool has and that are not void.
     in_flight: usize,
-    large: bool,
+    /// That of the largest job so far.
+    footprint: usize,
     /// The job whose output is being taken.
     current: Option<S::Job>,
     /// A stack, so that the buffers filled next are those most likely to be in cache.
@@ -79,7 +83,7 @@ impl<S: Splitter> Pipeline<S> {
             threads: cores().get().min(MAX_THREADS),
             owner_codes: false,
             in_flight: 0,
-            large: false,
+            footprint: 0,
             current: None,
             spare: Vec::new(),
         }
@@ -104,8 +108,15 @@ impl<S: Splitter> Pipeline<S> {
 
     /// The most jobs in flight or spare.
     fn depth(&self) -> usize {
-        let each = if self.owner_codes { JOBS_PER_THREAD_IF_OWNER_CODES } else { JOBS_PER_THREAD };
-        if self.large { self.threads + 1 } else { self.threads * each }
+        if self.footprint > SPAN_FOOTPRINT {
+            self.threads + 1
+        } else if self.footprint > SMALL_FOOTPRINT {
+            self.threads * SPAN_JOBS_PER_THREAD
+        } else if self.owner_codes {
+            self.threads * JOBS_PER_THREAD_IF_OWNER_CODES
+        } else {
+            self.threads * JOBS_PER_THREAD
+        }
     }
 
     /// Hands the pool the jobs that are due, as far as there is room. Returns whether there were
@@ -119,7 +130,7 @@ impl<S: Splitter> Pipeline<S> {
         while self.in_flight < self.depth()
             && let Some(job) = self.splitter.split(&mut self.spare)
         {
-            self.large |= job.footprint() > LARGE_FOOTPRINT;
+            self.footprint = self.footprint.max(job.footprint());
             self.in_flight += 1;
             self.pool.submit(job, (self.threads - usize::from(self.owner_codes)).max(1));
         }
