@@ -4,12 +4,14 @@
 # Usage: bench/cli.sh HUFF_BINARY SCRATCH_FOLDER SAMPLE...
 #
 # The samples are repeated to each size. These variables set what is run:
-#   PARTS       which of "speed large pipe files" to run (all)
+#   PARTS       which of "speed levels large pipe files" to run (all)
 #   SPEED_SIZE  the cached file for the speed rows (1G)
 #   LARGE_SIZE  the file for seeking, listing and memory (10G); it needs twice this much disk
+#   LEVELS      the levels for that file (1 2 9)
 #   PIPE_SIZE   the bytes piped through both directions (5Gi)
 #   FILES       how many files of 4 KiB (10000)
 #   RUNS        the runs for each time, of which the median counts (5)
+#   BASELINE    another huff binary, to time beside this one at level 1 (none)
 #
 # Needs Linux, hyperfine, GNU time, lz4 and zstd.
 set -euo pipefail
@@ -34,6 +36,7 @@ mkdir -p "$2"
 work=$(realpath "$(mktemp -d "$2/huff-cli.XXXXXX")")
 trap 'rm -rf "$work"' EXIT
 ln -s "$(realpath -e "$1")" "$work/huff"
+[[ -z ${BASELINE:-} ]] || ln -s "$(realpath -e "$BASELINE")" "$work/baseline"
 cat -- "${@:3}" >"$work/sample"
 cd "$work"
 [[ -s sample ]] || { echo "$0: the samples are empty" >&2; exit 1; }
@@ -69,10 +72,22 @@ seconds() {
 # Runs the rest of the arguments, and leaves their peak resident KiB in the file $1.
 resident() { command time -f %M -o "$1" "${@:2}"; }
 
+# A row for the KiB in the file $2, which were used at level $3.
 resident_row() {
-    local kib
+    local kib limit=$((${3:-1} > 2 ? 64 : 32))
     kib=$(<"$2")
-    row "resident, $1" "$(calc %.1f "$kib / 1024") MiB" "under 32 MiB" "$kib < 32768"
+    row "resident, $1" "$(calc %.1f "$kib / 1024") MiB" "under $limit MiB" "$kib < $limit * 1024"
+}
+
+# Compresses the file $1 at level $2, checks the result, and gives rows for the memory both ways.
+round_trip_rows() {
+    local size
+    size=$(stat -c %s "$1" | numfmt --to=si)B
+    rm -f "$1.huff"
+    resident encode.kib ./huff "-$2" "$1"
+    resident decode.kib ./huff -dc "$1.huff" | cmp - "$1"
+    resident_row "compressing $size at level $2" encode.kib "$2"
+    resident_row "restoring $size from level $2" decode.kib "$2"
 }
 
 # The bytes that a command reads, start-up included. A shell's count takes in its ended children.
@@ -80,46 +95,72 @@ bytes_read() {
     bash -c '"$@" >output && sed -n "s/^rchar: //p" /proc/$$/io && true' bash "$@"
 }
 
+rate() { calc "%.2f GB/s" "$speed_size / $1 / 1e9"; }
+
+# A row: what, our seconds, the other's, the factor to reach, and the words for that other.
+race_row() {
+    row "$1" "$(rate "$2") against $(rate "$3"): $(calc %.2f "$3 / $2")x" "at least $4x$5" "$3 / $2 >= $4"
+}
+
 # Rows for one direction: its name, huff's arguments, the peer's command and the factor to reach.
 speed_rows() {
     local times ours peer one two
     times=$(seconds "./huff $2" "$3" "./huff -T1 $2" "./huff -T2 $2")
     read -r ours peer one two <<<"$times"
-    rate() { calc "%.2f GB/s" "$speed_size / $1 / 1e9"; }
-    row "$1" "$(rate "$ours") against $(rate "$peer"): $(calc %.2f "$peer / $ours")x" \
-        "at least $4x \`${3% -c *}\`" "$peer / $ours >= $4"
-    row "$1, \`-T2\` against \`-T1\`" \
-        "$(rate "$two") against $(rate "$one"): $(calc %.2f "$one / $two")x" \
-        "at least 1.6x, unless reading is the limit" "$one / $two >= 1.6"
+    race_row "$1" "$ours" "$peer" "$4" " \`${3% -c *}\`"
+    race_row "$1, \`-T2\` against \`-T1\`" "$two" "$one" 1.6 ", unless reading is the limit"
+}
+
+# A row for huff's arguments $2 beside the baseline. Two runs of one binary differ by a few percent.
+baseline_row() {
+    local times ours before
+    [[ -e baseline ]] || return 0
+    times=$(seconds "./huff $2" "./baseline $2")
+    read -r ours before <<<"$times"
+    race_row "$1, against the baseline" "$ours" "$before" 0.97 ""
 }
 
 part_speed() {
     local reading
     repeat "$speed_size" >speed
-    resident encode.kib ./huff speed
-    resident decode.kib ./huff -dc speed.huff | cmp - speed
+    round_trip_rows speed 1
     lz4 -q -1 speed speed.lz4
     sync speed speed.huff speed.lz4
     speed_rows compress "-c speed" "lz4 -1 -c speed" 5
     speed_rows decompress "-dc speed.huff" "lz4 -d -c speed.lz4" 3
+    baseline_row compress "-c speed"
+    baseline_row decompress "-dc speed.huff"
     reading=$(seconds "dd if=speed bs=256K status=none")
-    echo "| reading alone | $(calc "%.2f GB/s" "$speed_size / $reading / 1e9") | | |"
-    resident_row "compressing $(numfmt --to=si "$speed_size")B" encode.kib
-    resident_row "restoring $(numfmt --to=si "$speed_size")B" decode.kib
+    echo "| reading alone | $(rate "$reading") | | |"
     rm speed speed.huff speed.lz4
 }
 
+part_levels() {
+    local ours peer
+    repeat "$speed_size" >speed
+    round_trip_rows speed 9
+    round_trip_rows speed 2
+    zstd -q -1 -T2 speed
+    sync speed speed.huff speed.zst
+    ours=$(stat -c %s speed.huff) peer=$(stat -c %s speed.zst)
+    share() { calc %.2f%% "100 * $1 / $speed_size"; }
+    echo "| size at level 2 | $(share "$ours") against $(share "$peer") for \`zstd -1\` | | |"
+    speed_rows "compress at level 2" "-2 -c speed" "zstd -1 -T2 -c speed" 1.2
+    speed_rows "decompress from level 2" "-dc speed.huff" "zstd -d -c speed.zst" 3
+    rm speed speed.huff speed.zst
+}
+
 part_large() {
-    local size bytes middle=$((large_size / 2))
+    local size bytes level middle=$((large_size / 2))
     size=$(numfmt --to=si "$large_size")B
     repeat "$large_size" >large
-    resident encode.kib ./huff large
-    resident decode.kib ./huff -dc large.huff | cmp - large
-    resident_row "compressing $size" encode.kib
-    resident_row "restoring $size" decode.kib
-    bytes=$(bytes_read ./huff -dc --offset "$middle" --length 4K large.huff)
-    cmp --bytes=4096 --ignore-initial="0:$middle" output large
-    row "4 KiB from the middle of $size" "reads $bytes bytes" "under 2 MiB" "$bytes < 2 * 2^20"
+    for level in ${LEVELS:-1 2 9}; do
+        round_trip_rows large "$level"
+        bytes=$(bytes_read ./huff -dc --offset "$middle" --length 4K large.huff)
+        cmp --bytes=4096 --ignore-initial="0:$middle" output large
+        row "4 KiB from the middle of $size at level $level" "reads $bytes bytes" "under 2 MiB" \
+            "$bytes < 2 * 2^20"
+    done
     bytes=$(bytes_read ./huff -l large.huff)
     row "\`-l\` on $size" "reads $bytes bytes" "under 1 MiB" "$bytes < 2^20"
     rm large large.huff
@@ -151,9 +192,10 @@ echo "$(./huff --version), $(nproc) cores,$(sed -n '/^model name/ { s/.*://p; q 
 echo
 echo "| what | measured | target | met |"
 echo "| --- | --- | --- | --- |"
-for part in ${PARTS:-speed large pipe files}; do
+for part in ${PARTS:-speed levels large pipe files}; do
     case $part in
         speed) part_speed ;;
+        levels) part_levels ;;
         large) part_large ;;
         pipe) part_pipe ;;
         files) part_files ;;
