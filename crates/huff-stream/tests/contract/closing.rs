@@ -6,7 +6,7 @@ use std::task::{Context, Waker};
 
 use huff_core::compress;
 use huff_stream::tokio::HuffStream;
-use tokio::io::{AsyncReadExt, AsyncWrite, AsyncWriteExt, duplex, split};
+use tokio::io::{AsyncReadExt, AsyncWrite, AsyncWriteExt, duplex, join, split};
 
 use crate::data::{KIB, MIB, frame, text};
 use crate::duplex::loopback;
@@ -86,6 +86,17 @@ async fn a_reset_at_shutdown_is_no_error_only_if_the_peer_has_ended_and_all_was_
             assert_eq!(error.map(|error| error.kind()), (!clean).then_some(INJECTED));
         }
     }
+}
+
+#[tokio::test]
+async fn with_no_word_from_the_peer_yet_only_a_broken_pipe_passes_for_an_orderly_close() {
+    let (outgoing, peer) = duplex(KIB);
+    let silent = || Wire::sink().gated(0);
+    let mut broken = pin!(HuffStream::new(join(silent(), outgoing)));
+    drop(peer);
+    broken.shutdown().await.unwrap();
+    let mut reset = pin!(HuffStream::new(join(silent(), Wire::sink().failing(0, Fault::Error))));
+    assert_eq!(reset.shutdown().await.unwrap_err().kind(), INJECTED);
 }
 
 #[tokio::test]

@@ -224,7 +224,7 @@ impl<S: AsyncWrite> AsyncWrite for HuffStream<S> {
     /// Afterwards it takes in the end of the peer's frame, if that has arrived, so that it does not
     /// lie unread when the socket is dropped.
     ///
-    /// A peer that has ended its frame and left has no use for the end of this one. If all data was
+    /// A peer that has shut down and left has no use for the end of this frame. If all data was
     /// flushed before, failing to send it is no error.
     fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let this = self.as_mut().project();
@@ -250,8 +250,12 @@ impl<S: AsyncWrite> AsyncWrite for HuffStream<S> {
             *farewell = Farewell::Listening { turns_left: turns_left - 1, outcome };
             return yield_now(cx);
         }
-        if ended != Some(true) {
-            outcome?;
+        if let Err(error) = outcome {
+            // On a busy machine the runtime may still not have seen the peer's last bytes. TCP says
+            // `BrokenPipe`, and not `ConnectionReset`, of a peer that had shut down in order.
+            if !ended.unwrap_or(error.kind() == ErrorKind::BrokenPipe) {
+                return Poll::Ready(Err(error));
+            }
         }
         *farewell = Farewell::Done;
         Poll::Ready(Ok(()))
