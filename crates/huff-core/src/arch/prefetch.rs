@@ -70,3 +70,17 @@ pub(super) fn before_writing(at: *const u8) {
     // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
     unsafe { _mm_prefetch::<_MM_HINT_T0>(at.wrapping_add(LEAD).cast()) };
 }
+
+/// Fetches `value` into the first-level cache.
+#[inline(always)]
+pub(crate) fn now<T>(value: &T) {
+    for _line in (0..size_of::<T>()).step_by(64) {
+        // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast::<i8>().wrapping_add(_line));
+        }
+    }
+    _ = value;
+}

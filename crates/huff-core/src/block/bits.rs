@@ -18,8 +18,8 @@ impl<'a> Writer<'a> {
 
     /// Appends `width` bits, above which `bits` is zero. At most 56 go in between two flushes.
     #[inline(always)]
-    pub fn put(&mut self, bits: u32, width: u32) {
-        self.bits |= u64::from(bits) << self.held;
+    pub fn put(&mut self, bits: u64, width: u32) {
+        self.bits |= bits << self.held;
         self.held += width;
     }
 

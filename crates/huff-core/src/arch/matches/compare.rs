@@ -28,6 +28,28 @@ pub(crate) fn match_len(bytes: &[u8], at: usize, offset: usize) -> usize {
     end - at + equal_bytes(&bytes[end - offset..], &bytes[end..])
 }
 
+/// How many of the `limit` bytes before `at` equal those `offset` before them. It may miss some
+/// within a word of the start of `bytes`.
+#[inline(always)]
+pub(crate) fn match_len_before(bytes: &[u8], at: usize, offset: usize, limit: usize) -> usize {
+    let (Some(mut earlier), true) = (at.checked_sub(offset), at <= bytes.len()) else { return 0 };
+    let mut len = 0;
+    while earlier >= 8 {
+        earlier -= 8;
+        // SAFETY: `earlier + offset + 8` is at most `at`, and so within `bytes`.
+        let word = |at: usize| {
+            u64::from_le_bytes(unsafe { bytes.as_ptr().add(at).cast::<[u8; 8]>().read() })
+        };
+        let equal = ((word(earlier) ^ word(earlier + offset)).leading_zeros() as usize / 8)
+            .min(limit - len);
+        len += equal;
+        if equal < 8 {
+            break;
+        }
+    }
+    len
+}
+
 #[cold]
 fn equal_bytes(a: &[u8], b: &[u8]) -> usize {
     a.iter().zip(b).take_while(|(a, b)| a == b).count()
@@ -61,7 +83,8 @@ pub(crate) fn near<const WAYS: usize>(row: &[u32; WAYS], key: u32, reach: u32) -
         // With the top bit of both sides flipped, a signed comparison is the unsigned one.
         // SAFETY: every x86-64 CPU has SSE2, and a quad is 16 bytes.
         let hits = |quad: &[u32; 4]| unsafe {
-            let [last, reach] = [last, reach].map(|value| _mm_set1_epi32(value as i32 ^ i32::MIN));
+            let flipped = |value: u32| _mm_set1_epi32(value as i32 ^ i32::MIN);
+            let (last, reach) = (flipped(last), flipped(reach));
             let distance = _mm_sub_epi32(last, _mm_loadu_si128(quad.as_ptr().cast()));
             _mm_movemask_ps(_mm_castsi128_ps(_mm_cmplt_epi32(distance, reach))) as u64
         };

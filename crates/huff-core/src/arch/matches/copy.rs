@@ -81,12 +81,9 @@ impl Kernels {
     }
 }
 
-/// The bytes of literals that are copied at a time. Most sequences have only a few.
-const LITERAL_STEP: usize = 32;
-
-/// A [`CopyMatches`] that moves `WIDTH` bytes of a match at a time.
+/// A [`CopyMatches`] that moves `LITERAL_STEP` bytes of literals at a time, and `WIDTH` of a match.
 #[inline(always)]
-pub(in crate::arch) fn copy_matches<const WIDTH: usize>(
+pub(in crate::arch) fn copy_matches<const LITERAL_STEP: usize, const WIDTH: usize>(
     batch: &Batch,
     range: std::ops::Range<usize>,
     literals: &mut &[u8],

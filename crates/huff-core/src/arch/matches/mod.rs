@@ -7,7 +7,7 @@ mod compare;
 mod copy;
 mod number;
 
-pub(crate) use compare::{match_len, near};
+pub(crate) use compare::{match_len, match_len_before, near};
 pub(super) use copy::copy_matches;
 pub(crate) use copy::{Fault, Output};
 pub(crate) use number::Scale;
@@ -41,6 +41,14 @@ pub(crate) mod token {
         [token & 3, token >> 2 & 15, token >> 6]
     }
 
+    /// The fields for a sequence, and for each the number that follows if the field says that one does.
+    #[inline(always)]
+    pub fn split(run: u32, len: u32, offset: u32, choice: u8) -> ([u8; 3], [u32; 3]) {
+        let len = len - super::MIN_MATCH;
+        let (few, short) = (run.min(MANY_LITERALS.into()), len.min(LONG_MATCH.into()));
+        ([few as u8, short as u8, choice], [run - few, len - short, offset])
+    }
+
     /// Each field's value that says a number follows.
     pub const ESCAPES: [u8; 3] = [MANY_LITERALS, LONG_MATCH, NEW_OFFSET];
 }
@@ -59,7 +67,8 @@ impl Recent {
     /// The choice that stands for `offset`.
     #[inline(always)]
     pub fn find(&self, offset: u32) -> u8 {
-        let [first, second, third] = self.0.map(|recent| u8::from(recent != offset));
+        let differs = |age: usize| u8::from(self.0[age] != offset);
+        let (first, second, third) = (differs(0), differs(1), differs(2));
         first + (first & second) + (first & second & third)
     }
 

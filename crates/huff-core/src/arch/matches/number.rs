@@ -25,8 +25,10 @@ impl Scale {
         let number = number - self.least;
         let direct = number.min(self.direct.into());
         let float = number - direct + 4;
-        let width = (float | 4).ilog2() - 2;
-        ((direct + 4 * width + (float >> width) - 4) as u8, float & ((1 << width) - 1), width)
+        // The code is the exponent and the next two bits, and every tier can convert in vectors.
+        let code = ((float as i32 as f32).to_bits() - 4f32.to_bits()) >> (f32::MANTISSA_DIGITS - 3);
+        let width = code / 4 % 32;
+        ((direct + code) as u8, float & ((1 << width) - 1), width)
     }
 
     /// How many extra bits `code` has. A code with more than [`Self::MAX_WIDTH`] is invalid.

@@ -1,9 +1,11 @@
 //! Numbers and sequences, one at a time. The vector tiers finish their tails with these.
 
-use crate::arch::matches::{self, Batch, GROUP, MIN_MATCH, Numbers, Passes, Recent, Scale, token};
+use crate::arch::matches::{
+    self, BATCH_LEN, Batch, GROUP, MIN_MATCH, Numbers, Passes, Recent, Scale, token,
+};
 
 pub(in crate::arch) const PASSES: Passes =
-    Passes { read_numbers, assemble, copy: matches::copy_matches::<32> };
+    Passes { read_numbers, assemble, copy: matches::copy_matches::<16, 32> };
 
 /// Leaves every number to [`read_numbers_from`].
 fn read_numbers(_: Scale, _: &[u8], _: &[u8], _: &mut [u32]) -> (usize, usize) {
@@ -52,12 +54,13 @@ pub(in crate::arch) fn assemble_from(
 ) {
     for (index, &token) in (first..runs.len()).zip(tokens) {
         let fields = token::fields(token);
-        let [more_literals, more_len, new] = [0, 1, 2].map(|field| {
+        let mut next = |field: usize| {
             let follows = fields[field] == token::ESCAPES[field];
-            let number = numbers[field][taken[field] % runs.len()];
+            let number = numbers[field][taken[field] % BATCH_LEN];
             taken[field] += usize::from(follows);
             number * u32::from(follows)
-        });
+        };
+        let (more_literals, more_len, new) = (next(0), next(1), next(2));
         runs[index] = more_literals.wrapping_add(fields[0].into());
         lens[index] = more_len.wrapping_add(u32::from(fields[1]) + MIN_MATCH);
         offsets[index] = recent.take(fields[2], new);

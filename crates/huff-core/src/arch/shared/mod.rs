@@ -1,7 +1,6 @@
 //! What the vector tiers have in common.
 
 pub(super) mod columns;
-#[cfg(target_arch = "aarch64")]
 pub(super) mod matches;
 pub(super) mod planes;
 pub(super) mod shuffles;

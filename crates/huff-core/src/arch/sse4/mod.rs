@@ -10,6 +10,7 @@ macro_rules! sse4 {
 }
 
 mod columns;
+mod matches;
 mod planes;
 
 use super::pivot::mode;
@@ -41,8 +42,8 @@ static KERNELS: Kernels = Kernels {
     sort_by_length: super::scalar::sort_by_length,
     split: planes::split,
     join: planes::join,
-    matches: super::scalar::matches::PASSES,
     columns: columns::COLUMNS,
+    matches: matches::PASSES,
 };
 
 sse4! {

@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use super::review::Usage;
 use super::{ALPHABETS, LITERALS, Slot, TOKENS, Tables, defaults, table_bit};
-use crate::arch::matches::{Recent, Scale, token};
+use crate::arch::matches::{Scale, token};
 use crate::block::bits::Writer;
-use crate::block::matches::Sequence;
+use crate::block::matches::Lists;
 use crate::block::{serial, table};
 use crate::code::canonical::Canonical;
 use crate::code::lengths::Lengths;
@@ -35,41 +35,6 @@ impl Table {
     }
 }
 
-/// A symbol of an alphabet, then extra bits and their count.
-type Item = (usize, u8, u32, u32);
-
-/// Visits the items of a body in order, until `visit` gives `None`.
-#[inline(always)]
-fn walk(
-    mut plain: &[u8],
-    sequences: &[Sequence],
-    recent: &mut Recent,
-    mut visit: impl FnMut(Item) -> Option<()>,
-) -> Option<()> {
-    let mut sequences = sequences.iter();
-    while !plain.is_empty() {
-        // The last literals take a token whose match is never reached, and changes nothing.
-        let unreached = Sequence { literals: plain.len() as u32, len: 3, offset: recent.0[0] };
-        let sequence = sequences.next().copied().unwrap_or(unreached);
-        let (fields, numbers) = sequence.fields(recent);
-        let number = |field: usize| {
-            (fields[field] == token::ESCAPES[field]).then(|| {
-                let (code, extra, width) = Scale::OF_FIELDS[field].split(numbers[field]);
-                (field, code, extra, width)
-            })
-        };
-        visit((TOKENS, token::join(fields), 0, 0))?;
-        number(0).map_or(Some(()), &mut visit)?;
-        for &byte in &plain[..sequence.literals as usize] {
-            visit((LITERALS, byte, 0, 0))?;
-        }
-        number(1).map_or(Some(()), &mut visit)?;
-        number(2).map_or(Some(()), &mut visit)?;
-        plain = plain.get((sequence.literals + sequence.len) as usize..).unwrap_or_default();
-    }
-    Some(())
-}
-
 #[derive(Default)]
 pub(crate) struct Encoder {
     tables: Tables<Table>,
@@ -92,21 +57,21 @@ impl Encoder {
         self.tables.shrink();
     }
 
-    /// Writes the body for `plain`, which `sequences` and then literals make up. Gives `None` if it
-    /// would not be shorter than `plain`, but its tables may take `growth` bytes more.
+    /// Writes the body for `plain_len` bytes, whose last literals have a token. Gives `None` if it
+    /// would not be shorter, but its tables may take `growth` bytes more.
     pub fn encode(
         &mut self,
-        plain: &[u8],
-        sequences: &[Sequence],
-        recent: &mut Recent,
+        mut lists: Lists<'_>,
+        plain_len: usize,
         growth: usize,
         body: &mut [u8],
     ) -> Option<usize> {
         let usage = self.usage.get_or_insert_with(|| std::array::from_fn(|_| Usage::new()));
-        walk(plain, sequences, &mut { *recent }, |(alphabet, symbol, ..)| {
-            usage[alphabet].add(symbol);
-            Some(())
-        });
+        for ((usage, list), scale) in usage.iter_mut().zip(&lists.numbers).zip(Scale::OF_FIELDS) {
+            usage.add(list.iter().map(|&number| scale.split(number).0));
+        }
+        usage[TOKENS].add(lists.tokens.iter().copied());
+        usage[LITERALS].add(lists.literals.iter().copied());
         self.tables.unstage();
         let (mut which, mut len) = (0, 1);
         for (alphabet, usage) in usage.iter_mut().enumerate().rev() {
@@ -115,7 +80,7 @@ impl Encoder {
             let mut bytes = [0; 256];
             let size = table::write(&new.lengths, &mut bytes) + 1;
             bytes[size - 1] = new.escape;
-            if new.saved_bytes > size && len + size < plain.len() / 2 + growth {
+            if new.saved_bytes > size && len + size < plain_len / 2 + growth {
                 // The literals are reviewed first, since they gain most, but come last.
                 body.copy_within(1..len, 1 + size);
                 body[1..][..size].copy_from_slice(&bytes[..size]);
@@ -125,17 +90,34 @@ impl Encoder {
         }
         body[0] = which | 1;
         let start = if which == 0 { 0 } else { len };
-        let limit = plain.len().min((plain.len() + growth).checked_sub(start)?);
+        let limit = plain_len.min((plain_len + growth).checked_sub(start)?);
         let mut writer = Writer::new(&mut body[start..]);
         writer.put(0, u32::from(which == 0));
         let tables = self.tables.current(&DEFAULTS);
-        walk(plain, sequences, recent, |(alphabet, symbol, extra, width)| {
+        let mut put = |alphabet: usize, (symbol, extra, width): (u8, u32, u32)| {
             let (table, symbol) = (tables[alphabet], usize::from(symbol));
-            writer.put(table.bits[symbol], table.widths[symbol].into());
-            writer.put(extra, width);
+            let len = u32::from(table.widths[symbol]);
+            writer.put(u64::from(extra) << len | u64::from(table.bits[symbol]), len + width);
             writer.flush();
             (writer.len() < limit).then_some(())
-        })?;
+        };
+        for &token in &*lists.tokens {
+            put(TOKENS, (token, 0, 0))?;
+            let fields = token::fields(token);
+            for (field, list) in lists.numbers.iter_mut().enumerate() {
+                let mut value = u32::from(fields[field]);
+                if fields[field] == token::ESCAPES[field] {
+                    let number = *list.split_off_first_mut()?;
+                    put(field, Scale::OF_FIELDS[field].split(number))?;
+                    value += number;
+                }
+                if field == 0 {
+                    for &byte in lists.literals.split_off(..value as usize)? {
+                        put(LITERALS, (byte, 0, 0))?;
+                    }
+                }
+            }
+        }
         Some(start + writer.len())
     }
 }

@@ -34,9 +34,9 @@ impl Usage {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, symbol: u8) {
-        self.weights[usize::from(symbol)] += WEIGHT;
-        self.unreviewed += 1;
+    pub fn add(&mut self, symbols: impl ExactSizeIterator<Item = u8>) {
+        self.unreviewed += symbols.len() as u32;
+        symbols.for_each(|symbol| self.weights[usize::from(symbol)] += WEIGHT);
     }
 
     /// A new code, if a review is due. `widths` are the bits that each symbol takes at present.

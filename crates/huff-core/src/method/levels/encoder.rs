@@ -58,34 +58,23 @@ impl Encoder {
         }
     }
 
-    /// Writes the finder's sequences, if they save enough. `recent` goes on to what follows them.
-    fn with_matches(
-        &mut self,
-        plain: &[u8],
-        full: bool,
-        recent: &mut Recent,
-        body: &mut [u8],
-    ) -> Option<Coded> {
-        let sequences = self.finder.sequences();
-        let matched: usize = sequences.iter().map(|sequence| sequence.len as usize).sum();
-        if plain.len() >= MIN_PIVOT_LEN && matched < plain.len() / MIN_MATCHED_SHARE {
+    /// Writes the finder's sequences, if they save enough.
+    fn with_matches(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Option<Coded> {
+        let (sequences, plain_len) = (&mut self.finder.sequences, source.block().len());
+        if plain_len >= MIN_PIVOT_LEN && sequences.matched() < plain_len / MIN_MATCHED_SHARE {
             return None;
         }
-        let symbols = SYMBOLS_PER_SEQUENCE * sequences.len() + plain.len() - matched;
+        let symbols = SYMBOLS_PER_SEQUENCE * sequences.count() + plain_len - sequences.matched();
         if symbols > if full { MAX_MESSAGE_SYMBOLS } else { MAX_FLUSHED_MESSAGE_SYMBOLS } {
-            let len =
-                self.matches.encode(&mut self.plain.sections, plain, sequences, recent, body)?;
+            let lists = sequences.lists(source.bytes);
+            let len = self.matches.encode(&mut self.plain.sections, lists, plain_len, body)?;
             return Some(Coded { kind: Kind::Matches, len });
         }
         // Only later messages can repay a table, so a frame without flushes never grows.
-        let may_grow = self.flushed && !full && plain.len() <= MAX_GROWING_LEN;
-        let len = self.message.encode(
-            plain,
-            sequences,
-            recent,
-            MAX_GROWTH * usize::from(may_grow),
-            body,
-        )?;
+        let may_grow = self.flushed && !full && plain_len <= MAX_GROWING_LEN;
+        let growth = if may_grow { MAX_GROWTH } else { 0 };
+        sequences.close(source.bytes);
+        let len = self.message.encode(sequences.lists(source.bytes), plain_len, growth, body)?;
         Some(Coded { kind: Kind::Message, len })
     }
 
@@ -147,16 +136,16 @@ impl Encoder {
     }
 
     fn choose(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
-        let (plain, mut recent) = (source.block(), self.recent);
-        self.finder.begin(source);
+        let plain = source.block();
+        self.finder.begin(source, self.recent);
         let mut expected = self.expect_records(source);
         if expected.take_if(|&mut len| self.outdoes_matches(source, len)).is_some()
             && let Some(coded) = self.with_records(plain, None, body)
         {
             return coded;
         }
-        self.finder.parse(source, 0, recent);
-        let coded = self.with_matches(plain, full, &mut recent, body);
+        self.finder.parse(source);
+        let coded = self.with_matches(source, full, body);
         // An estimate is good to a few percent.
         if expected.is_some_and(|len| coded.is_none_or(|coded| len + len / 16 < coded.len))
             && let Some(coded) = self.with_records(plain, coded, body)
@@ -179,7 +168,7 @@ impl Encoder {
             // The decoder will not get the table of that body.
             self.plain.reset();
         }
-        self.recent = recent;
+        self.recent = self.finder.sequences.recent();
         if coded.kind == Kind::Message {
             self.message.commit();
         }
@@ -207,10 +196,6 @@ impl Encode for Encoder {
     }
 
     fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
-        if full {
-            // A full block of any kind drops level 1's kept table.
-            self.plain.reset();
-        }
         let coded = self.choose(source, full, body);
         self.flushed |= !full;
         coded

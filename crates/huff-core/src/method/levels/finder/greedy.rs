@@ -3,8 +3,12 @@
 use std::hint::select_unpredictable as select;
 
 use super::table::Rows;
-use super::{Parse, Stride, word_at};
+use super::{Stride, push_extended, word_at};
 use crate::arch::matches::match_len;
+use crate::block::matches::Sink;
+
+/// See [`Stride`].
+const PATIENCE: usize = 64;
 
 /// The shortest match that is taken.
 const MIN_LEN: usize = 4;
@@ -12,21 +16,25 @@ const MIN_LEN: usize = 4;
 /// No match starts in the last bytes, so that a step can read whole words.
 const MARGIN: usize = 10;
 
+/// Adds `at` to the table. Returns one less than the offset of the place that it replaces.
 #[inline(always)]
-pub(super) fn parse(mut table: Rows<'_, 1>, parse: &mut Parse<'_>) {
-    let bytes = parse.bytes;
+fn gap(table: &mut Rows<'_, 1>, bytes: &[u8], at: usize) -> u32 {
+    let (stamp, [seen]) = table.insert(word_at(bytes, at), at);
+    stamp.wrapping_sub(seen).wrapping_sub(1)
+}
+
+#[inline(always)]
+pub(super) fn parse(mut table: Rows<'_, 1>, sink: &mut Sink<'_>) {
+    let bytes = sink.source;
     let end = bytes.len().saturating_sub(MARGIN);
-    let [mut latest, mut previous, _] = parse.recent.0.map(|offset| offset as usize);
     let repeats = |at: usize, offset: usize| {
         let earlier = bytes.get(at.wrapping_sub(offset)..).and_then(<[u8]>::first_chunk::<MIN_LEN>);
         earlier.is_some_and(|&earlier| u32::from_le_bytes(earlier) == word_at(bytes, at) as u32)
     };
-    let (mut at, mut stride) = (parse.anchor, Stride::new());
+    let (mut at, mut stride) = (sink.anchor(), Stride::<PATIENCE>::new());
     while at < end {
-        let [here, next] = [at, at + 1].map(|at| {
-            let (stamp, [seen]) = table.insert(word_at(bytes, at), at);
-            stamp.wrapping_sub(seen).wrapping_sub(1)
-        });
+        let (here, next) = (gap(&mut table, bytes, at), gap(&mut table, bytes, at + 1));
+        let latest = sink.recent().0[0] as usize;
         let again = repeats(at + 1, latest);
         if !(again | (here.min(next) < table.reach)) {
             at += 1 + stride.next();
@@ -40,8 +48,7 @@ pub(super) fn parse(mut table: Rows<'_, 1>, parse: &mut Parse<'_>) {
             at += 2;
             continue;
         }
-        parse.push(start, len, offset);
-        (latest, previous) = (offset, select(offset == latest, previous, latest));
+        push_extended(sink, start, len, offset);
         stride = Stride::new();
         let inside = at + 2;
         at = start + len;
@@ -51,11 +58,11 @@ pub(super) fn parse(mut table: Rows<'_, 1>, parse: &mut Parse<'_>) {
         table.insert(word_at(bytes, inside), inside);
         table.insert(word_at(bytes, at - 2), at - 2);
         // Records often go straight back to the offset before.
-        while at < end && repeats(at, previous) {
-            let len = match_len(bytes, at, previous);
+        while at < end && repeats(at, sink.recent().0[1] as usize) {
+            let len = match_len(bytes, at, sink.recent().0[1] as usize);
             table.insert(word_at(bytes, at), at);
-            parse.push(at, len, previous);
-            (latest, previous, at) = (previous, latest, at + len);
+            sink.push(at, len, sink.recent().0[1] as usize);
+            at += len;
         }
     }
 }

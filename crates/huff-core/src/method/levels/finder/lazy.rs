@@ -3,17 +3,21 @@
 use std::hint::select_unpredictable as select;
 
 use super::table::Rows;
-use super::{Effort, Parse, Stride, padded_word_at};
+use super::{Effort, Stride, padded_word_at, push_extended, repeats};
 use crate::arch::matches::{MIN_MATCH, match_len, near};
+use crate::block::matches::Sink;
+
+/// See [`Stride`].
+const PATIENCE: usize = 128;
 
 /// A match is valued in bits saved, roughly. This is what a matched byte would have cost.
 const BITS_PER_BYTE: i32 = 4;
 /// What a new offset costs beyond the bits of its value.
-const NEW_OFFSET_BITS: i32 = 3;
+const NEW_OFFSET_BITS: i32 = 5;
 /// What a later match must gain, for each literal that it leaves.
-const LITERAL_BITS: i32 = 3;
+const LITERAL_BITS: i32 = 2;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Match {
     gain: i32,
     len: usize,
@@ -33,29 +37,36 @@ impl Match {
     }
 }
 
-/// The best match at `at`, which is added to the table.
+/// The best match at `at` that gains more than `least`, or one of no length. Adds `at` to the table.
 #[inline(always)]
 fn search<const WAYS: usize>(
     table: &mut Rows<'_, WAYS>,
-    parse: &Parse<'_>,
-    effort: &Effort,
+    sink: &Sink<'_>,
     at: usize,
+    least: i32,
 ) -> Match {
-    let (bytes, mut best) = (parse.bytes, Match::default());
+    let (bytes, mut best) = (sink.source, Match { gain: least, len: 0, offset: 0 });
     let word = padded_word_at(bytes, at);
     let (stamp, row) = table.insert(word, at);
-    for (cost, &offset) in (0..).zip(&parse.recent.0[..effort.recent]) {
-        let offset = offset as usize;
-        if offset <= at && (padded_word_at(bytes, at - offset) ^ word) & 0xFF_FFFF == 0 {
-            best = best.or(match_len(bytes, at, offset), offset, cost);
+    if WAYS > 2 {
+        table.expect(padded_word_at(bytes, at + 2));
+    }
+    for age in 0..3 {
+        let offset = sink.recent().0[age] as usize;
+        if repeats(bytes, at, offset, word) {
+            best = best.or(match_len(bytes, at, offset), offset, age as i32);
         }
     }
     let mut hits = near(&row, stamp, table.reach);
-    while hits != 0 && best.len < effort.long_enough {
-        let offset = stamp.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]);
-        let cost = NEW_OFFSET_BITS + (offset | 1).ilog2() as i32;
-        best = best.or(match_len(bytes, at, offset as usize), offset as usize, cost);
+    while hits != 0 {
+        let offset = stamp.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]) as usize;
         hits &= hits - 1;
+        let cost = NEW_OFFSET_BITS + (offset | 1).ilog2() as i32;
+        // A long row is mostly matches that end before the byte that would make them better.
+        let last = at + ((best.gain + cost) as u32 / BITS_PER_BYTE as u32) as usize;
+        if WAYS <= 4 || bytes.get(last) == bytes.get(last - offset) {
+            best = best.or(match_len(bytes, at, offset), offset, cost);
+        }
     }
     best
 }
@@ -63,19 +74,16 @@ fn search<const WAYS: usize>(
 #[inline(always)]
 pub(super) fn parse<const WAYS: usize>(
     mut table: Rows<'_, WAYS>,
-    effort: &Effort,
-    parse: &mut Parse<'_>,
+    effort: Effort,
+    sink: &mut Sink<'_>,
 ) {
-    let bytes = parse.bytes;
+    let bytes = sink.source;
     let end = bytes.len().saturating_sub(MIN_MATCH as usize - 1);
-    let insert = |table: &mut Rows<'_, WAYS>, places: std::ops::Range<usize>| {
-        places.for_each(|at| _ = table.insert(padded_word_at(bytes, at), at));
-    };
-    let (mut at, mut stride) = (parse.anchor, Stride::new());
+    let (mut at, mut stride) = (sink.anchor(), Stride::<PATIENCE>::new());
     // The last places of the block before had too few bytes after them for a hash.
-    insert(&mut table, at.saturating_sub(effort.hash_len - 1)..at);
+    table.insert_ends(bytes, at.saturating_sub(effort.hash_len - 1)..at, effort.inserts);
     while at < end {
-        let mut best = search(&mut table, parse, effort, at);
+        let mut best = search(&mut table, sink, at, 0);
         if best.len == 0 {
             at += stride.next();
             continue;
@@ -86,16 +94,17 @@ pub(super) fn parse<const WAYS: usize>(
             && searched + 1 < end
         {
             searched += 1;
-            let later = search(&mut table, parse, effort, searched);
-            if later.gain > best.gain + LITERAL_BITS * (searched - at) as i32 {
+            let least = best.gain + LITERAL_BITS * (searched - at) as i32;
+            let later = search(&mut table, sink, searched, least);
+            if later.len > 0 {
                 (best, at) = (later, searched);
             }
         }
-        parse.push(at, best.len, best.offset);
-        parse.recent.take(parse.recent.find(best.offset as u32), best.offset as u32);
+        if WAYS > 2 {
+            table.expect(padded_word_at(bytes, at + best.len));
+        }
+        push_extended(sink, at, best.len, best.offset);
         (at, stride) = (at + best.len, Stride::new());
-        let head_end = (searched + 1 + effort.inserts[0]).min(at);
-        insert(&mut table, searched + 1..head_end);
-        insert(&mut table, at.saturating_sub(effort.inserts[1]).max(head_end)..at);
+        table.insert_ends(bytes, searched + 1..at, effort.inserts);
     }
 }

@@ -1,6 +1,6 @@
 //! Tells what matches would make of a block, for a small part of a parse's time.
 
-use super::{Finder, word_at};
+use super::{Finder, Search, word_at};
 use crate::arch::matches::Recent;
 use crate::method::Source;
 
@@ -27,23 +27,22 @@ impl Finder {
     /// has time for a whole parse.
     pub fn probe(&mut self, source: Source<'_>, recent: Recent) -> Option<Forecast> {
         let len = source.block().len();
-        if !self.bulk || self.level.ways > 0 || len < 2 * MIN_LEN {
+        if self.effort.search != Search::Greedy || len < 2 * MIN_LEN {
             return None;
         }
         let probed = MIN_LEN.max(len / PARTS);
-        let mut table =
-            self.table.rows::<1>(source, self.level.hash_len, self.max_table_len, self.window);
+        let mut table = self.table.rows::<1>(source, self.effort.hash_len);
         for at in (source.start..source.bytes.len() - probed).step_by(SKIM_STRIDE) {
             table.insert(word_at(source.bytes, at), at);
         }
-        self.parse(source, len - probed, recent);
-        let (mut bits, mut literals, mut offsets) = (0, probed, [0; 2]);
-        for sequence in self.sequences.drain(..) {
-            let is_new = !offsets.contains(&sequence.offset);
-            bits += SEQUENCE_BITS + usize::from(is_new) * sequence.offset.ilog2() as usize;
-            literals -= sequence.len as usize;
-            offsets = [sequence.offset, offsets[0]];
-        }
+        self.sequences.begin(source.bytes.len() - probed..source.bytes.len(), recent);
+        self.parse(source);
+        let lists = self.sequences.lists(source.bytes);
+        let offset_bits: usize =
+            lists.numbers[2].iter().map(|offset| offset.ilog2() as usize).sum();
+        let (bits, literals) =
+            (SEQUENCE_BITS * lists.tokens.len() + offset_bits, lists.literals.len());
+        self.begin(source, recent);
         let scale = |part: usize| (part as u64 * len as u64 / probed as u64) as usize;
         Some(Forecast { sequences_len: scale(bits / 8), literals: scale(literals) })
     }

@@ -7,6 +7,10 @@
 //! The clock jumps between spans, which puts every older entry out of reach. The table is cleared
 //! only when the clock would wrap.
 
+use std::ops::Range;
+
+use super::padded_word_at;
+use crate::arch::prefetch;
 use crate::method::Source;
 use crate::options::SPAN_LEN;
 
@@ -20,8 +24,9 @@ const MAX_BITS: u32 = 20;
 /// 2^64 over the golden ratio.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
-#[derive(Default)]
 pub(super) struct Table {
+    max_len: usize,
+    window: usize,
     /// Its entries start on a cache line.
     storage: Vec<u32>,
     /// How many entries this span uses. It depends on the span alone.
@@ -40,6 +45,18 @@ fn aligned(storage: &mut [u32]) -> &mut [u32] {
 }
 
 impl Table {
+    /// A table that grows to `max_len` entries, a power of two.
+    pub fn new(max_len: usize, window: usize) -> Self {
+        Self {
+            max_len: max_len.max(MIN_LEN),
+            window,
+            storage: Vec::new(),
+            len: 0,
+            epoch: 0,
+            seen: 0,
+        }
+    }
+
     /// Puts every entry out of reach.
     pub fn reset(&mut self) {
         if self.len > 0 {
@@ -52,26 +69,24 @@ impl Table {
         (self.len, self.seen) = (0, 0);
     }
 
-    /// The table as rows of `WAYS` entries, for hashes of `hash_len` bytes of `source`. It has up
-    /// to `max_len` entries.
+    /// The table as rows of `WAYS` entries, for hashes of `hash_len` bytes of `source`.
     #[inline(always)]
     pub fn rows<const WAYS: usize>(
         &mut self,
         source: Source<'_>,
         hash_len: usize,
-        max_len: usize,
-        window: usize,
     ) -> Rows<'_, WAYS> {
         self.seen = source.position + source.block().len();
-        let len = if self.seen < GROWING_LEN { self.seen.next_power_of_two() } else { max_len };
-        self.grow(len.min(max_len).max(MIN_LEN), WAYS);
+        let len =
+            if self.seen < GROWING_LEN { self.seen.next_power_of_two() } else { self.max_len };
+        self.grow(len.clamp(MIN_LEN, self.max_len), WAYS);
         let rows = aligned(&mut self.storage)[..self.len].as_chunks_mut().0;
         Rows {
             shift: u64::BITS - rows.len().ilog2(),
             rows,
             multiplier: MULTIPLIER << (64 - 8 * hash_len),
             clock: self.epoch + (SPAN_LEN + source.position - source.start) as u32,
-            reach: window.min(SPAN_LEN - 1) as u32,
+            reach: self.window.min(SPAN_LEN - 1) as u32,
         }
     }
 
@@ -117,7 +132,26 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
         let stamp = tag.wrapping_add(self.clock).wrapping_add(at as u32);
         let row = &mut self.rows[(hash >> self.shift) as usize];
         let old = *row;
-        *row = std::array::from_fn(|way| if way == 0 { stamp } else { old[way - 1] });
+        row[1..].copy_from_slice(&old[..WAYS - 1]);
+        row[0] = stamp;
         (stamp, old)
+    }
+
+    /// Records the `first` and the `last` few of `places`.
+    #[inline(always)]
+    pub fn insert_ends(&mut self, bytes: &[u8], places: Range<usize>, [first, last]: [usize; 2]) {
+        let middle = (places.start + first).min(places.end);
+        for at in places.start..middle {
+            self.insert(padded_word_at(bytes, at), at);
+        }
+        for at in places.end.saturating_sub(last).max(middle)..places.end {
+            self.insert(padded_word_at(bytes, at), at);
+        }
+    }
+
+    /// Starts to fetch the row of `word`.
+    #[inline(always)]
+    pub fn expect(&self, word: u64) {
+        prefetch::now(&self.rows[(word.wrapping_mul(self.multiplier) >> self.shift) as usize]);
     }
 }

@@ -1,0 +1,55 @@
+//! How hard each level searches.
+
+/// A match finder, and the entries in a row of its table.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Search {
+    Greedy,
+    Lazy2,
+    Lazy4,
+    Lazy8,
+    Lazy16,
+    Priced8,
+    Priced16,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    pub search: Search,
+    /// The most entries in the table, as a power of two.
+    pub table_bits: usize,
+    /// The bytes that a hash covers.
+    pub hash_len: usize,
+    /// How many later places may displace a match.
+    pub lookahead: usize,
+    /// A match of this length is not weighed against shorter ones.
+    pub long_enough: usize,
+    /// How many places at the start and at the end of a match go into the table.
+    pub inserts: [usize; 2],
+}
+
+impl Effort {
+    /// The least effort for messages, whose framing and transport cost more than their search.
+    pub const MESSAGES: Self = Self::new(Search::Lazy4, [15, 5, 1, 64], [64, 64]);
+
+    /// `level` is from 2 to 9.
+    pub fn of(level: u32) -> Self {
+        match level {
+            2 => Self::new(Search::Greedy, [15, 7, 0, 0], [0, 0]),
+            3 => Self::new(Search::Lazy2, [16, 7, 0, 0], [2, 2]),
+            4 => Self::new(Search::Lazy2, [17, 7, 1, 64], [2, 2]),
+            5 => Self::new(Search::Lazy8, [18, 6, 1, 64], [16, 8]),
+            6 => Self::new(Search::Lazy16, [18, 6, 2, 64], [64, 16]),
+            7 => Self::new(Search::Priced8, [18, 6, 2, 16], [32, 16]),
+            8 => Self::new(Search::Priced16, [19, 5, 2, 24], [32, 32]),
+            _ => Self::new(Search::Priced16, [19, 5, 2, 48], [64, 64]),
+        }
+    }
+
+    const fn new(
+        search: Search,
+        [table_bits, hash_len, lookahead, long_enough]: [usize; 4],
+        inserts: [usize; 2],
+    ) -> Self {
+        Self { search, table_bits, hash_len, lookahead, long_enough, inserts }
+    }
+}

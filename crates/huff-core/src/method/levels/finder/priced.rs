@@ -1,0 +1,210 @@
+//! Searches at every place, and takes the cheapest path through all the matches that it finds.
+//!
+//! It works in stretches. One ends where no match reaches further, or at a match so long that no
+//! path would leave it out.
+
+use super::prices::{MAX_LEN, Prices};
+use super::table::Rows;
+use super::{Effort, Stride, padded_word_at};
+use crate::arch::matches::{MIN_MATCH, Recent, match_len, match_len_before, near, token};
+use crate::block::matches::Sink;
+use crate::code::entropy::BIT;
+
+/// See [`Stride`].
+const PATIENCE: usize = 256;
+
+/// The most places in a stretch.
+const STRETCH: usize = 1024;
+
+/// What a byte is taken to cost where long matches abound: two bits.
+const PRICE_PER_BYTE: i64 = 2 * BIT as i64;
+
+/// The last step of a path, under its price, so that the least is the cheapest.
+///
+/// ```text
+/// bits   0-7                          8-31     32-63
+///        length, or 0 for a literal   offset   price
+/// ```
+type Arrival = u64;
+
+#[inline(always)]
+fn arrival(price: u32, offset: u32, len: usize) -> Arrival {
+    u64::from(price) << 32 | u64::from(offset) << 8 | len as u64
+}
+
+/// The length and the offset of a path's last step.
+#[inline(always)]
+fn step(arrival: Arrival) -> (usize, u32) {
+    (usize::from(arrival as u8), arrival as u32 >> 8)
+}
+
+/// What the cheapest path to a place leaves to those that go on from it.
+#[derive(Clone, Copy, Default)]
+struct State {
+    recent: Recent,
+    run: u32,
+}
+
+pub(super) struct Paths {
+    prices: Prices,
+    arrivals: [Arrival; STRETCH + MAX_LEN],
+    states: [State; STRETCH],
+    /// The matches of the path that was chosen, last first: where each starts, and its step.
+    chosen: Vec<(usize, Arrival)>,
+}
+
+impl Paths {
+    pub fn new() -> Self {
+        let (arrivals, states) = ([Arrival::MAX; _], [State::default(); _]);
+        Self { prices: Prices::new(), arrivals, states, chosen: Vec::with_capacity(STRETCH / 2) }
+    }
+
+    pub fn reset(&mut self) {
+        self.prices = Prices::new();
+    }
+
+    #[inline(always)]
+    pub fn parse<const WAYS: usize>(
+        &mut self,
+        mut table: Rows<'_, WAYS>,
+        effort: Effort,
+        sink: &mut Sink<'_>,
+    ) {
+        let bytes = sink.source;
+        let end = bytes.len().saturating_sub(MIN_MATCH as usize - 1);
+        let (mut at, mut stride) = (sink.anchor(), Stride::<PATIENCE>::new());
+        table.insert_ends(bytes, at.saturating_sub(effort.hash_len - 1)..at, effort.inserts);
+        while at < end {
+            let run = (at - sink.anchor()) as u32;
+            self.states[0] = State { recent: sink.recent(), run };
+            self.arrivals[0] = arrival(self.prices.run(run), 0, 0);
+            let (mut place, mut furthest, mut limit) = (0, 0, STRETCH);
+            let mut long: Option<(i64, usize, usize, u32)> = None;
+            loop {
+                let (len, offset) =
+                    self.visit(&mut table, bytes, at + place, place, effort.long_enough);
+                furthest = furthest.max(place + len.min(MAX_LEN - 1));
+                if len >= effort.long_enough {
+                    let gain = self.gain(place, len, offset);
+                    long = long.max(Some((gain, place, len, offset)));
+                    limit = limit.min(place + 1 + effort.lookahead);
+                }
+                place += 1;
+                if place >= furthest.min(limit) {
+                    break;
+                }
+                self.settle(place);
+            }
+            let searched = at + place;
+            place = long.map_or(place, |(_, start, ..)| start);
+            self.take_path(sink, at, place);
+            self.arrivals[..furthest + 2].fill(Arrival::MAX);
+            at += place;
+            if let Some((.., len, offset)) = long {
+                let more = match_len_before(bytes, at, offset as usize, at - sink.anchor());
+                self.push(sink, at - more, len + more, offset);
+                at += len;
+                table.insert_ends(bytes, searched..at, effort.inserts);
+            }
+            if furthest > 0 {
+                stride = Stride::new();
+            } else {
+                at += stride.next() - 1;
+            }
+        }
+    }
+
+    /// What the path to `place` and a long match from there are worth, beside others like them.
+    #[inline(always)]
+    fn gain(&self, place: usize, len: usize, offset: u32) -> i64 {
+        let choice = self.states[place].recent.find(offset);
+        let price = (self.arrivals[place] >> 32) as u32
+            + self.prices.lens[usize::from(choice)][MAX_LEN - 1]
+            + if choice == token::NEW_OFFSET { self.prices.offset(offset) } else { 0 };
+        (place + len) as i64 * PRICE_PER_BYTE - i64::from(price)
+    }
+
+    /// Works out the state at `place`, which no cheaper path can reach any more.
+    #[inline(always)]
+    fn settle(&mut self, place: usize) {
+        let (len, offset) = step(self.arrivals[place]);
+        let mut state = self.states[place - len.max(1)];
+        if len == 0 {
+            state.run += 1;
+        } else {
+            state.recent.take(state.recent.find(offset), offset);
+            state.run = 0;
+        }
+        self.states[place] = state;
+    }
+
+    /// Prices every step from `place`, which lies at `at`. Returns the longest match there.
+    #[inline(always)]
+    fn visit<const WAYS: usize>(
+        &mut self,
+        table: &mut Rows<'_, WAYS>,
+        bytes: &[u8],
+        at: usize,
+        place: usize,
+        long_enough: usize,
+    ) -> (usize, u32) {
+        let (prices, State { recent, run }) = (&self.prices, self.states[place]);
+        let arrivals: &mut [_; MAX_LEN] =
+            self.arrivals[place..].first_chunk_mut().expect("the room");
+        let (price, word) = ((arrivals[0] >> 32) as u32, padded_word_at(bytes, at));
+        let (stamp, row) = table.insert(word, at);
+        table.expect(padded_word_at(bytes, at + 3));
+        let literal = price + prices.literal(word as u8) + prices.run(run + 1) - prices.run(run);
+        arrivals[1] = arrivals[1].min(arrival(literal, 0, 0));
+
+        let price = price + prices.run(0);
+        let mut longest = (MIN_MATCH as usize - 1, 0);
+        // Cheaper offsets come first, so each needs only the lengths that those before it lack.
+        let mut offer = |longest: &mut (usize, u32), offset: u32, choice: usize, price: u32| {
+            let len = match_len(bytes, at, offset as usize);
+            for len in longest.0 + 1..len.min(long_enough - 1).min(MAX_LEN - 1) + 1 {
+                arrivals[len] =
+                    arrivals[len].min(arrival(price + prices.lens[choice][len], offset, len));
+            }
+            *longest = if len > longest.0 { (len, offset) } else { *longest };
+        };
+        for (choice, offset) in recent.0.into_iter().enumerate() {
+            if super::repeats(bytes, at, offset as usize, word) {
+                offer(&mut longest, offset, choice, price);
+            }
+        }
+        let mut hits = near(&row, stamp, table.reach);
+        while hits != 0 {
+            let offset = stamp.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]);
+            hits &= hits - 1;
+            let next = at + longest.0;
+            if bytes.get(next) == bytes.get(next - offset as usize) {
+                offer(&mut longest, offset, 3, price + prices.offset(offset));
+            }
+        }
+        if longest.1 == 0 { (0, 0) } else { longest }
+    }
+
+    /// Adds the matches of the cheapest path to `place`, in the stretch that starts at `at`.
+    #[inline(always)]
+    fn take_path(&mut self, sink: &mut Sink<'_>, at: usize, mut place: usize) {
+        while place > 0 {
+            let arrival = self.arrivals[place];
+            place -= step(arrival).0.max(1);
+            if step(arrival).0 > 0 {
+                self.chosen.push((at + place, arrival));
+            }
+        }
+        while let Some((at, arrival)) = self.chosen.pop() {
+            let (len, offset) = step(arrival);
+            self.push(sink, at, len, offset);
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, sink: &mut Sink<'_>, at: usize, len: usize, offset: u32) {
+        let literals = &sink.source[sink.anchor()..at];
+        self.prices.add(literals, len as u32, offset, sink.recent().find(offset));
+        sink.push(at, len, offset as usize);
+    }
+}
