@@ -37,9 +37,8 @@ pub(crate) fn match_len_before(bytes: &[u8], at: usize, offset: usize, limit: us
     while earlier >= 8 {
         earlier -= 8;
         // SAFETY: `earlier + offset + 8` is at most `at`, and so within `bytes`.
-        let word = |at: usize| {
-            u64::from_le_bytes(unsafe { bytes.as_ptr().add(at).cast::<[u8; 8]>().read() })
-        };
+        let load = |at: usize| unsafe { bytes.as_ptr().add(at).cast::<[u8; 8]>().read() };
+        let word = |at: usize| u64::from_le_bytes(load(at));
         let equal = ((word(earlier) ^ word(earlier + offset)).leading_zeros() as usize / 8)
             .min(limit - len);
         len += equal;

@@ -1,14 +1,6 @@
 //! A block as LZ77 sequences, with each part of them in a section of its own.
 //!
-//! ```text
-//! 3 bytes    the number of sequences
-//! 3 bytes    the number of literals
-//! a section  a token for each sequence
-//! three times, for literal lengths, match lengths and offsets:
-//!   a section  a code for each token that says a number follows
-//!   bits       those codes' extra bits
-//! a section  the literals. Those that no sequence takes end the block.
-//! ```
+//! `docs/format-matches.md` specifies the body.
 
 mod decode;
 mod encode;

@@ -68,6 +68,7 @@ impl Finder {
             Search::Greedy => self.run(
                 source,
                 #[inline(always)]
+                #[expect(clippy::redundant_closure, reason = "it must be inlined into the tier")]
                 |table, sink| greedy::parse(table, sink),
             ),
             Search::Lazy2 => self.lazy::<2>(source),

@@ -162,9 +162,10 @@ impl Paths {
         // Cheaper offsets come first, so each needs only the lengths that those before it lack.
         let mut offer = |longest: &mut (usize, u32), offset: u32, choice: usize, price: u32| {
             let len = match_len(bytes, at, offset as usize);
-            for len in longest.0 + 1..len.min(long_enough - 1).min(MAX_LEN - 1) + 1 {
-                arrivals[len] =
-                    arrivals[len].min(arrival(price + prices.lens[choice][len], offset, len));
+            let last = len.min(long_enough - 1).min(MAX_LEN - 1);
+            let ends = arrivals[..=last].iter_mut().zip(&prices.lens[choice]).enumerate();
+            for (len, (best, more)) in ends.skip(longest.0 + 1) {
+                *best = arrival(price + more, offset, len).min(*best);
             }
             *longest = if len > longest.0 { (len, offset) } else { *longest };
         };
