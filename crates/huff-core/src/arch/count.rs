@@ -4,13 +4,40 @@ use super::{CHUNK, Kernels};
 
 /// Counts by position modulo 8. Neighbouring bytes never wait on one counter, and numeric data
 /// shows its element width in them.
-pub(crate) type Lanes = [[u16; 256]; 8];
+#[repr(align(64))]
+pub(crate) struct Lanes(pub [[u16; 256]; 8]);
+
+impl Lanes {
+    pub const ZERO: Self = Self([[0; 256]; 8]);
+}
 
 /// A set of byte values: `value` is bit `value / 32` of byte `value % 32`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ByteSet(pub [u8; 32]);
 
 impl ByteSet {
+    /// The values whose flag is 1. The others' is 0.
+    #[inline(always)]
+    pub fn of(flags: &[u8; 256]) -> Self {
+        let mut words = [0; 4];
+        for (index, &eight) in flags.as_chunks().0.iter().enumerate() {
+            words[index % 4] |= u64::from_le_bytes(eight) << (index / 4);
+        }
+        let mut set = Self::default();
+        set.0.copy_from_slice(words.map(u64::to_le_bytes).as_flattened());
+        set
+    }
+
+    /// Undoes [`of`](Self::of).
+    #[inline(always)]
+    pub fn flags(&self) -> [u8; 256] {
+        let mut flags = [0; 256];
+        for (bit, row) in flags.as_chunks_mut::<32>().0.iter_mut().enumerate() {
+            row.iter_mut().zip(self.0).for_each(|(flag, bits)| *flag = bits >> bit & 1);
+        }
+        flags
+    }
+
     pub fn insert(&mut self, value: u8) {
         self.0[usize::from(value % 32)] |= 1 << (value / 32);
     }

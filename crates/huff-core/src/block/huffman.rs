@@ -27,8 +27,11 @@ const MISLED_BYTES: usize = 256;
 pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
     Stage::Lengths.begin();
     let floor = (histogram.total / MIN_WEIGHT_PARTS).max(1) as u32;
-    let build = if histogram.len < MIN_PIVOT_LEN { lengths::quick } else { lengths::for_pivot };
-    build(&histogram.counts, floor)
+    if histogram.len < MIN_PIVOT_LEN {
+        lengths::quick(&histogram.counts, floor)
+    } else {
+        lengths::for_pivot(&histogram.counts, floor)
+    }
 }
 
 /// Each method's `body` has [`SLACK`](super::SLACK), less a few bytes, after `plain`'s length.

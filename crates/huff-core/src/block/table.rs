@@ -20,6 +20,12 @@ const EVERY_VALUE: u8 = 0x80;
 const MAX_TABLE_LEN: usize = 1 + 4 + 32 + 128;
 const _: () = assert!(MAX_TABLE_LEN <= super::MAX_GROWTH);
 
+/// About the fewest bytes in the table of a code for so many values: a bit to name each, and three
+/// for its length.
+pub(crate) fn least_len(values: usize) -> usize {
+    values / 2
+}
+
 /// Writes the table at the start of `out`, which has 256 bytes, and returns its length.
 pub(crate) fn write(lengths: &Lengths, out: &mut [u8]) -> usize {
     Stage::Table.begin();

@@ -1,6 +1,7 @@
 //! Counting bytes: all of them, or a sample.
 
-use super::lengths::Counts;
+use super::entropy::{self, BIT};
+use super::lengths::{Counts, Lengths};
 use crate::arch::{ByteSet, Lanes, kernels, vectorised};
 
 /// A sample is made of clusters of this many neighbouring bytes.
@@ -16,6 +17,10 @@ const LANES_CAPACITY: usize = 1 << 15;
 /// entropy is over 7.85 bits, and codes of whole bits save well under one percent of them.
 const FLAT_VALUES: u64 = 232;
 
+/// Data whose sample has this many values gets a code for every value, unsearched. Most of the others
+/// occur, and a table that need not list its values is as long as one that lists about 190.
+const NEARLY_ALL_VALUES: usize = 208;
+
 /// Whether `total` bytes with so many [`collisions`](Histogram::collisions) are too flat to code.
 /// `margin` lowers [`FLAT_VALUES`] by what the noise of a small sample could hide.
 pub(crate) fn is_flat(collisions: u64, total: u64, margin: u64) -> bool {
@@ -26,7 +31,7 @@ pub(crate) fn is_flat(collisions: u64, total: u64, margin: u64) -> bool {
 pub(crate) fn count(data: &[u8]) -> Counts {
     let mut counts = [0; 256];
     for part in data.chunks(LANES_CAPACITY) {
-        let part = Histogram::of(part, &mut [[0; 256]; 8]);
+        let part = Histogram::of(part, &mut { Lanes::ZERO });
         counts.iter_mut().zip(part.counts).for_each(|(total, count)| *total += count);
     }
     counts
@@ -35,15 +40,30 @@ pub(crate) fn count(data: &[u8]) -> Counts {
 /// About `clusters` clusters of `data`: one from each stratum, at a place that the golden ratio picks, so
 /// that no period in the data lines up with them. They start at multiples of [`CLUSTER`].
 pub(crate) fn sample_starts(len: usize, clusters: usize) -> impl Iterator<Item = usize> {
-    let stratum = (len / CLUSTER / clusters).max(1);
-    (0..len / CLUSTER / stratum).map(move |index| {
-        let fraction = u64::from((index as u32).wrapping_mul(0x9E37_79B9));
-        (index * stratum + ((fraction * stratum as u64) >> 32) as usize) * CLUSTER
-    })
+    let stratum = stratum(len, clusters);
+    (0..len / CLUSTER / stratum)
+        .map(move |index| (index * stratum + place(index, stratum)) * CLUSTER)
 }
+
+/// The clusters in each stratum of `len` bytes.
+fn stratum(len: usize, clusters: usize) -> usize {
+    (len / CLUSTER / clusters).max(1)
+}
+
+/// Which cluster of stratum number `index` is sampled.
+#[inline(always)]
+fn place(index: usize, stratum: usize) -> usize {
+    let fraction = u64::from((index as u32).wrapping_mul(0x9E37_79B9));
+    ((fraction * stratum as u64) >> 32) as usize
+}
+
+/// Sampled clusters, side by side for a kernel.
+#[repr(align(64))]
+struct Batch([[u8; CLUSTER]; SAMPLE_LEN / CLUSTER]);
 
 /// The counts of some data, or of a sample of it.
 #[derive(Clone)]
+#[repr(C, align(64))]
 pub(crate) struct Histogram {
     pub counts: Counts,
     /// The sum of the counts.
@@ -71,7 +91,7 @@ impl Histogram {
 
     /// The same for a part of a block, which gets a smaller sample.
     pub fn sample_part(data: &[u8]) -> Self {
-        Self::sample_of(SAMPLE_LEN / 2, data, &mut [[0; 256]; 8])
+        Self::sample_of(SAMPLE_LEN / 2, data, &mut { Lanes::ZERO })
     }
 
     fn sample_of(least: usize, data: &[u8], lanes: &mut Lanes) -> Self {
@@ -80,19 +100,18 @@ impl Histogram {
         }
         // The strata are whole clusters, so the sample can come out up to twice as long as asked.
         let sample_len = (data.len() / 8).clamp(least, LANES_CAPACITY / 2);
-        let mut starts = sample_starts(data.len(), sample_len / CLUSTER);
-        let (mut batch, mut total) = ([[0; CLUSTER]; SAMPLE_LEN / CLUSTER], 0);
-        loop {
-            let copy = |(cluster, start): (&mut [u8; CLUSTER], usize)| {
-                cluster.copy_from_slice(&data[start..start + CLUSTER])
-            };
-            let clusters = batch.iter_mut().zip(&mut starts).map(copy).count();
-            if clusters == 0 {
-                break;
+        let (clusters, _) = data.as_chunks::<CLUSTER>();
+        let stratum = stratum(data.len(), sample_len / CLUSTER);
+        let (mut batch, mut taken) = (Batch([[0; CLUSTER]; _]), 0);
+        for part in clusters.chunks(stratum * batch.0.len()) {
+            let len = part.len() / stratum;
+            for (index, cluster) in batch.0[..len].iter_mut().enumerate() {
+                *cluster = part[index * stratum + place(taken + index, stratum)];
             }
-            kernels().count(batch[..clusters].as_flattened(), lanes);
-            total += clusters * CLUSTER;
+            kernels().count(batch.0[..len].as_flattened(), lanes);
+            taken += len;
         }
+        let total = taken * CLUSTER;
         Self::sum(lanes, total, data.len())
     }
 
@@ -103,7 +122,7 @@ impl Histogram {
             #[inline(always)]
             || {
                 for (value, count) in counts.iter_mut().enumerate() {
-                    *count = lanes.iter().fold(0u16, |sum, lane| sum + lane[value]).into();
+                    *count = lanes.0.iter().fold(0u16, |sum, lane| sum + lane[value]).into();
                 }
             },
         );
@@ -119,26 +138,22 @@ impl Histogram {
         if self.is_exact() {
             return;
         }
-        // A few needless codes cost less than the search.
-        if self.distinct() >= 252 {
+        if self.distinct() >= NEARLY_ALL_VALUES {
             self.counts.iter_mut().for_each(|count| *count = (*count).max(1));
             return;
         }
-        let (mut seen, (rows, _)) = (ByteSet::default(), self.counts.as_chunks_mut::<32>());
         vectorised(
             #[inline(always)]
             || {
-                for (bit, row) in rows.iter().enumerate() {
-                    seen.0
-                        .iter_mut()
-                        .zip(row)
-                        .for_each(|(bits, &count)| *bits |= u8::from(count > 0) << bit);
-                }
+                let mut flags = [0; 256];
+                flags
+                    .iter_mut()
+                    .zip(&self.counts)
+                    .for_each(|(flag, &count)| *flag = u8::from(count > 0));
+                let mut seen = ByteSet::of(&flags);
                 kernels().find_symbols(data, &mut seen);
-                for (bit, row) in rows.iter_mut().enumerate() {
-                    row.iter_mut().zip(seen.0).for_each(|(count, bits)| {
-                        *count = (*count).max(u32::from(bits >> bit & 1))
-                    });
+                for (count, flag) in self.counts.iter_mut().zip(seen.flags()) {
+                    *count = (*count).max(flag.into());
                 }
             },
         );
@@ -149,6 +164,16 @@ impl Histogram {
         vectorised(
             #[inline(always)]
             || self.counts.iter().map(|&count| u32::from(count > 0)).sum::<u32>() as usize,
+        )
+    }
+
+    /// Whether every value that has a count has a code.
+    pub fn is_covered_by(&self, lengths: &Lengths) -> bool {
+        let uncoded =
+            self.counts.iter().zip(lengths).map(|(&count, &len)| count * u32::from(len == 0));
+        vectorised(
+            #[inline(always)]
+            || uncoded.fold(0, |any, count| any | count) == 0,
         )
     }
 
@@ -170,6 +195,16 @@ impl Histogram {
             #[inline(always)]
             || squares.sum::<u64>(),
         ) - self.total as u64
+    }
+
+    /// The entropy of the counted bytes, in whole bits. No code takes fewer, but for the error of
+    /// [`entropy::order`].
+    pub fn entropy(&self) -> u64 {
+        let order = vectorised(
+            #[inline(always)]
+            || self.counts.iter().map(|&count| entropy::order(count)).sum(),
+        );
+        entropy::order(self.total as u32).saturating_sub(order) / BIT
     }
 
     /// Whether the counts are too even to code: see [`FLAT_VALUES`].
@@ -203,7 +238,7 @@ mod tests {
         for len in [8192, 12_287, 32_768, 32_831, 262_143, 1 << 20] {
             let mut data = vec![b'a'; len];
             (data[0], data[len / 3], data[len - 1]) = (0, 200, 255);
-            let mut histogram = Histogram::sample(&data, &mut [[0; 256]; 8]);
+            let mut histogram = Histogram::sample(&data, &mut { Lanes::ZERO });
             assert!(!histogram.is_exact());
             histogram.cover(&data);
             let found: Vec<_> = (0..256).filter(|&value| histogram.counts[value] > 0).collect();

@@ -106,7 +106,7 @@ avx512! {
             let placed = _mm512_sll_epi64(sum, _mm_cvtsi32_si128(16 * (low as i32 % 4)));
             fours[low / 4] = _mm512_or_si512(fours[low / 4], placed);
         }
-        for (pair, lanes) in lanes.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+        for (pair, lanes) in lanes.0.as_chunks_mut::<2>().0.iter_mut().enumerate() {
             let words = _mm512_add_epi64(_mm512_setr_epi64(0, 8, 0, 8, 1, 9, 1, 9), _mm512_set1_epi64(2 * pair as i64));
             let first = _mm512_permutex2var_epi64(fours[0], words, fours[1]);
             let rows = _mm512_mask_blend_epi64(0xCC, first, _mm512_permutex2var_epi64(fours[2], words, fours[3]));

@@ -6,7 +6,7 @@ use crate::arch::{ByteSet, CHUNK, Lanes};
 pub(in crate::arch) fn count(data: &[u8], lanes: &mut Lanes) {
     let mut tally = |bytes: &[u8]| {
         for (index, &byte) in bytes.iter().enumerate() {
-            lanes[index % 8][usize::from(byte)] += 1;
+            lanes.0[index % 8][usize::from(byte)] += 1;
         }
     };
     let (steps, tail) = data.as_chunks::<16>();
@@ -19,11 +19,9 @@ pub(in crate::arch) fn count(data: &[u8], lanes: &mut Lanes) {
 }
 
 pub(super) fn find_symbols(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
-    let mut seen = [0u8; 256];
+    let mut seen = set.flags();
     for chunk in chunks {
         chunk.iter().for_each(|&byte| seen[usize::from(byte)] = 1);
     }
-    for (bit, row) in seen.as_chunks::<32>().0.iter().enumerate() {
-        set.0.iter_mut().zip(row).for_each(|(bits, seen)| *bits |= seen << bit);
-    }
+    *set = ByteSet::of(&seen);
 }

@@ -186,7 +186,11 @@ pub(super) unsafe fn unpack(
 #[inline(always)]
 pub(in crate::arch) fn count_ones(bytes: &[u8]) -> usize {
     let (words, tail) = bytes.as_chunks();
-    let last = tail.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    let last = match bytes.last_chunk() {
+        // Two shifts, since all 64 bits may have to go.
+        Some(&word) => u64::from_le_bytes(word) >> 8 >> (56 - 8 * tail.len()),
+        None => tail.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
     let whole: usize =
         words.iter().map(|&word| u64::from_ne_bytes(word).count_ones() as usize).sum();
     whole + last.count_ones() as usize

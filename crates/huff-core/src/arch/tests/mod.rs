@@ -180,10 +180,10 @@ fn bytes_are_counted_by_lane() {
             (case.len + 2048 * case.rng.usize(..5), [0xFF, case.rng.u8(..)][case.len % 2]);
         let mut data = case.random(len);
         data.iter_mut().for_each(|byte| *byte &= mask);
-        let (mut lanes, mut expected) = ([[1; 256]; 8], [[1; 256]; 8]);
+        let (mut lanes, mut expected) = (Lanes([[1; 256]; 8]), [[1; 256]; 8]);
         data.iter().enumerate().for_each(|(at, &byte)| expected[at % 8][usize::from(byte)] += 1);
         case.tier.count(&data, &mut lanes);
-        assert!(lanes == expected, "{}, {len} bytes", case.tier.name);
+        assert!(lanes.0 == expected, "{}, {len} bytes", case.tier.name);
     });
 }
 

@@ -2,7 +2,7 @@
 
 use super::tree::{Node, Tree};
 use super::{TILE, buffers};
-use crate::arch::{CHUNK, Kernels, Ranks, kernels, prefetch, whole_chunks};
+use crate::arch::{CHUNK, Kernels, Ranks, kernels, prefetch, vectorised, whole_chunks};
 use crate::block::scratch::Scratch;
 use crate::code::canonical::Canonical;
 
@@ -30,14 +30,24 @@ pub(in crate::block) fn encode(
 /// Numbers the symbols from left to right, so that every fork is a comparison. Within a group the
 /// numbers are rotated until their low bits are the index.
 fn ranks(code: &Canonical, tree: &Tree) -> Ranks {
-    let (mut of, mut start, mut all_bits) = ([0; 256], 0usize, 0);
-    for (bits, first) in tree.groups() {
-        let size = 1 << bits;
-        for (index, &symbol) in code.symbols_from(first)[..size].iter().enumerate() {
-            of[usize::from(symbol)] = (start + (index.wrapping_sub(start) & (size - 1))) as u8;
-            all_bits |= symbol;
-        }
-        start += size;
+    // Copies of one length need no branches. Each overwrites what the last one wrote in excess.
+    let (mut by_rank, mut len) = ([0; 256 + 128], 0);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (bits, first) in tree.groups() {
+                let size = 1 << bits;
+                let turn = len % size;
+                by_rank[len..][..128].copy_from_slice(code.symbols_from(first + turn as u8));
+                by_rank[len + size - turn..][..128].copy_from_slice(code.symbols_from(first));
+                len += size;
+            }
+        },
+    );
+    let (mut of, mut all_bits) = ([0; 256], 0);
+    for (rank, &symbol) in by_rank[..len].iter().enumerate() {
+        of[usize::from(symbol)] = rank as u8;
+        all_bits |= symbol;
     }
     Ranks { of, ascii: all_bits < 128 }
 }

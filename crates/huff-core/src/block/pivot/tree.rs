@@ -50,7 +50,7 @@ impl Tree {
         let counts = u128::from_le_bytes(std::array::from_fn(|len| code.count(len) as u8));
         let digit = |bits: usize| (counts & u128::from_le_bytes([1 << bits; 16])) >> (8 * bits);
         let mut groups = (0..8).map(digit).fold(0, |all, digit| all | digit).to_le_bytes();
-        let mut tree = Self { nodes: [Node::Group { bits: 0, first: 0 }; MAX_NODES], len: 0 };
+        let mut tree = Self { nodes: [Node::Fork { right: 0, threshold: 0 }; MAX_NODES], len: 0 };
         // The forks whose right child is still to come, with that child's depth.
         let (mut open, mut open_len) = ([(0, 0); MAX_LEN + 1], 0);
         let (mut depth, mut rank) = (0, 0);

@@ -1,6 +1,7 @@
 //! How often two sampled bytes are equal: a measure of order that needs no logarithm per value, and
 //! that a small sample estimates without bias.
 
+use crate::arch::vectorised;
 use crate::code::entropy::log2;
 use crate::code::histogram::Histogram;
 
@@ -44,11 +45,11 @@ impl Collisions {
 }
 
 /// The ordered pairs of equal bytes among `counts`.
-#[inline(always)]
 pub(super) fn among(counts: &[u16; 256]) -> u64 {
     // A sample has at most 2^15 bytes, so the sum fits.
-    counts
-        .iter()
-        .map(|&count| i32::from(count as i16) * i32::from(count.wrapping_sub(1) as i16))
-        .sum::<i32>() as u64
+    let pairs = |&count: &u16| i32::from(count as i16) * i32::from(count.wrapping_sub(1) as i16);
+    vectorised(
+        #[inline(always)]
+        || counts.iter().map(pairs).sum::<i32>() as u64,
+    )
 }

@@ -34,16 +34,7 @@ pub(super) struct Scores([u64; 8]);
 
 impl Scores {
     pub fn of(lanes: &Lanes) -> Self {
-        let mut scores = [0; 8];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (score, lane) in scores.iter_mut().zip(lanes) {
-                    *score = collisions::among(lane);
-                }
-            },
-        );
-        Self(scores)
+        Self(lanes.0.each_ref().map(collisions::among))
     }
 
     /// Where elements of `width` bytes start.
@@ -65,7 +56,7 @@ pub(super) fn width(lanes: &Lanes, scores: &Scores, bytes: &Collisions) -> Optio
     let by_lane = 8 * scores.0.iter().sum::<u64>();
     let of_mode = |width: usize| {
         let count = |first| {
-            lanes[first..]
+            lanes.0[first..]
                 .iter()
                 .step_by(width)
                 .map(|lane| u64::from(lane[usize::from(bytes.mode)]))
@@ -94,12 +85,18 @@ pub(super) fn width(lanes: &Lanes, scores: &Scores, bytes: &Collisions) -> Optio
 /// as common with the top bit as without. Model weights are, and need no trial.
 pub(super) fn is_noisy_float(data: &[u8], lanes: &Lanes, Shape { width, head, .. }: Shape) -> bool {
     let top = (head + width - 1) % width;
-    let (positive, negative) = lanes[top].split_at(128);
+    let (positive, negative) = lanes.0[top].split_at(128);
     let (mut total, mut same, mut mirrored) = (0, 0, 0);
-    for (&a, &b) in positive.iter().zip(negative) {
-        let (a, b) = (u32::from(a), u32::from(b));
-        (total, same, mirrored) = (total + a + b, same + a * a + b * b, mirrored + 2 * a * b);
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for (&a, &b) in positive.iter().zip(negative) {
+                let (a, b) = (u32::from(a), u32::from(b));
+                (total, same, mirrored) =
+                    (total + a + b, same + a * a + b * b, mirrored + 2 * a * b);
+            }
+        },
+    );
     let (mut pairs, mut repeats) = (0, 0);
     for start in sample_starts(data.len() - CLUSTER, REPEAT_PROBES) {
         pairs += 1;
@@ -113,10 +110,15 @@ pub(super) fn is_noisy_float(data: &[u8], lanes: &Lanes, Shape { width, head, ..
 /// The collisions within positions modulo `width`.
 fn folded_collisions(lanes: &Lanes, width: usize) -> u64 {
     let fold = |first: usize| {
-        let mut counts = lanes[first];
-        for lane in lanes[first + width..].iter().step_by(width) {
-            counts.iter_mut().zip(lane).for_each(|(sum, count)| *sum += count);
-        }
+        let mut counts = lanes.0[first];
+        vectorised(
+            #[inline(always)]
+            || {
+                for lane in lanes.0[first + width..].iter().step_by(width) {
+                    counts.iter_mut().zip(lane).for_each(|(sum, count)| *sum += count);
+                }
+            },
+        );
         collisions::among(&counts)
     };
     (0..width).map(fold).sum()

@@ -13,7 +13,7 @@ pub(crate) use elements::{best_head, best_shape};
 
 use super::MIN_RUNS_LEN;
 use super::huffman::quick_lengths;
-use crate::code::entropy::{self, BIT, binary};
+use crate::code::entropy::{BIT, binary};
 use crate::code::histogram::{self, CLUSTER, Histogram, sample_starts};
 use crate::code::lengths;
 
@@ -63,15 +63,8 @@ pub(super) fn looks_random(data: &[u8]) -> bool {
 /// Whether `len` bytes are fewer than `data` would take with no filter. `histogram` is of `data`.
 pub(crate) fn beats_plain_coding(len: usize, data: &[u8], histogram: &mut Histogram) -> bool {
     // No code does better than the entropy, nor than a bit per byte.
-    let at_least = |histogram: &Histogram| {
-        let total = histogram.total as u64;
-        let order: u64 = histogram
-            .counts
-            .iter()
-            .map(|&count| u64::from(count) * entropy::log2(count.into()))
-            .sum();
-        histogram.scale(((total * entropy::log2(total)).saturating_sub(order) / BIT).max(total))
-    };
+    let at_least =
+        |histogram: &Histogram| histogram.scale(histogram.entropy().max(histogram.total as u64));
     if len + len / SAMPLE_ERROR_PARTS < at_least(histogram) {
         return true;
     }

@@ -35,9 +35,12 @@ impl Neighbours {
         let mut differences = [[[0; CLUSTER]; CLUSTERS]; WIDTHS.len()];
         for (index, start) in sample_starts(data.len() - 8, CLUSTERS).take(CLUSTERS).enumerate() {
             let bytes = &data[start..start + CLUSTER + 8];
+            let cluster = |from: usize| *bytes[from..].first_chunk::<CLUSTER>().expect("a cluster");
             for (clusters, width) in differences.iter_mut().zip(WIDTHS) {
-                clusters[index] =
-                    std::array::from_fn(|at| bytes[at + width].wrapping_sub(bytes[at]));
+                let (here, there) = (cluster(0), cluster(width));
+                for (at, difference) in clusters[index].iter_mut().enumerate() {
+                    *difference = there[at].wrapping_sub(here[at]);
+                }
             }
         }
         Self(differences)
@@ -67,11 +70,7 @@ impl Neighbours {
         }
         let mut counts = [0; 256];
         self.0[0].as_flattened().iter().for_each(|&step| counts[usize::from(step)] += 1);
-        let equal = vectorised(
-            #[inline(always)]
-            || collisions::among(&counts),
-        );
-        let all = Rate { equal, bytes: SAMPLE_LEN as u64 };
+        let all = Rate { equal: collisions::among(&counts), bytes: SAMPLE_LEN as u64 };
         let gains =
             |after: Rate, before: Rate| after.entropy() + MIN_RECURRING_GAIN < before.entropy();
         // A plain background is the commonest value on both sides, and hides what the rest does.
@@ -86,8 +85,8 @@ pub(super) struct Roughness([u64; 8]);
 impl Roughness {
     #[inline(always)]
     fn of(differences: &[u8]) -> Self {
-        let mut sums = [0u8; 32];
-        for row in differences.as_chunks::<32>().0 {
+        let mut sums = [0u8; 64];
+        for row in differences.as_chunks::<64>().0 {
             for (sum, &difference) in sums.iter_mut().zip(row) {
                 let magnitude = difference.min(difference.wrapping_neg());
                 for bit in 0..7 {
@@ -95,9 +94,9 @@ impl Roughness {
                 }
             }
         }
-        Self(std::array::from_fn(|lane| {
-            (sums[lane] + sums[lane + 8] + sums[lane + 16] + sums[lane + 24]).into()
-        }))
+        // A lane's 32 differences have at most 7 bits each, so no byte of the sum carries.
+        let lanes: u64 = sums.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).sum();
+        Self(lanes.to_le_bytes().map(u64::from))
     }
 
     fn per_byte(&self) -> u64 {

@@ -1,13 +1,19 @@
 //! A code for bytes, as a block's table gives it: one length per byte value.
 
+mod estimate;
+mod ranking;
 mod round;
 
+use self::ranking::Ranking;
 use super::algorithms::package_merge;
 use super::algorithms::two_queues::{self, SENTINELS};
 use crate::arch::vectorised;
 
 /// The format's longest code.
 pub(crate) const MAX_LEN: usize = 15;
+
+/// For fewer symbols, Huffman's algorithm is as fast as an [`estimate`] of its result.
+const MIN_ESTIMATED_SYMBOLS: usize = 64;
 
 /// How often each byte value occurs.
 pub(crate) type Counts = [u32; 256];
@@ -17,37 +23,45 @@ pub(crate) type Lengths = [u8; 256];
 
 /// The optimal code of at most [`MAX_LEN`] bits. At least two values have a count.
 pub(crate) fn optimal(counts: &Counts) -> Lengths {
-    let mut ranking = Ranking::new();
-    ranking.list_symbols(counts);
-    let symbols = &mut ranking.symbols[..ranking.len];
+    let mut symbols: [u8; 256] = std::array::from_fn(|symbol| symbol as u8);
     symbols.sort_unstable_by_key(|&symbol| (counts[usize::from(symbol)], symbol));
-    for (weight, &symbol) in ranking.weights.iter_mut().zip(&*symbols) {
+    let symbols = &symbols[counts.iter().filter(|&&count| count == 0).count()..];
+    let mut weights = Weights { len: symbols.len(), ..Weights::NONE };
+    for (weight, &symbol) in weights.ascending.iter_mut().zip(symbols) {
         *weight = counts[usize::from(symbol)].into();
     }
-    ranking.assign(&ranking.profile())
+    let (mut lengths, mut heaviest_first) = ([0; 256], symbols.iter().rev());
+    for (len, count) in (0..).zip(weights.profile()) {
+        heaviest_first.by_ref().take(count).for_each(|&symbol| lengths[usize::from(symbol)] = len);
+    }
+    lengths
 }
 
 /// A nearly optimal code, found in linear time. At least two values have a count, and a count under
 /// `floor` is taken as `floor`.
 pub(crate) fn quick(counts: &Counts, floor: u32) -> Lengths {
-    let ranking = Ranking::by_magnitude(counts, floor);
-    ranking.assign(&ranking.profile())
+    by_magnitude(counts, floor, false)
 }
 
 /// As [`quick`], but up to a few tenths of a percent longer where that makes a pivot payload faster.
 pub(crate) fn for_pivot(counts: &Counts, floor: u32) -> Lengths {
+    by_magnitude(counts, floor, true)
+}
+
+fn by_magnitude(counts: &Counts, floor: u32, rounded: bool) -> Lengths {
     vectorised(
         #[inline(always)]
         || {
-            let ranking = Ranking::by_magnitude(counts, floor);
-            let (mut profile, mut heaviest, mut sum) = (ranking.profile(), [0; 257], 0);
-            for (entry, weight) in
-                heaviest[1..].iter_mut().zip(ranking.weights[..ranking.len].iter().rev())
-            {
-                sum += weight;
-                *entry = sum;
+            let mut weights = Weights::NONE;
+            let ranking = Ranking::new(counts, floor, &mut weights);
+            let mut profile = if rounded && weights.len >= MIN_ESTIMATED_SYMBOLS {
+                ranking.estimate(weights.len)
+            } else {
+                weights.profile()
+            };
+            if rounded {
+                round::round(&mut profile, &weights.ascending[..weights.len]);
             }
-            round::round(&mut profile, &heaviest[..=ranking.len]);
             ranking.assign(&profile)
         },
     )
@@ -65,63 +79,21 @@ pub(crate) fn cost(counts: &Counts, lengths: &Lengths) -> u64 {
 /// How many symbols have each code length.
 type Profile = [usize; MAX_LEN + 1];
 
-/// The symbols that occur, lightest first.
-struct Ranking {
+/// The weights of the symbols that occur.
+struct Weights {
     len: usize,
-    symbols: [u8; 256],
     /// Then `u64::MAX`.
-    weights: [u64; 256 + SENTINELS],
+    ascending: [u64; 256 + SENTINELS],
 }
 
-impl Ranking {
-    fn new() -> Self {
-        Self { len: 0, symbols: [0; 256], weights: [u64::MAX; 256 + SENTINELS] }
-    }
+impl Weights {
+    const NONE: Self = Self { len: 0, ascending: [u64::MAX; 256 + SENTINELS] };
 
-    /// Lists the symbols that occur, by value.
-    fn list_symbols(&mut self, counts: &Counts) {
-        let mut len = 0;
-        for (symbol, &count) in counts.iter().enumerate() {
-            self.symbols[len % 256] = symbol as u8;
-            len += usize::from(count > 0);
-        }
-        self.len = len;
-    }
-
-    /// A counting sort on the top four bits of each weight and their place. Weights that agree in
-    /// those differ by under an eighth, and their order hardly matters.
     #[inline(always)]
-    fn by_magnitude(counts: &Counts, floor: u32) -> Self {
-        let magnitude = |weight: u32| {
-            let place = (weight | 8).ilog2() - 3;
-            (8 * place + (weight >> place)) as u8
-        };
-        let mut ranking = Self::new();
-        ranking.list_symbols(counts);
-        let symbols = ranking.symbols;
-        let (mut keys, mut next, mut highest) = ([0; 256], [0u8; 256], 0);
-        for (key, &symbol) in keys.iter_mut().zip(&symbols[..ranking.len]) {
-            *key = magnitude(counts[usize::from(symbol)].max(floor));
-            next[usize::from(*key)] = next[usize::from(*key)].wrapping_add(1);
-            highest = highest.max(*key);
-        }
-        let mut start = 0u8;
-        for slot in &mut next[magnitude(floor).into()..=highest.into()] {
-            start = start.wrapping_add(std::mem::replace(slot, start));
-        }
-        for (&key, &symbol) in keys.iter().zip(&symbols[..ranking.len]) {
-            let slot = &mut next[usize::from(key)];
-            ranking.symbols[usize::from(*slot)] = symbol;
-            ranking.weights[usize::from(*slot)] = counts[usize::from(symbol)].max(floor).into();
-            *slot = slot.wrapping_add(1);
-        }
-        ranking
-    }
-
     fn profile(&self) -> Profile {
         let (mut profile, mut depth) = ([0; MAX_LEN + 1], 0);
         let (mut inner, mut merged) = ([0; 256 + SENTINELS], [0; 256 + SENTINELS]);
-        let leaves = &self.weights[..self.len + SENTINELS];
+        let leaves = &self.ascending[..self.len + SENTINELS];
         two_queues::leaves_by_depth(leaves, &mut inner, &mut merged, |leaves| {
             depth += 1;
             profile[depth.min(MAX_LEN)] = leaves;
@@ -135,10 +107,8 @@ impl Ranking {
         let (mut profile, mut depth) = ([0; MAX_LEN + 1], 0);
         let mut sums = [0; package_merge::sums_len(256)];
         let mut flags = [false; package_merge::flags_len(256, MAX_LEN)];
-        let mut weights = self.weights;
-        weights[..self.len].sort_unstable();
         package_merge::leaves_by_depth(
-            &weights[..self.len],
+            &self.ascending[..self.len],
             MAX_LEN,
             &mut sums,
             &mut flags,
@@ -148,17 +118,6 @@ impl Ranking {
             },
         );
         profile
-    }
-
-    /// Gives the heaviest symbols the shortest codes.
-    fn assign(&self, profile: &Profile) -> Lengths {
-        let (mut lengths, mut rest) = ([0; 256], &self.symbols[..self.len]);
-        for (len, &count) in profile.iter().enumerate() {
-            let (lighter, level) = rest.split_at(rest.len() - count);
-            level.iter().for_each(|&symbol| lengths[usize::from(symbol)] = len as u8);
-            rest = lighter;
-        }
-        lengths
     }
 }
 
@@ -225,8 +184,36 @@ mod tests {
     }
 
     #[test]
+    fn an_estimate_is_complete_and_close_to_the_optimum() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        let mut excess = 0.0;
+        for round in 0..1000 {
+            let mut counts = [0; 256];
+            let spread = [1, 3, 8, 14, 24][round % 5];
+            for count in &mut counts[..rng.usize(MIN_ESTIMATED_SYMBOLS..=256)] {
+                *count = 1 + (rng.u32(..1 << spread) >> rng.u32(..spread));
+            }
+            // A few that outweigh the rest leave magnitudes empty, and push those to the limit.
+            for count in &mut counts[..[0, 0, 1, 6][round % 4]] {
+                *count = 1 << rng.u32(..30);
+            }
+            let mut weights = Weights::NONE;
+            let ranking = Ranking::new(&counts, 1, &mut weights);
+            let estimated = ranking.assign(&ranking.estimate(weights.len));
+            assert!(
+                is_complete(&counts, &estimated) && is_complete(&counts, &for_pivot(&counts, 1))
+            );
+            let ratio = cost(&counts, &estimated) as f64 / cost(&counts, &optimal(&counts)) as f64;
+            assert!(ratio < 1.04, "round {round}: {ratio}");
+            excess += (ratio - 1.0) / 1000.0;
+        }
+        assert!(excess < 0.001, "{excess}");
+    }
+
+    #[test]
     fn equal_counts_of_every_byte_get_eight_bits() {
         assert_eq!(optimal(&[9; 256]), [8; 256]);
         assert_eq!(quick(&[9; 256], 1), [8; 256]);
+        assert_eq!(for_pivot(&[9; 256], 1), [8; 256]);
     }
 }

@@ -14,37 +14,52 @@ const BIT: i64 = 28 * PASS;
 /// The fixed cost of a group, per symbol of the block.
 const GROUP: i64 = 3;
 
-/// For each number of symbols of one length: the passes that their groups spare them on average,
-/// and how many groups they make. A symbol on its own spares the packing and half of its last fork.
-static GROUPS: [(u16, u8); 257] = {
-    let (mut table, mut count) = ([(0, 0); 257], 1usize);
+/// What it means for one length to have some number of symbols.
+#[derive(Clone, Copy)]
+struct Level {
+    /// The passes that their groups spare them, on average.
+    spared: u16,
+    /// Twice the number of their groups.
+    half_groups: u16,
+}
+
+/// For each number of symbols: as it stands, and as a typical number of that size after rounding. A
+/// symbol on its own spares the packing and half of its last fork.
+static LEVELS: [[Level; 2]; 257] = {
+    let (mut table, mut count) = ([[Level { spared: 0, half_groups: 0 }; 2]; 257], 1usize);
     while count <= 256 {
         let (mut spared, mut bits) = ((count & 1) * (PASS as usize * 7 / 8), 1);
         while bits <= 8 {
             spared += (count & 1 << bits) * bits * PASS as usize;
             bits += 1;
         }
-        table[count] = ((spared / count) as u16, count.count_ones() as u8);
+        table[count] = [
+            Level { spared: (spared / count) as u16, half_groups: 2 * count.count_ones() as u16 },
+            Level { spared: count.ilog2() as u16 * PASS as u16, half_groups: 3 },
+        ];
         count += 1;
     }
     table
 };
 
-/// Rounds the number of symbols at each length in turn, from the shortest.
+/// Rounds the number of symbols at each length in turn, from the shortest. `weights` ascend.
 ///
-/// `heaviest[n]` is the weight of the `n` heaviest symbols. Lifting `x` symbols from the next length
-/// and lowering `2x` of its others keeps the code complete.
+/// Lifting `x` symbols from the next length and lowering `2x` of its others keeps the code complete.
 #[inline(always)]
-pub(super) fn round(profile: &mut Profile, heaviest: &[u64]) {
-    let (symbols, total) = (heaviest.len() - 1, heaviest[heaviest.len() - 1] as i64);
-    // A length that has yet to be rounded is costed as a typical one.
+pub(super) fn round(profile: &mut Profile, weights: &[u64]) {
+    // Entry `n` is the weight of the `n` heaviest symbols.
+    let (mut heaviest, mut total) = ([0; 257], 0);
+    for (entry, &weight) in heaviest[1..].iter_mut().zip(weights.iter().rev()) {
+        total += weight as i64;
+        *entry = total;
+    }
+    let symbols = weights.len();
+    let half_group = GROUP * total / 2;
     let level = |len: usize, start: usize, count: usize, settled: bool| {
-        let (spared, groups) = GROUPS[count];
-        let typical = (i64::from((count | 1).ilog2()) * PASS, i64::from(count > 0) * 3 * GROUP / 2);
-        let (spared, fixed) =
-            if settled { (spared.into(), i64::from(groups) * GROUP) } else { typical };
-        let weight = (heaviest[start + count] - heaviest[start]) as i64;
-        weight * ((BIT + PASS) * len as i64 - spared) + fixed * total
+        let Level { spared, half_groups } = LEVELS[count][usize::from(!settled)];
+        let weight = heaviest[start + count] - heaviest[start];
+        weight * ((BIT + PASS) * len as i64 - i64::from(spared))
+            + i64::from(half_groups) * half_group
     };
     let mut start = 0;
     for len in 1..=MAX_LEN - 2 {

@@ -99,7 +99,7 @@ impl Encode for Encoder {
         let serial = plain.len() < MIN_PIVOT_LEN;
         let may_filter = self.filter != Choice::Off && !(self.filter == Choice::Auto && serial);
         if full || may_filter {
-            let mut lanes = [[0; 256]; 8];
+            let mut lanes = Lanes::ZERO;
             let mut histogram = Histogram::sample(plain, &mut lanes);
             if may_filter && let Some(coded) = self.try_filter(plain, &lanes, &mut histogram, body)
             {
@@ -110,12 +110,25 @@ impl Encode for Encoder {
                 self.reuse.reset();
                 return self.sections.huffman.encode(plain, &mut histogram, body);
             }
+            if !serial && histogram.is_exact() {
+                return self.reuse.encode_pivot(
+                    &mut self.sections.huffman,
+                    plain,
+                    &histogram,
+                    body,
+                );
+            }
         }
         // The decoder keeps the table of every short block, so none may be sent past `reuse`.
         if serial {
             self.reuse.encode_serial(plain, body)
         } else {
-            self.reuse.encode_pivot(&mut self.sections.huffman, plain, body)
+            self.reuse.encode_pivot(
+                &mut self.sections.huffman,
+                plain,
+                &Histogram::exact(plain),
+                body,
+            )
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Short blocks: when to reuse the last table, and what to put in a new one so that it lasts.
 
+use std::cell::LazyCell;
+
 use crate::block::huffman::{self, quick_lengths};
 use crate::block::{Coded, Kind, repeat, serial, stored, table};
 use crate::code::canonical::Canonical;
@@ -132,14 +134,14 @@ impl Reuse {
         }
     }
 
-    /// Codes a short block of enough bytes for a pivot payload.
+    /// Codes a short block of enough bytes for a pivot payload. `histogram` is exact.
     pub fn encode_pivot(
         &mut self,
         huffman: &mut huffman::Encoder,
         plain: &[u8],
+        histogram: &Histogram,
         body: &mut [u8],
     ) -> Coded {
-        let histogram = Histogram::exact(plain);
         if histogram.distinct() == 1 {
             return repeat::encode(plain[0], body);
         }
@@ -148,20 +150,20 @@ impl Reuse {
         }
         let payload_len =
             |lengths: &Lengths| histogram.scale(lengths::cost(&histogram.counts, lengths));
-        let lengths = quick_lengths(&histogram);
-        let own = payload_len(&lengths);
+        // The block's own code is built only if the kept one may lose to it.
+        let own = LazyCell::new(|| quick_lengths(histogram));
         if let Some(sent) = &self.sent
-            && histogram
-                .counts
-                .iter()
-                .zip(&sent.lengths)
-                .all(|(&count, &len)| count == 0 || len > 0)
-            && payload_len(&sent.lengths) < own + table::write(&lengths, body)
+            && histogram.is_covered_by(&sent.lengths)
+            && let reused = payload_len(&sent.lengths)
+            && (reused
+                < histogram.scale(histogram.entropy()) + table::least_len(histogram.distinct())
+                || reused < payload_len(&own) + table::write(&own, body))
             && let Some(len) = huffman.payload(plain, &sent.code, body, plain.len() - 1)
         {
             return Coded { kind: Kind::PivotReuse, len };
         }
-        let coded = huffman.encode_with(plain, &lengths, own, body);
+        let lengths = *own;
+        let coded = huffman.encode_with(plain, &lengths, payload_len(&lengths), body);
         if coded.kind == Kind::Pivot {
             self.sent = Some(Sent::new(&lengths));
         }

@@ -1,0 +1,120 @@
+//! Puts the symbols in order of weight, in linear time and with few branches.
+
+use super::{Counts, Lengths, MAX_LEN, Profile, Weights, estimate};
+use crate::arch::{CHUNK, kernels};
+
+/// A weight's exponent and its next three bits, as in a float, counted from 1 for a weight of 1.
+/// Weights that agree in those differ by under an eighth, and their order hardly matters.
+///
+/// IEEE 754 fixes the conversion's result, and every tier has it for vectors.
+#[inline(always)]
+fn magnitude(weight: u32) -> u8 {
+    let top_bits = |value: f32| value.to_bits() >> 20;
+    (top_bits(weight.min(i32::MAX as u32) as i32 as f32) - top_bits(1.0) + 1) as u8
+}
+
+/// The middle one of the weights that have each magnitude. A code for those in place of the true
+/// weights is about a thousandth of a bit longer.
+static TYPICAL: [u64; 256] = {
+    let (mut table, mut index) = ([0; 256], 0);
+    while index < 255 {
+        table[index + 1] = (17 + 2 * (index as u64 % 8)) << (index / 8) >> 4;
+        index += 1;
+    }
+    table
+};
+
+/// Where each symbol that occurs stands among them, from the lightest.
+pub(super) struct Ranking {
+    /// A bit for each value, set if it occurs.
+    present: [u8; 32],
+    /// For the symbols that occur, by value.
+    ranks: [u8; 256],
+    /// For each magnitude up to the highest, how many symbols have a lower one.
+    lighter: [u8; 256],
+    highest: u8,
+}
+
+impl Ranking {
+    /// A counting sort by magnitude, which fills `weights`. A count under `floor` is taken as that.
+    #[inline(always)]
+    pub fn new(counts: &Counts, floor: u32, weights: &mut Weights) -> Self {
+        let (mut keys, mut highest) = ([0; 256], 0);
+        for (key, &count) in keys.iter_mut().zip(counts) {
+            *key = magnitude(count.max(floor).max(1)) * u8::from(count > 0);
+        }
+        keys.iter().for_each(|&key| highest = highest.max(key));
+        let mut present = [0; 32];
+        weights.len = kernels().compact_in_place(&mut keys, 256, 0, &mut present);
+        let mut ranking = Self { present, ranks: [0; 256], lighter: [0; 256], highest };
+        ranking.sort(&keys[..weights.len], weights);
+        ranking
+    }
+
+    /// Not inlined: built for AVX-512, its last loop would become slow gathers and scatters.
+    #[inline(never)]
+    fn sort(&mut self, keys: &[u8], weights: &mut Weights) {
+        let Self { ranks, lighter: starts, highest, .. } = self;
+        // A sum of 256 wraps, but only once no key is left to read it.
+        for (rank, &key) in ranks.iter_mut().zip(keys) {
+            *rank = starts[usize::from(key)];
+            starts[usize::from(key)] = rank.wrapping_add(1);
+        }
+        let mut total = 0u64;
+        for eight in &mut starts.as_chunks_mut().0[..=usize::from(*highest / 8)] {
+            // The product adds each byte to all those above it.
+            let running = |bytes: u64| bytes.wrapping_mul(u64::from_ne_bytes([1; 8]));
+            let sizes = u64::from_le_bytes(*eight);
+            *eight = running(sizes << 8 | total).to_le_bytes();
+            total += running(sizes) >> 56;
+        }
+        for (rank, &key) in ranks.iter_mut().zip(keys) {
+            *rank += starts[usize::from(key)];
+            weights.ascending[usize::from(*rank)] = TYPICAL[usize::from(key)];
+        }
+    }
+
+    /// See [`estimate`].
+    #[inline(always)]
+    pub fn estimate(&self, symbols: usize) -> Profile {
+        estimate::profile(&self.lighter, self.highest, symbols)
+    }
+
+    /// Gives the heaviest symbols the shortest codes.
+    #[inline(always)]
+    pub fn assign(&self, profile: &Profile) -> Lengths {
+        let symbols: usize = profile.iter().sum();
+        // For each length from 1, the lowest rank that needs no more bits.
+        let (mut lowest, mut longer, mut shortest) = ([0; MAX_LEN], symbols, 1);
+        for (lowest, count) in lowest.iter_mut().zip(&profile[1..]) {
+            longer -= count;
+            shortest += u8::from(longer == symbols);
+            *lowest = if longer == symbols { 0 } else { longer as u8 };
+        }
+        let (mut by_value, mut lengths) = ([shortest; 256], [0; 256]);
+        let chunks = by_value.as_chunks_mut::<CHUNK>().0.iter_mut();
+        for (chunk, ranks) in
+            chunks.zip(self.ranks.as_chunks::<CHUNK>().0).take(symbols.div_ceil(CHUNK))
+        {
+            for (len, &rank) in chunk.iter_mut().zip(ranks) {
+                lowest.iter().for_each(|&lowest| *len += u8::from(rank < lowest));
+            }
+        }
+        kernels().expand(&self.present, 256, 0, &by_value, &mut lengths);
+        lengths
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_typical_weight_is_within_a_sixteenth_and_exact_when_small() {
+        for weight in (1..5000).chain([(1 << 24) + 1, 123_456_789, 2_000_000_000]) {
+            let typical = TYPICAL[usize::from(magnitude(weight))];
+            assert!(typical.abs_diff(weight.into()) <= u64::from(weight).div_ceil(16), "{weight}");
+            assert!(weight >= 16 || typical == weight.into());
+        }
+    }
+}
