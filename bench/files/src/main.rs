@@ -3,7 +3,8 @@
 //! `cargo run --release --manifest-path bench/files/Cargo.toml -- HUFF_BINARY FILE [LEVEL...]`
 //!
 //! The levels are 1 and 2 unless given. `RUNS` (5) is the runs for each time, of which the median
-//! counts. Outputs go to `TMPDIR`, which needs room for twice the file, and one stays in memory.
+//! counts; with 0 nothing is timed. Outputs go to `TMPDIR`, which needs room for twice the file, and
+//! one stays in memory.
 
 #[path = "../../../examples/object_store/metered.rs"]
 mod metered;
@@ -34,15 +35,27 @@ async fn main() -> Result<(), Box<dyn Error>> {
         [] => vec![1, 2],
         _ => levels.iter().map(|level| level.parse()).collect::<Result<_, _>>()?,
     };
-    let runs = env::var("RUNS").map_or(Ok(5), |runs| runs.parse::<usize>())?.max(1);
-    let (file, ways) =
-        (Path::new(file), [Way::Command(PathBuf::from(huff)), Way::Fs, Way::Copy, Way::CopyBuf]);
-    let len = fs::metadata(file)?.len();
+    let runs = env::var("RUNS").map_or(Ok(5), |runs| runs.parse())?;
+    let (file, len) = (Path::new(file), fs::metadata(file)?.len());
+    println!("{}: {len} bytes\n", file.display());
+    if runs > 0 {
+        speeds(huff.into(), file, &levels, runs).await?;
+    }
 
-    println!("{}: {len} bytes, median of {runs} runs\n", file.display());
+    println!("| level | object bytes | requests for 4 KiB from the middle | bytes fetched |");
+    println!("|{}", " --- |".repeat(4));
+    for &level in &levels {
+        ranged_read(file, len, level).await?;
+    }
+    Ok(())
+}
+
+async fn speeds(huff: PathBuf, file: &Path, levels: &[u32], runs: usize) -> io::Result<()> {
+    let ways = [Way::Command(huff), Way::Fs, Way::Copy, Way::CopyBuf];
+    let len = fs::metadata(file)?.len();
     println!("| level | way | compress GB/s | of the command | restore GB/s | of the command |");
     println!("|{}", " --- |".repeat(6));
-    for &level in &levels {
+    for &level in levels {
         let times = medians(&ways, file, level, runs).await?;
         for (way, time) in ways.iter().zip(&times) {
             let cells = [0, 1].map(|side| {
@@ -52,14 +65,7 @@ async fn main() -> Result<(), Box<dyn Error>> {
             println!("| {level} | {} | {} |", way.name(), cells.join(" | "));
         }
     }
-    println!("\nTarget: `tokio::fs` at 90% of the command or more.\n");
-
-    println!("| level | object bytes | requests for 4 KiB from the middle | bytes fetched |");
-    println!("|{}", " --- |".repeat(4));
-    for &level in &levels {
-        ranged_read(file, len, level).await?;
-    }
-    println!("\nTarget: at most 6 requests and 3 MiB.");
+    println!();
     Ok(())
 }
 
