@@ -4,8 +4,9 @@
 //! of the kernel type that it implements.
 
 pub(super) mod fields;
-pub(super) mod forks;
 mod lookup;
+pub(super) mod merge;
+pub(super) mod partition;
 mod rows;
 pub(super) mod symbols;
 
@@ -16,18 +17,18 @@ macro_rules! pivot_for {
     ($tier:ident, $V:ty) => {
         mod pivot {
             use $crate::arch::pivot::{MergeArgs, PartitionArgs};
-            use $crate::arch::x86::{fields, forks, symbols};
+            use $crate::arch::x86::{fields, merge, partition, symbols};
             use $crate::arch::{ByteSet, CHUNK, scalar};
 
             $tier! {
                 pub(super) unsafe fn partition<const MODE: u8>(args: &PartitionArgs) -> usize {
                     // SAFETY: the caller's conditions are passed on.
-                    unsafe { forks::partition::<$V, MODE>(args) }
+                    unsafe { partition::partition::<$V, MODE>(args) }
                 }
 
                 pub(super) unsafe fn merge<const CONSTANT: bool>(args: &MergeArgs) -> usize {
                     // SAFETY: the caller's conditions are passed on.
-                    unsafe { forks::merge::<$V, CONSTANT>(args) }
+                    unsafe { merge::merge::<$V, CONSTANT>(args) }
                 }
 
                 pub(super) unsafe fn pack(src: *const u8, chunks: usize, bits: usize, out: *mut u8) {

@@ -2,6 +2,7 @@
 
 use std::arch::x86_64::*;
 
+use crate::arch::shared::const_array;
 use crate::arch::shared::planes::Vector;
 
 /// The bytes that a shuffle can reach.
@@ -25,6 +26,14 @@ macro_rules! rows {
             /// The same bytes in each row.
             unsafe fn repeat(row: [u8; ROW]) -> Self;
             $($(#[$doc])* unsafe fn $name($($arg: $type),*) -> $result;)*
+
+            /// The number of set bits in each byte, which is under 16.
+            #[inline(always)]
+            unsafe fn ones_in_nibbles(nibbles: Self) -> Self {
+                const ONES: [u8; ROW] = const_array!(ROW, 0, |nibble| nibble.count_ones() as u8);
+                // SAFETY: the caller vouches for the CPU.
+                unsafe { Self::shuffle(Self::repeat(ONES), nibbles) }
+            }
         }
 
         // SAFETY: both are the unaligned moves of 16 bytes.

@@ -1,4 +1,4 @@
-//! Partitions and merges, by a shuffle for each row with a control from two tables.
+//! Partitions, by a shuffle for each row with a control from two tables.
 //!
 //! Finding a row's table entries takes as many scalar instructions as moving it takes in all. So a
 //! [`Plan`] finds them for a batch of rows first, with vectors.
@@ -9,12 +9,9 @@ use std::mem::MaybeUninit;
 use super::lookup::Lookup;
 use super::{ROW, Rows};
 use crate::arch::CHUNK;
-use crate::arch::pivot::{MergeArgs, PartitionArgs, mode};
+use crate::arch::pivot::{PartitionArgs, mode};
 use crate::arch::prefetch::Ahead;
-use crate::arch::shared::const_array;
-use crate::arch::shared::shuffles::{
-    MERGE_HIGH, MERGE_LOW, PARTITION_HIGH, PARTITION_LOW, REVERSE,
-};
+use crate::arch::shared::shuffles::{PARTITION_HIGH, PARTITION_LOW, REVERSE};
 
 /// The chunks of one plan: enough to hide the wait between its passes, in a sliver of the cache.
 const BATCH: usize = 32;
@@ -26,20 +23,12 @@ type PerRow = [MaybeUninit<u16>; (BATCH + 1) * ROWS_PER_CHUNK];
 
 /// For each row: the offsets of its two table entries, and how many of its bytes are right ones.
 ///
-/// The mask bytes `0b110`, `0b1` give 6 * 16, 1 * 16 and 3. In a partition the second offset is less
-/// by the first byte's 2 ones: see [`PARTITION_LOW`].
+/// The mask bytes `0b110`, `0b1` give 6 * 16, 1 * 16 + 8 - 2, and 3: see [`PARTITION_HIGH`].
 #[repr(align(32))]
 struct Plan {
     low: PerRow,
     high: PerRow,
     ones: PerRow,
-}
-
-/// What a plan says of the rows of one vector. With only one row, the second of each pair is 0.
-struct Step {
-    low: [usize; 2],
-    high: [usize; 2],
-    ones: [usize; 2],
 }
 
 impl Plan {
@@ -57,15 +46,15 @@ impl Plan {
     /// The CPU has the tier's features, `chunks` is at most a batch, and `bitmap` is valid for
     /// `8 * chunks` bytes.
     #[inline(always)]
-    unsafe fn fill<V: Rows, const PARTITION: bool>(&mut self, bitmap: *const u8, chunks: usize) {
+    unsafe fn fill<V: Rows>(&mut self, bitmap: *const u8, chunks: usize) {
         let whole = 8 * chunks / V::LEN * V::LEN;
         // SAFETY: the loads stay in the bitmap. The stores go at most a chunk past `chunks`.
         unsafe {
             for at in (0..whole).step_by(V::LEN) {
-                self.set::<V, PARTITION>(at / 2, V::load(bitmap.add(at)));
+                self.set::<V>(at / 2, V::load(bitmap.add(at)));
             }
             for at in (whole..8 * chunks).step_by(8) {
-                self.set::<__m128i, PARTITION>(at / 2, _mm_loadl_epi64(bitmap.add(at).cast()));
+                self.set::<__m128i>(at / 2, _mm_loadl_epi64(bitmap.add(at).cast()));
             }
         }
     }
@@ -74,48 +63,37 @@ impl Plan {
     ///
     /// The CPU has the tier's features, and the plan has room for `V::LEN / 2` rows from `row`.
     #[inline(always)]
-    unsafe fn set<V: Rows, const PARTITION: bool>(&mut self, row: usize, masks: V) {
+    unsafe fn set<V: Rows>(&mut self, row: usize, masks: V) {
         // SAFETY: the caller's conditions.
         unsafe {
-            let population = V::repeat(const { const_array!(16, 0, |n| n.count_ones() as u8) });
             let (nibble, entry) = (V::splat8(15), V::splat16(0xFF0));
             let (up, down) = (masks.shift_left::<2>(4), masks.shift_right::<2>(4));
-            let ones = V::shuffle(population, V::and(masks, nibble))
-                .add::<1>(V::shuffle(population, V::and(down, nibble)));
-            let mut high = V::and(down, entry);
-            if PARTITION {
-                high = high.add::<2>(V::splat16(8)).sub::<2>(V::and(ones, V::splat16(0xFF)));
-            }
+            let ones = V::ones_in_nibbles(V::and(masks, nibble))
+                .add::<1>(V::ones_in_nibbles(V::and(down, nibble)));
+            let shift = V::splat16(8).sub::<2>(V::and(ones, V::splat16(0xFF)));
+            let high = V::and(down, entry).add::<2>(shift);
             V::and(up, entry).store(self.low.as_mut_ptr().add(row).cast());
             high.store(self.high.as_mut_ptr().add(row).cast());
             V::dot8(ones, V::splat8(1)).store(self.ones.as_mut_ptr().add(row).cast());
         }
     }
 
+    /// The control for the vector that starts at `row`, and the right bytes of each of its rows.
+    ///
     /// # Safety
     ///
-    /// The plan has been filled for the vector that starts at `row`.
+    /// The CPU has the tier's features, and the plan has been filled for that vector.
     #[inline(always)]
-    unsafe fn step<V: Rows>(&self, row: usize) -> Step {
-        // SAFETY: the caller's condition.
-        let pair = |numbers: &PerRow| unsafe {
-            let read = |row| usize::from(numbers.as_ptr().add(row).read().assume_init());
-            [read(row), if V::LEN > ROW { read(row + 1) } else { 0 }]
-        };
-        Step { low: pair(&self.low), high: pair(&self.high), ones: pair(&self.ones) }
-    }
-}
-
-impl Step {
-    /// # Safety
-    ///
-    /// The CPU has the tier's features, and the tables are those that the plan was filled for.
-    #[inline(always)]
-    unsafe fn control<V: Rows>(&self, low: *const u8, high: *const u8) -> V {
-        // SAFETY: each table holds a row at any offset that its plan can give.
+    unsafe fn step<V: Rows>(&self, row: usize) -> (V, [usize; 2]) {
+        // SAFETY: the caller's conditions. Each table holds a row at any offset that a plan gives.
         unsafe {
-            V::load_rows([low.add(self.low[0]), low.add(self.low[1])])
-                .add::<1>(V::load_rows([high.add(self.high[0]), high.add(self.high[1])]))
+            let pair = |numbers: &PerRow| {
+                let read = |row| usize::from(numbers.as_ptr().add(row).read().assume_init());
+                [read(row), if V::LEN > ROW { read(row + 1) } else { 0 }]
+            };
+            let low = V::load_rows(pair(&self.low).map(|at| PARTITION_LOW.start().add(at)));
+            let high = V::load_rows(pair(&self.high).map(|at| PARTITION_HIGH.start().add(at)));
+            (low.add::<1>(high), pair(&self.ones))
         }
     }
 }
@@ -142,13 +120,12 @@ pub(in crate::arch) unsafe fn partition<V: Rows, const MODE: u8>(args: &Partitio
                 }
                 mark::<V, MODE>(from.add(at), key, word);
             }
-            plan.fill::<V, true>(bitmap, batch);
+            plan.fill::<V>(bitmap, batch);
             for chunk in 0..batch {
                 for part in (0..CHUNK).step_by(V::LEN) {
-                    let step = plan.step::<V>(ROWS_PER_CHUNK * chunk + part / ROW);
-                    let control = step.control(PARTITION_LOW.start(), PARTITION_HIGH.start());
+                    let (control, [first, second]) =
+                        plan.step::<V>(ROWS_PER_CHUNK * chunk + part / ROW);
                     let sides = V::shuffle(V::load(from.add(CHUNK * chunk + part)), control);
-                    let [first, second] = step.ones;
                     sides.store_rows([right, right.add(first)]);
                     right = right.add(first).add(second);
                     if MODE != mode::COMPACT {
@@ -212,41 +189,4 @@ unsafe fn mark<V: Rows, const MODE: u8>(src: *const u8, key: u8, word: *mut u8) 
             word.add(part / 8).copy_from_nonoverlapping(mask.to_le_bytes().as_ptr(), V::LEN / 8);
         }
     }
-}
-
-/// See [`MERGE_LOW`] for the lanes. A shuffle gives zero where the index is the other side's.
-#[inline(always)]
-pub(in crate::arch) unsafe fn merge<V: Rows, const CONSTANT: bool>(args: &MergeArgs) -> usize {
-    let &MergeArgs { mut bitmap, mut chunks, constant, mut left, mut right, mut out } = args;
-    let (mut plan, mut ahead) = (Plan::new(), Ahead::take(chunks));
-    // SAFETY: each side has advanced by no more than `out`, so it holds as much.
-    unsafe {
-        while chunks > 0 {
-            let batch = chunks.min(BATCH);
-            plan.fill::<V, false>(bitmap, batch);
-            for chunk in 0..batch {
-                ahead.fetch();
-                for part in (0..CHUNK).step_by(V::LEN) {
-                    let step = plan.step::<V>(ROWS_PER_CHUNK * chunk + part / ROW);
-                    let sources: V = step.control(MERGE_LOW.start(), MERGE_HIGH.start());
-                    let [first, second] = step.ones;
-                    let from_right = V::shuffle(V::load_rows([right, right.add(first)]), sources);
-                    right = right.add(first).add(second);
-                    let merged = if CONSTANT {
-                        V::blend(from_right, V::splat8(constant as i8), sources)
-                    } else {
-                        let next = left.wrapping_sub(first);
-                        let x =
-                            V::load_rows([left.wrapping_add(part), next.wrapping_add(part + ROW)]);
-                        left = next.wrapping_sub(second);
-                        V::or(from_right, V::shuffle(x, sources.xor(V::splat8(-1))))
-                    };
-                    merged.store(out.add(part));
-                }
-                (left, out) = (left.wrapping_add(CHUNK), out.add(CHUNK));
-            }
-            (bitmap, chunks) = (bitmap.add(8 * batch), chunks - batch);
-        }
-    }
-    right.addr() - args.right.addr()
 }
