@@ -29,6 +29,10 @@ fn frames() -> Vec<u8> {
             frames.extend(coded);
         }
     }
+    for record_len in [1, 2, 3, 4, 6, 13, 40] {
+        let plain = data::channels(rng, record_len, 3000);
+        frames.extend(Compressor::new(default.with_level(2)).compress(&plain).unwrap());
+    }
     frames
 }
 

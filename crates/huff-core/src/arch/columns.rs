@@ -5,9 +5,6 @@
 
 use super::{CHUNK, Kernels, scalar};
 
-/// The most fields that a vector kernel weaves.
-pub(super) const MAX_SHUFFLED: usize = 8;
-
 /// Where a field lies in a record.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Place {

@@ -36,6 +36,15 @@ pub fn walk(rng: &mut Rng, len: usize, width: usize, step: i64) -> Vec<u8> {
     std::iter::repeat_with(&mut next).flatten().take(len).collect()
 }
 
+/// Records in which each byte takes steps of two random bits.
+pub fn channels(rng: &mut Rng, record_len: usize, count: usize) -> Vec<u8> {
+    let mut plain: Vec<u8> = (0..record_len).map(|_| rng.u8(..)).collect();
+    for before in 0..(count - 1) * record_len {
+        plain.push(plain[before].wrapping_add_signed(rng.i8(-2..2)));
+    }
+    plain
+}
+
 /// Zeros, with short bursts of noise.
 pub fn sparse(rng: &mut Rng, len: usize) -> Vec<u8> {
     let mut data = vec![0; len];

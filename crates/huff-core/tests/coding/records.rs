@@ -4,7 +4,8 @@ use fastrand::Rng;
 use huff_core::internal::outline;
 use huff_core::{Error, Filter, Layout, Method, Options, decompress};
 
-use crate::{data, flushed, round_trip};
+use crate::data::{self, channels};
+use crate::{flushed, round_trip};
 
 fn level_2() -> Options {
     Options::default().with_level(2)
@@ -23,15 +24,6 @@ fn records<const N: usize>(
 ) -> Vec<u8> {
     let values = (0..count).flat_map(|_| next());
     values.flat_map(|value| value.to_le_bytes().into_iter().take(width)).collect()
-}
-
-/// Records in which each byte takes steps of two random bits.
-fn channels(rng: &mut Rng, record_len: usize, count: usize) -> Vec<u8> {
-    let mut plain: Vec<u8> = (0..record_len).map(|_| rng.u8(..)).collect();
-    for before in 0..(count - 1) * record_len {
-        plain.push(plain[before].wrapping_add_signed(rng.i8(-2..2)));
-    }
-    plain
 }
 
 /// Data for each step: its name, the bytes, and the random bits in each record.
@@ -115,6 +107,19 @@ fn data_that_changes_its_kind_gets_a_model_for_each() {
     let found = models(&round_trip(&plain, level_2()));
     let lens: Vec<_> = found.iter().map(|model| model.as_ref()?.split('-').next()).collect();
     assert_eq!(lens, [Some("3"), None, Some("16")]);
+}
+
+#[test]
+fn numbers_that_repeat_get_matches_and_others_a_model() {
+    let rng = &mut Rng::with_seed(8);
+    let (readings, fresh) = (channels(rng, 6, 3000), channels(rng, 6, 22_000));
+    let plain: Vec<u8> =
+        readings.iter().cycle().take(1 << 17).chain(&fresh[..1 << 17]).copied().collect();
+    for level in [2, 3, 7] {
+        let blocks = outline(&round_trip(&plain, Options::default().with_level(level))).unwrap();
+        assert!(blocks[0].coded_len < readings.len() + 500, "level {level}: {blocks:?}");
+        assert!(blocks[1].coded_len < (1 << 17) / 4 + 500, "level {level}: {blocks:?}");
+    }
 }
 
 #[test]

@@ -5,10 +5,13 @@
 
 use super::planes::Vector;
 use crate::arch::CHUNK;
-use crate::arch::columns::{MAX_SHUFFLED, Place, with_const};
+use crate::arch::columns::{Place, with_const};
 
 /// The index that gives a zero.
 const NOTHING: u8 = 0x80;
+
+/// The most fields that are woven with shuffles.
+const MAX_SHUFFLED: usize = 8;
 
 /// With fewer records in a vector, moving each field on its own is as fast.
 const MIN_RECORDS_PER_STEP: usize = 4;

@@ -1,23 +1,10 @@
-//! Decides when to look for a model, and keeps it for as long as it fits.
+//! Finds a model for a block, and keeps it for as long as it fits.
 
 use super::layout::Layout;
 use super::model::{Model, Step};
-use super::search::{self, Period, Sample};
+use super::search::{self, LONG_BLOCK, Period, Sample, Schedule};
 use super::write::{Failure, Writer};
 use crate::block::section;
-
-/// A shorter block says too little to search it.
-const MIN_SEARCH_LEN: usize = 1 << 10;
-
-/// A block this long costs so much more than a glance that each one gets one.
-const GLANCE_INTERVAL: usize = 32 << 10;
-
-/// Up to this many searches in a span, a new record length need not wait for one.
-const MAX_PROMPT_SEARCHES: usize = 4;
-
-/// A model found in a short block is looked at again after this many such blocks, and then after
-/// eight times as many, as more data may have more to show.
-const BLOCKS_BEFORE_REVIEW: usize = 4;
 
 /// A model, where its first record starts in a block, and its rate on a sample of that.
 struct Found {
@@ -98,14 +85,7 @@ impl Plan {
 pub(crate) struct Encoder {
     layout: Option<Layout>,
     plan: Option<Plan>,
-    /// The positions before which no block gets a glance, and none a search.
-    next_glance: usize,
-    next_search: usize,
-    /// From this position a search is due even if the model still fits.
-    review: Option<usize>,
-    /// The searches so far in the span, and the record lengths of the first few.
-    searches: usize,
-    searched_lens: [usize; MAX_PROMPT_SEARCHES],
+    schedule: Schedule,
     /// The position of the block just estimated, and the length that its sample predicted.
     estimated: Option<(usize, usize)>,
     /// The writer has written a body that the decoder may never get.
@@ -141,7 +121,7 @@ impl Encoder {
         }
         let mut rate = self.plan.as_ref().and_then(|plan| plan.rate_on(plain, position));
         let fits = self.plan.as_ref().zip(rate).is_some_and(|(plan, rate)| !plan.is_outdated(rate));
-        let is_due = !fits || self.review.is_some_and(|review| position >= review);
+        let is_due = !fits || self.schedule.wants_review(position);
         // A model that lost the last block may fit other records by chance.
         if !std::mem::take(&mut self.in_use) || is_due {
             rate = self.search(plain, position, rate, is_due).or(rate);
@@ -156,8 +136,8 @@ impl Encoder {
         Some(expected as usize).filter(|&expected| expected < plain.len())
     }
 
-    /// Looks for a model, if one is due and it is time to, or if the record's length is new. Takes
-    /// it if it is clearly better than the `current` rate, and returns its rate then.
+    /// Looks for a model, if the schedule allows. Takes it if it is clearly better than the `current`
+    /// rate, and returns its rate then.
     fn search(
         &mut self,
         plain: &[u8],
@@ -165,35 +145,21 @@ impl Encoder {
         current: Option<u64>,
         is_due: bool,
     ) -> Option<u64> {
-        if plain.len() < MIN_SEARCH_LEN || position < self.next_glance {
-            return None;
-        }
-        self.next_glance = position + GLANCE_INTERVAL.min(2 * (position + plain.len()));
+        let block = position..position + plain.len();
+        self.schedule.take_glance(&block).then_some(())?;
         let period = match self.layout {
             Some(layout) => Period { len: layout.record_len(), rival: None },
             None => search::period(plain)?,
         };
-        let is_news = !self.searched_lens.contains(&period.len);
-        let is_time = is_due && position >= self.next_search;
-        match self.searched_lens.get_mut(self.searches) {
-            Some(len) if is_news || is_time => *len = period.len,
-            _ if !is_time => return None,
-            _ => {}
-        }
-        let doublings = self.searches.min(4);
-        self.searches += 1;
-        let is_short = plain.len() < GLANCE_INTERVAL;
-        self.review =
-            is_short.then(|| position + ((BLOCKS_BEFORE_REVIEW * plain.len()) << (3 * doublings)));
+        let is_other = |plan: &Plan| !plan.model.record_len().is_multiple_of(period.len);
+        let is_due = is_due || self.plan.as_ref().is_some_and(is_other);
+        self.schedule.allows_search(position, period.len, is_due).then_some(())?;
         if let Some((plan, rate)) = self.plan.as_mut().zip(current) {
             plan.rate = rate;
         }
 
         let found = Found::in_block(plain, position, period, self.layout);
-        // A search takes time by the record's length, and each one doubles the wait. Machine code
-        // and the like seem to have a period in every block, so one in vain waits longer.
-        let quarters = if found.is_some() { period.len } else { period.len.max(16) };
-        self.next_search = position + ((plain.len() / 4 * quarters) << doublings);
+        self.schedule.note_search(&block, period.len, found.is_some());
         // A new model costs the dictionaries and the tables.
         let old = self.plan.as_ref().zip(current);
         let Found { model, head, rate } =
@@ -221,7 +187,7 @@ impl Encoder {
             let fresh = self.writer.is_fresh();
             match self.writer.write(sections, (&plan.model, head), plain, body) {
                 Ok(len) => {
-                    if !fresh || plain.len() >= GLANCE_INTERVAL {
+                    if !fresh || plain.len() >= LONG_BLOCK {
                         plan.outcome = (len, predicted);
                     }
                     return Some(len);
@@ -237,7 +203,8 @@ impl Encoder {
         }
     }
 
-    /// Notes that the decoder will get the body that [`encode`](Self::encode) just gave.
+    /// Notes that the decoder will get the body that [`encode`](Self::encode) just gave. Otherwise
+    /// the next body brings its model, dictionaries and tables anew.
     pub fn commit(&mut self) {
         (self.uncommitted, self.in_use) = (false, true);
     }

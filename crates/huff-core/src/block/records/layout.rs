@@ -48,8 +48,8 @@ const TYPES: [(&str, u8); 22] = [
 /// | `i16x2` | two such fields |
 /// | `u32,u16x2,f32x2,c6` | fields in a row, in up to 16 entries |
 ///
-/// Any layout restores any bytes exactly; the wrong one only compresses less. The encoder still
-/// finds where the first record starts, and what to do with each field.
+/// Any layout restores any bytes exactly; the wrong one only compresses less. Only the widths count:
+/// the encoder still finds where the first record starts, and what to do with each field.
 ///
 /// ```
 /// use huff_core::Layout;

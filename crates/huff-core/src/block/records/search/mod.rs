@@ -5,9 +5,11 @@
 
 mod period;
 mod sample;
+mod schedule;
 
 pub(super) use period::{Period, is_text, period};
 pub(super) use sample::{Sample, bytes_at};
+pub(super) use schedule::{LONG_BLOCK, Schedule};
 
 use super::layout::Layout;
 use super::model::{Field, Model, Step};
@@ -213,14 +215,18 @@ impl<'a> Trials<'a> {
         // For the bytes from each offset on, after a field of each width: the rate and first width.
         let mut best = vec![[(0, 0); 9]; len + 1];
         for offset in (0..len).rev() {
-            for before in 0..=8 {
-                let options = (1..=(len - offset).min(8)).rev().filter_map(|width| {
-                    let rate = self.after(before, head + offset, width)?.rate;
-                    let odd = if width.is_power_of_two() { 0 } else { FIELD_RATE / 2 };
-                    Some((rate + FIELD_RATE + odd + best[offset + width][width].0, width))
-                });
-                best[offset][before] = options.min_by_key(|&(rate, _)| rate).unwrap_or((0, 1));
+            let mut following = [(u64::MAX, 1); 9];
+            let mut alone = following[0];
+            for width in 1..=(len - offset).min(8) {
+                let Some(choices) = self.at(head + offset, width) else { continue };
+                let odd = if width.is_power_of_two() { 0 } else { FIELD_RATE / 2 };
+                let rest = FIELD_RATE + odd + best[offset + width][width].0;
+                following[width] = (choices.following.rate + rest, width);
+                if choices.alone.rate + rest <= alone.0 {
+                    alone = (choices.alone.rate + rest, width);
+                }
             }
+            best[offset] = following.map(|it| if it.0 < alone.0 { it } else { alone });
         }
         let next = |&(offset, before): &(usize, usize)| {
             (offset < len).then(|| (offset + best[offset][before].1, best[offset][before].1))

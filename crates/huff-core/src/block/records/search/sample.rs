@@ -198,7 +198,8 @@ impl<'a> Sample<'a> {
             entries[1..=distinct].iter().fold(0, |bits, entry| bits | (entry ^ entries[1]));
         let planes = varying.to_le_bytes().iter().filter(|&&byte| byte != 0).count() as u64;
         let list = all * planes * 7 * BIT / self.horizon as u64;
-        let second_plane = if all > 256 { BIT / 4 } else { 0 };
+        // Indices follow no order, so the more there are, the more it costs to code their bytes apart.
+        let second_plane = if all > 256 { all * BIT / 1536 } else { 0 };
         Some(entropy(gains, len as usize) + rarity + list + second_plane + PLANE_RATE)
     }
 
@@ -274,12 +275,13 @@ impl Values {
                     // A steady drift costs nothing, so each is held against one in the next cluster.
                     let rests = self.codes(order, buffer, |rest| rest << spare);
                     let magnitude = |rest: u64| (rest as i64 >> spare).unsigned_abs();
-                    let bits = |(&rest, &next): (&u64, &u64)| {
-                        // But values that are near each other here, and far from zero, may wander off.
-                        let own = if order == 0 { magnitude(rest) / 8 } else { 0 };
-                        u64::from(64 - (own | magnitude(rest.wrapping_sub(next))).leading_zeros())
-                    };
-                    *length = rests.iter().zip(&rests[CLUSTER..]).map(bits).sum();
+                    // But values near each other here, and far from zero, may wander off.
+                    let own = if order == 0 { u64::MAX } else { 0 };
+                    for (&rest, &next) in rests.iter().zip(&rests[CLUSTER..]) {
+                        let spread =
+                            magnitude(rest.wrapping_sub(next)) | (magnitude(rest & own) / 8);
+                        *length += u64::from(64 - spread.leading_zeros());
+                    }
                 }
             },
         );

@@ -4,11 +4,15 @@ use super::{Finder, Search, word_at};
 use crate::arch::matches::Recent;
 use crate::method::Source;
 
-/// The end of the block is parsed: one part in this many, or at least so many bytes.
-const PARTS: usize = 32;
+/// The block is cut into up to this many parts, each at least so long, and the end of each is parsed.
+const PARTS: usize = 4;
+const MIN_PART_LEN: usize = 32 << 10;
+
+/// That end is one byte in this many, or at least so many bytes.
+const SHARE: usize = 32;
 const MIN_LEN: usize = 1 << 10;
 
-/// Before that, one place in this many goes into the table, so that the parse meets long repeats
+/// Of the rest, one place in this many goes into the table, so that the parse meets long repeats
 /// from anywhere. It is prime, and so visits each byte of a record in turn.
 const SKIM_STRIDE: usize = 131;
 
@@ -30,20 +34,25 @@ impl Finder {
         if self.effort.search != Search::Greedy || len < 2 * MIN_LEN {
             return None;
         }
-        let probed = MIN_LEN.max(len / PARTS);
-        let mut table = self.table.rows::<1>(source, self.effort.hash_len);
-        for at in (source.start..source.bytes.len() - probed).step_by(SKIM_STRIDE) {
-            table.insert(word_at(source.bytes, at), at);
+        let parts = (len / MIN_PART_LEN).clamp(1, PARTS);
+        let (part_len, mut bits, mut literals) = (len / parts, 0, 0);
+        let parsed = MIN_LEN.max(part_len / SHARE);
+        for later in (0..parts).rev() {
+            let end = source.bytes.len() - later * part_len;
+            let mut table = self.table.rows::<1>(source, self.effort.hash_len);
+            for at in (end - part_len..end - parsed).step_by(SKIM_STRIDE) {
+                table.insert(word_at(source.bytes, at), at);
+            }
+            let bytes = &source.bytes[..end];
+            self.sequences.begin(end - parsed..end, recent);
+            self.parse(Source { bytes, ..source });
+            let lists = self.sequences.lists(bytes);
+            bits += SEQUENCE_BITS * lists.tokens.len();
+            bits += lists.numbers[2].iter().map(|offset| offset.ilog2() as usize).sum::<usize>();
+            literals += lists.literals.len();
         }
-        self.sequences.begin(source.bytes.len() - probed..source.bytes.len(), recent);
-        self.parse(source);
-        let lists = self.sequences.lists(source.bytes);
-        let offset_bits: usize =
-            lists.numbers[2].iter().map(|offset| offset.ilog2() as usize).sum();
-        let (bits, literals) =
-            (SEQUENCE_BITS * lists.tokens.len() + offset_bits, lists.literals.len());
         self.begin(source, recent);
-        let scale = |part: usize| (part as u64 * len as u64 / probed as u64) as usize;
+        let scale = |part: usize| (part as u64 * len as u64 / (parts * parsed) as u64) as usize;
         Some(Forecast { sequences_len: scale(bits / 8), literals: scale(literals) })
     }
 }
