@@ -3,9 +3,9 @@
 use crate::builder::*;
 use crate::decoders::{assert_accepted, assert_decoders_refuse, assert_refused, salvaged};
 
-const TOO_SHORT: &str = "shorter than its contents need";
-const TOO_LONG: &str = "longer than its contents need";
-const PADDING: &str = "padding bits are not zero";
+pub const TOO_SHORT: &str = "shorter than its contents need";
+pub const TOO_LONG: &str = "longer than its contents need";
+pub const PADDING: &str = "padding bits are not zero";
 
 /// `abcab` under the lengths 1, 2 and 2, in each layout. The pivot payload is the root's bitmap,
 /// then a bit for each `b` or `c`.

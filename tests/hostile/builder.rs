@@ -18,6 +18,9 @@ pub const SERIAL_REUSE: u8 = 6;
 pub const PLANES: u8 = 7;
 pub const RUNS: u8 = 8;
 pub const MODELLED: u8 = 9;
+pub const MATCHES: u8 = 10;
+pub const RECORDS: u8 = 11;
+pub const MESSAGE_KIND: u8 = 12;
 pub const EMPTY: u8 = 13;
 pub const INDEX: u8 = 14;
 pub const END: u8 = 15;
@@ -107,6 +110,15 @@ impl Frame {
         frame.plain_offset += plain_len as u64;
         frame.empties = if plain_len == 0 { frame.empties + 1 } else { 0 };
         frame
+    }
+
+    /// Adds blocks of zeros up to the plain offset `end`.
+    pub fn zeros_to(mut self, end: usize) -> Self {
+        while let left @ 1.. = end - self.plain_offset as usize {
+            let zeros = vec![0; left.min(self.block_size)];
+            self = self.block(REPEAT, &[0], &zeros);
+        }
+        self
     }
 
     /// The index entry for the place that the frame has reached.

@@ -6,6 +6,7 @@ use fastrand::Rng;
 use huff_core::io::write::HuffEncoder;
 use huff_core::{DecodeOptions, Decoder, Error, Filter, Method, Options};
 
+use crate::builder::{MATCHES, MESSAGE_KIND, RECORDS, SHORT};
 use crate::decoders::{self, salvaged};
 
 const CHANGES: usize = 100_000;
@@ -25,8 +26,19 @@ pub fn numbers(len: usize) -> Vec<u8> {
     std::iter::repeat_with(number).flatten().take(len).collect()
 }
 
-/// Each sample's stream and data.
-fn samples() -> Vec<(Vec<u8>, Vec<u8>)> {
+/// A stream and its data.
+type Sample = (Vec<u8>, Vec<u8>);
+
+fn encode((options, plain, flush_interval): (Options, Vec<u8>, usize)) -> Sample {
+    let mut encoder = HuffEncoder::with_options(Vec::new(), options);
+    for piece in plain.chunks(flush_interval) {
+        encoder.write_all(piece).unwrap();
+        encoder.flush().unwrap();
+    }
+    (encoder.finish().unwrap(), plain)
+}
+
+fn of_methods() -> Vec<Sample> {
     let default = Options::default();
     let method = |&method| (default.with_method(method).with_block_size(256), text(456), 356);
     let others = [
@@ -38,20 +50,49 @@ fn samples() -> Vec<(Vec<u8>, Vec<u8>)> {
         (default.with_filter(Filter::Delta2), numbers(1001), 1001),
         (default.with_filter(Filter::Runs), numbers(2000), 2000),
         (default, vec![7; 9000], 8500),
-        (default.with_level(2), text(900), 150),
-        (default.with_level(2), numbers(3000), 3000),
-        (default.with_level(3).with_block_size(1024).with_window(1024), text(2500), 2500),
-        (default.with_level(9), text(400).repeat(30), 9000),
     ];
-    let encode = |(options, plain, flush_interval): (Options, Vec<u8>, usize)| {
-        let mut encoder = HuffEncoder::with_options(Vec::new(), options);
-        for piece in plain.chunks(flush_interval) {
-            encoder.write_all(piece).unwrap();
-            encoder.flush().unwrap();
-        }
-        (encoder.finish().unwrap(), plain)
-    };
     Method::ALL.iter().map(method).chain(others).map(encode).collect()
+}
+
+fn of_levels() -> Vec<Sample> {
+    let level = |level| Options::default().with_level(level);
+    let mut rng = Rng::with_seed(5);
+    let letters: Vec<u8> = (0..1800).map(|_| rng.u8(b'a'..=b'p')).collect();
+    let squares = (0..400_u32).flat_map(|n| (n * n + n % 3).to_le_bytes()).collect();
+    let pair = |n: u16| [(n * 3).to_le_bytes(), [[7, 99], [201, 3], [64, 180]][rng.usize(..3)]];
+    let pairs = (0..600).flat_map(pair).flatten().collect();
+    let samples = [
+        (level(2), text(900), 150),
+        (level(2), numbers(3000), 3000),
+        (level(3).with_block_size(1024).with_window(1024), text(2500), 2500),
+        (
+            level(4).with_block_size(3000),
+            [&letters[..], &letters[..900], &text(300)].concat(),
+            3000,
+        ),
+        (level(5).with_layout("u32".parse().unwrap()), squares, 1100),
+        (level(6), text(1500), 700),
+        (level(7), pairs, 1200),
+        (level(8), text(300), 20),
+        (level(9), text(400).repeat(30), 8000),
+    ];
+    samples.map(encode).into()
+}
+
+/// Every decoder meets these at every offset, so the levels give only their short streams.
+fn samples() -> impl Iterator<Item = Sample> {
+    of_methods().into_iter().chain(of_levels().into_iter().filter(|(coded, _)| coded.len() < 600))
+}
+
+/// The kinds of the blocks in one frame, none of which has a long header.
+fn kinds(coded: &[u8]) -> impl Iterator<Item = u8> {
+    let mut rest = &coded[15..];
+    std::iter::from_fn(move || {
+        let word = u32::from_le_bytes(*rest.first_chunk()?);
+        let body_len = if word & SHORT == 0 { word >> 7 } else { (word >> 19) + 1 };
+        rest = rest.get(9 + body_len as usize..)?;
+        Some(word as u8 & 15)
+    })
 }
 
 /// Checks each block as it is released, since an error at the end would hide false data before it.
@@ -68,9 +109,21 @@ fn check_blocks(decoder: &mut Decoder, mut coded: &[u8], mut plain: &[u8]) -> Re
 }
 
 #[test]
-fn a_hundred_thousand_changed_bytes_give_an_error_or_the_right_data() {
-    let (samples, mut rng, mut decoder) = (samples(), Rng::with_seed(3), Decoder::default());
-    for (coded, plain) in &samples {
+fn a_hundred_thousand_changed_bytes_across_the_methods_give_an_error_or_the_right_data() {
+    change_bytes(&of_methods());
+}
+
+#[test]
+fn a_hundred_thousand_changed_bytes_across_the_levels_give_an_error_or_the_right_data() {
+    let samples = of_levels();
+    let met: Vec<u8> = samples.iter().flat_map(|(coded, _)| kinds(coded)).collect();
+    assert!([MATCHES, RECORDS, MESSAGE_KIND].iter().all(|kind| met.contains(kind)), "{met:?}");
+    change_bytes(&samples);
+}
+
+fn change_bytes(samples: &[Sample]) {
+    let (mut rng, mut decoder) = (Rng::with_seed(3), Decoder::default());
+    for (coded, plain) in samples {
         let mut damaged = coded.clone();
         for change in 0..CHANGES.div_ceil(samples.len()) {
             let offset = change % coded.len();

@@ -7,6 +7,8 @@ use huff_core::io::{Loss, read, salvage, seek, write};
 use huff_core::{DecodeOptions, Decoder, Decompressor};
 use huff_stream::tokio::{bufread, parallel};
 
+use crate::builder::Frame;
+use crate::memory::measure;
 use crate::runtime::drain;
 
 /// Decodes a stream, and writes whatever the decoder releases, before an error too.
@@ -103,6 +105,20 @@ pub fn assert_refused(coded: &[u8], sound: &[u8], cause: &str) {
     assert!(result.is_err() || losses > 0, "salvage overlooks that {cause}");
 }
 
+/// Ends `frame` with a block that claims `len` bytes, which must be refused by its offset.
+#[track_caller]
+pub fn assert_block_refused(
+    (frame, sound): (&Frame, &[u8]),
+    (kind, body, len): (u8, &[u8], usize),
+    cause: &str,
+) {
+    let coded = frame.clone().claim(kind, body, len, 0).end();
+    let error = huff_core::decompress(&coded).expect_err(cause).to_string();
+    let place = format!("corrupt data at byte {}: ", frame.entry()[1]);
+    assert!(error.starts_with(&place) && error.contains(cause), "{error:?}, not {cause:?}");
+    assert_refused(&coded, sound, &error);
+}
+
 /// Salvages `coded`, and checks the result against `plain` as far as the losses are exact.
 #[track_caller]
 pub fn salvaged(coded: &[u8], plain: &[u8]) -> Option<Vec<Loss>> {
@@ -143,5 +159,14 @@ impl Read for Metered<'_> {
 impl io::Seek for Metered<'_> {
     fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
         self.inner.seek(to)
+    }
+}
+
+/// Each streaming decoder must take `coded` in less than `bytes` of heap.
+#[track_caller]
+pub fn assert_peak_under(coded: &[u8], bytes: usize) {
+    for (name, decode) in STREAMING {
+        let (result, usage) = measure(|| decode(coded, DecodeOptions::default(), &mut io::sink()));
+        assert!(result.is_ok() && usage.peak < bytes, "{name}: {result:?}, {usage:?}");
     }
 }

@@ -1,9 +1,9 @@
 //! Frames of version 2 whose blocks reach for what is not theirs.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use huff_core::io::write::HuffEncoder;
-use huff_core::{DecodeOptions, Decoder, Decompressor, Options};
+use huff_core::{Decoder, Decompressor, Options};
 
 use crate::builder::*;
 use crate::decoders::{self, assert_accepted, assert_decoders_refuse, assert_refused, salvaged};
@@ -25,17 +25,9 @@ fn sent_twice(plain: &[u8], block_size: usize) -> [(u8, Vec<u8>); 2] {
     })
 }
 
-/// Adds blocks of zeros up to the plain offset `end`.
-fn padded(mut frame: Frame, end: usize, block_size: usize) -> Frame {
-    while let left @ 1.. = end - frame.entry()[0] as usize {
-        frame = frame.block(REPEAT, &[0], &vec![0; left.min(block_size)]);
-    }
-    frame
-}
-
 #[test]
 fn a_block_cannot_cross_the_end_of_its_span() {
-    let frame = padded(Frame::in_spans(BLOCK), MIB - 10, BLOCK);
+    let frame = Frame::in_spans(BLOCK).zeros_to(MIB - 10);
     let zeros = vec![0; MIB];
     assert_accepted(&frame.clone().block(REPEAT, &[0], &[0; 10]).end(), &zeros);
     assert_refused(
@@ -77,7 +69,7 @@ fn a_block_gets_nothing_from_another_span_frame_or_stream() {
         assert_decoders_refuse(&joined, &plain, &format!("byte {}", honest.len() + 15));
         assert_eq!(salvaged(&joined, &plain.repeat(2)).unwrap()[0].plain.end, 2 * len as u64);
 
-        let span = earlier(padded(Frame::in_spans(block_size), MIB - len, block_size));
+        let span = earlier(Frame::in_spans(block_size).zeros_to(MIB - len));
         let (cause, sound) =
             (format!("byte {}", span.entry()[1]), [&vec![0; MIB - len][..], &plain]);
         assert_refused(&span.block(kind, &body, &plain).end(), &sound.concat(), &cause);
@@ -101,17 +93,14 @@ fn a_block_gets_nothing_from_another_span_frame_or_stream() {
 #[test]
 fn the_largest_window_takes_no_memory_until_data_fills_it() {
     let coded = Frame::in_spans(MIB).block(STORED, b"x", b"x").end().repeat(100);
-    for (name, decode) in decoders::STREAMING {
-        let (result, usage) = measure(|| decode(&coded, DecodeOptions::default(), &mut io::sink()));
-        assert!(result.is_ok() && usage.peak < MIB / 4, "{name}: {result:?}, {usage:?}");
-    }
+    decoders::assert_peak_under(&coded, MIB / 4);
 }
 
 #[test]
 fn a_decoder_holds_no_more_than_the_window_and_a_block() {
     for (window, block_size, most) in [(64 << 10, 4096, 80 << 10), (MIB, BLOCK, MIB)] {
         let frame = Frame::with_header(2, BLOCKWISE, 0, block_size, window);
-        let coded = padded(frame, 2 * MIB, block_size).end();
+        let coded = frame.zeros_to(2 * MIB).end();
         let (_decoder, usage) = measure(|| {
             let (mut decoder, mut rest) = (Decoder::default(), &coded[..]);
             while !rest.is_empty() {

@@ -7,6 +7,7 @@ mod data;
 mod filters;
 mod jobs;
 mod levels;
+mod matches;
 mod records;
 mod round_trip;
 mod short_blocks;

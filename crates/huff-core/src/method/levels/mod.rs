@@ -3,6 +3,8 @@
 mod decoder;
 mod encoder;
 mod finder;
+#[cfg(test)]
+mod tests;
 
 pub(super) use decoder::Decoder;
 pub(super) use encoder::Encoder;
