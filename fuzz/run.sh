@@ -1,13 +1,15 @@
 #!/usr/bin/env bash
 # Usage: fuzz/run.sh SECONDS [TARGET]...
 #
-# Fuzzes each target, or all of them, for that long under AddressSanitizer, two at a time.
-# Needs Rust and a C++ compiler. Findings and logs go to fuzz/artifacts/.
+# Fuzzes each target, or all of them, for that long under AddressSanitizer. FUZZ_JOBS says how many
+# run at once, and is 2 by default. Needs Rust and a C++ compiler. Findings and logs go to
+# fuzz/artifacts/.
 set -euo pipefail
 cd "$(dirname "$0")"
 
-if [[ ! ${1-} =~ ^[1-9][0-9]*$ ]]; then
-    echo "usage: fuzz/run.sh SECONDS [TARGET]..." >&2
+lanes=${FUZZ_JOBS:-2}
+if [[ ! ${1-} =~ ^[1-9][0-9]*$ || ! $lanes =~ ^[1-9][0-9]*$ ]]; then
+    echo "usage: [FUZZ_JOBS=N] fuzz/run.sh SECONDS [TARGET]..." >&2
     exit 2
 fi
 seconds=$1
@@ -68,19 +70,22 @@ seed() {
 # Prints one row of the table, and fails if the target did.
 fuzz() {
     local target=$1 log=artifacts/$1.log started=$SECONDS verdict=ok executions edges
-    "$binaries/$target" "corpus/$target" -artifact_prefix="artifacts/$target/" -max_len=16384 \
+    local TIMEFORMAT='stat::cpu_seconds: %0U %0S' user system
+    { time "$binaries/$target" "corpus/$target" -artifact_prefix="artifacts/$target/" -max_len=16384 \
         -max_total_time="$seconds" -timeout=60 -malloc_limit_mb=256 -print_final_stats=1 \
-        -entropic_scale_per_exec_time=1 >"$log" 2>&1 || verdict="FAILED: see fuzz/$log"
+        -entropic_scale_per_exec_time=1; } >"$log" 2>&1 || verdict="FAILED: see fuzz/$log"
+    read -r user system < <(sed -n 's/^stat::cpu_seconds: //p' "$log")
     executions=$(sed -n 's/^stat::number_of_executed_units: *//p' "$log")
     edges=$(sed -n 's/.* cov: \([0-9]*\) .*/\1/p' "$log" | tail -n 1)
-    printf '%-12s %8s %12s %8s  %s\n' "$target" $((SECONDS - started)) "$executions" "$edges" "$verdict"
+    printf '%-12s %8s %8s %12s %8s  %s\n' "$target" $((SECONDS - started)) $((user + system)) \
+        "$executions" "$edges" "$verdict"
     [[ $verdict == ok ]]
 }
 
-# Takes every second target, from the one given.
+# Takes one in every `lanes` targets, from the one given.
 lane() {
     local index status=0
-    for ((index = $1; index < ${#targets[@]}; index += 2)); do
+    for ((index = $1; index < ${#targets[@]}; index += lanes)); do
         fuzz "${targets[index]}" || status=1
     done
     return "$status"
@@ -91,10 +96,14 @@ check_sanitizer
 for target in "${targets[@]}"; do
     seed "$target"
 done
-printf '%-12s %8s %12s %8s\n' target seconds executions edges
+printf '%-12s %8s %8s %12s %8s\n' target seconds cpu executions edges
 status=0
-lane 0 &
-first=$!
-lane 1 || status=1
-wait "$first" || status=1
+pids=()
+for ((first = 0; first < lanes; first++)); do
+    lane "$first" &
+    pids+=($!)
+done
+for pid in "${pids[@]}"; do
+    wait "$pid" || status=1
+done
 exit "$status"

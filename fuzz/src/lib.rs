@@ -1,15 +1,21 @@
 //! What the fuzz targets share. `run.sh` builds and runs them.
 
+#[path = "../../tests/hostile/builder.rs"]
+pub mod builder;
 mod content;
 mod damage;
 mod dice;
+mod forge;
 #[path = "../../crates/huff-core/tests/coding/jobs.rs"]
 mod jobs;
 mod plan;
 mod seal;
+#[path = "../../tests/hostile/sequences.rs"]
+pub mod sequences;
 
 pub use damage::damage;
 pub use dice::Dice;
+pub use forge::{Forgery, code, may_be_body};
 pub use jobs::in_batches;
 pub use plan::{Plan, Scale};
 pub use seal::{CRC32C, seal};
