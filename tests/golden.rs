@@ -11,7 +11,7 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use huff_core::Decoder;
+use huff_core::{DecodeOptions, Decoder};
 use recipes::{Cut, Recipe};
 
 fn folder() -> PathBuf {
@@ -80,6 +80,27 @@ fn each_stream_can_be_read_from_any_third() {
             assert!(plain[start..].starts_with(&part), "{name} from {start}");
         }
     }
+}
+
+#[test]
+fn a_file_of_both_versions_is_listed_and_salvaged() {
+    let recipe = recipes::all().into_iter().find(|recipe| recipe.cut == Cut::Version).unwrap();
+    let frames = huff_core::io::seek::frames(File::open(path(&recipe)).unwrap());
+    let mut frames: Vec<_> = frames.map(Result::unwrap).collect();
+    frames.sort_by_key(|frame| frame.offset());
+    let listed: Vec<_> = frames.iter().map(|frame| (frame.version(), frame.plain_len())).collect();
+    assert_eq!(listed, [(1, 1000), (2, 5000), (1, 1000), (2, 0), (1, 500), (2, 1500)]);
+
+    let (mut coded, mut plain) = (fs::read(path(&recipe)).unwrap(), recipe.plain());
+    coded[frames[1].offset() as usize + 100] ^= 1;
+    plain[1000..6000].fill(0);
+    let (mut found, mut lost) = (Vec::new(), Vec::new());
+    huff_core::io::salvage(&coded[..], &mut found, DecodeOptions::default(), |loss| {
+        lost.push((loss.plain.start, loss.plain.end));
+    })
+    .unwrap();
+    assert_eq!(lost, [(1000, 6000)]);
+    assert!(found == plain);
 }
 
 #[test]

@@ -19,6 +19,7 @@ pub fn generate(name: &str, len: usize) -> Vec<u8> {
     }
     let (mut lcg, mut plain) = (Lcg(1), Vec::new());
     let mut level = 0x0123_4567_89AB_CDEF_u64;
+    let mut offset = 1;
     while plain.len() < len {
         let r = lcg.next();
         let noise = (r >> 23) as u8;
@@ -51,11 +52,60 @@ pub fn generate(name: &str, len: usize) -> Vec<u8> {
                 let element = top << 48 | u64::from(noise) << 32;
                 plain.extend(&element.to_le_bytes()[8 - width(name)..]);
             }
+            "echo" => {
+                offset = [offset, 7, 300, 1 + (r >> 8) % (4 << ((r >> 4) % 14))][r as usize % 4];
+                plain.extend([letter, noise].iter().take((r >> 2) as usize % 4));
+                echo(&mut plain, offset, usize::from(3 + noise % 5 + 9 * rank));
+            }
+            "bursts" => {
+                let burst = if rank >= 7 { u64::from(noise) } else { 0 };
+                plain.extend((1..burst).map(|n| (r / n % 251) as u8));
+                plain.push(if rank >= 4 { noise } else { letter });
+                let len = usize::from(4 + noise % 3) + if rank == 5 { 300 } else { 0 };
+                echo(&mut plain, 1 + (r >> 8) % 2000, len);
+            }
+            "seldom" => {
+                plain.push(letter);
+                let is_busy = (plain.len() + 6000) % (1 << 20) < 22_000;
+                echo(
+                    &mut plain,
+                    500 + r % 3,
+                    if is_busy { usize::from(8 + noise % 8) } else { 5000 },
+                );
+            }
+            "trades" => {
+                level += r % 15;
+                let (index, rank) = (plain.len() as u64 / 28, u64::from(rank));
+                let price = 50_000 + 25 * (level % (1 << 16));
+                let fields = [
+                    (index * index * 3 + r % 2, 8),
+                    (price, 4),
+                    (price + r % 4, 4),
+                    (rank.min(5) * 0x0123_4567_89AB, 6),
+                    ((r % 9).wrapping_sub(4), 2),
+                    ((r % 2) << 15 | (120 + rank) << 7, 2),
+                ];
+                for (value, width) in fields {
+                    plain.extend(&value.to_le_bytes()[..width]);
+                }
+                plain.extend([noise, letter]);
+            }
+            "counter" => {
+                level += 1 + u64::from(rank >= 10);
+                plain.extend(&level.to_le_bytes()[..4]);
+            }
             _ => panic!("no generator is called {name}"),
         }
     }
     plain.truncate(len);
     plain
+}
+
+/// Adds a match, if there is enough data for its offset.
+fn echo(plain: &mut Vec<u8>, offset: u64, len: usize) {
+    if let Some(start) = plain.len().checked_sub(offset as usize) {
+        (start..start + len).for_each(|index| plain.push(plain[index]));
+    }
 }
 
 fn separator(r: u64) -> usize {

@@ -10,6 +10,8 @@ pub enum Cut {
     Message,
     /// The frame ends, and the next one has the next method.
     Frame,
+    /// The frame ends, and the next one has the other version. The first is at level 1.
+    Version,
 }
 
 pub struct Recipe {
@@ -48,10 +50,13 @@ impl Recipe {
             match self.cut {
                 Cut::Flush => encoder.flush().unwrap(),
                 Cut::Message => encoder.end_message().unwrap(),
-                Cut::Frame => {
+                Cut::Frame | Cut::Version => {
                     encoder.finish().unwrap();
                     coded.extend(encoder.pending());
-                    encoder = Encoder::new(self.options.with_method(Method::ALL[index + 1]));
+                    encoder = Encoder::new(match self.cut {
+                        Cut::Frame => self.options.with_method(Method::ALL[index + 1]),
+                        _ => self.options.with_level([2, 1][index % 2]),
+                    });
                 }
             }
         }
@@ -70,8 +75,55 @@ fn feed(encoder: &mut Encoder, mut plain: &[u8], coded: &mut Vec<u8>) {
     }
 }
 
+const MIB: usize = 1 << 20;
+
 pub fn all() -> Vec<Recipe> {
-    const MIB: usize = 1 << 20;
+    [version_1(), matching(), records()].into_iter().flatten().collect()
+}
+
+fn level(level: u32) -> Options {
+    Options::default().with_level(level)
+}
+
+fn matching() -> Vec<Recipe> {
+    let small_window = level(5).with_window(1024);
+    let across_spans = &[700, 300, MIB - 1200, 400, 300, 0, 600];
+    vec![
+        Recipe::new("v2-empty", "zeros", 0, level(2)),
+        Recipe::new("v2-kept-table", "wide", 17_000, level(2).with_filter(Filter::Off))
+            .cut(Cut::Flush, &[8500]),
+        Recipe::new("matches", "echo", 30_000, level(2)),
+        Recipe::new("matches-best", "echo", 40_000, level(9).with_block_size(16 << 10)),
+        Recipe::new("matches-long", "bursts", 20_000, level(5)),
+        Recipe::new("matches-window", "echo", 40_000, small_window.with_block_size(16 << 10)),
+        Recipe::new("message", "prose", 300, level(2)),
+        Recipe::new("message-tables", "bursts", 40_500, level(5)).cut(Cut::Message, &[450; 90]),
+        Recipe::new("message-window", "echo", 6000, small_window.with_block_size(256)),
+        Recipe::new("flushed-history", "echo", 40_000, level(3))
+            .cut(Cut::Flush, &[100, 1, 16_000, 200, 3, 200, 16_000, 50, 900]),
+        Recipe::new("history-of-any-kind", "patchy", 3000, level(2))
+            .cut(Cut::Message, &[512, 0, 512, 1, 511, 512, 952]),
+        Recipe::new("spans", "seldom", 2 * MIB + 20_000, level(2).with_index(true)),
+        Recipe::new("spans-flushed", "seldom", MIB + 3000, level(4).with_block_size(100_000))
+            .cut(Cut::Flush, across_spans),
+        Recipe::new("both-versions", "prose", 9000, Options::default())
+            .cut(Cut::Version, &[1000, 5000, 1000, 0, 500]),
+    ]
+}
+
+fn records() -> Vec<Recipe> {
+    vec![
+        Recipe::new("records", "trades", 56_010, level(5)),
+        Recipe::new("records-flushed", "trades", 56_000, level(5))
+            .cut(Cut::Flush, &[20_001, 3000, 500, 28, 20_000, 9000]),
+        Recipe::new("records-floats", "float4", 20_002, level(2)),
+        Recipe::new("records-dictionary", "float8", 16_000, level(2)),
+        Recipe::new("records-kept-tables", "walk2", 32_000, level(2).with_block_size(16_000)),
+        Recipe::new("records-spans", "counter", MIB + 40_000, level(2).with_block_size(MIB / 4)),
+    ]
+}
+
+fn version_1() -> Vec<Recipe> {
     let default = Options::default();
     let unfiltered = default.with_filter(Filter::Off);
     let indexed = default.with_index(true);

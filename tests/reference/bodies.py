@@ -19,6 +19,9 @@ class Kind(IntEnum):
     PLANES = 7
     RUNS = 8
     MODELLED = 9
+    MATCHES = 10
+    RECORDS = 11
+    MESSAGE = 12
     EMPTY = 13
     INDEX = 14
     END = 15

@@ -1,4 +1,4 @@
-"""A second decoder, written from docs/format.md and docs/format-methods.md.
+"""A second decoder, written from docs/format.md and the pages that it lists.
 
 It shares nothing with the crates, and is as plain as it can be, at any cost in speed.
 """
@@ -9,22 +9,31 @@ from collections.abc import Iterator
 from adaptive import OnePass, read_two_pass
 from bodies import Census, Kind, read_body, read_planes
 from checks import crc32c, stamp
-from headers import BlockHeader, Method, read_block_header, read_frame_header
+from headers import SPAN, BlockHeader, Method, read_block_header, read_frame_header
 from huffman import TILE, Lengths, read_pivot, read_serial, read_table
+from message import Messages
 from reading import FormatError, Reader, require
+from records import Records
+from sequences import History, read_matches
 from words import read_words
 
 ENTRY_SPACING = 2**20
 ENTRIES_PER_BLOCK = 512
+MATCHING_KINDS = (Kind.MATCHES, Kind.MESSAGE)
+LASTING_KINDS = (*MATCHING_KINDS, Kind.RECORDS)
 
 
 def decode(stream: bytes, met: Census) -> Iterator[bytes]:
     """Give the data of each block of a whole stream, or raise `FormatError`."""
     reader = Reader(stream)
-    yield from Frame(reader, met).blocks()
+    frame = Frame(reader, met)
+    yield from frame.blocks()
     while not reader.at_end():
         met.add("several frames")
-        yield from Frame(reader, met).blocks()
+        before, frame = frame, Frame(reader, met)
+        if frame.header.version != before.header.version:
+            met.add(f"version {before.header.version} then {frame.header.version}")
+        yield from frame.blocks()
 
 
 class Frame:
@@ -37,11 +46,17 @@ class Frame:
         self.header = read_frame_header(reader)
         self.plain_offset = 0
         self.empties = 0
-        self.kept: Lengths | None = None
         self.model = OnePass(self.header.window, met)
         self.waiting: list[tuple[int, int]] = []
         self.last_entry = 0
         self.last_index = 0
+        self._drop_state()
+
+    def _drop_state(self) -> None:
+        self.kept: Lengths | None = None
+        self.history = History(self.header.window)
+        self.messages = Messages(self.met)
+        self.records = Records(self.met)
 
     def blocks(self) -> Iterator[bytes]:
         self.met.add(f"method {self.header.method.name}")
@@ -91,25 +106,46 @@ class Frame:
 
     def _read_data(self, block: BlockHeader, body: bytes, check: int) -> bytes:
         full = block.form == "full"
-        if full:
+        has_spans = self.header.version == 2
+        has_table = block.kind in (Kind.PIVOT, Kind.SERIAL)
+        if has_spans:
+            self._enter_span(block)
+        elif full:
             self.kept = None
         reader = Reader(body)
         plain = b"" if block.kind == Kind.EMPTY else self._read_body(block, reader)
         require(reader.at_end(), "a body must be used up")
-        if full:
+        if full and (has_table or not has_spans):
             self.kept = None
+        if has_spans:
+            self.history.plain += plain
 
-        leaves_table = block.kind in (Kind.PIVOT, Kind.SERIAL) and not full
-        crc = crc32c(body + plain if leaves_table else plain)
+        covers_body = not full and (has_table or has_spans)
+        crc = crc32c(body + plain if covers_body else plain)
         require(check == crc ^ stamp(self.plain_offset, self.empties), "a block fails its check")
         self.plain_offset += len(plain)
         self.empties = 0 if plain else self.empties + 1
         return plain
 
+    def _enter_span(self, block: BlockHeader) -> None:
+        if len(self.history.plain) == SPAN:
+            self._drop_state()
+        require(len(self.history.plain) + block.plain_length <= SPAN, "a block crosses a span")
+        if self.plain_offset >= SPAN and block.kind in LASTING_KINDS:
+            self.met.add(f"later span {block.kind.name}")
+        if len(self.history.plain) > self.header.window and block.kind in MATCHING_KINDS:
+            self.met.add(f"past the window {block.kind.name}")
+
     def _read_body(self, block: BlockHeader, reader: Reader) -> bytes:
         kind, count = block.kind, block.plain_length
         if kind == Kind.MODELLED:
             return self._read_modelled(reader, count)
+        if kind == Kind.MATCHES:
+            return read_matches(reader, count, self.history, self.met)
+        if kind == Kind.RECORDS:
+            return self.records.read(reader, count)
+        if kind == Kind.MESSAGE:
+            return self.messages.read(reader, count, self.history)
         if kind == Kind.PLANES:
             return read_planes(reader, count, self.met)
         if Kind.PIVOT <= kind <= Kind.SERIAL_REUSE:

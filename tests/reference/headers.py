@@ -8,6 +8,8 @@ from bodies import Kind
 from checks import crc8, crc16
 from reading import Reader, require
 
+SPAN = 2**20
+
 
 class Method(IntEnum):
     BLOCKWISE = 0
@@ -32,16 +34,21 @@ class Method(IntEnum):
 
 @dataclass(frozen=True)
 class FrameHeader:
+    version: int
     method: Method
     indexed: bool
     block_size: int
     window: int
 
+    def allows(self, kind: Kind) -> bool:
+        return self.method.allows(kind) if self.version == 1 else kind != Kind.MODELLED
+
 
 def read_frame_header(reader: Reader) -> FrameHeader:
     fields = Reader(reader.take(13))
     require(fields.take(4) == b"\xf5HUF", "the magic is wrong")
-    require(fields.integer(1) == 1, "the version is unknown")
+    version = fields.integer(1)
+    require(version in (1, 2), "the version is unknown")
     require(reader.integer(2) == crc16(fields.data), "the frame header fails its check")
     number, flags = fields.integer(1), fields.integer(1)
     block_size, window = fields.integer(3) + 1, fields.integer(3)
@@ -51,15 +58,19 @@ def read_frame_header(reader: Reader) -> FrameHeader:
     require(not (flags and method.is_chained()), "a chained method has no index")
     require(block_size >= 256, "the block size must be at least 256")
     windows = range(1, 2**20 + 1) if method == Method.WINDOW else range(1)
+    if version == 2:
+        require(method == Method.BLOCKWISE, "version 2 has one method")
+        require(block_size <= SPAN, "the block size must be at most a span")
+        windows = range(1024, SPAN + 1)
     require(window in windows, "the window does not suit the method")
-    return FrameHeader(method, bool(flags), block_size, window)
+    return FrameHeader(version, method, bool(flags), block_size, window)
 
 
 @dataclass(frozen=True)
 class BlockHeader:
     kind: Kind
     ends_message: bool
-    form: Literal["full", "short", "long", "no data"]
+    form: Literal["full", "compact", "long", "no data"]
     plain_length: int
     body_length: int
 
@@ -74,25 +85,25 @@ def read_block_header(reader: Reader, frame: FrameHeader) -> BlockHeader:
     word = _read_checked(reader, 4)
     require(word & 15 in list(Kind), "the block kind is reserved")
     kind, ends_message = Kind(word & 15), bool(word >> 4 & 1)
-    short, full = word >> 5 & 1, word >> 6 & 1
+    compact, full = word >> 5 & 1, word >> 6 & 1
 
     if kind >= Kind.EMPTY:
-        require(not short and not full, "a block without data has no plain length")
+        require(not compact and not full, "a block without data has no plain length")
         require(kind == Kind.EMPTY or not ends_message, "this block cannot end a message")
         return BlockHeader(kind, ends_message, "no data", 0, word >> 7)
 
-    require(frame.method.allows(kind), "the method has no such kind of block")
-    if short:
+    require(frame.allows(kind), "the method has no such kind of block")
+    if compact:
         plain, body = (word >> 6 & 8191) + 1, (word >> 19) + 1
-        require(plain < frame.block_size, "a short block must be under the block size")
-        header = BlockHeader(kind, ends_message, "short", plain, body)
+        require(plain < frame.block_size, "a compact block must be under the block size")
+        header = BlockHeader(kind, ends_message, "compact", plain, body)
     elif full:
         header = BlockHeader(kind, ends_message, "full", frame.block_size, word >> 7)
     else:
         plain = _read_checked(reader, 3)
         require(8192 < plain < frame.block_size, "this plain length has another form")
         header = BlockHeader(kind, ends_message, "long", plain, word >> 7)
-    slack = 192 if short and header.plain_length <= 8000 else 0
+    slack = 192 if compact and header.plain_length <= 8000 else 0
     longest = header.plain_length + slack
     require(1 <= header.body_length <= longest, "the body's length is out of range")
     return header

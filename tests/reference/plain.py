@@ -1,12 +1,21 @@
 """The generators of tests/golden/plain.rs, which can never change."""
 
 
+def _echo(plain: bytearray, offset: int, length: int) -> None:
+    if offset <= len(plain):
+        plain += (plain[-offset:][:length] * (length // offset + 1))[:length]
+
+
+def _fields(*fields: tuple[int, int]) -> bytes:
+    return b"".join((value % 256**width).to_bytes(width, "little") for value, width in fields)
+
+
 def generate(name: str, length: int) -> bytes:
     """The first `length` bytes of the generator `name`."""
     if name == "zeros":
         return bytes(length)
     plain = bytearray()
-    state, level = 1, 0x0123456789ABCDEF
+    state, level, offset = 1, 0x0123456789ABCDEF, 1
     while len(plain) < length:
         state = (state * 6364136223846793005 + 1442695040888963407) % 2**64
         r = state >> 33
@@ -38,6 +47,28 @@ def generate(name: str, length: int) -> bytes:
             case "float2" | "float4" | "float8":
                 top = r % 2 << 15 | (120 + rank) << 7 | r % 3
                 plain += (top << 48 | noise << 32).to_bytes(8, "little")[-int(name[-1]) :]
+            case "echo":
+                offset = [offset, 7, 300, 1 + (r >> 8) % (4 << (r >> 4) % 14)][r % 4]
+                plain += bytes([letter, noise][: (r >> 2) % 4])
+                _echo(plain, offset, 3 + noise % 5 + 9 * rank)
+            case "bursts":
+                plain += bytes(r // n % 251 for n in range(1, noise if rank >= 7 else 0))
+                plain.append(noise if rank >= 4 else letter)
+                _echo(plain, 1 + (r >> 8) % 2000, 4 + noise % 3 + (300 if rank == 5 else 0))
+            case "seldom":
+                plain.append(letter)
+                is_busy = (len(plain) + 6000) % 2**20 < 22_000
+                _echo(plain, 500 + r % 3, 8 + noise % 8 if is_busy else 5000)
+            case "trades":
+                level += r % 15
+                index = len(plain) // 28
+                price = 50_000 + 25 * (level % 2**16)
+                plain += _fields((index * index * 3 + r % 2, 8), (price, 4), (price + r % 4, 4))
+                plain += _fields((min(rank, 5) * 0x0123456789AB, 6), (r % 9 - 4, 2))
+                plain += _fields((r % 2 << 15 | (120 + rank) << 7, 2), (noise, 1), (letter, 1))
+            case "counter":
+                level += 1 + (rank >= 10)
+                plain += _fields((level, 4))
             case _:
                 raise ValueError(f"no generator is called {name}")
     return bytes(plain[:length])

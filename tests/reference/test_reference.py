@@ -3,21 +3,20 @@
 The environment variable HUFF_BIN gives the path of the `huff` binary.
 """
 
-import os
 import re
-import subprocess
 import unittest
-from pathlib import Path
 
 from bodies import SECTION_KINDS, TRANSFORMS, Census, Kind
 from checks import crc8, crc16, crc32c
-from frames import decode
+from frames import LASTING_KINDS, MATCHING_KINDS, decode
 from headers import Method
 from huffman import read_pivot, read_table
+from message import ALPHABETS
 from plain import generate
 from reading import FormatError, Reader
+from records import PLANE_KINDS, Step
+from sources import ROOT, examples, huff
 
-ROOT = Path(__file__).resolve().parents[2]
 GOLDEN = sorted((ROOT / "tests/golden/streams").glob("*.huff"))
 
 # All that the command can be made to write. It has no way to cut a block at a given byte.
@@ -28,11 +27,26 @@ UNFLUSHED = {
     *(f"section {kind.name}" for kind in SECTION_KINDS),
     *(f"transform {transform}" for transform in TRANSFORMS),
     *(f"width {width}" for width in (1, 2, 4, 8)),
-    *(f"form {form}" for form in ("full", "short", "long", "no data")),
+    *(f"form {form}" for form in ("full", "compact", "long", "no data")),
     *("head", "several tiles", "slide", "rescale", "full tree", "stored in a chain"),
     *("no dictionary", "rare tokens", "no rare tokens"),
 }
+VERSION_2 = {
+    *(f"step {step.name}" for step in Step),
+    *(f"plane {kind.name}" for kind in PLANE_KINDS),
+    *(f"later span {kind.name}" for kind in LASTING_KINDS),
+    *(f"past the window {kind.name}" for kind in MATCHING_KINDS),
+    *(f"{age} table {alphabet}" for age in ("first", "new", "kept") for alphabet in ALPHABETS),
+    *(f"escape {alphabet}" for alphabet in ALPHABETS),
+    *(f"extra bits {which}" for which in range(3)),
+    *(f"{kind} offset {choice}" for kind in ("matches", "message") for choice in range(4)),
+    *(f"{kind} {reach}" for kind in ("matches", "message") for reach in ("history", "overlap")),
+    *("message ends in literals", "version 1 then 2", "version 2 then 1"),
+    *("new model", "kept model", "records head", "records tail", "records stripes"),
+    *("relative", "factor", "kept dictionary", "dictionary planes 1", "dictionary planes 2"),
+}
 EVERYTHING = {
+    *VERSION_2,
     *UNFLUSHED,
     *(f"block {kind.name}" for kind in Kind),
     *("message", "several frames", "early index"),
@@ -46,11 +60,6 @@ def decode_all(stream: bytes) -> bytes:
 def golden(label: str) -> bytes:
     (path,) = (path for path in GOLDEN if path.name.startswith(f"{label}."))
     return path.read_bytes()
-
-
-def huff(*arguments: str, plain: bytes = b"") -> bytes:
-    command = [os.environ["HUFF_BIN"], *arguments]
-    return subprocess.run(command, input=plain, stdout=subprocess.PIPE, check=True).stdout
 
 
 def choices(option: str) -> list[str]:
@@ -75,7 +84,7 @@ class Streams(unittest.TestCase):
                 self.check(path.read_bytes(), generate(generator, int(length)), met)
         self.assertEqual(met, EVERYTHING)
 
-    def test_fresh_streams_of_every_method_and_filter_decode(self) -> None:
+    def test_fresh_streams_of_every_method_filter_and_level_decode(self) -> None:
         cases = [
             ("zeros", 0, ""),
             ("zeros", 2**21 + 77, ""),
@@ -95,6 +104,10 @@ class Streams(unittest.TestCase):
             for generator in ("walk2", "walk8", "float4", "sparse"):
                 cases.append((generator, 9003, f"--filter {name}"))
 
+        for level in range(2, 10):
+            cases += [("echo", 20_000, f"-{level}"), ("bursts", 3000, f"-{level} --window 1K")]
+        cases += [("trades", 30_000, "-2"), ("trades", 30_000, "-9 --block-size 10000")]
+
         met: Census = set()
         for generator, length, arguments in cases:
             with self.subTest(generator=generator, arguments=arguments):
@@ -105,7 +118,7 @@ class Streams(unittest.TestCase):
 
 class Damage(unittest.TestCase):
     def test_a_flipped_bit_is_refused(self) -> None:
-        for label in ("empty", "serial", "messages", "window-1", "words-all-listed"):
+        for label in ("empty", "serial", "messages", "window-1", "words-all-listed", "message"):
             stream = golden(label)
             for offset in range(len(stream)):
                 damaged = bytearray(stream)
@@ -127,22 +140,16 @@ class Damage(unittest.TestCase):
 
 
 class Page(unittest.TestCase):
-    def example(self, heading: str) -> bytes:
-        """The bytes in the first column of the table under `heading`."""
-        page = (ROOT / "docs/format.md").read_text(encoding="utf-8")
-        section = page.split(f"\n### {heading}\n")[1].split("\n#")[0]
-        return bytes.fromhex(" ".join(re.findall(r"^\| `([0-9A-F ]+)` \|", section, re.MULTILINE)))
-
     def test_the_checks_have_their_catalogue_values(self) -> None:
         checks = [crc(b"123456789") for crc in (crc8, crc16, crc32c)]
         self.assertEqual(checks, [0xDF, 0x29B1, 0xE3069283])
 
     def test_the_example_frame_holds_what_the_page_says(self) -> None:
-        frame = self.example("A whole frame")
+        (frame,) = examples("format.md", "A whole frame")
         self.assertEqual(decode_all(frame), b"abracadabra" * 2)
         self.assertEqual(huff("-d", plain=frame), b"abracadabra" * 2)
 
     def test_the_example_pivot_payload_holds_what_the_page_says(self) -> None:
-        reader = Reader(self.example("A pivot body"))
+        reader = Reader(*examples("format.md", "A pivot body"))
         self.assertEqual(read_pivot(reader, read_table(reader), 11), b"abracadabra")
         self.assertTrue(reader.at_end())

@@ -1,0 +1,61 @@
+"""Frames of version 2 with given bodies and true checks, to reach what no encoder writes."""
+
+import struct
+from typing import NamedTuple
+
+from bodies import Kind
+from checks import crc8, crc16, crc32c, stamp
+from headers import SPAN
+from huffman import CanonicalCode
+from message import FIRST_TABLES
+
+
+class Block(NamedTuple):
+    kind: int
+    body: bytes
+    plain: bytes
+
+
+def _checked(value: int, size: int) -> bytes:
+    field = value.to_bytes(size, "little")
+    return field + bytes([crc8(field)])
+
+
+def _block_header(block: Block, block_size: int) -> bytes:
+    kind, body, plain = block.kind, len(block.body), len(block.plain)
+    if plain == block_size:
+        return _checked(kind | 1 << 6 | body << 7, 4)
+    if plain <= 8192:
+        return _checked(kind | 1 << 5 | (plain - 1) << 6 | (body - 1) << 19, 4)
+    return _checked(kind | body << 7, 4) + _checked(plain, 3)
+
+
+def frame(
+    *blocks: Block, version: int = 2, method: int = 0, block_size: int = SPAN, window: int = SPAN
+) -> bytes:
+    coded = b"\xf5HUF" + bytes([version, method, 0])
+    coded += (block_size - 1).to_bytes(3, "little") + window.to_bytes(3, "little")
+    coded += struct.pack("<H", crc16(coded))
+    offset = 0
+    for block in blocks:
+        crc = crc32c(block.plain if len(block.plain) == block_size else block.body + block.plain)
+        coded += _block_header(block, block_size) + block.body
+        coded += struct.pack("<I", crc ^ stamp(offset, 0))
+        offset += len(block.plain)
+    end = struct.pack("<QQ", offset, len(coded) + 25)
+    return coded + _checked(Kind.END | 16 << 7, 4) + end + struct.pack("<I", crc32c(end))
+
+
+def pack(bits: str) -> bytes:
+    """A string of bits, given from bit 0 up."""
+    return int(bits[::-1], 2).to_bytes((len(bits) + 7) // 8, "little")
+
+
+def codeword(alphabet: int, symbol: int) -> str:
+    """The symbol's codeword in a span's first table."""
+    symbols = CanonicalCode(FIRST_TABLES[alphabet][0]).symbols
+    return next(f"{word:0{length}b}" for (length, word), each in symbols.items() if each == symbol)
+
+
+def escaped(alphabet: int, symbol: int) -> str:
+    return codeword(alphabet, FIRST_TABLES[alphabet][1]) + f"{symbol:08b}"[::-1]
