@@ -8,7 +8,6 @@
 use std::arch::x86_64::*;
 
 use super::vector;
-use crate::arch::prefetch::Ahead;
 use crate::arch::shared::{self, const_array};
 use crate::arch::{ByteSet, CHUNK, Lanes, scalar};
 
@@ -82,10 +81,8 @@ avx512! {
             if _mm512_test_epi64_mask(any, any) == 0 {
                 continue;
             }
-            let (mut sums, mut ahead) = ([zero; 16], Ahead::take(2 * N));
+            let mut sums = [zero; 16];
             for (&mark, planes) in marks.iter().zip(&planes) {
-                ahead.fetch();
-                ahead.fetch();
                 for upper in 0..4 {
                     let among = spelling(mark, planes[3], planes[2], upper);
                     for lower in 0..4 {

@@ -9,7 +9,8 @@ pub(crate) const SENTINELS: usize = 2;
 /// The heaviest weights belong to the shallowest leaves, so that is the whole code.
 ///
 /// `leaves` holds at least two ascending weights, whose sum is under `u64::MAX`, and then the
-/// [`SENTINELS`]. `inner` and `merged` are scratch, at least as long.
+/// [`SENTINELS`]. Weights slightly out of order still give a complete, nearly optimal code. `inner`
+/// and `merged` are scratch, at least as long.
 #[inline]
 pub(crate) fn leaves_by_depth(
     leaves: &[u64],

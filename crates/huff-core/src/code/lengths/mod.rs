@@ -82,7 +82,7 @@ type Profile = [usize; MAX_LEN + 1];
 /// The weights of the symbols that occur.
 struct Weights {
     len: usize,
-    /// Then `u64::MAX`.
+    /// In order, or nearly. Then `u64::MAX`.
     ascending: [u64; 256 + SENTINELS],
 }
 
@@ -107,8 +107,10 @@ impl Weights {
         let (mut profile, mut depth) = ([0; MAX_LEN + 1], 0);
         let mut sums = [0; package_merge::sums_len(256)];
         let mut flags = [false; package_merge::flags_len(256, MAX_LEN)];
+        let mut weights = self.ascending;
+        weights[..self.len].sort_unstable();
         package_merge::leaves_by_depth(
-            &self.ascending[..self.len],
+            &weights[..self.len],
             MAX_LEN,
             &mut sums,
             &mut flags,

@@ -13,17 +13,6 @@ fn magnitude(weight: u32) -> u8 {
     (top_bits(weight.min(i32::MAX as u32) as i32 as f32) - top_bits(1.0) + 1) as u8
 }
 
-/// The middle one of the weights that have each magnitude. A code for those in place of the true
-/// weights is about a thousandth of a bit longer.
-static TYPICAL: [u64; 256] = {
-    let (mut table, mut index) = ([0; 256], 0);
-    while index < 255 {
-        table[index + 1] = (17 + 2 * (index as u64 % 8)) << (index / 8) >> 4;
-        index += 1;
-    }
-    table
-};
-
 /// Where each symbol that occurs stands among them, from the lightest.
 pub(super) struct Ranking {
     /// A bit for each value, set if it occurs.
@@ -47,14 +36,14 @@ impl Ranking {
         let mut present = [0; 32];
         weights.len = kernels().compact_in_place(&mut keys, 256, 0, &mut present);
         let mut ranking = Self { present, ranks: [0; 256], lighter: [0; 256], highest };
-        ranking.sort(&keys[..weights.len], weights);
+        ranking.sort(&keys[..weights.len], counts, floor, weights);
         ranking
     }
 
-    /// Not inlined: built for AVX-512, its last loop would become slow gathers and scatters.
+    /// Not inlined: built for AVX-512, such loops can become slow gathers and scatters.
     #[inline(never)]
-    fn sort(&mut self, keys: &[u8], weights: &mut Weights) {
-        let Self { ranks, lighter: starts, highest, .. } = self;
+    fn sort(&mut self, keys: &[u8], counts: &Counts, floor: u32, weights: &mut Weights) {
+        let Self { present, ranks, lighter: starts, highest } = self;
         // A sum of 256 wraps, but only once no key is left to read it.
         for (rank, &key) in ranks.iter_mut().zip(keys) {
             *rank = starts[usize::from(key)];
@@ -68,9 +57,15 @@ impl Ranking {
             *eight = running(sizes << 8 | total).to_le_bytes();
             total += running(sizes) >> 56;
         }
-        for (rank, &key) in ranks.iter_mut().zip(keys) {
-            *rank += starts[usize::from(key)];
-            weights.ascending[usize::from(*rank)] = TYPICAL[usize::from(key)];
+        let mut symbols = ranks.iter_mut().zip(keys);
+        for (&word, counts) in present.as_chunks().0.iter().zip(counts.as_chunks::<64>().0) {
+            let mut bits = u64::from_le_bytes(word);
+            for (rank, &key) in symbols.by_ref().take(bits.count_ones() as usize) {
+                *rank += starts[usize::from(key)];
+                let count = counts[bits.trailing_zeros() as usize % 64];
+                weights.ascending[usize::from(*rank)] = count.max(floor).into();
+                bits &= bits - 1;
+            }
         }
     }
 
@@ -110,11 +105,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_typical_weight_is_within_a_sixteenth_and_exact_when_small() {
-        for weight in (1..5000).chain([(1 << 24) + 1, 123_456_789, 2_000_000_000]) {
-            let typical = TYPICAL[usize::from(magnitude(weight))];
-            assert!(typical.abs_diff(weight.into()) <= u64::from(weight).div_ceil(16), "{weight}");
-            assert!(weight >= 16 || typical == weight.into());
-        }
+    fn magnitudes_count_eighths_of_an_octave() {
+        let weights = [1, 2, 3, 8, 9, 15, 16, 17, 18, 1 << 30, u32::MAX];
+        assert_eq!(weights.map(magnitude), [1, 9, 13, 25, 26, 32, 33, 33, 34, 241, 249]);
     }
 }
