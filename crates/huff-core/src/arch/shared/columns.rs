@@ -132,8 +132,9 @@ unsafe fn weave_fields<V: Shuffle, const FIELDS: usize>(
         }
         for step in 0..steps {
             let mut all = V::read(sources[0].0.add(step * sources[0].1)).shuffle(shuffles[0]);
-            for (&(column, step_len), &shuffle) in sources.iter().zip(&shuffles).skip(1) {
-                all = all.or(V::read(column.add(step * step_len)).shuffle(shuffle));
+            for field in 1..FIELDS {
+                let (column, step_len) = sources[field];
+                all = all.or(V::read(column.add(step * step_len)).shuffle(shuffles[field]));
             }
             let at = records.as_mut_ptr().add(step * count * record_len);
             #[cfg(target_arch = "x86_64")]

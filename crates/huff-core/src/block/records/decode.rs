@@ -162,6 +162,7 @@ impl Reader<'_, '_> {
         for ((field, place), width) in model.places().zip(&mut widths) {
             let (earlier, rest) = columns.split_at_mut(start);
             let (column, room) = (&mut rest[..count * place.lane()], stride(count) * place.lane());
+            prefetch::soon(prefetch::Stream::Plain, &records[place.offset * count..]);
             self.column(field, &mut slots[place.offset..], column)?;
             if field.relative {
                 steps::unrelate(field, column, &earlier[start - room..]);
