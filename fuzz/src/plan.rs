@@ -25,7 +25,7 @@ impl Scale {
     /// Mostly small. It goes by a hash, since the fuzzer would learn any plain choice of the slow
     /// scales, for the coverage that they bring.
     pub fn by_chance(input: &[u8]) -> Self {
-        match CRC32C.checksum(input) % 256 {
+        match CRC32C.checksum(input) % 512 {
             0 => Self::Spans,
             1..8 => Self::Large,
             _ => Self::Small,
