@@ -47,7 +47,7 @@ fn seal_frame(rest: &mut &mut [u8]) -> Option<()> {
         let (body, check) = rest.split_off_mut(..body_len + 4)?.split_at_mut(body_len);
         let position = (offset + 16_777_259 * empties) % ((1 << 32) - 5);
         let stamp = (position as u32).wrapping_mul(0x9E37_79B1);
-        let covered = if has_spans && plain_len < block_size { &*body } else { &[] };
+        let covered = if has_spans && plain_len < block_size && kind != 1 { &*body } else { &[] };
         let of_data = |plain: &[u8]| Some(CRC32C.checksum(&[covered, plain].concat()) ^ stamp);
         let crc = match (kind, &*body) {
             (1 | 13, _) => of_data(body),

@@ -89,7 +89,8 @@ impl Frame {
 
     /// Appends a block whose check is right if `body` decodes to `plain`.
     pub fn block(self, kind: u8, body: &[u8], plain: &[u8]) -> Self {
-        let may_leave_tables = matches!(kind, PIVOT | SERIAL) || self.bytes[4] == 2;
+        let may_leave_tables =
+            matches!(kind, PIVOT | SERIAL) || self.bytes[4] == 2 && kind != STORED;
         let covers_body = may_leave_tables && plain.len() < self.block_size;
         let crc = if covers_body { crc32c(&[body, plain].concat()) } else { crc32c(plain) };
         self.claim(kind, body, plain.len(), crc)

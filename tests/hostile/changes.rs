@@ -57,7 +57,7 @@ fn of_methods() -> Vec<Sample> {
 fn of_levels() -> Vec<Sample> {
     let level = |level| Options::default().with_level(level);
     let mut rng = Rng::with_seed(5);
-    let letters: Vec<u8> = (0..1800).map(|_| rng.u8(b'a'..=b'p')).collect();
+    let letters: Vec<u8> = (0..4200).map(|_| rng.u8(b'a'..=b'p')).collect();
     let squares = (0..400_u32).flat_map(|n| (n * n + n % 3).to_le_bytes()).collect();
     let pair = |n: u16| [(n * 3).to_le_bytes(), [[7, 99], [201, 3], [64, 180]][rng.usize(..3)]];
     let pairs = (0..600).flat_map(pair).flatten().collect();
@@ -66,9 +66,9 @@ fn of_levels() -> Vec<Sample> {
         (level(2), numbers(3000), 3000),
         (level(3).with_block_size(1024).with_window(1024), text(2500), 2500),
         (
-            level(4).with_block_size(3000),
-            [&letters[..], &letters[..900], &text(300)].concat(),
-            3000,
+            level(4).with_block_size(8000),
+            [&letters[..], &letters[..3500], &text(300)].concat(),
+            8000,
         ),
         (level(5).with_layout("u32".parse().unwrap()), squares, 1100),
         (level(6), text(1500), 700),

@@ -120,7 +120,7 @@ class Frame:
         if has_spans:
             self.history.plain += plain
 
-        covers_body = not full and (has_table or has_spans)
+        covers_body = not full and (has_table or (has_spans and block.kind != Kind.STORED))
         crc = crc32c(body + plain if covers_body else plain)
         require(check == crc ^ stamp(self.plain_offset, self.empties), "a block fails its check")
         self.plain_offset += len(plain)

@@ -38,7 +38,8 @@ def frame(
     coded += struct.pack("<H", crc16(coded))
     offset = 0
     for block in blocks:
-        crc = crc32c(block.plain if len(block.plain) == block_size else block.body + block.plain)
+        covers_body = len(block.plain) < block_size and block.kind != Kind.STORED
+        crc = crc32c(block.body + block.plain if covers_body else block.plain)
         coded += _block_header(block, block_size) + block.body
         coded += struct.pack("<I", crc ^ stamp(offset, 0))
         offset += len(block.plain)

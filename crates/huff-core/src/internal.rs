@@ -6,9 +6,8 @@ pub use crate::arch::supported_tiers;
 pub use crate::arch::with_tier;
 pub use crate::block::stages;
 pub use crate::frame::batch;
-pub use crate::frame::outline::{Outline, outline};
-pub use crate::frame::outliner::Outliner;
-pub use crate::options::with_default_window;
+pub use crate::frame::outline::{Outline, Outliner};
+pub use crate::options::with_span_defaults;
 
 /// The state machine of the seeking decoders.
 pub mod seek {

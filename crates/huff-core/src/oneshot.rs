@@ -96,7 +96,8 @@ impl Compressor {
     }
 
     /// Compresses `plain` into the start of `coded` and returns the frame's length. The rest of
-    /// `coded` may be overwritten. Once warm, this allocates nothing.
+    /// `coded` may be overwritten. Once warm, this allocates nothing but a few small vectors for
+    /// each numeric model, from level 2.
     ///
     /// # Errors
     ///
@@ -152,7 +153,7 @@ impl Decompressor {
     }
 
     /// Decompresses one or more frames into the start of `plain` and returns the data's length.
-    /// Once warm, this allocates nothing.
+    /// Once warm, this allocates nothing but a few small vectors for each numeric model.
     ///
     /// # Errors
     ///

@@ -13,7 +13,7 @@ const MAX_LEVEL: usize = 9;
 /// The default for [`Method::Window`].
 const DEFAULT_SYMBOLS: usize = 4096;
 /// The default from level 2: enough to repay a block's tables, and little enough to stream.
-const LEVELS_BLOCK_SIZE: usize = 128 << 10;
+const LEVELS_BLOCK_SIZE: usize = 256 << 10;
 
 /// How to compress. Decoding needs none of this: the frame says it.
 ///
@@ -101,7 +101,7 @@ impl Options {
 
     /// Sets the bytes per block, from 256 to 16 MiB, or to 1 MiB from level 2.
     ///
-    /// The default is 32 KiB at level 1 and 128 KiB above it, or 16 MiB for a method that must see
+    /// The default is 32 KiB at level 1 and 256 KiB above it, or 16 MiB for a method that must see
     /// all of its data first.
     #[must_use]
     pub fn with_block_size(self, bytes: usize) -> Self {
@@ -181,9 +181,14 @@ impl Options {
     }
 }
 
-/// `options` with a window of `bytes`, if their level has a window and none was set.
-pub fn with_default_window(options: Options, bytes: usize) -> Options {
-    Options { window: options.window.or(options.has_spans().then_some(bytes)), ..options }
+/// `options` with this window and block size, if their level has spans, for each that was not set.
+pub fn with_span_defaults(options: Options, window: usize, block_size: usize) -> Options {
+    let or = |set: Option<usize>, default| set.or(options.has_spans().then_some(default));
+    Options {
+        window: or(options.window, window),
+        block_size: or(options.block_size, block_size),
+        ..options
+    }
 }
 
 fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Result<(), Error> {

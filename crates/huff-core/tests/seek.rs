@@ -159,7 +159,7 @@ fn a_seek_with_an_index_takes_a_few_requests_wherever_it_lands() {
             let mut decoder = open(&coded, usize::MAX);
             assert_eq!(range(&mut decoder, offset, 4096).unwrap(), clip(&plain, offset, 4096));
             let Metered { requests, read, .. } = *decoder.get_ref();
-            assert!(requests <= 4 && read < MIB + MIB / 2, "{offset}: {requests}, {read}");
+            assert!(requests <= 4 && read < MIB + 3 * MIB / 4, "{offset}: {requests}, {read}");
         }
     }
 }

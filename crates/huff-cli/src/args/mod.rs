@@ -110,7 +110,7 @@ struct Args {
     /// With -2 and above, the length or fields of numeric records, such as 22 or u64,f32x3 [default: found]
     #[arg(long, value_name = "FIELDS", help_heading = COMPRESSION)]
     layout: Option<Layout>,
-    /// Bytes per block, from 256 to 16M, or to 1M from -2 [default: 32K, or 128K from -2]
+    /// Bytes per block, from 256 to 16M, or to 1M from -2 [default: 32K, or 256K from -2]
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
     #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
     block_size: Vec<usize>,

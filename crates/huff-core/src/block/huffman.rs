@@ -35,12 +35,23 @@ pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
 }
 
 /// Each method's `body` has [`SLACK`](super::SLACK), less a few bytes, after `plain`'s length.
-#[derive(Default)]
 pub(crate) struct Encoder {
     scratch: Scratch,
+    min_pivot_len: usize,
+}
+
+impl Default for Encoder {
+    fn default() -> Self {
+        Self::with_pivot_from(MIN_PIVOT_LEN)
+    }
 }
 
 impl Encoder {
+    /// An encoder whose payloads are serial only under `min_pivot_len` bytes.
+    pub fn with_pivot_from(min_pivot_len: usize) -> Self {
+        Self { scratch: Scratch::default(), min_pivot_len }
+    }
+
     /// Codes `plain` in at most as many bytes, by a `histogram` of it that may be of a sample.
     pub fn encode(&mut self, plain: &[u8], histogram: &mut Histogram, body: &mut [u8]) -> Coded {
         if histogram.is_flat() {
@@ -81,7 +92,7 @@ impl Encoder {
                 plain.len() - start - 1,
             )
         {
-            let kind = if plain.len() < MIN_PIVOT_LEN { Kind::Serial } else { Kind::Pivot };
+            let kind = if plain.len() < self.min_pivot_len { Kind::Serial } else { Kind::Pivot };
             return Coded { kind, len: start + len };
         }
         stored::encode(plain, body)
@@ -96,7 +107,7 @@ impl Encoder {
         limit: usize,
     ) -> Option<usize> {
         Stage::Payload.begin();
-        let len = if plain.len() < MIN_PIVOT_LEN {
+        let len = if plain.len() < self.min_pivot_len {
             Some(serial::Encoder::new(code).encode(plain, out))
         } else {
             pivot::encode(code, plain, &mut out[..limit + CHUNK], &mut self.scratch)

@@ -16,7 +16,6 @@ pub(crate) mod header;
 mod history;
 pub(crate) mod index;
 pub(crate) mod outline;
-pub(crate) mod outliner;
 mod parser;
 mod queue;
 pub(crate) mod sequence;

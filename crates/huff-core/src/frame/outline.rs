@@ -2,6 +2,7 @@
 
 use super::block_header::{Content, Parsed};
 use super::parser::{Item, Parser};
+use super::queue::Queue;
 use crate::block::{Kind, records};
 use crate::{DecodeOptions, Error};
 
@@ -18,22 +19,43 @@ pub struct Outline {
     pub coded_len: usize,
 }
 
-/// The data blocks of `coded`, which is whole frames. Their checks are not verified.
-pub fn outline(mut coded: &[u8]) -> Result<Vec<Outline>, Error> {
-    let (mut parser, mut blocks, mut model) = (Parser::new(DecodeOptions::default()), vec![], None);
-    while let Parsed::Done((item, len)) = parser.next(coded)? {
-        if let Item::Block(block) = item
-            && let Content::Data(kind) = block.header.content
-        {
-            let is_records = kind == Kind::Records;
-            if is_records {
-                model = records::describe(&coded[block.header.len..len]).or(model);
-            }
-            let (model, plain_len) = (model.clone().filter(|_| is_records), block.header.plain_len);
-            blocks.push(Outline { kind: kind.name(), model, plain_len, coded_len: len });
-        }
-        coded = &coded[len..];
+/// Tells each data block's form, and verifies none of their checks. It holds one piece and a block.
+#[derive(Debug)]
+pub struct Outliner {
+    parser: Parser,
+    unparsed: Queue,
+    /// That of the latest block of records, which the next may keep.
+    model: Option<String>,
+}
+
+impl Outliner {
+    /// For a stream within `limits`.
+    pub fn new(limits: DecodeOptions) -> Self {
+        Self { parser: Parser::new(limits), unparsed: Queue::default(), model: None }
     }
-    parser.finish(coded.len())?;
-    Ok(blocks)
+
+    /// Takes the next `piece`, and calls `each` for the blocks that it completes.
+    pub fn feed(&mut self, piece: &[u8], mut each: impl FnMut(Outline)) -> Result<(), Error> {
+        self.unparsed.push(piece);
+        while let Parsed::Done((item, coded_len)) = self.parser.next(self.unparsed.bytes())? {
+            if let Item::Block(block) = item
+                && let Content::Data(kind) = block.header.content
+            {
+                let body = &self.unparsed.bytes()[block.header.len..coded_len];
+                let model = (kind == Kind::Records).then(|| {
+                    self.model = records::describe(body).or(self.model.take());
+                    self.model.clone()
+                });
+                let (model, plain_len) = (model.flatten(), block.header.plain_len);
+                each(Outline { kind: kind.name(), model, plain_len, coded_len });
+            }
+            self.unparsed.consume(coded_len);
+        }
+        Ok(())
+    }
+
+    /// Checks that the stream may end here.
+    pub fn finish(&self) -> Result<(), Error> {
+        self.parser.finish(self.unparsed.len())
+    }
 }

@@ -14,6 +14,7 @@ use super::check::{self, Position};
 use super::header::{Header, Version};
 use super::index;
 use crate::Error;
+use crate::block::Kind;
 use crate::error::Damage;
 use crate::method::kept_table;
 use crate::options::SPAN_LEN;
@@ -140,7 +141,7 @@ impl Block {
         // Tables that later blocks may reuse have codes which this block's data does not exercise.
         let covers_body = match self.frame.version {
             Version::One => self.leaves_table(),
-            Version::Two => !self.is_full(),
+            Version::Two => !self.is_full() && self.header.content != Content::Data(Kind::Stored),
         };
         if covers_body { check::crc32c_of_both(body, plain) } else { check::crc32c(plain) }
     }

@@ -1,7 +1,7 @@
 //! Numeric data from level 2. Each size is held against the bits that went into the data.
 
 use fastrand::Rng;
-use huff_core::internal::outline;
+use huff_core::internal::{Outline, Outliner};
 use huff_core::{Error, Filter, Layout, Method, Options, decompress};
 
 use crate::data::{self, channels};
@@ -11,9 +11,15 @@ fn level_2() -> Options {
     Options::default().with_level(2)
 }
 
+fn outline(coded: &[u8]) -> Vec<Outline> {
+    let (mut outliner, mut blocks) = (Outliner::new(Default::default()), Vec::new());
+    outliner.feed(coded, |block| blocks.push(block)).unwrap();
+    blocks
+}
+
 /// The model of each block.
 fn models(coded: &[u8]) -> Vec<Option<String>> {
-    outline(coded).unwrap().into_iter().map(|block| block.model).collect()
+    outline(coded).into_iter().map(|block| block.model).collect()
 }
 
 /// `count` records of fields of `width` bytes, whose values come from `next`.
@@ -104,7 +110,7 @@ fn data_that_changes_its_kind_gets_a_model_for_each() {
     let rng = &mut Rng::with_seed(3);
     let parts = [channels(rng, 3, 50_000), data::text(rng, 1 << 17), channels(rng, 16, 9000)];
     let plain: Vec<u8> = parts.iter().flat_map(|part| &part[..1 << 17]).copied().collect();
-    let found = models(&round_trip(&plain, level_2()));
+    let found = models(&round_trip(&plain, level_2().with_block_size(1 << 17)));
     let lens: Vec<_> = found.iter().map(|model| model.as_ref()?.split('-').next()).collect();
     assert_eq!(lens, [Some("3"), None, Some("16")]);
 }
@@ -116,7 +122,8 @@ fn numbers_that_repeat_get_matches_and_others_a_model() {
     let plain: Vec<u8> =
         readings.iter().cycle().take(1 << 17).chain(&fresh[..1 << 17]).copied().collect();
     for level in [2, 3, 7] {
-        let blocks = outline(&round_trip(&plain, Options::default().with_level(level))).unwrap();
+        let options = Options::default().with_level(level).with_block_size(1 << 17);
+        let blocks = outline(&round_trip(&plain, options));
         assert!(blocks[0].coded_len < readings.len() + 500, "level {level}: {blocks:?}");
         assert!(blocks[1].coded_len < (1 << 17) / 4 + 500, "level {level}: {blocks:?}");
     }

@@ -30,10 +30,10 @@ pub struct At(pub u32);
 pub const LEVELS: [At; 3] = [At(1), At(2), At(9)];
 
 impl At {
-    /// The window is set, since its default depends on the adapter.
+    /// The window and the block size are set, since their defaults depend on the adapter.
     pub fn options(self) -> Options {
         let options = Options::default().with_level(self.0);
-        if self.0 == 1 { options } else { options.with_window(32 * KIB) }
+        if self.0 == 1 { options } else { options.with_window(32 * KIB).with_block_size(128 * KIB) }
     }
 
     /// The smallest blocks, so that a frame of several is short enough to try every position in.

@@ -140,6 +140,6 @@ avx2! {
     }
 
     fn copy(batch: &Batch, range: std::ops::Range<usize>, literals: &mut &[u8], out: &mut Output<'_>) -> usize {
-        matches::copy_matches::<32, 32>(batch, range, literals, out)
+        matches::copy_matches::<32, 64>(batch, range, literals, out)
     }
 }

@@ -7,51 +7,70 @@ use std::arch::x86_64::*;
 /// The bytes that one step compares. Most matches end within it, which keeps the loop predictable.
 const STEP: usize = if cfg!(target_arch = "x86_64") { 32 } else { 16 };
 
-/// How many bytes from `at` on equal those `offset` before them. It is 0 if either place is outside
-/// `bytes`.
+/// The `LEN` bytes at `at` and those `offset` before them, if both are in `bytes` and not the same.
+#[inline(always)]
+fn pair<const LEN: usize>(bytes: &[u8], at: usize, offset: usize) -> Option<[&[u8; LEN]; 2]> {
+    let fits = offset.wrapping_sub(1) < at && at < (bytes.len() + 1).saturating_sub(LEN);
+    // SAFETY: `offset <= at`, and `at + LEN <= bytes.len()`.
+    fits.then(|| unsafe {
+        [&*bytes.as_ptr().add(at - offset).cast(), &*bytes.as_ptr().add(at).cast()]
+    })
+}
+
+/// Whether a match of `LEN` bytes, at most four, starts at `at`. None does in the last three bytes.
+#[inline(always)]
+pub(crate) fn repeats<const LEN: usize>(bytes: &[u8], at: usize, offset: usize) -> bool {
+    let Some([&earlier, &later]) = pair::<4>(bytes, at, offset) else { return false };
+    (u32::from_le_bytes(earlier) ^ u32::from_le_bytes(later)) << (32 - 8 * LEN) == 0
+}
+
+/// How many bytes from `at` on equal those `offset` before them. It is 0 for an offset of 0, and if
+/// either place is outside `bytes`.
 #[inline(always)]
 pub(crate) fn match_len(bytes: &[u8], at: usize, offset: usize) -> usize {
-    if offset > at || at > bytes.len() {
-        return 0;
+    let Some([earlier, later]) = pair(bytes, at, offset) else {
+        return last_bytes(bytes, at, offset);
+    };
+    if let Some(len) = first_difference(earlier, later) {
+        return len;
     }
-    let mut end = at;
-    while bytes.len() - end >= STEP {
-        // SAFETY: `offset <= at <= end`, and the loop's test leaves a step after `end`.
-        let (earlier, later) = unsafe {
-            (&*bytes.as_ptr().add(end - offset).cast(), &*bytes.as_ptr().add(end).cast())
-        };
+    let mut end = at + STEP;
+    while let Some([earlier, later]) = pair(bytes, end, offset) {
         if let Some(equal) = first_difference(earlier, later) {
             return end + equal - at;
         }
         end += STEP;
     }
-    end - at + equal_bytes(&bytes[end - offset..], &bytes[end..])
+    end - at + last_bytes(bytes, end, offset)
 }
 
 /// How many of the `limit` bytes before `at` equal those `offset` before them. It may miss some
 /// within a word of the start of `bytes`.
 #[inline(always)]
 pub(crate) fn match_len_before(bytes: &[u8], at: usize, offset: usize, limit: usize) -> usize {
-    let (Some(mut earlier), true) = (at.checked_sub(offset), at <= bytes.len()) else { return 0 };
-    let mut len = 0;
-    while earlier >= 8 {
-        earlier -= 8;
-        // SAFETY: `earlier + offset + 8` is at most `at`, and so within `bytes`.
-        let load = |at: usize| unsafe { bytes.as_ptr().add(at).cast::<[u8; 8]>().read() };
-        let word = |at: usize| u64::from_le_bytes(load(at));
-        let equal = ((word(earlier) ^ word(earlier + offset)).leading_zeros() as usize / 8)
-            .min(limit - len);
+    let step = |len: usize| {
+        let [&earlier, &later] = pair(bytes, at.wrapping_sub(len + 8), offset)?;
+        let unequal = u64::from_le_bytes(earlier) ^ u64::from_le_bytes(later);
+        Some((unequal.leading_zeros() as usize / 8).min(limit - len))
+    };
+    let mut len = step(0).unwrap_or(0);
+    let mut equal = len;
+    while equal == 8 {
+        std::hint::cold_path();
+        equal = step(len).unwrap_or(0);
         len += equal;
-        if equal < 8 {
-            break;
-        }
     }
     len
 }
 
+/// [`match_len`], a byte at a time.
 #[cold]
-fn equal_bytes(a: &[u8], b: &[u8]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| a == b).count()
+#[inline(never)]
+fn last_bytes(bytes: &[u8], at: usize, offset: usize) -> usize {
+    if !(1..=at).contains(&offset) || at > bytes.len() {
+        return 0;
+    }
+    bytes[at - offset..].iter().zip(&bytes[at..]).take_while(|(a, b)| a == b).count()
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -90,41 +90,52 @@ pub(in crate::arch) fn copy_matches<const LITERAL_STEP: usize, const WIDTH: usiz
     out: &mut Output<'_>,
 ) -> usize {
     let Batch([runs, lens, offsets]) = batch;
-    let (mut index, count) = (range.start, range.end.min(runs.len()));
-    // In 64 bits no sum below can wrap, whatever the width of a pointer.
-    let (Some(room), Some(supply)) = (
-        (out.bytes.len() as u64).checked_sub(WIDTH.max(LITERAL_STEP) as u64),
-        (literals.len() as u64).checked_sub(LITERAL_STEP as u64),
+    let (Some(runs), Some(lens), Some(offsets), Some(room), Some(supply)) = (
+        runs.get(range.clone()),
+        lens.get(range.clone()),
+        offsets.get(range.clone()),
+        out.bytes.len().checked_sub(out.written.saturating_add(WIDTH.max(LITERAL_STEP))),
+        literals.len().checked_sub(LITERAL_STEP),
     ) else {
-        return index;
+        return range.start;
     };
-    let (mut written, mut taken) = (out.written.min(out.bytes.len()) as u64, 0);
-    let (plain, source) = (out.bytes.as_mut_ptr(), literals.as_ptr());
-    while index < count {
-        let (run, len) = (u64::from(runs[index]), u64::from(lens[index]));
-        let (start, offset) = (written + run, u64::from(offsets[index]));
-        if start + len > room || taken + run > supply || offset.wrapping_sub(1) >= start {
-            break;
-        }
+    let mut count = fitting(runs, lens, room as u64, supply as u64);
+    let (plain, mut written, mut source) = (out.bytes.as_mut_ptr(), out.written, literals.as_ptr());
+    let sequences = runs[..count].iter().zip(&lens[..count]).zip(&offsets[..count]);
+    for (index, ((&run, &len), &offset)) in sequences.enumerate() {
         let (run, len, offset) = (run as usize, len as usize, offset as usize);
-        // SAFETY: by the test above, the literals and the match each end a whole step before their
-        // buffer does, and the offset is from 1 to the bytes before the match.
+        let start = written + run;
+        // SAFETY: by `fitting`, the literals and the match each end a whole step before their buffer
+        // does. By the tests here, the offset is from 1 to the bytes before the match.
         unsafe {
-            let to = plain.add(written as usize);
-            copy_in_steps::<LITERAL_STEP>(source.add(taken as usize), to, run);
-            let to = to.add(run);
-            if offset >= len.min(WIDTH) {
+            copy_in_steps::<LITERAL_STEP>(source, plain.add(written), run);
+            let to = plain.add(start);
+            if offset <= start && (offset >= WIDTH || offset >= len.max(1)) {
                 copy_in_steps::<WIDTH>(to.sub(offset), to, len);
-            } else {
+            } else if (1..=start).contains(&offset) {
                 copy_periodic::<WIDTH>(to, len, offset);
+            } else {
+                count = index;
+                break;
             }
+            (written, source) = (start + len, source.add(run));
         }
-        (written, taken, index) = (start + len as u64, taken + run as u64, index + 1);
     }
-    if index > range.start {
-        (out.written, *literals) = (written as usize, &literals[taken as usize..]);
+    (out.written, *literals) = (written, &literals[source.addr() - literals.as_ptr().addr()..]);
+    range.start + count
+}
+
+/// How many sequences together write at most `room` bytes and take at most `supply` literals.
+#[inline(always)]
+fn fitting(runs: &[u32], lens: &[u32], room: u64, supply: u64) -> usize {
+    // In 64 bits no sum of a batch can wrap, whatever the width of a pointer.
+    let sum = |numbers: &[u32]| numbers.iter().fold(0, |sum, &number| sum + u64::from(number));
+    let (mut taken, mut matched, mut count) = (sum(runs), sum(lens), runs.len());
+    while taken > supply || taken + matched > room {
+        count -= 1;
+        (taken, matched) = (taken - u64::from(runs[count]), matched - u64::from(lens[count]));
     }
-    index
+    count
 }
 
 /// Copies `len` bytes, in one step at least. Each step is read whole before it is written.
@@ -134,16 +145,16 @@ pub(in crate::arch) fn copy_matches<const LITERAL_STEP: usize, const WIDTH: usiz
 /// Both pointers are valid for `len + STEP` bytes.
 #[inline(always)]
 unsafe fn copy_in_steps<const STEP: usize>(from: *const u8, to: *mut u8, len: usize) {
-    let mut done = 0;
-    loop {
-        // SAFETY: `done` is 0 or under `len`.
-        unsafe {
-            to.add(done).cast::<[u8; STEP]>().write(from.add(done).cast::<[u8; STEP]>().read())
-        };
+    // SAFETY: `done` is 0 or under `len`.
+    let step = |done| unsafe {
+        to.add(done).cast::<[u8; STEP]>().write(from.add(done).cast::<[u8; STEP]>().read())
+    };
+    step(0);
+    let mut done = STEP;
+    while done < len {
+        std::hint::cold_path();
+        step(done);
         done += STEP;
-        if done >= len {
-            break;
-        }
     }
 }
 

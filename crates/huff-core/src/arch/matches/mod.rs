@@ -6,11 +6,17 @@
 mod compare;
 mod copy;
 mod number;
+mod sink;
+mod slots;
 
-pub(crate) use compare::{match_len, match_len_before, near};
+pub(crate) use compare::{match_len, match_len_before, near, repeats};
 pub(super) use copy::copy_matches;
 pub(crate) use copy::{Fault, Output};
 pub(crate) use number::Scale;
+pub(crate) use sink::{LITERAL_STEP, Lists, Progress, Sink};
+pub(crate) use slots::Slots;
+
+use std::hint::select_unpredictable as select;
 
 use super::Kernels;
 use super::scalar::matches as scalar;
@@ -64,19 +70,20 @@ impl Default for Recent {
 }
 
 impl Recent {
-    /// The choice that stands for `offset`.
+    /// Moves `offset` to the front, and returns the choice that stood for it.
     #[inline(always)]
-    pub fn find(&self, offset: u32) -> u8 {
-        let differs = |age: usize| u8::from(self.0[age] != offset);
-        let (first, second, third) = (differs(0), differs(1), differs(2));
-        first + (first & second) + (first & second & third)
+    pub fn note(&mut self, offset: u32) -> u8 {
+        let [first, second, third] = self.0;
+        let (is_first, is_second) = (offset == first, offset == second);
+        let kept = select(is_first, third, select(is_second, third, second));
+        self.0 = [offset, select(is_first, second, first), kept];
+        select(is_first, 0, select(is_second, 1, 2 + u32::from(offset != third))) as u8
     }
 
     /// Moves the offset that `choice` names to the front, and returns it. A `new` one pushes the
     /// oldest out.
     #[inline(always)]
     pub fn take(&mut self, choice: u8, new: u32) -> u32 {
-        use std::hint::select_unpredictable as select;
         let [first, second, third] = self.0;
         let older = select(choice == 2, third, new);
         let offset = select(choice < 2, select(choice == 0, first, second), older);

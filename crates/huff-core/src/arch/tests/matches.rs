@@ -2,7 +2,7 @@
 
 use super::guarded::Guarded;
 use super::{Case, for_each_case};
-use crate::arch::matches::{BATCH_LEN, Batch, Fault, Output, Recent, Scale, match_len, near};
+use crate::arch::matches::*;
 
 #[test]
 fn numbers_are_read_from_their_codes_and_extra_bits() {
@@ -122,6 +122,48 @@ fn a_match_is_measured_to_its_first_difference_or_the_end() {
         for (at, offset) in [(0, 1), (bytes.len() + 1, 1), (usize::MAX, 1), (1, usize::MAX)] {
             assert_eq!(match_len(&bytes, at, offset), 0);
         }
+    });
+}
+
+#[test]
+fn a_match_is_measured_backwards_up_to_a_limit() {
+    for_each_case(|case| {
+        let (len, offset) = (case.len, case.rng.usize(1..40));
+        let mut bytes = vec![99; 8];
+        bytes.extend((0..offset + len).map(|index| (index % offset) as u8));
+        let (bytes, end) = (case.holding(&bytes), bytes.len());
+        assert_eq!(match_len_before(&bytes, end, offset, usize::MAX), len);
+        assert_eq!(match_len_before(&bytes, end, offset, len / 2), len / 2);
+        assert_eq!(repeats::<4>(&bytes, end - 4, offset), len >= 4);
+        for (at, offset) in [(7, 1), (end + 1, 1), (usize::MAX, 1), (end, usize::MAX), (end, 0)] {
+            assert_eq!(match_len_before(&bytes, at, offset, 99), 0);
+            assert!(!repeats::<3>(&bytes, at.max(end), offset));
+        }
+    });
+}
+
+#[test]
+fn a_sink_stays_within_the_least_room() {
+    for_each_case(|case| {
+        let (source, count) = (case.random(case.len), case.len / 3);
+        let (mut tokens, mut literals) = (case.random(count), case.random(case.len + LITERAL_STEP));
+        let mut buffers = [(); 3].map(|()| case.random(4 * count));
+        // SAFETY: any four bytes are a number.
+        let numbers = buffers.each_mut().map(|bytes| unsafe { bytes.align_to_mut::<u32>().1 });
+        let lists = Lists { tokens: &mut tokens, numbers, literals: &mut literals };
+        // The most sequences, or the most literals, or a mix.
+        let longest = [0, case.len, 40][case.len % 3];
+        let (mut expected, mut pushed) = (Vec::<u8>::new(), 0);
+        let progress = Sink::fill(lists, &source, (0, Recent::default()), |sink| {
+            while let Some(spare) = (source.len() - sink.anchor()).checked_sub(3) {
+                let at = sink.anchor() + case.rng.usize(longest / 2..=longest).min(spare);
+                expected.extend(&source[sink.anchor()..at]);
+                sink.push(at, 3, 5 + pushed);
+                pushed += 1;
+            }
+        });
+        assert_eq!((progress.tokens, progress.numbers[2]), (pushed, pushed));
+        assert_eq!(literals[..progress.literals], expected);
     });
 }
 

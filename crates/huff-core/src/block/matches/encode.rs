@@ -1,22 +1,33 @@
 //! Writes each list of a block's sequences.
 
-use super::{COUNT_LEN, Lists};
-use crate::arch::matches::Scale;
+use super::COUNT_LEN;
+use crate::arch::matches::{Lists, Scale};
 use crate::arch::vectorised;
 use crate::block::scratch::Scratch;
-use crate::block::{SLACK, bits, section};
+use crate::block::{SLACK, bits, huffman, section};
+
+/// From this length a section's pivot payload decodes faster than a serial one. Its padding is
+/// nothing beside the whole block.
+const MIN_PIVOT_LEN: usize = 192;
 
 /// Working memory.
-#[derive(Default)]
 pub(crate) struct Encoder {
+    sections: section::Encoder,
     extra_bits: Scratch,
+}
+
+impl Default for Encoder {
+    fn default() -> Self {
+        let huffman = huffman::Encoder::with_pivot_from(MIN_PIVOT_LEN);
+        let sections = section::Encoder { huffman, ..Default::default() };
+        Self { sections, extra_bits: Scratch::default() }
+    }
 }
 
 impl Encoder {
     /// Writes the body for `plain_len` bytes. Gives `None` if it might not be shorter.
     pub fn encode(
         &mut self,
-        sections: &mut section::Encoder,
         Lists { tokens, numbers, literals }: Lists<'_>,
         plain_len: usize,
         body: &mut [u8],
@@ -29,7 +40,7 @@ impl Encoder {
         // A section needs room for its bytes as they are, and half of the slack.
         let mut append = |string: &[u8], extra_bits: &[u8]| {
             (len + string.len() + extra_bits.len() < plain_len + SLACK / 4).then_some(())?;
-            len += sections.encode(string, &mut body[len..]);
+            len += self.sections.encode(string, &mut body[len..]);
             body[len..][..extra_bits.len()].copy_from_slice(extra_bits);
             len += extra_bits.len();
             Some(())

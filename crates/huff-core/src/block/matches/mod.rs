@@ -8,7 +8,7 @@ mod sequences;
 
 pub(crate) use decode::Decoder;
 pub(crate) use encode::Encoder;
-pub(crate) use sequences::{Lists, Sequences, Sink};
+pub(crate) use sequences::Sequences;
 
 use crate::arch::matches::Fault;
 use crate::error::Damage;

@@ -4,9 +4,8 @@ use std::sync::LazyLock;
 
 use super::review::Usage;
 use super::{ALPHABETS, LITERALS, Slot, TOKENS, Tables, defaults, table_bit};
-use crate::arch::matches::{Scale, token};
+use crate::arch::matches::{Lists, Scale, token};
 use crate::block::bits::Writer;
-use crate::block::matches::Lists;
 use crate::block::{serial, table};
 use crate::code::canonical::Canonical;
 use crate::code::lengths::Lengths;
@@ -112,7 +111,7 @@ impl Encoder {
                     value += number;
                 }
                 if field == 0 {
-                    for &byte in lists.literals.split_off(..value as usize)? {
+                    for &mut byte in lists.literals.split_off_mut(..value as usize)? {
                         put(LITERALS, (byte, 0, 0))?;
                     }
                 }

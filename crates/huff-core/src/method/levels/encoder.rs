@@ -17,8 +17,11 @@ const MIN_MATCHED_SHARE: usize = 128;
 
 /// With more symbols than this, sections are faster than a message and about as small. A flushed
 /// block may have more, since its sections would not repay their tables.
-const MAX_MESSAGE_SYMBOLS: usize = 1536;
+const MAX_MESSAGE_SYMBOLS: usize = 768;
 const MAX_FLUSHED_MESSAGE_SYMBOLS: usize = 4096;
+
+/// A block of this length repays its own tables, and is coded as a full one is.
+const MIN_LONG_LEN: usize = 16 << 10;
 
 /// About how many symbols a sequence takes, without its literals.
 const SYMBOLS_PER_SEQUENCE: usize = 3;
@@ -34,6 +37,9 @@ pub(in crate::method) struct Encoder {
     message: message::Encoder,
     /// Absent where a filter was chosen and no layout given.
     records: Option<records::Encoder>,
+    /// Matches have beaten a numeric model. No other is sought until they leave more than this
+    /// [`share`] of a block.
+    matches_suffice: Option<usize>,
     recent: Recent,
     /// Whether a flush has cut a block of this span.
     flushed: bool,
@@ -52,6 +58,7 @@ impl Encoder {
             matches,
             message,
             records: models.then(|| records::Encoder::new(options.layout)),
+            matches_suffice: None,
             recent,
             flushed,
             rival,
@@ -65,16 +72,18 @@ impl Encoder {
             return None;
         }
         let symbols = SYMBOLS_PER_SEQUENCE * sequences.count() + plain_len - sequences.matched();
-        if symbols > if full { MAX_MESSAGE_SYMBOLS } else { MAX_FLUSHED_MESSAGE_SYMBOLS } {
-            let lists = sequences.lists(source.bytes);
-            let len = self.matches.encode(&mut self.plain.sections, lists, plain_len, body)?;
+        let in_stream = self.flushed && !full;
+        let is_short = in_stream || plain_len < MIN_LONG_LEN;
+        if symbols > if is_short { MAX_FLUSHED_MESSAGE_SYMBOLS } else { MAX_MESSAGE_SYMBOLS } {
+            let lists = sequences.lists(source.bytes, false);
+            let len = self.matches.encode(lists, plain_len, body)?;
             return Some(Coded { kind: Kind::Matches, len });
         }
         // Only later messages can repay a table, so a frame without flushes never grows.
-        let may_grow = self.flushed && !full && plain_len <= MAX_GROWING_LEN;
+        let may_grow = in_stream && plain_len <= MAX_GROWING_LEN;
         let growth = if may_grow { MAX_GROWTH } else { 0 };
-        sequences.close(source.bytes);
-        let len = self.message.encode(sequences.lists(source.bytes), plain_len, growth, body)?;
+        let len =
+            self.message.encode(sequences.lists(source.bytes, true), plain_len, growth, body)?;
         Some(Coded { kind: Kind::Message, len })
     }
 
@@ -94,6 +103,9 @@ impl Encoder {
     /// About the length of a records body, if that looks like beating level 1's coding.
     fn expect_records(&mut self, source: Source<'_>) -> Option<usize> {
         let plain = source.block();
+        if self.matches_suffice.is_some() {
+            return None;
+        }
         let expected = self.records.as_mut()?.estimate(plain, source.position)?;
         // So small a sample of channels that drift looks more orderly than they are.
         (plain.len() < MIN_PIVOT_LEN || expected - expected / 8 < entropy_len(plain))
@@ -103,12 +115,12 @@ impl Encoder {
     /// Whether a sample parse shows that matches would take more than `len` bytes.
     fn outdoes_matches(&mut self, source: Source<'_>, len: usize) -> bool {
         let plain = source.block();
-        self.finder.probe(source, self.recent).is_some_and(|forecast| {
+        self.finder.probe(source).is_some_and(|forecast| {
             // The literals are the less usual bytes, and cost more than their share.
-            let share = entropy_len(plain) as u64 * forecast.literals as u64 / plain.len() as u64;
-            let literals_len = (3 * share as usize + forecast.literals) / 4;
+            let evenly = entropy_len(plain) as u64 * forecast.literals as u64 / plain.len() as u64;
+            let literals_len = (3 * evenly as usize + forecast.literals) / 4;
             // Regular sequences take less than the forecast, so a close call gets a whole parse.
-            len < forecast.sequences_len / 4 * 3 + literals_len
+            len < forecast.sequences_len / 8 * 7 + literals_len
         })
     }
 
@@ -137,6 +149,7 @@ impl Encoder {
 
     fn choose(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
         let plain = source.block();
+        let is_long = full || plain.len() >= MIN_LONG_LEN;
         self.finder.begin(source, self.recent);
         let mut expected = self.expect_records(source);
         if expected.take_if(|&mut len| self.outdoes_matches(source, len)).is_some()
@@ -146,6 +159,10 @@ impl Encoder {
         }
         self.finder.parse(source);
         let coded = self.with_matches(source, full, body);
+        let left = share(coded.map_or(plain.len(), |coded| coded.len), plain);
+        if self.matches_suffice.take_if(|most| coded.is_none() || left > *most).is_some() {
+            expected = self.expect_records(source);
+        }
         // An estimate is good to a few percent.
         if expected.is_some_and(|len| coded.is_none_or(|coded| len + len / 16 < coded.len))
             && let Some(coded) = self.with_records(plain, coded, body)
@@ -155,12 +172,12 @@ impl Encoder {
         let Some(coded) = coded else {
             return match plain.len() < MIN_PIVOT_LEN && !full && self.flushed {
                 true => stored::encode(plain, body),
-                false => self.plain.encode(source, full, body),
+                false => self.plain.encode(source, is_long, body),
             };
         };
         if self.may_do_better_without(plain, coded.len) {
             let rival = self.rival.get(plain.len() + SLACK);
-            let other = self.plain.encode(source, full, rival);
+            let other = self.plain.encode(source, is_long, rival);
             if other.len <= coded.len {
                 body[..other.len].copy_from_slice(&rival[..other.len]);
                 return other;
@@ -168,12 +185,20 @@ impl Encoder {
             // The decoder will not get the table of that body.
             self.plain.reset();
         }
+        if expected.is_some() && is_long {
+            self.matches_suffice = Some(share(coded.len + coded.len / 4, plain));
+        }
         self.recent = self.finder.sequences.recent();
         if coded.kind == Kind::Message {
             self.message.commit();
         }
         coded
     }
+}
+
+/// `len` in 1024ths of the length of `plain`.
+fn share(len: usize, plain: &[u8]) -> usize {
+    len * 1024 / plain.len()
 }
 
 /// About the bytes that `plain` would take under one code.
@@ -192,7 +217,7 @@ impl Encode for Encoder {
         self.plain.reset();
         self.message.reset();
         self.records.iter_mut().for_each(records::Encoder::reset);
-        (self.recent, self.flushed) = Default::default();
+        (self.matches_suffice, self.recent, self.flushed) = Default::default();
     }
 
     fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {

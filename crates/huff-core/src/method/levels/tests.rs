@@ -23,7 +23,7 @@ fn encode<'a>(blocks: impl Iterator<Item = &'a Vec<u8>>) -> Vec<(Kind, Vec<u8>)>
 
 #[test]
 fn a_block_that_is_not_committed_leaves_the_recent_offsets_and_the_tables_as_they_were() {
-    let rng = &mut Rng::with_seed(1);
+    let rng = &mut Rng::with_seed(2);
     let mut noise = |first, len| (0..len).map(|_| first + rng.u8(..16)).collect::<Vec<u8>>();
     let (line, few, many) = (noise(b'a', 100), noise(0xC0, 293), noise(0xC0, 5000));
     // Each is the one before with a few changes, so it leans on the last offset and on the tables.

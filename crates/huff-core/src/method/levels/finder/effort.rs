@@ -4,10 +4,10 @@
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Search {
     Greedy,
-    Lazy2,
+    /// The greedy finder, taking the best match of each step.
+    Choosy,
     Lazy4,
     Lazy8,
-    Lazy16,
     Priced8,
     Priced16,
 }
@@ -28,21 +28,24 @@ pub(super) struct Effort {
 }
 
 impl Effort {
-    /// The least effort for messages, whose framing and transport cost more than their search.
-    pub const MESSAGES: Self = Self::new(Search::Lazy4, [15, 5, 1, 64], [64, 64]);
-
     /// `level` is from 2 to 9.
     pub fn of(level: u32) -> Self {
         match level {
             2 => Self::new(Search::Greedy, [15, 7, 0, 0], [0, 0]),
-            3 => Self::new(Search::Lazy2, [16, 7, 0, 0], [2, 2]),
-            4 => Self::new(Search::Lazy2, [17, 7, 1, 64], [2, 2]),
+            3 => Self::new(Search::Choosy, [17, 6, 0, 0], [0, 0]),
+            4 => Self::new(Search::Lazy4, [17, 7, 1, 64], [2, 2]),
             5 => Self::new(Search::Lazy8, [18, 6, 1, 64], [16, 8]),
-            6 => Self::new(Search::Lazy16, [18, 6, 2, 64], [64, 16]),
+            6 => Self::new(Search::Lazy8, [18, 6, 2, 256], [128, 32]),
             7 => Self::new(Search::Priced8, [18, 6, 2, 16], [32, 16]),
             8 => Self::new(Search::Priced16, [19, 5, 2, 24], [32, 32]),
             _ => Self::new(Search::Priced16, [19, 5, 2, 48], [64, 64]),
         }
+    }
+
+    /// The effort for messages. They have few bytes to match, and their framing and transport cost
+    /// more than their search.
+    pub fn for_messages(self) -> Self {
+        Self { search: self.search.max(Search::Choosy), hash_len: 5, ..self }
     }
 
     const fn new(

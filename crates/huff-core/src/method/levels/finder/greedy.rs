@@ -1,67 +1,122 @@
-//! Takes the first match that it sees. It tries two places a step, under one branch.
+//! Tries a few places a step, under one branch, and takes a match from the first step that has one.
 
 use std::hint::select_unpredictable as select;
 
 use super::table::Rows;
-use super::{Stride, push_extended, word_at};
-use crate::arch::matches::match_len;
-use crate::block::matches::Sink;
-
-/// See [`Stride`].
-const PATIENCE: usize = 64;
+use super::{BITS_PER_BYTE, offset_bits, push_extended, word_at};
+use crate::arch::matches::{Sink, match_len, repeats};
 
 /// The shortest match that is taken.
 const MIN_LEN: usize = 4;
 
-/// No match starts in the last bytes, so that a step can read whole words.
-const MARGIN: usize = 10;
+/// The bytes that a step reads. No match starts closer to the end.
+const VIEW: usize = 12;
 
-/// Adds `at` to the table. Returns one less than the offset of the place that it replaces.
+/// The stride grows after each stretch of this many bytes without a match.
+const PATIENCE: usize = 128;
+/// It then swings between this and half of it, so that a long repeat is met in any phase.
+const MAX_STRIDE: usize = 512;
+
+/// A match: its start, its length and its offset.
+type Found = (usize, usize, usize);
+
+/// The first of the matches that `offsets` may give at `at` and the places after it.
 #[inline(always)]
-fn gap(table: &mut Rows<'_, 1>, bytes: &[u8], at: usize) -> u32 {
-    let (stamp, [seen]) = table.insert(word_at(bytes, at), at);
-    stamp.wrapping_sub(seen).wrapping_sub(1)
+fn first<const PLACES: usize>(
+    bytes: &[u8],
+    at: usize,
+    offsets: [u32; PLACES],
+    reach: u32,
+) -> Found {
+    let (mut start, mut offset) = (at + PLACES - 1, offsets[PLACES - 1]);
+    for place in (0..PLACES - 1).rev() {
+        let hit = offsets[place] <= reach;
+        (start, offset) = (select(hit, at + place, start), select(hit, offsets[place], offset));
+    }
+    (start, match_len(bytes, start, offset as usize), offset as usize)
 }
 
+/// The best of those, unless `found` is better.
 #[inline(always)]
-pub(super) fn parse(mut table: Rows<'_, 1>, sink: &mut Sink<'_>) {
-    let bytes = sink.source;
-    let end = bytes.len().saturating_sub(MARGIN);
-    let repeats = |at: usize, offset: usize| {
-        let earlier = bytes.get(at.wrapping_sub(offset)..).and_then(<[u8]>::first_chunk::<MIN_LEN>);
-        earlier.is_some_and(|&earlier| u32::from_le_bytes(earlier) == word_at(bytes, at) as u32)
-    };
-    let (mut at, mut stride) = (sink.anchor(), Stride::<PATIENCE>::new());
-    while at < end {
-        let (here, next) = (gap(&mut table, bytes, at), gap(&mut table, bytes, at + 1));
+fn best<const PLACES: usize>(
+    bytes: &[u8],
+    at: usize,
+    offsets: [u32; PLACES],
+    reach: u32,
+    mut found: Found,
+) -> Found {
+    let (mut most, mut last) = (BITS_PER_BYTE * found.1 as i32, found.2 as u32);
+    for (place, offset) in offsets.into_iter().enumerate() {
+        // Where there is nothing new to measure, a run of one byte is tried, and no branch is lost.
+        let tried = select((offset <= reach) & (offset != last), offset as usize, 1);
+        let len = match_len(bytes, at + place, tried);
+        let gain = BITS_PER_BYTE * len as i32 - offset_bits(tried) - place as i32;
+        let better = gain > most;
+        found = (
+            select(better, at + place, found.0),
+            select(better, len, found.1),
+            select(better, tried, found.2),
+        );
+        (most, last) = (most.max(gain), offset);
+    }
+    found
+}
+
+/// A `CHOOSY` parse measures all the matches of a step, and remembers more places.
+#[inline(always)]
+pub(super) fn parse<const PLACES: usize, const CHOOSY: bool>(
+    mut table: Rows<'_, 1>,
+    sink: &mut Sink<'_>,
+) {
+    let (bytes, reach) = (sink.source(), table.reach);
+    let Some(last) = bytes.len().checked_sub(VIEW) else { return };
+    let mut at = sink.anchor();
+    while at <= last {
         let latest = sink.recent().0[0] as usize;
-        let again = repeats(at + 1, latest);
-        if !(again | (here.min(next) < table.reach)) {
-            at += 1 + stride.next();
-            continue;
+        let (mut stride, mut limit) = (PLACES, last.min(at + PATIENCE));
+        let mut offsets = [0; PLACES];
+        let (mut start, mut len, mut offset) = loop {
+            let Some(view) = bytes.get(at..at + VIEW) else { return };
+            let mut nearest = u32::MAX;
+            for (place, offset) in offsets.iter_mut().enumerate() {
+                let (stamp, [seen]) = table.insert(word_at(view, place), at + place);
+                *offset = stamp.wrapping_sub(seen);
+                nearest = nearest.min(*offset);
+            }
+            if repeats::<MIN_LEN>(bytes, at + 1, latest) {
+                break (at + 1, match_len(bytes, at + 1, latest), latest);
+            }
+            if nearest <= reach {
+                break if CHOOSY { (at, 0, 0) } else { first(bytes, at, offsets, reach) };
+            }
+            at += stride;
+            if at > limit {
+                std::hint::cold_path();
+                stride = if stride < MAX_STRIDE { stride + 1 + stride / 16 } else { stride / 2 };
+                limit = at + PATIENCE;
+            }
+        };
+        if CHOOSY {
+            (start, len, offset) = best(bytes, at, offsets, reach, (start, len, offset));
         }
-        let is_here = !again & (here < table.reach);
-        let offset = select(again, latest, select(is_here, here, next) as usize + 1);
-        let start = at + usize::from(!is_here);
-        let len = match_len(bytes, start, offset);
+        at += PLACES;
         if len < MIN_LEN {
-            at += 2;
             continue;
         }
         push_extended(sink, start, len, offset);
-        stride = Stride::new();
-        let inside = at + 2;
-        at = start + len;
-        if at >= end {
-            break;
-        }
+        let inside = std::mem::replace(&mut at, start + len);
+        let Some(end) = bytes.get(at - 2..at - 2 + VIEW) else { return };
         table.insert(word_at(bytes, inside), inside);
-        table.insert(word_at(bytes, at - 2), at - 2);
+        table.insert(word_at(end, 0), at - 2);
+        if CHOOSY {
+            table.insert(word_at(end, 1), at - 1);
+        }
         // Records often go straight back to the offset before.
-        while at < end && repeats(at, sink.recent().0[1] as usize) {
-            let len = match_len(bytes, at, sink.recent().0[1] as usize);
+        while at <= last && repeats::<MIN_LEN>(bytes, at, sink.recent().0[1] as usize) {
+            let previous = sink.recent().0[1] as usize;
+            let len = match_len(bytes, at, previous);
             table.insert(word_at(bytes, at), at);
-            sink.push(at, len, sink.recent().0[1] as usize);
+            sink.push(at, len, previous);
             at += len;
         }
     }

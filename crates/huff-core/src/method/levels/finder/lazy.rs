@@ -3,17 +3,12 @@
 use std::hint::select_unpredictable as select;
 
 use super::table::Rows;
-use super::{Effort, Stride, padded_word_at, push_extended, repeats};
-use crate::arch::matches::{MIN_MATCH, match_len, near};
-use crate::block::matches::Sink;
+use super::{BITS_PER_BYTE, Effort, Stride, offset_bits, padded_word_at, push_extended};
+use crate::arch::matches::{MIN_MATCH, Sink, match_len, near, repeats};
 
 /// See [`Stride`].
 const PATIENCE: usize = 128;
 
-/// A match is valued in bits saved, roughly. This is what a matched byte would have cost.
-const BITS_PER_BYTE: i32 = 4;
-/// What a new offset costs beyond the bits of its value.
-const NEW_OFFSET_BITS: i32 = 5;
 /// What a later match must gain, for each literal that it leaves.
 const LITERAL_BITS: i32 = 2;
 
@@ -45,15 +40,13 @@ fn search<const WAYS: usize>(
     at: usize,
     least: i32,
 ) -> Match {
-    let (bytes, mut best) = (sink.source, Match { gain: least, len: 0, offset: 0 });
+    let (bytes, mut best) = (sink.source(), Match { gain: least, len: 0, offset: 0 });
     let word = padded_word_at(bytes, at);
     let (stamp, row) = table.insert(word, at);
-    if WAYS > 2 {
-        table.expect(padded_word_at(bytes, at + 2));
-    }
+    table.expect(padded_word_at(bytes, at + 2));
     for age in 0..3 {
         let offset = sink.recent().0[age] as usize;
-        if repeats(bytes, at, offset, word) {
+        if repeats::<{ MIN_MATCH as usize }>(bytes, at, offset) {
             best = best.or(match_len(bytes, at, offset), offset, age as i32);
         }
     }
@@ -61,7 +54,7 @@ fn search<const WAYS: usize>(
     while hits != 0 {
         let offset = stamp.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]) as usize;
         hits &= hits - 1;
-        let cost = NEW_OFFSET_BITS + (offset | 1).ilog2() as i32;
+        let cost = offset_bits(offset);
         // A long row is mostly matches that end before the byte that would make them better.
         let last = at + ((best.gain + cost) as u32 / BITS_PER_BYTE as u32) as usize;
         if WAYS <= 4 || bytes.get(last) == bytes.get(last - offset) {
@@ -77,7 +70,7 @@ pub(super) fn parse<const WAYS: usize>(
     effort: Effort,
     sink: &mut Sink<'_>,
 ) {
-    let bytes = sink.source;
+    let bytes = sink.source();
     let end = bytes.len().saturating_sub(MIN_MATCH as usize - 1);
     let (mut at, mut stride) = (sink.anchor(), Stride::<PATIENCE>::new());
     // The last places of the block before had too few bytes after them for a hash.
@@ -100,9 +93,7 @@ pub(super) fn parse<const WAYS: usize>(
                 (best, at) = (later, searched);
             }
         }
-        if WAYS > 2 {
-            table.expect(padded_word_at(bytes, at + best.len));
-        }
+        table.expect(padded_word_at(bytes, at + best.len));
         push_extended(sink, at, best.len, best.offset);
         (at, stride) = (at + best.len, Stride::new());
         table.insert_ends(bytes, searched + 1..at, effort.inserts);

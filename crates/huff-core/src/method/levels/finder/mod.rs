@@ -12,9 +12,9 @@ use effort::{Effort, Search};
 use priced::Paths;
 use table::{Rows, Table};
 
-use crate::arch::matches::{MIN_MATCH, Recent, match_len_before};
+use crate::arch::matches::{Recent, Sink, match_len_before};
 use crate::arch::vectorised;
-use crate::block::matches::{Sequences, Sink};
+use crate::block::matches::Sequences;
 use crate::method::Source;
 
 /// A block of this length ends the effort for messages, for the rest of its span.
@@ -28,8 +28,12 @@ pub(super) struct Finder {
     level: Effort,
     /// The level's effort, or that for messages.
     effort: Effort,
+    /// The recent offsets before the block.
+    recent: Recent,
     table: Table,
     paths: Option<Box<Paths>>,
+    /// Blocks before this place in the span are not worth a probe.
+    barren_until: usize,
 }
 
 impl Finder {
@@ -40,11 +44,20 @@ impl Finder {
             if level.search == Search::Greedy { WINDOW_BYTES_PER_GREEDY_ENTRY } else { 1 };
         let max_len = (window / sparseness).next_power_of_two().min(1 << level.table_bits);
         let table = Table::new(max_len, window);
-        Self { sequences: Sequences::default(), level, effort: level, table, paths: None }
+        Self {
+            sequences: Sequences::default(),
+            level,
+            effort: level,
+            table,
+            recent: Recent::default(),
+            paths: None,
+            barren_until: 0,
+        }
     }
 
     pub fn reset(&mut self) {
         self.table.reset();
+        self.barren_until = 0;
         self.paths.iter_mut().for_each(|paths| paths.reset());
     }
 
@@ -56,28 +69,31 @@ impl Finder {
     pub fn begin(&mut self, source: Source<'_>, recent: Recent) {
         if source.block().len() >= MIN_BULK_LEN {
             self.effort = self.level;
-        } else if source.position == 0 && self.level.search < Effort::MESSAGES.search {
-            self.effort = Effort::MESSAGES;
+        } else if source.position == 0 {
+            self.effort = self.level.for_messages();
         }
-        self.sequences.begin(source.start..source.bytes.len(), recent);
+        self.recent = recent;
     }
 
-    /// Adds the sequences up to the end of `source`, which may be the start of the block.
+    /// Finds the sequences for the block of `source`.
     pub fn parse(&mut self, source: Source<'_>) {
         match self.effort.search {
-            Search::Greedy => self.run(
-                source,
-                #[inline(always)]
-                #[expect(clippy::redundant_closure, reason = "it must be inlined into the tier")]
-                |table, sink| greedy::parse(table, sink),
-            ),
-            Search::Lazy2 => self.lazy::<2>(source),
+            Search::Greedy => self.greedy::<2, false>(source),
+            Search::Choosy => self.greedy::<3, true>(source),
             Search::Lazy4 => self.lazy::<4>(source),
             Search::Lazy8 => self.lazy::<8>(source),
-            Search::Lazy16 => self.lazy::<16>(source),
             Search::Priced8 => self.priced::<8>(source),
             Search::Priced16 => self.priced::<16>(source),
         }
+    }
+
+    fn greedy<const PLACES: usize, const CHOOSY: bool>(&mut self, source: Source<'_>) {
+        self.run(
+            source,
+            #[inline(always)]
+            #[expect(clippy::redundant_closure, reason = "it must be inlined into the tier")]
+            |table, sink| greedy::parse::<PLACES, CHOOSY>(table, sink),
+        );
     }
 
     fn lazy<const WAYS: usize>(&mut self, source: Source<'_>) {
@@ -108,11 +124,14 @@ impl Finder {
     ) {
         let (table, sequences) =
             (self.table.rows(source, self.effort.hash_len), &mut self.sequences);
+        let recent = self.recent;
         vectorised(
             #[inline(always)]
             move || {
-                sequences.extend(
+                sequences.parse(
                     source.bytes,
+                    source.start,
+                    recent,
                     #[inline(always)]
                     |sink| find(table, sink),
                 )
@@ -124,7 +143,7 @@ impl Finder {
 /// Adds the match at `at`, with as many of the literals before it as match too.
 #[inline(always)]
 fn push_extended(sink: &mut Sink<'_>, at: usize, len: usize, offset: usize) {
-    let more = match_len_before(sink.source, at, offset, at - sink.anchor());
+    let more = match_len_before(sink.source(), at, offset, at - sink.anchor());
     sink.push(at - more, len + more, offset);
 }
 
@@ -154,10 +173,13 @@ impl<const PATIENCE: usize> Stride<PATIENCE> {
     }
 }
 
-/// Whether the shortest match starts `word`, which lies at `at`, and `offset` before it.
+/// A match is valued in bits saved, roughly. This is what a matched byte would have cost.
+const BITS_PER_BYTE: i32 = 4;
+
+/// What a new offset costs: the bits of its value, and about five for its code.
 #[inline(always)]
-fn repeats(bytes: &[u8], at: usize, offset: usize, word: u64) -> bool {
-    offset <= at && (padded_word_at(bytes, at - offset) ^ word) << (64 - 8 * MIN_MATCH) == 0
+fn offset_bits(offset: usize) -> i32 {
+    5 + (offset as u32 | 1).ilog2() as i32
 }
 
 /// The eight bytes at `at`.

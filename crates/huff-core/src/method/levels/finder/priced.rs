@@ -6,8 +6,9 @@
 use super::prices::{MAX_LEN, Prices};
 use super::table::Rows;
 use super::{Effort, Stride, padded_word_at};
-use crate::arch::matches::{MIN_MATCH, Recent, match_len, match_len_before, near, token};
-use crate::block::matches::Sink;
+use crate::arch::matches::{
+    MIN_MATCH, Recent, Sink, match_len, match_len_before, near, repeats, token,
+};
 use crate::code::entropy::BIT;
 
 /// See [`Stride`].
@@ -18,6 +19,12 @@ const STRETCH: usize = 1024;
 
 /// What a byte is taken to cost where long matches abound: two bits.
 const PRICE_PER_BYTE: i64 = 2 * BIT as i64;
+
+/// A match is charged a bit for the time that it takes to decode. One that starts less than a vector
+/// back must wait for the stores before it, and is charged more.
+const TIME_PRICE: u32 = BIT as u32;
+const NEAR: u32 = 64;
+const NEAR_TIME_PRICE: u32 = 4 * BIT as u32;
 
 /// The last step of a path, under its price, so that the least is the cheapest.
 ///
@@ -70,7 +77,7 @@ impl Paths {
         effort: Effort,
         sink: &mut Sink<'_>,
     ) {
-        let bytes = sink.source;
+        let bytes = sink.source();
         let end = bytes.len().saturating_sub(MIN_MATCH as usize - 1);
         let (mut at, mut stride) = (sink.anchor(), Stride::<PATIENCE>::new());
         table.insert_ends(bytes, at.saturating_sub(effort.hash_len - 1)..at, effort.inserts);
@@ -117,7 +124,7 @@ impl Paths {
     /// What the path to `place` and a long match from there are worth, beside others like them.
     #[inline(always)]
     fn gain(&self, place: usize, len: usize, offset: u32) -> i64 {
-        let choice = self.states[place].recent.find(offset);
+        let choice = { self.states[place].recent }.note(offset);
         let price = (self.arrivals[place] >> 32) as u32
             + self.prices.lens[usize::from(choice)][MAX_LEN - 1]
             + if choice == token::NEW_OFFSET { self.prices.offset(offset) } else { 0 };
@@ -132,7 +139,7 @@ impl Paths {
         if len == 0 {
             state.run += 1;
         } else {
-            state.recent.take(state.recent.find(offset), offset);
+            state.recent.note(offset);
             state.run = 0;
         }
         self.states[place] = state;
@@ -157,11 +164,12 @@ impl Paths {
         let literal = price + prices.literal(word as u8) + prices.run(run + 1) - prices.run(run);
         arrivals[1] = arrivals[1].min(arrival(literal, 0, 0));
 
-        let price = price + prices.run(0);
+        let price = price + prices.run(0) + TIME_PRICE;
         let mut longest = (MIN_MATCH as usize - 1, 0);
         // Cheaper offsets come first, so each needs only the lengths that those before it lack.
         let mut offer = |longest: &mut (usize, u32), offset: u32, choice: usize, price: u32| {
             let len = match_len(bytes, at, offset as usize);
+            let price = price + if offset < NEAR { NEAR_TIME_PRICE } else { 0 };
             let last = len.min(long_enough - 1).min(MAX_LEN - 1);
             let ends = arrivals[..=last].iter_mut().zip(&prices.lens[choice]).enumerate();
             for (len, (best, more)) in ends.skip(longest.0 + 1) {
@@ -170,7 +178,7 @@ impl Paths {
             *longest = if len > longest.0 { (len, offset) } else { *longest };
         };
         for (choice, offset) in recent.0.into_iter().enumerate() {
-            if super::repeats(bytes, at, offset as usize, word) {
+            if repeats::<{ MIN_MATCH as usize }>(bytes, at, offset as usize) {
                 offer(&mut longest, offset, choice, price);
             }
         }
@@ -204,8 +212,8 @@ impl Paths {
 
     #[inline(always)]
     fn push(&mut self, sink: &mut Sink<'_>, at: usize, len: usize, offset: u32) {
-        let literals = &sink.source[sink.anchor()..at];
-        self.prices.add(literals, len as u32, offset, sink.recent().find(offset));
+        let literals = &sink.source()[sink.anchor()..at];
+        self.prices.add(literals, len as u32, offset, sink.recent().note(offset));
         sink.push(at, len, offset as usize);
     }
 }

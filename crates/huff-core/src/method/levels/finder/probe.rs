@@ -1,7 +1,7 @@
 //! Tells what matches would make of a block, for a small part of a parse's time.
 
 use super::{Finder, Search, word_at};
-use crate::arch::matches::Recent;
+use crate::code::entropy::{self, BIT};
 use crate::method::Source;
 
 /// The block is cut into up to this many parts, each at least so long, and the end of each is parsed.
@@ -16,8 +16,13 @@ const MIN_LEN: usize = 1 << 10;
 /// from anywhere. It is prime, and so visits each byte of a record in turn.
 const SKIM_STRIDE: usize = 131;
 
-/// About the bits of a token and its lengths. A new offset takes its own bits too.
-const SEQUENCE_BITS: usize = 7;
+/// Where matches cover under one part in this many, the next blocks are taken to be alike...
+const BARREN_PARTS: usize = 64;
+/// ...for this many, with the one that was probed.
+const BARREN_BLOCKS: usize = 3;
+
+/// About the bits of a length that its token cannot hold.
+const LENGTH_BITS: usize = 4;
 
 /// What a parse of a whole block is expected to give.
 pub(in crate::method::levels) struct Forecast {
@@ -27,12 +32,15 @@ pub(in crate::method::levels) struct Forecast {
 }
 
 impl Finder {
-    /// Comes after [`begin`](Self::begin), and leaves no sequences. Gives `None` at an effort that
-    /// has time for a whole parse.
-    pub fn probe(&mut self, source: Source<'_>, recent: Recent) -> Option<Forecast> {
+    /// Comes after [`begin`](Self::begin). Gives `None` at an effort that has time
+    /// for a whole parse.
+    pub fn probe(&mut self, source: Source<'_>) -> Option<Forecast> {
         let len = source.block().len();
-        if self.effort.search != Search::Greedy || len < 2 * MIN_LEN {
+        if self.effort.search > Search::Choosy || len < 2 * MIN_LEN {
             return None;
+        }
+        if source.position < self.barren_until {
+            return Some(Forecast { sequences_len: 0, literals: len });
         }
         let parts = (len / MIN_PART_LEN).clamp(1, PARTS);
         let (part_len, mut bits, mut literals) = (len / parts, 0, 0);
@@ -44,14 +52,19 @@ impl Finder {
                 table.insert(word_at(source.bytes, at), at);
             }
             let bytes = &source.bytes[..end];
-            self.sequences.begin(end - parsed..end, recent);
-            self.parse(Source { bytes, ..source });
-            let lists = self.sequences.lists(bytes);
-            bits += SEQUENCE_BITS * lists.tokens.len();
+            let (start, position) = (end - parsed, source.position + end - parsed - source.start);
+            self.parse(Source { bytes, start, position });
+            let lists = self.sequences.lists(bytes, false);
+            let tokens = &lists.tokens[..lists.tokens.len().min(entropy::MAX_SAMPLE)];
+            let token_bits = (entropy::of_sample(tokens) / BIT) as usize;
+            bits += token_bits * lists.tokens.len() / tokens.len().max(1);
+            bits += LENGTH_BITS * (lists.numbers[0].len() + lists.numbers[1].len());
             bits += lists.numbers[2].iter().map(|offset| offset.ilog2() as usize).sum::<usize>();
             literals += lists.literals.len();
         }
-        self.begin(source, recent);
+        if parts * parsed - literals < parts * parsed / BARREN_PARTS {
+            self.barren_until = source.position + BARREN_BLOCKS * len;
+        }
         let scale = |part: usize| (part as u64 * len as u64 / (parts * parsed) as u64) as usize;
         Some(Forecast { sequences_len: scale(bits / 8), literals: scale(literals) })
     }

@@ -10,6 +10,7 @@
 use std::ops::Range;
 
 use super::padded_word_at;
+use crate::arch::matches::Slots;
 use crate::arch::prefetch;
 use crate::method::Source;
 use crate::options::SPAN_LEN;
@@ -76,14 +77,13 @@ impl Table {
         source: Source<'_>,
         hash_len: usize,
     ) -> Rows<'_, WAYS> {
-        self.seen = source.position + source.block().len();
+        self.seen = self.seen.max(source.position + source.block().len());
         let len =
             if self.seen < GROWING_LEN { self.seen.next_power_of_two() } else { self.max_len };
         self.grow(len.clamp(MIN_LEN, self.max_len), WAYS);
         let rows = aligned(&mut self.storage)[..self.len].as_chunks_mut().0;
         Rows {
-            shift: u64::BITS - rows.len().ilog2(),
-            rows,
+            rows: Slots::new(rows),
             multiplier: MULTIPLIER << (64 - 8 * hash_len),
             clock: self.epoch + (SPAN_LEN + source.position - source.start) as u32,
             reach: self.window.min(SPAN_LEN - 1) as u32,
@@ -113,8 +113,7 @@ impl Table {
 
 /// A table in use. Each row holds the latest stamps of its hashes, newest first.
 pub(super) struct Rows<'a, const WAYS: usize> {
-    rows: &'a mut [[u32; WAYS]],
-    shift: u32,
+    rows: Slots<'a, [u32; WAYS]>,
     multiplier: u64,
     /// The clock at the source's first byte.
     clock: u32,
@@ -129,8 +128,8 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
         let hash = word.wrapping_mul(self.multiplier);
         let tag =
             ((hash >> (u64::BITS - MAX_BITS - (u32::BITS - CLOCK_BITS))) as u32) << CLOCK_BITS;
-        let stamp = tag.wrapping_add(self.clock).wrapping_add(at as u32);
-        let row = &mut self.rows[(hash >> self.shift) as usize];
+        let stamp = tag | (self.clock + at as u32);
+        let row = self.rows.of(hash);
         let old = *row;
         row[1..].copy_from_slice(&old[..WAYS - 1]);
         row[0] = stamp;
@@ -151,7 +150,7 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
 
     /// Starts to fetch the row of `word`.
     #[inline(always)]
-    pub fn expect(&self, word: u64) {
-        prefetch::now(&self.rows[(word.wrapping_mul(self.multiplier) >> self.shift) as usize]);
+    pub fn expect(&mut self, word: u64) {
+        prefetch::now(self.rows.of(word.wrapping_mul(self.multiplier)));
     }
 }
