@@ -18,10 +18,6 @@ use crate::{DecodeOptions, Error, Options};
 
 type Polled = Poll<Option<Result<Frame<Bytes>, BoxError>>>;
 
-/// After this many chunks in a row, each of about a block, a coded body gives the thread up. Its
-/// caller is a loop, which a large body that is always ready would otherwise never leave.
-const MAX_CHUNKS_PER_TURN: u8 = 4;
-
 pin_project! {
     /// A body that has been through a layer: `B` encoded, decoded or as it was.
     ///
@@ -74,7 +70,7 @@ impl<B: Body<Data = Bytes, Error: Into<BoxError>>> HuffBody<B> {
 
     pub(super) fn decoded(body: B, limits: DecodeOptions, fault: FaultSlot) -> Self {
         let coder = Box::pin(HuffDecoder::with_options(Source::new(body), limits));
-        Self { kind: Kind::Decoded { coder, state: State { fault, chunks_in_turn: 0 } } }
+        Self { kind: Kind::Decoded { coder, state: State { fault } } }
     }
 }
 
@@ -129,26 +125,19 @@ impl<B> fmt::Debug for HuffBody<B> {
 #[derive(Default)]
 struct State {
     fault: FaultSlot,
-    chunks_in_turn: u8,
 }
 
 impl State {
     fn poll<C: Stream<Item = io::Result<Bytes>>, B>(
-        &mut self,
+        &self,
         mut coder: Pin<&mut C>,
         source_of: fn(Pin<&mut C>) -> Pin<&mut Source<B>>,
         cx: &mut Context<'_>,
     ) -> Polled {
-        let chunks = std::mem::take(&mut self.chunks_in_turn);
-        if chunks == MAX_CHUNKS_PER_TURN {
-            cx.waker().wake_by_ref();
-            return Poll::Pending;
-        }
         let item = match self.fault.get() {
             Some(fault) => Some(Err(io::Error::other(fault.message.clone()))),
             None => ready!(coder.as_mut().poll_next(cx)),
         };
-        self.chunks_in_turn = chunks + 1;
         let source = source_of(coder).project();
         Poll::Ready(match item {
             Some(Ok(chunk)) => Some(Ok(Frame::data(chunk))),
