@@ -24,6 +24,12 @@
 //!
 //! All of them write and read the same format. [`Options`] configures an encoder, and
 //! [`DecodeOptions`] limits what a decoder accepts.
+//!
+//! # Which level to pick
+//!
+//! The default is level 1, which is Huffman coding alone, and the fastest. Level 2 also finds repeats
+//! and numeric records, as logs, JSON and text need, and the levels up to 9 search harder. See
+//! [`Options::with_level`].
 
 mod arch;
 mod block;

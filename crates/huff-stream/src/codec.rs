@@ -67,7 +67,8 @@ impl HuffCodec {
     }
 
     /// A codec that sends with `options` and receives within `limits`. From level 2 its window is
-    /// 64 KiB unless `options` set one. It receives any window that `limits` allow.
+    /// 64 KiB and its blocks 128 KiB, unless `options` set others. It receives any window that
+    /// `limits` allow.
     ///
     /// **From level 2, the length of what is sent shows whether two parts of it are alike**, even
     /// through encryption. Keep secrets off a connection that also carries an attacker's text.
@@ -110,6 +111,7 @@ impl HuffCodec {
     /// assert_eq!(Framed::new(far, HuffCodec::new()).try_next().await?.unwrap(), "hello");
     /// # Ok(()) }
     /// ```
+    #[must_use]
     pub fn for_slices(self) -> SliceCodec {
         SliceCodec(self)
     }

@@ -80,5 +80,5 @@ pub mod stream;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
-pub use huff_core::{DecodeOptions, Error, Filter, Method, Options};
+pub use huff_core::{DecodeOptions, Error, Filter, Layout, Method, Options, ParseLayoutError};
 pub use level::Level;

@@ -52,7 +52,7 @@ pin_project! {
 pin_project! {
     /// Takes chunks of one or more frames from `S` and yields their data, a block to a chunk.
     ///
-    /// For a body from an untrusted peer, set both limits of
+    /// For a body from an untrusted peer, set the limits of
     /// [`DecodeOptions`](crate::DecodeOptions).
     ///
     /// ```

@@ -97,7 +97,8 @@ impl<S: AsyncRead + AsyncWrite> HuffStream<S> {
     }
 
     /// A stream that writes with `options` and reads within `limits`. From level 2 its window is
-    /// 64 KiB unless `options` set one. It reads any window that `limits` allow.
+    /// 64 KiB and its blocks 128 KiB, unless `options` set others. It reads any window that
+    /// `limits` allow.
     ///
     /// **From level 2, the length of what is sent shows whether two parts of it are alike**, even
     /// through encryption. Keep secrets off a connection that also carries an attacker's text.

@@ -58,7 +58,7 @@ impl TargetOptions {
 }
 
 /// What [`Target::commit`] has to tell besides success.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub struct Committed {
     /// Why the file lacks the mode or the time that it should have. Some file systems keep neither.
