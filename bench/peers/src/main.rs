@@ -10,9 +10,6 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
-use huff_core::{Filter, Options};
-
-use coders::{Coder, Huff};
 
 /// Measures level 1 beside huff0 and PivCo, or the levels beside zstd's, on one thread.
 ///
@@ -25,7 +22,7 @@ struct Args {
     /// How often each coder takes its turn on each file. The best turn counts.
     #[arg(long, default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
-    /// Compare huff at these block sizes, without the peers.
+    /// Compare huff at these block sizes, with and without its filters, beside huff0 at 32 KiB.
     #[arg(long, value_delimiter = ',')]
     block_sizes: Vec<usize>,
     /// Compare these levels with zstd's, LZ4 and OpenZL's LZ.
@@ -42,17 +39,12 @@ fn main() -> Result<()> {
         option_env!("CFLAGS").is_some_and(|flags| flags.contains("-DNDEBUG")),
         "the peers were built with their assertions: start cargo in bench/peers, with CFLAGS unset"
     );
-    let off = Options::default().with_filter(Filter::Off);
-    let sized = |&size| {
-        Box::new(Huff::new(format!("huff {size}"), off.with_block_size(size))) as Box<dyn Coder>
+    let entropy_coders = args.block_sizes.is_empty() && args.levels.is_empty();
+    let mut coders = match (&args.block_sizes[..], &args.levels[..]) {
+        ([], []) => coders::entropy(),
+        ([], levels) => coders::levels(levels)?,
+        (sizes, _) => coders::block_sizes(sizes),
     };
-    let mut coders: Vec<_> = args.block_sizes.iter().map(sized).collect();
-    let entropy_coders = coders.is_empty() && args.levels.is_empty();
-    if entropy_coders {
-        coders = coders::entropy();
-    } else if coders.is_empty() {
-        coders = coders::levels(&args.levels)?;
-    }
 
     let (mut rows, mut files) = (Vec::new(), Vec::new());
     for path in &args.files {

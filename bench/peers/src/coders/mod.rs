@@ -41,6 +41,17 @@ pub fn entropy() -> Vec<Box<dyn Coder>> {
     ]
 }
 
+/// huff0, then level 1 at each of `sizes`, without and with its filters.
+pub fn block_sizes(sizes: &[usize]) -> Vec<Box<dyn Coder>> {
+    let mut coders: Vec<Box<dyn Coder>> = vec![Box::new(huff0::Huff0::default())];
+    for (&size, filter) in sizes.iter().flat_map(|size| [(size, Filter::Off), (size, Filter::Auto)])
+    {
+        let options = Options::default().with_block_size(size).with_filter(filter);
+        coders.push(Box::new(Huff::new(format!("huff {size} {filter}"), options)));
+    }
+    coders
+}
+
 /// huff and zstd at each of `levels`, then LZ4 and OpenZL's LZ.
 pub fn levels(levels: &[u32]) -> Result<Vec<Box<dyn Coder>>> {
     let mut coders = Vec::<Box<dyn Coder>>::new();
