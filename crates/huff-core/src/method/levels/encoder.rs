@@ -163,8 +163,10 @@ impl Encoder {
         if self.matches_suffice.take_if(|most| coded.is_none() || left > *most).is_some() {
             expected = self.expect_records(source);
         }
-        // An estimate is good to a few percent.
-        if expected.is_some_and(|len| coded.is_none_or(|coded| len + len / 16 < coded.len))
+        // An estimate is good to a few percent. With time to spare, a close call gets both forms.
+        let has_time = self.finder.has_time() && !self.flushed;
+        let allowing = |len: usize| if has_time { len - len / 8 } else { len + len / 16 };
+        if expected.is_some_and(|len| coded.is_none_or(|coded| allowing(len) < coded.len))
             && let Some(coded) = self.with_records(plain, coded, body)
         {
             return coded;
@@ -185,7 +187,7 @@ impl Encoder {
             // The decoder will not get the table of that body.
             self.plain.reset();
         }
-        if expected.is_some() && is_long {
+        if expected.is_some() && is_long && !has_time {
             self.matches_suffice = Some(share(coded.len + coded.len / 4, plain));
         }
         self.recent = self.finder.sequences.recent();

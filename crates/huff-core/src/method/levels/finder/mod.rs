@@ -75,6 +75,11 @@ impl Finder {
         self.recent = recent;
     }
 
+    /// Whether a parse is so slow that the cost of trying other forms of a block does not matter.
+    pub fn has_time(&self) -> bool {
+        self.effort.search > Search::Choosy
+    }
+
     /// Finds the sequences for the block of `source`.
     pub fn parse(&mut self, source: Source<'_>) {
         match self.effort.search {

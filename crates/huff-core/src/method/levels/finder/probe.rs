@@ -1,6 +1,6 @@
 //! Tells what matches would make of a block, for a small part of a parse's time.
 
-use super::{Finder, Search, word_at};
+use super::{Finder, word_at};
 use crate::code::entropy::{self, BIT};
 use crate::method::Source;
 
@@ -36,7 +36,7 @@ impl Finder {
     /// for a whole parse.
     pub fn probe(&mut self, source: Source<'_>) -> Option<Forecast> {
         let len = source.block().len();
-        if self.effort.search > Search::Choosy || len < 2 * MIN_LEN {
+        if self.has_time() || len < 2 * MIN_LEN {
             return None;
         }
         if source.position < self.barren_until {
