@@ -141,6 +141,19 @@ fn a_changed_byte_costs_nothing_outside_its_frame_where_versions_are_joined() {
 }
 
 #[test]
+fn a_changed_check_is_not_taken_for_deleted_blocks() {
+    let plain = lines(21, 900);
+    for options in [Options::default().with_level(2), Options::default().with_block_size(SPAN)] {
+        let (mut coded, ends) = frame(plain.chunks(300), options);
+        for change in 1..=u8::MAX {
+            coded[ends[0] - 1] ^= change;
+            assert_eq!(lost(&coded, &plain)[0].start, 0);
+            coded[ends[0] - 1] ^= change;
+        }
+    }
+}
+
+#[test]
 fn a_span_is_found_after_the_header_and_the_spans_before_it_are_wiped() {
     let plain = lines(20, 3 * SPAN);
     let (mut coded, ends) = frame(plain.chunks(SPAN), Options::default().with_level(2));

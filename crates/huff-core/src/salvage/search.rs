@@ -241,7 +241,9 @@ impl<'a, 'b> Search<'a, 'b> {
         let likely = self.damaged.is_some_and(|damaged| distance == damaged.plain_len as u64)
             || (distance.is_multiple_of(block_size) && distance / block_size <= MAX_LONE_BLOCKS)
             || starts_near_span(&frame, done, distance);
-        if witnessed.is_none() && !likely {
+        // The block that failed may have a changed check, and changing only its high bits moves its
+        // position by a round number. So that block needs a witness.
+        if witnessed.is_none() && !(likely && skipped > 0) {
             return Ok(None);
         }
 
