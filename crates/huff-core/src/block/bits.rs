@@ -1,6 +1,7 @@
 //! Strings of bits that fill each byte from its lowest bit.
 
 use super::take_bits;
+use crate::arch::words::padded_word_at;
 use crate::error::Damage;
 
 /// Writes into a buffer that has eight bytes to spare.
@@ -52,12 +53,7 @@ impl<'a> Reader<'a> {
     /// The next 57 bits, at least.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
-        let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
-        let word = match rest.first_chunk() {
-            Some(&word) => u64::from_le_bytes(word),
-            None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-        };
-        word >> (self.position % 8)
+        padded_word_at(self.bytes, self.position / 8) >> (self.position % 8)
     }
 
     #[inline(always)]

@@ -26,6 +26,7 @@ pub(crate) use decoder::Destination;
 pub use encoder::Encoder;
 pub(crate) use parser::plain_len;
 
+use crate::arch::words::read_le;
 use crate::block::MAX_GROWTH;
 use crate::options::{MIN_BLOCK_SIZE, SPAN_LEN};
 
@@ -47,9 +48,4 @@ pub(crate) fn max_len(plain_len: usize) -> usize {
     let per_span = index::MAX_LEN_PER_ENTRY + block_header::MAX_LEN + MAX_GROWTH + check::LEN;
     let spans = plain_len / SPAN_LEN * per_span;
     plain_len.saturating_add(blocks + spans + header::LEN + block_encoder::room_for(0) + end::LEN)
-}
-
-/// Reads a little-endian integer of up to eight bytes.
-fn read_le(bytes: &[u8]) -> u64 {
-    bytes.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte))
 }

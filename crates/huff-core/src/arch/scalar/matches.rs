@@ -3,6 +3,7 @@
 use crate::arch::matches::{
     self, BATCH_LEN, Batch, GROUP, MIN_MATCH, Numbers, Passes, Recent, Scale, token,
 };
+use crate::arch::words::padded_word_at;
 
 pub(in crate::arch) const PASSES: Passes =
     Passes { read_numbers, assemble, copy: matches::copy_matches::<16, 32> };
@@ -21,11 +22,7 @@ pub(in crate::arch) fn read_numbers_from(
     out: &mut [u32],
 ) {
     for (number, &code) in out.iter_mut().zip(codes) {
-        let rest = bits.get(position / 8..).unwrap_or_default();
-        let word = match rest.first_chunk() {
-            Some(&word) => u32::from_le_bytes(word),
-            None => rest.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)),
-        };
+        let word = padded_word_at(bits, position / 8) as u32;
         *number = scale.join(code, word >> (position % 8));
         position = position.wrapping_add(scale.width(code).into());
     }

@@ -2,6 +2,7 @@
 
 use super::{COUNT_LEN, INVALID_CODE, PAST_WINDOW};
 use crate::arch::matches::{BATCH_LEN, Batch, Fault, MIN_MATCH, Output, Recent, Scale, token};
+use crate::arch::words::read_le;
 use crate::arch::{CHUNK, kernels, vectorised, whole_chunks};
 use crate::block::scratch::Scratch;
 use crate::block::{section, take, take_bits};
@@ -77,7 +78,7 @@ impl Decoder {
 }
 
 fn take_count(body: &mut &[u8]) -> Result<usize, Damage> {
-    Ok(take(body, COUNT_LEN)?.iter().rfold(0, |count, &byte| count << 8 | usize::from(byte)))
+    Ok(read_le(take(body, COUNT_LEN)?) as usize)
 }
 
 /// For each field, how many tokens say that a number follows.

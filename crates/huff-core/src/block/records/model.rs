@@ -9,6 +9,7 @@
 use std::fmt;
 
 use super::MAX_RECORD_LEN;
+use crate::arch::words::read_le;
 use crate::arch::{Place, Transform};
 use crate::block::take;
 use crate::error::Damage;
@@ -84,7 +85,7 @@ pub(super) struct Model {
 
 /// Takes a little-endian integer of `width` bytes from the front of `body`.
 pub(super) fn take_integer(body: &mut &[u8], width: usize) -> Result<u64, Damage> {
-    Ok(take(body, width)?.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte)))
+    Ok(read_le(take(body, width)?))
 }
 
 impl Model {

@@ -14,6 +14,7 @@ use table::{Rows, Table};
 
 use crate::arch::matches::{Recent, Sink, match_len_before};
 use crate::arch::vectorised;
+use crate::arch::words::{padded_word_at, word_at};
 use crate::block::matches::Sequences;
 use crate::method::Source;
 
@@ -185,24 +186,4 @@ const BITS_PER_BYTE: i32 = 4;
 #[inline(always)]
 fn offset_bits(offset: usize) -> i32 {
     5 + (offset as u32 | 1).ilog2() as i32
-}
-
-/// The eight bytes at `at`.
-#[inline(always)]
-fn word_at(bytes: &[u8], at: usize) -> u64 {
-    u64::from_le_bytes(bytes[at..at + 8].try_into().expect("eight bytes"))
-}
-
-/// The same, with zeros for those past the end.
-#[inline(always)]
-fn padded_word_at(bytes: &[u8], at: usize) -> u64 {
-    #[cold]
-    fn last(bytes: &[u8]) -> u64 {
-        bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))
-    }
-    if at + 8 <= bytes.len() {
-        word_at(bytes, at)
-    } else {
-        last(bytes.get(at..).unwrap_or_default())
-    }
 }
