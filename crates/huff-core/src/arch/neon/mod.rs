@@ -35,7 +35,7 @@ static KERNELS: Kernels = Kernels {
     expand: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones: super::scalar::count_ones,
-    sort_by_length: super::scalar::sort_by_length,
+    sort_by_length: pivot::sort_by_length,
     split: planes::split,
     join: planes::join,
     matches: matches::PASSES,

@@ -175,6 +175,13 @@ neon! {
         });
     }
 
+    pub(super) fn sort_by_length(lengths: &[u8; 256], sorted: &mut [u8; 384]) -> [u16; 17] {
+        shared::sort_by_length(lengths, sorted, |chunk, length| {
+            let x = quarter(chunk);
+            to_word(to_mask([x.0, x.1, x.2, x.3].map(|x| vceqq_u8(x, vdupq_n_u8(length)))))
+        })
+    }
+
     /// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
     pub(super) fn find_symbols(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
         shared::find_symbols(chunks, set, |chunk, set| {

@@ -7,7 +7,7 @@ mod pivot;
 pub(super) mod planes;
 
 pub(super) use count::count;
-pub(super) use pivot::{count_ones, sort_by_length};
+pub(super) use pivot::count_ones;
 
 use super::pivot::mode;
 use super::{Features, Kernels};
@@ -25,7 +25,7 @@ pub(super) static KERNELS: Kernels = Kernels {
     expand: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones,
-    sort_by_length,
+    sort_by_length: pivot::sort_by_length,
     split: planes::split,
     join: planes::join,
     matches: matches::PASSES,

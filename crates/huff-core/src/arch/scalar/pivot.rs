@@ -197,7 +197,7 @@ pub(in crate::arch) fn count_ones(bytes: &[u8]) -> usize {
 }
 
 /// A counting sort. The four quarters take turns, so that no counter waits on its last update.
-pub(in crate::arch) fn sort_by_length(lengths: &[u8; 256], sorted: &mut [u8; 384]) -> [u16; 17] {
+pub(super) fn sort_by_length(lengths: &[u8; 256], sorted: &mut [u8; 384]) -> [u16; 17] {
     let mut next = [[0u16; 4]; 16];
     for index in 0..64 {
         for quarter in 0..4 {

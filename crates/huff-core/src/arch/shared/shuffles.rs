@@ -24,12 +24,12 @@ macro_rules! shuffles {
 }
 
 /// How many of the bits of `mask` below `lane` are set.
-const fn rank(mask: usize, lane: usize) -> u8 {
+pub(in crate::arch) const fn rank(mask: usize, lane: usize) -> u8 {
     (mask & ((1 << lane) - 1)).count_ones() as u8
 }
 
 /// The lane of set bit number `nth` of `mask`, or 0 if there is none.
-const fn select(mask: usize, nth: usize) -> u8 {
+pub(in crate::arch) const fn select(mask: usize, nth: usize) -> u8 {
     let mut lane = 0;
     while lane < 8 {
         if mask >> lane & 1 == 1 && rank(mask, lane) as usize == nth {
@@ -44,11 +44,13 @@ const fn select(mask: usize, nth: usize) -> u8 {
 ///
 /// This entry places the low eight, and leaves a gap of eight lanes: mask `0b1000_0110` gives
 /// `1 2 7 . . . . . . . . 6 5 4 3 0`. The high eight fill the gap, in the same order.
+#[cfg(target_arch = "aarch64")]
 pub(in crate::arch) static PARTITION_LOW: Shuffles =
     shuffles!(|mask, lane| select(mask, lane) + select(!mask, 15 - lane));
 
 /// Each entry has eight zeros and then what fills the gap. The sixteen bytes that start `8 - ones`
 /// into it, where the low mask has `ones`, are to be added to the entry of [`PARTITION_LOW`].
+#[cfg(target_arch = "aarch64")]
 pub(in crate::arch) static PARTITION_HIGH: Shuffles = shuffles!(|mask, lane| {
     if lane < 8 { 0 } else { 8 + select(mask, lane - 8) + select(!mask, 15 - lane) }
 });

@@ -39,7 +39,7 @@ static KERNELS: Kernels = Kernels {
     expand: pivot::merge::<true>,
     unpack: pivot::unpack,
     count_ones: pivot::count_ones,
-    sort_by_length: super::scalar::sort_by_length,
+    sort_by_length: pivot::sort_by_length,
     split: planes::split,
     join: planes::join,
     columns: columns::COLUMNS,

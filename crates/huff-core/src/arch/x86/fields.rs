@@ -56,9 +56,10 @@ pub(in crate::arch) unsafe fn unpack<V: Rows>(
     unsafe {
         with_const_bits!(bits, BITS => {
             let table = Lookup::<V, { (1usize << BITS).div_ceil(ROW) }>::new(symbols);
-            let lift = V::repeat(const {
+            // Given the factors, the compiler turns each multiply and shift into three steps.
+            let lift = V::repeat(*std::hint::black_box(&const {
                 const_array!(16, 0, |lane| (1u16 << (16 - BITS - lane / 2 * BITS % 8)).to_le_bytes()[lane % 2])
-            });
+            }));
             for chunk in 0..chunks {
                 for part in (0..CHUNK).step_by(V::LEN) {
                     let at = src.add(8 * BITS * chunk + part / 8 * BITS);

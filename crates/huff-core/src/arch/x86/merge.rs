@@ -1,87 +1,129 @@
 //! Merges, by a shuffle of each side for each row.
 
-use super::{ROW, Rows};
+use super::{ROW, Rows, quads};
 use crate::arch::CHUNK;
 use crate::arch::pivot::MergeArgs;
 use crate::arch::prefetch::Ahead;
 use crate::arch::shared::const_array;
-use crate::arch::shared::shuffles::{MERGE_HIGH, MERGE_LOW};
+use crate::arch::shared::shuffles::{MERGE_HIGH, MERGE_LOW, rank};
 
-/// See [`MERGE_LOW`] for the lanes. A shuffle gives zero where the index is the other side's.
+/// For each lane of a quad: the right lanes before it, and `0x80` if it is a left one. `0b0110` gives
+/// `0x80 0 1 0x82`.
+const RIGHTS_BEFORE: quads::Table = const_array!(4, [0; ROW], |lane| {
+    const_array!(ROW, 0, |nibble| rank(nibble, lane) | ((!nibble >> lane) as u8) << 7)
+});
+
 #[inline(always)]
 pub(in crate::arch) unsafe fn merge<V: Rows, const CONSTANT: bool>(args: &MergeArgs) -> usize {
-    let &MergeArgs { bitmap, chunks, constant, mut left, mut right, out } = args;
-    let mut ahead = Ahead::take(chunks);
+    // SAFETY: the caller's conditions are passed on.
+    let end = unsafe {
+        if V::LEN == ROW { by_tables::<V, CONSTANT>(args) } else { by_quads::<V, CONSTANT>(args) }
+    };
+    end.right.addr() - args.right.addr()
+}
+
+/// For vectors of one row, whose control is two table entries. See [`MERGE_LOW`] for the lanes.
+///
+/// # Safety
+///
+/// As for `Merge`.
+#[inline(always)]
+unsafe fn by_tables<V: Rows, const CONSTANT: bool>(args: &MergeArgs) -> Sides<CONSTANT> {
+    let &MergeArgs { bitmap, chunks, out, .. } = args;
+    let (mut sides, mut ahead) = (Sides::new(args), Ahead::take(chunks));
     for chunk in 0..chunks {
         ahead.fetch();
-        for part in (0..CHUNK).step_by(V::LEN) {
-            // SAFETY: each side has advanced by no more than `out`, so it holds as much.
+        for part in (0..CHUNK).step_by(ROW) {
+            // SAFETY: the caller's conditions. Each table has a row for every byte.
             unsafe {
                 let masks = bitmap.add(8 * chunk + part / 8);
-                let first = usize::from(masks.cast::<u16>().read_unaligned());
-                let (sources, all) = if V::LEN == ROW {
-                    (sources_from_tables::<V>(first), first)
-                } else {
-                    let all = masks.cast::<u32>().read_unaligned();
-                    (sources_by_counting(all), all as usize)
-                };
-                let (first, all) = (first.count_ones() as usize, all.count_ones() as usize);
-                let from_right = V::shuffle(V::load_rows([right, right.add(first)]), sources);
-                let merged = if CONSTANT {
-                    V::blend(from_right, V::splat8(constant as i8), sources)
-                } else {
-                    let at = left.wrapping_add(part);
-                    let x = V::load_rows([at, at.wrapping_add(ROW - first)]);
-                    V::or(from_right, V::shuffle(x, sources.xor(V::splat8(-1))))
-                };
-                merged.store(out.add(CHUNK * chunk + part));
-                (left, right) = (left.wrapping_sub(all), right.add(all));
+                let mask = usize::from(masks.cast::<u16>().read_unaligned());
+                let control = V::load(MERGE_LOW.start().add(mask % 256 * ROW))
+                    .add::<1>(V::load(MERGE_HIGH.start().add(mask / 256 * ROW)));
+                sides.next(masks, control, V::splat8(-1)).store(out.add(CHUNK * chunk + part));
             }
         }
-        left = left.wrapping_add(CHUNK);
     }
-    right.addr() - args.right.addr()
+    sides
 }
 
-/// # Safety
-///
-/// The CPU has the tier's features, `V` has one row, and `mask` has 16 bits.
-#[inline(always)]
-unsafe fn sources_from_tables<V: Rows>(mask: usize) -> V {
-    // SAFETY: each table has a row for every byte.
-    unsafe {
-        V::load(MERGE_LOW.start().add(mask % 256 * ROW))
-            .add::<1>(V::load(MERGE_HIGH.start().add(mask / 256 * ROW)))
-    }
-}
-
-/// The same for two rows, where four table entries would make loads the bottleneck.
-///
-/// Mask `0b0110` has `0 1 2 2` ones up to each lane. A right lane's source is one less, and a left
-/// lane adds its own number's complement: `!0 0 1 !1`.
+/// For vectors of two rows, where four table entries would make loads the bottleneck.
 ///
 /// # Safety
 ///
-/// The CPU has the tier's features.
+/// As for `Merge`.
 #[inline(always)]
-unsafe fn sources_by_counting<V: Rows>(masks: u32) -> V {
-    static BYTE_OF_LANE: [u8; 2 * ROW] = const_array!(2 * ROW, 0, |lane| lane as u8 / 8);
-    const UP_TO_LANE: u64 = 0xFF7F_3F1F_0F07_0301;
-    const NIBBLES: u64 = u64::from_ne_bytes([15; 8]);
-    // SAFETY: the caller's condition. `BYTE_OF_LANE` holds the widest vector.
+unsafe fn by_quads<V: Rows, const CONSTANT: bool>(args: &MergeArgs) -> Sides<CONSTANT> {
+    let &MergeArgs { bitmap, chunks, out, .. } = args;
+    let (mut sides, mut ahead) = (Sides::new(args), Ahead::take(chunks).in_strides(2));
+    // Through the same pointer, the masks would be taken out of a vector, which is slower than a load.
+    let masks = std::hint::black_box(bitmap);
+    // SAFETY: the caller's conditions.
     unsafe {
-        let x = V::shuffle(V::splat32(masks as i32), V::load(BYTE_OF_LANE.as_ptr()));
-        let low = V::and(x, V::splat64((UP_TO_LANE & NIBBLES) as i64));
-        let high = V::and(x.shift_right::<2>(4), V::splat64((UP_TO_LANE >> 4 & NIBBLES) as i64));
-        let ones = V::ones_in_nibbles(low).add::<1>(V::ones_in_nibbles(high));
-        let carry =
-            V::repeat(const { const_array!(ROW, 0, |lane| if lane < 8 { 0x80 } else { 7 }) });
-        let ones = ones.add::<1>(V::shuffle(ones, carry));
-        let own_bit = V::repeat(const { const_array!(ROW, 0, |lane| 1 << (lane % 8)) });
-        let is_right = V::equal(V::and(x, own_bit), own_bit);
-        ones.add::<1>(V::or(
-            is_right,
-            V::repeat(const { const_array!(ROW, 0, |lane| !(lane as u8)) }),
-        ))
+        // A lane's source on the left is its own number, less the right lanes before it.
+        let lanes = V::repeat(const { const_array!(ROW, 0, |lane| lane as u8 | 0x80) });
+        quads::for_each_step(
+            bitmap,
+            chunks,
+            &RIGHTS_BEFORE,
+            // The product adds each quad's ones to all the later quads of its row.
+            #[inline(always)]
+            |nibbles| V::mul32(V::ones_in_nibbles(nibbles), V::splat32(0x0101_0100)),
+            #[inline(always)]
+            |chunk, controls| {
+                ahead.fetch();
+                let mut merged = [V::zero(); 4];
+                for (index, &control) in controls.iter().enumerate() {
+                    let masks = masks.add(8 * chunk + index * V::LEN / 8);
+                    merged[index] = sides.next(masks, control, lanes);
+                }
+                for (index, merged) in merged[..controls.len()].iter().enumerate() {
+                    merged.store(out.add(CHUNK * chunk + index * V::LEN));
+                }
+            },
+        );
+    }
+    sides
+}
+
+/// The next byte of each side.
+struct Sides<const CONSTANT: bool> {
+    constant: u8,
+    left: *const u8,
+    right: *const u8,
+}
+
+impl<const CONSTANT: bool> Sides<CONSTANT> {
+    #[inline(always)]
+    fn new(&MergeArgs { constant, left, right, .. }: &MergeArgs) -> Self {
+        Self { constant, left, right }
+    }
+
+    /// The next vector. `control` picks from the right, and `mirror - control` from the left. Each is
+    /// negative, and so gives zero, in the other side's lanes.
+    ///
+    /// # Safety
+    ///
+    /// The CPU has the tier's features. `masks` is the vector's part of the bitmap, and the output
+    /// has room for it: neither side has advanced by more than that, so each holds as much.
+    #[inline(always)]
+    unsafe fn next<V: Rows>(&mut self, masks: *const u8, control: V, mirror: V) -> V {
+        let Self { constant, left, right } = *self;
+        // SAFETY: the caller's conditions.
+        unsafe {
+            let first = u32::from(masks.cast::<u16>().read_unaligned()).count_ones() as usize;
+            let all = match V::LEN {
+                ROW => first,
+                _ => masks.cast::<u32>().read_unaligned().count_ones() as usize,
+            };
+            self.left = left.wrapping_sub(all).wrapping_add(V::LEN);
+            self.right = right.add(all);
+            let from_right = V::shuffle(V::load_rows([right, right.add(first)]), control);
+            if CONSTANT {
+                return V::blend(from_right, V::splat8(constant as i8), control);
+            }
+            let x = V::load_rows([left, left.wrapping_sub(first).wrapping_add(ROW)]);
+            V::or(from_right, V::shuffle(x, mirror.sub::<1>(control)))
+        }
     }
 }

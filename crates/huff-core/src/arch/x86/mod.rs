@@ -7,6 +7,7 @@ pub(super) mod fields;
 mod lookup;
 pub(super) mod merge;
 pub(super) mod partition;
+mod quads;
 mod rows;
 pub(super) mod symbols;
 
@@ -44,6 +45,11 @@ macro_rules! pivot_for {
                 pub(super) fn find_symbols(chunks: &[[u8; CHUNK]], set: &mut ByteSet) {
                     // SAFETY: this function has the tier's features.
                     unsafe { symbols::find::<$V>(chunks, set) }
+                }
+
+                pub(super) fn sort_by_length(lengths: &[u8; 256], sorted: &mut [u8; 384]) -> [u16; 17] {
+                    // SAFETY: this function has the tier's features.
+                    unsafe { symbols::sort_by_length::<$V>(lengths, sorted) }
                 }
 
                 pub(super) fn count_ones(bytes: &[u8]) -> usize {

@@ -115,6 +115,12 @@ rows! {
     /// Multiplies 16-bit lanes, and adds each pair of products into 32 bits.
     fn dot16(a: Self, b: Self) -> Self = _mm_madd_epi16, _mm256_madd_epi16;
     fn mul16(a: Self, b: Self) -> Self = _mm_mullo_epi16, _mm256_mullo_epi16;
+    fn mul32(a: Self, b: Self) -> Self = _mm_mullo_epi32, _mm256_mullo_epi32;
+    /// In each row, the lanes of that half and that width, from `a` and `b` in turn.
+    fn mix_low8(a: Self, b: Self) -> Self = _mm_unpacklo_epi8, _mm256_unpacklo_epi8;
+    fn mix_high8(a: Self, b: Self) -> Self = _mm_unpackhi_epi8, _mm256_unpackhi_epi8;
+    fn mix_low16(a: Self, b: Self) -> Self = _mm_unpacklo_epi16, _mm256_unpacklo_epi16;
+    fn mix_high16(a: Self, b: Self) -> Self = _mm_unpackhi_epi16, _mm256_unpackhi_epi16;
     /// In each row, the 16-bit lanes of `a` and then of `b`, as bytes.
     fn narrow(a: Self, b: Self) -> Self = _mm_packus_epi16, _mm256_packus_epi16;
 }

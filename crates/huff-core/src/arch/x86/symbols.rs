@@ -1,7 +1,9 @@
-//! Finding the bytes that a set lacks.
+//! Finding the bytes that a set lacks, and those that have a code length.
 
 use super::Rows;
 use super::lookup::Lookup;
+use super::partition::marks;
+use crate::arch::pivot::mode;
 use crate::arch::shared::{self, const_array};
 use crate::arch::{ByteSet, CHUNK};
 
@@ -27,4 +29,18 @@ pub(in crate::arch) unsafe fn find<V: Rows>(chunks: &[[u8; CHUNK]], set: &mut By
             }
         },
     );
+}
+
+#[inline(always)]
+pub(in crate::arch) unsafe fn sort_by_length<V: Rows>(
+    lengths: &[u8; 256],
+    sorted: &mut [u8; 384],
+) -> [u16; 17] {
+    shared::sort_by_length(
+        lengths,
+        sorted,
+        #[inline(always)]
+        // SAFETY: the caller vouches for the CPU.
+        |chunk, length| unsafe { !marks::<V, { mode::COMPACT }>(chunk.as_ptr(), length) },
+    )
 }
