@@ -16,6 +16,8 @@ impl Lanes {
 pub(crate) struct ByteSet(pub [u8; 32]);
 
 impl ByteSet {
+    pub const ALL: Self = Self([u8::MAX; 32]);
+
     /// The values whose flag is 1. The others' is 0.
     #[inline(always)]
     pub fn of(flags: &[u8; 256]) -> Self {

@@ -46,13 +46,6 @@ impl Ahead {
         WANTED.with(|[plain, coded]| Self([share(plain), share(coded)]))
     }
 
-    /// For a loop that calls [`fetch`](Self::fetch) only once in so many steps.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    pub fn in_strides(self, steps: usize) -> Self {
-        Self(self.0.map(|(next, step)| (next, step * steps)))
-    }
-
     #[inline(always)]
     pub fn fetch(&mut self) {
         for (next, step) in &mut self.0 {

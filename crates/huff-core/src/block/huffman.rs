@@ -23,6 +23,12 @@ const MISLED_PARTS: usize = 16;
 /// ...and by this much, for the table and the padding of the nodes.
 const MISLED_BYTES: usize = 256;
 
+/// The longest body that bears out a sample's promise of an `expected` payload. A sample can mislead,
+/// on data whose bytes of one kind all lie between its clusters.
+pub(super) fn most_for(expected: usize) -> usize {
+    expected + expected / MISLED_PARTS + MISLED_BYTES
+}
+
 /// The code that the default method gives to a histogram.
 pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
     Stage::Lengths.begin();
@@ -66,9 +72,7 @@ impl Encoder {
         let lengths = quick_lengths(histogram);
         let expected = histogram.scale(lengths::cost(&histogram.counts, &lengths));
         let coded = self.encode_with(plain, &lengths, expected, body);
-        // A sample can mislead, on data whose bytes of one kind all lie between its clusters.
-        let misled = coded.len > expected + expected / MISLED_PARTS + MISLED_BYTES;
-        if misled && !histogram.is_exact() {
+        if coded.len > most_for(expected) && !histogram.is_exact() {
             return self.encode(plain, &mut Histogram::exact(plain), body);
         }
         coded
@@ -107,11 +111,24 @@ impl Encoder {
         limit: usize,
     ) -> Option<usize> {
         Stage::Payload.begin();
-        let len = if plain.len() < self.min_pivot_len {
-            Some(serial::Encoder::new(code).encode(plain, out))
-        } else {
-            pivot::encode(code, plain, &mut out[..limit + CHUNK], &mut self.scratch)
-        };
+        if plain.len() >= self.min_pivot_len {
+            return self.pivot(plain, &pivot::Plan::new(code), out, limit);
+        }
+        let len = serial::Encoder::new(code).encode(plain, out);
+        Stage::Frame.begin();
+        Some(len)
+    }
+
+    /// Writes a pivot payload, if it takes at most `limit` bytes.
+    pub(super) fn pivot(
+        &mut self,
+        plain: &[u8],
+        plan: &pivot::Plan,
+        out: &mut [u8],
+        limit: usize,
+    ) -> Option<usize> {
+        Stage::Payload.begin();
+        let len = pivot::encode(plan, plain, &mut out[..limit + CHUNK], &mut self.scratch);
         Stage::Frame.begin();
         len
     }

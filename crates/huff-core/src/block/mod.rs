@@ -7,6 +7,7 @@
 //! payloads. Only `section` and `runs` use each other, because a runs body holds a section.
 
 mod bits;
+pub(crate) mod earlier;
 pub(crate) mod filter;
 pub(crate) mod huffman;
 pub(crate) mod matches;

@@ -40,8 +40,11 @@ impl Encoder {
             let others = &others[..count];
             (len + 1 + count < plain.len()).then(|| {
                 Stage::Count.begin();
-                let mut histogram = Histogram::sample_part(others);
-                let encode = |body: &mut [u8]| self.huffman.encode(others, &mut histogram, body);
+                let (turn, mut histogram) =
+                    (self.earlier.take_turn(others), Histogram::sample_part(others));
+                let encode = |body: &mut [u8]| {
+                    self.earlier.encode((&mut self.huffman, turn), others, &mut histogram, body)
+                };
                 Coded { kind: Kind::Runs, len: len + with_kind(others, &mut body[len..], encode) }
             })
         };

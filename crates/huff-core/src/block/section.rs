@@ -4,13 +4,14 @@
 
 use super::stages::Stage;
 use super::survey;
-use super::{Coded, Kind, huffman, runs, stored, take};
+use super::{Coded, Kind, earlier, huffman, runs, take};
 use crate::code::histogram::Histogram;
 use crate::error::Damage;
 
 #[derive(Default)]
 pub(crate) struct Encoder {
     pub huffman: huffman::Encoder,
+    pub earlier: earlier::Sections,
     pub(super) runs: runs::Buffers,
 }
 
@@ -20,16 +21,28 @@ impl Encoder {
     pub fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> usize {
         with_kind(plain, out, |body| {
             Stage::Count.begin();
+            let turn = self.earlier.take_turn(plain);
+            if let Some(coded) =
+                self.earlier.encode_at_a_glance((&mut self.huffman, turn), plain, body)
+            {
+                return coded;
+            }
             if survey::looks_random(plain) {
-                Stage::Frame.begin();
-                return stored::encode(plain, body);
+                return self.earlier.store(turn, plain, body);
             }
             let mut histogram = Histogram::sample_part(plain);
             Stage::Survey.begin();
             survey::runs_value(plain, &histogram)
                 .and_then(|value| self.runs(plain, value, body))
-                .unwrap_or_else(|| self.huffman.encode(plain, &mut histogram, body))
+                .unwrap_or_else(|| {
+                    self.earlier.encode((&mut self.huffman, turn), plain, &mut histogram, body)
+                })
         })
+    }
+
+    /// Frees the working memory. The bytes that are written stay the same.
+    pub fn shrink(&mut self) {
+        (self.huffman, self.runs) = Default::default();
     }
 }
 

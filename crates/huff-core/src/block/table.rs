@@ -17,7 +17,7 @@ use crate::code::lengths::{Lengths, MAX_LEN};
 use crate::error::Damage;
 
 const EVERY_VALUE: u8 = 0x80;
-const MAX_TABLE_LEN: usize = 1 + 4 + 32 + 128;
+pub(super) const MAX_TABLE_LEN: usize = 1 + 4 + 32 + 128;
 const _: () = assert!(MAX_TABLE_LEN <= super::MAX_GROWTH);
 
 /// About the fewest bytes in the table of a code for so many values: a bit to name each, and three

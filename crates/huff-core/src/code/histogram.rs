@@ -10,6 +10,9 @@ pub(crate) const CLUSTER: usize = 16;
 /// Enough for a code within a few tenths of a percent of the optimum.
 const SAMPLE_LEN: usize = 4096;
 
+/// Enough to show a code losing half a percent.
+const MAX_GLANCE_LEN: usize = 1024;
+
 /// The most bytes that `Lanes` can take, even when summed.
 const LANES_CAPACITY: usize = 1 << 15;
 
@@ -81,7 +84,7 @@ impl Histogram {
     /// Counts every byte of `data`, which fits in `lanes`. They start at zero.
     pub fn of(data: &[u8], lanes: &mut Lanes) -> Self {
         kernels().count(data, lanes);
-        Self::sum(lanes, data.len(), data.len())
+        Self::sum(&lanes.0, data.len(), data.len())
     }
 
     /// Counts a sample of `data`, or all of it if it is under two samples long. `lanes` start at zero.
@@ -92,6 +95,19 @@ impl Histogram {
     /// The same for a part of a block, which gets a smaller sample.
     pub fn sample_part(data: &[u8]) -> Self {
         Self::sample_of(SAMPLE_LEN / 2, data, &mut { Lanes::ZERO })
+    }
+
+    /// Counts just enough of `data` to tell whether a code still fits it. It has at least 1 KiB.
+    pub fn glance(data: &[u8]) -> Self {
+        let (mut halves, mut total) = ([[0u16; 256]; 2], 0);
+        let len = (data.len() / 16).clamp(MAX_GLANCE_LEN / 4, MAX_GLANCE_LEN);
+        for start in sample_starts(data.len(), len / CLUSTER) {
+            for (index, &byte) in data[start..][..CLUSTER].iter().enumerate() {
+                halves[index % 2][usize::from(byte)] += 1;
+            }
+            total += CLUSTER;
+        }
+        Self::sum(&halves, total, data.len())
     }
 
     fn sample_of(least: usize, data: &[u8], lanes: &mut Lanes) -> Self {
@@ -112,17 +128,17 @@ impl Histogram {
             taken += len;
         }
         let total = taken * CLUSTER;
-        Self::sum(lanes, total, data.len())
+        Self::sum(&lanes.0, total, data.len())
     }
 
     #[inline(always)]
-    fn sum(lanes: &Lanes, total: usize, len: usize) -> Self {
+    fn sum<const N: usize>(lanes: &[[u16; 256]; N], total: usize, len: usize) -> Self {
         let mut counts = [0; 256];
         vectorised(
             #[inline(always)]
             || {
                 for (value, count) in counts.iter_mut().enumerate() {
-                    *count = lanes.0.iter().fold(0u16, |sum, lane| sum + lane[value]).into();
+                    *count = lanes.iter().fold(0u16, |sum, lane| sum + lane[value]).into();
                 }
             },
         );
@@ -157,6 +173,13 @@ impl Histogram {
                 }
             },
         );
+    }
+
+    /// Gives a count of one to each value that has a code and no count.
+    pub fn include(&mut self, lengths: &Lengths) {
+        for (count, &len) in self.counts.iter_mut().zip(lengths) {
+            *count |= u32::from(*count == 0 && len > 0);
+        }
     }
 
     /// How many values have a count.

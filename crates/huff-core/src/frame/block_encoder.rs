@@ -50,6 +50,9 @@ impl BlockEncoder {
                 self.method.reset();
                 self.has_table = false;
             }
+            if sequence.starts_stretch(plain_len) {
+                self.method.forget();
+            }
             // The next block goes after this one, and both are likely as long as the last.
             let next = &out[self.last_len.min(out.len())..];
             prefetch::soon(prefetch::Stream::Coded, &next[..self.last_len.min(next.len())]);

@@ -13,11 +13,14 @@ use super::block_header::{BlockHeader, Content};
 use super::check::{self, Position};
 use super::header::{Header, Version};
 use super::index;
-use crate::Error;
 use crate::block::Kind;
 use crate::error::Damage;
 use crate::method::kept_table;
 use crate::options::SPAN_LEN;
+use crate::{Error, Method};
+
+/// The plain bytes over which level 1's encoder learns.
+pub(super) const STRETCH_LEN: usize = 256 << 10;
 
 /// What a block's coder must know of the blocks before it.
 #[derive(Clone, Copy, Debug)]
@@ -100,6 +103,23 @@ impl Sequence {
             independent: self.at_restart || self.stands_alone(plain_len),
             span_offset: self.span_offset(),
         }
+    }
+
+    /// Whether the next block, if it holds `plain_len` bytes, begins a *stretch*: its bytes owe
+    /// nothing to earlier blocks. That is so at every restart, but for level 1, whose encoder learns
+    /// from blocks that the decoder does not need. It starts anew with the first full block in each
+    /// [`STRETCH_LEN`].
+    pub fn starts_stretch(&self, plain_len: usize) -> bool {
+        let Header { version, method, block_size, .. } = self.header;
+        if version == Version::Two || method != Method::Blockwise {
+            return self.place(plain_len).independent;
+        }
+        self.plain_offset == 0 || plain_len == block_size && self.stretch_offset() < block_size
+    }
+
+    /// How far it is past a multiple of [`STRETCH_LEN`].
+    pub fn stretch_offset(&self) -> usize {
+        (self.plain_offset % STRETCH_LEN as u64) as usize
     }
 
     /// The next block, which has `header` and begins at `offset` in the stream.

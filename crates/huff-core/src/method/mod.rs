@@ -196,6 +196,10 @@ pub(crate) trait Encode: Send + Sync {
     /// in version 2, the first of each span and no other.
     fn reset(&mut self);
 
+    /// Forgets what it has learnt from earlier blocks, where that outlasts a [`reset`](Self::reset)
+    /// because the decoder has no part in it. This comes after the reset that begins a stretch.
+    fn forget(&mut self) {}
+
     /// Codes the block of `source`, which is not empty, at the start of `body`, which is
     /// [`SLACK`](crate::block::SLACK) bytes longer. `full` says that it has the frame's block size.
     ///

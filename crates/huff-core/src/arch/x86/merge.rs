@@ -55,7 +55,7 @@ unsafe fn by_tables<V: Rows, const CONSTANT: bool>(args: &MergeArgs) -> Sides<CO
 #[inline(always)]
 unsafe fn by_quads<V: Rows, const CONSTANT: bool>(args: &MergeArgs) -> Sides<CONSTANT> {
     let &MergeArgs { bitmap, chunks, out, .. } = args;
-    let (mut sides, mut ahead) = (Sides::new(args), Ahead::take(chunks).in_strides(2));
+    let (mut sides, mut ahead) = (Sides::new(args), Ahead::take(chunks));
     // Through the same pointer, the masks would be taken out of a vector, which is slower than a load.
     let masks = std::hint::black_box(bitmap);
     // SAFETY: the caller's conditions.
@@ -71,7 +71,7 @@ unsafe fn by_quads<V: Rows, const CONSTANT: bool>(args: &MergeArgs) -> Sides<CON
             |nibbles| V::mul32(V::ones_in_nibbles(nibbles), V::splat32(0x0101_0100)),
             #[inline(always)]
             |chunk, controls| {
-                ahead.fetch();
+                (0..controls.len() * V::LEN / CHUNK).for_each(|_| ahead.fetch());
                 let mut merged = [V::zero(); 4];
                 for (index, &control) in controls.iter().enumerate() {
                     let masks = masks.add(8 * chunk + index * V::LEN / 8);

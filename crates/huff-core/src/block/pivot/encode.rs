@@ -6,23 +6,34 @@ use crate::arch::{CHUNK, Kernels, Ranks, kernels, prefetch, vectorised, whole_ch
 use crate::block::scratch::Scratch;
 use crate::code::canonical::Canonical;
 
+/// All that the walk needs of a code.
+pub(in crate::block) struct Plan {
+    tree: Tree,
+    ranks: Ranks,
+}
+
+impl Plan {
+    pub fn new(code: &Canonical) -> Self {
+        let tree = Tree::new(code);
+        Self { ranks: ranks(code, &tree), tree }
+    }
+}
+
 /// Writes the payload at the start of `out` and returns its length, or `None` if that would not
-/// leave a chunk of `out` to spare. `code` covers every byte of `plain`.
+/// leave a chunk of `out` to spare. The code covers every byte of `plain`.
 pub(in crate::block) fn encode(
-    code: &Canonical,
+    Plan { tree, ranks }: &Plan,
     plain: &[u8],
     out: &mut [u8],
     scratch: &mut Scratch,
 ) -> Option<usize> {
-    let tree = Tree::new(code);
-    let ranks = ranks(code, &tree);
     let (a, b) = buffers(scratch, plain.len());
-    let mut walk = Walk { kernels: kernels(), tree: &tree, out, len: 0 };
+    let mut walk = Walk { kernels: kernels(), tree, out, len: 0 };
     for (index, tile) in plain.chunks(TILE).enumerate() {
         if let Some(next @ [_, ..]) = plain.get((index + 1) * TILE..) {
             prefetch::soon(prefetch::Stream::Plain, next);
         }
-        walk.root(tile, &ranks, a, b)?;
+        walk.root(tile, ranks, a, b)?;
     }
     Some(walk.len)
 }

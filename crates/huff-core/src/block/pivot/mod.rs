@@ -10,7 +10,7 @@ mod encode;
 mod tree;
 
 pub(super) use decode::decode;
-pub(super) use encode::encode;
+pub(super) use encode::{Plan, encode};
 
 use super::scratch::Scratch;
 use crate::arch::{CHUNK, whole_chunks};

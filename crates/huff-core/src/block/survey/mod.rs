@@ -49,15 +49,21 @@ const RUNS_OVERHEAD_PARTS: u64 = 16;
 
 /// Whether a small sample of `data` is so even that counting more would be wasted.
 pub(super) fn looks_random(data: &[u8]) -> bool {
-    if data.len() < MIN_PROBED_LEN {
-        return false;
-    }
+    data.len() >= MIN_PROBED_LEN && is_even(data, PROBE_CLUSTERS, PROBE_MARGIN)
+}
+
+/// The same with a smaller sample, for data that follows some that was random. It has at least 1 KiB.
+pub(super) fn is_still_random(data: &[u8]) -> bool {
+    is_even(data, PROBE_CLUSTERS / 2, 2 * PROBE_MARGIN)
+}
+
+fn is_even(data: &[u8], clusters: usize, margin: u64) -> bool {
     let (mut counts, mut total) = ([0; 256], 0);
-    for start in sample_starts(data.len(), PROBE_CLUSTERS) {
+    for start in sample_starts(data.len(), clusters) {
         data[start..start + CLUSTER].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         total += CLUSTER as u64;
     }
-    histogram::is_flat(collisions::among(&counts), total, PROBE_MARGIN)
+    histogram::is_flat(collisions::among(&counts), total, margin)
 }
 
 /// Whether `len` bytes are fewer than `data` would take with no filter. `histogram` is of `data`.

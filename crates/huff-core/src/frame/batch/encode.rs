@@ -3,7 +3,7 @@
 
 use std::mem;
 
-use super::{JOB_LEN, Job, Splitter};
+use super::{Job, Splitter};
 use crate::arch::prefetch;
 use crate::frame::block_encoder::{BlockEncoder, room_for};
 use crate::frame::block_header::BlockHeader;
@@ -11,7 +11,7 @@ use crate::frame::encoder::FrameWriter;
 use crate::frame::header::{Header, Version};
 use crate::frame::history::History;
 use crate::frame::queue::Queue;
-use crate::frame::sequence::Sequence;
+use crate::frame::sequence::{STRETCH_LEN, Sequence};
 use crate::options::SPAN_LEN;
 use crate::{Error, Options};
 
@@ -78,7 +78,7 @@ impl EncodeSplitter {
         let EncodeJob { sequence, plain, .. } = &self.filling;
         let block_size = sequence.header.block_size;
         let len = match sequence.header.version {
-            Version::One => (JOB_LEN / block_size).max(1) * block_size,
+            Version::One => (STRETCH_LEN - sequence.stretch_offset()).next_multiple_of(block_size),
             Version::Two => SPAN_LEN - sequence.span_offset(),
         };
         len - plain.len()
@@ -159,7 +159,7 @@ impl Job for EncodeJob {
     type Coder = EncodeCoder;
 
     fn follows(&self) -> bool {
-        !self.sequence.place(self.plain.len().min(self.sequence.header.block_size)).independent
+        !self.sequence.starts_stretch(self.plain.len().min(self.sequence.header.block_size))
     }
 
     fn run(&mut self, coder: &mut EncodeCoder) {

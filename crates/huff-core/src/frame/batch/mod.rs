@@ -17,7 +17,7 @@ use crate::Error;
 
 /// The plain bytes of a typical job of version 1: enough to repay a hand-over between threads, and
 /// few enough that input and output stay in a core's own cache.
-pub const JOB_LEN: usize = 256 << 10;
+pub const JOB_LEN: usize = super::sequence::STRETCH_LEN;
 
 /// Consecutive whole blocks, with buffers for their input and output. In version 2 they are one
 /// span, unless a flush cut it.

@@ -2,26 +2,34 @@
 
 mod decoder;
 mod reuse;
+mod verdict;
 
 pub(super) use decoder::Decoder;
 
 use super::{Encode, Source};
 use crate::Filter;
 use crate::arch::Lanes;
+use crate::block::earlier::{Earlier, Forecast};
 use crate::block::filter::{Choice, Shape};
 use crate::block::huffman::{self, MIN_PIVOT_LEN};
 use crate::block::planes::Planes;
 use crate::block::stages::Stage;
-use crate::block::{Coded, repeat, section, stored, survey};
+use crate::block::{Coded, Kind, repeat, section, stored, survey};
 use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Counts, Lengths};
 use reuse::Reuse;
+use verdict::{Filtering, Verdict};
+
+/// A longer block learns nothing from those before it: its own survey and code cost it little.
+const MAX_LEARNING_LEN: usize = 64 << 10;
 
 pub(super) struct Encoder {
     filter: Choice,
     pub sections: section::Encoder,
     planes: Planes,
     reuse: Reuse,
+    earlier: Earlier,
+    verdict: Verdict,
 }
 
 impl Encoder {
@@ -31,6 +39,8 @@ impl Encoder {
             sections: section::Encoder::default(),
             planes: Planes::default(),
             reuse: Reuse::default(),
+            earlier: Earlier::default(),
+            verdict: Verdict::default(),
         }
     }
 
@@ -41,6 +51,34 @@ impl Encoder {
         Exact { rule, huffman: huffman::Encoder::default() }
     }
 
+    /// The filter that `plain` is to have.
+    fn survey(&self, plain: &[u8], lanes: &Lanes, histogram: &Histogram) -> Option<Filtering> {
+        Stage::Survey.begin();
+        match self.filter {
+            Choice::Off => None,
+            Choice::Runs => Some(Filtering::Runs(histogram.mode().0)),
+            Choice::Planes { width, transform } => {
+                let head = survey::best_head(plain, lanes, width, transform);
+                Some(Filtering::Planes(Shape { width, transform, head }))
+            }
+            Choice::Auto => survey::best_shape(plain, lanes, histogram)
+                .map(Filtering::Planes)
+                .or_else(|| survey::runs_value(plain, histogram).map(Filtering::Runs)),
+        }
+    }
+
+    /// Codes `plain` through `filter`, if that can be done.
+    fn filtered(&mut self, plain: &[u8], filter: Filtering, body: &mut [u8]) -> Option<Coded> {
+        self.sections.earlier.begin();
+        let coded = match filter {
+            Filtering::Runs(value) => self.sections.runs(plain, value, body),
+            Filtering::Planes(shape) => (plain.len() >= shape.head + shape.width)
+                .then(|| self.planes.encode(&mut self.sections, plain, shape, body)),
+        };
+        self.sections.earlier.end();
+        coded
+    }
+
     /// The body that a filter gives `plain`, or `None` if it is to be coded without one.
     fn try_filter(
         &mut self,
@@ -49,55 +87,21 @@ impl Encoder {
         histogram: &mut Histogram,
         body: &mut [u8],
     ) -> Option<Coded> {
-        Stage::Survey.begin();
-        let coded = self.filtered(plain, lanes, histogram, body)?;
-        if self.filter == Choice::Auto {
-            // The survey saw a sample, so its choice must prove itself.
-            return survey::beats_plain_coding(coded.len, plain, histogram).then_some(coded);
+        let filter = self.survey(plain, lanes, histogram)?;
+        let coded = self.filtered(plain, filter, body)?;
+        if self.filter != Choice::Auto {
+            return Some(if coded.len < plain.len() { coded } else { stored::encode(plain, body) });
         }
-        Some(if coded.len < plain.len() { coded } else { stored::encode(plain, body) })
+        // The survey saw a sample, so its choice must prove itself.
+        survey::beats_plain_coding(coded.len, plain, histogram).then(|| {
+            self.verdict.note_filtered(filter, coded.len, plain.len());
+            coded
+        })
     }
 
-    /// Codes `plain` through a filter, if it is to have one.
-    fn filtered(
-        &mut self,
-        plain: &[u8],
-        lanes: &Lanes,
-        histogram: &Histogram,
-        body: &mut [u8],
-    ) -> Option<Coded> {
-        let shape = match self.filter {
-            Choice::Off => return None,
-            Choice::Runs => return self.sections.runs(plain, histogram.mode().0, body),
-            Choice::Planes { width, transform } => {
-                Shape { width, transform, head: survey::best_head(plain, lanes, width, transform) }
-            }
-            Choice::Auto => match survey::best_shape(plain, lanes, histogram) {
-                Some(shape) => shape,
-                None => {
-                    return self.sections.runs(plain, survey::runs_value(plain, histogram)?, body);
-                }
-            },
-        };
-        (plain.len() >= shape.head + shape.width)
-            .then(|| self.planes.encode(&mut self.sections, plain, shape, body))
-    }
-}
-
-impl Encode for Encoder {
-    fn reset(&mut self) {
-        self.reuse.reset();
-    }
-
-    fn shrink(&mut self) {
-        (self.sections, self.planes) = Default::default();
-    }
-
-    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
-        let plain = source.block();
-        Stage::Count.begin();
-        let serial = plain.len() < MIN_PIVOT_LEN;
-        let may_filter = self.filter != Choice::Off && !(self.filter == Choice::Auto && serial);
+    /// Codes a block of too few bytes for a pivot payload.
+    fn encode_serial(&mut self, plain: &[u8], full: bool, body: &mut [u8]) -> Coded {
+        let may_filter = !matches!(self.filter, Choice::Off | Choice::Auto);
         if full || may_filter {
             let mut lanes = Lanes::ZERO;
             let mut histogram = Histogram::sample(plain, &mut lanes);
@@ -106,30 +110,87 @@ impl Encode for Encoder {
                 return coded;
             }
             if full {
-                // Its table takes the kept one's place, and is not kept itself.
-                self.reuse.reset();
                 return self.sections.huffman.encode(plain, &mut histogram, body);
             }
-            if !serial && histogram.is_exact() {
-                return self.reuse.encode_pivot(
-                    &mut self.sections.huffman,
-                    plain,
-                    &histogram,
-                    body,
-                );
-            }
         }
-        // The decoder keeps the table of every short block, so none may be sent past `reuse`.
-        if serial {
-            self.reuse.encode_serial(plain, body)
-        } else {
-            self.reuse.encode_pivot(
-                &mut self.sections.huffman,
-                plain,
-                &Histogram::exact(plain),
-                body,
-            )
+        let coded = self.reuse.encode_serial(plain, body);
+        self.earlier.is_held &= coded.kind != Kind::Serial;
+        coded
+    }
+
+    /// Codes `plain` as the block before it was, if a glance or the result shows that this will do.
+    fn encode_as_before(&mut self, plain: &[u8], body: &mut [u8]) -> Option<Coded> {
+        if let Some(filter) = self.verdict.inheritance() {
+            let coded = self.filtered(plain, filter, body)?;
+            return self.verdict.accepts(coded.len, plain.len()).then_some(coded);
         }
+        if self.filter != Choice::Off && !self.verdict.is_unfiltered() {
+            return None;
+        }
+        let coded = self.earlier.encode_at_a_glance(&mut self.sections.huffman, plain, body)?;
+        self.verdict.pass_on();
+        Some(coded)
+    }
+
+    /// Codes `plain` by its own sample.
+    fn encode_counted(&mut self, plain: &[u8], body: &mut [u8]) -> Coded {
+        Stage::Count.begin();
+        let mut lanes = Lanes::ZERO;
+        let mut histogram = Histogram::sample(plain, &mut lanes);
+        let forecast = self.earlier.forecast(&histogram);
+        if self.verdict.is_unfiltered() && forecast.is_some_and(Forecast::is_alike) {
+            self.verdict.pass_on();
+        } else if let Some(coded) = self.try_filter(plain, &lanes, &mut histogram, body) {
+            return coded;
+        } else if self.filter == Choice::Auto {
+            self.verdict.note_unfiltered();
+        }
+        self.earlier.encode(&mut self.sections.huffman, plain, (&histogram, forecast), body)
+    }
+}
+
+impl Encode for Encoder {
+    fn reset(&mut self) {
+        self.reuse.reset();
+        self.earlier.is_held = false;
+    }
+
+    fn forget(&mut self) {
+        self.earlier.forget();
+        self.sections.earlier.forget();
+        self.verdict = Verdict::default();
+    }
+
+    fn shrink(&mut self) {
+        self.sections.shrink();
+        self.planes = Planes::default();
+    }
+
+    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
+        let plain = source.block();
+        Stage::Count.begin();
+        if full {
+            // A table that it sends takes the kept one's place, and is not kept itself.
+            self.reset();
+        }
+        if plain.len() < MIN_PIVOT_LEN {
+            return self.encode_serial(plain, full, body);
+        }
+        if plain.len() > MAX_LEARNING_LEN {
+            self.forget();
+        }
+        if let Some(lengths) = self.reuse.held().filter(|_| !self.earlier.is_held) {
+            self.earlier.adopt(lengths);
+        }
+        let coded =
+            self.encode_as_before(plain, body).unwrap_or_else(|| self.encode_counted(plain, body));
+        // The decoder keeps the table of every short block.
+        if let Some(lengths) = self.earlier.lengths().filter(|_| coded.kind == Kind::Pivot && !full)
+        {
+            self.reuse.hold(lengths);
+            self.earlier.is_held = true;
+        }
+        coded
     }
 }
 

@@ -1,11 +1,7 @@
-//! Short blocks: when to reuse the last table, and what to put in a new one so that it lasts.
+//! Serial blocks: when to reuse the last table, and what to put in a new one so that it lasts.
 
-use std::cell::LazyCell;
-
-use crate::block::huffman::{self, quick_lengths};
 use crate::block::{Coded, Kind, repeat, serial, stored, table};
 use crate::code::canonical::Canonical;
-use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Counts, Lengths};
 
 /// What one byte adds to its value's weight. Halving takes a value seen once eight rounds to fade.
@@ -18,18 +14,18 @@ const REVIEW_INTERVAL: usize = 4 << 10;
 /// The table that the decoder holds.
 struct Sent {
     lengths: Lengths,
-    code: Canonical,
     /// Built when a serial block first needs it.
     serial: Option<serial::Encoder>,
 }
 
 impl Sent {
     fn new(lengths: &Lengths) -> Self {
-        Self { lengths: *lengths, code: Canonical::new(lengths), serial: None }
+        Self { lengths: *lengths, serial: None }
     }
 
     fn write_serial(&mut self, plain: &[u8], out: &mut [u8]) -> usize {
-        self.serial.get_or_insert_with(|| serial::Encoder::new(&self.code)).encode(plain, out)
+        let build = || serial::Encoder::new(&Canonical::new(&self.lengths));
+        self.serial.get_or_insert_with(build).encode(plain, out)
     }
 }
 
@@ -95,6 +91,16 @@ impl Reuse {
         (self.sent, self.recent) = (None, None);
     }
 
+    /// The table that the decoder holds.
+    pub fn held(&self) -> Option<&Lengths> {
+        self.sent.as_ref().map(|sent| &sent.lengths)
+    }
+
+    /// Notes that a short pivot block has sent a table.
+    pub fn hold(&mut self, lengths: &Lengths) {
+        self.sent = Some(Sent::new(lengths));
+    }
+
     /// Codes a short block of too few bytes for a pivot payload.
     pub fn encode_serial(&mut self, plain: &[u8], body: &mut [u8]) -> Coded {
         if plain.iter().all(|&byte| byte == plain[0]) {
@@ -132,41 +138,5 @@ impl Reuse {
             }
             _ => stored::encode(plain, body),
         }
-    }
-
-    /// Codes a short block of enough bytes for a pivot payload. `histogram` is exact.
-    pub fn encode_pivot(
-        &mut self,
-        huffman: &mut huffman::Encoder,
-        plain: &[u8],
-        histogram: &Histogram,
-        body: &mut [u8],
-    ) -> Coded {
-        if histogram.distinct() == 1 {
-            return repeat::encode(plain[0], body);
-        }
-        if histogram.is_flat() {
-            return stored::encode(plain, body);
-        }
-        let payload_len =
-            |lengths: &Lengths| histogram.scale(lengths::cost(&histogram.counts, lengths));
-        // The block's own code is built only if the kept one may lose to it.
-        let own = LazyCell::new(|| quick_lengths(histogram));
-        if let Some(sent) = &self.sent
-            && histogram.is_covered_by(&sent.lengths)
-            && let reused = payload_len(&sent.lengths)
-            && (reused
-                < histogram.scale(histogram.entropy()) + table::least_len(histogram.distinct())
-                || reused < payload_len(&own) + table::write(&own, body))
-            && let Some(len) = huffman.payload(plain, &sent.code, body, plain.len() - 1)
-        {
-            return Coded { kind: Kind::PivotReuse, len };
-        }
-        let lengths = *own;
-        let coded = huffman.encode_with(plain, &lengths, payload_len(&lengths), body);
-        if coded.kind == Kind::Pivot {
-            self.sent = Some(Sent::new(&lengths));
-        }
-        coded
     }
 }

@@ -217,6 +217,7 @@ impl Encode for Encoder {
     fn reset(&mut self) {
         self.finder.reset();
         self.plain.reset();
+        self.plain.forget();
         self.message.reset();
         self.records.iter_mut().for_each(records::Encoder::reset);
         (self.matches_suffice, self.recent, self.flushed) = Default::default();
