@@ -56,8 +56,8 @@ struct Choices {
     following: Choice,
 }
 
-/// The best step on integers of `width` bytes.
-fn best_integer(values: &Values, width: usize, relative: bool) -> Choice {
+/// The best step on integers of `width` bytes. Its rate is exact only if it is within `limit`.
+fn best_integer(values: &Values, width: usize, relative: bool, limit: u64) -> Choice {
     let order = values.best_order(width);
     let factor = if width > 1 { values.factor(order, width) } else { 1 };
     let step = [Step::Integer, Step::Delta, Step::Delta2][order];
@@ -68,7 +68,8 @@ fn best_integer(values: &Values, width: usize, relative: bool) -> Choice {
         _ if values.ends_round() => STEP_RATE / 2,
         _ => 3 * STEP_RATE,
     };
-    Choice { field, rate: values.rate(field) + STEP_RATE * (1 + u64::from(relative)) + doubt }
+    let toll = STEP_RATE * (1 + u64::from(relative)) + doubt;
+    Choice { field, rate: values.rate_up_to(field, limit.saturating_sub(toll)) + toll }
 }
 
 /// What is known of the fields that could start at each byte of a record.
@@ -173,17 +174,18 @@ impl<'a> Trials<'a> {
         let Some(values) = number.filter(|_| rate > 0) else {
             return Choices { alone, following: alone };
         };
-        alone = alone.or(best_integer(values, width, false));
+        alone = alone.or(best_integer(values, width, false, alone.rate));
         let has_exponent = Step::Float.suits(width) && !self.is_constant(offset + width - 1);
         if has_exponent && alone.field.step.order().is_none() {
             // Rotating gathers more than a sample shows, and takes no time.
             let field = Field::new(width, Step::Float);
-            alone = alone.or(Choice { field, rate: values.rate(field).saturating_sub(STEP_RATE) });
+            let rate = values.rate_up_to(field, alone.rate + STEP_RATE).saturating_sub(STEP_RATE);
+            alone = alone.or(Choice { field, rate });
         }
         // Channels are a row of like fields that each follow their own past.
         let in_row = len > width && len.is_multiple_of(width) && alone.field.step.order().is_some();
-        let relative =
-            in_row.then(|| best_integer(&self.sample.values(offset, width), width, true));
+        let relative = in_row
+            .then(|| best_integer(&self.sample.values(offset, width), width, true, alone.rate));
         Choices { alone, following: relative.map_or(alone, |relative| alone.or(relative)) }
     }
 
@@ -240,10 +242,14 @@ impl<'a> Trials<'a> {
 pub(super) fn model(sample: &Sample, layout: Option<Layout>) -> Option<(Model, usize)> {
     let len = sample.record_len;
     let given: Vec<usize> = layout.iter().flat_map(Layout::widths).collect();
-    let mut trials = Trials::of_bytes(sample);
     // Records show in their bytes one by one, whatever more their fields will save.
-    if layout.is_none() && 33 * trials.apart(0, len) > 32 * sample.pooled_rate() {
+    let glance = sample.glance();
+    let mut trials = Trials::of_bytes(&glance);
+    if layout.is_none() && 33 * trials.apart(0, len) > 32 * glance.pooled_rate() {
         return None;
+    }
+    if !sample.is_glance() {
+        trials = Trials::of_bytes(sample);
     }
     trials.widen(|width| given.is_empty() || given.contains(&width));
     // Some field starts within any eight bytes, and any field may as well be the first.
@@ -268,7 +274,7 @@ pub(super) fn drop_dictionaries(sample: &Sample, model: &mut Model, head: usize,
             let values = sample.values(head + place.offset, 0);
             let bytes = Field::new(field.width, Step::Bytes);
             let plain = Choice { field: bytes, rate: values.rate(bytes) };
-            *field = plain.or(best_integer(&values, field.width, false)).field;
+            *field = plain.or(best_integer(&values, field.width, false, plain.rate)).field;
         }
     }
 }

@@ -31,30 +31,42 @@ fn chunk(data: &[u8], start: usize) -> &[u8; CHUNK] {
     data[start..].first_chunk().expect("`starts` leaves room for a chunk at any lag")
 }
 
+/// The chunks whose scores at one place add up within a byte.
+const CHUNKS_PER_SUM: usize = (u8::MAX / NEAR) as usize;
+
 /// For each place in a chunk, how near its bytes are to those `lag` further on.
+#[inline(always)]
+fn nearness(data: &[u8], starts: &[usize], lag: usize) -> [u8; CHUNK] {
+    let mut sums = [0u8; CHUNK];
+    for &start in starts {
+        let (here, there) = (chunk(data, start), chunk(data, start + lag));
+        for place in 0..CHUNK {
+            let distance = (here[place].wrapping_sub(there[place]) as i8).unsigned_abs();
+            sums[place] = sums[place].wrapping_add(NEAR.saturating_sub(distance));
+        }
+    }
+    sums
+}
+
+/// The same for more than [`CHUNKS_PER_SUM`].
 #[inline(always)]
 fn profile(data: &[u8], starts: &[usize], lag: usize) -> [u16; CHUNK] {
     let mut totals = [0; CHUNK];
-    for starts in starts.chunks(usize::from(u8::MAX / NEAR)) {
-        let mut sums = [0u8; CHUNK];
-        for &start in starts {
-            let (here, there) = (chunk(data, start), chunk(data, start + lag));
-            for place in 0..CHUNK {
-                let distance = (here[place].wrapping_sub(there[place]) as i8).unsigned_abs();
-                sums[place] = sums[place].wrapping_add(NEAR.saturating_sub(distance));
-            }
-        }
-        for place in 0..CHUNK {
-            totals[place] += u16::from(sums[place]);
-        }
+    for starts in starts.chunks(CHUNKS_PER_SUM) {
+        let sums = nearness(data, starts, lag);
+        totals.iter_mut().zip(sums).for_each(|(total, sum)| *total += u16::from(sum));
     }
     totals
 }
 
-/// At most [`NEAR`] for each byte of the chunks, which fits for up to 127 of them.
+/// At most [`NEAR`] for each byte of the chunks.
 #[inline(always)]
 fn score(data: &[u8], starts: &[usize], lag: usize) -> u32 {
-    profile(data, starts, lag).iter().fold(0u16, |sum, &part| sum.wrapping_add(part)).into()
+    let mut total = 0;
+    for starts in starts.chunks(CHUNKS_PER_SUM) {
+        total += nearness(data, starts, lag).iter().map(|&sum| u32::from(sum)).sum::<u32>();
+    }
+    total
 }
 
 /// Whether `score` on so many `chunks` rises above `floor` by a fair part of what it could. The top

@@ -9,6 +9,7 @@ use crate::block::records::dictionary::{self, MAX_USEFUL};
 use crate::block::records::model::{Field, Model, Step};
 use crate::block::records::steps::{Arithmetic, difference};
 use crate::code::entropy::{BIT, log2};
+use crate::code::histogram::Histogram;
 
 /// Records are read in clusters of this many, after the two that differences start from.
 const CLUSTER: usize = 8;
@@ -27,48 +28,59 @@ const PLANE_RATE: u64 = BIT / 16;
 /// A plane that looks like taking more is noise, and will be stored.
 const NOISE_RATE: u64 = 8 * BIT - BIT / 3;
 
-/// How much a value's count adds to `c * G(c)` as it goes up from the index. With Grassberger's `G`
-/// in place of a logarithm, the entropy of a sample is nearly unbiased even if most counts are 1.
-static GAINS: [i32; MAX_LEN] = {
-    // In 2^-24 bits: G(1) is -(Euler's constant + ln 2) nats, and G(2m) = G(2m + 1) = G(2m - 1) +
-    // 2 / (2m - 1) nats.
-    const NAT: i64 = 24_204_406;
-    let (mut gains, mut g, mut sum, mut count) = ([0; MAX_LEN], -30_748_378, 0, 1);
-    while count <= MAX_LEN as i64 {
-        if count % 2 == 0 {
-            g += 2 * NAT / (count - 1);
+/// `count * G(count)`, for a count of up to [`MAX_LEN`]. With Grassberger's `G` in place of a
+/// logarithm, the entropy of a sample is nearly unbiased even if most counts are 1.
+#[inline(always)]
+fn order(count: u16) -> i32 {
+    static ORDERS: [i32; 2 * MAX_LEN] = {
+        // In 2^-24 bits: G(1) is -(Euler's constant + ln 2) nats, and G(2m) = G(2m + 1) = G(2m - 1) +
+        // 2 / (2m - 1) nats.
+        const NAT: i64 = 24_204_406;
+        let (mut orders, mut g, mut count) = ([0; 2 * MAX_LEN], -30_748_378, 1);
+        while count <= MAX_LEN as i64 {
+            if count % 2 == 0 {
+                g += 2 * NAT / (count - 1);
+            }
+            orders[count as usize] = ((count * g) >> 16) as i32;
+            count += 1;
         }
-        gains[count as usize - 1] = (((count * g) >> 16) - sum) as i32;
-        sum = (count * g) >> 16;
-        count += 1;
-    }
-    gains
-};
+        orders
+    };
+    ORDERS[usize::from(count) % ORDERS.len()]
+}
 
 /// The bytes that `records` take at `rate`.
 pub(in crate::block::records) fn bytes_at(rate: u64, records: usize) -> usize {
     (rate * records as u64 / (8 * BIT)) as usize
 }
 
-/// The rate of the symbols in a sample of `len`, whose [`GAINS`] add up to `gains`.
-fn entropy(gains: i32, len: usize) -> u64 {
-    log2(len as u64).saturating_add_signed(-i64::from(gains) / len as i64)
+/// The rate of the symbols in a sample of `len`, whose counts' [`order`]s add up to `sum`.
+fn entropy(sum: i32, len: usize) -> u64 {
+    log2(len as u64).saturating_add_signed(-i64::from(sum) / len as i64)
 }
 
-/// The rate of the lowest `width` planes of `codes`.
+/// The rate of the lowest `width` planes of `codes`, or some rate over `limit` if it is that.
 #[inline(always)]
-fn planes_rate(codes: &[u64], width: usize) -> u64 {
+fn planes_rate(codes: &[u64], width: usize, limit: u64) -> u64 {
     let varying = codes.iter().fold(0, |bits, code| bits | (code ^ codes[0]));
     let mut total = 0;
     for shift in (0..8 * width).step_by(8).filter(|shift| (varying >> shift) as u8 != 0) {
-        let (mut counts, mut gains) = ([0u32; 256], 0);
-        for code in codes {
-            let count = &mut counts[usize::from((code >> shift) as u8)];
-            gains += GAINS[*count as usize % MAX_LEN];
-            *count += 1;
+        // Equal bytes would wait for one counter, so four take turns. None gets to 256.
+        let mut counts = [[0u8; 256]; 4];
+        for four in codes.as_chunks::<4>().0 {
+            for (counts, code) in counts.iter_mut().zip(four) {
+                counts[usize::from((code >> shift) as u8)] += 1;
+            }
         }
-        let rate = entropy(gains, codes.len());
+        let mut sums = [0u16; 256];
+        for (value, sum) in sums.iter_mut().enumerate() {
+            *sum = counts.iter().map(|counts| u16::from(counts[value])).sum();
+        }
+        let rate = entropy(sums.iter().map(|&count| order(count)).sum(), codes.len());
         total += if rate > NOISE_RATE { 8 * BIT } else { rate + PLANE_RATE };
+        if total > limit {
+            break;
+        }
     }
     total
 }
@@ -117,6 +129,11 @@ impl<'a> Sample<'a> {
         sample
     }
 
+    /// Whether it is no larger than that.
+    pub fn is_glance(&self) -> bool {
+        self.clusters <= MIN_LEN / CLUSTER
+    }
+
     /// Places clusters of up to `len` records in all, which share none.
     fn spread(&mut self, len: usize) {
         let cells = (self.usable - LEAD) / CLUSTER;
@@ -133,10 +150,11 @@ impl<'a> Sample<'a> {
             let cluster = &self.plain[start as usize + (1 + LEAD) * self.record_len..][..len];
             cluster.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         }
-        let total = (self.clusters * len) as u64;
+        let total = self.clusters * len;
         // Each value seen hides 0.72 bits (Miller and Madow).
-        let bits = |count: u64| count * (log2(total) - log2(count)) + count.min(1) * 3 * BIT / 4;
-        counts.map(bits).iter().sum::<u64>() * self.record_len as u64 / total
+        let hidden = counts.iter().filter(|&&count| count > 0).count() as u64 * 3 * BIT / 4;
+        let bits = Histogram { counts, total, len: total }.entropy() * BIT + hidden;
+        bits * self.record_len as u64 / total as u64
     }
 
     /// The eight bytes from `at`.
@@ -165,7 +183,7 @@ impl<'a> Sample<'a> {
         let len = CLUSTER * self.clusters;
         let (mut slots, mut entries, mut counts) =
             ([0u16; SLOTS], [0; MAX_LEN + 1], [0u16; MAX_LEN + 1]);
-        let (mut distinct, mut gains) = (0, 0);
+        let mut distinct = 0;
         let offset = offset % self.record_len;
         // Neighbours are often equal, which says nothing of how many values there are.
         for record in scattered(len, self.usable) {
@@ -177,10 +195,8 @@ impl<'a> Sample<'a> {
             }
             distinct += u16::from(slots[at] == 0);
             let entry = if slots[at] == 0 { distinct } else { slots[at] };
-            let count = &mut counts[usize::from(entry)];
             (slots[at], entries[usize::from(entry)]) = (entry, value);
-            gains += GAINS[usize::from(*count) % MAX_LEN];
-            *count += 1;
+            counts[usize::from(entry)] += 1;
         }
         let distinct = usize::from(distinct);
         let seen =
@@ -192,7 +208,7 @@ impl<'a> Sample<'a> {
             return None;
         }
         // By Good and Turing, a value seen once has the chance `2 * twice / once / len`. Where that
-        // is under about 0.28 / len, it is rarer than `GAINS` takes it for.
+        // is under about 0.28 / len, it is rarer than `order` takes it for.
         let rarity = log2(9 * once).saturating_sub(log2(64 * twice + 32)) * once / len;
         let varying =
             entries[1..=distinct].iter().fold(0, |bits, entry| bits | (entry ^ entries[1]));
@@ -200,7 +216,8 @@ impl<'a> Sample<'a> {
         let list = all * planes * 7 * BIT / self.horizon as u64;
         // Indices follow no order, so the more there are, the more it costs to code their bytes apart.
         let second_plane = if all > 256 { all * BIT / 1536 } else { 0 };
-        Some(entropy(gains, len as usize) + rarity + list + second_plane + PLANE_RATE)
+        let sum = counts[1..=distinct].iter().map(|&count| order(count)).sum();
+        Some(entropy(sum, len as usize) + rarity + list + second_plane + PLANE_RATE)
     }
 
     /// The rate of whole records under `model`, if the first starts at `head`.
@@ -244,6 +261,11 @@ impl Values {
 
     /// The rate of `field`. A dictionary is taken for plain bytes.
     pub fn rate(&self, field: Field) -> u64 {
+        self.rate_up_to(field, u64::MAX)
+    }
+
+    /// The same, but any rate over `limit` may stand for another.
+    pub fn rate_up_to(&self, field: Field, limit: u64) -> u64 {
         let (buffer, arithmetic) = (&mut [[0; _]; _], Arithmetic::new(field));
         let top = 8 * field.width - 1;
         vectorised(
@@ -259,7 +281,7 @@ impl Values {
                     }
                     None => self.codes(0, buffer, |value| value),
                 };
-                planes_rate(codes, field.width)
+                planes_rate(codes, field.width, limit)
             },
         )
     }
@@ -267,19 +289,21 @@ impl Values {
     /// The order of differences that leaves the integers of `width` bytes least spread out.
     pub fn best_order(&self, width: usize) -> usize {
         let (buffer, spare) = (&mut [[0; _]; _], 64 - 8 * width);
-        let mut lengths = [0; 3];
+        // The integers lie at the top of their words, and the bit below them stands for a zero.
+        let (mut lengths, least) = ([0; 3], 1 << spare >> 1);
         vectorised(
             #[inline(always)]
             || {
                 for (order, length) in lengths.iter_mut().enumerate() {
                     // A steady drift costs nothing, so each is held against one in the next cluster.
                     let rests = self.codes(order, buffer, |rest| rest << spare);
-                    let magnitude = |rest: u64| (rest as i64 >> spare).unsigned_abs();
+                    let magnitude = |rest: u64| (rest as i64).unsigned_abs();
                     // But values near each other here, and far from zero, may wander off.
                     let own = if order == 0 { u64::MAX } else { 0 };
                     for (&rest, &next) in rests.iter().zip(&rests[CLUSTER..]) {
-                        let spread =
-                            magnitude(rest.wrapping_sub(next)) | (magnitude(rest & own) / 8);
+                        let spread = magnitude(rest.wrapping_sub(next))
+                            | (magnitude(rest & own) / 8)
+                            | least;
                         *length += u64::from(64 - spread.leading_zeros());
                     }
                 }
