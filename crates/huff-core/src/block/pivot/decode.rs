@@ -16,7 +16,7 @@ pub(in crate::block) fn decode(
     scratch: &mut Scratch,
 ) -> Result<(), Damage> {
     let tree = Tree::new(code);
-    let (a, b) = buffers(scratch, plain.len());
+    let (a, b) = buffers(scratch, plain.len(), 0);
     let mut walk = Walk { kernels: kernels(), code, tree: &tree, body };
     for (index, tile) in plain.chunks_mut(TILE).enumerate() {
         if index > 0 {

@@ -5,42 +5,47 @@ use super::{TILE, buffers};
 use crate::arch::{CHUNK, Kernels, Ranks, kernels, prefetch, vectorised, whole_chunks};
 use crate::block::scratch::Scratch;
 use crate::code::canonical::Canonical;
+use crate::code::lengths::MAX_LEN;
 
 /// All that the walk needs of a code.
 pub(in crate::block) struct Plan {
     tree: Tree,
     ranks: Ranks,
+    /// The symbols of the lowest ranks.
+    first: [u8; MAX_LEN],
 }
 
 impl Plan {
     pub fn new(code: &Canonical) -> Self {
         let tree = Tree::new(code);
-        Self { ranks: ranks(code, &tree), tree }
+        let (ranks, first) = ranks(code, &tree);
+        Self { tree, ranks, first }
     }
 }
 
 /// Writes the payload at the start of `out` and returns its length, or `None` if that would not
 /// leave a chunk of `out` to spare. The code covers every byte of `plain`.
 pub(in crate::block) fn encode(
-    Plan { tree, ranks }: &Plan,
+    plan: &Plan,
     plain: &[u8],
     out: &mut [u8],
     scratch: &mut Scratch,
 ) -> Option<usize> {
-    let (a, b) = buffers(scratch, plain.len());
-    let mut walk = Walk { kernels: kernels(), tree, out, len: 0 };
+    // The root may put a tile of symbols before their ranks.
+    let (a, b) = buffers(scratch, plain.len(), whole_chunks(plain.len().min(TILE)));
+    let mut walk = Walk { kernels: kernels(), tree: &plan.tree, out, len: 0 };
     for (index, tile) in plain.chunks(TILE).enumerate() {
         if let Some(next @ [_, ..]) = plain.get((index + 1) * TILE..) {
             prefetch::soon(prefetch::Stream::Plain, next);
         }
-        walk.root(tile, ranks, a, b)?;
+        walk.root(tile, plan, a, b)?;
     }
     Some(walk.len)
 }
 
 /// Numbers the symbols from left to right, so that every fork is a comparison. Within a group the
 /// numbers are rotated until their low bits are the index.
-fn ranks(code: &Canonical, tree: &Tree) -> Ranks {
+fn ranks(code: &Canonical, tree: &Tree) -> (Ranks, [u8; MAX_LEN]) {
     // Copies of one length need no branches. Each overwrites what the last one wrote in excess.
     let (mut by_rank, mut len) = ([0; 256 + 128], 0);
     vectorised(
@@ -60,7 +65,7 @@ fn ranks(code: &Canonical, tree: &Tree) -> Ranks {
         of[usize::from(symbol)] = rank as u8;
         all_bits |= symbol;
     }
-    Ranks { of, ascii: all_bits < 128 }
+    (Ranks { of, ascii: all_bits < 128 }, *by_rank.first_chunk().expect("more than 15"))
 }
 
 struct Walk<'a> {
@@ -78,16 +83,35 @@ impl Walk<'_> {
         (self.len + CHUNK <= self.out.len()).then(|| &mut self.out[start..])
     }
 
-    fn root(&mut self, tile: &[u8], ranks: &Ranks, a: &mut [u8], b: &mut [u8]) -> Option<()> {
-        let (kernels, len) = (self.kernels, tile.len());
-        let Node::Fork { right, threshold } = self.tree.node(0) else {
+    fn root(&mut self, tile: &[u8], plan: &Plan, a: &mut [u8], b: &mut [u8]) -> Option<()> {
+        let (kernels, mut len, mut index) = (self.kernels, tile.len(), 0);
+        // A common symbol that a fork has to itself is taken out as it is. Only the rest need ranks.
+        while let Node::Fork { .. } = self.tree.node(index)
+            && let Node::Group { bits: 0, .. } = self.tree.node(index + 1)
+        {
+            let (symbol, bitmap) = (plan.first[index / 2], self.claim(len)?);
+            len = match index {
+                0 => kernels.compact(tile, symbol, bitmap, a),
+                _ => kernels.compact_in_place(a, len, symbol, bitmap),
+            };
+            index += 2;
+        }
+        // Those left lie at the start of `a`, and their ranks go after them.
+        let (symbols, a) = match index {
+            0 => (tile, a),
+            _ => {
+                let (symbols, a) = a.split_at_mut(whole_chunks(len));
+                (&symbols[..len], a)
+            }
+        };
+        let Node::Fork { right, threshold } = self.tree.node(index) else {
             // With a threshold of 0 everything goes right, and the bitmap is of no use.
             let (left, bitmap) = b.split_at_mut(whole_chunks(len));
-            kernels.map_partition(tile, ranks, 0, bitmap, [left, a]);
-            return self.node(0, len, a, b);
+            kernels.map_partition(symbols, &plan.ranks, 0, bitmap, [left, a]);
+            return self.node(index, len, a, b);
         };
-        let ones = kernels.map_partition(tile, ranks, threshold, self.claim(len)?, [b, a]);
-        self.node(1, len - ones, b, &mut a[whole_chunks(ones)..])?;
+        let ones = kernels.map_partition(symbols, &plan.ranks, threshold, self.claim(len)?, [b, a]);
+        self.node(index + 1, len - ones, b, &mut a[whole_chunks(ones)..])?;
         self.node(right.into(), ones, a, b)
     }
 

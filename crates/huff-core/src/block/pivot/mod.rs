@@ -22,8 +22,8 @@ const TILE: usize = 32 << 10;
 /// The two buffers between which a walk passes the symbols of `len` plain bytes.
 ///
 /// A node starts at most a tile into its buffer, plus a chunk of rounding per level, and a kernel
-/// may ask for a tile from there.
-fn buffers(scratch: &mut Scratch, len: usize) -> (&mut [u8], &mut [u8]) {
+/// may ask for a tile from there. The first buffer is `longer` by so many bytes.
+fn buffers(scratch: &mut Scratch, len: usize, longer: usize) -> (&mut [u8], &mut [u8]) {
     let each = 2 * whole_chunks(len.min(TILE)) + CHUNK * (MAX_LEN + 2);
-    scratch.get(2 * each).split_at_mut(each)
+    scratch.get(longer + 2 * each).split_at_mut(longer + each)
 }
