@@ -136,6 +136,7 @@ impl Encoder {
 
 #[derive(Default)]
 pub(crate) struct Decoder {
+    pub tables: table::Reader,
     scratch: Scratch,
 }
 
@@ -145,7 +146,10 @@ impl Decoder {
         match kind {
             Kind::Stored => stored::decode(body, plain),
             Kind::Repeat => repeat::decode(body, plain),
-            Kind::Pivot => self.pivot(&table::read(body)?, body, plain),
+            Kind::Pivot => {
+                let code = self.tables.read(body)?.clone();
+                self.pivot(&code, body, plain)
+            }
             Kind::Serial => {
                 let code = table::read(body)?;
                 serial::Decoder::new(&code).decode(&code, body, plain)

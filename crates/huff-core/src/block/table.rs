@@ -94,3 +94,27 @@ pub(crate) fn read(body: &mut &[u8]) -> Result<Canonical, Damage> {
         _ => Ok(code),
     }
 }
+
+/// Reads tables, and knows the last one by its bytes: full blocks often repeat it.
+#[derive(Default)]
+pub(crate) struct Reader(Option<([u8; MAX_TABLE_LEN], usize, Canonical)>);
+
+impl Reader {
+    /// As [`read`].
+    pub fn read(&mut self, body: &mut &[u8]) -> Result<&Canonical, Damage> {
+        Stage::Table.begin();
+        let whole = *body;
+        self.0.take_if(|(bytes, len, _)| !whole.starts_with(&bytes[..*len]));
+        let (_, len, code) = match &mut self.0 {
+            Some(last) => last,
+            none => {
+                let (code, mut bytes) = (read(body)?, [0; MAX_TABLE_LEN]);
+                let len = whole.len() - body.len();
+                bytes[..len].copy_from_slice(&whole[..len]);
+                none.insert((bytes, len, code))
+            }
+        };
+        *body = &whole[*len..];
+        Ok(code)
+    }
+}

@@ -1,7 +1,7 @@
 //! Decodes every ordinary block kind, and keeps the latest table for the blocks that reuse it.
 
 use crate::block::planes::Planes;
-use crate::block::{Kind, section, serial, table, whole};
+use crate::block::{Kind, section, serial, whole};
 use crate::code::canonical::Canonical;
 use crate::error::Damage;
 use crate::method::{Decode, kept_table};
@@ -30,7 +30,7 @@ impl Decoder {
         }
         if kept_table::is_sent_by(kind) {
             self.serial = None;
-            self.staged = Some(table::read(body)?);
+            self.staged = Some(self.sections.huffman.tables.read(body)?.clone());
         }
         let code = self.staged.as_ref().or(self.kept.as_ref()).ok_or(Damage::NO_TABLE);
         match kind {
