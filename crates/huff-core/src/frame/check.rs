@@ -28,12 +28,33 @@ pub(crate) fn crc16(bytes: &[u8]) -> u16 {
     CRC.checksum(bytes)
 }
 
+/// Whether the CRC instruction alone beats `crc_fast`, which pairs it with carry-less multiplication.
+///
+/// It does by far on a CPU that has no such multiplication, like a virtual machine's x86-64-v2 model,
+/// where `crc_fast` falls back on tables. On Zen 3 it does by a quarter. That is the one CPU with
+/// AMD's SSE4a and the multiplication's wide form, but no AVX-512.
+#[cfg(target_arch = "x86_64")]
+fn prefers_plain_instruction() -> bool {
+    !is_x86_feature_detected!("pclmulqdq")
+        || is_x86_feature_detected!("sse4a")
+            && is_x86_feature_detected!("vpclmulqdq")
+            && !is_x86_feature_detected!("avx512vl")
+}
+
 pub(crate) fn crc32c(bytes: &[u8]) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    if prefers_plain_instruction() {
+        return crc32c::crc32c(bytes);
+    }
     crc_fast::crc32_iscsi(bytes)
 }
 
 /// The CRC-32C of `first` followed by `second`.
 pub(crate) fn crc32c_of_both(first: &[u8], second: &[u8]) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    if prefers_plain_instruction() {
+        return crc32c::crc32c_append(crc32c::crc32c(first), second);
+    }
     let mut digest = crc_fast::Digest::new(crc_fast::CrcAlgorithm::Crc32Iscsi);
     digest.update(first);
     digest.update(second);
@@ -75,6 +96,18 @@ mod tests {
         assert_eq!(crc8(b"123456789"), 0xDF);
         assert_eq!(crc16(b"123456789"), 0x29B1);
         assert_eq!(crc32c(b"123456789"), 0xE306_9283);
+    }
+
+    #[test]
+    fn this_cpus_crc32c_agrees_with_a_plain_table_at_any_length_and_cut() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let bytes: Vec<u8> = std::iter::repeat_with(|| rng.u8(..)).take(70_000).collect();
+        for shift in (0..160).map(|round| round % 16) {
+            let bytes = &bytes[rng.usize(..64)..][..rng.usize(..=1 << 16 >> shift)];
+            let expected = Crc::<u32>::new(&crc::CRC_32_ISCSI).checksum(bytes);
+            let (first, second) = bytes.split_at(rng.usize(..=bytes.len()));
+            assert_eq!([crc32c(bytes), crc32c_of_both(first, second)], [expected; 2]);
+        }
     }
 
     #[test]
