@@ -6,6 +6,7 @@ mod damage;
 mod data;
 mod filters;
 mod jobs;
+mod learning;
 mod levels;
 mod matches;
 mod records;

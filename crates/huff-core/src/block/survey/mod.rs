@@ -13,7 +13,7 @@ pub(crate) use elements::{best_head, best_shape};
 
 use super::MIN_RUNS_LEN;
 use super::huffman::quick_lengths;
-use crate::code::entropy::{BIT, binary};
+use crate::code::entropy::{self, BIT, binary};
 use crate::code::histogram::{self, CLUSTER, Histogram, sample_starts};
 use crate::code::lengths;
 
@@ -25,6 +25,9 @@ const MIN_PROBED_LEN: usize = 4 * PROBE_CLUSTERS * CLUSTER;
 
 /// The collisions in so few bytes vary by about 4%, which is this many values of an even alphabet.
 const PROBE_MARGIN: u64 = 8;
+
+/// The sample of [`entropy_len`].
+const ENTROPY_CLUSTERS: usize = 16;
 
 /// A sample's entropy is within one part in this many of the data's. Closer calls get exact counts.
 const SAMPLE_ERROR_PARTS: usize = 32;
@@ -64,6 +67,16 @@ fn is_even(data: &[u8], clusters: usize, margin: u64) -> bool {
         total += CLUSTER as u64;
     }
     histogram::is_flat(collisions::among(&counts), total, margin)
+}
+
+/// About the bytes that `data` would take under one code, from a sample that is good to a few percent.
+pub(crate) fn entropy_len(data: &[u8]) -> usize {
+    let mut sample = [[0; CLUSTER]; ENTROPY_CLUSTERS];
+    for (cluster, start) in sample.iter_mut().zip(sample_starts(data.len(), ENTROPY_CLUSTERS)) {
+        cluster.copy_from_slice(&data[start..][..CLUSTER]);
+    }
+    let sample = sample.as_flattened();
+    (entropy::of_sample(sample) * data.len() as u64 / (8 * BIT * sample.len() as u64)) as usize
 }
 
 /// Whether `len` bytes are fewer than `data` would take with no filter. `histogram` is of `data`.

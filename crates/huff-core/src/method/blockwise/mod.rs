@@ -122,7 +122,9 @@ impl Encoder {
     fn encode_as_before(&mut self, plain: &[u8], body: &mut [u8]) -> Option<Coded> {
         if let Some(filter) = self.verdict.inheritance() {
             let coded = self.filtered(plain, filter, body)?;
-            return self.verdict.accepts(coded.len, plain.len()).then_some(coded);
+            // Other data can come out just as long, and yet be harmed by the filter.
+            let helps = || coded.len < survey::entropy_len(plain).max(plain.len() / 8);
+            return (self.verdict.accepts(coded.len, plain.len()) && helps()).then_some(coded);
         }
         if self.filter != Choice::Off && !self.verdict.is_unfiltered() {
             return None;
@@ -137,13 +139,17 @@ impl Encoder {
         Stage::Count.begin();
         let mut lanes = Lanes::ZERO;
         let mut histogram = Histogram::sample(plain, &mut lanes);
-        let forecast = self.earlier.forecast(&histogram);
+        let (mut forecast, sampled) = (self.earlier.forecast(&histogram), histogram.total);
         if self.verdict.is_unfiltered() && forecast.is_some_and(Forecast::is_alike) {
             self.verdict.pass_on();
         } else if let Some(coded) = self.try_filter(plain, &lanes, &mut histogram, body) {
             return coded;
         } else if self.filter == Choice::Auto {
             self.verdict.note_unfiltered();
+            // A close call has had the whole block counted.
+            if histogram.total != sampled {
+                forecast = self.earlier.forecast(&histogram);
+            }
         }
         self.earlier.encode(&mut self.sections.huffman, plain, (&histogram, forecast), body)
     }

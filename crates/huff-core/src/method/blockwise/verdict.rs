@@ -11,7 +11,7 @@ const PARTS: usize = 256;
 /// Blocks whose shares are this close are taken to hold the same kind of data.
 const ALIKE: usize = 8;
 
-/// A block that comes out this much longer under an inherited filter is surveyed after all.
+/// A block that differs by more than this under an inherited filter is surveyed after all.
 const MISFIT: usize = 16;
 
 /// A filter, with all that the survey finds out for it.
@@ -77,9 +77,9 @@ impl Verdict {
     /// Notes that this left `len` of `plain_len` bytes, and says whether that will do.
     pub fn accepts(&mut self, len: usize, plain_len: usize) -> bool {
         let Choice::Filtered(_, surveyed) = self.choice else { return false };
-        let share = share(len, plain_len);
-        self.heirs = if share.abs_diff(surveyed) <= ALIKE { self.heirs - 1 } else { 0 };
-        len < plain_len && share <= surveyed + MISFIT
+        let change = share(len, plain_len).abs_diff(surveyed);
+        self.heirs = if change <= ALIKE { self.heirs - 1 } else { 0 };
+        change <= MISFIT
     }
 }
 

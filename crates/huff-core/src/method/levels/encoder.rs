@@ -4,11 +4,10 @@ use super::finder::Finder;
 use crate::arch::matches::Recent;
 use crate::block::huffman::MIN_PIVOT_LEN;
 use crate::block::scratch::Scratch;
+use crate::block::survey::entropy_len;
 use crate::block::{
     Coded, Kind, MAX_GROWING_LEN, MAX_GROWTH, SLACK, matches, message, records, stored,
 };
-use crate::code::entropy::{self, BIT};
-use crate::code::histogram::{CLUSTER, sample_starts};
 use crate::method::{Encode, Source, blockwise};
 use crate::{Filter, Options};
 
@@ -25,9 +24,6 @@ const MIN_LONG_LEN: usize = 16 << 10;
 
 /// About how many symbols a sequence takes, without its literals.
 const SYMBOLS_PER_SEQUENCE: usize = 3;
-
-/// The sample that tells how a block would fare without matches.
-const SAMPLE_CLUSTERS: usize = 16;
 
 pub(in crate::method) struct Encoder {
     filter: Filter,
@@ -201,16 +197,6 @@ impl Encoder {
 /// `len` in 1024ths of the length of `plain`.
 fn share(len: usize, plain: &[u8]) -> usize {
     len * 1024 / plain.len()
-}
-
-/// About the bytes that `plain` would take under one code.
-fn entropy_len(plain: &[u8]) -> usize {
-    let mut sample = [[0; CLUSTER]; SAMPLE_CLUSTERS];
-    for (cluster, start) in sample.iter_mut().zip(sample_starts(plain.len(), SAMPLE_CLUSTERS)) {
-        cluster.copy_from_slice(&plain[start..][..CLUSTER]);
-    }
-    let sample = sample.as_flattened();
-    (entropy::of_sample(sample) * plain.len() as u64 / (8 * BIT * sample.len() as u64)) as usize
 }
 
 impl Encode for Encoder {
