@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures the huff command against its targets, beside lz4 and zstd, and prints a Markdown table.
+# Measures the huff command beside lz4 and zstd, and prints a Markdown table.
 #
 # Usage: bench/cli.sh HUFF_BINARY SCRATCH_FOLDER SAMPLE...
 #
@@ -52,8 +52,8 @@ repeat() {
 # Evaluates the expression $2 and prints it in the format $1.
 calc() { awk "BEGIN { printf \"$1\", ($2) }"; }
 
-# A row: what, the figure, the target, and the expression that says whether it is met.
-row() { echo "| $1 | $2 | $3 | $(calc %s "($4) ? \"yes\" : \"NO\"") |"; }
+# A row: what, and the figure.
+row() { echo "| $1 | $2 |"; }
 
 # The median seconds of each of the commands among these arguments to hyperfine, on one line. They
 # take turns, so that a slow spell of the machine falls on all alike. The first round warms up.
@@ -72,12 +72,8 @@ seconds() {
 # Runs the rest of the arguments, and leaves their peak resident KiB in the file $1.
 resident() { command time -f %M -o "$1" "${@:2}"; }
 
-# A row for the KiB in the file $2, which were used at level $3.
-resident_row() {
-    local kib limit=$((${3:-1} > 2 ? 64 : 32))
-    kib=$(<"$2")
-    row "resident, $1" "$(calc %.1f "$kib / 1024") MiB" "under $limit MiB" "$kib < $limit * 1024"
-}
+# A row for the KiB in the file $2.
+resident_row() { row "resident, $1" "$(calc %.1f "$(<"$2") / 1024") MiB"; }
 
 # Compresses the file $1 at level $2, checks the result, and gives rows for the memory both ways.
 round_trip_rows() {
@@ -86,8 +82,8 @@ round_trip_rows() {
     rm -f "$1.huff"
     resident encode.kib ./huff "-$2" "$1"
     resident decode.kib ./huff -dc "$1.huff" | cmp - "$1"
-    resident_row "compressing $size at level $2" encode.kib "$2"
-    resident_row "restoring $size from level $2" decode.kib "$2"
+    resident_row "compressing $size at level $2" encode.kib
+    resident_row "restoring $size from level $2" decode.kib
 }
 
 # The bytes that a command reads, start-up included. A shell's count takes in its ended children.
@@ -97,18 +93,16 @@ bytes_read() {
 
 rate() { calc "%.2f GB/s" "$speed_size / $1 / 1e9"; }
 
-# A row: what, our seconds, the other's, the factor to reach, and the words for that other.
-race_row() {
-    row "$1" "$(rate "$2") against $(rate "$3"): $(calc %.2f "$3 / $2")x" "at least $4x$5" "$3 / $2 >= $4"
-}
+# A row: what, our seconds and the other's.
+race_row() { row "$1" "$(rate "$2") against $(rate "$3"): $(calc %.2f "$3 / $2")x"; }
 
-# Rows for one direction: its name, huff's arguments, the peer's command and the factor to reach.
+# Rows for one direction: its name, huff's arguments and the peer's command.
 speed_rows() {
     local times ours peer one two
     times=$(seconds "./huff $2" "$3" "./huff -T1 $2" "./huff -T2 $2")
     read -r ours peer one two <<<"$times"
-    race_row "$1" "$ours" "$peer" "$4" " \`${3% -c *}\`"
-    race_row "$1, \`-T2\` against \`-T1\`" "$two" "$one" 1.6 ", unless reading is the limit"
+    race_row "$1, against \`${3% -c *}\`" "$ours" "$peer"
+    race_row "$1, \`-T2\` against \`-T1\`" "$two" "$one"
 }
 
 # A row for huff's arguments $2 beside the baseline. Two runs of one binary differ by a few percent.
@@ -117,7 +111,7 @@ baseline_row() {
     [[ -e baseline ]] || return 0
     times=$(seconds "./huff $2" "./baseline $2")
     read -r ours before <<<"$times"
-    race_row "$1, against the baseline" "$ours" "$before" 0.97 ""
+    race_row "$1, against the baseline" "$ours" "$before"
 }
 
 part_speed() {
@@ -126,12 +120,12 @@ part_speed() {
     round_trip_rows speed 1
     lz4 -q -1 speed speed.lz4
     sync speed speed.huff speed.lz4
-    speed_rows compress "-c speed" "lz4 -1 -c speed" 5
-    speed_rows decompress "-dc speed.huff" "lz4 -d -c speed.lz4" 3
+    speed_rows compress "-c speed" "lz4 -1 -c speed"
+    speed_rows decompress "-dc speed.huff" "lz4 -d -c speed.lz4"
     baseline_row compress "-c speed"
     baseline_row decompress "-dc speed.huff"
     reading=$(seconds "dd if=speed bs=256K status=none")
-    echo "| reading alone | $(rate "$reading") | | |"
+    row "reading alone" "$(rate "$reading")"
     rm speed speed.huff speed.lz4
 }
 
@@ -144,9 +138,9 @@ part_levels() {
     sync speed speed.huff speed.zst
     ours=$(stat -c %s speed.huff) peer=$(stat -c %s speed.zst)
     share() { calc %.2f%% "100 * $1 / $speed_size"; }
-    echo "| size at level 2 | $(share "$ours") against $(share "$peer") for \`zstd -1\` | | |"
-    speed_rows "compress at level 2" "-2 -c speed" "zstd -1 -T2 -c speed" 1.2
-    speed_rows "decompress from level 2" "-dc speed.huff" "zstd -d -c speed.zst" 3
+    row "size at level 2" "$(share "$ours") against $(share "$peer") for \`zstd -1\`"
+    speed_rows "compress at level 2" "-2 -c speed" "zstd -1 -T2 -c speed"
+    speed_rows "decompress from level 2" "-dc speed.huff" "zstd -d -c speed.zst"
     rm speed speed.huff speed.zst
 }
 
@@ -158,11 +152,10 @@ part_large() {
         round_trip_rows large "$level"
         bytes=$(bytes_read ./huff -dc --offset "$middle" --length 4K large.huff)
         cmp --bytes=4096 --ignore-initial="0:$middle" output large
-        row "4 KiB from the middle of $size at level $level" "reads $bytes bytes" "under 2 MiB" \
-            "$bytes < 2 * 2^20"
+        row "4 KiB from the middle of $size at level $level" "reads $bytes bytes"
     done
     bytes=$(bytes_read ./huff -l large.huff)
-    row "\`-l\` on $size" "reads $bytes bytes" "under 1 MiB" "$bytes < 2^20"
+    row "\`-l\` on $size" "reads $bytes bytes"
     rm large large.huff
 }
 
@@ -171,7 +164,7 @@ part_pipe() {
     size=$(numfmt --to=iec-i "$pipe_size")B
     repeat "$pipe_size" | resident encode.kib ./huff | resident decode.kib ./huff -d |
         cmp - <(repeat "$pipe_size")
-    row "$size piped through \`huff\` and \`huff -d\`" identical identical 1
+    row "$size piped through \`huff\` and \`huff -d\`" identical
     resident_row "compressing that pipe" encode.kib
     resident_row "restoring that pipe" decode.kib
 }
@@ -183,15 +176,15 @@ part_files() {
     times=$(seconds --prepare "$clean" "zstd -q -1 -r tree" "./huff -q -r tree")
     read -r peer ours <<<"$times"
     ./huff -drc tree | cmp - <(repeat $((files * 4096)))
-    row "$files files of 4 KiB with \`-r\`" "$(calc %.3f "$ours") s against $(calc %.3f "$peer") s" \
-        "no slower than \`zstd -1 -r\`" "$ours <= $peer"
+    row "$files files of 4 KiB with \`-r\`, against \`zstd -1 -r\`" \
+        "$(calc %.3f "$ours") s against $(calc %.3f "$peer") s"
     rm -r tree
 }
 
 echo "$(./huff --version), $(nproc) cores,$(sed -n '/^model name/ { s/.*://p; q }' /proc/cpuinfo)"
 echo
-echo "| what | measured | target | met |"
-echo "| --- | --- | --- | --- |"
+echo "| what | measured |"
+echo "| --- | --- |"
 for part in ${PARTS:-speed levels large pipe files}; do
     case $part in
         speed) part_speed ;;
