@@ -5,7 +5,7 @@ use crate::code::algorithms::shannon_fano;
 use crate::code::lengths::{Counts, Lengths, MAX_LEN};
 
 pub(super) fn encoder() -> impl Encode {
-    blockwise::Encoder::exact(lengths)
+    blockwise::Exact::new(lengths)
 }
 
 fn lengths(counts: &Counts) -> Lengths {

@@ -4,5 +4,5 @@ use super::{Encode, blockwise};
 use crate::code::lengths;
 
 pub(super) fn encoder() -> impl Encode {
-    blockwise::Encoder::exact(lengths::optimal)
+    blockwise::Exact::new(lengths::optimal)
 }

@@ -204,7 +204,9 @@ fn every_byte_is_added_to_the_set() {
 fn symbols_sort_by_length_and_then_by_value() {
     for_each_case(|case| {
         let shortest = case.rng.u8(..16);
-        let lengths: [u8; 256] = std::array::from_fn(|_| case.rng.u8(shortest / 2..=shortest));
+        let mut lengths: [u8; 256] = std::array::from_fn(|_| case.rng.u8(shortest / 2..=shortest));
+        // Text has no codes from 128 on, which a tier may skip.
+        lengths[[128, 129, 256, 256][usize::from(case.rng.u8(..4))]..].fill(0);
         let mut expected: Vec<u8> =
             (0..=255).filter(|&symbol| lengths[usize::from(symbol)] > 0).collect();
         expected.sort_by_key(|&symbol| lengths[usize::from(symbol)]);

@@ -42,10 +42,11 @@ impl Sections {
             return Turn(None);
         };
         let turn = std::mem::replace(next, *next + 1);
-        if turn == self.places.len() {
-            self.places.push(Earlier::default());
+        if plain.len() < MIN_PIVOT_LEN {
+            return Turn(None);
         }
-        Turn((plain.len() >= MIN_PIVOT_LEN).then_some(turn))
+        self.places.resize_with(self.places.len().max(turn + 1), Earlier::default);
+        Turn(Some(turn))
     }
 
     /// See [`Earlier::encode_at_a_glance`].

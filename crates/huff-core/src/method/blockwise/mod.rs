@@ -1,22 +1,23 @@
 //! The default method: a table and a payload per block.
 
 mod decoder;
+mod exact;
 mod reuse;
 mod verdict;
 
 pub(super) use decoder::Decoder;
+pub(super) use exact::Exact;
 
 use super::{Encode, Source};
 use crate::Filter;
 use crate::arch::Lanes;
 use crate::block::earlier::{Earlier, Forecast};
 use crate::block::filter::{Choice, Shape};
-use crate::block::huffman::{self, MIN_PIVOT_LEN};
+use crate::block::huffman::MIN_PIVOT_LEN;
 use crate::block::planes::Planes;
 use crate::block::stages::Stage;
-use crate::block::{Coded, Kind, repeat, section, stored, survey};
+use crate::block::{Coded, Kind, section, stored, survey};
 use crate::code::histogram::Histogram;
-use crate::code::lengths::{self, Counts, Lengths};
 use reuse::Reuse;
 use verdict::{Filtering, Verdict};
 
@@ -42,13 +43,6 @@ impl Encoder {
             earlier: Earlier::default(),
             verdict: Verdict::default(),
         }
-    }
-
-    /// An encoder that gives each block the code that `rule` makes of its exact counts.
-    ///
-    /// The rule gets at least two values with a count, and returns a complete code for them.
-    pub fn exact(rule: fn(&Counts) -> Lengths) -> Exact {
-        Exact { rule, huffman: huffman::Encoder::default() }
     }
 
     /// The filter that `plain` is to have.
@@ -121,10 +115,15 @@ impl Encoder {
     /// Codes `plain` as the block before it was, if a glance or the result shows that this will do.
     fn encode_as_before(&mut self, plain: &[u8], body: &mut [u8]) -> Option<Coded> {
         if let Some(filter) = self.verdict.inheritance() {
-            let coded = self.filtered(plain, filter, body)?;
-            // Other data can come out just as long, and yet be harmed by the filter.
-            let helps = || coded.len < survey::entropy_len(plain).max(plain.len() / 8);
-            return (self.verdict.accepts(coded.len, plain.len()) && helps()).then_some(coded);
+            let coded = self.filtered(plain, filter, body).filter(|coded| {
+                // Other data can come out just as long, and yet be harmed by the filter.
+                self.verdict.accepts(coded.len, plain.len())
+                    && coded.len < survey::entropy_len(plain).max(plain.len() / 8)
+            });
+            if coded.is_none() {
+                self.verdict = Verdict::default();
+            }
+            return coded;
         }
         if self.filter != Choice::Off && !self.verdict.is_unfiltered() {
             return None;
@@ -197,30 +196,5 @@ impl Encode for Encoder {
             self.earlier.is_held = true;
         }
         coded
-    }
-}
-
-/// See [`Encoder::exact`].
-pub(super) struct Exact {
-    rule: fn(&Counts) -> Lengths,
-    huffman: huffman::Encoder,
-}
-
-impl Encode for Exact {
-    fn reset(&mut self) {}
-
-    fn shrink(&mut self) {
-        self.huffman = huffman::Encoder::default();
-    }
-
-    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Coded {
-        let plain = source.block();
-        let histogram = Histogram::exact(plain);
-        if histogram.distinct() == 1 {
-            return repeat::encode(plain[0], body);
-        }
-        let lengths = (self.rule)(&histogram.counts);
-        let payload_len = histogram.scale(lengths::cost(&histogram.counts, &lengths));
-        self.huffman.encode_with(plain, &lengths, payload_len, body)
     }
 }
