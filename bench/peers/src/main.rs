@@ -28,6 +28,9 @@ struct Args {
     /// Compare these levels with zstd's, LZ4 and OpenZL's LZ.
     #[arg(long, value_delimiter = ',', conflicts_with = "block_sizes")]
     levels: Vec<u32>,
+    /// Run each of those levels with `Filter::Off` too, to show what looking for numeric data costs.
+    #[arg(long, requires = "levels", conflicts_with = "chart")]
+    unfiltered: bool,
     /// Draw size against speed into this SVG file.
     #[arg(long)]
     chart: Option<PathBuf>,
@@ -42,7 +45,7 @@ fn main() -> Result<()> {
     let entropy_coders = args.block_sizes.is_empty() && args.levels.is_empty();
     let mut coders = match (&args.block_sizes[..], &args.levels[..]) {
         ([], []) => coders::entropy(),
-        ([], levels) => coders::levels(levels)?,
+        ([], levels) => coders::levels(levels, args.unfiltered)?,
         (sizes, _) => coders::block_sizes(sizes),
     };
 

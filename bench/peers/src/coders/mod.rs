@@ -52,12 +52,17 @@ pub fn block_sizes(sizes: &[usize]) -> Vec<Box<dyn Coder>> {
     coders
 }
 
-/// huff and zstd at each of `levels`, then LZ4 and OpenZL's LZ.
-pub fn levels(levels: &[u32]) -> Result<Vec<Box<dyn Coder>>> {
+/// huff and zstd at each of `levels`, then LZ4 and OpenZL's LZ. With `unfiltered`, each of huff's
+/// levels runs without filters and numeric models too.
+pub fn levels(levels: &[u32], unfiltered: bool) -> Result<Vec<Box<dyn Coder>>> {
     let mut coders = Vec::<Box<dyn Coder>>::new();
     for &level in levels {
         let options = Options::default().with_level(level);
         coders.push(Box::new(Huff::new(format!("huff -{level}"), options)));
+        if unfiltered {
+            let options = options.with_filter(Filter::Off);
+            coders.push(Box::new(Huff::new(format!("huff -{level} (filter off)"), options)));
+        }
     }
     for &level in levels {
         coders.push(Box::new(lz::Zstd::new(level.try_into()?)));
