@@ -35,29 +35,48 @@ fn forged(coded: &[u8]) {
 
 fn damaged(dice: &mut Dice) {
     let harm_len = dice.below(16);
-    let harm = Dice(dice.bytes(harm_len));
-    let plan = Plan::new(dice, Scale::Spans);
+    let harm = dice.bytes(harm_len);
+    let mut plan = Plan::new(dice, Scale::Spans);
+    let Some(falsehood) = false_data(&plan, harm) else { return };
+    // Damage on both sides of huff blocks that are stored as data can make them look like the
+    // stream's own. If that is the cause, it goes when the data is no longer huff blocks.
+    assert!(!falsehood.by_one_byte, "{}", falsehood.place);
+    plan.plain.iter_mut().for_each(|byte| *byte ^= 0x80);
+    assert_eq!(false_data(&plan, harm).map(|falsehood| falsehood.place), None);
+}
+
+/// Output that is neither the true data nor a reported loss.
+struct Falsehood {
+    place: String,
+    /// The damage was a change of one byte.
+    by_one_byte: bool,
+}
+
+fn false_data(plan: &Plan, harm: &[u8]) -> Option<Falsehood> {
     let whole = plan.encode(usize::MAX, 0);
     let mut coded = whole.clone();
-    damage(&mut coded, harm);
-    let Some((found, losses)) = run(&coded) else { return assert!(coded != whole) };
-
-    // Damage that takes a frame's end and the next one's header hides where frames meet. Damage on
-    // both sides of huff blocks that are stored as data can make them look like the stream's own.
-    let frames = huff_core::io::seek::frames(std::io::Cursor::new(&whole)).count();
+    damage(&mut coded, Dice(harm));
+    let Some((found, losses)) = run(&coded) else {
+        assert!(coded != whole);
+        return None;
+    };
     let changes = whole.iter().zip(&coded).filter(|(a, b)| a != b).count();
-    let nests = || run(&plan.plain).is_some();
-    if (coded.len() != whole.len() || changes > 1) && (frames > 1 || nests()) {
-        return;
+    let by_one_byte = coded.len() == whole.len() && changes <= 1;
+    // Damage that takes a frame's end and the next one's header hides where frames meet.
+    if !by_one_byte && huff_core::io::seek::frames(std::io::Cursor::new(&whole)).count() > 1 {
+        return None;
     }
     let mut offset = 0;
     for loss in &losses {
         let start = loss.plain.start as usize;
-        assert!(plan.plain.get(offset..start) == Some(&found[offset..start]), "before {loss:?}");
+        if plan.plain.get(offset..start) != Some(&found[offset..start]) {
+            return Some(Falsehood { place: format!("before {loss:?}"), by_one_byte });
+        }
         if !loss.exact {
-            return;
+            return None;
         }
         offset = loss.plain.end as usize;
     }
-    assert!(plan.plain.get(offset..) == Some(&found[offset..]), "after {losses:?}");
+    (plan.plain.get(offset..) != Some(&found[offset..]))
+        .then(|| Falsehood { place: format!("after {losses:?}"), by_one_byte })
 }
