@@ -7,14 +7,14 @@ use super::{CHUNK, Kernels, scalar};
 
 /// Where a field lies in a record.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Place {
+pub(crate) struct FieldPosition {
     pub record_len: usize,
     pub offset: usize,
     /// From 1 to 8 bytes.
     pub width: usize,
 }
 
-impl Place {
+impl FieldPosition {
     pub fn lane(self) -> usize {
         self.width.next_power_of_two()
     }
@@ -32,7 +32,7 @@ impl Place {
 /// One tier's functions for columns. Each does what suits it of the work, from the start, and
 /// returns how many records that was. None asks more of its caller than the tier's features.
 pub(super) struct Columns {
-    pub extract: unsafe fn(records: &[u8], Place, column: &mut [u8]) -> usize,
+    pub extract: unsafe fn(records: &[u8], FieldPosition, column: &mut [u8]) -> usize,
     pub weave: unsafe fn(columns: &[u8], stride: usize, &[u8], records: &mut [u8]) -> usize,
     pub accumulate: unsafe fn(chunks: &mut [[u8; CHUNK]], lane: usize, start: u64) -> usize,
 }
@@ -54,7 +54,7 @@ pub(crate) use with_const;
 impl Kernels {
     /// Copies a field of each whole record into the start of `column`, padded with zeros to its
     /// lane. The rest of `column` is left unspecified.
-    pub fn extract(&self, records: &[u8], place: Place, column: &mut [u8]) {
+    pub fn extract(&self, records: &[u8], place: FieldPosition, column: &mut [u8]) {
         // SAFETY: a `Kernels` is handed out only if the CPU has its features.
         let done = unsafe { (self.columns.extract)(records, place, column) };
         let (records, column) =

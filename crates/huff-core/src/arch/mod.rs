@@ -31,10 +31,10 @@ mod x86;
 
 use std::sync::OnceLock;
 
-pub(crate) use columns::{Place, with_const};
+pub(crate) use columns::{FieldPosition, with_const};
 pub(crate) use count::{ByteSet, Lanes};
 pub(crate) use pivot::Ranks;
-pub(crate) use planes::{Layout, Transform};
+pub(crate) use planes::{PlaneLayout, Transform};
 
 /// The elements that a kernel handles at a time.
 pub(crate) const CHUNK: usize = 64;

@@ -20,7 +20,7 @@ pub(crate) struct Ranks {
 /// The three flavours of [`Partition`].
 pub(super) mod mode {
     /// A byte goes right if it is at least the key.
-    pub const PLAIN: u8 = 0;
+    pub const SPLIT: u8 = 0;
     /// The same, after each byte is replaced by its rank.
     pub const MAP: u8 = 1;
     /// A byte goes right unless it is the key, and `left` is not touched.

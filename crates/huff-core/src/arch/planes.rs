@@ -14,7 +14,7 @@ pub(crate) enum Transform {
 
 /// How elements become planes. Plane `p` starts at `p * stride` and holds byte `p` of each element.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Layout {
+pub(crate) struct PlaneLayout {
     /// The bytes per element: 1, 2, 4 or 8.
     pub width: usize,
     pub transform: Transform,
@@ -27,14 +27,14 @@ pub(crate) struct Layout {
 ///
 /// The CPU has the tier's features. `elements` is valid for `64 * chunks * width` bytes, and `planes`
 /// for `(width - 1) * stride + 64 * chunks`. They do not overlap.
-pub(super) type Split = unsafe fn(elements: *const u8, chunks: usize, Layout, planes: *mut u8);
+pub(super) type Split = unsafe fn(elements: *const u8, chunks: usize, PlaneLayout, planes: *mut u8);
 
 /// Undoes a [`Split`].
 ///
 /// # Safety
 ///
 /// As for [`Split`].
-pub(super) type Join = unsafe fn(planes: *const u8, chunks: usize, Layout, elements: *mut u8);
+pub(super) type Join = unsafe fn(planes: *const u8, chunks: usize, PlaneLayout, elements: *mut u8);
 
 /// Runs `$body` with the width and transform of `$layout` as the constants `$W` and `$T`.
 macro_rules! with_const_layout {
@@ -58,7 +58,7 @@ pub(super) use with_const_layout;
 pub(super) const ROTATE: u8 = Transform::Rotate as u8;
 pub(super) const DELTA: u8 = Transform::Delta as u8;
 
-impl Layout {
+impl PlaneLayout {
     /// The number of elements in `elements_len` bytes, once the planes are known to hold them.
     fn checked_count(&self, elements_len: usize, planes_len: usize) -> usize {
         let count = elements_len / self.width;
@@ -72,7 +72,7 @@ impl Layout {
 
 impl Kernels {
     /// Splits the whole elements of `elements` into `planes`.
-    pub fn split(&self, elements: &[u8], layout: Layout, planes: &mut [u8]) {
+    pub fn split(&self, elements: &[u8], layout: PlaneLayout, planes: &mut [u8]) {
         let count = layout.checked_count(elements.len(), planes.len());
         // SAFETY: `checked_count` covers both buffers.
         unsafe { (self.split)(elements.as_ptr(), count / CHUNK, layout, planes.as_mut_ptr()) };
@@ -80,7 +80,7 @@ impl Kernels {
     }
 
     /// Undoes [`split`](Self::split).
-    pub fn join(&self, planes: &[u8], layout: Layout, elements: &mut [u8]) {
+    pub fn join(&self, planes: &[u8], layout: PlaneLayout, elements: &mut [u8]) {
         let count = layout.checked_count(elements.len(), planes.len());
         // SAFETY: `checked_count` covers both buffers.
         unsafe { (self.join)(planes.as_ptr(), count / CHUNK, layout, elements.as_mut_ptr()) };

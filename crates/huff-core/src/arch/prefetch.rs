@@ -43,7 +43,7 @@ impl Ahead {
             wanted.set([next.saturating_add(times.wrapping_mul(step)), end, step]);
             if next < end { (next, step) } else { ((&raw const HOT).addr(), 0) }
         };
-        WANTED.with(|[plain, coded]| Self([share(plain), share(coded)]))
+        WANTED.with(|[raw, compressed]| Self([share(raw), share(compressed)]))
     }
 
     #[inline(always)]

@@ -79,11 +79,11 @@ impl Filter {
         }
     }
 
-    pub(crate) fn choice(self) -> Choice {
-        let planes = |width, transform| Choice::Planes { width, transform };
+    pub(crate) fn mode(self) -> FilterMode {
+        let planes = |width, transform| FilterMode::Planes { width, transform };
         match self {
-            Self::Auto => Choice::Auto,
-            Self::Off => Choice::Off,
+            Self::Auto => FilterMode::Auto,
+            Self::Off => FilterMode::Off,
             Self::Planes2 => planes(2, Transform::None),
             Self::Planes4 => planes(4, Transform::None),
             Self::Planes8 => planes(8, Transform::None),
@@ -94,14 +94,14 @@ impl Filter {
             Self::Delta2 => planes(2, Transform::Delta),
             Self::Delta4 => planes(4, Transform::Delta),
             Self::Delta8 => planes(8, Transform::Delta),
-            Self::Runs => Choice::Runs,
+            Self::Runs => FilterMode::Runs,
         }
     }
 }
 
 /// A [`Filter`] in the terms of the block kinds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Choice {
+pub(crate) enum FilterMode {
     Auto,
     Off,
     Planes { width: usize, transform: Transform },

@@ -2,7 +2,7 @@
 
 use super::scratch::Scratch;
 use super::stages::Stage;
-use super::{Coded, Kind, pivot, repeat, serial, stored, table};
+use super::{Encoded, Kind, pivot, repeat, serial, stored, table};
 use crate::arch::CHUNK;
 use crate::code::canonical::Canonical;
 use crate::code::histogram::Histogram;
@@ -40,7 +40,7 @@ pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
     }
 }
 
-/// Each method's `body` has [`SLACK`](super::SLACK), less a few bytes, after `plain`'s length.
+/// Each method's `body` has [`SLACK`](super::SLACK), less a few bytes, after `raw`'s length.
 pub(crate) struct Encoder {
     scratch: Scratch,
     min_pivot_len: usize,
@@ -58,63 +58,63 @@ impl Encoder {
         Self { scratch: Scratch::default(), min_pivot_len }
     }
 
-    /// Codes `plain` in at most as many bytes, by a `histogram` of it that may be of a sample.
-    pub fn encode(&mut self, plain: &[u8], histogram: &mut Histogram, body: &mut [u8]) -> Coded {
+    /// Codes `raw` in at most as many bytes, by a `histogram` of it that may be of a sample.
+    pub fn encode(&mut self, raw: &[u8], histogram: &mut Histogram, body: &mut [u8]) -> Encoded {
         if histogram.is_flat() {
             Stage::Frame.begin();
-            return stored::encode(plain, body);
+            return stored::encode(raw, body);
         }
         Stage::Cover.begin();
-        histogram.cover(plain);
+        histogram.cover(raw);
         if histogram.distinct() == 1 {
-            return repeat::encode(plain[0], body);
+            return repeat::encode(raw[0], body);
         }
         let lengths = quick_lengths(histogram);
         let expected = histogram.scale(lengths::cost(&histogram.counts, &lengths));
-        let coded = self.encode_with(plain, &lengths, expected, body);
-        if coded.len > most_for(expected) && !histogram.is_exact() {
-            return self.encode(plain, &mut Histogram::exact(plain), body);
+        let encoded = self.encode_with(raw, &lengths, expected, body);
+        if encoded.len > most_for(expected) && !histogram.is_exact() {
+            return self.encode(raw, &mut Histogram::exact(raw), body);
         }
-        coded
+        encoded
     }
 
-    /// Codes `plain` with `lengths`, under which its payload takes about `expected` bytes, or
+    /// Codes `raw` with `lengths`, under which its payload takes about `expected` bytes, or
     /// exactly that many if it is serial. Stores it if that saves nothing.
     pub fn encode_with(
         &mut self,
-        plain: &[u8],
+        raw: &[u8],
         lengths: &Lengths,
         expected: usize,
         body: &mut [u8],
-    ) -> Coded {
+    ) -> Encoded {
         let start = table::write(lengths, body);
-        if start + expected < plain.len()
+        if start + expected < raw.len()
             && let Some(len) = self.payload(
-                plain,
+                raw,
                 &Canonical::new(lengths),
                 &mut body[start..],
-                plain.len() - start - 1,
+                raw.len() - start - 1,
             )
         {
-            let kind = if plain.len() < self.min_pivot_len { Kind::Serial } else { Kind::Pivot };
-            return Coded { kind, len: start + len };
+            let kind = if raw.len() < self.min_pivot_len { Kind::Serial } else { Kind::Pivot };
+            return Encoded { kind, len: start + len };
         }
-        stored::encode(plain, body)
+        stored::encode(raw, body)
     }
 
     /// Writes the payload alone, if it takes at most `limit` bytes. A serial one is known to.
     pub fn payload(
         &mut self,
-        plain: &[u8],
+        raw: &[u8],
         code: &Canonical,
         out: &mut [u8],
         limit: usize,
     ) -> Option<usize> {
         Stage::Payload.begin();
-        if plain.len() >= self.min_pivot_len {
-            return self.pivot(plain, &pivot::Plan::new(code), out, limit);
+        if raw.len() >= self.min_pivot_len {
+            return self.pivot(raw, &pivot::Plan::new(code), out, limit);
         }
-        let len = serial::Encoder::new(code).encode(plain, out);
+        let len = serial::Encoder::new(code).encode(raw, out);
         Stage::Frame.begin();
         Some(len)
     }
@@ -122,13 +122,13 @@ impl Encoder {
     /// Writes a pivot payload, if it takes at most `limit` bytes.
     pub(super) fn pivot(
         &mut self,
-        plain: &[u8],
+        raw: &[u8],
         plan: &pivot::Plan,
         out: &mut [u8],
         limit: usize,
     ) -> Option<usize> {
         Stage::Payload.begin();
-        let len = pivot::encode(plan, plain, &mut out[..limit + CHUNK], &mut self.scratch);
+        let len = pivot::encode(plan, raw, &mut out[..limit + CHUNK], &mut self.scratch);
         Stage::Frame.begin();
         len
     }
@@ -142,17 +142,17 @@ pub(crate) struct Decoder {
 
 impl Decoder {
     /// Takes a stored, repeat, pivot or serial body from the front of `body`.
-    pub fn decode(&mut self, kind: Kind, body: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+    pub fn decode(&mut self, kind: Kind, body: &mut &[u8], raw: &mut [u8]) -> Result<(), Damage> {
         match kind {
-            Kind::Stored => stored::decode(body, plain),
-            Kind::Repeat => repeat::decode(body, plain),
+            Kind::Stored => stored::decode(body, raw),
+            Kind::Repeat => repeat::decode(body, raw),
             Kind::Pivot => {
                 let code = self.tables.read(body)?.clone();
-                self.pivot(&code, body, plain)
+                self.pivot(&code, body, raw)
             }
             Kind::Serial => {
                 let code = table::read(body)?;
-                serial::Decoder::new(&code).decode(&code, body, plain)
+                serial::Decoder::new(&code).decode(&code, body, raw)
             }
             _ => Err(Damage("a block or section is of a kind that cannot stand there")),
         }
@@ -163,10 +163,10 @@ impl Decoder {
         &mut self,
         code: &Canonical,
         body: &mut &[u8],
-        plain: &mut [u8],
+        raw: &mut [u8],
     ) -> Result<(), Damage> {
         Stage::Payload.begin();
-        let result = pivot::decode(code, body, plain, &mut self.scratch);
+        let result = pivot::decode(code, body, raw, &mut self.scratch);
         Stage::Frame.begin();
         result
     }

@@ -3,11 +3,12 @@
 //! Every body delimits itself: a decoder takes what it needs from the front of a slice. So a
 //! filtered block is just its parts, one after another.
 //!
-//! Imports run one way: `planes` uses `section`, that uses `survey`, and that `huffman` and the
+//! Imports run one way: `planes` uses `section`, that uses `analysis`, and that `huffman` and the
 //! payloads. Only `section` and `runs` use each other, because a runs body holds a section.
 
+pub(crate) mod analysis;
 mod bits;
-pub(crate) mod earlier;
+pub(crate) mod code_cache;
 pub(crate) mod filter;
 pub(crate) mod huffman;
 pub(crate) mod matches;
@@ -22,14 +23,13 @@ pub(crate) mod section;
 pub(crate) mod serial;
 pub mod stages;
 pub(crate) mod stored;
-pub(crate) mod survey;
 pub(crate) mod table;
 
 pub use filter::Filter;
 
 use crate::error::Damage;
 
-/// How much longer than its plain bytes an encoder's buffer is. Kernels store whole vectors.
+/// How much longer than its uncompressed bytes an encoder's buffer is. Kernels store whole vectors.
 pub(crate) const SLACK: usize = 512;
 
 /// How much a short block of up to [`MAX_GROWING_LEN`] may grow, to send a table that later ones
@@ -88,7 +88,7 @@ impl Kind {
 
 /// A body that has been written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Coded {
+pub(crate) struct Encoded {
     pub kind: Kind,
     pub len: usize,
 }

@@ -10,17 +10,17 @@
 use super::filter::Shape;
 use super::scratch::Scratch;
 use super::stages::Stage;
-use super::{Coded, Kind, section, take};
-use crate::arch::{CHUNK, Layout, Transform, kernels, whole_chunks};
+use super::{Encoded, Kind, section, take};
+use crate::arch::{CHUNK, PlaneLayout, Transform, kernels, whole_chunks};
 use crate::error::Damage;
 
 impl Shape {
     /// The number of elements in `len` bytes, and how their planes lie in scratch memory.
-    fn layout(self, len: usize) -> (usize, Layout) {
+    fn layout(self, len: usize) -> (usize, PlaneLayout) {
         let count = (len - self.head) / self.width;
         // The extra chunk keeps the planes of a round block out of one cache set.
         let stride = whole_chunks(len / self.width) + CHUNK;
-        (count, Layout { width: self.width, transform: self.transform, stride })
+        (count, PlaneLayout { width: self.width, transform: self.transform, stride })
     }
 }
 
@@ -35,18 +35,18 @@ pub(crate) struct Planes {
 }
 
 impl Planes {
-    /// Codes `plain`, which is longer than the head. The result may be 9 bytes longer than `plain`.
+    /// Codes `raw`, which is longer than the head. The result may be 9 bytes longer than `raw`.
     pub fn encode(
         &mut self,
         sections: &mut section::Encoder,
-        plain: &[u8],
+        raw: &[u8],
         shape: Shape,
         body: &mut [u8],
-    ) -> Coded {
-        let (count, layout) = shape.layout(plain.len());
-        let (head, rest) = plain.split_at(shape.head);
+    ) -> Encoded {
+        let (count, layout) = shape.layout(raw.len());
+        let (head, rest) = raw.split_at(shape.head);
         let (elements, tail) = rest.split_at(count * shape.width);
-        let planes = self.scratch.get(room(plain.len()));
+        let planes = self.scratch.get(room(raw.len()));
         Stage::Filter.begin();
         kernels().split(elements, layout, planes);
 
@@ -58,7 +58,7 @@ impl Planes {
             len += sections.encode(&plane[..count], &mut body[len..]);
         }
         body[len..][..tail.len()].copy_from_slice(tail);
-        Coded { kind: Kind::Planes, len: len + tail.len() }
+        Encoded { kind: Kind::Planes, len: len + tail.len() }
     }
 
     /// Takes a planes body from the front of `body`.
@@ -66,19 +66,19 @@ impl Planes {
         &mut self,
         sections: &mut section::Decoder,
         body: &mut &[u8],
-        plain: &mut [u8],
+        raw: &mut [u8],
     ) -> Result<(), Damage> {
         let invalid = Damage("a filter's first byte is invalid");
         let first = usize::from(take(body, 1)?[0]);
         let transforms = [Transform::None, Transform::Rotate, Transform::Delta];
         let transform = *transforms.get(first >> 2 & 3).ok_or(invalid)?;
         let shape = Shape { width: 1 << (first & 3), transform, head: first >> 4 };
-        if shape.head >= shape.width || shape.head + shape.width > plain.len() {
+        if shape.head >= shape.width || shape.head + shape.width > raw.len() {
             return Err(invalid);
         }
-        let (count, layout) = shape.layout(plain.len());
-        let planes = self.scratch.get(room(plain.len()));
-        let (head, rest) = plain.split_at_mut(shape.head);
+        let (count, layout) = shape.layout(raw.len());
+        let planes = self.scratch.get(room(raw.len()));
+        let (head, rest) = raw.split_at_mut(shape.head);
         let (elements, tail) = rest.split_at_mut(count * shape.width);
 
         head.copy_from_slice(take(body, head.len())?);

@@ -6,7 +6,7 @@
 use super::scratch::Scratch;
 use super::section::{Decoder, Encoder, take_kind, with_kind};
 use super::stages::Stage;
-use super::{Coded, Kind, MIN_RUNS_LEN, repeat, take};
+use super::{Encoded, Kind, MIN_RUNS_LEN, repeat, take};
 use crate::arch::{kernels, whole_chunks};
 use crate::code::histogram::Histogram;
 use crate::error::Damage;
@@ -24,40 +24,40 @@ impl Buffers {
 }
 
 impl Encoder {
-    /// Takes `value` out of `plain`. Gives `None` if that might not make it shorter.
-    pub fn runs(&mut self, plain: &[u8], value: u8, body: &mut [u8]) -> Option<Coded> {
+    /// Takes `value` out of `raw`. Gives `None` if that might not make it shorter.
+    pub fn runs(&mut self, raw: &[u8], value: u8, body: &mut [u8]) -> Option<Encoded> {
         let mut scratch = self.runs.0.pop().unwrap_or_default();
-        let (others, bitmap) = Buffers::split(&mut scratch, plain.len());
+        let (others, bitmap) = Buffers::split(&mut scratch, raw.len());
         Stage::Filter.begin();
-        let count = kernels().compact(plain, value, bitmap, others);
-        let coded = if count == 0 {
+        let count = kernels().compact(raw, value, bitmap, others);
+        let encoded = if count == 0 {
             Some(repeat::encode(value, body))
-        } else if plain.len() < MIN_RUNS_LEN {
+        } else if raw.len() < MIN_RUNS_LEN {
             None
         } else {
             body[0] = value;
-            let len = 1 + self.encode(&bitmap[..plain.len().div_ceil(8)], &mut body[1..]);
+            let len = 1 + self.encode(&bitmap[..raw.len().div_ceil(8)], &mut body[1..]);
             let others = &others[..count];
-            (len + 1 + count < plain.len()).then(|| {
+            (len + 1 + count < raw.len()).then(|| {
                 Stage::Count.begin();
                 let (turn, mut histogram) =
-                    (self.earlier.take_turn(others), Histogram::sample_part(others));
+                    (self.code_cache.take_turn(others), Histogram::sample_part(others));
                 let encode = |body: &mut [u8]| {
-                    self.earlier.encode((&mut self.huffman, turn), others, &mut histogram, body)
+                    self.code_cache.encode((&mut self.huffman, turn), others, &mut histogram, body)
                 };
-                Coded { kind: Kind::Runs, len: len + with_kind(others, &mut body[len..], encode) }
+                Encoded { kind: Kind::Runs, len: len + with_kind(others, &mut body[len..], encode) }
             })
         };
         self.runs.0.push(scratch);
-        coded
+        encoded
     }
 }
 
 impl Decoder {
     /// Takes a runs body from the front of `body`.
-    pub fn runs(&mut self, body: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+    pub fn runs(&mut self, body: &mut &[u8], raw: &mut [u8]) -> Result<(), Damage> {
         let mut scratch = self.runs.0.pop().unwrap_or_default();
-        let result = self.runs_in(&mut scratch, body, plain);
+        let result = self.runs_in(&mut scratch, body, raw);
         self.runs.0.push(scratch);
         result
     }
@@ -66,9 +66,9 @@ impl Decoder {
         &mut self,
         scratch: &mut Scratch,
         body: &mut &[u8],
-        plain: &mut [u8],
+        raw: &mut [u8],
     ) -> Result<(), Damage> {
-        let len = plain.len();
+        let len = raw.len();
         if len < MIN_RUNS_LEN {
             return Err(Damage("runs are taken out of fewer than 64 bytes"));
         }
@@ -81,7 +81,7 @@ impl Decoder {
             self.huffman.decode(take_kind(body)?, body, &mut others[..count])?;
         }
         Stage::Filter.begin();
-        kernels().expand(bitmap, len, value, others, plain);
+        kernels().expand(bitmap, len, value, others, raw);
         Stage::Frame.begin();
         Ok(())
     }

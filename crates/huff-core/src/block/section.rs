@@ -2,40 +2,40 @@
 //!
 //! The reader knows the string's length. An empty string takes no bytes.
 
+use super::analysis;
 use super::stages::Stage;
-use super::survey;
-use super::{Coded, Kind, earlier, huffman, runs, take};
+use super::{Encoded, Kind, code_cache, huffman, runs, take};
 use crate::code::histogram::Histogram;
 use crate::error::Damage;
 
 #[derive(Default)]
 pub(crate) struct Encoder {
     pub huffman: huffman::Encoder,
-    pub earlier: earlier::Sections,
+    pub code_cache: code_cache::SectionCaches,
     pub(super) runs: runs::Buffers,
 }
 
 impl Encoder {
-    /// Writes the section for `plain` at the start of `out` and returns its length, which is at most
-    /// one more than `plain`'s. `out` is at least 256 bytes longer than that.
-    pub fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> usize {
-        with_kind(plain, out, |body| {
+    /// Writes the section for `raw` at the start of `out` and returns its length, which is at most
+    /// one more than `raw`'s. `out` is at least 256 bytes longer than that.
+    pub fn encode(&mut self, raw: &[u8], out: &mut [u8]) -> usize {
+        with_kind(raw, out, |body| {
             Stage::Count.begin();
-            let turn = self.earlier.take_turn(plain);
-            if let Some(coded) =
-                self.earlier.encode_at_a_glance((&mut self.huffman, turn), plain, body)
+            let turn = self.code_cache.take_turn(raw);
+            if let Some(encoded) =
+                self.code_cache.try_repeat_last((&mut self.huffman, turn), raw, body)
             {
-                return coded;
+                return encoded;
             }
-            if survey::looks_random(plain) {
-                return self.earlier.store(turn, plain, body);
+            if analysis::looks_random(raw) {
+                return self.code_cache.store(turn, raw, body);
             }
-            let mut histogram = Histogram::sample_part(plain);
-            Stage::Survey.begin();
-            survey::runs_value(plain, &histogram)
-                .and_then(|value| self.runs(plain, value, body))
+            let mut histogram = Histogram::sample_part(raw);
+            Stage::Analysis.begin();
+            analysis::runs_value(raw, &histogram)
+                .and_then(|value| self.runs(raw, value, body))
                 .unwrap_or_else(|| {
-                    self.earlier.encode((&mut self.huffman, turn), plain, &mut histogram, body)
+                    self.code_cache.encode((&mut self.huffman, turn), raw, &mut histogram, body)
                 })
         })
     }
@@ -48,16 +48,16 @@ impl Encoder {
 
 /// Writes a section whose body comes from `encode`.
 pub(super) fn with_kind(
-    plain: &[u8],
+    raw: &[u8],
     out: &mut [u8],
-    encode: impl FnOnce(&mut [u8]) -> Coded,
+    encode: impl FnOnce(&mut [u8]) -> Encoded,
 ) -> usize {
-    if plain.is_empty() {
+    if raw.is_empty() {
         return 0;
     }
-    let coded = encode(&mut out[1..]);
-    out[0] = coded.kind as u8;
-    1 + coded.len
+    let encoded = encode(&mut out[1..]);
+    out[0] = encoded.kind as u8;
+    1 + encoded.len
 }
 
 #[derive(Default)]
@@ -67,14 +67,14 @@ pub(crate) struct Decoder {
 }
 
 impl Decoder {
-    /// Takes the section that fills `plain` from the front of `body`.
-    pub fn decode(&mut self, body: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
-        if plain.is_empty() {
+    /// Takes the section that fills `raw` from the front of `body`.
+    pub fn decode(&mut self, body: &mut &[u8], raw: &mut [u8]) -> Result<(), Damage> {
+        if raw.is_empty() {
             return Ok(());
         }
         match take_kind(body)? {
-            Kind::Runs => self.runs(body, plain),
-            kind => self.huffman.decode(kind, body, plain),
+            Kind::Runs => self.runs(body, raw),
+            kind => self.huffman.decode(kind, body, raw),
         }
     }
 }

@@ -35,7 +35,7 @@ impl Encoder {
     }
 
     /// Writes the payload, for which `out` has room and eight bytes more, and returns its length.
-    pub fn encode(&self, plain: &[u8], out: &mut [u8]) -> usize {
+    pub fn encode(&self, raw: &[u8], out: &mut [u8]) -> usize {
         let mut writer = Writer::new(out);
         let mut put = |symbols: &[u8]| {
             for &symbol in symbols {
@@ -44,7 +44,7 @@ impl Encoder {
             }
             writer.flush();
         };
-        let (triples, tail) = plain.as_chunks::<3>();
+        let (triples, tail) = raw.as_chunks::<3>();
         triples.iter().for_each(|triple| put(triple));
         put(tail);
         writer.len()
@@ -70,14 +70,9 @@ impl Decoder {
     }
 
     /// Takes a payload from the front of `body`. `code` is the one this decoder was built for.
-    pub fn decode(
-        &self,
-        code: &Canonical,
-        body: &mut &[u8],
-        plain: &mut [u8],
-    ) -> Result<(), Damage> {
+    pub fn decode(&self, code: &Canonical, body: &mut &[u8], raw: &mut [u8]) -> Result<(), Damage> {
         // A codeword has at least one bit, so a tiny body cannot buy a large block's work.
-        if plain.len() / 8 > body.len() {
+        if raw.len() / 8 > body.len() {
             return Err(Damage::CUT_SHORT);
         }
         let mut reader = Reader::new(body);
@@ -90,7 +85,7 @@ impl Decoder {
                 reader.skip(len);
             }
         };
-        let (triples, tail) = plain.as_chunks_mut::<3>();
+        let (triples, tail) = raw.as_chunks_mut::<3>();
         triples.iter_mut().for_each(|triple| fill(triple));
         fill(tail);
         *body = reader.finish()?;

@@ -8,7 +8,7 @@ pub enum Stage {
     /// Counting a sample.
     Count,
     /// Choosing a filter.
-    Survey,
+    Analysis,
     /// Splitting or joining planes, and taking runs out or putting them back.
     Filter,
     /// Finding the symbols that the sample missed.

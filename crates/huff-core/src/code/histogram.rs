@@ -98,7 +98,7 @@ impl Histogram {
     }
 
     /// Counts just enough of `data` to tell whether a code still fits it. It has at least 1 KiB.
-    pub fn glance(data: &[u8]) -> Self {
+    pub fn small_sample(data: &[u8]) -> Self {
         let (mut halves, mut total) = ([[0u16; 256]; 2], 0);
         let len = (data.len() / 16).clamp(MAX_GLANCE_LEN / 4, MAX_GLANCE_LEN);
         for start in sample_starts(data.len(), len / CLUSTER) {

@@ -19,7 +19,7 @@ use self::adaptive::Adaptive;
 use self::one_pass::Coder;
 use self::two_pass::TwoPass;
 use self::window::Sliding;
-use crate::block::{Coded, Kind, stored};
+use crate::block::{Encoded, Kind, stored};
 use crate::error::Damage;
 use crate::{Error, Options};
 
@@ -175,7 +175,7 @@ impl fmt::Display for Method {
 /// A block to be coded, after the history that it may refer to.
 #[derive(Clone, Copy)]
 pub(crate) struct Source<'a> {
-    /// Exactly the `min(window, position)` plain bytes before the block, then the block.
+    /// Exactly the `min(window, position)` uncompressed bytes before the block, then the block.
     pub bytes: &'a [u8],
     /// Where the block begins in `bytes`.
     pub start: usize,
@@ -205,7 +205,7 @@ pub(crate) trait Encode: Send + Sync {
     ///
     /// The result is no longer than the block, except as [`MAX_GROWTH`](crate::block::MAX_GROWTH)
     /// allows, and at least one byte.
-    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded;
+    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded;
 
     /// Frees scratch memory, and keeps its state. It changes no later output.
     fn shrink(&mut self) {}
@@ -236,11 +236,7 @@ pub(crate) trait Decode: Send + Sync {
     fn shrink(&mut self) {}
 }
 
-/// The modelled body of `len` bytes that is in `body`, or `plain` in its place if it saves nothing.
-fn modelled_or_stored(len: usize, plain: &[u8], body: &mut [u8]) -> Coded {
-    if len < plain.len() {
-        Coded { kind: Kind::Modelled, len }
-    } else {
-        stored::encode(plain, body)
-    }
+/// The modelled body of `len` bytes that is in `body`, or `raw` in its place if it saves nothing.
+fn modelled_or_stored(len: usize, raw: &[u8], body: &mut [u8]) -> Encoded {
+    if len < raw.len() { Encoded { kind: Kind::Modelled, len } } else { stored::encode(raw, body) }
 }

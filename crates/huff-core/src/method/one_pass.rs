@@ -3,7 +3,7 @@
 
 use super::fgk::Tree;
 use super::{Decode, Encode, Method, Source, modelled_or_stored};
-use crate::block::{self, Coded, Kind, stored};
+use crate::block::{self, Encoded, Kind, stored};
 use crate::code::bit_io::{Reader, Writer};
 use crate::error::Damage;
 
@@ -37,7 +37,7 @@ impl<M: Model> Encode for Coder<M> {
         self.model.clear();
     }
 
-    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Coded {
+    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Encoded {
         if !self.chained {
             self.model.clear();
         }
@@ -66,14 +66,14 @@ impl<M: Model> Decode for Coder<M> {
         if self.tainted {
             return Err(Damage("the block depends on a damaged one"));
         }
-        let plain = &mut bytes[start..];
+        let raw = &mut bytes[start..];
         match kind {
             Kind::Stored => {
-                block::whole(body, |body| stored::decode(body, plain))?;
+                block::whole(body, |body| stored::decode(body, raw))?;
                 // A stream of messages too short to shrink at first must still teach the tree.
                 if self.chained {
                     self.tainted = true;
-                    plain.iter().for_each(|&symbol| self.model.update(symbol));
+                    raw.iter().for_each(|&symbol| self.model.update(symbol));
                 }
                 Ok(())
             }
@@ -83,7 +83,7 @@ impl<M: Model> Decode for Coder<M> {
                     self.model.clear();
                 }
                 let mut bits = Reader::new(body);
-                for symbol in plain {
+                for symbol in raw {
                     *symbol = self.model.tree().take_or_escape(&mut bits)?;
                     bits.check()?;
                     self.model.update(*symbol);

@@ -2,12 +2,12 @@
 //!
 //! ```text
 //! for each byte value used, ascending:  gamma(step from the one before, or from -1) gamma(count)
-//! for each plain byte:                  its codeword, which is empty once one value remains
+//! for each uncompressed byte:                  its codeword, which is empty once one value remains
 //! ```
 
 use super::fgk::Tree;
 use super::{Decode, Encode, Source, modelled_or_stored};
-use crate::block::{self, Coded, Kind, stored};
+use crate::block::{self, Encoded, Kind, stored};
 use crate::code::bit_io::{Reader, Writer};
 use crate::code::histogram;
 use crate::code::lengths::Counts;
@@ -18,20 +18,20 @@ pub(super) struct TwoPass;
 impl Encode for TwoPass {
     fn reset(&mut self) {}
 
-    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Coded {
-        let plain = source.block();
-        let counts = histogram::count(plain);
+    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Encoded {
+        let raw = source.block();
+        let counts = histogram::count(raw);
         let mut bits = Writer::new(body);
         put_counts(&counts, &mut bits);
         let mut tree = Tree::from_counts(&counts);
-        for &symbol in plain {
+        for &symbol in raw {
             if tree.sole_symbol().is_some() {
                 break;
             }
             tree.put(symbol, &mut bits);
             tree.count_down(symbol);
         }
-        modelled_or_stored(bits.len(), plain, body)
+        modelled_or_stored(bits.len(), raw, body)
     }
 }
 
@@ -45,27 +45,27 @@ impl Decode for TwoPass {
         bytes: &mut [u8],
         start: usize,
     ) -> Result<(), Damage> {
-        let plain = &mut bytes[start..];
+        let raw = &mut bytes[start..];
         match kind {
-            Kind::Stored => block::whole(body, |body| stored::decode(body, plain)),
-            Kind::Modelled => decode_modelled(Reader::new(body), plain),
+            Kind::Stored => block::whole(body, |body| stored::decode(body, raw)),
+            Kind::Modelled => decode_modelled(Reader::new(body), raw),
             _ => Err(Damage::WRONG_KIND),
         }
     }
 }
 
-fn decode_modelled(mut bits: Reader, plain: &mut [u8]) -> Result<(), Damage> {
-    let counts = take_counts(&mut bits, plain.len())
+fn decode_modelled(mut bits: Reader, raw: &mut [u8]) -> Result<(), Damage> {
+    let counts = take_counts(&mut bits, raw.len())
         .ok_or(Damage("the symbol counts do not add up to the block's length"))?;
     let mut tree = Tree::from_counts(&counts);
-    for done in 0..plain.len() {
+    for done in 0..raw.len() {
         bits.check()?;
         if let Some(symbol) = tree.sole_symbol() {
-            plain[done..].fill(symbol);
+            raw[done..].fill(symbol);
             break;
         }
-        plain[done] = tree.take(&mut bits);
-        tree.count_down(plain[done]);
+        raw[done] = tree.take(&mut bits);
+        tree.count_down(raw[done]);
     }
     bits.finish()
 }

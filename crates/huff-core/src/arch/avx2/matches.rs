@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use super::twice;
 use crate::arch::matches::{
-    self, Batch, GROUP, MIN_MATCH, Numbers, Output, Passes, Recent, Scale, token,
+    self, Batch, GROUP, MIN_MATCH, Numbers, Output, Passes, RepeatOffsets, Scale, token,
 };
 use crate::arch::shared::const_array;
 
@@ -74,7 +74,7 @@ avx2! {
     unsafe fn assemble(
         groups: &[[u8; GROUP]],
         numbers: Numbers<'_>,
-        recent: &mut Recent,
+        repeat_offsets: &mut RepeatOffsets,
         Batch(batch): &mut Batch,
     ) -> [usize; 3] {
         let splat = |value| _mm256_set1_epi32(value);
@@ -84,7 +84,7 @@ avx2! {
         let after = |later: __m256i, earlier: __m256i| {
             _mm256_blendv_epi8(_mm256_shuffle_epi8(earlier, _mm256_or_si256(later, OWN_LANE)), later, later)
         };
-        let [first, second, third] = recent.0.map(u32::cast_signed);
+        let [first, second, third] = repeat_offsets.0.map(u32::cast_signed);
         let mut latest = _mm256_setr_epi32(first, second, third, 0, 0, 0, 0, 0);
         let mut taken = [0; 3];
         for (index, tokens) in groups.as_flattened().as_chunks().0.iter().enumerate() {
@@ -135,7 +135,7 @@ avx2! {
             _mm256_extract_epi32::<1>(latest),
             _mm256_extract_epi32::<2>(latest),
         ];
-        recent.0 = three.map(i32::cast_unsigned);
+        repeat_offsets.0 = three.map(i32::cast_unsigned);
         taken
     }
 

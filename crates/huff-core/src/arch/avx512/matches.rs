@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use super::vector;
 use crate::arch::matches::{
-    self, Batch, GROUP, MIN_MATCH, Numbers, Output, Passes, Recent, Scale, token,
+    self, Batch, GROUP, MIN_MATCH, Numbers, Output, Passes, RepeatOffsets, Scale, token,
 };
 
 pub(super) const PASSES: Passes = Passes { read_numbers, assemble, copy };
@@ -66,7 +66,7 @@ avx512! {
         (done, position)
     }
 
-    /// Each token moves the recent offsets, and moves compose, so a scan in four doubling steps
+    /// Each token moves the repeat offsets, and moves compose, so a scan in four doubling steps
     /// tells every lane where its three come from. With `a b c` recent, the choices new, 1, 2 are
     /// the moves `n a b`, `1 0 2`, `2 0 1`, and the scan makes them `n a b`, `a n b`, `b a n`.
     ///
@@ -76,7 +76,7 @@ avx512! {
     unsafe fn assemble(
         groups: &[[u8; GROUP]],
         numbers: Numbers<'_>,
-        recent: &mut Recent,
+        repeat_offsets: &mut RepeatOffsets,
         Batch(batch): &mut Batch,
     ) -> [usize; 3] {
         let splat = |value| _mm512_set1_epi32(value);
@@ -88,7 +88,7 @@ avx512! {
             _mm512_mask_shuffle_epi8(later, moved, earlier, _mm512_or_si512(later, OWN_LANE))
         };
         // SAFETY: the mask lets three numbers through.
-        let mut latest = unsafe { _mm512_maskz_loadu_epi32(7, recent.0.as_ptr().cast()) };
+        let mut latest = unsafe { _mm512_maskz_loadu_epi32(7, repeat_offsets.0.as_ptr().cast()) };
         let mut taken = [0; 3];
         for (index, tokens) in groups.iter().enumerate() {
             // SAFETY: a group of tokens is 16 bytes.
@@ -124,7 +124,7 @@ avx512! {
             }
         }
         // SAFETY: the mask lets three numbers through.
-        unsafe { _mm512_mask_storeu_epi32(recent.0.as_mut_ptr().cast(), 7, latest) };
+        unsafe { _mm512_mask_storeu_epi32(repeat_offsets.0.as_mut_ptr().cast(), 7, latest) };
         taken
     }
 

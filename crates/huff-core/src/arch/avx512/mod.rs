@@ -35,7 +35,7 @@ static KERNELS: Kernels = Kernels {
     features: Features::Avx512,
     count: count::count,
     find_symbols: count::find_symbols,
-    partition: pivot::partition::<{ mode::PLAIN }>,
+    partition: pivot::partition::<{ mode::SPLIT }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
     compact: pivot::partition::<{ mode::COMPACT }>,
     pack: pivot::pack,

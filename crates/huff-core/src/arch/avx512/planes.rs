@@ -3,17 +3,17 @@
 use std::arch::x86_64::*;
 
 use super::vector;
-use crate::arch::Layout;
+use crate::arch::PlaneLayout;
 use crate::arch::shared::const_array;
 use crate::arch::shared::planes::{self, Vector};
 
 avx512! {
-    pub(super) unsafe fn split(elements: *const u8, chunks: usize, layout: Layout, out: *mut u8) {
+    pub(super) unsafe fn split(elements: *const u8, chunks: usize, layout: PlaneLayout, out: *mut u8) {
         // SAFETY: the caller's conditions are passed on.
         unsafe { planes::split::<__m512i>(elements, chunks, layout, out) }
     }
 
-    pub(super) unsafe fn join(src: *const u8, chunks: usize, layout: Layout, elements: *mut u8) {
+    pub(super) unsafe fn join(src: *const u8, chunks: usize, layout: PlaneLayout, elements: *mut u8) {
         // SAFETY: the caller's conditions are passed on.
         unsafe { planes::join::<__m512i>(src, chunks, layout, elements) }
     }

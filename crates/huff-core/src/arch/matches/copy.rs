@@ -17,7 +17,7 @@ pub(crate) enum Fault {
     Literals,
 }
 
-/// Plain bytes that are being written.
+/// Uncompressed bytes that are being written.
 pub(crate) struct Output<'a> {
     /// What has been written, history first, and then the room for the rest.
     pub bytes: &'a mut [u8],
@@ -100,7 +100,7 @@ pub(in crate::arch) fn copy_matches<const LITERAL_STEP: usize, const WIDTH: usiz
         return range.start;
     };
     let mut count = fitting(runs, lens, room as u64, supply as u64);
-    let (plain, mut written, mut source) = (out.bytes.as_mut_ptr(), out.written, literals.as_ptr());
+    let (raw, mut written, mut source) = (out.bytes.as_mut_ptr(), out.written, literals.as_ptr());
     let sequences = runs[..count].iter().zip(&lens[..count]).zip(&offsets[..count]);
     for (index, ((&run, &len), &offset)) in sequences.enumerate() {
         let (run, len, offset) = (run as usize, len as usize, offset as usize);
@@ -108,8 +108,8 @@ pub(in crate::arch) fn copy_matches<const LITERAL_STEP: usize, const WIDTH: usiz
         // SAFETY: by `fitting`, the literals and the match each end a whole step before their buffer
         // does. By the tests here, the offset is from 1 to the bytes before the match.
         unsafe {
-            copy_in_steps::<LITERAL_STEP>(source, plain.add(written), run);
-            let to = plain.add(start);
+            copy_in_steps::<LITERAL_STEP>(source, raw.add(written), run);
+            let to = raw.add(start);
             if offset <= start && (offset >= WIDTH || offset >= len.max(1)) {
                 copy_in_steps::<WIDTH>(to.sub(offset), to, len);
             } else if (1..=start).contains(&offset) {

@@ -28,7 +28,7 @@ pub(crate) const MIN_MATCH: u32 = 3;
 ///
 /// ```text
 /// bits   0-1              2-5                 6-7
-///        literal length   match length - 3    a recent offset, or 3 for a new one
+///        literal length   match length - 3    a repeat offset, or 3 for a new one
 /// ```
 pub(crate) mod token {
     pub const MANY_LITERALS: u8 = 3;
@@ -61,15 +61,15 @@ pub(crate) mod token {
 
 /// The three offsets that a token can name, the latest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Recent(pub [u32; 3]);
+pub(crate) struct RepeatOffsets(pub [u32; 3]);
 
-impl Default for Recent {
+impl Default for RepeatOffsets {
     fn default() -> Self {
         Self([1, 2, 4])
     }
 }
 
-impl Recent {
+impl RepeatOffsets {
     /// Moves `offset` to the front, and returns the choice that stood for it.
     #[inline(always)]
     pub fn note(&mut self, offset: u32) -> u8 {
@@ -119,7 +119,7 @@ pub(super) type ReadNumbers = unsafe fn(Scale, &[u8], &[u8], &mut [u32]) -> (usi
 ///
 /// The CPU has the tier's features, and there are at most [`BATCH_LEN`] tokens.
 pub(super) type Assemble =
-    unsafe fn(&[[u8; GROUP]], Numbers<'_>, &mut Recent, &mut Batch) -> [usize; 3];
+    unsafe fn(&[[u8; GROUP]], Numbers<'_>, &mut RepeatOffsets, &mut Batch) -> [usize; 3];
 
 /// One tier's kernels.
 pub(super) struct Passes {
@@ -142,7 +142,7 @@ impl Kernels {
         &self,
         tokens: &[u8],
         numbers: &mut [&[u32]; 3],
-        recent: &mut Recent,
+        repeat_offsets: &mut RepeatOffsets,
         batch: &mut Batch,
     ) {
         assert!(tokens.len() <= BATCH_LEN);
@@ -150,9 +150,9 @@ impl Kernels {
         let padded = numbers.map(|list| list.first_chunk().expect("the padding"));
         // SAFETY: a `Kernels` is handed out only if the CPU has its features, and the assert above
         // bounds the tokens.
-        let mut taken = unsafe { (self.matches.assemble)(groups, padded, recent, batch) };
+        let mut taken = unsafe { (self.matches.assemble)(groups, padded, repeat_offsets, batch) };
         let first = tokens.len() - tail.len();
-        scalar::assemble_from(first, tail, padded, &mut taken, recent, batch);
+        scalar::assemble_from(first, tail, padded, &mut taken, repeat_offsets, batch);
         numbers.iter_mut().zip(taken).for_each(|(list, taken)| *list = &list[taken..]);
     }
 }

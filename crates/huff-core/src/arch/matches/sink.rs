@@ -5,7 +5,7 @@
 
 use std::marker::PhantomData;
 
-use super::{MIN_MATCH, Recent, token};
+use super::{MIN_MATCH, RepeatOffsets, token};
 
 /// The bytes of literals that are copied without a look at how many there are.
 pub(crate) const LITERAL_STEP: usize = 32;
@@ -22,7 +22,7 @@ pub(crate) struct Lists<'a> {
 pub(crate) struct Progress {
     /// Where the last match ended in the source.
     pub anchor: usize,
-    pub recent: Recent,
+    pub repeat_offsets: RepeatOffsets,
     /// The lengths of the lists.
     pub tokens: usize,
     pub numbers: [usize; 3],
@@ -35,7 +35,7 @@ pub(crate) struct Progress {
 pub(crate) struct Sink<'a> {
     source: &'a [u8],
     anchor: usize,
-    recent: Recent,
+    repeat_offsets: RepeatOffsets,
     tokens: *mut u8,
     numbers: [*mut u32; 3],
     literals: *mut u8,
@@ -49,7 +49,7 @@ impl<'a> Sink<'a> {
     pub fn fill(
         Lists { tokens, numbers: [runs, lens, offsets], literals }: Lists<'_>,
         source: &'a [u8],
-        (anchor, recent): (usize, Recent),
+        (anchor, repeat_offsets): (usize, RepeatOffsets),
         find: impl FnOnce(&mut Sink<'_>),
     ) -> Progress {
         let len = source[anchor..].len();
@@ -58,13 +58,13 @@ impl<'a> Sink<'a> {
         let (tokens, literals) = (tokens.as_mut_ptr(), literals.as_mut_ptr());
         let numbers = [runs.as_mut_ptr(), lens.as_mut_ptr(), offsets.as_mut_ptr()];
         let mut sink =
-            Sink { source, anchor, recent, tokens, numbers, literals, lists: PhantomData };
+            Sink { source, anchor, repeat_offsets, tokens, numbers, literals, lists: PhantomData };
         find(&mut sink);
         let count =
             |field: usize| (sink.numbers[field].addr() - numbers[field].addr()) / size_of::<u32>();
         Progress {
             anchor: sink.anchor,
-            recent: sink.recent,
+            repeat_offsets: sink.repeat_offsets,
             tokens: sink.tokens.addr() - tokens.addr(),
             numbers: [count(0), count(1), count(2)],
             literals: sink.literals.addr() - literals.addr(),
@@ -83,8 +83,8 @@ impl<'a> Sink<'a> {
     }
 
     #[inline(always)]
-    pub fn recent(&self) -> Recent {
-        self.recent
+    pub fn repeat_offsets(&self) -> RepeatOffsets {
+        self.repeat_offsets
     }
 
     /// Adds the literals up to `at`, and the match of `len` bytes there.
@@ -93,7 +93,7 @@ impl<'a> Sink<'a> {
         let rest = self.source.len() - self.anchor;
         let run = at.wrapping_sub(self.anchor);
         assert!(run <= rest && len <= rest - run && len >= MIN_MATCH as usize);
-        let choice = self.recent.note(offset as u32);
+        let choice = self.repeat_offsets.note(offset as u32);
         let (fields, numbers) = token::split(run as u32, len as u32, offset as u32, choice);
         // SAFETY: by the assert, the sequence lies in the rest of the source and takes three of its
         // bytes at least. So it may add `run` literals, and an entry to each other list.

@@ -3,17 +3,17 @@
 use std::arch::aarch64::*;
 
 use super::cast;
-use crate::arch::Layout;
+use crate::arch::PlaneLayout;
 use crate::arch::shared::const_array;
 use crate::arch::shared::planes::{self, Vector};
 
 neon! {
-    pub(super) unsafe fn split(elements: *const u8, chunks: usize, layout: Layout, out: *mut u8) {
+    pub(super) unsafe fn split(elements: *const u8, chunks: usize, layout: PlaneLayout, out: *mut u8) {
         // SAFETY: the caller's conditions are passed on.
         unsafe { planes::split::<uint8x16_t>(elements, chunks, layout, out) }
     }
 
-    pub(super) unsafe fn join(src: *const u8, chunks: usize, layout: Layout, elements: *mut u8) {
+    pub(super) unsafe fn join(src: *const u8, chunks: usize, layout: PlaneLayout, elements: *mut u8) {
         // SAFETY: the caller's conditions are passed on.
         unsafe { planes::join::<uint8x16_t>(src, chunks, layout, elements) }
     }

@@ -1,6 +1,6 @@
 //! Columns, a field at a time. Every tier leaves to these what its vectors cannot do.
 
-use crate::arch::columns::{Columns, Place, with_const};
+use crate::arch::columns::{Columns, FieldPosition, with_const};
 
 /// The bytes of records that take all their fields in turn, while they are in the first-level cache.
 const TILE: usize = 8 << 10;
@@ -9,7 +9,7 @@ pub(super) const COLUMNS: Columns =
     Columns { extract: |_, _, _| 0, weave: |_, _, _, _| 0, accumulate: |_, _, _| 0 };
 
 /// A field as wide as its lane moves in one piece. So does a narrower one, with the bytes after it.
-pub(in crate::arch) fn extract(records: &[u8], place: Place, column: &mut [u8]) {
+pub(in crate::arch) fn extract(records: &[u8], place: FieldPosition, column: &mut [u8]) {
     with_const!(place.lane(), LANE in [1, 2, 4, 8] => {
         let (lanes, _) = column[..records.len() / place.record_len * LANE].as_chunks_mut::<LANE>();
         let (mask, mut done) = (u64::MAX >> (64 - 8 * place.width), 0);
@@ -37,8 +37,8 @@ pub(in crate::arch) fn weave(
     first: usize,
     records: &mut [u8],
 ) {
-    let places = Place::all(widths);
-    let Some(Place { record_len, .. }) = places.clone().next() else { return };
+    let places = FieldPosition::all(widths);
+    let Some(FieldPosition { record_len, .. }) = places.clone().next() else { return };
     let per_tile = TILE.div_ceil(record_len);
     let tiles = records[first * record_len..].chunks_mut(per_tile * record_len);
     for (first, tile) in (first..).step_by(per_tile).zip(tiles) {
@@ -51,7 +51,7 @@ pub(in crate::arch) fn weave(
 }
 
 /// Undoes [`extract`].
-fn insert(column: &[u8], place: Place, records: &mut [u8]) {
+fn insert(column: &[u8], place: FieldPosition, records: &mut [u8]) {
     // Later fields will overwrite what a whole lane spills into them.
     let fits = place.offset + place.lane() <= place.record_len;
     with_const!(if fits { place.lane() } else { place.width }, W in [1, 2, 3, 4, 5, 6, 7, 8] => {

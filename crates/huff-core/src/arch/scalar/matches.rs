@@ -1,7 +1,7 @@
 //! Numbers and sequences, one at a time. The vector tiers finish their tails with these.
 
 use crate::arch::matches::{
-    self, BATCH_LEN, Batch, GROUP, MIN_MATCH, Numbers, Passes, Recent, Scale, token,
+    self, BATCH_LEN, Batch, GROUP, MIN_MATCH, Numbers, Passes, RepeatOffsets, Scale, token,
 };
 use crate::arch::words::padded_word_at;
 
@@ -31,11 +31,11 @@ pub(in crate::arch) fn read_numbers_from(
 fn assemble(
     groups: &[[u8; GROUP]],
     numbers: Numbers<'_>,
-    recent: &mut Recent,
+    repeat_offsets: &mut RepeatOffsets,
     batch: &mut Batch,
 ) -> [usize; 3] {
     let mut taken = [0; 3];
-    assemble_from(0, groups.as_flattened(), numbers, &mut taken, recent, batch);
+    assemble_from(0, groups.as_flattened(), numbers, &mut taken, repeat_offsets, batch);
     taken
 }
 
@@ -46,7 +46,7 @@ pub(in crate::arch) fn assemble_from(
     tokens: &[u8],
     numbers: Numbers<'_>,
     taken: &mut [usize; 3],
-    recent: &mut Recent,
+    repeat_offsets: &mut RepeatOffsets,
     Batch([runs, lens, offsets]): &mut Batch,
 ) {
     for (index, &token) in (first..runs.len()).zip(tokens) {
@@ -60,6 +60,6 @@ pub(in crate::arch) fn assemble_from(
         let (more_literals, more_len, new) = (next(0), next(1), next(2));
         runs[index] = more_literals.wrapping_add(fields[0].into());
         lens[index] = more_len.wrapping_add(u32::from(fields[1]) + MIN_MATCH);
-        offsets[index] = recent.take(fields[2], new);
+        offsets[index] = repeat_offsets.take(fields[2], new);
     }
 }

@@ -17,7 +17,7 @@ pub(super) static KERNELS: Kernels = Kernels {
     features: Features::Baseline,
     count,
     find_symbols: count::find_symbols,
-    partition: pivot::partition::<{ mode::PLAIN }>,
+    partition: pivot::partition::<{ mode::SPLIT }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
     compact: pivot::partition::<{ mode::COMPACT }>,
     pack: pivot::pack,

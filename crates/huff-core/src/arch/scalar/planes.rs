@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::slice;
 
 use crate::arch::CHUNK;
-use crate::arch::planes::{DELTA, Layout, ROTATE, with_const_layout};
+use crate::arch::planes::{DELTA, PlaneLayout, ROTATE, with_const_layout};
 
 /// An element, in the top bytes of a word so that arithmetic wraps as the element's would.
 fn widen<const W: usize>(element: [u8; W]) -> u64 {
@@ -65,7 +65,7 @@ fn join_as<const W: usize, const T: u8>(
 pub(in crate::arch) fn split_range(
     src: &[u8],
     range: Range<usize>,
-    layout: Layout,
+    layout: PlaneLayout,
     planes: &mut [u8],
 ) {
     with_const_layout!(layout, W, T => split_as::<W, T>(src, range, layout.stride, planes));
@@ -75,18 +75,23 @@ pub(in crate::arch) fn split_range(
 pub(in crate::arch) fn join_range(
     planes: &[u8],
     range: Range<usize>,
-    layout: Layout,
+    layout: PlaneLayout,
     out: &mut [u8],
 ) {
     with_const_layout!(layout, W, T => join_as::<W, T>(planes, range, layout.stride, out));
 }
 
 /// The lengths of the elements and of the planes.
-fn extents(chunks: usize, layout: Layout) -> (usize, usize) {
+fn extents(chunks: usize, layout: PlaneLayout) -> (usize, usize) {
     (chunks * CHUNK * layout.width, (layout.width - 1) * layout.stride + chunks * CHUNK)
 }
 
-pub(super) unsafe fn split(elements: *const u8, chunks: usize, layout: Layout, planes: *mut u8) {
+pub(super) unsafe fn split(
+    elements: *const u8,
+    chunks: usize,
+    layout: PlaneLayout,
+    planes: *mut u8,
+) {
     let (elements_len, planes_len) = extents(chunks, layout);
     // SAFETY: these are the extents that `Split` promises.
     let (elements, planes) = unsafe {
@@ -98,7 +103,12 @@ pub(super) unsafe fn split(elements: *const u8, chunks: usize, layout: Layout, p
     split_range(elements, 0..chunks * CHUNK, layout, planes);
 }
 
-pub(super) unsafe fn join(planes: *const u8, chunks: usize, layout: Layout, elements: *mut u8) {
+pub(super) unsafe fn join(
+    planes: *const u8,
+    chunks: usize,
+    layout: PlaneLayout,
+    elements: *mut u8,
+) {
     let (elements_len, planes_len) = extents(chunks, layout);
     // SAFETY: these are the extents that `Join` promises.
     let (planes, elements) = unsafe {

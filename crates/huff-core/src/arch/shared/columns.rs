@@ -5,7 +5,7 @@
 
 use super::planes::Vector;
 use crate::arch::CHUNK;
-use crate::arch::columns::{Place, with_const};
+use crate::arch::columns::{FieldPosition, with_const};
 
 /// The index that gives a zero.
 const NOTHING: u8 = 0x80;
@@ -46,7 +46,7 @@ fn steps_within<V: Shuffle>(len: usize, step: usize) -> usize {
 #[inline(always)]
 pub(in crate::arch) unsafe fn extract<V: Shuffle>(
     records: &[u8],
-    place: Place,
+    place: FieldPosition,
     column: &mut [u8],
 ) -> usize {
     let (record_len, lane) = (place.record_len, place.lane());
@@ -103,8 +103,8 @@ unsafe fn weave_fields<V: Shuffle, const FIELDS: usize>(
     widths: &[u8],
     records: &mut [u8],
 ) -> usize {
-    let mut places = [Place::default(); FIELDS];
-    places.iter_mut().zip(Place::all(widths)).for_each(|(slot, place)| *slot = place);
+    let mut places = [FieldPosition::default(); FIELDS];
+    places.iter_mut().zip(FieldPosition::all(widths)).for_each(|(slot, place)| *slot = place);
     let record_len = places[0].record_len;
     let count = V::LEN / places.iter().fold(record_len, |most, place| most.max(place.lane()));
     if count < MIN_RECORDS_PER_STEP {
@@ -176,13 +176,13 @@ pub(in crate::arch) unsafe fn accumulate<V: Vector>(
 macro_rules! columns_for {
     ($tier:ident, shuffles: $shuffle:ty, sums: $vector:ty) => {
         use $crate::arch::CHUNK;
-        use $crate::arch::columns::{Columns, Place};
+        use $crate::arch::columns::{Columns, FieldPosition};
         use $crate::arch::shared::columns as shared;
 
         pub(super) const COLUMNS: Columns = Columns { extract, weave, accumulate };
 
         $tier! {
-            fn extract(records: &[u8], place: Place, column: &mut [u8]) -> usize {
+            fn extract(records: &[u8], place: FieldPosition, column: &mut [u8]) -> usize {
                 // SAFETY: this function has the tier's features.
                 unsafe { shared::extract::<$shuffle>(records, place, column) }
             }

@@ -3,7 +3,7 @@
 //! Numbers stay scalar there, since four lanes do not repay a prefix sum and a shift for each.
 
 use super::const_array;
-use crate::arch::matches::{BATCH_LEN, Batch, GROUP, MIN_MATCH, Numbers, Recent};
+use crate::arch::matches::{BATCH_LEN, Batch, GROUP, MIN_MATCH, Numbers, RepeatOffsets};
 
 type Bytes = [u8; 16];
 type Lanes = [u32; 4];
@@ -28,18 +28,18 @@ static EXPANSIONS: [Bytes; 16] = const_array!(16, [0; 16], |mask| {
 });
 
 /// For each four choices of offset: where their offsets come from, and then the recent ones after
-/// them. A source is a recent offset, or with the [`ZERO`] bit a new one. The choices new, 1, 2, 0
+/// them. A source is a repeat offset, or with the [`ZERO`] bit a new one. The choices new, 1, 2, 0
 /// give `n a b b`, and leave `b a n`.
 static MOVES: [[Bytes; 2]; 256] = const_array!(256, [[0; 16]; 2], |choices| {
-    let (mut recent, mut new) = ([0, 1, 2, 0], ZERO);
+    let (mut repeat_offsets, mut new) = ([0, 1, 2, 0], ZERO);
     let offsets = const_array!(4, 0, |lane| {
-        let [a, b, c, _] = recent;
-        recent =
+        let [a, b, c, _] = repeat_offsets;
+        repeat_offsets =
             [[a, b, c, 0], [b, a, c, 0], [c, a, b, 0], [new, a, b, 0]][choices >> (2 * lane) & 3];
-        new += (recent[0] == new) as u8;
-        recent[0]
+        new += (repeat_offsets[0] == new) as u8;
+        repeat_offsets[0]
     });
-    [lane_shuffle(offsets), lane_shuffle(recent)]
+    [lane_shuffle(offsets), lane_shuffle(repeat_offsets)]
 });
 
 /// Implements `Assemble`, given the tier's byte shuffle.
@@ -47,13 +47,13 @@ static MOVES: [[Bytes; 2]; 256] = const_array!(256, [[0; 16]; 2], |choices| {
 pub(in crate::arch) fn assemble(
     groups: &[[u8; GROUP]],
     numbers: Numbers<'_>,
-    recent: &mut Recent,
+    repeat_offsets: &mut RepeatOffsets,
     Batch([runs, lens, offsets]): &mut Batch,
     shuffle: impl Fn(Lanes, Bytes) -> Lanes,
 ) -> [usize; 3] {
     let add =
         |a: Lanes, b: Lanes| -> Lanes { std::array::from_fn(|lane| a[lane].wrapping_add(b[lane])) };
-    let [first, second, third] = recent.0;
+    let [first, second, third] = repeat_offsets.0;
     let (mut latest, mut taken) = ([first, second, third, 0], [0; 3]);
     let outputs = runs
         .as_chunks_mut()
@@ -89,6 +89,6 @@ pub(in crate::arch) fn assemble(
             add(shuffle(latest, sources), shuffle(new, sources.map(|index| index ^ ZERO)))
         });
     }
-    recent.0 = [latest[0], latest[1], latest[2]];
+    repeat_offsets.0 = [latest[0], latest[1], latest[2]];
     taken
 }

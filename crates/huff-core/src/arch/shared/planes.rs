@@ -1,7 +1,7 @@
 //! Byte planes, written once over a few vector operations.
 
 use crate::arch::CHUNK;
-use crate::arch::planes::{DELTA, Layout, ROTATE, with_const_layout};
+use crate::arch::planes::{DELTA, PlaneLayout, ROTATE, with_const_layout};
 
 /// A vector of bytes. Methods with a `W` treat it as little-endian elements of that many bytes.
 ///
@@ -43,7 +43,7 @@ pub(in crate::arch) unsafe trait Vector: Copy {
 pub(in crate::arch) unsafe fn split<V: Vector>(
     src: *const u8,
     chunks: usize,
-    layout: Layout,
+    layout: PlaneLayout,
     planes: *mut u8,
 ) {
     // SAFETY: the caller's conditions are passed on.
@@ -61,7 +61,7 @@ pub(in crate::arch) unsafe fn split<V: Vector>(
 pub(in crate::arch) unsafe fn join<V: Vector>(
     planes: *const u8,
     chunks: usize,
-    layout: Layout,
+    layout: PlaneLayout,
     out: *mut u8,
 ) {
     // SAFETY: the caller's conditions are passed on.

@@ -31,7 +31,7 @@ static KERNELS: Kernels = Kernels {
     features: Features::Sse4,
     count: super::scalar::count,
     find_symbols: pivot::find_symbols,
-    partition: pivot::partition::<{ mode::PLAIN }>,
+    partition: pivot::partition::<{ mode::SPLIT }>,
     map_partition: pivot::partition::<{ mode::MAP }>,
     compact: pivot::partition::<{ mode::COMPACT }>,
     pack: pivot::pack,

@@ -1,7 +1,7 @@
 //! The kernels that move fields between records and columns, and sum a column.
 
 use super::for_each_case;
-use crate::arch::Place;
+use crate::arch::FieldPosition;
 
 #[test]
 fn fields_go_to_their_columns_and_back() {
@@ -17,7 +17,7 @@ fn fields_go_to_their_columns_and_back() {
                 |record: &[u8]| [&record[offset..][..width], &[0; 3][..lane - width]].concat();
             let mut expected: Vec<u8> = records.chunks(record_len).flat_map(padded).collect();
             let mut column = case.random(count * lane);
-            case.tier.extract(&records, Place { record_len, offset, width }, &mut column);
+            case.tier.extract(&records, FieldPosition { record_len, offset, width }, &mut column);
             case.starts_with(&column, &expected);
             // Arithmetic leaves anything in the padding.
             expected.chunks_mut(lane).for_each(|lane| case.rng.fill(&mut lane[width..]));

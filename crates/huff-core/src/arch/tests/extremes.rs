@@ -54,7 +54,7 @@ fn packing_refuses_impossible_lengths_and_widths() {
 
 #[test]
 fn planes_refuse_impossible_strides_and_widths() {
-    let layout = |width, stride| Layout { width, transform: Transform::Delta, stride };
+    let layout = |width, stride| PlaneLayout { width, transform: Transform::Delta, stride };
     for width in [2, 4, 8] {
         is_refused(|tier, stride, [src, out, ..]| tier.split(src, layout(width, stride), out));
         is_refused(|tier, stride, [src, out, ..]| tier.join(src, layout(width, stride), out));

@@ -40,9 +40,9 @@ fn tokens_take_their_numbers_and_move_the_recent_offsets() {
         let buffers = [(); 3].map(|()| case.random(4 * BATCH_LEN));
         // SAFETY: any four bytes are a number.
         let lists = buffers.each_ref().map(|bytes| unsafe { bytes.align_to::<u32>().1 });
-        let (mut numbers, mut recent) = (lists, Recent([7, 8, 9]));
+        let (mut numbers, mut repeat_offsets) = (lists, RepeatOffsets([7, 8, 9]));
         let mut batch = Batch([[0; BATCH_LEN]; 3]);
-        case.tier.assemble(&case.holding(&tokens), &mut numbers, &mut recent, &mut batch);
+        case.tier.assemble(&case.holding(&tokens), &mut numbers, &mut repeat_offsets, &mut batch);
 
         let (mut rest, mut latest) = (lists, vec![7, 8, 9]);
         for (index, token) in tokens.into_iter().map(u32::from).enumerate() {
@@ -55,7 +55,7 @@ fn tokens_take_their_numbers_and_move_the_recent_offsets() {
             let found = batch.0.each_ref().map(|field| field[index]);
             assert_eq!(found, [run, len, offset], "{}", case.tier.name);
         }
-        assert_eq!((numbers, &recent.0[..]), (rest, &latest[..3]), "{}", case.tier.name);
+        assert_eq!((numbers, &repeat_offsets.0[..]), (rest, &latest[..3]), "{}", case.tier.name);
     });
 }
 
@@ -84,16 +84,16 @@ fn matches_at_every_short_offset_are_copied_up_to_the_last_byte() {
     for_each_case(|case| {
         // The first match reaches the first byte, and the last ends at the last.
         let history = case.random(case.len.max(1)).to_vec();
-        let (mut plain, mut literals, mut sequences) = (history.clone(), Vec::new(), Vec::new());
+        let (mut raw, mut literals, mut sequences) = (history.clone(), Vec::new(), Vec::new());
         for len in (3..70).chain([127, 128, 129, 130, 300, 3, 4]) {
             let run = if sequences.is_empty() { 0 } else { [0, 1, case.rng.usize(..70)][len % 3] };
             literals.extend((0..run).map(|_| case.rng.u8(..)));
-            plain.extend(&literals[literals.len() - run..]);
-            (0..len).for_each(|_| plain.push(plain[plain.len() - history.len()]));
+            raw.extend(&literals[literals.len() - run..]);
+            (0..len).for_each(|_| raw.push(raw[raw.len() - history.len()]));
             sequences.push([run, len, history.len()].map(|value| value as u32));
         }
-        let found = copy(case, &history, &sequences, &literals, plain.len()).unwrap();
-        case.starts_with(&found, &plain);
+        let found = copy(case, &history, &sequences, &literals, raw.len()).unwrap();
+        case.starts_with(&found, &raw);
     });
 }
 
@@ -154,7 +154,7 @@ fn a_sink_stays_within_the_least_room() {
         // The most sequences, or the most literals, or a mix.
         let longest = [0, case.len, 40][case.len % 3];
         let (mut expected, mut pushed) = (Vec::<u8>::new(), 0);
-        let progress = Sink::fill(lists, &source, (0, Recent::default()), |sink| {
+        let progress = Sink::fill(lists, &source, (0, RepeatOffsets::default()), |sink| {
             while let Some(spare) = (source.len() - sink.anchor()).checked_sub(3) {
                 let at = sink.anchor() + case.rng.usize(longest / 2..=longest).min(spare);
                 expected.extend(&source[sink.anchor()..at]);

@@ -152,13 +152,13 @@ fn fields_of_every_width_pack_and_unpack() {
             case.starts_with(&roomy, &expected);
 
             let symbols: [u8; 128] = std::array::from_fn(|_| case.rng.u8(..));
-            let plain: Vec<u8> =
+            let raw: Vec<u8> =
                 data[..len].iter().map(|&x| symbols[usize::from(x) % (1 << bits)]).collect();
             for (src, mut out) in
                 [(case.holding(&expected), case.random(len)), (roomy, case.in_chunks(&[]))]
             {
                 case.tier.unpack(&src, len, bits, &symbols, &mut out);
-                case.starts_with(&out, &plain);
+                case.starts_with(&out, &raw);
             }
         }
     });
@@ -247,7 +247,7 @@ fn elements_split_into_planes_and_join_again() {
         for width in [1, 2, 4, 8] {
             let data = case.random(case.len * width);
             for transform in [Transform::None, Transform::Rotate, Transform::Delta] {
-                let layout = Layout { width, transform, stride: case.len };
+                let layout = PlaneLayout { width, transform, stride: case.len };
                 let blank = vec![0; data.len()];
                 let (mut planes, mut out) = (case.holding(&blank), case.holding(&blank));
                 case.tier.split(&data, layout, &mut planes);

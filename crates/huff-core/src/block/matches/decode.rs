@@ -1,7 +1,9 @@
 //! Decodes the sections, then the numbers, and then copies the sequences a batch at a time.
 
 use super::{COUNT_LEN, INVALID_CODE, PAST_WINDOW};
-use crate::arch::matches::{BATCH_LEN, Batch, Fault, MIN_MATCH, Output, Recent, Scale, token};
+use crate::arch::matches::{
+    BATCH_LEN, Batch, Fault, MIN_MATCH, Output, RepeatOffsets, Scale, token,
+};
 use crate::arch::words::read_le;
 use crate::arch::{CHUNK, kernels, vectorised, whole_chunks};
 use crate::block::scratch::Scratch;
@@ -23,13 +25,13 @@ impl Decoder {
         sections: &mut section::Decoder,
         body: &mut &[u8],
         window: usize,
-        recent: &mut Recent,
+        repeat_offsets: &mut RepeatOffsets,
         mut out: Output<'_>,
     ) -> Result<(), Damage> {
-        let plain_len = out.bytes.len() - out.written;
+        let raw_len = out.bytes.len() - out.written;
         let (count, literal_count) = (take_count(body)?, take_count(body)?);
         // This bounds the memory and the work by the block's length.
-        if count * MIN_MATCH as usize + literal_count > plain_len {
+        if count * MIN_MATCH as usize + literal_count > raw_len {
             return Err(Fault::Length.into());
         }
         let room = whole_chunks(count) + whole_chunks(count.max(literal_count)) + CHUNK;
@@ -40,7 +42,7 @@ impl Decoder {
         let counts = count_numbers(tokens);
         let held = counts[0] * usize::from(token::MANY_LITERALS)
             + counts[1] * usize::from(token::LONG_MATCH);
-        if count * MIN_MATCH as usize + held > plain_len {
+        if count * MIN_MATCH as usize + held > raw_len {
             return Err(Fault::Length.into());
         }
         let starts = [0, counts[0], counts[0] + counts[1]];
@@ -65,7 +67,7 @@ impl Decoder {
         let mut numbers = starts.map(|start| &self.numbers[start..]);
         let mut batch = Batch([[0; BATCH_LEN]; 3]);
         for tokens in tokens.chunks(BATCH_LEN) {
-            kernels().assemble(tokens, &mut numbers, recent, &mut batch);
+            kernels().assemble(tokens, &mut numbers, repeat_offsets, &mut batch);
             kernels().copy_matches(&batch, tokens.len(), &mut literals, &mut out)?;
         }
         let last = literals.len().checked_sub(CHUNK).ok_or(Fault::Literals)?;

@@ -25,11 +25,11 @@ impl Default for Encoder {
 }
 
 impl Encoder {
-    /// Writes the body for `plain_len` bytes. Gives `None` if it might not be shorter.
+    /// Writes the body for `raw_len` bytes. Gives `None` if it might not be shorter.
     pub fn encode(
         &mut self,
         Lists { tokens, numbers, literals }: Lists<'_>,
-        plain_len: usize,
+        raw_len: usize,
         body: &mut [u8],
     ) -> Option<usize> {
         let mut len = 0;
@@ -39,7 +39,7 @@ impl Encoder {
         }
         // A section needs room for its bytes as they are, and half of the slack.
         let mut append = |string: &[u8], extra_bits: &[u8]| {
-            (len + string.len() + extra_bits.len() < plain_len + SLACK / 4).then_some(())?;
+            (len + string.len() + extra_bits.len() < raw_len + SLACK / 4).then_some(())?;
             len += self.sections.encode(string, &mut body[len..]);
             body[len..][..extra_bits.len()].copy_from_slice(extra_bits);
             len += extra_bits.len();
@@ -56,7 +56,7 @@ impl Encoder {
             append(codes, &bits[..bits_len])?;
         }
         append(literals, &[])?;
-        (len < plain_len).then_some(len)
+        (len < raw_len).then_some(len)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::arch::matches::{LITERAL_STEP, Lists, MIN_MATCH, Progress, Recent, Sink, token};
+use crate::arch::matches::{LITERAL_STEP, Lists, MIN_MATCH, Progress, RepeatOffsets, Sink, token};
 use crate::block::scratch::Scratch;
 
 #[derive(Default)]
@@ -36,11 +36,11 @@ impl Sequences {
         &mut self,
         source: &[u8],
         start: usize,
-        recent: Recent,
+        repeat_offsets: RepeatOffsets,
         find: impl FnOnce(&mut Sink<'_>),
     ) {
         self.block = start..source.len();
-        self.progress = Sink::fill(self.room(), source, (start, recent), find);
+        self.progress = Sink::fill(self.room(), source, (start, repeat_offsets), find);
     }
 
     pub fn count(&self) -> usize {
@@ -52,9 +52,9 @@ impl Sequences {
         self.progress.anchor - self.block.start - self.progress.literals
     }
 
-    /// The recent offsets after the last match.
-    pub fn recent(&self) -> Recent {
-        self.progress.recent
+    /// The repeat offsets after the last match.
+    pub fn repeat_offsets(&self) -> RepeatOffsets {
+        self.progress.repeat_offsets
     }
 
     /// The lists, with the literals after the last match. If `closed`, those have a token, whose

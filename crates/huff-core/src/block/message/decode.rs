@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{ALPHABETS, LITERALS, TOKENS, Tables, defaults, table_bit};
-use crate::arch::matches::{MIN_MATCH, Output, Recent, Scale, token};
+use crate::arch::matches::{MIN_MATCH, Output, RepeatOffsets, Scale, token};
 use crate::block::bits::Reader;
 use crate::block::matches::{INVALID_CODE, PAST_WINDOW};
 use crate::block::{serial, table, take};
@@ -76,7 +76,7 @@ impl Decoder {
         &mut self,
         body: &mut &[u8],
         window: usize,
-        recent: &mut Recent,
+        repeat_offsets: &mut RepeatOffsets,
         mut out: Output<'_>,
     ) -> Result<(), Damage> {
         let mut reader = self.read_tables(body)?;
@@ -97,7 +97,7 @@ impl Decoder {
                 break;
             }
             let len = MIN_MATCH + u32::from(fields[1]) + number(1, &mut reader)?;
-            let offset = recent.take(fields[2], number(2, &mut reader)?) as usize;
+            let offset = repeat_offsets.take(fields[2], number(2, &mut reader)?) as usize;
             if offset > window {
                 return Err(PAST_WINDOW);
             }

@@ -56,12 +56,12 @@ impl Encoder {
         self.tables.shrink();
     }
 
-    /// Writes the body for `plain_len` bytes, whose last literals have a token. Gives `None` if it
+    /// Writes the body for `raw_len` bytes, whose last literals have a token. Gives `None` if it
     /// would not be shorter, but its tables may take `growth` bytes more.
     pub fn encode(
         &mut self,
         mut lists: Lists<'_>,
-        plain_len: usize,
+        raw_len: usize,
         growth: usize,
         body: &mut [u8],
     ) -> Option<usize> {
@@ -79,7 +79,7 @@ impl Encoder {
             let mut bytes = [0; 256];
             let size = table::write(&new.lengths, &mut bytes) + 1;
             bytes[size - 1] = new.escape;
-            if new.saved_bytes > size && len + size < plain_len / 2 + growth {
+            if new.saved_bytes > size && len + size < raw_len / 2 + growth {
                 // The literals are reviewed first, since they gain most, but come last.
                 body.copy_within(1..len, 1 + size);
                 body[1..][..size].copy_from_slice(&bytes[..size]);
@@ -89,7 +89,7 @@ impl Encoder {
         }
         body[0] = which | 1;
         let start = if which == 0 { 0 } else { len };
-        let limit = plain_len.min((plain_len + growth).checked_sub(start)?);
+        let limit = raw_len.min((raw_len + growth).checked_sub(start)?);
         let mut writer = Writer::new(&mut body[start..]);
         writer.put(0, u32::from(which == 0));
         let tables = self.tables.current(&DEFAULTS);

@@ -12,13 +12,13 @@ use crate::error::Damage;
 pub(in crate::block) fn decode(
     code: &Canonical,
     body: &mut &[u8],
-    plain: &mut [u8],
+    raw: &mut [u8],
     scratch: &mut Scratch,
 ) -> Result<(), Damage> {
     let tree = Tree::new(code);
-    let (a, b) = buffers(scratch, plain.len(), 0);
+    let (a, b) = buffers(scratch, raw.len(), 0);
     let mut walk = Walk { kernels: kernels(), code, tree: &tree, body };
-    for (index, tile) in plain.chunks_mut(TILE).enumerate() {
+    for (index, tile) in raw.chunks_mut(TILE).enumerate() {
         if index > 0 {
             prefetch::soon(prefetch::Stream::Coded, walk.body.get(TILE / 2..).unwrap_or_default());
             prefetch::soon(prefetch::Stream::Plain, tile);
@@ -58,7 +58,7 @@ impl Walk<'_, '_> {
                 let indices = take_bits(&mut self.body, len * usize::from(bits))?;
                 self.kernels.unpack(indices, len, bits.into(), self.code.symbols_from(first), out);
             }
-            Node::Fork { right, .. } => {
+            Node::Internal { right, .. } => {
                 let bitmap = take_bits(&mut self.body, len)?;
                 let ones = self.kernels.count_ones(&bitmap[..len.div_ceil(8)]);
                 let spare = spare.unwrap_or(out);

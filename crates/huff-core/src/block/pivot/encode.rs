@@ -24,18 +24,18 @@ impl Plan {
 }
 
 /// Writes the payload at the start of `out` and returns its length, or `None` if that would not
-/// leave a chunk of `out` to spare. The code covers every byte of `plain`.
+/// leave a chunk of `out` to spare. The code covers every byte of `raw`.
 pub(in crate::block) fn encode(
     plan: &Plan,
-    plain: &[u8],
+    raw: &[u8],
     out: &mut [u8],
     scratch: &mut Scratch,
 ) -> Option<usize> {
     // The root may put a tile of symbols before their ranks.
-    let (a, b) = buffers(scratch, plain.len(), whole_chunks(plain.len().min(TILE)));
+    let (a, b) = buffers(scratch, raw.len(), whole_chunks(raw.len().min(TILE)));
     let mut walk = Walk { kernels: kernels(), tree: &plan.tree, out, len: 0 };
-    for (index, tile) in plain.chunks(TILE).enumerate() {
-        if let Some(next @ [_, ..]) = plain.get((index + 1) * TILE..) {
+    for (index, tile) in raw.chunks(TILE).enumerate() {
+        if let Some(next @ [_, ..]) = raw.get((index + 1) * TILE..) {
             prefetch::soon(prefetch::Stream::Plain, next);
         }
         walk.root(tile, plan, a, b)?;
@@ -86,7 +86,7 @@ impl Walk<'_> {
     fn root(&mut self, tile: &[u8], plan: &Plan, a: &mut [u8], b: &mut [u8]) -> Option<()> {
         let (kernels, mut len, mut index) = (self.kernels, tile.len(), 0);
         // A common symbol that a fork has to itself is taken out as it is. Only the rest need ranks.
-        while let Node::Fork { .. } = self.tree.node(index)
+        while let Node::Internal { .. } = self.tree.node(index)
             && let Node::Group { bits: 0, .. } = self.tree.node(index + 1)
         {
             let (symbol, bitmap) = (plan.first[index / 2], self.claim(len)?);
@@ -104,7 +104,7 @@ impl Walk<'_> {
                 (&symbols[..len], a)
             }
         };
-        let Node::Fork { right, threshold } = self.tree.node(index) else {
+        let Node::Internal { right, threshold } = self.tree.node(index) else {
             // With a threshold of 0 everything goes right, and the bitmap is of no use.
             let (left, bitmap) = b.split_at_mut(whole_chunks(len));
             kernels.map_partition(symbols, &plan.ranks, 0, bitmap, [left, a]);
@@ -131,7 +131,7 @@ impl Walk<'_> {
                     kernels.pack(data, len, bits.into(), self.claim(len * usize::from(bits))?);
                     break;
                 }
-                Node::Fork { right, threshold } => {
+                Node::Internal { right, threshold } => {
                     let single = matches!(self.tree.node(index + 1), Node::Group { bits: 0, .. });
                     let bitmap = self.claim(len)?;
                     len = if single {

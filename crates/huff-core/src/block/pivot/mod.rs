@@ -19,7 +19,7 @@ use crate::code::lengths::MAX_LEN;
 /// A payload is cut into tiles of this many symbols, so that the work stays in cache.
 const TILE: usize = 32 << 10;
 
-/// The two buffers between which a walk passes the symbols of `len` plain bytes.
+/// The two buffers between which a walk passes the symbols of `len` uncompressed bytes.
 ///
 /// A node starts at most a tile into its buffer, plus a chunk of rounding per level, and a kernel
 /// may ask for a tile from there. The first buffer is `longer` by so many bytes.

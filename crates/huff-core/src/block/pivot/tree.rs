@@ -31,7 +31,7 @@ const MAX_NODES: usize = 128;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Node {
     /// Its left child is the next node. `threshold` symbols lie to the left of its right child.
-    Fork { right: u8, threshold: u8 },
+    Internal { right: u8, threshold: u8 },
     /// The 2^`bits` symbols from position `first` in canonical order.
     Group { bits: u8, first: u8 },
 }
@@ -50,7 +50,8 @@ impl Tree {
         let counts = u128::from_le_bytes(std::array::from_fn(|len| code.count(len) as u8));
         let digit = |bits: usize| (counts & u128::from_le_bytes([1 << bits; 16])) >> (8 * bits);
         let mut groups = (0..8).map(digit).fold(0, |all, digit| all | digit).to_le_bytes();
-        let mut tree = Self { nodes: [Node::Fork { right: 0, threshold: 0 }; MAX_NODES], len: 0 };
+        let mut tree =
+            Self { nodes: [Node::Internal { right: 0, threshold: 0 }; MAX_NODES], len: 0 };
         // The forks whose right child is still to come, with that child's depth.
         let (mut open, mut open_len) = ([(0, 0); MAX_LEN + 1], 0);
         let (mut depth, mut rank) = (0, 0);
@@ -76,7 +77,7 @@ impl Tree {
             open_len -= 1;
             let fork;
             (fork, depth) = open[open_len];
-            tree.nodes[fork] = Node::Fork { right: tree.len as u8, threshold: rank as u8 };
+            tree.nodes[fork] = Node::Internal { right: tree.len as u8, threshold: rank as u8 };
         }
     }
 
@@ -88,14 +89,14 @@ impl Tree {
     pub fn groups(&self) -> impl Iterator<Item = (u8, u8)> {
         self.nodes[..self.len].iter().filter_map(|node| match *node {
             Node::Group { bits, first } => Some((bits, first)),
-            Node::Fork { .. } => None,
+            Node::Internal { .. } => None,
         })
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Node::{Fork, Group};
+    use super::Node::{Group, Internal};
     use super::*;
 
     #[test]
@@ -104,11 +105,11 @@ mod tests {
         lengths[..8].copy_from_slice(&[3, 3, 3, 3, 3, 2, 4, 4]);
         let tree = Tree::new(&Canonical::new(&lengths));
         let expected = [
-            Fork { right: 2, threshold: 4 },
+            Internal { right: 2, threshold: 4 },
             Group { bits: 2, first: 1 },
-            Fork { right: 4, threshold: 5 },
+            Internal { right: 4, threshold: 5 },
             Group { bits: 0, first: 0 },
-            Fork { right: 6, threshold: 6 },
+            Internal { right: 6, threshold: 6 },
             Group { bits: 0, first: 5 },
             Group { bits: 1, first: 6 },
         ];

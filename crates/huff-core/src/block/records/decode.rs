@@ -1,7 +1,7 @@
-//! Decodes a records body, and keeps its model, dictionaries and tables for the next.
+//! Decodes a records body, and keeps its model, palettes and tables for the next.
 
-use super::dictionary::{self, MAX_ENTRIES};
 use super::model::{Field, Model, Step, take_integer};
+use super::palette::{self, MAX_ENTRIES};
 use super::{MAX_RECORD_LEN, NEW_MODEL, SAME_MODEL, STRIPE, plane, planes_of, steps, stride};
 use crate::arch::{kernels, prefetch};
 use crate::block::scratch::Scratch;
@@ -19,7 +19,7 @@ pub(crate) fn describe(mut body: &[u8]) -> Option<String> {
 #[derive(Clone, Default)]
 struct Slot {
     table: plane::Decoder,
-    /// The dictionary of the field that starts here.
+    /// The palette of the field that starts here.
     entries: Vec<u64>,
     /// How many of the entries came with blocks whose checks held.
     lasting: usize,
@@ -80,7 +80,7 @@ impl Decoder {
         &mut self,
         sections: &mut section::Decoder,
         body: &mut &[u8],
-        plain: &mut [u8],
+        raw: &mut [u8],
     ) -> Result<(), Damage> {
         self.pending = false;
         self.sent.forget();
@@ -97,13 +97,13 @@ impl Decoder {
             return Err(Damage("the block reuses a model that was never sent"));
         }
         let head_len = usize::from(take(body, 1)?[0]);
-        if head_len >= record_len || head_len + record_len > plain.len() {
+        if head_len >= record_len || head_len + record_len > raw.len() {
             return Err(Damage("a block's head is as long as a record, or leaves no room for one"));
         }
         memory.roll_back();
         memory.slots.resize_with(record_len, Slot::default);
 
-        let (head, rest) = plain.split_at_mut(head_len);
+        let (head, rest) = raw.split_at_mut(head_len);
         let (records, tail) = rest.split_at_mut(rest.len() / record_len * record_len);
         head.copy_from_slice(take(body, head_len)?);
         let spare_entries =
@@ -139,7 +139,7 @@ struct Reader<'a, 'body> {
     sections: &'a mut section::Decoder,
     body: &'a mut &'body [u8],
     planes: &'a mut Scratch,
-    /// How many more entries the dictionaries may take.
+    /// How many more entries the palettes may take.
     spare_entries: usize,
 }
 
@@ -182,12 +182,12 @@ impl Reader<'_, '_> {
     ) -> Result<(), Damage> {
         let lane = field.width.next_power_of_two();
         let count = column.len() / lane;
-        if field.step == Step::Dictionary {
+        if field.step == Step::Palette {
             self.add_entries(field.width, count, &mut slots[0].entries)?;
-            let width = dictionary::index_width(slots[0].entries.len());
+            let width = palette::index_width(slots[0].entries.len());
             let planes = self.planes(&mut slots[..width], count, width)?;
             let high = planes.get(stride(count)..stride(count) + count);
-            return dictionary::look_up(&slots[0].entries, &planes[..count], high, lane, column);
+            return palette::look_up(&slots[0].entries, &planes[..count], high, lane, column);
         }
         let order = field.step.order();
         let first = if order > Some(0) { take_integer(self.body, field.width)? } else { 0 };
@@ -218,7 +218,7 @@ impl Reader<'_, '_> {
         Ok(planes)
     }
 
-    /// Takes the entries of `width` bytes that a stripe of `count` records adds to a dictionary.
+    /// Takes the entries of `width` bytes that a stripe of `count` records adds to a palette.
     fn add_entries(
         &mut self,
         width: usize,
@@ -227,7 +227,7 @@ impl Reader<'_, '_> {
     ) -> Result<(), Damage> {
         let added = take_integer(self.body, 2)? as usize;
         if added > count.min(self.spare_entries) {
-            return Err(Damage("a dictionary gains more entries than it has records or room for"));
+            return Err(Damage("a palette gains more entries than it has records or room for"));
         }
         self.spare_entries -= added;
         let (known, plane) = (entries.len(), self.planes.get(added));

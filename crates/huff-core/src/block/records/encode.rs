@@ -27,18 +27,25 @@ impl Found {
 
     /// The best for a block at `position`.
     fn in_block(
-        plain: &[u8],
+        raw: &[u8],
         position: usize,
         period: Period,
         layout: Option<Layout>,
     ) -> Option<Self> {
-        let of_len = |len| Self::in_sample(&Sample::new(plain, len, position)?, layout);
+        let of_len = |len| Self::in_sample(&Sample::new(raw, len, position)?, layout);
         let found = of_len(period.len)?;
         // Only differences gain by telling channels apart.
-        let differs =
-            found.model.fields.iter().any(|field| matches!(field.step, Step::Delta | Step::Delta2));
-        let rival = period.rival.filter(|_| differs).and_then(of_len);
-        Some(rival.filter(|rival| rival.beats(&found.model, found.rate)).unwrap_or(found))
+        let differs = found
+            .model
+            .fields
+            .iter()
+            .any(|field| matches!(field.step, Step::Delta | Step::DeltaOfDelta));
+        let candidate = period.candidate.filter(|_| differs).and_then(of_len);
+        Some(
+            candidate
+                .filter(|candidate| candidate.beats(&found.model, found.rate))
+                .unwrap_or(found),
+        )
     }
 }
 
@@ -62,8 +69,8 @@ impl Plan {
     }
 
     /// The cost per record of a block at `position`, if that has enough records to tell.
-    fn rate_on(&self, plain: &[u8], position: usize) -> Option<u64> {
-        let sample = Sample::new(plain, self.model.record_len(), position)?;
+    fn rate_on(&self, raw: &[u8], position: usize) -> Option<u64> {
+        let sample = Sample::new(raw, self.model.record_len(), position)?;
         Some(sample.glance().rate(&self.model, self.head(position)))
     }
 
@@ -74,7 +81,7 @@ impl Plan {
         rate > self.rate + self.rate / 4 + noise || 2 * rate + noise < self.rate
     }
 
-    /// The length of the body for `len` plain bytes at `rate`.
+    /// The length of the body for `len` uncompressed bytes at `rate`.
     fn body_len(&self, rate: u64, len: usize) -> usize {
         let record_len = self.model.record_len();
         search::bytes_at(rate, len / record_len) + 2 + 3 * record_len
@@ -112,44 +119,44 @@ impl Encoder {
         self.writer.shrink();
     }
 
-    /// About the length of the body for `plain`, which lies at `position` in its span. `None` if it
+    /// About the length of the body for `raw`, which lies at `position` in its span. `None` if it
     /// does not look like records.
-    pub fn estimate(&mut self, plain: &[u8], position: usize) -> Option<usize> {
+    pub fn estimate(&mut self, raw: &[u8], position: usize) -> Option<usize> {
         self.estimated = None;
-        if self.layout.is_none() && self.plan.is_some() && search::is_text(plain) {
+        if self.layout.is_none() && self.plan.is_some() && search::is_text(raw) {
             return None;
         }
-        let mut rate = self.plan.as_ref().and_then(|plan| plan.rate_on(plain, position));
+        let mut rate = self.plan.as_ref().and_then(|plan| plan.rate_on(raw, position));
         let fits = self.plan.as_ref().zip(rate).is_some_and(|(plan, rate)| !plan.is_outdated(rate));
         let is_due = !fits || self.schedule.wants_review(position);
         // A model that lost the last block may fit other records by chance.
         if !std::mem::take(&mut self.in_use) || is_due {
-            rate = self.search(plain, position, rate, is_due).or(rate);
+            rate = self.search(raw, position, rate, is_due).or(rate);
         }
         let plan = self.plan.as_ref()?;
-        let predicted = plan.body_len(rate?, plain.len());
+        let predicted = plan.body_len(rate?, raw.len());
         self.estimated = Some((position, predicted));
         // Codes of whole bits and tables cost what a sample's entropy does not show. The last
         // block's error has its own noise, so only half of it is taken.
         let (actual, then) = (plan.outcome.0 as u64, plan.outcome.1 as u64);
         let expected = predicted as u64 * (actual.clamp(then / 2, 2 * then) + then) / (2 * then);
-        Some(expected as usize).filter(|&expected| expected < plain.len())
+        Some(expected as usize).filter(|&expected| expected < raw.len())
     }
 
     /// Looks for a model, if the schedule allows. Takes it if it is clearly better than the `current`
     /// rate, and returns its rate then.
     fn search(
         &mut self,
-        plain: &[u8],
+        raw: &[u8],
         position: usize,
         current: Option<u64>,
         is_due: bool,
     ) -> Option<u64> {
-        let block = position..position + plain.len();
-        self.schedule.take_glance(&block).then_some(())?;
+        let block = position..position + raw.len();
+        self.schedule.take_period_scan(&block).then_some(())?;
         let period = match self.layout {
-            Some(layout) => Period { len: layout.record_len(), rival: None },
-            None => search::period(plain)?,
+            Some(layout) => Period { len: layout.record_len(), candidate: None },
+            None => search::period(raw)?,
         };
         let is_other = |plan: &Plan| !plan.model.record_len().is_multiple_of(period.len);
         let is_due = is_due || self.plan.as_ref().is_some_and(is_other);
@@ -158,9 +165,9 @@ impl Encoder {
             plan.rate = rate;
         }
 
-        let found = Found::in_block(plain, position, period, self.layout);
+        let found = Found::in_block(raw, position, period, self.layout);
         self.schedule.note_search(&block, period.len, found.is_some());
-        // A new model costs the dictionaries and the tables.
+        // A new model costs the palettes and the tables.
         let old = self.plan.as_ref().zip(current);
         let Found { model, head, rate } =
             found.filter(|found| old.is_none_or(|(plan, rate)| found.beats(&plan.model, rate)))?;
@@ -170,12 +177,12 @@ impl Encoder {
         Some(rate)
     }
 
-    /// Codes the block just estimated, and returns the body's length if that is under `plain`'s.
+    /// Codes the block just estimated, and returns the body's length if that is under `raw`'s.
     /// `body` has [`SLACK`](crate::block::SLACK) after that length.
     pub fn encode(
         &mut self,
         sections: &mut section::Encoder,
-        plain: &[u8],
+        raw: &[u8],
         body: &mut [u8],
     ) -> Option<usize> {
         let (plan, (position, predicted)) = (self.plan.as_mut()?, self.estimated?);
@@ -185,9 +192,9 @@ impl Encoder {
                 self.writer.forget();
             }
             let fresh = self.writer.is_fresh();
-            match self.writer.write(sections, (&plan.model, head), plain, body) {
+            match self.writer.write(sections, (&plan.model, head), raw, body) {
                 Ok(len) => {
-                    if !fresh || plain.len() >= LONG_BLOCK {
+                    if !fresh || raw.len() >= LONG_BLOCK {
                         plan.outcome = (len, predicted);
                     }
                     return Some(len);
@@ -196,15 +203,15 @@ impl Encoder {
                 // The block may fit once the values of earlier ones are gone.
                 Err(Failure::Overflow(_)) if !fresh => {}
                 Err(Failure::Overflow(offset)) => {
-                    let sample = Sample::new(plain, plan.model.record_len(), position)?;
-                    search::drop_dictionaries(&sample, &mut plan.model, head, offset);
+                    let sample = Sample::new(raw, plan.model.record_len(), position)?;
+                    search::drop_palettes(&sample, &mut plan.model, head, offset);
                 }
             }
         }
     }
 
     /// Notes that the decoder will get the body that [`encode`](Self::encode) just gave. Otherwise
-    /// the next body brings its model, dictionaries and tables anew.
+    /// the next body brings its model, palettes and tables anew.
     pub fn commit(&mut self) {
         (self.uncommitted, self.in_use) = (false, true);
     }

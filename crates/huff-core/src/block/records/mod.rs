@@ -3,7 +3,7 @@
 //!
 //! ```text
 //! 1 byte     1 if a model follows, or 0
-//! a model    unless the last one still holds, with its dictionaries and its planes' tables
+//! a model    unless the last one still holds, with its palettes and its planes' tables
 //! 1 byte     the head's length
 //! the head   the bytes before the first record, as they are
 //! stripes    for each field in turn: what its step needs, then its planes
@@ -11,10 +11,10 @@
 //! ```
 
 mod decode;
-mod dictionary;
 mod encode;
 mod layout;
 mod model;
+mod palette;
 mod plane;
 mod search;
 mod steps;
@@ -45,6 +45,6 @@ fn stride(count: usize) -> usize {
 }
 
 /// How a column of `count` lanes lies in planes.
-fn planes_of(lane: usize, transform: Transform, count: usize) -> arch::Layout {
-    arch::Layout { width: lane, transform, stride: stride(count) }
+fn planes_of(lane: usize, transform: Transform, count: usize) -> arch::PlaneLayout {
+    arch::PlaneLayout { width: lane, transform, stride: stride(count) }
 }

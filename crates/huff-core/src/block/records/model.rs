@@ -10,7 +10,7 @@ use std::fmt;
 
 use super::MAX_RECORD_LEN;
 use crate::arch::words::read_le;
-use crate::arch::{Place, Transform};
+use crate::arch::{FieldPosition, Transform};
 use crate::block::take;
 use crate::error::Damage;
 
@@ -24,21 +24,21 @@ pub(super) enum Step {
     /// Rotated left by a bit, which gathers the exponent in the top byte.
     Float = 1,
     /// The value's place in a list of those seen so far.
-    Dictionary = 2,
+    Palette = 2,
     /// An integer near zero, in zigzag order. So are the two kinds of difference.
     Integer = 3,
     Delta = 4,
     /// The difference between one difference and the one before.
-    Delta2 = 5,
+    DeltaOfDelta = 5,
 }
 
 const STEPS: [(Step, &str); 6] = [
     (Step::Bytes, "bytes"),
     (Step::Float, "float"),
-    (Step::Dictionary, "dictionary"),
+    (Step::Palette, "dictionary"),
     (Step::Integer, "integer"),
     (Step::Delta, "delta"),
-    (Step::Delta2, "delta2"),
+    (Step::DeltaOfDelta, "delta2"),
 ];
 
 impl Step {
@@ -55,7 +55,7 @@ impl Step {
     pub fn suits(self, width: usize) -> bool {
         match self {
             Self::Float => matches!(width, 2 | 4 | 8),
-            Self::Dictionary => width > 1,
+            Self::Palette => width > 1,
             _ => true,
         }
     }
@@ -94,11 +94,11 @@ impl Model {
     }
 
     /// Each field, and where it lies.
-    pub fn places(&self) -> impl Iterator<Item = (Field, Place)> {
+    pub fn places(&self) -> impl Iterator<Item = (Field, FieldPosition)> {
         let (record_len, mut end) = (self.record_len(), 0);
         self.fields.iter().map(move |&field| {
             end += field.width;
-            (field, Place { record_len, offset: end - field.width, width: field.width })
+            (field, FieldPosition { record_len, offset: end - field.width, width: field.width })
         })
     }
 

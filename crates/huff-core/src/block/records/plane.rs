@@ -3,7 +3,7 @@
 use crate::arch::vectorised;
 use crate::block::huffman::{MIN_PIVOT_LEN, quick_lengths};
 use crate::block::section::{self, take_kind, with_kind};
-use crate::block::{Coded, Kind, repeat, serial, stored, survey, table};
+use crate::block::{Encoded, Kind, analysis, repeat, serial, stored, table};
 use crate::code::canonical::Canonical;
 use crate::code::entropy::{self, BIT};
 use crate::code::histogram::Histogram;
@@ -54,14 +54,14 @@ impl Encoder {
             if is_constant(plane) {
                 return repeat::encode(plane[0], body);
             }
-            if survey::looks_random(plane) {
+            if analysis::looks_random(plane) {
                 return stored::encode(plane, body);
             }
             let mut histogram = Histogram::sample_part(plane);
-            if let Some(value) = survey::runs_value(plane, &histogram)
-                && let Some(coded) = sections.runs(plane, value, body)
+            if let Some(value) = analysis::runs_value(plane, &histogram)
+                && let Some(encoded) = sections.runs(plane, value, body)
             {
-                return coded;
+                return encoded;
             }
             histogram.cover(plane);
             self.huffman(sections, plane, &histogram, body)
@@ -76,7 +76,7 @@ impl Encoder {
         plane: &[u8],
         histogram: &Histogram,
         body: &mut [u8],
-    ) -> Option<Coded> {
+    ) -> Option<Encoded> {
         let len_under = |lengths: &Lengths| {
             let pairs = histogram.counts.iter().zip(lengths);
             let covered = pairs.fold(true, |all, (&count, &len)| all & (count == 0 || len > 0));
@@ -115,7 +115,7 @@ impl Encoder {
             (true, true) => Kind::Serial,
             (true, false) => Kind::SerialReuse,
         };
-        Some(Coded { kind, len: table_len + len })
+        Some(Encoded { kind, len: table_len + len })
     }
 
     /// Adds the exact counts of a short plane to the history, and returns that.

@@ -1,9 +1,9 @@
 //! Writes a records body under a given model.
 
-use super::dictionary::{self, Dictionary, MAX_ENTRIES};
 use super::model::{Field, Model, Step};
+use super::palette::{self, MAX_ENTRIES, Palette};
 use super::{NEW_MODEL, SAME_MODEL, STRIPE, plane, planes_of, steps, stride};
-use crate::arch::{Place, kernels, prefetch};
+use crate::arch::{FieldPosition, kernels, prefetch};
 use crate::block::scratch::Scratch;
 use crate::block::section::{self, with_kind};
 use crate::block::{repeat, stored};
@@ -15,15 +15,15 @@ const MIN_CODED_ENTRIES: usize = 24;
 #[derive(Debug)]
 pub(super) enum Failure {
     TooLong,
-    /// The field at this offset has too many values for a dictionary.
+    /// The field at this offset has too many values for a palette.
     Overflow(usize),
 }
 
 /// What the decoder will hold for one byte of the record.
 struct Slot {
     table: plane::Encoder,
-    /// The dictionary of the field that starts here.
-    dictionary: Dictionary,
+    /// The palette of the field that starts here.
+    palette: Palette,
 }
 
 #[derive(Default)]
@@ -35,7 +35,7 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    /// Makes the next body bring its model, and so start without dictionaries or tables.
+    /// Makes the next body bring its model, and so start without palettes or tables.
     pub fn forget(&mut self) {
         self.slots.clear();
     }
@@ -50,28 +50,28 @@ impl Writer {
         (self.columns, self.planes) = Default::default();
     }
 
-    /// Codes `plain`, whose first record starts at `head`. Unless the decoder gets the body,
+    /// Codes `raw`, whose first record starts at `head`. Unless the decoder gets the body,
     /// [`forget`](Self::forget) must come next.
     pub fn write(
         &mut self,
         sections: &mut section::Encoder,
         (model, head): (&Model, usize),
-        plain: &[u8],
+        raw: &[u8],
         body: &mut [u8],
     ) -> Result<usize, Failure> {
         let record_len = model.record_len();
         let mut out = Output { sections, body, len: 0, spare_entries: MAX_ENTRIES };
         if self.is_fresh() {
             [NEW_MODEL].into_iter().chain(model.bytes()).try_for_each(|byte| out.put(&[byte]))?;
-            let slot = || Slot { table: plane::Encoder::NEW, dictionary: Dictionary::default() };
+            let slot = || Slot { table: plane::Encoder::NEW, palette: Palette::default() };
             self.slots.resize_with(record_len, slot);
         } else {
             out.put(&[SAME_MODEL])?;
         }
         out.spare_entries -=
-            self.slots.iter().map(|slot| slot.dictionary.entries.len()).sum::<usize>();
+            self.slots.iter().map(|slot| slot.palette.entries.len()).sum::<usize>();
 
-        let (head, rest) = plain.split_at(head);
+        let (head, rest) = raw.split_at(head);
         let (mut records, tail) = rest.split_at(rest.len() / record_len * record_len);
         out.put(&[head.len() as u8])?;
         out.put(head)?;
@@ -83,7 +83,7 @@ impl Writer {
             self.stripe(&mut out, model, now)?;
         }
         out.put(tail)?;
-        if out.len < plain.len() { Ok(out.len) } else { Err(Failure::TooLong) }
+        if out.len < raw.len() { Ok(out.len) } else { Err(Failure::TooLong) }
     }
 
     fn stripe(&mut self, out: &mut Output, model: &Model, records: &[u8]) -> Result<(), Failure> {
@@ -106,8 +106,8 @@ impl Writer {
                 column = &before[..len];
             }
             let slots = &mut self.slots[place.offset..];
-            let coded = out.step(field, place, &mut slots[0].dictionary, column, codes)?;
-            let Coded { mut bytes, lane, width } = coded;
+            let transformed = out.step(field, place, &mut slots[0].palette, column, codes)?;
+            let Transformed { mut bytes, lane, width } = transformed;
             if lane > 1 {
                 kernels().split(bytes, planes_of(lane, field.step.transform(), count), planes);
                 bytes = planes;
@@ -123,7 +123,7 @@ impl Writer {
 }
 
 /// A column after its step. The low `width` bytes of each `lane` are to be planes.
-struct Coded<'a> {
+struct Transformed<'a> {
     bytes: &'a [u8],
     lane: usize,
     width: usize,
@@ -134,7 +134,7 @@ struct Output<'a> {
     sections: &'a mut section::Encoder,
     body: &'a mut [u8],
     len: usize,
-    /// How many more entries the dictionaries may take.
+    /// How many more entries the palettes may take.
     spare_entries: usize,
 }
 
@@ -146,14 +146,14 @@ impl Output<'_> {
         Ok(())
     }
 
-    /// Lets `encode` write `plain`, if there is room for the worst that it may do.
+    /// Lets `encode` write `raw`, if there is room for the worst that it may do.
     fn string(
         &mut self,
-        plain: &[u8],
+        raw: &[u8],
         encode: impl FnOnce(&mut section::Encoder, &[u8], &mut [u8]) -> usize,
     ) -> Result<(), Failure> {
-        let room = self.body[self.len..].get_mut(..plain.len() + plane::ROOM);
-        self.len += encode(self.sections, plain, room.ok_or(Failure::TooLong)?);
+        let room = self.body[self.len..].get_mut(..raw.len() + plane::ROOM);
+        self.len += encode(self.sections, raw, room.ok_or(Failure::TooLong)?);
         Ok(())
     }
 
@@ -161,40 +161,39 @@ impl Output<'_> {
     fn step<'a>(
         &mut self,
         field: Field,
-        place: Place,
-        dictionary: &mut Dictionary,
+        place: FieldPosition,
+        palette: &mut Palette,
         column: &'a [u8],
         codes: &'a mut [u8],
-    ) -> Result<Coded<'a>, Failure> {
+    ) -> Result<Transformed<'a>, Failure> {
         let (lane, width) = (place.lane(), place.width);
-        if field.step == Step::Dictionary {
-            let (known, indices) =
-                (dictionary.entries.len(), &mut codes[..column.len() / lane * 2]);
-            dictionary
+        if field.step == Step::Palette {
+            let (known, indices) = (palette.entries.len(), &mut codes[..column.len() / lane * 2]);
+            palette
                 .index(column, lane, known + self.spare_entries, indices)
                 .ok_or(Failure::Overflow(place.offset))?;
-            self.entries(&dictionary.entries[known..], width)?;
-            let width = dictionary::index_width(dictionary.entries.len());
-            return Ok(Coded { bytes: indices, lane: 2, width });
+            self.entries(&palette.entries[known..], width)?;
+            let width = palette::index_width(palette.entries.len());
+            return Ok(Transformed { bytes: indices, lane: 2, width });
         }
         let Some(order) = field.step.order() else {
-            return Ok(Coded { bytes: column, lane, width });
+            return Ok(Transformed { bytes: column, lane, width });
         };
         if order > 0 {
             self.put(&column[..width])?;
         }
         steps::apply(field, order, column, codes);
-        Ok(Coded { bytes: &codes[..column.len()], lane, width })
+        Ok(Transformed { bytes: &codes[..column.len()], lane, width })
     }
 
-    /// Writes the entries of `width` bytes that a dictionary has gained.
+    /// Writes the entries of `width` bytes that a palette has gained.
     fn entries(&mut self, added: &[u64], width: usize) -> Result<(), Failure> {
         self.spare_entries -= added.len();
         self.put(&(added.len() as u16).to_le_bytes())?;
         if added.is_empty() {
             return Ok(());
         }
-        let plane = &mut [0; dictionary::MAX_USEFUL][..added.len()];
+        let plane = &mut [0; palette::MAX_USEFUL][..added.len()];
         for byte in 0..width {
             plane
                 .iter_mut()

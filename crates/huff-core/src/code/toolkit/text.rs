@@ -27,8 +27,8 @@ pub struct TextDecoder {
     in_message: bool,
     node: usize,
     /// Where the next character goes, and where the latest digit ended.
-    next: Place,
-    after_digit: Place,
+    next: TextPosition,
+    after_digit: TextPosition,
     /// The first blank since that digit.
     blank: Option<char>,
     after_return: bool,
@@ -37,12 +37,12 @@ pub struct TextDecoder {
 
 /// Counted from 0.
 #[derive(Clone, Copy, Debug, Default)]
-struct Place {
+struct TextPosition {
     line: u64,
     column: u64,
 }
 
-impl Place {
+impl TextPosition {
     fn error(self, fault: Fault) -> Error {
         Error::Text { line: self.line + 1, column: self.column + 1, fault }
     }
@@ -85,7 +85,7 @@ impl TextDecoder {
             match character {
                 '0' | '1' => self.digit(character == '1', plain)?,
                 '\n' if after_return => {}
-                '\n' | '\r' => self.next = Place { line: self.next.line + 1, column: 0 },
+                '\n' | '\r' => self.next = TextPosition { line: self.next.line + 1, column: 0 },
                 '\u{FEFF}' if !self.parser.is_started() => {}
                 ' ' | '\t' | '\u{A0}' => {
                     self.blank.get_or_insert(character);

@@ -24,7 +24,7 @@ impl Decoder {
         Self { refuses_filters: true, ..Self::default() }
     }
 
-    fn take(&mut self, kind: Kind, body: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+    fn take(&mut self, kind: Kind, body: &mut &[u8], raw: &mut [u8]) -> Result<(), Damage> {
         if self.staged.take().is_some() {
             self.serial = None;
         }
@@ -34,18 +34,18 @@ impl Decoder {
         }
         let code = self.staged.as_ref().or(self.kept.as_ref()).ok_or(Damage::NO_TABLE);
         match kind {
-            Kind::Stored | Kind::Repeat => self.sections.huffman.decode(kind, body, plain),
-            Kind::Pivot | Kind::PivotReuse => self.sections.huffman.pivot(code?, body, plain),
+            Kind::Stored | Kind::Repeat => self.sections.huffman.decode(kind, body, raw),
+            Kind::Pivot | Kind::PivotReuse => self.sections.huffman.pivot(code?, body, raw),
             Kind::Serial | Kind::SerialReuse => {
                 let code = code?;
                 self.serial
                     .get_or_insert_with(|| serial::Decoder::new(code))
-                    .decode(code, body, plain)
+                    .decode(code, body, raw)
             }
             Kind::Planes if !self.refuses_filters => {
-                self.planes.decode(&mut self.sections, body, plain)
+                self.planes.decode(&mut self.sections, body, raw)
             }
-            Kind::Runs if !self.refuses_filters => self.sections.runs(body, plain),
+            Kind::Runs if !self.refuses_filters => self.sections.runs(body, raw),
             _ => Err(Damage::WRONG_KIND),
         }
     }

@@ -1,6 +1,6 @@
 //! The same bodies, with no sample, no filter and no code from an earlier block.
 
-use crate::block::{Coded, huffman, repeat};
+use crate::block::{Encoded, huffman, repeat};
 use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Counts, Lengths};
 use crate::method::{Encode, Source};
@@ -25,14 +25,14 @@ impl Encode for Exact {
         self.huffman = huffman::Encoder::default();
     }
 
-    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Coded {
-        let plain = source.block();
-        let histogram = Histogram::exact(plain);
+    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Encoded {
+        let raw = source.block();
+        let histogram = Histogram::exact(raw);
         if histogram.distinct() == 1 {
-            return repeat::encode(plain[0], body);
+            return repeat::encode(raw[0], body);
         }
         let lengths = (self.rule)(&histogram.counts);
         let payload_len = histogram.scale(lengths::cost(&histogram.counts, &lengths));
-        self.huffman.encode_with(plain, &lengths, payload_len, body)
+        self.huffman.encode_with(raw, &lengths, payload_len, body)
     }
 }

@@ -2,8 +2,8 @@
 
 mod decoder;
 mod exact;
+mod filter_cache;
 mod reuse;
-mod verdict;
 
 pub(super) use decoder::Decoder;
 pub(super) use exact::Exact;
@@ -11,159 +11,159 @@ pub(super) use exact::Exact;
 use super::{Encode, Source};
 use crate::Filter;
 use crate::arch::Lanes;
-use crate::block::earlier::{Earlier, Forecast};
-use crate::block::filter::{Choice, Shape};
+use crate::block::code_cache::{CodeCache, CostEstimate};
+use crate::block::filter::{FilterMode, Shape};
 use crate::block::huffman::MIN_PIVOT_LEN;
 use crate::block::planes::Planes;
 use crate::block::stages::Stage;
-use crate::block::{Coded, Kind, section, stored, survey};
+use crate::block::{Encoded, Kind, analysis, section, stored};
 use crate::code::histogram::Histogram;
-use reuse::Reuse;
-use verdict::{Filtering, Verdict};
+use filter_cache::{FilterCache, Filtering};
+use reuse::SerialEncoder;
 
 /// A longer block learns nothing from those before it: its own survey and code cost it little.
 const MAX_LEARNING_LEN: usize = 64 << 10;
 
 pub(super) struct Encoder {
-    filter: Choice,
+    filter: FilterMode,
     pub sections: section::Encoder,
     planes: Planes,
-    reuse: Reuse,
-    earlier: Earlier,
-    verdict: Verdict,
+    serial: SerialEncoder,
+    code_cache: CodeCache,
+    filter_cache: FilterCache,
 }
 
 impl Encoder {
     pub fn new(filter: Filter) -> Self {
         Self {
-            filter: filter.choice(),
+            filter: filter.mode(),
             sections: section::Encoder::default(),
             planes: Planes::default(),
-            reuse: Reuse::default(),
-            earlier: Earlier::default(),
-            verdict: Verdict::default(),
+            serial: SerialEncoder::default(),
+            code_cache: CodeCache::default(),
+            filter_cache: FilterCache::default(),
         }
     }
 
-    /// The filter that `plain` is to have.
-    fn survey(&self, plain: &[u8], lanes: &Lanes, histogram: &Histogram) -> Option<Filtering> {
-        Stage::Survey.begin();
+    /// The filter that `raw` is to have.
+    fn choose_filter(&self, raw: &[u8], lanes: &Lanes, histogram: &Histogram) -> Option<Filtering> {
+        Stage::Analysis.begin();
         match self.filter {
-            Choice::Off => None,
-            Choice::Runs => Some(Filtering::Runs(histogram.mode().0)),
-            Choice::Planes { width, transform } => {
-                let head = survey::best_head(plain, lanes, width, transform);
+            FilterMode::Off => None,
+            FilterMode::Runs => Some(Filtering::Runs(histogram.mode().0)),
+            FilterMode::Planes { width, transform } => {
+                let head = analysis::best_head(raw, lanes, width, transform);
                 Some(Filtering::Planes(Shape { width, transform, head }))
             }
-            Choice::Auto => survey::best_shape(plain, lanes, histogram)
+            FilterMode::Auto => analysis::best_shape(raw, lanes, histogram)
                 .map(Filtering::Planes)
-                .or_else(|| survey::runs_value(plain, histogram).map(Filtering::Runs)),
+                .or_else(|| analysis::runs_value(raw, histogram).map(Filtering::Runs)),
         }
     }
 
-    /// Codes `plain` through `filter`, if that can be done.
-    fn filtered(&mut self, plain: &[u8], filter: Filtering, body: &mut [u8]) -> Option<Coded> {
-        self.sections.earlier.begin();
-        let coded = match filter {
-            Filtering::Runs(value) => self.sections.runs(plain, value, body),
-            Filtering::Planes(shape) => (plain.len() >= shape.head + shape.width)
-                .then(|| self.planes.encode(&mut self.sections, plain, shape, body)),
+    /// Codes `raw` through `filter`, if that can be done.
+    fn filtered(&mut self, raw: &[u8], filter: Filtering, body: &mut [u8]) -> Option<Encoded> {
+        self.sections.code_cache.begin();
+        let encoded = match filter {
+            Filtering::Runs(value) => self.sections.runs(raw, value, body),
+            Filtering::Planes(shape) => (raw.len() >= shape.head + shape.width)
+                .then(|| self.planes.encode(&mut self.sections, raw, shape, body)),
         };
-        self.sections.earlier.end();
-        coded
+        self.sections.code_cache.end();
+        encoded
     }
 
-    /// The body that a filter gives `plain`, or `None` if it is to be coded without one.
+    /// The body that a filter gives `raw`, or `None` if it is to be coded without one.
     fn try_filter(
         &mut self,
-        plain: &[u8],
+        raw: &[u8],
         lanes: &Lanes,
         histogram: &mut Histogram,
         body: &mut [u8],
-    ) -> Option<Coded> {
-        let filter = self.survey(plain, lanes, histogram)?;
-        let coded = self.filtered(plain, filter, body)?;
-        if self.filter != Choice::Auto {
-            return Some(if coded.len < plain.len() { coded } else { stored::encode(plain, body) });
+    ) -> Option<Encoded> {
+        let filter = self.choose_filter(raw, lanes, histogram)?;
+        let encoded = self.filtered(raw, filter, body)?;
+        if self.filter != FilterMode::Auto {
+            return Some(if encoded.len < raw.len() { encoded } else { stored::encode(raw, body) });
         }
         // The survey saw a sample, so its choice must prove itself.
-        survey::beats_plain_coding(coded.len, plain, histogram).then(|| {
-            self.verdict.note_filtered(filter, coded.len, plain.len());
-            coded
+        analysis::beats_unfiltered(encoded.len, raw, histogram).then(|| {
+            self.filter_cache.note_filtered(filter, encoded.len, raw.len());
+            encoded
         })
     }
 
     /// Codes a block of too few bytes for a pivot payload.
-    fn encode_serial(&mut self, plain: &[u8], full: bool, body: &mut [u8]) -> Coded {
-        let may_filter = !matches!(self.filter, Choice::Off | Choice::Auto);
+    fn encode_serial(&mut self, raw: &[u8], full: bool, body: &mut [u8]) -> Encoded {
+        let may_filter = !matches!(self.filter, FilterMode::Off | FilterMode::Auto);
         if full || may_filter {
             let mut lanes = Lanes::ZERO;
-            let mut histogram = Histogram::sample(plain, &mut lanes);
-            if may_filter && let Some(coded) = self.try_filter(plain, &lanes, &mut histogram, body)
+            let mut histogram = Histogram::sample(raw, &mut lanes);
+            if may_filter && let Some(encoded) = self.try_filter(raw, &lanes, &mut histogram, body)
             {
-                return coded;
+                return encoded;
             }
             if full {
-                return self.sections.huffman.encode(plain, &mut histogram, body);
+                return self.sections.huffman.encode(raw, &mut histogram, body);
             }
         }
-        let coded = self.reuse.encode_serial(plain, body);
-        self.earlier.is_held &= coded.kind != Kind::Serial;
-        coded
+        let encoded = self.serial.encode_serial(raw, body);
+        self.code_cache.is_held &= encoded.kind != Kind::Serial;
+        encoded
     }
 
-    /// Codes `plain` as the block before it was, if a glance or the result shows that this will do.
-    fn encode_as_before(&mut self, plain: &[u8], body: &mut [u8]) -> Option<Coded> {
-        if let Some(filter) = self.verdict.inheritance() {
-            let coded = self.filtered(plain, filter, body).filter(|coded| {
+    /// Codes `raw` as the block before it was, if a glance or the result shows that this will do.
+    fn encode_as_before(&mut self, raw: &[u8], body: &mut [u8]) -> Option<Encoded> {
+        if let Some(filter) = self.filter_cache.inheritance() {
+            let encoded = self.filtered(raw, filter, body).filter(|encoded| {
                 // Other data can come out just as long, and yet be harmed by the filter.
-                self.verdict.accepts(coded.len, plain.len())
-                    && coded.len < survey::entropy_len(plain).max(plain.len() / 8)
+                self.filter_cache.accepts(encoded.len, raw.len())
+                    && encoded.len < analysis::entropy_len(raw).max(raw.len() / 8)
             });
-            if coded.is_none() {
-                self.verdict = Verdict::default();
+            if encoded.is_none() {
+                self.filter_cache = FilterCache::default();
             }
-            return coded;
+            return encoded;
         }
-        if self.filter != Choice::Off && !self.verdict.is_unfiltered() {
+        if self.filter != FilterMode::Off && !self.filter_cache.is_unfiltered() {
             return None;
         }
-        let coded = self.earlier.encode_at_a_glance(&mut self.sections.huffman, plain, body)?;
-        self.verdict.pass_on();
-        Some(coded)
+        let encoded = self.code_cache.try_repeat_last(&mut self.sections.huffman, raw, body)?;
+        self.filter_cache.pass_on();
+        Some(encoded)
     }
 
-    /// Codes `plain` by its own sample.
-    fn encode_counted(&mut self, plain: &[u8], body: &mut [u8]) -> Coded {
+    /// Codes `raw` by its own sample.
+    fn encode_counted(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
         Stage::Count.begin();
         let mut lanes = Lanes::ZERO;
-        let mut histogram = Histogram::sample(plain, &mut lanes);
-        let (mut forecast, sampled) = (self.earlier.forecast(&histogram), histogram.total);
-        if self.verdict.is_unfiltered() && forecast.is_some_and(Forecast::is_alike) {
-            self.verdict.pass_on();
-        } else if let Some(coded) = self.try_filter(plain, &lanes, &mut histogram, body) {
-            return coded;
-        } else if self.filter == Choice::Auto {
-            self.verdict.note_unfiltered();
+        let mut histogram = Histogram::sample(raw, &mut lanes);
+        let (mut estimate, sampled) = (self.code_cache.estimate(&histogram), histogram.total);
+        if self.filter_cache.is_unfiltered() && estimate.is_some_and(CostEstimate::is_alike) {
+            self.filter_cache.pass_on();
+        } else if let Some(encoded) = self.try_filter(raw, &lanes, &mut histogram, body) {
+            return encoded;
+        } else if self.filter == FilterMode::Auto {
+            self.filter_cache.note_unfiltered();
             // A close call has had the whole block counted.
             if histogram.total != sampled {
-                forecast = self.earlier.forecast(&histogram);
+                estimate = self.code_cache.estimate(&histogram);
             }
         }
-        self.earlier.encode(&mut self.sections.huffman, plain, (&histogram, forecast), body)
+        self.code_cache.encode(&mut self.sections.huffman, raw, (&histogram, estimate), body)
     }
 }
 
 impl Encode for Encoder {
     fn reset(&mut self) {
-        self.reuse.reset();
-        self.earlier.is_held = false;
+        self.serial.reset();
+        self.code_cache.is_held = false;
     }
 
     fn forget(&mut self) {
-        self.earlier.forget();
-        self.sections.earlier.forget();
-        self.verdict = Verdict::default();
+        self.code_cache.forget();
+        self.sections.code_cache.forget();
+        self.filter_cache = FilterCache::default();
     }
 
     fn shrink(&mut self) {
@@ -171,30 +171,31 @@ impl Encode for Encoder {
         self.planes = Planes::default();
     }
 
-    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
-        let plain = source.block();
+    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded {
+        let raw = source.block();
         Stage::Count.begin();
         if full {
             // A table that it sends takes the kept one's place, and is not kept itself.
             self.reset();
         }
-        if plain.len() < MIN_PIVOT_LEN {
-            return self.encode_serial(plain, full, body);
+        if raw.len() < MIN_PIVOT_LEN {
+            return self.encode_serial(raw, full, body);
         }
-        if plain.len() > MAX_LEARNING_LEN {
+        if raw.len() > MAX_LEARNING_LEN {
             self.forget();
         }
-        if let Some(lengths) = self.reuse.held().filter(|_| !self.earlier.is_held) {
-            self.earlier.adopt(lengths);
+        if let Some(lengths) = self.serial.held().filter(|_| !self.code_cache.is_held) {
+            self.code_cache.adopt(lengths);
         }
-        let coded =
-            self.encode_as_before(plain, body).unwrap_or_else(|| self.encode_counted(plain, body));
+        let encoded =
+            self.encode_as_before(raw, body).unwrap_or_else(|| self.encode_counted(raw, body));
         // The decoder keeps the table of every short block.
-        if let Some(lengths) = self.earlier.lengths().filter(|_| coded.kind == Kind::Pivot && !full)
+        if let Some(lengths) =
+            self.code_cache.lengths().filter(|_| encoded.kind == Kind::Pivot && !full)
         {
-            self.reuse.hold(lengths);
-            self.earlier.is_held = true;
+            self.serial.hold(lengths);
+            self.code_cache.is_held = true;
         }
-        coded
+        encoded
     }
 }

@@ -1,6 +1,6 @@
 //! Serial blocks: when to reuse the last table, and what to put in a new one so that it lasts.
 
-use crate::block::{Coded, Kind, repeat, serial, stored, table};
+use crate::block::{Encoded, Kind, repeat, serial, stored, table};
 use crate::code::canonical::Canonical;
 use crate::code::lengths::{self, Counts, Lengths};
 
@@ -12,27 +12,27 @@ const MEMORY: usize = 32 << 10;
 const REVIEW_INTERVAL: usize = 4 << 10;
 
 /// The table that the decoder holds.
-struct Sent {
+struct KeptTable {
     lengths: Lengths,
     /// Built when a serial block first needs it.
     serial: Option<serial::Encoder>,
 }
 
-impl Sent {
+impl KeptTable {
     fn new(lengths: &Lengths) -> Self {
         Self { lengths: *lengths, serial: None }
     }
 
-    fn write_serial(&mut self, plain: &[u8], out: &mut [u8]) -> usize {
+    fn write_serial(&mut self, raw: &[u8], out: &mut [u8]) -> usize {
         let build = || serial::Encoder::new(&Canonical::new(&self.lengths));
-        self.serial.get_or_insert_with(build).encode(plain, out)
+        self.serial.get_or_insert_with(build).encode(raw, out)
     }
 }
 
 /// The length of a serial payload, or `None` if a byte has no code.
-fn serial_len(plain: &[u8], lengths: &Lengths) -> Option<usize> {
+fn serial_len(raw: &[u8], lengths: &Lengths) -> Option<usize> {
     let (mut bits, mut covered) = (0, true);
-    for &byte in plain {
+    for &byte in raw {
         bits += usize::from(lengths[usize::from(byte)]);
         covered &= lengths[usize::from(byte)] > 0;
     }
@@ -40,7 +40,7 @@ fn serial_len(plain: &[u8], lengths: &Lengths) -> Option<usize> {
 }
 
 /// The recent serial blocks.
-struct Recent {
+struct RecentCounts {
     weights: Counts,
     /// How many bytes the weights stand for.
     len: usize,
@@ -50,19 +50,19 @@ struct Recent {
     declined: bool,
 }
 
-impl Recent {
+impl RecentCounts {
     fn new() -> Self {
         Self { weights: [0; 256], len: 0, unreviewed: 0, declined: false }
     }
 
-    fn add(&mut self, plain: &[u8]) {
+    fn add(&mut self, raw: &[u8]) {
         if self.len >= MEMORY {
             self.weights.iter_mut().for_each(|weight| *weight /= 2);
             self.len /= 2;
         }
-        plain.iter().for_each(|&byte| self.weights[usize::from(byte)] += WEIGHT);
-        self.len += plain.len();
-        self.unreviewed += plain.len();
+        raw.iter().for_each(|&byte| self.weights[usize::from(byte)] += WEIGHT);
+        self.len += raw.len();
+        self.unreviewed += raw.len();
     }
 
     /// The bytes that these blocks would have taken under `lengths`. A byte with no code spoils the
@@ -81,12 +81,12 @@ impl Recent {
 }
 
 #[derive(Default)]
-pub(super) struct Reuse {
-    sent: Option<Sent>,
-    recent: Option<Recent>,
+pub(super) struct SerialEncoder {
+    sent: Option<KeptTable>,
+    recent: Option<RecentCounts>,
 }
 
-impl Reuse {
+impl SerialEncoder {
     pub fn reset(&mut self) {
         (self.sent, self.recent) = (None, None);
     }
@@ -98,20 +98,20 @@ impl Reuse {
 
     /// Notes that a short pivot block has sent a table.
     pub fn hold(&mut self, lengths: &Lengths) {
-        self.sent = Some(Sent::new(lengths));
+        self.sent = Some(KeptTable::new(lengths));
     }
 
     /// Codes a short block of too few bytes for a pivot payload.
-    pub fn encode_serial(&mut self, plain: &[u8], body: &mut [u8]) -> Coded {
-        if plain.iter().all(|&byte| byte == plain[0]) {
-            return repeat::encode(plain[0], body);
+    pub fn encode_serial(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
+        if raw.iter().all(|&byte| byte == raw[0]) {
+            return repeat::encode(raw[0], body);
         }
-        let recent = self.recent.get_or_insert_with(Recent::new);
+        let recent = self.recent.get_or_insert_with(RecentCounts::new);
         let earlier = recent.len;
-        recent.add(plain);
+        recent.add(raw);
         let current = self.sent.as_ref().map(|sent| &sent.lengths);
-        let reused = current.and_then(|lengths| serial_len(plain, lengths));
-        let best = reused.unwrap_or(usize::MAX).min(plain.len());
+        let reused = current.and_then(|lengths| serial_len(raw, lengths));
+        let best = reused.unwrap_or(usize::MAX).min(raw.len());
 
         let due = recent.unreviewed >= (recent.len / 2).min(REVIEW_INTERVAL);
         if due || (reused.is_none() && !recent.declined) {
@@ -120,23 +120,23 @@ impl Reuse {
             let table_len = table::write(&lengths, body);
             // The stream is expected to go on for as long as it has, and to save at the same rate.
             let saved =
-                recent.cost(current, plain.len()).saturating_sub(recent.cost(Some(&lengths), 0));
+                recent.cost(current, raw.len()).saturating_sub(recent.cost(Some(&lengths), 0));
             let repaid = saved * earlier.min(MEMORY / 2) / recent.len;
-            let pays = |&len: &usize| len < plain.len() && table_len + len < best + repaid;
-            recent.declined = serial_len(plain, &lengths).filter(pays).is_none();
+            let pays = |&len: &usize| len < raw.len() && table_len + len < best + repaid;
+            recent.declined = serial_len(raw, &lengths).filter(pays).is_none();
             if !recent.declined {
                 let len = self
                     .sent
-                    .insert(Sent::new(&lengths))
-                    .write_serial(plain, &mut body[table_len..]);
-                return Coded { kind: Kind::Serial, len: table_len + len };
+                    .insert(KeptTable::new(&lengths))
+                    .write_serial(raw, &mut body[table_len..]);
+                return Encoded { kind: Kind::Serial, len: table_len + len };
             }
         }
         match &mut self.sent {
-            Some(sent) if best < plain.len() => {
-                Coded { kind: Kind::SerialReuse, len: sent.write_serial(plain, body) }
+            Some(sent) if best < raw.len() => {
+                Encoded { kind: Kind::SerialReuse, len: sent.write_serial(raw, body) }
             }
-            _ => stored::encode(plain, body),
+            _ => stored::encode(raw, body),
         }
     }
 }

@@ -1,34 +1,34 @@
 //! Hands each block to the decoder of its kind, and keeps what later blocks may refer to.
 
-use crate::arch::matches::{Output, Recent};
+use crate::arch::matches::{Output, RepeatOffsets};
 use crate::block::{Kind, matches, message, records, whole};
 use crate::error::Damage;
 use crate::method::{Decode, blockwise};
 
 pub(in crate::method) struct Decoder {
     window: usize,
-    plain: blockwise::Decoder,
+    raw: blockwise::Decoder,
     matches: matches::Decoder,
     message: message::Decoder,
     records: records::Decoder,
-    recent: Recent,
+    repeat_offsets: RepeatOffsets,
     /// The kind of the block just decoded and the offsets after it, until it is committed.
-    staged: Option<(Kind, Recent)>,
+    staged: Option<(Kind, RepeatOffsets)>,
 }
 
 impl Decoder {
     pub fn new(window: usize) -> Self {
-        let (plain, matches, message, records, recent) = Default::default();
-        Self { window, plain, matches, message, records, recent, staged: None }
+        let (raw, matches, message, records, repeat_offsets) = Default::default();
+        Self { window, raw, matches, message, records, repeat_offsets, staged: None }
     }
 }
 
 impl Decode for Decoder {
     fn reset(&mut self) {
-        self.plain.reset();
+        self.raw.reset();
         self.message.reset();
         self.records.reset();
-        (self.recent, self.staged) = Default::default();
+        (self.repeat_offsets, self.staged) = Default::default();
     }
 
     fn decode(
@@ -39,37 +39,37 @@ impl Decode for Decoder {
         start: usize,
     ) -> Result<(), Damage> {
         self.staged = None;
-        let (mut recent, out) = (self.recent, Output { bytes, written: start });
-        let sections = &mut self.plain.sections;
+        let (mut repeat_offsets, out) = (self.repeat_offsets, Output { bytes, written: start });
+        let sections = &mut self.raw.sections;
         match kind {
             Kind::Matches => whole(body, |body| {
-                self.matches.decode(sections, body, self.window, &mut recent, out)
+                self.matches.decode(sections, body, self.window, &mut repeat_offsets, out)
             }),
             Kind::Message => {
-                whole(body, |body| self.message.decode(body, self.window, &mut recent, out))
+                whole(body, |body| self.message.decode(body, self.window, &mut repeat_offsets, out))
             }
             Kind::Records => {
                 whole(body, |body| self.records.decode(sections, body, &mut out.bytes[start..]))
             }
-            _ => self.plain.decode(kind, body, out.bytes, start),
+            _ => self.raw.decode(kind, body, out.bytes, start),
         }?;
-        self.staged = Some((kind, recent));
+        self.staged = Some((kind, repeat_offsets));
         Ok(())
     }
 
     fn commit(&mut self) {
-        let Some((kind, recent)) = self.staged.take() else { return };
-        self.recent = recent;
+        let Some((kind, repeat_offsets)) = self.staged.take() else { return };
+        self.repeat_offsets = repeat_offsets;
         match kind {
             Kind::Matches => {}
             Kind::Message => self.message.commit(),
             Kind::Records => self.records.commit(),
-            _ => self.plain.commit(),
+            _ => self.raw.commit(),
         }
     }
 
     fn shrink(&mut self) {
-        self.plain.shrink();
+        self.raw.shrink();
         self.message.shrink();
         self.records.shrink();
         self.matches = matches::Decoder::default();

@@ -1,12 +1,12 @@
 //! Gives each block the form that suits it: matches, a numeric model, or level 1's coding.
 
 use super::finder::Finder;
-use crate::arch::matches::Recent;
+use crate::arch::matches::RepeatOffsets;
+use crate::block::analysis::entropy_len;
 use crate::block::huffman::MIN_PIVOT_LEN;
 use crate::block::scratch::Scratch;
-use crate::block::survey::entropy_len;
 use crate::block::{
-    Coded, Kind, MAX_GROWING_LEN, MAX_GROWTH, SLACK, matches, message, records, stored,
+    Encoded, Kind, MAX_GROWING_LEN, MAX_GROWTH, SLACK, matches, message, records, stored,
 };
 use crate::method::{Encode, Source, blockwise};
 use crate::{Filter, Options};
@@ -28,7 +28,7 @@ const SYMBOLS_PER_SEQUENCE: usize = 3;
 pub(in crate::method) struct Encoder {
     filter: Filter,
     finder: Finder,
-    plain: blockwise::Encoder,
+    level1: blockwise::Encoder,
     matches: matches::Encoder,
     message: message::Encoder,
     /// Absent where a filter was chosen and no layout given.
@@ -36,190 +36,190 @@ pub(in crate::method) struct Encoder {
     /// Matches have beaten a numeric model. No other is sought until they leave more than this
     /// [`share`] of a block.
     matches_suffice: Option<usize>,
-    recent: Recent,
+    repeat_offsets: RepeatOffsets,
     /// Whether a flush has cut a block of this span.
     flushed: bool,
     /// Holds a second form of the block.
-    rival: Scratch,
+    candidate: Scratch,
 }
 
 impl Encoder {
     pub fn new(options: &Options) -> Self {
-        let (matches, message, recent, flushed, rival) = Default::default();
+        let (matches, message, repeat_offsets, flushed, candidate) = Default::default();
         let models = options.layout.is_some() || options.filter == Filter::Auto;
         Self {
             filter: options.filter,
             finder: Finder::new(options.level(), options.window()),
-            plain: blockwise::Encoder::new(options.filter),
+            level1: blockwise::Encoder::new(options.filter),
             matches,
             message,
             records: models.then(|| records::Encoder::new(options.layout)),
             matches_suffice: None,
-            recent,
+            repeat_offsets,
             flushed,
-            rival,
+            candidate,
         }
     }
 
     /// Writes the finder's sequences, if they save enough.
-    fn with_matches(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Option<Coded> {
-        let (sequences, plain_len) = (&mut self.finder.sequences, source.block().len());
-        if plain_len >= MIN_PIVOT_LEN && sequences.matched() < plain_len / MIN_MATCHED_SHARE {
+    fn with_matches(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Option<Encoded> {
+        let (sequences, raw_len) = (&mut self.finder.sequences, source.block().len());
+        if raw_len >= MIN_PIVOT_LEN && sequences.matched() < raw_len / MIN_MATCHED_SHARE {
             return None;
         }
-        let symbols = SYMBOLS_PER_SEQUENCE * sequences.count() + plain_len - sequences.matched();
+        let symbols = SYMBOLS_PER_SEQUENCE * sequences.count() + raw_len - sequences.matched();
         let in_stream = self.flushed && !full;
-        let is_short = in_stream || plain_len < MIN_LONG_LEN;
+        let is_short = in_stream || raw_len < MIN_LONG_LEN;
         if symbols > if is_short { MAX_FLUSHED_MESSAGE_SYMBOLS } else { MAX_MESSAGE_SYMBOLS } {
             let lists = sequences.lists(source.bytes, false);
-            let len = self.matches.encode(lists, plain_len, body)?;
-            return Some(Coded { kind: Kind::Matches, len });
+            let len = self.matches.encode(lists, raw_len, body)?;
+            return Some(Encoded { kind: Kind::Matches, len });
         }
         // Only later messages can repay a table, so a frame without flushes never grows.
-        let may_grow = in_stream && plain_len <= MAX_GROWING_LEN;
+        let may_grow = in_stream && raw_len <= MAX_GROWING_LEN;
         let growth = if may_grow { MAX_GROWTH } else { 0 };
         let len =
-            self.message.encode(sequences.lists(source.bytes, true), plain_len, growth, body)?;
-        Some(Coded { kind: Kind::Message, len })
+            self.message.encode(sequences.lists(source.bytes, true), raw_len, growth, body)?;
+        Some(Encoded { kind: Kind::Message, len })
     }
 
-    /// Whether level 1's coding might take fewer than `len` bytes for `plain`.
-    fn may_do_better_without(&self, plain: &[u8], len: usize) -> bool {
+    /// Whether level 1's coding might take fewer than `len` bytes for `raw`.
+    fn may_do_better_without(&self, raw: &[u8], len: usize) -> bool {
         if !matches!(self.filter, Filter::Auto | Filter::Off) {
             return true;
         }
-        if plain.len() < MIN_PIVOT_LEN {
+        if raw.len() < MIN_PIVOT_LEN {
             return false;
         }
-        let entropy = entropy_len(plain);
+        let entropy = entropy_len(raw);
         // The margin is for the sample's noise, and for what a filter might find.
         len > entropy - entropy / 5
     }
 
     /// About the length of a records body, if that looks like beating level 1's coding.
     fn expect_records(&mut self, source: Source<'_>) -> Option<usize> {
-        let plain = source.block();
+        let raw = source.block();
         if self.matches_suffice.is_some() {
             return None;
         }
-        let expected = self.records.as_mut()?.estimate(plain, source.position)?;
+        let expected = self.records.as_mut()?.estimate(raw, source.position)?;
         // So small a sample of channels that drift looks more orderly than they are.
-        (plain.len() < MIN_PIVOT_LEN || expected - expected / 8 < entropy_len(plain))
+        (raw.len() < MIN_PIVOT_LEN || expected - expected / 8 < entropy_len(raw))
             .then_some(expected)
     }
 
     /// Whether a sample parse shows that matches would take more than `len` bytes.
     fn outdoes_matches(&mut self, source: Source<'_>, len: usize) -> bool {
-        let plain = source.block();
-        self.finder.probe(source).is_some_and(|forecast| {
+        let raw = source.block();
+        self.finder.probe(source).is_some_and(|estimate| {
             // The literals are the less usual bytes, and cost more than their share.
-            let evenly = entropy_len(plain) as u64 * forecast.literals as u64 / plain.len() as u64;
-            let literals_len = (3 * evenly as usize + forecast.literals) / 4;
+            let evenly = entropy_len(raw) as u64 * estimate.literals as u64 / raw.len() as u64;
+            let literals_len = (3 * evenly as usize + estimate.literals) / 4;
             // Regular sequences take less than the forecast, so a close call gets a whole parse.
-            len < forecast.sequences_len / 8 * 7 + literals_len
+            len < estimate.sequences_len / 8 * 7 + literals_len
         })
     }
 
-    /// Writes a records body for `plain`, unless that would be longer than the one in `body`.
+    /// Writes a records body for `raw`, unless that would be longer than the one in `body`.
     fn with_records(
         &mut self,
-        plain: &[u8],
-        written: Option<Coded>,
+        raw: &[u8],
+        written: Option<Encoded>,
         body: &mut [u8],
-    ) -> Option<Coded> {
-        let (records, sections) = (self.records.as_mut()?, &mut self.plain.sections);
+    ) -> Option<Encoded> {
+        let (records, sections) = (self.records.as_mut()?, &mut self.level1.sections);
         let len = if let Some(written) = written {
-            let rival = self.rival.get(plain.len() + SLACK);
+            let candidate = self.candidate.get(raw.len() + SLACK);
             // After a flush, later blocks repay the model and the tables that this one brings.
             let len = records
-                .encode(sections, plain, rival)
+                .encode(sections, raw, candidate)
                 .filter(|&len| len < written.len || self.flushed)?;
-            body[..len].copy_from_slice(&rival[..len]);
+            body[..len].copy_from_slice(&candidate[..len]);
             len
         } else {
-            records.encode(sections, plain, body)?
+            records.encode(sections, raw, body)?
         };
         records.commit();
-        Some(Coded { kind: Kind::Records, len })
+        Some(Encoded { kind: Kind::Records, len })
     }
 
-    fn choose(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
-        let plain = source.block();
-        let is_long = full || plain.len() >= MIN_LONG_LEN;
-        self.finder.begin(source, self.recent);
+    fn choose(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded {
+        let raw = source.block();
+        let is_long = full || raw.len() >= MIN_LONG_LEN;
+        self.finder.begin(source, self.repeat_offsets);
         let mut expected = self.expect_records(source);
         if expected.take_if(|&mut len| self.outdoes_matches(source, len)).is_some()
-            && let Some(coded) = self.with_records(plain, None, body)
+            && let Some(encoded) = self.with_records(raw, None, body)
         {
-            return coded;
+            return encoded;
         }
         self.finder.parse(source);
-        let coded = self.with_matches(source, full, body);
-        let left = share(coded.map_or(plain.len(), |coded| coded.len), plain);
-        if self.matches_suffice.take_if(|most| coded.is_none() || left > *most).is_some() {
+        let encoded = self.with_matches(source, full, body);
+        let left = share(encoded.map_or(raw.len(), |encoded| encoded.len), raw);
+        if self.matches_suffice.take_if(|most| encoded.is_none() || left > *most).is_some() {
             expected = self.expect_records(source);
         }
         // An estimate is good to a few percent. With time to spare, a close call gets both forms.
         let has_time = self.finder.has_time() && !self.flushed;
         let allowing = |len: usize| if has_time { len - len / 8 } else { len + len / 16 };
-        if expected.is_some_and(|len| coded.is_none_or(|coded| allowing(len) < coded.len))
-            && let Some(coded) = self.with_records(plain, coded, body)
+        if expected.is_some_and(|len| encoded.is_none_or(|encoded| allowing(len) < encoded.len))
+            && let Some(encoded) = self.with_records(raw, encoded, body)
         {
-            return coded;
+            return encoded;
         }
-        let Some(coded) = coded else {
-            return match plain.len() < MIN_PIVOT_LEN && !full && self.flushed {
-                true => stored::encode(plain, body),
-                false => self.plain.encode(source, is_long, body),
+        let Some(encoded) = encoded else {
+            return match raw.len() < MIN_PIVOT_LEN && !full && self.flushed {
+                true => stored::encode(raw, body),
+                false => self.level1.encode(source, is_long, body),
             };
         };
-        if self.may_do_better_without(plain, coded.len) {
-            let rival = self.rival.get(plain.len() + SLACK);
-            let other = self.plain.encode(source, is_long, rival);
-            if other.len <= coded.len {
-                body[..other.len].copy_from_slice(&rival[..other.len]);
+        if self.may_do_better_without(raw, encoded.len) {
+            let candidate = self.candidate.get(raw.len() + SLACK);
+            let other = self.level1.encode(source, is_long, candidate);
+            if other.len <= encoded.len {
+                body[..other.len].copy_from_slice(&candidate[..other.len]);
                 return other;
             }
             // The decoder will not get the table of that body.
-            self.plain.reset();
+            self.level1.reset();
         }
         if expected.is_some() && is_long && !has_time {
-            self.matches_suffice = Some(share(coded.len + coded.len / 4, plain));
+            self.matches_suffice = Some(share(encoded.len + encoded.len / 4, raw));
         }
-        self.recent = self.finder.sequences.recent();
-        if coded.kind == Kind::Message {
+        self.repeat_offsets = self.finder.sequences.repeat_offsets();
+        if encoded.kind == Kind::Message {
             self.message.commit();
         }
-        coded
+        encoded
     }
 }
 
-/// `len` in 1024ths of the length of `plain`.
-fn share(len: usize, plain: &[u8]) -> usize {
-    len * 1024 / plain.len()
+/// `len` in 1024ths of the length of `raw`.
+fn share(len: usize, raw: &[u8]) -> usize {
+    len * 1024 / raw.len()
 }
 
 impl Encode for Encoder {
     fn reset(&mut self) {
         self.finder.reset();
-        self.plain.reset();
-        self.plain.forget();
+        self.level1.reset();
+        self.level1.forget();
         self.message.reset();
         self.records.iter_mut().for_each(records::Encoder::reset);
-        (self.matches_suffice, self.recent, self.flushed) = Default::default();
+        (self.matches_suffice, self.repeat_offsets, self.flushed) = Default::default();
     }
 
-    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Coded {
-        let coded = self.choose(source, full, body);
+    fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded {
+        let encoded = self.choose(source, full, body);
         self.flushed |= !full;
-        coded
+        encoded
     }
 
     fn shrink(&mut self) {
         self.finder.shrink();
-        self.plain.shrink();
+        self.level1.shrink();
         self.message.shrink();
         self.records.iter_mut().for_each(records::Encoder::shrink);
-        (self.matches, self.rival) = Default::default();
+        (self.matches, self.candidate) = Default::default();
     }
 }

@@ -13,10 +13,10 @@ fn encode<'a>(blocks: impl Iterator<Item = &'a Vec<u8>>) -> Vec<(Kind, Vec<u8>)>
     let encode = |block: &Vec<u8>| {
         let (start, mut body) = (span.len(), vec![0; block.len() + SLACK]);
         span.extend_from_slice(block);
-        let coded =
+        let encoded =
             encoder.encode(Source { bytes: &span, start, position: start }, false, &mut body);
-        body.truncate(coded.len);
-        (coded.kind, body)
+        body.truncate(encoded.len);
+        (encoded.kind, body)
     };
     blocks.map(encode).collect()
 }
@@ -37,7 +37,7 @@ fn a_block_that_is_not_committed_leaves_the_recent_offsets_and_the_tables_as_the
         assert!(its_kind == kind && (brings_tables || kind == Kind::Matches));
         let survives = |commits: bool| {
             let (mut decoder, mut span) = (Decoder::new(1 << 20), Vec::new());
-            messages.iter().zip(&sound).enumerate().all(|(index, (plain, (its_kind, body)))| {
+            messages.iter().zip(&sound).enumerate().all(|(index, (raw, (its_kind, body)))| {
                 let start = span.len();
                 if index == 40 {
                     span.resize(start + other.len(), 0);
@@ -46,10 +46,10 @@ fn a_block_that_is_not_committed_leaves_the_recent_offsets_and_the_tables_as_the
                         decoder.commit();
                     }
                 }
-                span.resize(start + plain.len(), 0);
+                span.resize(start + raw.len(), 0);
                 let decoded = decoder.decode(*its_kind, body, &mut span, start);
                 decoder.commit();
-                decoded.is_ok() && span[start..] == plain[..]
+                decoded.is_ok() && span[start..] == raw[..]
             })
         };
         assert_eq!([survives(false), survives(true)], [true, false], "{kind:?}");

@@ -1,4 +1,4 @@
-//! Reading a body. Every size in it is held to the block's plain length before anything is grown.
+//! Reading a body. Every size in it is held to the block's uncompressed length before anything is grown.
 
 use super::{ESCAPE, MAX_ENTRIES, MAX_LEN, token};
 use crate::block::{self, Kind, section, stored};
@@ -47,20 +47,20 @@ impl Decode for Decoder {
         bytes: &mut [u8],
         start: usize,
     ) -> Result<(), Damage> {
-        let plain = &mut bytes[start..];
+        let raw = &mut bytes[start..];
         match kind {
-            Kind::Stored => block::whole(body, |body| stored::decode(body, plain)),
-            Kind::Modelled => self.decode_modelled(body, plain),
+            Kind::Stored => block::whole(body, |body| stored::decode(body, raw)),
+            Kind::Modelled => self.decode_modelled(body, raw),
             _ => Err(Damage::WRONG_KIND),
         }
     }
 }
 
 impl Decoder {
-    fn decode_modelled(&mut self, mut body: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
-        let sizes @ [entries, suffixes, ..] = take_sizes(&mut body, plain.len())?;
+    fn decode_modelled(&mut self, mut body: &[u8], raw: &mut [u8]) -> Result<(), Damage> {
+        let sizes @ [entries, suffixes, ..] = take_sizes(&mut body, raw.len())?;
         if entries == 0 {
-            return block::whole(body, |body| self.sections.decode(body, plain));
+            return block::whole(body, |body| self.sections.decode(body, raw));
         }
         block::grow(&mut self.decoded, sizes.iter().sum());
         let mut end = 0;
@@ -72,23 +72,23 @@ impl Decoder {
         let (suffixes, rest) = rest.split_at(suffixes);
         let (lengths, rare) = rest.split_at(entries + 1);
 
-        self.dictionary.read(shared, suffixes, plain.len()).ok_or(BAD_DICTIONARY)?;
+        self.dictionary.read(shared, suffixes, raw.len()).ok_or(BAD_DICTIONARY)?;
         if lengths[0] > MAX_LEN || lengths[1..].iter().any(|len| !(1..=MAX_LEN).contains(len)) {
             return Err(BAD_CODE);
         }
         self.tree.set_lengths(lengths).map_err(|_| BAD_CODE)?;
         self.table.fill(&self.tree, (entries.ilog2() + 2).min(14));
-        self.read_message(Reader::new(body), rare, plain)
+        self.read_message(Reader::new(body), rare, raw)
     }
 
     fn read_message(
         &self,
         mut bits: Reader,
         mut rare: &[u8],
-        plain: &mut [u8],
+        raw: &mut [u8],
     ) -> Result<(), Damage> {
         let (mut done, mut after_word) = (0, false);
-        while done < plain.len() {
+        while done < raw.len() {
             let symbol = self.table.take(&self.tree, &mut bits);
             let symbol = symbol.ok_or(Damage("a codeword is not in the dictionary's code"))?;
             bits.check()?;
@@ -100,11 +100,11 @@ impl Decoder {
                 (&self.dictionary.text[start as usize..], len as usize)
             };
             let is_word = token::is_word(source[0]);
-            plain[done] = b' ';
+            raw[done] = b' ';
             done += usize::from(after_word & is_word);
-            match (plain[done..].first_chunk_mut::<STRIDE>(), source.first_chunk()) {
+            match (raw[done..].first_chunk_mut::<STRIDE>(), source.first_chunk()) {
                 (Some(to), Some(from)) if len <= STRIDE => *to = *from,
-                _ => plain[done..]
+                _ => raw[done..]
                     .get_mut(..len)
                     .ok_or(Damage("a token runs past the end of the block"))?
                     .copy_from_slice(&source[..len]),
@@ -115,13 +115,13 @@ impl Decoder {
     }
 }
 
-/// The plain lengths of the four sections, or zeros for a block without a dictionary.
-fn take_sizes(body: &mut &[u8], plain_len: usize) -> Result<[usize; 4], Damage> {
+/// The uncompressed lengths of the four sections, or zeros for a block without a dictionary.
+fn take_sizes(body: &mut &[u8], raw_len: usize) -> Result<[usize; 4], Damage> {
     let mut bits = Reader::new(body);
     let mut take = |max| bits.take_gamma(max).ok_or(BAD_SIZES);
-    let sizes = match take(MAX_ENTRIES.min(plain_len / 2) + 1)? - 1 {
+    let sizes = match take(MAX_ENTRIES.min(raw_len / 2) + 1)? - 1 {
         0 => [0; 4],
-        entries => [entries, take(plain_len)?, entries + 1, take(plain_len + 1)? - 1],
+        entries => [entries, take(raw_len)?, entries + 1, take(raw_len + 1)? - 1],
     };
     let mut padding = Reader::new(block::take(body, bits.position().div_ceil(8) as usize)?);
     padding.skip(bits.position() as u32);
@@ -161,7 +161,7 @@ mod tests {
     const PARTS: [&[u8]; 5] = [&[0, 2], b"to p ", &[2, 1, 2], b", e", &[0b0110_1110, 0]];
 
     /// Decodes the body that has `parts`, with each section stored.
-    fn decode(parts: [&[u8]; 5], plain_len: usize) -> Result<Vec<u8>, Damage> {
+    fn decode(parts: [&[u8]; 5], raw_len: usize) -> Result<Vec<u8>, Damage> {
         let [shared, suffixes, lengths, rare, message] = parts;
         let mut body = vec![0; 32];
         let mut sizes = Writer::new(&mut body);
@@ -175,8 +175,8 @@ mod tests {
             body.extend(section);
         }
         body.extend(message);
-        let mut plain = vec![0; plain_len];
-        Decoder::default().decode(Kind::Modelled, &body, &mut plain, 0).map(|()| plain)
+        let mut raw = vec![0; raw_len];
+        Decoder::default().decode(Kind::Modelled, &body, &mut raw, 0).map(|()| raw)
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use super::vocabulary::Vocabulary;
 use super::{ESCAPE, MAX_LEN, token};
-use crate::block::{self, Coded, SLACK, section};
+use crate::block::{self, Encoded, SLACK, section};
 use crate::code::bit_io::Writer;
 use crate::code::{Algorithm, Builder, Tree, histogram, lengths};
 use crate::method::{Encode, Source, modelled_or_stored};
@@ -38,41 +38,41 @@ impl Encode for Encoder {
         *self = Self::default();
     }
 
-    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Coded {
-        let plain = source.block();
-        self.count_tokens(plain);
-        self.choose_dictionary(plain);
-        self.assign_symbols(plain);
-        let len = match self.write_words(plain.len(), body) {
-            Some(len) if len <= cost_as_bytes(plain) => len,
+    fn encode(&mut self, source: Source<'_>, _full: bool, body: &mut [u8]) -> Encoded {
+        let raw = source.block();
+        self.count_tokens(raw);
+        self.choose_dictionary(raw);
+        self.assign_symbols(raw);
+        let len = match self.write_words(raw.len(), body) {
+            Some(len) if len <= cost_as_bytes(raw) => len,
             _ => {
                 let mut sizes = Writer::new(body);
                 sizes.put_gamma(1);
                 let start = sizes.len();
-                start + self.sections.encode(plain, &mut body[start..])
+                start + self.sections.encode(raw, &mut body[start..])
             }
         };
-        modelled_or_stored(len, plain, body)
+        modelled_or_stored(len, raw, body)
     }
 }
 
 impl Encoder {
-    fn count_tokens(&mut self, plain: &[u8]) {
-        self.vocabulary.clear(plain.len());
+    fn count_tokens(&mut self, raw: &[u8]) {
+        self.vocabulary.clear(raw.len());
         self.tokens.clear();
-        token::for_each(plain, |token| {
+        token::for_each(raw, |token| {
             let uncounted = UNCOUNTED | token.start as u32;
-            self.tokens.push(self.vocabulary.count(plain, token).unwrap_or(uncounted));
+            self.tokens.push(self.vocabulary.count(raw, token).unwrap_or(uncounted));
         });
     }
 
     /// Takes every token that repeats, sorted so that each entry shares a prefix with the last.
-    fn choose_dictionary(&mut self, plain: &[u8]) {
+    fn choose_dictionary(&mut self, raw: &[u8]) {
         let entries = &mut self.vocabulary.entries;
         self.dictionary.clear();
         self.dictionary
             .extend((0..entries.len() as u32).filter(|&i| entries[i as usize].count > 1));
-        self.dictionary.sort_unstable_by_key(|&index| entries[index as usize].sort_key(plain));
+        self.dictionary.sort_unstable_by_key(|&index| entries[index as usize].sort_key(raw));
 
         self.shared.clear();
         self.suffixes.clear();
@@ -83,7 +83,7 @@ impl Encoder {
             let entry = &mut entries[index as usize];
             entry.symbol = symbol;
             self.weights.push(entry.count.into());
-            let text = entry.text(plain);
+            let text = entry.text(raw);
             let shared = text.iter().zip(previous).take(255).take_while(|(a, b)| a == b).count();
             self.shared.push(shared as u8);
             token::spell(&text[shared..], &mut self.suffixes);
@@ -91,7 +91,7 @@ impl Encoder {
         }
     }
 
-    fn assign_symbols(&mut self, plain: &[u8]) {
+    fn assign_symbols(&mut self, raw: &[u8]) {
         self.rare.clear();
         for token in &mut self.tokens {
             let rare = match self.vocabulary.entries.get(*token as usize) {
@@ -99,8 +99,8 @@ impl Encoder {
                     *token = entry.symbol;
                     continue;
                 }
-                Some(entry) => entry.text(plain),
-                None => token::first(&plain[(*token - UNCOUNTED) as usize..]),
+                Some(entry) => entry.text(raw),
+                None => token::first(&raw[(*token - UNCOUNTED) as usize..]),
             };
             token::spell(rare, &mut self.rare);
             self.weights[ESCAPE as usize] += 1;
@@ -109,8 +109,8 @@ impl Encoder {
     }
 
     /// Returns the body's length, unless the format or `body` has no room for it.
-    fn write_words(&mut self, plain_len: usize, body: &mut [u8]) -> Option<usize> {
-        if self.dictionary.is_empty() || self.rare.len() > plain_len {
+    fn write_words(&mut self, raw_len: usize, body: &mut [u8]) -> Option<usize> {
+        if self.dictionary.is_empty() || self.rare.len() > raw_len {
             return None;
         }
         self.builder.build(&self.weights, Algorithm::Limited(MAX_LEN), &mut self.lengths).ok()?;
@@ -128,9 +128,9 @@ impl Encoder {
         let mut len = sizes.len();
         for bytes in [&self.shared, &self.suffixes, &self.lengths, &self.rare] {
             block::grow(&mut self.coded_section, bytes.len() + SLACK);
-            let coded = self.sections.encode(bytes, &mut self.coded_section);
-            body.get_mut(len..len + coded)?.copy_from_slice(&self.coded_section[..coded]);
-            len += coded;
+            let encoded = self.sections.encode(bytes, &mut self.coded_section);
+            body.get_mut(len..len + encoded)?.copy_from_slice(&self.coded_section[..encoded]);
+            len += encoded;
         }
         let mut message = Writer::new(&mut body[len..]);
         for &symbol in &self.tokens {
@@ -141,9 +141,9 @@ impl Encoder {
     }
 }
 
-/// About how long `plain` is in a code of single bytes, table included.
-fn cost_as_bytes(plain: &[u8]) -> usize {
-    let counts = histogram::count(plain);
+/// About how long `raw` is in a code of single bytes, table included.
+fn cost_as_bytes(raw: &[u8]) -> usize {
+    let counts = histogram::count(raw);
     let used = counts.iter().filter(|&&count| count > 0).count();
     if used == 1 {
         return 1;

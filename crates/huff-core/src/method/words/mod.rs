@@ -7,7 +7,7 @@
 //! ```
 //!
 //! A single space between two words is implied, as in Moura, Navarro, Ziviani and Baeza-Yates's
-//! spaceless words. With no entries, the rest of the body is one section of the plain bytes.
+//! spaceless words. With no entries, the rest of the body is one section of the uncompressed bytes.
 
 mod decoder;
 mod encoder;

@@ -8,25 +8,25 @@ pub(super) fn is_word(byte: u8) -> bool {
     (byte >= 0x80) | ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10)
 }
 
-/// Calls `visit` with each token of `plain` but the single spaces between words.
+/// Calls `visit` with each token of `raw` but the single spaces between words.
 #[inline]
-pub(super) fn for_each(plain: &[u8], mut visit: impl FnMut(Range<usize>)) {
-    let (mut start, mut in_word) = (0, u64::from(is_word(plain[0])));
-    for (base, chunk) in (0..).step_by(64).zip(plain.chunks(64)) {
+pub(super) fn for_each(raw: &[u8], mut visit: impl FnMut(Range<usize>)) {
+    let (mut start, mut in_word) = (0, u64::from(is_word(raw[0])));
+    for (base, chunk) in (0..).step_by(64).zip(raw.chunks(64)) {
         // Finding the edges in a bitmap spares a mispredicted branch at the end of each token.
         let words = word_bitmap(chunk);
         let mut edges = (words ^ (words << 1 | in_word)) & u64::MAX >> (64 - chunk.len());
         in_word = words >> 63;
         while edges != 0 {
             let end = base + edges.trailing_zeros() as usize;
-            if plain[start] != b' ' || end - start > 1 || start == 0 {
+            if raw[start] != b' ' || end - start > 1 || start == 0 {
                 visit(start..end);
             }
             start = end;
             edges &= edges - 1;
         }
     }
-    visit(start..plain.len());
+    visit(start..raw.len());
 }
 
 /// Bit `i` says whether byte `i` of up to 64 is a word byte.

@@ -23,13 +23,13 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub fn text<'a>(&self, plain: &'a [u8]) -> &'a [u8] {
-        &plain[self.start as usize..][..self.len as usize]
+    pub fn text<'a>(&self, raw: &'a [u8]) -> &'a [u8] {
+        &raw[self.start as usize..][..self.len as usize]
     }
 
     /// A key that orders entries as their text does, and seldom needs to read it.
-    pub fn sort_key<'a>(&self, plain: &'a [u8]) -> (u64, &'a [u8]) {
-        (self.head, self.text(plain))
+    pub fn sort_key<'a>(&self, raw: &'a [u8]) -> (u64, &'a [u8]) {
+        (self.head, self.text(raw))
     }
 }
 
@@ -41,19 +41,19 @@ pub(super) struct Vocabulary {
 }
 
 impl Vocabulary {
-    /// Empties the table, and sizes it for a block of `plain_len` bytes.
-    pub fn clear(&mut self, plain_len: usize) {
+    /// Empties the table, and sizes it for a block of `raw_len` bytes.
+    pub fn clear(&mut self, raw_len: usize) {
         self.entries.clear();
         self.slots.clear();
-        self.slots.resize(plain_len.next_power_of_two().min(MAX_ENTRIES), 0);
+        self.slots.resize(raw_len.next_power_of_two().min(MAX_ENTRIES), 0);
     }
 
-    /// Counts `plain[token]`, and returns the index of its entry if there is room for one.
+    /// Counts `raw[token]`, and returns the index of its entry if there is room for one.
     #[inline]
-    pub fn count(&mut self, plain: &[u8], token: Range<usize>) -> Option<u32> {
+    pub fn count(&mut self, raw: &[u8], token: Range<usize>) -> Option<u32> {
         let (start, len) = (token.start as u32, token.len() as u32);
-        let head = head(&plain[token.start..], token.len());
-        let tail = &plain[token.end.min(token.start + 8)..token.end];
+        let head = head(&raw[token.start..], token.len());
+        let tail = &raw[token.end.min(token.start + 8)..token.end];
         let mix = |hash: u64| (hash ^ hash >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let hash = tail.chunks(8).fold(mix(head ^ u64::from(len)), |hash, more| {
             mix(hash ^ self::head(more, more.len()))
@@ -74,7 +74,7 @@ impl Vocabulary {
             let index = (*slot & INDEX) - 1;
             let entry = &mut self.entries[index as usize];
             if (entry.head, entry.len) == (head, len)
-                && (tail.is_empty() || entry.text(plain).ends_with(tail))
+                && (tail.is_empty() || entry.text(raw).ends_with(tail))
             {
                 entry.count += 1;
                 return Some(index);

@@ -25,8 +25,8 @@ const FIELD_RATE: u64 = BIT / 8;
 /// What each step must save over a simpler one. It stands for its time, and for the sample's noise.
 const STEP_RATE: u64 = BIT / 8;
 
-/// A dictionary's time goes by the record, and so weighs less in a wider field.
-fn dictionary_toll(width: usize) -> u64 {
+/// A palette's time goes by the record, and so weighs less in a wider field.
+fn palette_penalty(width: usize) -> u64 {
     STEP_RATE.max(BIT / width as u64)
 }
 
@@ -38,12 +38,12 @@ const BOUNDARY_RISE: u64 = 3 * BIT;
 
 /// A field, and its rate with what its step must save.
 #[derive(Clone, Copy)]
-struct Choice {
+struct Candidate {
     field: Field,
     rate: u64,
 }
 
-impl Choice {
+impl Candidate {
     fn or(self, other: Self) -> Self {
         if other.rate < self.rate { other } else { self }
     }
@@ -51,16 +51,16 @@ impl Choice {
 
 /// The best that a field can do alone, and after one of its own width.
 #[derive(Clone, Copy)]
-struct Choices {
-    alone: Choice,
-    following: Choice,
+struct Candidates {
+    alone: Candidate,
+    following: Candidate,
 }
 
 /// The best step on integers of `width` bytes. Its rate is exact only if it is within `limit`.
-fn best_integer(values: &Values, width: usize, relative: bool, limit: u64) -> Choice {
+fn best_integer(values: &Values, width: usize, relative: bool, limit: u64) -> Candidate {
     let order = values.best_order(width);
     let factor = if width > 1 { values.factor(order, width) } else { 1 };
-    let step = [Step::Integer, Step::Delta, Step::Delta2][order];
+    let step = [Step::Integer, Step::Delta, Step::DeltaOfDelta][order];
     let field = Field { width, step, relative, factor };
     // A steady byte below a number looks like a factor, but is more likely the top of another.
     let doubt = match factor.trailing_zeros() {
@@ -68,8 +68,8 @@ fn best_integer(values: &Values, width: usize, relative: bool, limit: u64) -> Ch
         _ if values.ends_round() => STEP_RATE / 2,
         _ => 3 * STEP_RATE,
     };
-    let toll = STEP_RATE * (1 + u64::from(relative)) + doubt;
-    Choice { field, rate: values.rate_up_to(field, limit.saturating_sub(toll)) + toll }
+    let penalty = STEP_RATE * (1 + u64::from(relative)) + doubt;
+    Candidate { field, rate: values.rate_up_to(field, limit.saturating_sub(penalty)) + penalty }
 }
 
 /// What is known of the fields that could start at each byte of a record.
@@ -78,7 +78,7 @@ struct Trials<'a> {
     /// The rate of each byte as it is.
     bytes: Vec<u64>,
     /// For each byte, the fields of each width.
-    fields: Vec<[Option<Choices>; 8]>,
+    fields: Vec<[Option<Candidates>; 8]>,
 }
 
 impl<'a> Trials<'a> {
@@ -103,20 +103,19 @@ impl<'a> Trials<'a> {
     /// Tries the wider fields, of the widths that are `wanted`.
     fn widen(&mut self, wanted: impl Fn(usize) -> bool) {
         let len = self.sample.record_len;
-        let dictionaries: Vec<_> = (0..len).map(|offset| self.dictionaries(offset)).collect();
+        let palettes: Vec<_> = (0..len).map(|offset| self.palettes(offset)).collect();
         for offset in 0..len {
             let mut values = None;
             for width in (2..=len.min(8)).filter(|&width| wanted(width)) {
-                // Constant bytes add nothing to a dictionary.
+                // Constant bytes add nothing to a palette.
                 let constant =
                     (0..width).take_while(|&byte| self.is_constant(offset + byte)).count();
                 let rest = (width - constant).saturating_sub(1);
-                let dictionary = dictionaries[(offset + constant) % len][rest];
+                let palette = palettes[(offset + constant) % len][rest];
                 let number = self
                     .could_be_number(offset, width)
                     .then(|| &*values.get_or_insert_with(|| self.sample.values(offset, 0)));
-                self.fields[offset][width - 1] =
-                    Some(self.choices(offset, width, number, dictionary));
+                self.fields[offset][width - 1] = Some(self.choices(offset, width, number, palette));
             }
         }
     }
@@ -125,8 +124,8 @@ impl<'a> Trials<'a> {
         self.bytes[offset % self.bytes.len()] == 0
     }
 
-    /// The rates of dictionaries from `offset` on, by width, as far as they look like paying.
-    fn dictionaries(&self, offset: usize) -> [Option<u64>; 8] {
+    /// The rates of palettes from `offset` on, by width, as far as they look like paying.
+    fn palettes(&self, offset: usize) -> [Option<u64>; 8] {
         let mut rates = [None; 8];
         let (mut least, mut lost) = (self.bytes[offset], false);
         for width in (2..=self.bytes.len().min(8)).take_while(|_| !self.is_constant(offset)) {
@@ -135,9 +134,9 @@ impl<'a> Trials<'a> {
             least = least.max(self.bytes[last]);
             if self.is_constant(last) {
                 rates[width - 1] = rates[width - 2];
-            } else if least + dictionary_toll(width) < self.apart(offset, width) {
-                let Some(rate) = self.sample.dictionary_rate(offset, width) else { break };
-                let loses = rate + dictionary_toll(width) >= self.apart(offset, width);
+            } else if least + palette_penalty(width) < self.apart(offset, width) {
+                let Some(rate) = self.sample.palette_rate(offset, width) else { break };
+                let loses = rate + palette_penalty(width) >= self.apart(offset, width);
                 if loses && lost {
                     break;
                 }
@@ -162,17 +161,17 @@ impl<'a> Trials<'a> {
         offset: usize,
         width: usize,
         number: Option<&Values>,
-        dictionary: Option<u64>,
-    ) -> Choices {
+        palette: Option<u64>,
+    ) -> Candidates {
         let len = self.sample.record_len;
         let rate = (offset..offset + width).map(|byte| self.bytes[byte % len]).sum();
-        let mut alone = Choice { field: Field::new(width, Step::Bytes), rate };
-        if let Some(rate) = dictionary {
-            let field = Field::new(width, Step::Dictionary);
-            alone = alone.or(Choice { field, rate: rate + dictionary_toll(width) });
+        let mut alone = Candidate { field: Field::new(width, Step::Bytes), rate };
+        if let Some(rate) = palette {
+            let field = Field::new(width, Step::Palette);
+            alone = alone.or(Candidate { field, rate: rate + palette_penalty(width) });
         }
         let Some(values) = number.filter(|_| rate > 0) else {
-            return Choices { alone, following: alone };
+            return Candidates { alone, following: alone };
         };
         alone = alone.or(best_integer(values, width, false, alone.rate));
         let has_exponent = Step::Float.suits(width) && !self.is_constant(offset + width - 1);
@@ -180,21 +179,21 @@ impl<'a> Trials<'a> {
             // Rotating gathers more than a sample shows, and takes no time.
             let field = Field::new(width, Step::Float);
             let rate = values.rate_up_to(field, alone.rate + STEP_RATE).saturating_sub(STEP_RATE);
-            alone = alone.or(Choice { field, rate });
+            alone = alone.or(Candidate { field, rate });
         }
         // Channels are a row of like fields that each follow their own past.
         let in_row = len > width && len.is_multiple_of(width) && alone.field.step.order().is_some();
         let relative = in_row
             .then(|| best_integer(&self.sample.values(offset, width), width, true, alone.rate));
-        Choices { alone, following: relative.map_or(alone, |relative| alone.or(relative)) }
+        Candidates { alone, following: relative.map_or(alone, |relative| alone.or(relative)) }
     }
 
-    fn at(&self, offset: usize, width: usize) -> Option<Choices> {
+    fn at(&self, offset: usize, width: usize) -> Option<Candidates> {
         self.fields[offset % self.fields.len()][width - 1]
     }
 
     /// The choice for the field at `offset`, after one that is `before` bytes wide.
-    fn after(&self, before: usize, offset: usize, width: usize) -> Option<Choice> {
+    fn after(&self, before: usize, offset: usize, width: usize) -> Option<Candidate> {
         self.at(offset, width).map(|both| if before == width { both.following } else { both.alone })
     }
 
@@ -203,7 +202,7 @@ impl<'a> Trials<'a> {
         &self,
         head: usize,
         widths: impl Iterator<Item = usize>,
-    ) -> impl Iterator<Item = Choice> {
+    ) -> impl Iterator<Item = Candidate> {
         widths.scan((head, 0), |(offset, before), width| {
             let choice = self.after(*before, *offset, width);
             (*offset, *before) = (*offset + width, width);
@@ -265,16 +264,16 @@ pub(super) fn model(sample: &Sample, layout: Option<Layout>) -> Option<(Model, u
     (layout.is_some() || !is_plain).then_some((Model { fields }, head))
 }
 
-/// Gives other steps to the dictionary at `offset` in `model`, which has overflowed, and to those
+/// Gives other steps to the palette at `offset` in `model`, which has overflowed, and to those
 /// after it, so that a block is written only a few times over.
-pub(super) fn drop_dictionaries(sample: &Sample, model: &mut Model, head: usize, offset: usize) {
+pub(super) fn drop_palettes(sample: &Sample, model: &mut Model, head: usize, offset: usize) {
     let places: Vec<_> = model.places().map(|(_, place)| place).collect();
     for (field, place) in model.fields.iter_mut().zip(places) {
-        if field.step == Step::Dictionary && place.offset >= offset {
+        if field.step == Step::Palette && place.offset >= offset {
             let values = sample.values(head + place.offset, 0);
             let bytes = Field::new(field.width, Step::Bytes);
-            let plain = Choice { field: bytes, rate: values.rate(bytes) };
-            *field = plain.or(best_integer(&values, field.width, false, plain.rate)).field;
+            let as_bytes = Candidate { field: bytes, rate: values.rate(bytes) };
+            *field = as_bytes.or(best_integer(&values, field.width, false, as_bytes.rate)).field;
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::arch::{CHUNK, vectorised};
 const MAX_LAG: usize = 128;
 
 /// A longer record takes too long to search on an off chance.
-const MAX_RIVAL: usize = 16;
+const MAX_CANDIDATE_LEN: usize = 16;
 
 /// Equal bytes score this much, and bytes this far apart nothing.
 const NEAR: u8 = 8;
@@ -121,7 +121,7 @@ fn count(
 pub(in crate::block::records) struct Period {
     pub len: usize,
     /// A multiple of it that looks a little better: several channels of like size, or chance.
-    pub rival: Option<usize>,
+    pub candidate: Option<usize>,
 }
 
 /// The period of `data`, which has at least 1 KiB, if it looks like having one.
@@ -157,8 +157,8 @@ pub(in crate::block::records) fn period(data: &[u8]) -> Option<Period> {
             if len <= 4 {
                 len *= channels(&profile(data, &starts, len), len);
             }
-            let is_rival = best > len && best <= MAX_RIVAL && best.is_multiple_of(len);
-            Some(Period { len, rival: is_rival.then_some(best) })
+            let is_candidate = best > len && best <= MAX_CANDIDATE_LEN && best.is_multiple_of(len);
+            Some(Period { len, candidate: is_candidate.then_some(best) })
         },
     )
 }

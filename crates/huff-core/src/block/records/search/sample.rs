@@ -5,8 +5,8 @@
 use std::num::Wrapping;
 
 use crate::arch::vectorised;
-use crate::block::records::dictionary::{self, MAX_USEFUL};
 use crate::block::records::model::{Field, Model, Step};
+use crate::block::records::palette::{self, MAX_USEFUL};
 use crate::block::records::steps::{Arithmetic, difference};
 use crate::code::entropy::{BIT, log2};
 use crate::code::histogram::Histogram;
@@ -99,23 +99,23 @@ fn scattered(strata: usize, range: usize) -> impl Iterator<Item = usize> {
 /// Some records of a block. A field is named by its offset in them, modulo their length.
 #[derive(Clone)]
 pub(in crate::block::records) struct Sample<'a> {
-    plain: &'a [u8],
+    raw: &'a [u8],
     pub record_len: usize,
     /// The records that have a whole one before them and eight bytes after them.
     usable: usize,
     /// Where each cluster's lead starts.
     starts: [u32; MAX_LEN / CLUSTER],
     clusters: usize,
-    /// The records over which a dictionary may earn back its entries.
+    /// The records over which a palette may earn back its entries.
     horizon: usize,
 }
 
 impl<'a> Sample<'a> {
-    /// `None` if `plain`, which lies at `position` in its span, has too few records.
-    pub fn new(plain: &'a [u8], record_len: usize, position: usize) -> Option<Self> {
-        let usable = (plain.len().checked_sub(8)? / record_len).checked_sub(1)?;
-        let horizon = 4 * (plain.len() + position / 2) / record_len;
-        let mut sample = Self { plain, record_len, usable, starts: [0; _], clusters: 0, horizon };
+    /// `None` if `raw`, which lies at `position` in its span, has too few records.
+    pub fn new(raw: &'a [u8], record_len: usize, position: usize) -> Option<Self> {
+        let usable = (raw.len().checked_sub(8)? / record_len).checked_sub(1)?;
+        let horizon = 4 * (raw.len() + position / 2) / record_len;
+        let mut sample = Self { raw, record_len, usable, starts: [0; _], clusters: 0, horizon };
         (usable >= LEAD + CLUSTER).then(|| {
             sample.spread(if record_len <= SHORT_RECORD { MAX_LEN } else { MIN_LEN });
             sample
@@ -147,7 +147,7 @@ impl<'a> Sample<'a> {
     pub fn pooled_rate(&self) -> u64 {
         let (mut counts, len) = ([0; 256], CLUSTER * self.record_len);
         for &start in &self.starts[..self.clusters] {
-            let cluster = &self.plain[start as usize + (1 + LEAD) * self.record_len..][..len];
+            let cluster = &self.raw[start as usize + (1 + LEAD) * self.record_len..][..len];
             cluster.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         }
         let total = self.clusters * len;
@@ -160,7 +160,7 @@ impl<'a> Sample<'a> {
     /// The eight bytes from `at`.
     #[inline(always)]
     fn word(&self, at: usize) -> Wrapping<u64> {
-        Wrapping(u64::from_le_bytes(*self.plain[at..].first_chunk().expect("a usable record")))
+        Wrapping(u64::from_le_bytes(*self.raw[at..].first_chunk().expect("a usable record")))
     }
 
     /// The field at `offset`, less the one of `less` bytes before it, if that is not 0.
@@ -177,8 +177,8 @@ impl<'a> Sample<'a> {
         values
     }
 
-    /// The rate of a dictionary for the field at `offset`, unless it looks like overflowing.
-    pub fn dictionary_rate(&self, offset: usize, width: usize) -> Option<u64> {
+    /// The rate of a palette for the field at `offset`, unless it looks like overflowing.
+    pub fn palette_rate(&self, offset: usize, width: usize) -> Option<u64> {
         const SLOTS: usize = 4 * MAX_LEN;
         let len = CLUSTER * self.clusters;
         let (mut slots, mut entries, mut counts) =
@@ -189,7 +189,7 @@ impl<'a> Sample<'a> {
         for record in scattered(len, self.usable) {
             let value =
                 self.word(record * self.record_len + offset).0 & u64::MAX >> (64 - 8 * width);
-            let mut at = dictionary::slot(value, SLOTS);
+            let mut at = palette::slot(value, SLOTS);
             while slots[at] != 0 && entries[usize::from(slots[at])] != value {
                 at = (at + 1) % SLOTS;
             }
@@ -225,7 +225,7 @@ impl<'a> Sample<'a> {
         let rates = model.places().map(|(field, place)| {
             let offset = head + place.offset;
             match field.step {
-                Step::Dictionary => self.dictionary_rate(offset, field.width),
+                Step::Palette => self.palette_rate(offset, field.width),
                 _ => None,
             }
             .unwrap_or_else(|| {
@@ -259,7 +259,7 @@ impl Values {
         codes[..self.len].as_flattened()
     }
 
-    /// The rate of `field`. A dictionary is taken for plain bytes.
+    /// The rate of `field`. A palette is taken for uncompressed bytes.
     pub fn rate(&self, field: Field) -> u64 {
         self.rate_up_to(field, u64::MAX)
     }

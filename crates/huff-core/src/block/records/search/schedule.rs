@@ -30,7 +30,7 @@ const BLOCKS_BEFORE_REVIEW: usize = 4;
 #[derive(Default)]
 pub(in crate::block::records) struct Schedule {
     /// The positions before which no block gets a glance, and none a search.
-    next_glance: usize,
+    next_period_scan: usize,
     next_search: usize,
     review: Option<usize>,
     /// The searches so far, and the record lengths of the first few.
@@ -45,10 +45,10 @@ impl Schedule {
     }
 
     /// Whether `block` gets a glance. Those near the start of a span come closer together.
-    pub fn take_glance(&mut self, block: &Range<usize>) -> bool {
-        let is_time = block.len() >= MIN_SEARCH_LEN && block.start >= self.next_glance;
+    pub fn take_period_scan(&mut self, block: &Range<usize>) -> bool {
+        let is_time = block.len() >= MIN_SEARCH_LEN && block.start >= self.next_period_scan;
         if is_time {
-            self.next_glance = block.start + LONG_BLOCK.min(2 * block.end);
+            self.next_period_scan = block.start + LONG_BLOCK.min(2 * block.end);
         }
         is_time
     }

@@ -12,11 +12,11 @@ const SUMS: [u8; 23] = [
     0xFF, // the tail
 ];
 
-/// A dictionary of two 16-bit entries, then four indices under a table for the values 0 and 1.
+/// A palette of two 16-bit entries, then four indices under a table for the values 0 and 1.
 const INDICES: [u8; 20] =
     [1, 0, 0x11, 0, 2, 0, 1, 0x34, 0x78, 1, 0x12, 0x56, 4, 1, 1, 0, 0, 0, 3, 0b0110];
 
-/// Four more indices, under the same model, dictionary and table.
+/// Four more indices, under the same model, palette and table.
 const MORE_INDICES: [u8; 6] = [0, 0, 0, 0, 6, 0b1011];
 
 fn le(values: &[u16]) -> Vec<u8> {
@@ -38,8 +38,8 @@ fn after_indices() -> Decoder {
 
 #[test]
 fn the_steps_on_integers_follow_the_format() {
-    let plain = [&[0xEE][..], &le(&[1000, 1001, 1020, 1020, 1010, 1008]), &[0xFF]].concat();
-    assert_eq!(decode(&mut Decoder::default(), &SUMS, 14), Ok(plain));
+    let raw = [&[0xEE][..], &le(&[1000, 1001, 1020, 1020, 1010, 1008]), &[0xFF]].concat();
+    assert_eq!(decode(&mut Decoder::default(), &SUMS, 14), Ok(raw));
     assert_eq!(describe(&SUMS).unwrap(), "4-byte records: 2 delta / 10, 2 relative integer");
 
     // From 7, second differences of 1, 2 and -1 make differences of 1, 3 and 2.
@@ -53,7 +53,7 @@ fn the_steps_on_integers_follow_the_format() {
 }
 
 #[test]
-fn a_model_keeps_its_dictionary_and_tables_until_a_reset_or_a_new_model() {
+fn a_model_keeps_its_palette_and_tables_until_a_reset_or_a_new_model() {
     let mut decoder = after_indices();
     assert_eq!(decode(&mut decoder, &MORE_INDICES, 8), Ok(le(&[0x5678, 0x5678, 0x1234, 0x5678])));
     refused(&mut decoder, &[1, 0, 0x11, 0, 1, 0, 2, 9, 2, 9, 6, 0], 8, "table that was never sent");
@@ -99,7 +99,7 @@ fn a_model_that_lies_is_refused() {
 }
 
 #[test]
-fn dictionaries_hold_no_more_than_their_records_and_the_limit() {
+fn palettes_hold_no_more_than_their_records_and_the_limit() {
     refused(&mut after_indices(), &[0, 0, 5, 0, 2, 0, 2, 0, 2, 0], 8, "more entries");
     // Two entries and 16,382 more fill the room. Indices then take two planes.
     let mut decoder = after_indices();

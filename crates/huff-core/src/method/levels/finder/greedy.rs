@@ -22,14 +22,14 @@ type Found = (usize, usize, usize);
 
 /// The first of the matches that `offsets` may give at `at` and the places after it.
 #[inline(always)]
-fn first<const PLACES: usize>(
+fn first<const POSITIONS: usize>(
     bytes: &[u8],
     at: usize,
-    offsets: [u32; PLACES],
+    offsets: [u32; POSITIONS],
     reach: u32,
 ) -> Found {
-    let (mut start, mut offset) = (at + PLACES - 1, offsets[PLACES - 1]);
-    for place in (0..PLACES - 1).rev() {
+    let (mut start, mut offset) = (at + POSITIONS - 1, offsets[POSITIONS - 1]);
+    for place in (0..POSITIONS - 1).rev() {
         let hit = offsets[place] <= reach;
         (start, offset) = (select(hit, at + place, start), select(hit, offsets[place], offset));
     }
@@ -38,10 +38,10 @@ fn first<const PLACES: usize>(
 
 /// The best of those, unless `found` is better.
 #[inline(always)]
-fn best<const PLACES: usize>(
+fn best<const POSITIONS: usize>(
     bytes: &[u8],
     at: usize,
-    offsets: [u32; PLACES],
+    offsets: [u32; POSITIONS],
     reach: u32,
     mut found: Found,
 ) -> Found {
@@ -62,9 +62,9 @@ fn best<const PLACES: usize>(
     found
 }
 
-/// A `CHOOSY` parse measures all the matches of a step, and remembers more places.
+/// A `PICK_BEST` parse measures all the matches of a step, and remembers more places.
 #[inline(always)]
-pub(super) fn parse<const PLACES: usize, const CHOOSY: bool>(
+pub(super) fn parse<const POSITIONS: usize, const PICK_BEST: bool>(
     mut table: Rows<'_, 1>,
     sink: &mut Sink<'_>,
 ) {
@@ -72,22 +72,22 @@ pub(super) fn parse<const PLACES: usize, const CHOOSY: bool>(
     let Some(last) = bytes.len().checked_sub(VIEW) else { return };
     let mut at = sink.anchor();
     while at <= last {
-        let latest = sink.recent().0[0] as usize;
-        let (mut stride, mut limit) = (PLACES, last.min(at + PATIENCE));
-        let mut offsets = [0; PLACES];
+        let latest = sink.repeat_offsets().0[0] as usize;
+        let (mut stride, mut limit) = (POSITIONS, last.min(at + PATIENCE));
+        let mut offsets = [0; POSITIONS];
         let (mut start, mut len, mut offset) = loop {
             let Some(view) = bytes.get(at..at + VIEW) else { return };
             let mut nearest = u32::MAX;
             for (place, offset) in offsets.iter_mut().enumerate() {
-                let (stamp, [seen]) = table.insert(word_at(view, place), at + place);
-                *offset = stamp.wrapping_sub(seen);
+                let (entry, [seen]) = table.insert(word_at(view, place), at + place);
+                *offset = entry.wrapping_sub(seen);
                 nearest = nearest.min(*offset);
             }
             if repeats::<MIN_LEN>(bytes, at + 1, latest) {
                 break (at + 1, match_len(bytes, at + 1, latest), latest);
             }
             if nearest <= reach {
-                break if CHOOSY { (at, 0, 0) } else { first(bytes, at, offsets, reach) };
+                break if PICK_BEST { (at, 0, 0) } else { first(bytes, at, offsets, reach) };
             }
             at += stride;
             if at > limit {
@@ -96,10 +96,10 @@ pub(super) fn parse<const PLACES: usize, const CHOOSY: bool>(
                 limit = at + PATIENCE;
             }
         };
-        if CHOOSY {
+        if PICK_BEST {
             (start, len, offset) = best(bytes, at, offsets, reach, (start, len, offset));
         }
-        at += PLACES;
+        at += POSITIONS;
         if len < MIN_LEN {
             continue;
         }
@@ -108,12 +108,12 @@ pub(super) fn parse<const PLACES: usize, const CHOOSY: bool>(
         let Some(end) = bytes.get(at - 2..at - 2 + VIEW) else { return };
         table.insert(word_at(bytes, inside), inside);
         table.insert(word_at(end, 0), at - 2);
-        if CHOOSY {
+        if PICK_BEST {
             table.insert(word_at(end, 1), at - 1);
         }
         // Records often go straight back to the offset before.
-        while at <= last && repeats::<MIN_LEN>(bytes, at, sink.recent().0[1] as usize) {
-            let previous = sink.recent().0[1] as usize;
+        while at <= last && repeats::<MIN_LEN>(bytes, at, sink.repeat_offsets().0[1] as usize) {
+            let previous = sink.repeat_offsets().0[1] as usize;
             let len = match_len(bytes, at, previous);
             table.insert(word_at(bytes, at), at);
             sink.push(at, len, previous);

@@ -1,4 +1,4 @@
-//! Takes the best match of a row and of the recent offsets, unless a better one starts just after.
+//! Takes the best match of a row and of the repeat offsets, unless a better one starts just after.
 
 use std::hint::select_unpredictable as select;
 
@@ -42,17 +42,17 @@ fn search<const WAYS: usize>(
 ) -> Match {
     let (bytes, mut best) = (sink.source(), Match { gain: least, len: 0, offset: 0 });
     let word = padded_word_at(bytes, at);
-    let (stamp, row) = table.insert(word, at);
+    let (entry, row) = table.insert(word, at);
     table.expect(padded_word_at(bytes, at + 2));
     for age in 0..3 {
-        let offset = sink.recent().0[age] as usize;
+        let offset = sink.repeat_offsets().0[age] as usize;
         if repeats::<{ MIN_MATCH as usize }>(bytes, at, offset) {
             best = best.or(match_len(bytes, at, offset), offset, age as i32);
         }
     }
-    let mut hits = near(&row, stamp, table.reach);
+    let mut hits = near(&row, entry, table.reach);
     while hits != 0 {
-        let offset = stamp.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]) as usize;
+        let offset = entry.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]) as usize;
         hits &= hits - 1;
         let cost = offset_bits(offset);
         // A long row is mostly matches that end before the byte that would make them better.
@@ -83,7 +83,7 @@ pub(super) fn parse<const WAYS: usize>(
         }
         let mut searched = at;
         while searched - at < effort.lookahead
-            && best.len < effort.long_enough
+            && best.len < effort.nice_length
             && searched + 1 < end
         {
             searched += 1;

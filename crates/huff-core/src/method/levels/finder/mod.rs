@@ -1,18 +1,18 @@
 //! Turns a block into sequences. Every finder does a bounded amount of work for each byte.
 
+mod cost_model;
 mod effort;
 mod greedy;
 mod lazy;
-mod priced;
-mod prices;
+mod optimal;
 mod probe;
 mod table;
 
 use effort::{Effort, Search};
-use priced::Paths;
+use optimal::Paths;
 use table::{Rows, Table};
 
-use crate::arch::matches::{Recent, Sink, match_len_before};
+use crate::arch::matches::{RepeatOffsets, Sink, match_len_before};
 use crate::arch::vectorised;
 use crate::arch::words::{padded_word_at, word_at};
 use crate::block::matches::Sequences;
@@ -29,8 +29,8 @@ pub(super) struct Finder {
     level: Effort,
     /// The level's effort, or that for messages.
     effort: Effort,
-    /// The recent offsets before the block.
-    recent: Recent,
+    /// The repeat offsets before the block.
+    repeat_offsets: RepeatOffsets,
     table: Table,
     paths: Option<Box<Paths>>,
     /// Blocks before this place in the span are not worth a probe.
@@ -50,7 +50,7 @@ impl Finder {
             level,
             effort: level,
             table,
-            recent: Recent::default(),
+            repeat_offsets: RepeatOffsets::default(),
             paths: None,
             barren_until: 0,
         }
@@ -67,38 +67,38 @@ impl Finder {
     }
 
     /// Starts on a new block.
-    pub fn begin(&mut self, source: Source<'_>, recent: Recent) {
+    pub fn begin(&mut self, source: Source<'_>, repeat_offsets: RepeatOffsets) {
         if source.block().len() >= MIN_BULK_LEN {
             self.effort = self.level;
         } else if source.position == 0 {
             self.effort = self.level.for_messages();
         }
-        self.recent = recent;
+        self.repeat_offsets = repeat_offsets;
     }
 
     /// Whether a parse is so slow that the cost of trying other forms of a block does not matter.
     pub fn has_time(&self) -> bool {
-        self.effort.search > Search::Choosy
+        self.effort.search > Search::GreedyBest
     }
 
     /// Finds the sequences for the block of `source`.
     pub fn parse(&mut self, source: Source<'_>) {
         match self.effort.search {
             Search::Greedy => self.greedy::<2, false>(source),
-            Search::Choosy => self.greedy::<3, true>(source),
+            Search::GreedyBest => self.greedy::<3, true>(source),
             Search::Lazy4 => self.lazy::<4>(source),
             Search::Lazy8 => self.lazy::<8>(source),
-            Search::Priced8 => self.priced::<8>(source),
-            Search::Priced16 => self.priced::<16>(source),
+            Search::Optimal8 => self.optimal::<8>(source),
+            Search::Optimal16 => self.optimal::<16>(source),
         }
     }
 
-    fn greedy<const PLACES: usize, const CHOOSY: bool>(&mut self, source: Source<'_>) {
+    fn greedy<const POSITIONS: usize, const PICK_BEST: bool>(&mut self, source: Source<'_>) {
         self.run(
             source,
             #[inline(always)]
             #[expect(clippy::redundant_closure, reason = "it must be inlined into the tier")]
-            |table, sink| greedy::parse::<PLACES, CHOOSY>(table, sink),
+            |table, sink| greedy::parse::<POSITIONS, PICK_BEST>(table, sink),
         );
     }
 
@@ -111,7 +111,7 @@ impl Finder {
         );
     }
 
-    fn priced<const WAYS: usize>(&mut self, source: Source<'_>) {
+    fn optimal<const WAYS: usize>(&mut self, source: Source<'_>) {
         let (effort, mut paths) =
             (self.effort, self.paths.take().unwrap_or_else(|| Box::new(Paths::new())));
         self.run::<WAYS>(
@@ -130,14 +130,14 @@ impl Finder {
     ) {
         let (table, sequences) =
             (self.table.rows(source, self.effort.hash_len), &mut self.sequences);
-        let recent = self.recent;
+        let repeat_offsets = self.repeat_offsets;
         vectorised(
             #[inline(always)]
             move || {
                 sequences.parse(
                     source.bytes,
                     source.start,
-                    recent,
+                    repeat_offsets,
                     #[inline(always)]
                     |sink| find(table, sink),
                 )

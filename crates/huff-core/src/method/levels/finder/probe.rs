@@ -25,7 +25,7 @@ const BARREN_BLOCKS: usize = 3;
 const LENGTH_BITS: usize = 4;
 
 /// What a parse of a whole block is expected to give.
-pub(in crate::method::levels) struct Forecast {
+pub(in crate::method::levels) struct ParseEstimate {
     /// The bytes that the sequences take.
     pub sequences_len: usize,
     pub literals: usize,
@@ -34,13 +34,13 @@ pub(in crate::method::levels) struct Forecast {
 impl Finder {
     /// Comes after [`begin`](Self::begin). Gives `None` at an effort that has time
     /// for a whole parse.
-    pub fn probe(&mut self, source: Source<'_>) -> Option<Forecast> {
+    pub fn probe(&mut self, source: Source<'_>) -> Option<ParseEstimate> {
         let len = source.block().len();
         if self.has_time() || len < 2 * MIN_LEN {
             return None;
         }
         if source.position < self.barren_until {
-            return Some(Forecast { sequences_len: 0, literals: len });
+            return Some(ParseEstimate { sequences_len: 0, literals: len });
         }
         let parts = (len / MIN_PART_LEN).clamp(1, PARTS);
         let (part_len, mut bits, mut literals) = (len / parts, 0, 0);
@@ -66,6 +66,6 @@ impl Finder {
             self.barren_until = source.position + BARREN_BLOCKS * len;
         }
         let scale = |part: usize| (part as u64 * len as u64 / (parts * parsed) as u64) as usize;
-        Some(Forecast { sequences_len: scale(bits / 8), literals: scale(literals) })
+        Some(ParseEstimate { sequences_len: scale(bits / 8), literals: scale(literals) })
     }
 }

@@ -1,6 +1,6 @@
 //! Where each hash was last seen.
 //!
-//! An entry is a *stamp*: eight bits of the hash above a 24-bit clock, which counts plain bytes. So
+//! An entry is eight bits of the hash above a 24-bit clock, which counts uncompressed bytes. So
 //! one subtraction gives a candidate's offset, and one comparison tells that it is in reach and very
 //! likely a match, without a look at the data.
 //!
@@ -20,7 +20,7 @@ const CLOCK_BITS: u32 = 24;
 const MIN_LEN: usize = 256;
 /// Until a span has this many bytes, the table has only about an entry for each.
 const GROWING_LEN: usize = 64 << 10;
-/// The most entries, as a power of two. The stamp takes the bits of a hash below these.
+/// The most entries, as a power of two. The entry takes the bits of a hash below these.
 const MAX_BITS: u32 = 20;
 /// 2^64 over the golden ratio.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -111,7 +111,7 @@ impl Table {
     }
 }
 
-/// A table in use. Each row holds the latest stamps of its hashes, newest first.
+/// A table in use. Each row holds the latest entries of its hashes, newest first.
 pub(super) struct Rows<'a, const WAYS: usize> {
     rows: Slots<'a, [u32; WAYS]>,
     multiplier: u64,
@@ -122,18 +122,18 @@ pub(super) struct Rows<'a, const WAYS: usize> {
 }
 
 impl<const WAYS: usize> Rows<'_, WAYS> {
-    /// Records that `word` lies at `at`. Returns its stamp, and its row as it was.
+    /// Records that `word` lies at `at`. Returns its entry, and its row as it was.
     #[inline(always)]
     pub fn insert(&mut self, word: u64, at: usize) -> (u32, [u32; WAYS]) {
         let hash = word.wrapping_mul(self.multiplier);
         let tag =
             ((hash >> (u64::BITS - MAX_BITS - (u32::BITS - CLOCK_BITS))) as u32) << CLOCK_BITS;
-        let stamp = tag | (self.clock + at as u32);
+        let entry = tag | (self.clock + at as u32);
         let row = self.rows.of(hash);
         let old = *row;
         row[1..].copy_from_slice(&old[..WAYS - 1]);
-        row[0] = stamp;
-        (stamp, old)
+        row[0] = entry;
+        (entry, old)
     }
 
     /// Records the `first` and the `last` few of `places`.

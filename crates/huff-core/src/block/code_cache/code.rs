@@ -3,7 +3,7 @@
 use crate::arch::{ByteSet, kernels, vectorised};
 use crate::block::stages::Stage;
 use crate::block::table::{self, MAX_TABLE_LEN};
-use crate::block::{Coded, Kind, huffman, pivot};
+use crate::block::{Encoded, Kind, huffman, pivot};
 use crate::code::canonical::Canonical;
 use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Lengths};
@@ -16,7 +16,7 @@ const RARE_BITS: u8 = 12;
 
 /// What a sample says of some data under a [`Code`].
 #[derive(Clone, Copy)]
-pub(crate) struct Forecast {
+pub(crate) struct CostEstimate {
     /// The payload's length.
     pub(super) len: usize,
     /// How much of that a new code would save.
@@ -25,7 +25,7 @@ pub(crate) struct Forecast {
     pub(super) entropy: u64,
 }
 
-impl Forecast {
+impl CostEstimate {
     /// Whether the data is of the kind that the code was made for.
     pub fn is_alike(self) -> bool {
         self.loss <= self.len / ALIKE_PARTS
@@ -57,7 +57,7 @@ impl Code {
         self.excess = 256 * bits.saturating_sub(entropy) / own.total as u64;
     }
 
-    pub fn forecast(&self, histogram: &Histogram) -> Forecast {
+    pub fn estimate(&self, histogram: &Histogram) -> CostEstimate {
         // No block has 2^28 bytes, so the sums fit.
         let (mut bits, mut distinct) = (0u32, 0u32);
         vectorised(
@@ -75,13 +75,13 @@ impl Code {
         // that was made from it would lose as much.
         let noise = 2 * u64::from(distinct) * (len - total) / len;
         let loss = u64::from(bits).saturating_sub(entropy + noise + self.excess * total / 256);
-        Forecast { len: histogram.scale(bits.into()), loss: histogram.scale(loss), entropy }
+        CostEstimate { len: histogram.scale(bits.into()), loss: histogram.scale(loss), entropy }
     }
 
-    /// Whether every byte of `plain` has a code.
-    pub fn covers(&self, plain: &[u8]) -> bool {
+    /// Whether every byte of `raw` has a code.
+    pub fn covers(&self, raw: &[u8]) -> bool {
         Stage::Cover.begin();
-        let coded = vectorised(
+        let encoded = vectorised(
             #[inline(always)]
             || {
                 let mut flags = self.lengths;
@@ -89,11 +89,11 @@ impl Code {
                 ByteSet::of(&flags)
             },
         );
-        let mut values = coded;
-        if coded != ByteSet::ALL {
-            kernels().find_symbols(plain, &mut values);
+        let mut values = encoded;
+        if encoded != ByteSet::ALL {
+            kernels().find_symbols(raw, &mut values);
         }
-        values == coded
+        values == encoded
     }
 
     /// Writes a body of `kind`, which is [`Kind::Pivot`] or [`Kind::PivotReuse`]. Gives `None` if it
@@ -101,17 +101,17 @@ impl Code {
     pub fn write(
         &self,
         huffman: &mut huffman::Encoder,
-        plain: &[u8],
+        raw: &[u8],
         (kind, expected): (Kind, usize),
         body: &mut [u8],
-    ) -> Option<Coded> {
+    ) -> Option<Encoded> {
         let start = if kind == Kind::Pivot { self.table_len } else { 0 };
-        if start + expected >= plain.len() {
+        if start + expected >= raw.len() {
             return None;
         }
         body[..MAX_TABLE_LEN].copy_from_slice(&self.table[..MAX_TABLE_LEN]);
-        let limit = huffman::most_for(expected).min(plain.len() - 1) - start;
-        let len = huffman.pivot(plain, &self.plan, &mut body[start..], limit)?;
-        Some(Coded { kind, len: start + len })
+        let limit = huffman::most_for(expected).min(raw.len() - 1) - start;
+        let len = huffman.pivot(raw, &self.plan, &mut body[start..], limit)?;
+        Some(Encoded { kind, len: start + len })
     }
 }

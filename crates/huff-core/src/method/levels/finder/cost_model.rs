@@ -36,7 +36,7 @@ impl<const LEN: usize> Alphabet<LEN> {
 
 /// Prices in 256ths of a bit. A token is priced in two parts, so that a path through literals has
 /// its price before its match is known.
-pub(super) struct Prices {
+pub(super) struct CostModel {
     literals: Alphabet<256>,
     /// The literal length of a token, and the rest of it.
     runs: Alphabet<4>,
@@ -48,7 +48,7 @@ pub(super) struct Prices {
     next_update: u32,
 }
 
-impl Prices {
+impl CostModel {
     pub fn new() -> Self {
         let mut prices = Self {
             literals: Alphabet::new(),

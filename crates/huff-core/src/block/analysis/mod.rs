@@ -80,7 +80,7 @@ pub(crate) fn entropy_len(data: &[u8]) -> usize {
 }
 
 /// Whether `len` bytes are fewer than `data` would take with no filter. `histogram` is of `data`.
-pub(crate) fn beats_plain_coding(len: usize, data: &[u8], histogram: &mut Histogram) -> bool {
+pub(crate) fn beats_unfiltered(len: usize, data: &[u8], histogram: &mut Histogram) -> bool {
     // No code does better than the entropy, nor than a bit per byte.
     let at_least =
         |histogram: &Histogram| histogram.scale(histogram.entropy().max(histogram.total as u64));

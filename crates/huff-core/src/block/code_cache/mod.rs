@@ -6,12 +6,12 @@
 mod code;
 mod sections;
 
-pub(crate) use code::Forecast;
-pub(crate) use sections::Sections;
+pub(crate) use code::CostEstimate;
+pub(crate) use sections::SectionCaches;
 
 use super::huffman::{self, quick_lengths};
 use super::stages::Stage;
-use super::{Coded, Kind, repeat, stored, survey, table};
+use super::{Encoded, Kind, analysis, repeat, stored, table};
 use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Lengths};
 use code::Code;
@@ -34,14 +34,14 @@ enum Latest {
 /// The latest code at one place in a run of blocks. Its data has at least
 /// [`MIN_PIVOT_LEN`](huffman::MIN_PIVOT_LEN) bytes.
 #[derive(Default)]
-pub(crate) struct Earlier {
+pub(crate) struct CodeCache {
     code: Option<Code>,
     /// The decoder has kept the code's table, so a body under it needs none.
     pub is_held: bool,
     latest: Latest,
 }
 
-impl Earlier {
+impl CodeCache {
     pub fn forget(&mut self) {
         (self.code, self.is_held, self.latest) = (None, false, Latest::Otherwise);
     }
@@ -57,85 +57,85 @@ impl Earlier {
         self.code.as_ref().map(|code| &code.lengths)
     }
 
-    pub fn forecast(&self, histogram: &Histogram) -> Option<Forecast> {
-        self.code.as_ref().map(|code| code.forecast(histogram))
+    pub fn estimate(&self, histogram: &Histogram) -> Option<CostEstimate> {
+        self.code.as_ref().map(|code| code.estimate(histogram))
     }
 
-    /// Codes `plain` as the latest data was, if a very small sample bears that out.
-    pub fn encode_at_a_glance(
+    /// Codes `raw` as the latest data was, if a very small sample bears that out.
+    pub fn try_repeat_last(
         &mut self,
         huffman: &mut huffman::Encoder,
-        plain: &[u8],
+        raw: &[u8],
         body: &mut [u8],
-    ) -> Option<Coded> {
+    ) -> Option<Encoded> {
         let latest = std::mem::take(&mut self.latest);
-        let coded = match latest {
+        let encoded = match latest {
             Latest::Otherwise => None,
-            Latest::Flat => survey::is_still_random(plain).then(|| stored::encode(plain, body)),
+            Latest::Flat => analysis::is_still_random(raw).then(|| stored::encode(raw, body)),
             Latest::Fitted => {
                 let code = self.code.as_ref()?;
-                let forecast = code.forecast(&Histogram::glance(plain));
-                (self.fits(code, forecast) && code.covers(plain))
-                    .then(|| code.write(huffman, plain, (self.kind(), forecast.len), body))?
+                let estimate = code.estimate(&Histogram::small_sample(raw));
+                (self.fits(code, estimate) && code.covers(raw))
+                    .then(|| code.write(huffman, raw, (self.kind(), estimate.len), body))?
             }
         }?;
         self.latest = latest;
-        Some(coded)
+        Some(encoded)
     }
 
-    /// Stores `plain`, whose counts are too even to code.
-    pub fn store(&mut self, plain: &[u8], body: &mut [u8]) -> Coded {
+    /// Stores `raw`, whose counts are too even to code.
+    pub fn store(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
         Stage::Frame.begin();
         self.latest = Latest::Flat;
-        stored::encode(plain, body)
+        stored::encode(raw, body)
     }
 
-    /// As [`huffman::Encoder::encode`], given this code's `forecast` for the `histogram`. Only a body
+    /// As [`huffman::Encoder::encode`], given this code's `estimate` for the `histogram`. Only a body
     /// of [`Kind::Pivot`] changes the code.
     pub fn encode(
         &mut self,
         huffman: &mut huffman::Encoder,
-        plain: &[u8],
-        (histogram, forecast): (&Histogram, Option<Forecast>),
+        raw: &[u8],
+        (histogram, estimate): (&Histogram, Option<CostEstimate>),
         body: &mut [u8],
-    ) -> Coded {
+    ) -> Encoded {
         if histogram.is_flat() {
-            return self.store(plain, body);
+            return self.store(raw, body);
         }
         self.latest = Latest::Otherwise;
         Stage::Cover.begin();
         let mut covered = histogram.clone();
-        covered.cover(plain);
+        covered.cover(raw);
         if covered.distinct() == 1 {
-            return repeat::encode(plain[0], body);
+            return repeat::encode(raw[0], body);
         }
-        if let Some((code, forecast)) = self.code.as_ref().zip(forecast)
-            && self.fits(code, forecast)
+        if let Some((code, estimate)) = self.code.as_ref().zip(estimate)
+            && self.fits(code, estimate)
         {
             if !covered.is_covered_by(&code.lengths) {
                 // Rare values come and go. A code that has the old ones too will last.
                 covered.include(&code.lengths);
-            } else if let Some(coded) =
-                code.write(huffman, plain, (self.kind(), forecast.len), body)
+            } else if let Some(encoded) =
+                code.write(huffman, raw, (self.kind(), estimate.len), body)
             {
                 self.latest = Latest::Fitted;
-                return coded;
+                return encoded;
             }
         }
         let lengths = quick_lengths(&covered);
         let expected = covered.scale(lengths::cost(&covered.counts, &lengths));
-        if expected + table::least_len(covered.distinct()) >= plain.len() {
-            return stored::encode(plain, body);
+        if expected + table::least_len(covered.distinct()) >= raw.len() {
+            return stored::encode(raw, body);
         }
         let mut code = Code::new(&lengths);
-        code.calibrate(histogram, forecast.map_or_else(|| histogram.entropy(), |it| it.entropy));
-        if let Some(coded) = code.write(huffman, plain, (Kind::Pivot, expected), body) {
+        code.calibrate(histogram, estimate.map_or_else(|| histogram.entropy(), |it| it.entropy));
+        if let Some(encoded) = code.write(huffman, raw, (Kind::Pivot, expected), body) {
             (self.code, self.is_held) = (Some(code), false);
-            coded
-        } else if !histogram.is_exact() && huffman::most_for(expected) < plain.len() {
-            self.encode(huffman, plain, (&Histogram::exact(plain), None), body)
+            encoded
+        } else if !histogram.is_exact() && huffman::most_for(expected) < raw.len() {
+            self.encode(huffman, raw, (&Histogram::exact(raw), None), body)
         } else {
-            stored::encode(plain, body)
+            stored::encode(raw, body)
         }
     }
 
@@ -144,7 +144,7 @@ impl Earlier {
         if self.is_held { Kind::PivotReuse } else { Kind::Pivot }
     }
 
-    fn fits(&self, code: &Code, Forecast { len, loss, .. }: Forecast) -> bool {
+    fn fits(&self, code: &Code, CostEstimate { len, loss, .. }: CostEstimate) -> bool {
         let new_table = if self.is_held { code.table_len } else { 0 };
         loss <= new_table + MIN_SAVING_BYTES.min(len / MIN_SAVING_PARTS)
     }

@@ -3,7 +3,7 @@
 use crate::arch::with_const;
 use crate::error::Damage;
 
-/// The most entries that a model's dictionaries may have together.
+/// The most entries that a model's palettes may have together.
 pub(super) const MAX_ENTRIES: usize = 16 << 10;
 
 /// The most that the encoder puts in one. Past this, an index saves little and its table is slow.
@@ -15,10 +15,10 @@ const MIN_SLOTS: usize = 2 << 10;
 const MAX_SLOTS: usize = 4 * MAX_USEFUL;
 const EMPTY: u16 = u16::MAX;
 
-/// Only values made to collide need more probes. They get no dictionary, so the time stays linear.
+/// Only values made to collide need more probes. They get no palette, so the time stays linear.
 const MAX_PROBES: usize = 32;
 
-/// How many planes the indices into a dictionary of `len` entries take.
+/// How many planes the indices into a palette of `len` entries take.
 pub(super) fn index_width(len: usize) -> usize {
     if len > 256 { 2 } else { 1 }
 }
@@ -40,12 +40,12 @@ fn widen<const LANE: usize>(lane: &[u8; LANE]) -> u64 {
 
 /// The encoder's side: the entries, and a hash table of their indices.
 #[derive(Default)]
-pub(super) struct Dictionary {
+pub(super) struct Palette {
     pub entries: Vec<u64>,
     slots: Vec<u16>,
 }
 
-impl Dictionary {
+impl Palette {
     /// Writes the index of each value in `column` to `indices`, in two bytes, and adds those that
     /// are new. Gives `None` if that would take more than `limit` entries.
     pub fn index(

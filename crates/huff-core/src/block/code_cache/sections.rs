@@ -1,9 +1,9 @@
 //! An earlier code for each section of a filtered block.
 
-use super::Earlier;
+use super::CodeCache;
 use crate::block::huffman::{self, MIN_PIVOT_LEN};
 use crate::block::stages::Stage;
-use crate::block::{Coded, stored};
+use crate::block::{Encoded, stored};
 use crate::code::histogram::Histogram;
 
 /// Enough for the widest elements' planes, or for fewer that have runs.
@@ -11,8 +11,8 @@ const MAX_SECTIONS: usize = 8;
 
 /// A section takes the place of the one that came at the same turn in the block before.
 #[derive(Default)]
-pub(crate) struct Sections {
-    places: Vec<Earlier>,
+pub(crate) struct SectionCaches {
+    places: Vec<CodeCache>,
     /// The next turn, while a block that learns from others is being coded.
     next: Option<usize>,
 }
@@ -21,7 +21,7 @@ pub(crate) struct Sections {
 #[derive(Clone, Copy)]
 pub(crate) struct Turn(Option<usize>);
 
-impl Sections {
+impl SectionCaches {
     pub fn forget(&mut self) {
         self.places.clear();
     }
@@ -36,49 +36,49 @@ impl Sections {
         self.next = None;
     }
 
-    /// The turn of the section for `plain`.
-    pub fn take_turn(&mut self, plain: &[u8]) -> Turn {
+    /// The turn of the section for `raw`.
+    pub fn take_turn(&mut self, raw: &[u8]) -> Turn {
         let Some(next) = self.next.as_mut().filter(|next| **next < MAX_SECTIONS) else {
             return Turn(None);
         };
         let turn = std::mem::replace(next, *next + 1);
-        if plain.len() < MIN_PIVOT_LEN {
+        if raw.len() < MIN_PIVOT_LEN {
             return Turn(None);
         }
-        self.places.resize_with(self.places.len().max(turn + 1), Earlier::default);
+        self.places.resize_with(self.places.len().max(turn + 1), CodeCache::default);
         Turn(Some(turn))
     }
 
-    /// See [`Earlier::encode_at_a_glance`].
-    pub fn encode_at_a_glance(
+    /// See [`CodeCache::try_repeat_last`].
+    pub fn try_repeat_last(
         &mut self,
         (huffman, turn): (&mut huffman::Encoder, Turn),
-        plain: &[u8],
+        raw: &[u8],
         body: &mut [u8],
-    ) -> Option<Coded> {
-        self.places[turn.0?].encode_at_a_glance(huffman, plain, body)
+    ) -> Option<Encoded> {
+        self.places[turn.0?].try_repeat_last(huffman, raw, body)
     }
 
-    /// See [`Earlier::store`].
-    pub fn store(&mut self, turn: Turn, plain: &[u8], body: &mut [u8]) -> Coded {
+    /// See [`CodeCache::store`].
+    pub fn store(&mut self, turn: Turn, raw: &[u8], body: &mut [u8]) -> Encoded {
         Stage::Frame.begin();
         match turn.0 {
-            Some(turn) => self.places[turn].store(plain, body),
-            None => stored::encode(plain, body),
+            Some(turn) => self.places[turn].store(raw, body),
+            None => stored::encode(raw, body),
         }
     }
 
-    /// See [`Earlier::encode`].
+    /// See [`CodeCache::encode`].
     pub fn encode(
         &mut self,
         (huffman, turn): (&mut huffman::Encoder, Turn),
-        plain: &[u8],
+        raw: &[u8],
         histogram: &mut Histogram,
         body: &mut [u8],
-    ) -> Coded {
+    ) -> Encoded {
         let Some(place) = turn.0.map(|turn| &mut self.places[turn]) else {
-            return huffman.encode(plain, histogram, body);
+            return huffman.encode(raw, histogram, body);
         };
-        place.encode(huffman, plain, (histogram, place.forecast(histogram)), body)
+        place.encode(huffman, raw, (histogram, place.estimate(histogram)), body)
     }
 }

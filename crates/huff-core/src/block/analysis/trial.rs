@@ -1,6 +1,6 @@
 //! Tries shapes on one small sample, and remembers the best.
 
-use crate::arch::{Layout, Transform, kernels};
+use crate::arch::{PlaneLayout, Transform, kernels};
 use crate::block::filter::Shape;
 use crate::code::entropy::{self, BIT, MAX_SAMPLE};
 use crate::code::histogram::sample_starts;
@@ -62,7 +62,11 @@ impl<'a> Trial<'a> {
             stretch.copy_from_slice(&self.data[start + head..][..STRETCH]);
         }
         let stride = MAX_SAMPLE / width;
-        kernels().split(sample.as_flattened(), Layout { width, transform, stride }, &mut planes);
+        kernels().split(
+            sample.as_flattened(),
+            PlaneLayout { width, transform, stride },
+            &mut planes,
+        );
         if transform == Transform::Delta {
             // A stretch's first difference is from another stretch, so its second stands in.
             for first in (0..MAX_SAMPLE).step_by(STRETCH / width) {

@@ -3,11 +3,11 @@
 //! It works in stretches. One ends where no match reaches further, or at a match so long that no
 //! path would leave it out.
 
-use super::prices::{MAX_LEN, Prices};
+use super::cost_model::{CostModel, MAX_LEN};
 use super::table::Rows;
 use super::{Effort, Stride, padded_word_at};
 use crate::arch::matches::{
-    MIN_MATCH, Recent, Sink, match_len, match_len_before, near, repeats, token,
+    MIN_MATCH, RepeatOffsets, Sink, match_len, match_len_before, near, repeats, token,
 };
 use crate::code::entropy::BIT;
 
@@ -15,7 +15,7 @@ use crate::code::entropy::BIT;
 const PATIENCE: usize = 256;
 
 /// The most places in a stretch.
-const STRETCH: usize = 1024;
+const MAX_PATH_LEN: usize = 1024;
 
 /// What a byte is taken to cost where long matches abound: two bits.
 const PRICE_PER_BYTE: i64 = 2 * BIT as i64;
@@ -48,14 +48,14 @@ fn step(arrival: Arrival) -> (usize, u32) {
 /// What the cheapest path to a place leaves to those that go on from it.
 #[derive(Clone, Copy, Default)]
 struct State {
-    recent: Recent,
+    repeat_offsets: RepeatOffsets,
     run: u32,
 }
 
 pub(super) struct Paths {
-    prices: Prices,
-    arrivals: [Arrival; STRETCH + MAX_LEN],
-    states: [State; STRETCH],
+    prices: CostModel,
+    arrivals: [Arrival; MAX_PATH_LEN + MAX_LEN],
+    states: [State; MAX_PATH_LEN],
     /// The matches of the path that was chosen, last first: where each starts, and its step.
     chosen: Vec<(usize, Arrival)>,
 }
@@ -63,11 +63,16 @@ pub(super) struct Paths {
 impl Paths {
     pub fn new() -> Self {
         let (arrivals, states) = ([Arrival::MAX; _], [State::default(); _]);
-        Self { prices: Prices::new(), arrivals, states, chosen: Vec::with_capacity(STRETCH / 2) }
+        Self {
+            prices: CostModel::new(),
+            arrivals,
+            states,
+            chosen: Vec::with_capacity(MAX_PATH_LEN / 2),
+        }
     }
 
     pub fn reset(&mut self) {
-        self.prices = Prices::new();
+        self.prices = CostModel::new();
     }
 
     #[inline(always)]
@@ -83,15 +88,15 @@ impl Paths {
         table.insert_ends(bytes, at.saturating_sub(effort.hash_len - 1)..at, effort.inserts);
         while at < end {
             let run = (at - sink.anchor()) as u32;
-            self.states[0] = State { recent: sink.recent(), run };
+            self.states[0] = State { repeat_offsets: sink.repeat_offsets(), run };
             self.arrivals[0] = arrival(self.prices.run(run), 0, 0);
-            let (mut place, mut furthest, mut limit) = (0, 0, STRETCH);
+            let (mut place, mut furthest, mut limit) = (0, 0, MAX_PATH_LEN);
             let mut long: Option<(i64, usize, usize, u32)> = None;
             loop {
                 let (len, offset) =
-                    self.visit(&mut table, bytes, at + place, place, effort.long_enough);
+                    self.visit(&mut table, bytes, at + place, place, effort.nice_length);
                 furthest = furthest.max(place + len.min(MAX_LEN - 1));
-                if len >= effort.long_enough {
+                if len >= effort.nice_length {
                     let gain = self.gain(place, len, offset);
                     long = long.max(Some((gain, place, len, offset)));
                     limit = limit.min(place + 1 + effort.lookahead);
@@ -124,7 +129,7 @@ impl Paths {
     /// What the path to `place` and a long match from there are worth, beside others like them.
     #[inline(always)]
     fn gain(&self, place: usize, len: usize, offset: u32) -> i64 {
-        let choice = { self.states[place].recent }.note(offset);
+        let choice = { self.states[place].repeat_offsets }.note(offset);
         let price = (self.arrivals[place] >> 32) as u32
             + self.prices.lens[usize::from(choice)][MAX_LEN - 1]
             + if choice == token::NEW_OFFSET { self.prices.offset(offset) } else { 0 };
@@ -139,7 +144,7 @@ impl Paths {
         if len == 0 {
             state.run += 1;
         } else {
-            state.recent.note(offset);
+            state.repeat_offsets.note(offset);
             state.run = 0;
         }
         self.states[place] = state;
@@ -153,13 +158,13 @@ impl Paths {
         bytes: &[u8],
         at: usize,
         place: usize,
-        long_enough: usize,
+        nice_length: usize,
     ) -> (usize, u32) {
-        let (prices, State { recent, run }) = (&self.prices, self.states[place]);
+        let (prices, State { repeat_offsets, run }) = (&self.prices, self.states[place]);
         let arrivals: &mut [_; MAX_LEN] =
             self.arrivals[place..].first_chunk_mut().expect("the room");
         let (price, word) = ((arrivals[0] >> 32) as u32, padded_word_at(bytes, at));
-        let (stamp, row) = table.insert(word, at);
+        let (entry, row) = table.insert(word, at);
         table.expect(padded_word_at(bytes, at + 3));
         let literal = price + prices.literal(word as u8) + prices.run(run + 1) - prices.run(run);
         arrivals[1] = arrivals[1].min(arrival(literal, 0, 0));
@@ -170,21 +175,21 @@ impl Paths {
         let mut offer = |longest: &mut (usize, u32), offset: u32, choice: usize, price: u32| {
             let len = match_len(bytes, at, offset as usize);
             let price = price + if offset < NEAR { NEAR_TIME_PRICE } else { 0 };
-            let last = len.min(long_enough - 1).min(MAX_LEN - 1);
+            let last = len.min(nice_length - 1).min(MAX_LEN - 1);
             let ends = arrivals[..=last].iter_mut().zip(&prices.lens[choice]).enumerate();
             for (len, (best, more)) in ends.skip(longest.0 + 1) {
                 *best = arrival(price + more, offset, len).min(*best);
             }
             *longest = if len > longest.0 { (len, offset) } else { *longest };
         };
-        for (choice, offset) in recent.0.into_iter().enumerate() {
+        for (choice, offset) in repeat_offsets.0.into_iter().enumerate() {
             if repeats::<{ MIN_MATCH as usize }>(bytes, at, offset as usize) {
                 offer(&mut longest, offset, choice, price);
             }
         }
-        let mut hits = near(&row, stamp, table.reach);
+        let mut hits = near(&row, entry, table.reach);
         while hits != 0 {
-            let offset = stamp.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]);
+            let offset = entry.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]);
             hits &= hits - 1;
             let next = at + longest.0;
             if bytes.get(next) == bytes.get(next - offset as usize) {
@@ -213,7 +218,7 @@ impl Paths {
     #[inline(always)]
     fn push(&mut self, sink: &mut Sink<'_>, at: usize, len: usize, offset: u32) {
         let literals = &sink.source()[sink.anchor()..at];
-        self.prices.add(literals, len as u32, offset, sink.recent().note(offset));
+        self.prices.add(literals, len as u32, offset, sink.repeat_offsets().note(offset));
         sink.push(at, len, offset as usize);
     }
 }
