@@ -7,7 +7,7 @@ pub use crate::arch::with_tier;
 pub use crate::block::stages;
 pub use crate::frame::batch;
 pub use crate::frame::outline::{Outline, Outliner};
-pub use crate::options::with_span_defaults;
+pub use crate::options::Overlay;
 
 /// The state machine of the seeking decoders.
 pub mod seek {

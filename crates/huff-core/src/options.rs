@@ -1,21 +1,22 @@
-//! What an encoder is told, and what a decoder is allowed.
+//! An encoder's settings and a decoder's limits.
 
 use crate::{Error, Filter, Layout, Method};
 
 pub(crate) const MIN_BLOCK_SIZE: usize = 256;
 pub(crate) const MAX_BLOCK_SIZE: usize = 16 << 20;
 pub(crate) const MAX_WINDOW: usize = 1 << 20;
-/// The plain bytes in a span of version 2, which decodes alone. No block or window is larger.
+/// The uncompressed bytes in a span of version 2, which decodes independently. No block or window is larger.
 pub(crate) const SPAN_LEN: usize = 1 << 20;
 /// The smallest window of version 2.
 pub(crate) const MIN_SPAN_WINDOW: usize = 1 << 10;
 const MAX_LEVEL: usize = 9;
-/// The default for [`Method::Window`].
+/// The default window of [`Method::Window`].
 const DEFAULT_SYMBOLS: usize = 4096;
-/// The default from level 2: enough to repay a block's tables, and little enough to stream.
+/// The default block size from level 2: large enough to amortise a block's tables, and small enough
+/// to stream.
 const LEVELS_BLOCK_SIZE: usize = 256 << 10;
 
-/// How to compress. Decoding needs none of this: the frame says it.
+/// How to compress. A decoder needs none of these settings, since the frame records them.
 ///
 /// The setters take any value. An encoder with invalid options returns the error from its first
 /// use; [`validate`](Self::validate) gives it sooner.
@@ -37,6 +38,7 @@ pub struct Options {
     level: Option<u32>,
     block_size: Option<usize>,
     window: Option<usize>,
+    explicit: Explicit,
 }
 
 impl Options {
@@ -52,9 +54,9 @@ impl Options {
     /// ```
     /// use huff_core::{Compressor, Options};
     ///
-    /// let plain = b"GET /index.html 200\n".repeat(1000);
-    /// let coded = Compressor::new(Options::default().with_level(2)).compress(&plain)?;
-    /// assert_eq!(huff_core::decompress(&coded)?, plain);
+    /// let data = b"GET /index.html 200\n".repeat(1000);
+    /// let compressed = Compressor::new(Options::default().with_level(2)).compress(&data)?;
+    /// assert_eq!(huff_core::decompress(&compressed)?, data);
     /// # Ok::<(), huff_core::Error>(())
     /// ```
     #[must_use]
@@ -70,7 +72,7 @@ impl Options {
     /// Picks the coding scheme. The default is [`Method::Blockwise`].
     #[must_use]
     pub fn with_method(self, method: Method) -> Self {
-        Self { method, ..self }
+        Self { method, explicit: self.explicit.with(Field::Method), ..self }
     }
 
     /// Picks the filter. The default is [`Filter::Auto`].
@@ -78,10 +80,10 @@ impl Options {
     /// Only [`Method::Blockwise`] filters. With another method, a named filter is an error.
     #[must_use]
     pub fn with_filter(self, filter: Filter) -> Self {
-        Self { filter, ..self }
+        Self { filter, explicit: self.explicit.with(Field::Filter), ..self }
     }
 
-    /// Says what the records of numeric data look like. It needs level 2 or above.
+    /// Describes the records of numeric data. It needs level 2 or above.
     ///
     /// Without it, the encoder finds records of up to 128 bytes by itself, unless the filter is
     /// other than [`Filter::Auto`]. A wrong layout only compresses less.
@@ -89,9 +91,9 @@ impl Options {
     /// ```
     /// use huff_core::{Compressor, Options};
     ///
-    /// let plain: Vec<u8> = (0..9000u32).flat_map(|n| (n * n).to_le_bytes()).collect();
+    /// let data: Vec<u8> = (0..9000u32).flat_map(|n| (n * n).to_le_bytes()).collect();
     /// let options = Options::default().with_level(2).with_layout("u32".parse()?);
-    /// assert!(Compressor::new(options).compress(&plain)?.len() < plain.len() / 100);
+    /// assert!(Compressor::new(options).compress(&data)?.len() < data.len() / 100);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     #[must_use]
@@ -101,14 +103,14 @@ impl Options {
 
     /// Sets the bytes per block, from 256 to 16 MiB, or to 1 MiB from level 2.
     ///
-    /// The default is 32 KiB at level 1 and 256 KiB above it, or 16 MiB for a method that must see
-    /// all of its data first.
+    /// The default is 32 KiB at level 1 and 256 KiB above it, or 16 MiB for a method that counts
+    /// all of its input before it compresses any.
     #[must_use]
     pub fn with_block_size(self, bytes: usize) -> Self {
         Self { block_size: Some(bytes), ..self }
     }
 
-    /// Sets how many of the latest bytes both ends remember.
+    /// Sets the window: how many of the most recent bytes the encoder and the decoder keep.
     ///
     /// From level 2, that is how far back a match may reach: from 1 KiB to 1 MiB, the default. For
     /// [`Method::Window`] it is from 1 to 1,048,576, and 4096 by default. Otherwise this is an error.
@@ -122,7 +124,7 @@ impl Options {
     /// A method whose blocks depend on each other cannot seek, and writes none.
     #[must_use]
     pub fn with_index(self, index: bool) -> Self {
-        Self { index, ..self }
+        Self { index, explicit: self.explicit.with(Field::Index), ..self }
     }
 
     /// The bytes per block: the size that was set, or the default for the level and the method.
@@ -181,16 +183,6 @@ impl Options {
     }
 }
 
-/// `options` with this window and block size, if their level has spans, for each that was not set.
-pub fn with_span_defaults(options: Options, window: usize, block_size: usize) -> Options {
-    let or = |set: Option<usize>, default| set.or(options.has_spans().then_some(default));
-    Options {
-        window: or(options.window, window),
-        block_size: or(options.block_size, block_size),
-        ..options
-    }
-}
-
 fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Result<(), Error> {
     if (min..=max).contains(&given) {
         Ok(())
@@ -202,7 +194,8 @@ fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Resul
 /// Limits for a decoder that faces untrusted input.
 ///
 /// By default any block size and window is accepted (the format ends at 16 MiB and 1 MiB) and the
-/// output is unlimited.
+/// output is unlimited. An adapter that faces a network has stricter defaults of its own, and keeps
+/// each of them unless that limit is set here.
 ///
 /// ```
 /// use huff_core::{DecodeOptions, Decompressor, Error, compress};
@@ -218,6 +211,7 @@ pub struct DecodeOptions {
     pub(crate) max_window: usize,
     pub(crate) max_output: u64,
     pub(crate) trailing_zeros: bool,
+    explicit: Explicit,
 }
 
 impl Default for DecodeOptions {
@@ -227,29 +221,39 @@ impl Default for DecodeOptions {
             max_window: MAX_WINDOW,
             max_output: u64::MAX,
             trailing_zeros: false,
+            explicit: Explicit::default(),
         }
     }
 }
 
 impl DecodeOptions {
+    /// Sets every limit to its largest value, which also lifts an adapter's own defaults. Use it
+    /// only for trusted input. To lift one limit, give its setter the type's `MAX`.
+    pub fn unlimited() -> Self {
+        Self::default()
+            .with_max_block_size(usize::MAX)
+            .with_max_window(usize::MAX)
+            .with_max_output(u64::MAX)
+    }
+
     /// Refuses, at its header, a frame that declares larger blocks. A decoder's memory is a small
     /// multiple of this.
     #[must_use]
     pub fn with_max_block_size(self, bytes: usize) -> Self {
-        Self { max_block_size: bytes, ..self }
+        Self { max_block_size: bytes, explicit: self.explicit.with(Field::MaxBlockSize), ..self }
     }
 
     /// Refuses, at its header, a frame of level 2 or above that declares a larger window. A decoder
     /// holds the window and a quarter of it more, or the window and a block.
     #[must_use]
     pub fn with_max_window(self, bytes: usize) -> Self {
-        Self { max_window: bytes, ..self }
+        Self { max_window: bytes, explicit: self.explicit.with(Field::MaxWindow), ..self }
     }
 
     /// Refuses, at its header, the block that would take the output of all frames past this.
     #[must_use]
     pub fn with_max_output(self, bytes: u64) -> Self {
-        Self { max_output: bytes, ..self }
+        Self { max_output: bytes, explicit: self.explicit.with(Field::MaxOutput), ..self }
     }
 
     /// Accepts zeros after the last frame, as tapes and some archivers leave. It is off by default,
@@ -259,7 +263,7 @@ impl DecodeOptions {
     /// [`Decoder::trailing_zeros`](crate::Decoder::trailing_zeros) counts them.
     #[must_use]
     pub fn with_trailing_zeros(self, accept: bool) -> Self {
-        Self { trailing_zeros: accept, ..self }
+        Self { trailing_zeros: accept, explicit: self.explicit.with(Field::TrailingZeros), ..self }
     }
 
     /// Checks that the block at `offset` may add `len` bytes to an output of `done`.
@@ -270,5 +274,98 @@ impl DecodeOptions {
         } else {
             Ok(())
         }
+    }
+}
+
+/// Settings that can be laid over an adapter's own defaults.
+pub trait Overlay {
+    /// Keeps each field that was set in `self`, and takes the others from `defaults`.
+    #[must_use]
+    fn or(self, defaults: Self) -> Self;
+}
+
+impl Overlay for Options {
+    fn or(self, defaults: Self) -> Self {
+        let source_of = |field| if self.explicit.has(field) { self } else { defaults };
+        Self {
+            method: source_of(Field::Method).method,
+            filter: source_of(Field::Filter).filter,
+            index: source_of(Field::Index).index,
+            layout: self.layout.or(defaults.layout),
+            level: self.level.or(defaults.level),
+            block_size: self.block_size.or(defaults.block_size),
+            window: self.window.or(defaults.window),
+            explicit: self.explicit.union(defaults.explicit),
+        }
+    }
+}
+
+impl Overlay for DecodeOptions {
+    fn or(self, defaults: Self) -> Self {
+        let source_of = |field| if self.explicit.has(field) { self } else { defaults };
+        Self {
+            max_block_size: source_of(Field::MaxBlockSize).max_block_size,
+            max_window: source_of(Field::MaxWindow).max_window,
+            max_output: source_of(Field::MaxOutput).max_output,
+            trailing_zeros: source_of(Field::TrailingZeros).trailing_zeros,
+            explicit: self.explicit.union(defaults.explicit),
+        }
+    }
+}
+
+/// The fields that are not an `Option`, and so cannot show by their value whether they were set.
+#[derive(Clone, Copy)]
+enum Field {
+    Method,
+    Filter,
+    Index,
+    MaxBlockSize,
+    MaxWindow,
+    MaxOutput,
+    TrailingZeros,
+}
+
+/// One bit for each [`Field`] whose setter has been called.
+#[derive(Clone, Copy, Debug, Default, Eq)]
+struct Explicit(u16);
+
+impl Explicit {
+    fn with(self, field: Field) -> Self {
+        Self(self.0 | 1 << field as u16)
+    }
+
+    fn has(self, field: Field) -> bool {
+        self.0 & 1 << field as u16 != 0
+    }
+
+    fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+/// Options compare by value: setting one of these fields to its default leaves them equal.
+impl PartialEq for Explicit {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_field_set_to_its_default_compares_equal_and_still_overrides() {
+        let lifted = DecodeOptions::default().with_max_output(u64::MAX);
+        assert_eq!(lifted, DecodeOptions::default());
+        let strict = DecodeOptions::default().with_max_output(10).with_max_block_size(300);
+        assert_eq!(lifted.or(strict), DecodeOptions::default().with_max_block_size(300));
+        assert_eq!(DecodeOptions::default().or(strict), strict);
+        assert_eq!(DecodeOptions::unlimited().or(strict), DecodeOptions::unlimited());
+
+        let unindexed = Options::default().with_index(false);
+        assert_eq!(unindexed, Options::default());
+        let defaults = Options::default().with_level(2).with_index(true);
+        assert_eq!(unindexed.or(defaults), Options::default().with_level(2));
     }
 }

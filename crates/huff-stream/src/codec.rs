@@ -55,7 +55,7 @@ impl HuffCodec {
     /// A codec with the default [`Options`], which refuses blocks of more than 1 MiB and messages
     /// of more than 8 MiB.
     pub fn new() -> Self {
-        Self::with_options(Options::default(), network::limits())
+        Self::with_options(Options::default(), DecodeOptions::default())
     }
 
     /// As [`new`](Self::new), but it sends at `level`, with a window of 64 KiB.
@@ -63,7 +63,7 @@ impl HuffCodec {
     /// **From level 2, the length of what is sent shows whether two parts of it are alike**, even
     /// through encryption. Keep secrets off a connection that also carries an attacker's text.
     pub fn with_quality(level: Level) -> Self {
-        Self::with_options(level.into(), network::limits())
+        Self::with_options(level.into(), DecodeOptions::default())
     }
 
     /// A codec that sends with `options` and receives within `limits`. From level 2 its window is
@@ -78,7 +78,7 @@ impl HuffCodec {
     pub fn with_options(options: Options, limits: DecodeOptions) -> Self {
         Self {
             encoder: Encoder::new(network::options(options)),
-            decoder: Decoder::new(limits),
+            decoder: Decoder::new(network::limits(limits)),
             max_message_len: DEFAULT_MAX_MESSAGE_LEN,
             message: BytesMut::new(),
             overflowed: false,

@@ -1,6 +1,7 @@
-//! The defaults of the adapters that face a network, of which a server holds thousands.
+//! The defaults of the adapters that face a network, of which a server holds thousands. Whatever
+//! the caller has set is laid over them, field by field.
 
-use huff_core::internal::with_span_defaults;
+use huff_core::internal::Overlay;
 
 use crate::{DecodeOptions, Options};
 
@@ -8,11 +9,16 @@ const MAX_BLOCK_SIZE: usize = 1 << 20;
 const WINDOW: usize = 64 << 10;
 const BLOCK_SIZE: usize = 128 << 10;
 
-pub(crate) fn limits() -> DecodeOptions {
-    DecodeOptions::default().with_max_block_size(MAX_BLOCK_SIZE)
+/// `limits`, with blocks of at most 1 MiB unless they say otherwise.
+pub(crate) fn limits(limits: DecodeOptions) -> DecodeOptions {
+    limits.or(DecodeOptions::default().with_max_block_size(MAX_BLOCK_SIZE))
 }
 
-/// `options`, with a small window and blocks above level 1, unless they set others.
+/// `options`, with a small window and small blocks from level 2, and at level 1 with blocks that
+/// the default [`limits`] accept. Sizes that `options` set are kept.
 pub(crate) fn options(options: Options) -> Options {
-    with_span_defaults(options, WINDOW, BLOCK_SIZE)
+    options.or(match options.level() {
+        ..=1 => Options::default().with_block_size(options.block_size().min(MAX_BLOCK_SIZE)),
+        _ => Options::default().with_window(WINDOW).with_block_size(BLOCK_SIZE),
+    })
 }

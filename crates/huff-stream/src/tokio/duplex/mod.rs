@@ -85,7 +85,7 @@ enum Farewell {
 impl<S: AsyncRead + AsyncWrite> HuffStream<S> {
     /// A stream with the default [`Options`], which refuses blocks of more than 1 MiB.
     pub fn new(inner: S) -> Self {
-        Self::with_options(inner, Options::default(), crate::network::limits())
+        Self::with_options(inner, Options::default(), DecodeOptions::default())
     }
 
     /// As [`new`](Self::new), but it writes at `level`, with a window of 64 KiB.
@@ -93,7 +93,7 @@ impl<S: AsyncRead + AsyncWrite> HuffStream<S> {
     /// **From level 2, the length of what is sent shows whether two parts of it are alike**, even
     /// through encryption. Keep secrets off a connection that also carries an attacker's text.
     pub fn with_quality(inner: S, level: Level) -> Self {
-        Self::with_options(inner, level.into(), crate::network::limits())
+        Self::with_options(inner, level.into(), DecodeOptions::default())
     }
 
     /// A stream that writes with `options` and reads within `limits`. From level 2 its window is
@@ -108,7 +108,7 @@ impl<S: AsyncRead + AsyncWrite> HuffStream<S> {
         Self {
             inner,
             state: Writer::new(crate::network::options(options)),
-            reader: Reader::new(limits),
+            reader: Reader::new(crate::network::limits(limits)),
             inbox: Inbox::default(),
             poll_read: S::poll_read,
             farewell: Farewell::NotBegun,
