@@ -1,4 +1,4 @@
-//! The one error type.
+//! The crate's error type.
 
 use std::io;
 
@@ -10,8 +10,8 @@ use std::io;
 /// ```
 /// use huff_core::{Error, compress, decompress};
 ///
-/// let coded = compress(b"some bytes");
-/// let error = decompress(&coded[..20]).unwrap_err();
+/// let compressed = compress(b"some bytes");
+/// let error = decompress(&compressed[..20]).unwrap_err();
 /// assert!(matches!(error, Error::UnexpectedEof { offset: 20, .. }));
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -94,7 +94,7 @@ pub enum Error {
         /// the output limit bounds it.
         needed: u64,
     },
-    /// Memory for the result could not be had.
+    /// Memory for the result could not be allocated.
     #[error("out of memory for an output of {needed} bytes")]
     #[non_exhaustive]
     OutOfMemory {

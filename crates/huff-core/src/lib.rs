@@ -1,10 +1,10 @@
 //! Huffman compression at gigabytes per second, in checksummed frames.
 //!
 //! ```
-//! let plain = b"how much wood would a woodchuck chuck".repeat(100);
-//! let coded = huff_core::compress(&plain);
-//! assert!(coded.len() < plain.len() / 2);
-//! assert_eq!(huff_core::decompress(&coded)?, plain);
+//! let data = b"how much wood would a woodchuck chuck".repeat(100);
+//! let compressed = huff_core::compress(&data);
+//! assert!(compressed.len() < data.len() / 2);
+//! assert_eq!(huff_core::decompress(&compressed)?, data);
 //! # Ok::<(), huff_core::Error>(())
 //! ```
 //!
@@ -27,9 +27,9 @@
 //!
 //! # Which level to pick
 //!
-//! The default is level 1, which is Huffman coding alone, and the fastest. Level 2 also finds repeats
-//! and numeric records, as logs, JSON and text need, and the levels up to 9 search harder. See
-//! [`Options::with_level`].
+//! The default is level 1, which is Huffman coding alone, and the fastest. Level 2 also finds
+//! repeats and numeric records, as logs, JSON and text need, and the levels up to 9 search harder.
+//! See [`Options::with_level`].
 
 mod arch;
 mod block;
@@ -39,6 +39,7 @@ mod frame;
 #[doc(hidden)]
 pub mod internal;
 pub mod io;
+mod level;
 mod method;
 mod oneshot;
 mod options;
@@ -50,6 +51,7 @@ pub use block::Filter;
 pub use block::records::{Layout, ParseLayoutError};
 pub use error::Error;
 pub use frame::{Decoder, Encoder, Progress};
+pub use level::Level;
 pub use method::Method;
 pub use oneshot::{
     Compressor, Decompressor, compress, decompress, decompressed_len, max_compressed_len,

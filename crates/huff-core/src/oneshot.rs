@@ -1,15 +1,15 @@
-//! Whole buffers in, whole buffers out.
+//! One-shot compression and decompression of whole buffers.
 
-use crate::frame::{self, Decoder, Destination, Encoder};
+use crate::frame::{self, Decoder, Encoder, OutputBuffer};
 use crate::{DecodeOptions, Error, Options};
 
-/// Compresses `plain` into one frame, with the default [`Options`].
+/// Compresses `data` into one frame, with the default [`Options`].
 ///
 /// ```
 /// assert!(huff_core::compress(&[7; 10_000]).len() < 60);
 /// ```
-pub fn compress(plain: &[u8]) -> Vec<u8> {
-    Compressor::default().compress(plain).expect("the default options are valid")
+pub fn compress(data: &[u8]) -> Vec<u8> {
+    Compressor::default().compress(data).expect("the default options are valid")
 }
 
 /// Decompresses one or more frames.
@@ -18,17 +18,17 @@ pub fn compress(plain: &[u8]) -> Vec<u8> {
 /// untrusted input, give a [`Decompressor`] a limit with [`DecodeOptions::with_max_output`].
 ///
 /// ```
-/// let mut coded = huff_core::compress(b"two ");
-/// coded.extend(huff_core::compress(b"frames"));
-/// assert_eq!(huff_core::decompress(&coded)?, b"two frames");
+/// let mut compressed = huff_core::compress(b"two ");
+/// compressed.extend(huff_core::compress(b"frames"));
+/// assert_eq!(huff_core::decompress(&compressed)?, b"two frames");
 /// # Ok::<(), huff_core::Error>(())
 /// ```
 ///
 /// # Errors
 ///
-/// If the input is damaged, cut or not huff data, or if memory for the result runs out.
-pub fn decompress(coded: &[u8]) -> Result<Vec<u8>, Error> {
-    Decompressor::default().decompress(coded)
+/// If the input is damaged, truncated or not huff data, or if memory for the result runs out.
+pub fn decompress(compressed: &[u8]) -> Result<Vec<u8>, Error> {
+    Decompressor::default().decompress(compressed)
 }
 
 /// The length of the data in one or more frames, as their headers claim it.
@@ -37,25 +37,25 @@ pub fn decompress(coded: &[u8]) -> Result<Vec<u8>, Error> {
 /// input can claim far more than memory holds: limit the result before allocating by it.
 ///
 /// ```
-/// let coded = [huff_core::compress(b"two "), huff_core::compress(b"frames")].concat();
-/// assert_eq!(huff_core::decompressed_len(&coded)?, 10);
+/// let compressed = [huff_core::compress(b"two "), huff_core::compress(b"frames")].concat();
+/// assert_eq!(huff_core::decompressed_len(&compressed)?, 10);
 /// # Ok::<(), huff_core::Error>(())
 /// ```
 ///
 /// # Errors
 ///
-/// If the input is cut, not huff data, or damaged outside the blocks' bodies and checks.
-pub fn decompressed_len(coded: &[u8]) -> Result<u64, Error> {
-    frame::plain_len(coded)
+/// If the input is truncated, not huff data, or damaged outside the blocks' bodies and checks.
+pub fn decompressed_len(compressed: &[u8]) -> Result<u64, Error> {
+    frame::uncompressed_len(compressed)
 }
 
-/// A buffer length that holds the frame for `plain_len` bytes, under any [`Options`].
+/// A buffer length that holds the frame for `uncompressed_len` bytes, under any [`Options`].
 ///
 /// ```
 /// assert!(huff_core::max_compressed_len(1_000_000) < 1_040_000);
 /// ```
-pub fn max_compressed_len(plain_len: usize) -> usize {
-    frame::max_len(plain_len)
+pub fn max_compressed_len(uncompressed_len: usize) -> usize {
+    frame::max_len(uncompressed_len)
 }
 
 /// Compresses buffer after buffer, and keeps its scratch memory between them.
@@ -65,10 +65,10 @@ pub fn max_compressed_len(plain_len: usize) -> usize {
 /// ```
 /// use huff_core::{Compressor, Options, max_compressed_len};
 ///
-/// let plain = b"abracadabra ".repeat(1000);
-/// let mut coded = vec![0; max_compressed_len(plain.len())];
-/// let len = Compressor::new(Options::default()).compress_into(&plain, &mut coded)?;
-/// assert_eq!(huff_core::decompress(&coded[..len])?, plain);
+/// let data = b"abracadabra ".repeat(1000);
+/// let mut compressed = vec![0; max_compressed_len(data.len())];
+/// let len = Compressor::new(Options::default()).compress_into(&data, &mut compressed)?;
+/// assert_eq!(huff_core::decompress(&compressed[..len])?, data);
 /// # Ok::<(), huff_core::Error>(())
 /// ```
 #[derive(Debug, Default)]
@@ -82,33 +82,33 @@ impl Compressor {
         Self { encoder: Encoder::new(options) }
     }
 
-    /// Compresses `plain` into a new vector.
+    /// Compresses `data` into a new vector.
     ///
     /// # Errors
     ///
     /// If the options are invalid.
-    pub fn compress(&mut self, plain: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut coded = vec![0; max_compressed_len(plain.len())];
-        let len = self.compress_into(plain, &mut coded)?;
-        coded.truncate(len);
-        coded.shrink_to_fit();
-        Ok(coded)
+    pub fn compress(&mut self, data: &[u8]) -> Result<Vec<u8>, Error> {
+        let mut compressed = vec![0; max_compressed_len(data.len())];
+        let len = self.compress_into(data, &mut compressed)?;
+        compressed.truncate(len);
+        compressed.shrink_to_fit();
+        Ok(compressed)
     }
 
-    /// Compresses `plain` into the start of `coded` and returns the frame's length. The rest of
-    /// `coded` may be overwritten. Once warm, this allocates nothing but a few small vectors for
-    /// each numeric model, from level 2.
+    /// Compresses `data` into the start of `compressed` and returns the frame's length. The rest of
+    /// `compressed` may be overwritten. Once warm, this allocates nothing but a few small vectors
+    /// for each numeric model, from level 2.
     ///
     /// # Errors
     ///
     /// If the options are invalid, or [`Error::BufferTooSmall`] if the frame does not fit.
     /// [`max_compressed_len`] bytes are always enough.
-    pub fn compress_into(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize, Error> {
+    pub fn compress_into(&mut self, data: &[u8], compressed: &mut [u8]) -> Result<usize, Error> {
         self.encoder.reset();
         let (mut len, mut overflow) = (0, 0);
         while !self.encoder.is_finished() {
-            len += self.encoder.encode_in_place(plain, &mut coded[len..])?;
-            if len == coded.len() {
+            len += self.encoder.encode_in_place(data, &mut compressed[len..])?;
+            if len == compressed.len() {
                 // Count what does not fit, so that the error can give the exact length.
                 overflow += self.encoder.pending().len() as u64;
                 self.encoder.consume(usize::MAX);
@@ -124,10 +124,10 @@ impl Compressor {
 /// Decompresses buffer after buffer, and keeps its scratch memory between them.
 ///
 /// ```
-/// let coded = huff_core::compress(b"into my own buffer");
-/// let mut plain = [0; 64];
-/// let len = huff_core::Decompressor::default().decompress_into(&coded, &mut plain)?;
-/// assert_eq!(&plain[..len], b"into my own buffer");
+/// let compressed = huff_core::compress(b"into my own buffer");
+/// let mut data = [0; 64];
+/// let len = huff_core::Decompressor::default().decompress_into(&compressed, &mut data)?;
+/// assert_eq!(&data[..len], b"into my own buffer");
 /// # Ok::<(), huff_core::Error>(())
 /// ```
 #[derive(Debug, Default)]
@@ -145,33 +145,33 @@ impl Decompressor {
     ///
     /// # Errors
     ///
-    /// If the input is damaged, cut, over a limit or not huff data, or if memory runs out.
-    pub fn decompress(&mut self, coded: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut plain = Vec::new();
-        self.decoder.decode_in_place(coded, &mut plain)?;
-        Ok(plain)
+    /// If the input is damaged, truncated, over a limit or not huff data, or if memory runs out.
+    pub fn decompress(&mut self, compressed: &[u8]) -> Result<Vec<u8>, Error> {
+        let mut data = Vec::new();
+        self.decoder.decode_in_place(compressed, &mut data)?;
+        Ok(data)
     }
 
-    /// Decompresses one or more frames into the start of `plain` and returns the data's length.
+    /// Decompresses one or more frames into the start of `data` and returns the data's length.
     /// Once warm, this allocates nothing but a few small vectors for each numeric model.
     ///
     /// # Errors
     ///
-    /// If the input is damaged, cut, over a limit or not huff data, or [`Error::BufferTooSmall`]
-    /// if the data does not fit.
-    pub fn decompress_into(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<usize, Error> {
-        self.decoder.decode_in_place(coded, plain)
+    /// If the input is damaged, truncated, over a limit or not huff data, or
+    /// [`Error::BufferTooSmall`] if the data does not fit.
+    pub fn decompress_into(&mut self, compressed: &[u8], data: &mut [u8]) -> Result<usize, Error> {
+        self.decoder.decode_in_place(compressed, data)
     }
 }
 
-impl Destination for [u8] {
+impl OutputBuffer for [u8] {
     fn first(&mut self, len: usize) -> Result<&mut [u8], Error> {
         let len = len.min(self.len());
         Ok(&mut self[..len])
     }
 }
 
-impl Destination for Vec<u8> {
+impl OutputBuffer for Vec<u8> {
     fn first(&mut self, len: usize) -> Result<&mut [u8], Error> {
         self.try_reserve(len - self.len()).map_err(|_| Error::OutOfMemory { needed: len })?;
         self.resize(len, 0);

@@ -1,31 +1,31 @@
-//! One framed block to its plain bytes: header, method and check together.
+//! Decompresses one block, and verifies its check.
 
 use std::fmt;
 
 use super::block_header::Content;
 use super::check::{self, Position};
+use super::grammar::Block;
 use super::header::{Header, Version};
 use super::history::History;
-use super::read_le;
-use super::sequence::Block;
 use crate::Error;
 use crate::arch::prefetch;
+use crate::arch::words::read_le;
 use crate::error::Damage;
 use crate::method::{self, Decode, kept_table};
 
 /// Decodes blocks of any frame. A block that is not independent must follow its predecessor.
 ///
-/// Each takes the block at the start of `bytes`. It goes either into the decoder's own buffer, or
-/// into the caller's, which then holds the history too.
+/// The decoding methods take the block at the start of `bytes`. Its data goes either into the
+/// decoder's own buffer or into the caller's, which must then hold the history too.
 #[derive(Debug, Default)]
 pub(crate) struct BlockDecoder {
     method: MethodState,
     history: History,
-    /// The plain length of the block that ends the history.
+    /// The uncompressed length of the block that ends the history.
     latest_len: usize,
 }
 
-/// All that lasts from block to block, but the history.
+/// The state that is kept between blocks, apart from the history.
 #[derive(Default)]
 struct MethodState {
     decoder: Option<(Header, Box<dyn Decode>)>,
@@ -40,31 +40,31 @@ impl BlockDecoder {
         Ok(())
     }
 
-    /// Decodes and verifies `block` into the end of `plain`, which has its history before that. On
-    /// failure the block's part is zeroed.
+    /// Decodes and verifies `block` into the end of `data`, where its history precedes it. On
+    /// failure the block's part of `data` is zeroed.
     pub fn decode_in_place(
         &mut self,
         block: &Block,
         bytes: &[u8],
-        plain: &mut [u8],
+        data: &mut [u8],
     ) -> Result<(), Error> {
-        let start = plain.len() - block.header.plain_len;
-        let found = self.method.decode(block, bytes, &mut plain[start - block.history_len()..]);
-        verify(block, found).inspect_err(|_| plain[start..].fill(0))?;
+        let start = data.len() - block.header.uncompressed_len;
+        let found = self.method.decode(block, bytes, &mut data[start - block.history_len()..]);
+        verify(block, found).inspect_err(|_| data[start..].fill(0))?;
         self.method.commit(block);
         Ok(())
     }
 
-    /// Copies the history that ends `plain`, so that [`decode`](Self::decode) can go on after
-    /// blocks that were decoded in place, up to `span_offset` in a span of `frame`.
-    pub fn take_over(&mut self, frame: &Header, span_offset: usize, plain: &[u8]) {
-        let past = &plain[plain.len() - frame.history_len(span_offset)..];
+    /// Copies the history from the end of `data`, so that [`decode`](Self::decode) can continue
+    /// after blocks that were decoded in place. They ended at `span_offset` in a span of `frame`.
+    pub fn copy_history(&mut self, frame: &Header, span_offset: usize, data: &[u8]) {
+        let past = &data[data.len() - frame.history_len(span_offset)..];
         self.history.restart(frame.max_history_len(), past);
         self.latest_len = 0;
     }
 
     /// Decodes `block`, and returns the position that its check implies. Damaged data implies a
-    /// random one. Until [`commit`](Self::commit), another block can be tried in its place.
+    /// random one. Until [`commit`](Self::commit), another block can be tried instead.
     pub fn decode_unverified(
         &mut self,
         block: &Block,
@@ -74,10 +74,10 @@ impl BlockDecoder {
         self.history.discard();
         self.latest_len = 0;
         // Only salvage starts inside a span. The check shows whether a block needed what is lost.
-        if block.place.independent || past == 0 || self.history.past().len() < past {
-            self.history.restart_blank(block.frame.max_history_len(), past);
+        if block.context.independent || past == 0 || self.history.past().len() < past {
+            self.history.restart_with_zeros(block.frame.max_history_len(), past);
         }
-        self.history.extend(block.header.plain_len);
+        self.history.extend(block.header.uncompressed_len);
         self.method.decode(block, bytes, self.history.with_past(past))
     }
 
@@ -85,7 +85,7 @@ impl BlockDecoder {
     pub fn commit(&mut self, block: &Block) {
         self.method.commit(block);
         self.history.close();
-        self.latest_len = block.header.plain_len;
+        self.latest_len = block.header.uncompressed_len;
     }
 
     /// The data of the block just committed to the decoder's own buffer.
@@ -110,16 +110,16 @@ impl BlockDecoder {
 }
 
 impl MethodState {
-    /// `plain` is exactly the block's history and room for its data.
+    /// `data` is exactly the block's history and room for its data.
     fn decode(
         &mut self,
         block: &Block,
         bytes: &[u8],
-        plain: &mut [u8],
+        data: &mut [u8],
     ) -> Result<Option<Position>, Damage> {
-        let Block { frame, header, place, .. } = block;
-        let (body, check) = bytes[header.len..header.block_len()].split_at(header.coded_len);
-        let start = plain.len() - header.plain_len;
+        let Block { frame, header, context, .. } = block;
+        let (body, check) = bytes[header.len..header.block_len()].split_at(header.body_len);
+        let start = data.len() - header.uncompressed_len;
         if let Content::Data(kind) = header.content {
             let identity = |frame: &Header| (frame.version, frame.method, frame.window);
             self.decoder.take_if(|(old, _)| identity(old) != identity(frame));
@@ -127,21 +127,21 @@ impl MethodState {
                 Version::One => (*frame, frame.method.decoder(frame.window)),
                 Version::Two => (*frame, method::levels_decoder(frame.window)),
             });
-            if place.independent {
+            if context.independent {
                 decoder.reset();
                 self.has_table = false;
             }
             kept_table::after(self.has_table, kind, block.is_full()).ok_or(Damage::NO_TABLE)?;
-            prefetch::soon(prefetch::Stream::Plain, &plain[start..]);
+            prefetch::soon(prefetch::Stream::Plain, &data[start..]);
             // The next block is likely about as long as this one.
             let next = &bytes[header.block_len()..];
             prefetch::soon(
                 prefetch::Stream::Coded,
                 &next[..next.len().min(body.len() + body.len() / 8)],
             );
-            decoder.decode(kind, body, plain, start)?;
+            decoder.decode(kind, body, data, start)?;
         }
-        Ok(Position::from_stamp(read_le(check) as u32 ^ block.checksum(body, &plain[start..])))
+        Ok(Position::from_salt(read_le(check) as u32 ^ block.checksum(body, &data[start..])))
     }
 
     fn commit(&mut self, block: &Block) {
@@ -153,9 +153,9 @@ impl MethodState {
     }
 }
 
-/// Holds what decoding `block` has `found` against its place.
+/// Checks that the position `found` by decoding `block` is the one where the block stands.
 fn verify(block: &Block, found: Result<Option<Position>, Damage>) -> Result<(), Error> {
-    let expected = block.place.position;
+    let expected = block.context.position;
     let damage = match found {
         Ok(Some(found)) if found == expected => return Ok(()),
         Ok(Some(found)) if is_near(found, expected, block.frame.block_size) => {
@@ -167,7 +167,7 @@ fn verify(block: &Block, found: Result<Option<Position>, Damage>) -> Result<(), 
     Err(damage.at(block.offset))
 }
 
-/// Whether `found` is too close to `expected` to be chance. This only words the error.
+/// Whether `found` is too close to `expected` to be chance. This only selects the error message.
 fn is_near(found: Position, expected: Position, block_size: usize) -> bool {
     let distance = found.since(expected).min(expected.since(found));
     let block_size = block_size as u64;

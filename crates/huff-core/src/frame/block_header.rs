@@ -1,26 +1,29 @@
 //! A block's header: a little-endian word and its CRC-8.
 //!
 //! ```text
-//! bits     0-3   4               5      6-18       19-31
-//! compact  kind  end of message  1      plain - 1  coded - 1
+//! bits     0-3   4               5      6-18                     19-31
+//! compact  kind  end of message  1      uncompressed length - 1  body length - 1
 //!
-//! bits     0-3   4               5      6          7-31
-//! wide     kind  end of message  0      full       coded
+//! bits     0-3   4               5      6     7-31
+//! wide     kind  end of message  0      full  body length
 //! ```
 //!
-//! A data block that is neither compact nor full adds its plain length (3) and another CRC-8. The
-//! first check is always in the same place, so damage never makes a reader wait for more.
+//! A data block that is neither compact nor full adds its uncompressed length (3) and another
+//! CRC-8. The first check is always at the same offset, so a damaged header never makes a reader
+//! wait for more input.
 
+use super::check;
 use super::header::Header;
-use super::{check, read_le};
 use crate::Error;
+use crate::arch::words::read_le;
 use crate::block::{Kind, MAX_GROWTH};
 use crate::error::Damage;
 
 pub(crate) const BASE_LEN: usize = 5;
 pub(crate) const MAX_LEN: usize = 9;
 const COMPACT_MAX: usize = 1 << 13;
-/// The body of an end block, and the longest of an index block. Their modules lay them out.
+/// The body length of an end block, and the greatest one of an index block. `end` and `index`
+/// define their contents.
 pub(super) const END_BODY_LEN: usize = 16;
 pub(super) const MAX_INDEX_BODY_LEN: usize = 8202;
 
@@ -31,7 +34,7 @@ const FULL: u32 = 1 << 6;
 /// What a block holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Content {
-    /// At least one plain byte.
+    /// At least one uncompressed byte.
     Data(Kind),
     Empty,
     Index,
@@ -58,9 +61,9 @@ impl Content {
 pub(crate) struct BlockHeader {
     pub content: Content,
     pub end_of_message: bool,
-    pub plain_len: usize,
+    pub uncompressed_len: usize,
     /// The length of the body, between this header and the check.
-    pub coded_len: usize,
+    pub body_len: usize,
     /// The length of this header.
     pub len: usize,
 }
@@ -69,7 +72,7 @@ pub(crate) struct BlockHeader {
 #[derive(Debug)]
 pub(crate) enum Parsed<T> {
     Done(T),
-    /// Call again with this many bytes in all, or with any more than now.
+    /// Parsing needs at least this many bytes in all. It is safe to call again with fewer.
     Need(usize),
 }
 
@@ -83,50 +86,54 @@ impl<T> Parsed<T> {
 }
 
 impl BlockHeader {
-    /// The header's length for `plain_len` bytes, known before they are coded.
-    pub fn len_for(plain_len: usize, block_size: usize) -> usize {
-        if plain_len <= COMPACT_MAX || plain_len == block_size { BASE_LEN } else { MAX_LEN }
-    }
-
-    /// The longest body of a block of `plain_len` bytes.
-    pub fn max_coded_len(plain_len: usize, block_size: usize) -> usize {
-        if plain_len + MAX_GROWTH <= COMPACT_MAX && plain_len < block_size {
-            plain_len + MAX_GROWTH
+    /// The header's length for `uncompressed_len` bytes, known before they are compressed.
+    pub fn len_for(uncompressed_len: usize, block_size: usize) -> usize {
+        if uncompressed_len <= COMPACT_MAX || uncompressed_len == block_size {
+            BASE_LEN
         } else {
-            plain_len
+            MAX_LEN
         }
     }
 
-    /// Frames `body` as an index or end block.
+    /// The longest body of a block of `uncompressed_len` bytes.
+    pub fn max_body_len(uncompressed_len: usize, block_size: usize) -> usize {
+        if uncompressed_len + MAX_GROWTH <= COMPACT_MAX && uncompressed_len < block_size {
+            uncompressed_len + MAX_GROWTH
+        } else {
+            uncompressed_len
+        }
+    }
+
+    /// Fills in the header and the check of an index or end block whose body is already in `block`.
     pub fn seal_control(content: Content, block: &mut [u8]) {
-        let coded_len = block.len() - BASE_LEN - check::LEN;
+        let body_len = block.len() - BASE_LEN - check::LEN;
         let header =
-            Self { content, end_of_message: false, plain_len: 0, coded_len, len: BASE_LEN };
+            Self { content, end_of_message: false, uncompressed_len: 0, body_len, len: BASE_LEN };
         header.write(usize::MAX, block);
-        let (body, check) = block[BASE_LEN..].split_at_mut(coded_len);
+        let (body, check) = block[BASE_LEN..].split_at_mut(body_len);
         check.copy_from_slice(&check::crc32c(body).to_le_bytes());
     }
 
     /// The length of the whole block: header, body and check.
     pub fn block_len(&self) -> usize {
-        self.len + self.coded_len + check::LEN
+        self.len + self.body_len + check::LEN
     }
 
     pub fn write(&self, block_size: usize, out: &mut [u8]) {
-        let (plain, coded) = (self.plain_len as u32, self.coded_len as u32);
-        let lengths = if self.plain_len == block_size {
-            FULL | coded << 7
-        } else if (1..=COMPACT_MAX).contains(&self.plain_len) {
-            COMPACT | (plain - 1) << 6 | (coded - 1) << 19
+        let (data, body) = (self.uncompressed_len as u32, self.body_len as u32);
+        let lengths = if self.uncompressed_len == block_size {
+            FULL | body << 7
+        } else if (1..=COMPACT_MAX).contains(&self.uncompressed_len) {
+            COMPACT | (data - 1) << 6 | (body - 1) << 19
         } else {
-            coded << 7
+            body << 7
         };
         let end_of_message = if self.end_of_message { END_OF_MESSAGE } else { 0 };
         let word = u32::from(self.content.id()) | end_of_message | lengths;
         out[..4].copy_from_slice(&word.to_le_bytes());
         out[4] = check::crc8(&out[..4]);
         if self.len == MAX_LEN {
-            out[5..8].copy_from_slice(&plain.to_le_bytes()[..3]);
+            out[5..8].copy_from_slice(&data.to_le_bytes()[..3]);
             out[8] = check::crc8(&out[5..8]);
         }
     }
@@ -136,7 +143,7 @@ impl BlockHeader {
         Self::parse_with(bytes, frame.block_size, |kind| frame.version.has_kind(kind), offset)
     }
 
-    /// The header at the start of `bytes`, if they are one in any frame of `block_size`.
+    /// Parses `bytes` as a block header of any format version, in a frame with `block_size`.
     pub fn recognise(bytes: &[u8], block_size: usize) -> Option<Self> {
         Self::parse_with(bytes, block_size, |_| true, 0).ok()?.done()
     }
@@ -159,32 +166,34 @@ impl BlockHeader {
             .filter(|&content| !matches!(content, Content::Data(kind) if !has_kind(kind)))
             .ok_or(Error::Unsupported { offset, field: "block kind", value })?;
         let (compact, full) = (word & COMPACT != 0, word & (COMPACT | FULL) == FULL);
-        let (mut len, mut plain_len, mut coded_len) = (BASE_LEN, 0, (word >> 7) as usize);
+        let (mut len, mut uncompressed_len, mut body_len) = (BASE_LEN, 0, (word >> 7) as usize);
         if compact {
-            plain_len = (word >> 6) as usize % COMPACT_MAX + 1;
-            coded_len = (word >> 19) as usize + 1;
+            uncompressed_len = (word >> 6) as usize % COMPACT_MAX + 1;
+            body_len = (word >> 19) as usize + 1;
         } else if full {
-            plain_len = block_size;
+            uncompressed_len = block_size;
         } else if let Content::Data(_) = content {
             let Some(field) = bytes.get(BASE_LEN..MAX_LEN) else {
                 return Ok(Parsed::Need(MAX_LEN));
             };
-            (len, plain_len) = (MAX_LEN, checked(field)? as usize);
+            (len, uncompressed_len) = (MAX_LEN, checked(field)? as usize);
         }
         let end_of_message = word & END_OF_MESSAGE != 0;
         let valid = match content {
             Content::Data(_) => {
-                (full || plain_len < block_size)
-                    && len == Self::len_for(plain_len, block_size)
-                    && (1..=Self::max_coded_len(plain_len, block_size)).contains(&coded_len)
+                (full || uncompressed_len < block_size)
+                    && len == Self::len_for(uncompressed_len, block_size)
+                    && (1..=Self::max_body_len(uncompressed_len, block_size)).contains(&body_len)
             }
-            Content::Empty => plain_len == 0 && coded_len == 0,
-            Content::Index => plain_len == 0 && !end_of_message && coded_len <= MAX_INDEX_BODY_LEN,
-            Content::End => plain_len == 0 && !end_of_message && coded_len == END_BODY_LEN,
+            Content::Empty => uncompressed_len == 0 && body_len == 0,
+            Content::Index => {
+                uncompressed_len == 0 && !end_of_message && body_len <= MAX_INDEX_BODY_LEN
+            }
+            Content::End => uncompressed_len == 0 && !end_of_message && body_len == END_BODY_LEN,
         };
         if !valid {
             return Err(Damage("a block header gives impossible lengths").at(offset));
         }
-        Ok(Parsed::Done(Self { content, end_of_message, plain_len, coded_len, len }))
+        Ok(Parsed::Done(Self { content, end_of_message, uncompressed_len, body_len, len }))
     }
 }

@@ -1,6 +1,10 @@
-//! When to give back the memory that a burst of data took.
+//! Decides when to free the memory that a burst of data allocated.
+//!
+//! A connection that sent one large message should not keep large buffers while it carries small
+//! ones. Freeing them after every small block would make mixed traffic reallocate all the time, so
+//! they are freed only after several small blocks in a row.
 
-/// Buffers for less than this are not worth giving back.
+/// Buffers for less than this are not worth freeing.
 const MIN_BURST_LEN: usize = 4 << 10;
 /// A block is small if the largest was at least this many times as long.
 const SMALL_RATIO: usize = 4;
@@ -8,17 +12,17 @@ const SMALL_RATIO: usize = 4;
 /// in between keeps its buffers.
 const SMALL_BLOCKS: u32 = 4;
 
-/// Follows the lengths that a coder's buffers have had to hold.
+/// Tracks the lengths that an encoder's or decoder's buffers have had to hold.
 #[derive(Debug, Default)]
 pub(super) struct Burst {
-    /// The largest since memory was last given back.
+    /// The largest length since memory was last freed.
     peak: usize,
     small_blocks: u32,
     largest_small: usize,
 }
 
 impl Burst {
-    /// Notes a block that needs buffers for `len` bytes, and says whether to give memory back.
+    /// Notes a block that needs buffers for `len` bytes, and returns whether to free memory now.
     pub fn ends_with(&mut self, len: usize) -> bool {
         if self.peak < MIN_BURST_LEN || len > self.peak / SMALL_RATIO {
             *self = Self { peak: self.peak.max(len), ..Self::default() };

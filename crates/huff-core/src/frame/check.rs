@@ -1,19 +1,24 @@
 //! The checks: CRC-8 on block headers, CRC-16 on frame headers, CRC-32C on blocks.
+//!
+//! A block's CRC-32C is XORed with a *position salt*, a reversible function of the block's position
+//! in its frame. So a block that was dropped, repeated or moved fails its check, and salvage can
+//! compute from an intact block where it belongs.
 
 use crc::Crc;
 
 /// The bytes of the check that ends each block.
 pub(crate) const LEN: usize = 4;
 
-/// The largest prime under 2^32: no power of two, and so no number of full blocks, wraps a position
-/// onto itself.
+/// The largest prime under 2^32. Because it is prime, skipping a power of two of bytes never leads
+/// back to the same position.
 pub(crate) const MODULUS: u64 = (1 << 32) - 5;
 
-/// What an empty block adds to the next block's position. It is a prime past the largest block, so
-/// that after damage it is not taken for one lost block, or for several full ones.
+/// What an empty block adds to the next block's position. It is a prime above the largest block
+/// size, so salvage cannot mistake it for one lost block, or for several full ones.
 pub(crate) const EMPTY_STEP: u64 = 16_777_259;
 
-/// Odd, so it can be undone; large, so damage to a check does not look like a nearby position.
+/// The multiplier from position to salt. It is odd, so it has an inverse, and large, so a damaged
+/// check does not look like a nearby position.
 const SCRAMBLE: u32 = 0x9E37_79B1;
 const UNSCRAMBLE: u32 = 0x0E8B_2F51;
 const _: () = assert!(SCRAMBLE.wrapping_mul(UNSCRAMBLE) == 1);
@@ -28,13 +33,14 @@ pub(crate) fn crc16(bytes: &[u8]) -> u16 {
     CRC.checksum(bytes)
 }
 
-/// Whether the CRC instruction alone beats `crc_fast`, which pairs it with carry-less multiplication.
+/// Whether the CRC instruction alone beats `crc_fast`, which pairs it with carry-less
+/// multiplication.
 ///
-/// It does by far on a CPU that has no such multiplication, like a virtual machine's x86-64-v2 model,
-/// where `crc_fast` falls back on tables. On Zen 3 it does by a quarter. That is the one CPU with
-/// AMD's SSE4a and the multiplication's wide form, but no AVX-512.
+/// It is far faster on a CPU without that multiplication, such as a virtual machine's x86-64-v2
+/// model, where `crc_fast` falls back on tables. It is a quarter faster on Zen 3, which is
+/// recognised as the one CPU with AMD's SSE4a and VPCLMULQDQ but no AVX-512.
 #[cfg(target_arch = "x86_64")]
-fn prefers_plain_instruction() -> bool {
+fn prefers_crc_instruction() -> bool {
     !is_x86_feature_detected!("pclmulqdq")
         || is_x86_feature_detected!("sse4a")
             && is_x86_feature_detected!("vpclmulqdq")
@@ -43,7 +49,7 @@ fn prefers_plain_instruction() -> bool {
 
 pub(crate) fn crc32c(bytes: &[u8]) -> u32 {
     #[cfg(target_arch = "x86_64")]
-    if prefers_plain_instruction() {
+    if prefers_crc_instruction() {
         return crc32c::crc32c(bytes);
     }
     crc_fast::crc32_iscsi(bytes)
@@ -52,7 +58,7 @@ pub(crate) fn crc32c(bytes: &[u8]) -> u32 {
 /// The CRC-32C of `first` followed by `second`.
 pub(crate) fn crc32c_of_both(first: &[u8], second: &[u8]) -> u32 {
     #[cfg(target_arch = "x86_64")]
-    if prefers_plain_instruction() {
+    if prefers_crc_instruction() {
         return crc32c::crc32c_append(crc32c::crc32c(first), second);
     }
     let mut digest = crc_fast::Digest::new(crc_fast::CrcAlgorithm::Crc32Iscsi);
@@ -66,22 +72,26 @@ pub(crate) fn crc32c_of_both(first: &[u8], second: &[u8]) -> u32 {
 pub(crate) struct Position(u32);
 
 impl Position {
-    /// Empty blocks do not move the plain offset, so those straight before a block count as well.
-    pub fn new(plain_offset: u64, empty_blocks: u64) -> Self {
-        Self(((plain_offset % MODULUS + empty_blocks % MODULUS * EMPTY_STEP) % MODULUS) as u32)
+    /// Empty blocks do not change the uncompressed offset, so those directly before a block are
+    /// counted too.
+    pub fn new(uncompressed_offset: u64, empty_blocks: u64) -> Self {
+        Self(
+            ((uncompressed_offset % MODULUS + empty_blocks % MODULUS * EMPTY_STEP) % MODULUS)
+                as u32,
+        )
     }
 
-    /// What is XORed into the block's CRC.
-    pub fn stamp(self) -> u32 {
+    /// The position salt, which is XORed into the block's CRC.
+    pub fn salt(self) -> u32 {
         self.0.wrapping_mul(SCRAMBLE)
     }
 
-    /// The position that has this stamp, if one does.
-    pub fn from_stamp(stamp: u32) -> Option<Self> {
-        Some(Self(stamp.wrapping_mul(UNSCRAMBLE))).filter(|found| u64::from(found.0) < MODULUS)
+    /// The position that has this salt, if one does.
+    pub fn from_salt(salt: u32) -> Option<Self> {
+        Some(Self(salt.wrapping_mul(UNSCRAMBLE))).filter(|found| u64::from(found.0) < MODULUS)
     }
 
-    /// How many plain bytes this lies after `earlier`, modulo [`MODULUS`].
+    /// How many uncompressed bytes this lies after `earlier`, modulo [`MODULUS`].
     pub fn since(self, earlier: Self) -> u64 {
         (u64::from(self.0) + MODULUS - u64::from(earlier.0)) % MODULUS
     }
@@ -99,7 +109,7 @@ mod tests {
     }
 
     #[test]
-    fn this_cpus_crc32c_agrees_with_a_plain_table_at_any_length_and_cut() {
+    fn this_cpus_crc32c_agrees_with_a_table_at_any_length_and_split() {
         let rng = &mut fastrand::Rng::with_seed(1);
         let bytes: Vec<u8> = std::iter::repeat_with(|| rng.u8(..)).take(70_000).collect();
         for shift in (0..160).map(|round| round % 16) {
@@ -111,9 +121,9 @@ mod tests {
     }
 
     #[test]
-    fn a_stamp_gives_back_the_distance_even_past_four_gibibytes() {
+    fn a_salt_gives_back_the_distance_even_past_four_gibibytes() {
         let earlier = Position::new((1 << 32) - 100, 0);
-        let later = Position::from_stamp(Position::new((1 << 32) + 900, 0).stamp());
+        let later = Position::from_salt(Position::new((1 << 32) + 900, 0).salt());
         assert_eq!(later.unwrap().since(earlier), 1000);
         assert_ne!(Position::new(1 << 32, 0), Position::new(0, 0));
     }

@@ -1,28 +1,29 @@
-//! The bookkeeping between blocks, which encoder and decoder do alike.
+//! The bookkeeping between blocks that the encoder and the decoder share.
 
 use super::end::{self, End};
+use super::grammar::Grammar;
 use super::header::{self, Header};
 use super::index::{self, Index};
-use super::sequence::Sequence;
 
-/// A walk through a frame from its start. It knows every index block and the end block in advance.
+/// Follows a frame from its start, and computes the index blocks and the end block that it must
+/// contain.
 #[derive(Debug)]
 pub(super) struct Cursor {
-    pub sequence: Sequence,
-    coded_offset: u64,
+    pub grammar: Grammar,
+    compressed_offset: u64,
     index: Index,
-    /// An entry is due, and waits for the full index block to go out first.
-    overflowing: bool,
+    /// The index block is full, and must be written before the next entry can be added.
+    index_is_due: bool,
 }
 
 impl Cursor {
     /// The cursor just after `header`.
     pub fn new(header: Header) -> Self {
         Self {
-            sequence: Sequence::at(header, 0),
-            coded_offset: header::LEN as u64,
+            grammar: Grammar::at(header, 0),
+            compressed_offset: header::LEN as u64,
             index: Index::default(),
-            overflowing: false,
+            index_is_due: false,
         }
     }
 
@@ -34,18 +35,18 @@ impl Cursor {
 
     /// Moves past a data or empty block. If [`index_is_due`](Self::index_is_due) afterwards, the
     /// next thing in the frame is [`index_block`](Self::index_block).
-    pub fn advance(&mut self, plain_len: usize, block_len: usize) {
-        self.coded_offset += block_len as u64;
-        if self.sequence.advance(plain_len) {
-            self.overflowing = self.index.entries() == index::MAX_ENTRIES;
-            if !self.overflowing {
-                self.index.push(self.sequence.plain_offset, self.coded_offset);
+    pub fn advance(&mut self, uncompressed_len: usize, block_len: usize) {
+        self.compressed_offset += block_len as u64;
+        if self.grammar.advance(uncompressed_len) {
+            self.index_is_due = self.index.entries() == index::MAX_ENTRIES;
+            if !self.index_is_due {
+                self.index.push(self.grammar.uncompressed_offset, self.compressed_offset);
             }
         }
     }
 
     pub fn index_is_due(&self) -> bool {
-        self.overflowing
+        self.index_is_due
     }
 
     /// Whether an index block must still come before the end block.
@@ -53,13 +54,14 @@ impl Cursor {
         self.index.entries() > 0
     }
 
-    /// Moves past the index block for the entries so far, and shows it to `take`. There must be one.
+    /// Passes the index block for the entries so far to `take`, and moves past it. There must be at
+    /// least one entry.
     pub fn index_block<T>(&mut self, take: impl FnOnce(&[u8]) -> T) -> T {
-        let block = self.index.seal(self.coded_offset);
-        self.coded_offset += block.len() as u64;
+        let block = self.index.seal(self.compressed_offset);
+        self.compressed_offset += block.len() as u64;
         let taken = take(block);
-        if std::mem::take(&mut self.overflowing) {
-            self.index.push(self.sequence.plain_offset, self.coded_offset);
+        if std::mem::take(&mut self.index_is_due) {
+            self.index.push(self.grammar.uncompressed_offset, self.compressed_offset);
         }
         taken
     }
@@ -67,8 +69,8 @@ impl Cursor {
     /// The end block, if it comes next.
     pub fn end(&self) -> End {
         End {
-            plain_len: self.sequence.plain_offset,
-            coded_len: self.coded_offset + end::LEN as u64,
+            uncompressed_len: self.grammar.uncompressed_offset,
+            compressed_len: self.compressed_offset + end::LEN as u64,
         }
     }
 }

@@ -1,43 +1,43 @@
 //! The decoder state machine.
 
-use super::Progress;
 use super::block_decoder::BlockDecoder;
 use super::block_header::{BASE_LEN, Parsed};
 use super::burst::Burst;
 use super::parser::{Item, Parser};
+use super::progress::Progress;
 use super::queue::Queue;
 use super::trace::{Direction, Trace};
 use crate::{DecodeOptions, Error};
 
-/// Turns frames into plain bytes, and does no I/O. Every decoding adapter drives one of these.
+/// Decompresses frames, without doing any I/O. Every decoding adapter drives one of these.
 ///
 /// Data goes to the output slice where there is room, and otherwise waits in
 /// [`pending`](Self::pending). Only verified data appears in either. After an error, every call
 /// returns that error until [`reset`](Self::reset).
 ///
 /// ```
-/// let coded = huff_core::compress(b"a few bytes at a time");
+/// let compressed = huff_core::compress(b"a few bytes at a time");
 /// let mut decoder = huff_core::Decoder::default();
-/// let mut plain = Vec::new();
-/// for mut packet in coded.chunks(7) {
+/// let mut data = Vec::new();
+/// for mut packet in compressed.chunks(7) {
 ///     while !packet.is_empty() {
 ///         packet = &packet[decoder.decode(packet, &mut [])?.read..];
-///         plain.extend_from_slice(decoder.pending());
+///         data.extend_from_slice(decoder.pending());
 ///         decoder.consume(decoder.pending().len());
 ///     }
 /// }
 /// decoder.finish()?;
-/// assert_eq!(plain, b"a few bytes at a time");
+/// assert_eq!(data, b"a few bytes at a time");
 /// # Ok::<(), huff_core::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct Decoder {
     parser: Parser,
-    /// The start of an item that the input did not hold whole.
+    /// The first bytes of an item that was incomplete in the input.
     partial: Queue,
     /// How many more bytes that item needs at least.
     missing: usize,
-    sink: Sink,
+    sink: ItemSink,
     burst: Burst,
     total_in: u64,
     failure: Option<Error>,
@@ -45,12 +45,12 @@ pub struct Decoder {
 
 /// Where parsed items go.
 #[derive(Debug)]
-struct Sink {
+struct ItemSink {
     blocks: BlockDecoder,
     block_size: usize,
     /// How much of the latest block has not been taken.
     pending: usize,
-    /// The plain bytes that have been taken.
+    /// The uncompressed bytes that have been taken.
     taken: u64,
     in_message: bool,
     ended_message: bool,
@@ -58,9 +58,9 @@ struct Sink {
 }
 
 /// A buffer for all the data of a stream.
-pub(crate) trait Destination {
-    /// Its first `len` bytes, or all of it if it cannot be that long. No call asks for fewer than
-    /// the one before.
+pub(crate) trait OutputBuffer {
+    /// Returns the first `len` bytes, or the whole buffer if it cannot grow that long. `len` never
+    /// decreases between calls.
     fn first(&mut self, len: usize) -> Result<&mut [u8], Error>;
 }
 
@@ -71,10 +71,10 @@ impl Default for Decoder {
 }
 
 impl Decoder {
-    /// A decoder with the limits in `options`. It allocates as data arrives, and gives back what a
-    /// burst took once some small blocks have followed it.
+    /// A decoder with the limits in `options`. It allocates as data arrives, and frees the buffers
+    /// of a large block once several small blocks have followed it.
     pub fn new(options: DecodeOptions) -> Self {
-        let sink = Sink {
+        let sink = ItemSink {
             blocks: BlockDecoder::default(),
             block_size: 0,
             pending: 0,
@@ -99,8 +99,8 @@ impl Decoder {
     /// header or block, and no further.
     ///
     /// So one call decodes at most one block, and it reads at least one byte unless `input` is
-    /// empty or data was pending. A block that `input` holds whole is decoded where it lies, and at
-    /// level 1 straight into an `output` that has room for it.
+    /// empty or data was pending. A block that is complete in `input` is decoded without being
+    /// copied first, and at level 1 directly into an `output` that has room for it.
     ///
     /// # Errors
     ///
@@ -110,7 +110,7 @@ impl Decoder {
         if self.sink.pending > 0 {
             return Ok(Progress { read: 0, written: self.sink.drain_into(output) });
         }
-        let progress = self.guarded(|decoder| decoder.step(input, output))?;
+        let progress = self.unless_failed(|decoder| decoder.step(input, output))?;
         self.total_in += progress.read as u64;
         Ok(progress)
     }
@@ -125,12 +125,12 @@ impl Decoder {
         self.sink.consume(len);
     }
 
-    /// The coded bytes that it has read since it was made or [`reset`](Self::reset).
+    /// The compressed bytes that it has read since it was made or [`reset`](Self::reset).
     pub fn total_in(&self) -> u64 {
         self.total_in
     }
 
-    /// The plain bytes that have been written or consumed since it was made or
+    /// The uncompressed bytes that have been written or consumed since it was made or
     /// [`reset`](Self::reset). Pending bytes do not count yet.
     pub fn total_out(&self) -> u64 {
         self.sink.taken
@@ -148,7 +148,7 @@ impl Decoder {
     }
 
     /// Whether the input so far stops exactly at the end of a block that
-    /// [`Encoder::end_message`](crate::Encoder::end_message) cut.
+    /// [`Encoder::end_message`](crate::Encoder::end_message) ended.
     pub fn at_message_end(&self) -> bool {
         self.sink.ended_message
     }
@@ -165,7 +165,7 @@ impl Decoder {
     ///
     /// [`Error::UnexpectedEof`] unless it ended [`at_frame_end`](Self::at_frame_end).
     pub fn finish(&mut self) -> Result<(), Error> {
-        self.guarded(|decoder| decoder.parser.finish(decoder.partial.len()))
+        self.unless_failed(|decoder| decoder.parser.finish(decoder.partial.len()))
     }
 
     /// Starts over on a new stream, with the same limits and the same memory.
@@ -183,46 +183,51 @@ impl Decoder {
         self.sink.block_size
     }
 
-    /// A number of bytes, not 0, that the next or unfinished item is sure to need.
+    /// A lower bound, never 0, on the input that the next or unfinished item still needs.
     pub(super) fn missing(&self) -> usize {
         if self.partial.is_empty() { BASE_LEN } else { self.missing }
     }
 
-    /// Starts over, decodes the whole stream in `coded` into `plain`, which holds the history too,
-    /// and returns the data's length.
+    /// Resets the decoder, decodes the whole stream in `compressed` into `data`, and returns the
+    /// data's length. `data` serves as the history too.
     pub(crate) fn decode_in_place(
         &mut self,
-        mut coded: &[u8],
-        plain: &mut (impl Destination + ?Sized),
+        mut compressed: &[u8],
+        data: &mut (impl OutputBuffer + ?Sized),
     ) -> Result<usize, Error> {
         self.reset();
-        self.guarded(|Self { parser, sink, .. }| {
+        self.unless_failed(|Self { parser, sink, .. }| {
             let mut len = 0;
-            while let Parsed::Done((item, read)) = parser.next(coded)? {
+            while let Parsed::Done((item, read)) = parser.next(compressed)? {
                 if let Item::Block(block) = &item {
-                    let end = len + block.header.plain_len;
-                    let room = plain.first(end)?;
+                    let end = len + block.header.uncompressed_len;
+                    let room = data.first(end)?;
                     if room.len() < end {
-                        // Damage in this block counts before the lack of room for it.
-                        sink.blocks.take_over(&block.frame, block.place.span_offset, &room[..len]);
-                        sink.blocks.decode(block, coded)?;
+                        // If this block is damaged, that error takes precedence over the buffer's
+                        // size.
+                        sink.blocks.copy_history(
+                            &block.frame,
+                            block.context.span_offset,
+                            &room[..len],
+                        );
+                        sink.blocks.decode(block, compressed)?;
                         let given = room.len();
                         room[len..].copy_from_slice(&sink.blocks.latest()[..given - len]);
-                        let needed = parser.skip_to_end(&coded[read..])?;
+                        let needed = parser.skip_to_end(&compressed[read..])?;
                         return Err(Error::BufferTooSmall { given, needed });
                     }
-                    sink.blocks.decode_in_place(block, coded, room)?;
+                    sink.blocks.decode_in_place(block, compressed, room)?;
                     len = end;
                 }
                 sink.trace.item(&item);
-                coded = &coded[read..];
+                compressed = &compressed[read..];
             }
-            parser.finish(coded.len()).map(|()| len)
+            parser.finish(compressed.len()).map(|()| len)
         })
     }
 
     /// Runs `action` unless the decoder has failed, and remembers its failure.
-    fn guarded<T>(
+    fn unless_failed<T>(
         &mut self,
         action: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
@@ -243,7 +248,7 @@ impl Decoder {
         if self.partial.is_empty()
             && let Parsed::Done((item, read)) = self.parser.next(input)?
         {
-            self.follow_use(&item);
+            self.shrink_after_burst(&item);
             return Ok(Progress { read, written: self.sink.take(item, input, output)? });
         }
         let mut read = 0;
@@ -259,7 +264,7 @@ impl Decoder {
                     read += more;
                 }
                 Parsed::Done((item, _)) => {
-                    self.follow_use(&item);
+                    self.shrink_after_burst(&item);
                     let written = self.sink.take(item, self.partial.bytes(), output)?;
                     self.partial.clear();
                     return Ok(Progress { read, written });
@@ -268,16 +273,18 @@ impl Decoder {
         }
     }
 
-    /// Comes before each item is taken, when nothing is pending.
-    fn follow_use(&mut self, item: &Item) {
-        if matches!(item, Item::Block(block) if self.burst.ends_with(block.header.plain_len)) {
+    /// Frees large buffers if `item` ends a burst. Call it before each item, when nothing is
+    /// pending.
+    fn shrink_after_burst(&mut self, item: &Item) {
+        if matches!(item, Item::Block(block) if self.burst.ends_with(block.header.uncompressed_len))
+        {
             self.partial.shrink();
             self.sink.blocks.shrink();
         }
     }
 }
 
-impl Sink {
+impl ItemSink {
     fn pending(&self) -> &[u8] {
         let latest = self.blocks.latest();
         &latest[latest.len() - self.pending..]
@@ -303,7 +310,7 @@ impl Sink {
             Item::FrameStart(frame) => self.block_size = frame.block_size,
             Item::Index | Item::FrameEnd | Item::Zeros => {}
             Item::Block(block) => {
-                let len = block.header.plain_len;
+                let len = block.header.uncompressed_len;
                 if block.frame.max_history_len() == 0 && len <= output.len() {
                     self.blocks.decode_in_place(block, bytes, &mut output[..len])?;
                     self.taken += len as u64;

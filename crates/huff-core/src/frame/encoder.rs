@@ -1,12 +1,12 @@
 //! The encoder state machine.
 
-use super::Progress;
 use super::block_encoder::{BlockEncoder, room_for};
 use super::block_header::BlockHeader;
 use super::burst::Burst;
 use super::cursor::Cursor;
 use super::header::Header;
 use super::history::History;
+use super::progress::Progress;
 use super::queue::Queue;
 use super::trace::{Direction, Trace};
 use crate::arch::prefetch;
@@ -15,47 +15,47 @@ use crate::{Error, Options};
 /// With this much output waiting, the encoder takes no more input.
 const MAX_PENDING: usize = 64 << 10;
 
-/// Turns plain bytes into a frame, and does no I/O. Every encoding adapter drives one of these.
+/// Compresses data into a frame, without doing any I/O. Every encoding adapter drives one of these.
 ///
-/// Coded bytes go to the output slice where there is room, and otherwise wait in
+/// Compressed bytes go to the output slice where there is room, and otherwise wait in
 /// [`pending`](Self::pending). They depend only on the data, the options and the flush points.
 ///
 /// ```
 /// let mut encoder = huff_core::Encoder::default();
-/// let mut coded = Vec::new();
-/// let mut plain = &b"driven by hand"[..];
+/// let mut compressed = Vec::new();
+/// let mut data = &b"driven by hand"[..];
 /// while !encoder.is_finished() {
-///     if plain.is_empty() {
+///     if data.is_empty() {
 ///         encoder.finish()?;
 ///     }
-///     plain = &plain[encoder.encode(plain, &mut [])?.read..];
-///     coded.extend_from_slice(encoder.pending());
+///     data = &data[encoder.encode(data, &mut [])?.read..];
+///     compressed.extend_from_slice(encoder.pending());
 ///     encoder.consume(encoder.pending().len());
 /// }
-/// assert_eq!(coded, huff_core::compress(b"driven by hand"));
+/// assert_eq!(compressed, huff_core::compress(b"driven by hand"));
 /// # Ok::<(), huff_core::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct Encoder {
-    /// Its open block is the start of one that is not complete yet.
+    /// The history, and the input of the block that is not complete yet.
     history: History,
     burst: Burst,
-    out: Output,
+    out: FrameOutput,
     /// An error if the options are invalid.
     blocks: Result<BlockEncoder, Error>,
 }
 
 /// A frame, and those of its bytes that have not been taken.
 #[derive(Debug)]
-struct Output {
+struct FrameOutput {
     frame: FrameWriter,
     pending: Queue,
     /// The bytes that have been taken.
     taken: u64,
 }
 
-/// Everything in a frame but the coding of its blocks. Each method hands `emit` the bytes that are
-/// due at that point.
+/// Writes the parts of a frame other than its data blocks. Each method passes `emit` the bytes that
+/// belong at that point.
 #[derive(Debug)]
 pub(super) struct FrameWriter {
     cursor: Cursor,
@@ -72,20 +72,22 @@ impl Default for Encoder {
 
 impl Encoder {
     /// An encoder with `options`. If they are invalid, every use fails. It allocates as data
-    /// arrives, and gives back what a burst took once some small blocks have followed it.
+    /// arrives, and frees the buffers of a large block once several small blocks have followed it.
     pub fn new(options: Options) -> Self {
         let header = Header::new(&options);
-        let out = Output { frame: FrameWriter::new(header), pending: Queue::default(), taken: 0 };
+        let out =
+            FrameOutput { frame: FrameWriter::new(header), pending: Queue::default(), taken: 0 };
         let blocks = options.validate().map(|()| BlockEncoder::new(&options));
         Self { history: History::default(), burst: Burst::default(), out, blocks }
     }
 
     /// Moves pending bytes to `output`, and takes `input` up to the end of the current block.
     ///
-    /// So one call codes at most one block. It takes at least one byte unless `input` is empty or
-    /// 64 KiB are pending. At level 1, a block that `input` holds whole is coded where it lies. A
-    /// block goes straight into an `output` that has a little more room than its plain length. The
-    /// part of `output` after the bytes written may be overwritten.
+    /// So one call compresses at most one block. It takes at least one byte unless `input` is empty
+    /// or 64 KiB are pending. At level 1, a block that is complete in `input` is compressed without
+    /// being copied first. A block goes directly into `output` if that is a little longer than the
+    /// block's uncompressed length. The part of `output` after the bytes written may be
+    /// overwritten.
     ///
     /// # Errors
     ///
@@ -99,57 +101,57 @@ impl Encoder {
         if self.out.pending.len() >= MAX_PENDING {
             return Ok(Progress { read: 0, written });
         }
-        let sequence = self.out.frame.cursor.sequence;
-        let (block_len, staged) = (sequence.max_block_len(), self.history.open_block().len());
-        let read = input.len().min(block_len - staged);
+        let grammar = self.out.frame.cursor.grammar;
+        let (block_len, buffered) = (grammar.max_block_len(), self.history.open_block().len());
+        let read = input.len().min(block_len - buffered);
         prefetch::soon(prefetch::Stream::Plain, &input[read..]);
-        if read == block_len && sequence.header.max_history_len() == 0 {
+        if read == block_len && grammar.header.max_history_len() == 0 {
             written += self.out.block(blocks, &input[..read], read, false, &mut output[written..]);
-            self.follow_use(read);
+            self.shrink_after_burst(read);
         } else if read > 0 {
-            if staged == 0 && sequence.span_offset() == 0 {
-                self.history.restart(sequence.header.max_history_len(), &[]);
+            if buffered == 0 && grammar.span_offset() == 0 {
+                self.history.restart(grammar.header.max_history_len(), &[]);
             }
             self.history.extend(read).copy_from_slice(&input[..read]);
-            if staged + read == block_len {
-                written += self.code_staged(false, &mut output[written..])?;
+            if buffered + read == block_len {
+                written += self.encode_open_block(false, &mut output[written..])?;
             }
         }
         Ok(Progress { read, written })
     }
 
-    /// Codes the next block of `plain`, which is all of the frame's data and so holds the history
-    /// too, or after the last block ends the frame. Returns how much went to `output`.
+    /// Compresses the next block of `data`, or ends the frame if there is none. `data` is all of
+    /// the frame's data, so it serves as the history too. Returns how much went to `output`.
     pub(crate) fn encode_in_place(
         &mut self,
-        plain: &[u8],
+        data: &[u8],
         output: &mut [u8],
     ) -> Result<usize, Error> {
         let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
-        let sequence = &self.out.frame.cursor.sequence;
-        let done = sequence.plain_offset as usize;
-        let len = sequence.max_block_len().min(plain.len() - done);
+        let grammar = &self.out.frame.cursor.grammar;
+        let done = grammar.uncompressed_offset as usize;
+        let len = grammar.max_block_len().min(data.len() - done);
         if len == 0 {
             self.finish()?;
             return Ok(self.out.drain_into(output));
         }
-        let (bytes, rest) = plain.split_at(done + len);
+        let (bytes, rest) = data.split_at(done + len);
         prefetch::soon(prefetch::Stream::Plain, rest);
         Ok(self.out.block(blocks, bytes, len, false, output))
     }
 
-    /// Cuts a short block from the input taken so far, so that all of it can be decoded once the
-    /// pending bytes are delivered. With no such input, this does nothing.
+    /// Ends the current block early, so that all input so far can be decoded once the pending bytes
+    /// are delivered. With no buffered input, this does nothing.
     ///
     /// # Errors
     ///
     /// If the options are invalid.
     pub fn flush(&mut self) -> Result<(), Error> {
-        self.cut(false)
+        self.end_block(false)
     }
 
-    /// As [`flush`](Self::flush), but always cuts a block, an empty one if need be, and marks it as
-    /// the end of a message. See [`Decoder::at_message_end`](crate::Decoder::at_message_end).
+    /// As [`flush`](Self::flush), but always writes a block, an empty one if need be, and marks it
+    /// as the end of a message. See [`Decoder::at_message_end`](crate::Decoder::at_message_end).
     ///
     /// # Errors
     ///
@@ -158,7 +160,7 @@ impl Encoder {
         if self.out.frame.finished {
             return Err(self.out.frame.fail(&Error::Finished));
         }
-        self.cut(true)
+        self.end_block(true)
     }
 
     /// Flushes and ends the frame, which is complete once the pending bytes are delivered. A second
@@ -178,7 +180,7 @@ impl Encoder {
         self.out.frame.finished
     }
 
-    /// Coded bytes that have not been taken yet.
+    /// Compressed bytes that have not been taken yet.
     pub fn pending(&self) -> &[u8] {
         self.out.pending.bytes()
     }
@@ -189,12 +191,12 @@ impl Encoder {
         self.out.pending.consume(len);
     }
 
-    /// The plain bytes that it has read since it was made or [`reset`](Self::reset).
+    /// The uncompressed bytes that it has read since it was made or [`reset`](Self::reset).
     pub fn total_in(&self) -> u64 {
-        self.out.frame.cursor.sequence.plain_offset + self.history.open_block().len() as u64
+        self.out.frame.cursor.grammar.uncompressed_offset + self.history.open_block().len() as u64
     }
 
-    /// The coded bytes that have been written or consumed since it was made or
+    /// The compressed bytes that have been written or consumed since it was made or
     /// [`reset`](Self::reset). Pending bytes do not count yet.
     pub fn total_out(&self) -> u64 {
         self.out.taken
@@ -208,26 +210,31 @@ impl Encoder {
         self.out.frame.restart();
     }
 
-    fn cut(&mut self, end_of_message: bool) -> Result<(), Error> {
+    fn end_block(&mut self, end_of_message: bool) -> Result<(), Error> {
         if end_of_message || !self.history.open_block().is_empty() || self.blocks.is_err() {
-            self.code_staged(end_of_message, &mut [])?;
+            self.encode_open_block(end_of_message, &mut [])?;
         }
         Ok(())
     }
 
-    /// Codes the open block, and returns how much went to `output`.
-    fn code_staged(&mut self, end_of_message: bool, output: &mut [u8]) -> Result<usize, Error> {
+    /// Compresses the open block, and returns how much went to `output`.
+    fn encode_open_block(
+        &mut self,
+        end_of_message: bool,
+        output: &mut [u8],
+    ) -> Result<usize, Error> {
         let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
         let len = self.history.open_block().len();
         let bytes = self.history.with_past(self.history.past().len());
         let written = self.out.block(blocks, bytes, len, end_of_message, output);
         self.history.close();
-        self.follow_use(len);
+        self.shrink_after_burst(len);
         Ok(written)
     }
 
-    /// Comes after each block, of `len` plain bytes.
-    fn follow_use(&mut self, len: usize) {
+    /// Frees large buffers if a block of `len` uncompressed bytes ends a burst. Call it after each
+    /// block.
+    fn shrink_after_burst(&mut self, len: usize) {
         if self.burst.ends_with(len.max(self.out.pending.len())) {
             self.history.shrink();
             self.out.pending.shrink();
@@ -236,14 +243,14 @@ impl Encoder {
     }
 }
 
-impl Output {
+impl FrameOutput {
     fn drain_into(&mut self, output: &mut [u8]) -> usize {
         let len = self.pending.drain_into(output);
         self.taken += len as u64;
         len
     }
 
-    /// Codes the last `len` of `bytes` as one block, and returns how much went to `output`.
+    /// Compresses the last `len` of `bytes` as one block, and returns how much went to `output`.
     fn block(
         &mut self,
         blocks: &mut BlockEncoder,
@@ -257,7 +264,7 @@ impl Output {
         let room = room_for(len);
         let direct = output.len() - written >= room;
         let out = if direct { &mut output[written..] } else { self.pending.room(room) };
-        let header = blocks.encode(bytes, len, &self.frame.cursor.sequence, end_of_message, out);
+        let header = blocks.encode(bytes, len, &self.frame.cursor.grammar, end_of_message, out);
         if direct {
             written += header.block_len();
             self.taken += header.block_len() as u64;
@@ -276,7 +283,7 @@ impl FrameWriter {
     }
 
     fn restart(&mut self) {
-        self.cursor.restart(self.cursor.sequence.header);
+        self.cursor.restart(self.cursor.grammar.header);
         self.trace.end_frame();
         (self.started, self.finished) = (false, false);
     }
@@ -286,11 +293,11 @@ impl FrameWriter {
         error.clone()
     }
 
-    /// Comes before each block. The header waits for the first one, so that a flush with no data
-    /// writes nothing.
+    /// Call this before each block. The frame header is held back until the first one, so that a
+    /// flush with no data writes nothing.
     pub fn start(&mut self, emit: impl FnOnce(&[u8])) {
         if !std::mem::replace(&mut self.started, true) {
-            let header = self.cursor.sequence.header;
+            let header = self.cursor.grammar.header;
             self.trace.start_frame(&header);
             emit(&header.to_bytes());
         }
@@ -298,7 +305,7 @@ impl FrameWriter {
 
     pub fn after_block(&mut self, header: &BlockHeader, emit: impl FnOnce(&[u8])) {
         self.trace.block(header);
-        self.cursor.advance(header.plain_len, header.block_len());
+        self.cursor.advance(header.uncompressed_len, header.block_len());
         if self.cursor.index_is_due() {
             self.cursor.index_block(emit);
         }

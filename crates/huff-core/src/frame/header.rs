@@ -1,6 +1,7 @@
 //! The frame header: magic (4), version, method, flags, block size - 1 (3), window (3), CRC-16 (2).
 
-use super::{check, history, read_le};
+use super::{check, history};
+use crate::arch::words::read_le;
 use crate::block::Kind;
 use crate::error::Damage;
 use crate::options::{MAX_WINDOW, MIN_BLOCK_SIZE, MIN_SPAN_WINDOW, SPAN_LEN};
@@ -39,7 +40,7 @@ impl Version {
     }
 }
 
-/// What a frame says of itself.
+/// The fields of a frame header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Header {
     pub version: Version,
@@ -62,7 +63,7 @@ impl Header {
     }
 
     /// Checks the frame, which begins at `offset`, against `limits`.
-    pub fn admit(&self, limits: &DecodeOptions, offset: u64) -> Result<(), Error> {
+    pub fn check_limits(&self, limits: &DecodeOptions, offset: u64) -> Result<(), Error> {
         let (size, limit) = (self.block_size, limits.max_block_size);
         if size > limit {
             return Err(Error::BlockLimit { offset, size, limit });
@@ -71,15 +72,15 @@ impl Header {
         if size > limit { Err(Error::WindowLimit { offset, size, limit }) } else { Ok(()) }
     }
 
-    /// How far `plain_offset` lies into its span. Version 1 has no spans, and gives 0.
-    pub fn span_offset(&self, plain_offset: u64) -> usize {
+    /// How far `uncompressed_offset` lies into its span. Version 1 has no spans, and gives 0.
+    pub fn span_offset(&self, uncompressed_offset: u64) -> usize {
         match self.version {
             Version::One => 0,
-            Version::Two => (plain_offset % SPAN_LEN as u64) as usize,
+            Version::Two => (uncompressed_offset % SPAN_LEN as u64) as usize,
         }
     }
 
-    /// How many earlier plain bytes a block at `span_offset` may refer to.
+    /// How many earlier uncompressed bytes a block at `span_offset` may refer to.
     pub fn history_len(&self, span_offset: usize) -> usize {
         self.max_history_len().min(span_offset)
     }
@@ -91,7 +92,8 @@ impl Header {
         }
     }
 
-    /// What a streaming decoder buffers: a coded block, and a plain one with the window.
+    /// What a streaming decoder buffers: a compressed block, and an uncompressed one with the
+    /// window.
     pub fn buffer_len(&self) -> usize {
         self.block_size
             + match self.version {
@@ -113,8 +115,8 @@ impl Header {
         bytes
     }
 
-    /// Parses the header at the start of `bytes`, which lie at `offset` in the stream. Gives `None`
-    /// if they are too few but could still become a header.
+    /// Parses the header at the start of `bytes`, which lie at `offset` in the stream. Returns
+    /// `None` if they are too few but could still become a header.
     pub fn parse(bytes: &[u8], offset: u64) -> Result<Option<Self>, Error> {
         let unsupported = |at: usize, field| Error::Unsupported {
             offset: offset + at as u64,

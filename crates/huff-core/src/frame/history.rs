@@ -1,11 +1,11 @@
-//! The plain bytes that later blocks may refer to, and the block that is being added to them.
+//! The sliding window: the data that later blocks may refer to, followed by the current block.
 
 use std::fmt;
 
 use crate::options::SPAN_LEN;
 
-/// What a buffer may hold beyond its window, as a share of it. Sliding then copies each byte at
-/// most this many times.
+/// The window size divided by the slack that the buffer may hold beyond it. Sliding then copies
+/// each byte at most this many times.
 const WINDOWS_PER_SLACK: usize = 4;
 
 /// The most that a [`History`] holds for blocks of up to `block_size` bytes.
@@ -13,7 +13,8 @@ pub(super) fn max_len(window: usize, block_size: usize) -> usize {
     (window + block_size.max(window / WINDOWS_PER_SLACK)).min(SPAN_LEN.max(block_size))
 }
 
-/// Past bytes, then an open block, in one piece. It grows only as bytes come, and then slides.
+/// Earlier data followed by the *open* block, which is still being filled, in one contiguous
+/// buffer. It grows only as data arrives, and slides once it has reached its full size.
 #[derive(Default)]
 pub(super) struct History {
     storage: Vec<u8>,
@@ -25,15 +26,15 @@ pub(super) struct History {
 }
 
 impl History {
-    /// Makes `past` all that it holds.
+    /// Replaces the contents with `past`.
     pub fn restart(&mut self, window: usize, past: &[u8]) {
         (self.start, self.end, self.window) = (0, 0, window);
         self.extend(past.len()).copy_from_slice(past);
         self.close();
     }
 
-    /// Makes `len` zeros all that it holds, in place of bytes that were lost.
-    pub fn restart_blank(&mut self, window: usize, len: usize) {
+    /// Replaces the contents with `len` zeros, which stand for lost data.
+    pub fn restart_with_zeros(&mut self, window: usize, len: usize) {
         self.restart(window, &[]);
         self.extend(len).fill(0);
         self.close();
@@ -80,18 +81,19 @@ impl History {
     }
 
     fn make_room(&mut self, len: usize) {
-        let settled = max_len(self.window, 0);
-        if self.end + len > settled {
+        let full_size = max_len(self.window, 0);
+        if self.end + len > full_size {
             self.slide();
         }
         let needed = self.end + len;
         if self.storage.is_empty() {
-            // Asked for as zeros, pages that are never filled cost nothing.
+            // A zeroed allocation costs no memory for pages that are never written.
             self.storage = vec![0; needed];
         } else if needed > self.storage.len() {
-            // Doubling keeps the copies linear. Past the settled size, only the block doubles.
-            let doubled = match needed <= settled {
-                true => (2 * self.storage.len()).min(settled),
+            // Doubling keeps the total copying linear. Beyond the window and its slack, only the
+            // open block's part doubles.
+            let doubled = match needed <= full_size {
+                true => (2 * self.storage.len()).min(full_size),
                 false => self.start + (needed - self.start).next_power_of_two(),
             };
             let size = doubled.min(SPAN_LEN.max(doubled - self.start)).max(needed);
@@ -109,7 +111,7 @@ impl History {
     }
 }
 
-/// Shows no payload.
+/// Leaves the data out, because it may be private.
 impl fmt::Debug for History {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} bytes", self.end)

@@ -1,16 +1,17 @@
 //! The seek index.
 //!
 //! An index block's body is the offset of the previous index block (8; 0 if there is none), its
-//! entries (plain offset 8, coded offset 8), and their count (2). Offsets count from the frame's
-//! start. The format fixes where entries and index blocks fall, so a sequential decoder builds the
-//! same blocks and compares.
+//! entries (uncompressed offset 8, compressed offset 8), and their count (2). Offsets count from
+//! the frame's start. The format fixes where entries and index blocks fall, so a sequential decoder
+//! builds the same blocks and compares.
 
 use super::block_header::{BASE_LEN, BlockHeader, Content, MAX_INDEX_BODY_LEN};
-use super::{check, read_le};
+use super::check;
+use crate::arch::words::read_le;
 use crate::options::SPAN_LEN;
 
-/// An entry follows the first block that ends this many plain bytes after the previous entry. In
-/// version 2, that makes the entries the spans' starts.
+/// An entry follows the first block that ends this many uncompressed bytes after the previous
+/// entry. In version 2, that makes the entries the spans' starts.
 pub(crate) const SPACING: u64 = SPAN_LEN as u64;
 /// A full index block is written out, so memory stays bounded on an endless stream.
 pub(crate) const MAX_ENTRIES: usize = 512;
@@ -35,14 +36,14 @@ pub(crate) fn len_from_tail(tail: &[u8]) -> Option<usize> {
     (1..=MAX_ENTRIES).contains(&entries).then(|| block_len(entries))
 }
 
-/// A place where decoding can start.
+/// A point where decoding can start.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Entry {
-    pub plain_offset: u64,
-    pub coded_offset: u64,
+pub(crate) struct IndexEntry {
+    pub uncompressed_offset: u64,
+    pub compressed_offset: u64,
 }
 
-/// An index block that has been read. Its offsets are only claims.
+/// An index block that has been read. Its offsets are not verified against the frame.
 #[derive(Debug)]
 pub(crate) struct IndexBlock<'a> {
     pub previous_block: u64,
@@ -56,7 +57,7 @@ impl<'a> IndexBlock<'a> {
         if header.content != Content::Index || header.block_len() != block.len() {
             return None;
         }
-        let (body, check) = block[BASE_LEN..].split_at(header.coded_len);
+        let (body, check) = block[BASE_LEN..].split_at(header.body_len);
         let intact = len_from_tail(&block[block.len() - TAIL_LEN..]) == Some(block.len())
             && read_le(check) == u64::from(check::crc32c(body));
         intact.then(|| Self {
@@ -65,10 +66,10 @@ impl<'a> IndexBlock<'a> {
         })
     }
 
-    pub fn entries(&self) -> impl DoubleEndedIterator<Item = Entry> {
-        self.entries.chunks_exact(ENTRY_LEN).map(|entry| Entry {
-            plain_offset: read_le(&entry[..8]),
-            coded_offset: read_le(&entry[8..]),
+    pub fn entries(&self) -> impl DoubleEndedIterator<Item = IndexEntry> {
+        self.entries.chunks_exact(ENTRY_LEN).map(|entry| IndexEntry {
+            uncompressed_offset: read_le(&entry[..8]),
+            compressed_offset: read_le(&entry[8..]),
         })
     }
 }
@@ -91,20 +92,21 @@ impl Index {
         self.entries
     }
 
-    pub fn push(&mut self, plain_offset: u64, coded_offset: u64) {
+    pub fn push(&mut self, uncompressed_offset: u64, compressed_offset: u64) {
         self.block.resize(BASE_LEN + 8 + self.entries * ENTRY_LEN, 0);
-        self.block.extend(plain_offset.to_le_bytes());
-        self.block.extend(coded_offset.to_le_bytes());
+        self.block.extend(uncompressed_offset.to_le_bytes());
+        self.block.extend(compressed_offset.to_le_bytes());
         self.entries += 1;
     }
 
-    /// Completes the block, which goes at `coded_offset`, and starts the next. It has an entry.
-    pub fn seal(&mut self, coded_offset: u64) -> &[u8] {
+    /// Completes the block, which goes at `compressed_offset`, and starts the next. The block must
+    /// have an entry.
+    pub fn seal(&mut self, compressed_offset: u64) -> &[u8] {
         self.block[BASE_LEN..][..8].copy_from_slice(&self.previous_block.to_le_bytes());
         self.block.extend((self.entries as u16).to_le_bytes());
         self.block.extend([0; check::LEN]);
         BlockHeader::seal_control(Content::Index, &mut self.block);
-        (self.entries, self.previous_block) = (0, coded_offset);
+        (self.entries, self.previous_block) = (0, compressed_offset);
         &self.block
     }
 }

@@ -1,4 +1,5 @@
-//! What form each block of a stream was given, read from headers and models without decoding.
+//! Lists the kind and sizes of each block in a stream, from headers and record models, without
+//! decoding.
 
 use super::block_header::{Content, Parsed};
 use super::parser::{Item, Parser};
@@ -11,25 +12,26 @@ use crate::{DecodeOptions, Error};
 pub struct Outline {
     /// The format's name for its kind.
     pub kind: &'static str,
-    /// For records, their length and each field's step, as in `6-byte records: 3 x 2 delta`.
+    /// For records, their length and each field's transform, as in `6-byte records: 3 x 2 delta`.
     pub model: Option<String>,
-    /// The bytes that it holds.
+    /// Its uncompressed length.
     pub plain_len: usize,
-    /// The bytes that it takes, with its header and check.
+    /// Its compressed length, including its header and check.
     pub coded_len: usize,
 }
 
-/// Tells each data block's form, and verifies none of their checks. It holds one piece and a block.
+/// Reports an [`Outline`] for each data block, and verifies none of their checks. It buffers at
+/// most one piece of input and one block.
 #[derive(Debug)]
 pub struct Outliner {
     parser: Parser,
     unparsed: Queue,
-    /// That of the latest block of records, which the next may keep.
+    /// The model of the latest records block, which the next one may reuse.
     model: Option<String>,
 }
 
 impl Outliner {
-    /// For a stream within `limits`.
+    /// An outliner for a stream within `limits`.
     pub fn new(limits: DecodeOptions) -> Self {
         Self { parser: Parser::new(limits), unparsed: Queue::default(), model: None }
     }
@@ -37,19 +39,24 @@ impl Outliner {
     /// Takes the next `piece`, and calls `each` for the blocks that it completes.
     pub fn feed(&mut self, piece: &[u8], mut each: impl FnMut(Outline)) -> Result<(), Error> {
         self.unparsed.push(piece);
-        while let Parsed::Done((item, coded_len)) = self.parser.next(self.unparsed.bytes())? {
+        while let Parsed::Done((item, compressed_len)) = self.parser.next(self.unparsed.bytes())? {
             if let Item::Block(block) = item
                 && let Content::Data(kind) = block.header.content
             {
-                let body = &self.unparsed.bytes()[block.header.len..coded_len];
+                let body = &self.unparsed.bytes()[block.header.len..compressed_len];
                 let model = (kind == Kind::Records).then(|| {
                     self.model = records::describe(body).or(self.model.take());
                     self.model.clone()
                 });
-                let (model, plain_len) = (model.flatten(), block.header.plain_len);
-                each(Outline { kind: kind.name(), model, plain_len, coded_len });
+                let (model, uncompressed_len) = (model.flatten(), block.header.uncompressed_len);
+                each(Outline {
+                    kind: kind.name(),
+                    model,
+                    plain_len: uncompressed_len,
+                    coded_len: compressed_len,
+                });
             }
-            self.unparsed.consume(coded_len);
+            self.unparsed.consume(compressed_len);
         }
         Ok(())
     }

@@ -2,8 +2,8 @@
 
 use super::block_header::{BlockHeader, Content, Parsed};
 use super::cursor::Cursor;
+use super::grammar::Block;
 use super::header::{self, Header};
-use super::sequence::Block;
 use crate::error::Damage;
 use crate::{DecodeOptions, Error, Options};
 
@@ -23,7 +23,7 @@ pub(super) enum Item {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum State {
+enum ParserState {
     BeforeFirstFrame,
     InFrame,
     /// After a frame's last index block.
@@ -31,20 +31,20 @@ enum State {
     BetweenFrames,
 }
 
-/// The plain length of the frames in `coded`, going by their headers.
-pub(crate) fn plain_len(coded: &[u8]) -> Result<u64, Error> {
-    Parser::new(DecodeOptions::default()).skip_to_end(coded)
+/// The uncompressed length of the frames in `compressed`, going by their headers.
+pub(crate) fn uncompressed_len(compressed: &[u8]) -> Result<u64, Error> {
+    Parser::new(DecodeOptions::default()).skip_to_end(compressed)
 }
 
-/// Holds no input: it changes only when it is shown a whole item.
+/// A parser that buffers no input. Its state changes only when it is given a complete item.
 #[derive(Debug)]
 pub(super) struct Parser {
     limits: DecodeOptions,
-    state: State,
+    state: ParserState,
     cursor: Cursor,
     /// Where the next item begins in the stream.
     pub offset: u64,
-    /// The plain length of all blocks so far.
+    /// The uncompressed length of all blocks so far.
     pub output_len: u64,
     /// The zeros since the last frame's end.
     pub trailing_zeros: u64,
@@ -55,7 +55,7 @@ impl Parser {
         let cursor = Cursor::new(Header::new(&Options::default()));
         Self {
             limits,
-            state: State::BeforeFirstFrame,
+            state: ParserState::BeforeFirstFrame,
             cursor,
             offset: 0,
             output_len: 0,
@@ -64,22 +64,22 @@ impl Parser {
     }
 
     pub fn reset(&mut self) {
-        (self.state, self.offset, self.output_len) = (State::BeforeFirstFrame, 0, 0);
+        (self.state, self.offset, self.output_len) = (ParserState::BeforeFirstFrame, 0, 0);
         self.trailing_zeros = 0;
     }
 
     /// Whether the last item was a frame's end, or zeros after it.
     pub fn is_between_frames(&self) -> bool {
-        self.state == State::BetweenFrames
+        self.state == ParserState::BetweenFrames
     }
 
     /// Whether the next block may depend on the history of a span.
     pub fn is_inside_span(&self) -> bool {
-        self.state == State::InFrame && self.cursor.sequence.span_offset() > 0
+        self.state == ParserState::InFrame && self.cursor.grammar.span_offset() > 0
     }
 
     /// Passes over `rest`, the remainder of the stream, without decoding its blocks. Returns the
-    /// plain length of the whole stream.
+    /// uncompressed length of the whole stream.
     pub fn skip_to_end(&mut self, mut rest: &[u8]) -> Result<u64, Error> {
         while let Parsed::Done((_, len)) = self.next(rest)? {
             rest = &rest[len..];
@@ -99,8 +99,10 @@ impl Parser {
     /// Parses the item at the start of `bytes`, and gives its length too.
     pub fn next(&mut self, bytes: &[u8]) -> Result<Parsed<(Item, usize)>, Error> {
         let parsed = match self.state {
-            State::BeforeFirstFrame | State::BetweenFrames => self.frame_start(bytes)?,
-            State::InFrame | State::BeforeEnd => self.block(bytes)?,
+            ParserState::BeforeFirstFrame | ParserState::BetweenFrames => {
+                self.frame_start(bytes)?
+            }
+            ParserState::InFrame | ParserState::BeforeEnd => self.block(bytes)?,
         };
         if let Parsed::Done((_, len)) = parsed {
             self.offset += len as u64;
@@ -123,14 +125,14 @@ impl Parser {
         let Some(frame) = Header::parse(bytes, offset)? else {
             return Ok(Parsed::Need(header::LEN));
         };
-        frame.admit(&self.limits, offset)?;
+        frame.check_limits(&self.limits, offset)?;
         self.cursor.restart(frame);
-        self.state = State::InFrame;
+        self.state = ParserState::InFrame;
         Ok(Parsed::Done((Item::FrameStart(frame), header::LEN)))
     }
 
     fn block(&mut self, bytes: &[u8]) -> Result<Parsed<(Item, usize)>, Error> {
-        let (offset, frame) = (self.offset, self.cursor.sequence.header);
+        let (offset, frame) = (self.offset, self.cursor.grammar.header);
         let header = match BlockHeader::parse(bytes, &frame, offset)? {
             Parsed::Done(header) => header,
             Parsed::Need(len) => return Ok(Parsed::Need(len)),
@@ -138,19 +140,19 @@ impl Parser {
         let in_order = match header.content {
             Content::Index => self.cursor.has_entries(),
             Content::End => !self.cursor.has_entries(),
-            _ => self.state == State::InFrame && !self.cursor.index_is_due(),
+            _ => self.state == ParserState::InFrame && !self.cursor.index_is_due(),
         };
         if !in_order {
             return Err(Damage("an index block is missing or out of place").at(offset));
         }
-        let block = self.cursor.sequence.block(header, offset)?;
-        self.limits.admit_output(self.output_len, header.plain_len as u64, offset)?;
+        let block = self.cursor.grammar.block(header, offset)?;
+        self.limits.admit_output(self.output_len, header.uncompressed_len as u64, offset)?;
         let len = header.block_len();
         let Some(bytes) = bytes.get(..len) else { return Ok(Parsed::Need(len)) };
         let item = match header.content {
             Content::Index => {
                 if !self.cursor.index_is_due() {
-                    self.state = State::BeforeEnd;
+                    self.state = ParserState::BeforeEnd;
                 }
                 if !self.cursor.index_block(|expected| expected == bytes) {
                     return Err(Damage("the index disagrees with the blocks before it").at(offset));
@@ -162,12 +164,12 @@ impl Parser {
                     let cause = "the frame's end is damaged, or blocks before it were dropped";
                     return Err(Damage(cause).at(offset));
                 }
-                self.state = State::BetweenFrames;
+                self.state = ParserState::BetweenFrames;
                 Item::FrameEnd
             }
             Content::Data(_) | Content::Empty => {
-                self.cursor.advance(header.plain_len, len);
-                self.output_len += header.plain_len as u64;
+                self.cursor.advance(header.uncompressed_len, len);
+                self.output_len += header.uncompressed_len as u64;
                 Item::Block(block)
             }
         };

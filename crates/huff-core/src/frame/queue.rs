@@ -38,7 +38,7 @@ impl Queue {
     /// `len` bytes after the back, to be filled and then [`commit`](Self::commit)ted.
     pub fn room(&mut self, len: usize) -> &mut [u8] {
         if self.storage.is_empty() {
-            // Asked for as zeros, pages that are never filled cost nothing.
+            // A zeroed allocation costs no memory for pages that are never written.
             self.storage = vec![0; len];
         } else if self.end + len > self.storage.len() {
             self.storage.copy_within(self.start..self.end, 0);
@@ -88,7 +88,7 @@ impl Queue {
     }
 }
 
-/// Shows no payload.
+/// Leaves the data out, because it may be private.
 impl fmt::Debug for Queue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} bytes", self.len())

@@ -1,4 +1,5 @@
-//! What `tracing` sees: a span per frame, an event per block and one on failure. Never payload.
+//! The `tracing` output: a span per frame, an event per block and an event on failure. It never
+//! includes data.
 
 use tracing::Span;
 
@@ -25,7 +26,8 @@ impl Trace {
         Self { direction, span: Span::none() }
     }
 
-    /// A frame can outlast the span that it began in, which as its parent would stay open with it.
+    /// The frame's span has no parent, because a frame can outlast the caller's span and would keep
+    /// it open.
     pub fn start_frame(&mut self, frame: &Header) {
         self.span = tracing::debug_span!(
             target: "huff",
@@ -50,8 +52,8 @@ impl Trace {
             _ => "empty",
         };
         let (bytes_in, bytes_out) = match self.direction {
-            Direction::Encode => (header.plain_len, header.block_len()),
-            Direction::Decode => (header.block_len(), header.plain_len),
+            Direction::Encode => (header.uncompressed_len, header.block_len()),
+            Direction::Decode => (header.block_len(), header.uncompressed_len),
         };
         tracing::trace!(target: "huff", parent: &self.span, kind, bytes_in, bytes_out, "block");
     }

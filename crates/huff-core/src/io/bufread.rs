@@ -1,13 +1,14 @@
 //! Adapters that pull from a [`BufRead`], and are one themselves.
 //!
-//! They take from the source only what they have coded. Blocks that its buffer holds whole are
-//! coded where they lie, so a buffer of 128 KiB is faster than `BufReader`'s default.
+//! They take from the source only what they have processed. A block that is complete in the
+//! source's buffer is processed without a copy, so a buffer of 128 KiB is faster than `BufReader`'s
+//! default.
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use crate::{DecodeOptions, Decoder, Encoder, Options};
+use crate::{DecodeOptions, Decoder, Encoder, Level, Options};
 
-/// Reads plain bytes from `R` and yields one frame.
+/// Reads uncompressed bytes from `R` and yields one frame.
 ///
 /// If `R` fails and then ends with no data between, as a socket does after a reset, the frame is
 /// left open and reads fail.
@@ -15,9 +16,9 @@ use crate::{DecodeOptions, Decoder, Encoder, Options};
 /// ```
 /// use std::io::Read;
 ///
-/// let mut coded = Vec::new();
-/// huff_core::io::bufread::HuffEncoder::new(&b"plain"[..]).read_to_end(&mut coded)?;
-/// assert_eq!(coded, huff_core::compress(b"plain"));
+/// let mut compressed = Vec::new();
+/// huff_core::io::bufread::HuffEncoder::new(&b"hello"[..]).read_to_end(&mut compressed)?;
+/// assert_eq!(compressed, huff_core::compress(b"hello"));
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
@@ -32,6 +33,11 @@ impl<R: BufRead> HuffEncoder<R> {
     /// An encoder with the default [`Options`].
     pub fn new(inner: R) -> Self {
         Self::with_options(inner, Options::default())
+    }
+
+    /// An encoder at `level`. On a connection, see the warning about secrets in [`Level`].
+    pub fn with_quality(inner: R, level: Level) -> Self {
+        Self::with_options(inner, level.into())
     }
 
     /// An encoder with `options`. If they are invalid, reads fail.
@@ -69,12 +75,12 @@ impl<R: BufRead> HuffEncoder<R> {
 /// ```
 /// use std::io::Read;
 ///
-/// let stream = [&huff_core::compress(b"plain")[..], b"trailer"].concat();
+/// let stream = [&huff_core::compress(b"hello")[..], b"trailer"].concat();
 /// let mut decoder = huff_core::io::bufread::HuffDecoder::new(&stream[..]);
 /// decoder.multiple_members(false);
-/// let mut plain = String::new();
-/// decoder.read_to_string(&mut plain)?;
-/// assert_eq!(plain, "plain");
+/// let mut data = String::new();
+/// decoder.read_to_string(&mut data)?;
+/// assert_eq!(data, "hello");
 /// assert_eq!(decoder.into_inner(), b"trailer");
 /// # Ok::<(), std::io::Error>(())
 /// ```
@@ -136,7 +142,7 @@ macro_rules! adapter {
                 &mut self.inner
             }
 
-            /// Gives the source back. Output that was not read is dropped.
+            /// Returns the source back. Output that was not read is dropped.
             pub fn into_inner(self) -> R {
                 self.inner
             }

@@ -5,19 +5,19 @@
 use std::io::{self, BufReader, Read};
 
 use super::bufread;
-use crate::{DecodeOptions, Options};
+use crate::{DecodeOptions, Level, Options};
 
-/// Several default blocks, so that most are coded where they lie.
+/// Room for several default blocks, so that most are processed without a further copy.
 const BUFFER_LEN: usize = 128 << 10;
 
-/// Reads plain bytes from `R` and yields one frame.
+/// Reads uncompressed bytes from `R` and yields one frame.
 ///
 /// ```
 /// use std::io::Read;
 ///
-/// let mut coded = Vec::new();
-/// huff_core::io::read::HuffEncoder::new(&b"plain"[..]).read_to_end(&mut coded)?;
-/// assert_eq!(coded, huff_core::compress(b"plain"));
+/// let mut compressed = Vec::new();
+/// huff_core::io::read::HuffEncoder::new(&b"hello"[..]).read_to_end(&mut compressed)?;
+/// assert_eq!(compressed, huff_core::compress(b"hello"));
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
@@ -29,6 +29,11 @@ impl<R: Read> HuffEncoder<R> {
     /// An encoder with the default [`Options`].
     pub fn new(inner: R) -> Self {
         Self::with_options(inner, Options::default())
+    }
+
+    /// An encoder at `level`. On a connection, see the warning about secrets in [`Level`].
+    pub fn with_quality(inner: R, level: Level) -> Self {
+        Self::with_options(inner, level.into())
     }
 
     /// An encoder with `options`. If they are invalid, reads fail.
@@ -43,10 +48,10 @@ impl<R: Read> HuffEncoder<R> {
 /// ```
 /// use std::io::Read;
 ///
-/// let coded = huff_core::compress(b"plain");
-/// let mut plain = String::new();
-/// huff_core::io::read::HuffDecoder::new(&coded[..]).read_to_string(&mut plain)?;
-/// assert_eq!(plain, "plain");
+/// let compressed = huff_core::compress(b"hello");
+/// let mut data = String::new();
+/// huff_core::io::read::HuffDecoder::new(&compressed[..]).read_to_string(&mut data)?;
+/// assert_eq!(data, "hello");
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
@@ -80,12 +85,12 @@ macro_rules! adapter {
                 self.coder.get_mut().get_mut()
             }
 
-            /// Gives the source back. Bytes that were read ahead from it are dropped.
+            /// Returns the source back. Bytes that were read ahead from it are dropped.
             pub fn into_inner(self) -> R {
                 self.coder.into_inner().into_inner()
             }
 
-            /// The bytes that it has coded, without those that it has read ahead.
+            /// The bytes that it has processed, not counting those that it has only read ahead.
             pub fn total_in(&self) -> u64 {
                 self.coder.total_in()
             }

@@ -1,6 +1,6 @@
 //! Random access to a compressed source that is [`Read`] and [`Seek`].
 //!
-//! The stream is the whole source, from offset 0 to its end. Give it a plain `File`: it reads only
+//! The stream is the whole source, from offset 0 to its end. Give it a bare `File`: it reads only
 //! what it needs, and a `BufReader` would read more.
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
@@ -19,26 +19,26 @@ use crate::seek::{Cache, Frames, Halt, Padding, Seeker};
 /// At level 1 it then decodes one block, and from level 2 the target's span of 1 MiB as far as the
 /// target. Where a method's blocks depend on each other, it decodes from the frame's start.
 ///
-/// A false index or end block gives an error, not other data: each offset is held against a block's
-/// checksum. Only a forgery that agrees with the checksums too gets past a reader that skips, by
-/// splicing two frames or by shifting offsets a multiple of 2³² − 5.
+/// A false index or end block gives an error, not other data: each offset is verified against a
+/// block's checksum. Only a forgery that agrees with the checksums too gets past a reader that
+/// skips, by splicing two frames or by shifting offsets a multiple of 2³² − 5.
 ///
 /// After an error in the stream, reads keep failing until the next seek.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
 ///
-/// let coded = [huff_core::compress(b"one frame, "), huff_core::compress(b"and another")].concat();
-/// let mut decoder = huff_core::io::seek::HuffDecoder::new(Cursor::new(coded));
+/// let frames = [huff_core::compress(b"one frame, "), huff_core::compress(b"and another")];
+/// let mut decoder = huff_core::io::seek::HuffDecoder::new(Cursor::new(frames.concat()));
 /// decoder.seek(SeekFrom::End(-7))?;
-/// let mut plain = String::new();
-/// decoder.read_to_string(&mut plain)?;
-/// assert_eq!(plain, "another");
+/// let mut data = String::new();
+/// decoder.read_to_string(&mut data)?;
+/// assert_eq!(data, "another");
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct HuffDecoder<R> {
-    source: Source<R>,
+    source: TrackedReader<R>,
     seeker: Seeker,
 }
 
@@ -50,7 +50,7 @@ impl<R: Read + Seek> HuffDecoder<R> {
 
     /// A decoder with the limits in `options`. Data past the output limit cannot be reached.
     pub fn with_options(inner: R, options: DecodeOptions) -> Self {
-        Self { source: Source { inner, offset: None }, seeker: Seeker::new(options) }
+        Self { source: TrackedReader { inner, offset: None }, seeker: Seeker::new(options) }
     }
 
     fn drive<T>(&mut self, step: impl Fn(&mut Seeker) -> Result<T, Halt>) -> io::Result<T> {
@@ -75,7 +75,7 @@ impl<R> HuffDecoder<R> {
         &mut self.source.inner
     }
 
-    /// Gives the source back, at no particular position.
+    /// Returns the source back, at no particular position.
     pub fn into_inner(self) -> R {
         self.source.inner
     }
@@ -103,7 +103,7 @@ impl<R: Read + Seek> BufRead for HuffDecoder<R> {
     }
 }
 
-/// Positions count plain bytes. Past the end, reads give nothing.
+/// Positions count uncompressed bytes. Past the end, reads give nothing.
 impl<R: Read + Seek> Seek for HuffDecoder<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.drive(|seeker| seeker.seek(to))?
@@ -119,8 +119,8 @@ impl<R: Read + Seek> Seek for HuffDecoder<R> {
 /// It reads 40 bytes per frame, and so reports what each frame claims: no block is verified.
 ///
 /// ```
-/// let coded = [huff_core::compress(b"four"), huff_core::compress(b"and six")].concat();
-/// let lengths = huff_core::io::seek::frames(std::io::Cursor::new(coded))
+/// let compressed = [huff_core::compress(b"four"), huff_core::compress(b"and six")].concat();
+/// let lengths = huff_core::io::seek::frames(std::io::Cursor::new(compressed))
 ///     .map(|frame| Ok(frame?.plain_len()))
 ///     .collect::<std::io::Result<Vec<_>>>()?;
 /// assert_eq!(lengths, [7, 4]);
@@ -137,7 +137,7 @@ pub fn frames_with_options<R: Read + Seek>(
     options: DecodeOptions,
 ) -> impl Iterator<Item = io::Result<FrameInfo>> {
     let mut padding = Padding::new(options.trailing_zeros);
-    let mut source = Source { inner: source, offset: None };
+    let mut source = TrackedReader { inner: source, offset: None };
     let (mut frames, mut cache) = (Some(Frames::default()), Cache::default());
     iter::from_fn(move || {
         loop {
@@ -155,14 +155,14 @@ pub fn frames_with_options<R: Read + Seek>(
 }
 
 #[derive(Debug)]
-struct Source<R> {
+struct TrackedReader<R> {
     inner: R,
     /// Its position, if that is known.
     offset: Option<u64>,
 }
 
-impl<R: Read + Seek> Source<R> {
-    /// Gives `cache` what it wants, if that is why a step halted.
+impl<R: Read + Seek> TrackedReader<R> {
+    /// Returns `cache` what it wants, if that is why a step halted.
     fn serve(&mut self, halt: Halt, cache: &mut Cache) -> io::Result<()> {
         match halt {
             Halt::Fetch => {}

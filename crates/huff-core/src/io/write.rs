@@ -3,25 +3,25 @@
 use std::io::{self, ErrorKind, IoSlice, Write};
 use std::ops::{Deref, DerefMut};
 
-use crate::{DecodeOptions, Decoder, Encoder, Options};
+use crate::{DecodeOptions, Decoder, Encoder, Level, Options};
 
-/// Takes plain bytes and writes one frame to `W`.
+/// Takes uncompressed bytes and writes one frame to `W`.
 ///
-/// Call [`finish`](Self::finish) at the end. Dropping the encoder leaves the frame open on
-/// purpose: after an early return, a reader gets an error and not a part taken for the whole.
-/// [`auto_finish`](Self::auto_finish) changes that.
+/// Call [`finish`](Self::finish) at the end. Dropping the encoder leaves the frame open on purpose:
+/// after an early return, a reader gets an error instead of mistaking part of the data for all of
+/// it. [`auto_finish`](Self::auto_finish) changes that.
 ///
 /// ```
 /// use std::io::Write;
 ///
 /// let mut encoder = huff_core::io::write::HuffEncoder::new(Vec::new());
-/// encoder.write_all(b"plain")?;
-/// assert_eq!(encoder.finish()?, huff_core::compress(b"plain"));
+/// encoder.write_all(b"hello")?;
+/// assert_eq!(encoder.finish()?, huff_core::compress(b"hello"));
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct HuffEncoder<W> {
-    sink: Sink<W>,
+    sink: CountingWriter<W>,
     state: Encoder,
     /// The frame was ended in order to begin another.
     between_frames: bool,
@@ -33,9 +33,18 @@ impl<W: Write> HuffEncoder<W> {
         Self::with_options(inner, Options::default())
     }
 
+    /// An encoder at `level`. On a connection, see the warning about secrets in [`Level`].
+    pub fn with_quality(inner: W, level: Level) -> Self {
+        Self::with_options(inner, level.into())
+    }
+
     /// An encoder with `options`. If they are invalid, writes fail.
     pub fn with_options(inner: W, options: Options) -> Self {
-        Self { sink: Sink::new(inner), state: Encoder::new(options), between_frames: false }
+        Self {
+            sink: CountingWriter::new(inner),
+            state: Encoder::new(options),
+            between_frames: false,
+        }
     }
 
     /// Ends the frame and flushes the sink. A later write begins a new frame; without one,
@@ -52,15 +61,15 @@ impl<W: Write> HuffEncoder<W> {
 
     /// Makes an encoder that finishes when it is dropped, as flate2's do.
     ///
-    /// A drop cannot report an error, and after an early return it seals a part as a whole frame.
-    /// Use this where the encoder is given away, as to a logger.
+    /// A drop cannot report an error, and after an early return it ends the frame although data is
+    /// missing. Use this where the encoder is given away, as to a logger.
     ///
     /// ```
     /// use std::io::Write;
     ///
-    /// let mut coded = Vec::new();
-    /// huff_core::io::write::HuffEncoder::new(&mut coded).auto_finish().write_all(b"plain")?;
-    /// assert_eq!(coded, huff_core::compress(b"plain"));
+    /// let mut compressed = Vec::new();
+    /// huff_core::io::write::HuffEncoder::new(&mut compressed).auto_finish().write_all(b"hello")?;
+    /// assert_eq!(compressed, huff_core::compress(b"hello"));
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn auto_finish(self) -> AutoFinishEncoder<W> {
@@ -122,7 +131,8 @@ impl<W: Write> Drop for AutoFinishEncoder<W> {
     /// After a failure of the sink, the caller has likely given up on the rest of its data.
     fn drop(&mut self) {
         if !std::thread::panicking() && !self.0.sink.unrecovered {
-            // Nobody can be told, and a frame without its end reads as cut.
+            // A drop cannot report an error, and a reader sees a frame without its end as
+            // truncated.
             let _ = self.0.try_finish();
         }
     }
@@ -130,19 +140,20 @@ impl<W: Write> Drop for AutoFinishEncoder<W> {
 
 /// Takes one or more frames and writes their data to `W`, each block once it is verified.
 ///
-/// Call [`finish`](Self::finish) at the end: only that can tell a cut stream from a whole one.
+/// Call [`finish`](Self::finish) at the end: only that can tell a truncated stream from a complete
+/// one.
 ///
 /// ```
 /// use std::io::Write;
 ///
 /// let mut decoder = huff_core::io::write::HuffDecoder::new(Vec::new());
-/// decoder.write_all(&huff_core::compress(b"plain"))?;
-/// assert_eq!(decoder.finish()?, b"plain");
+/// decoder.write_all(&huff_core::compress(b"hello"))?;
+/// assert_eq!(decoder.finish()?, b"hello");
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct HuffDecoder<W> {
-    sink: Sink<W>,
+    sink: CountingWriter<W>,
     state: Decoder,
 }
 
@@ -154,7 +165,7 @@ impl<W: Write> HuffDecoder<W> {
 
     /// A decoder with the limits in `options`.
     pub fn with_options(inner: W, options: DecodeOptions) -> Self {
-        Self { sink: Sink::new(inner), state: Decoder::new(options) }
+        Self { sink: CountingWriter::new(inner), state: Decoder::new(options) }
     }
 
     fn take(&mut self, buf: &[u8]) -> io::Result<usize> {
@@ -172,9 +183,10 @@ impl<W: Write> HuffDecoder<W> {
 }
 
 #[derive(Debug)]
-struct Sink<W> {
+struct CountingWriter<W> {
     inner: W,
-    /// What it said during a write that had taken input, and so had to succeed.
+    /// An error from a write that had already taken input, and so had to report success. The next
+    /// call returns it.
     error: Option<io::Error>,
     /// Its last write failed.
     unrecovered: bool,
@@ -182,7 +194,7 @@ struct Sink<W> {
     total_out: u64,
 }
 
-impl<W: Write> Sink<W> {
+impl<W: Write> CountingWriter<W> {
     fn new(inner: W) -> Self {
         Self { inner, error: None, unrecovered: false, total_in: 0, total_out: 0 }
     }
@@ -215,7 +227,7 @@ macro_rules! adapter {
                 &mut self.sink.inner
             }
 
-            /// Gives the sink back without finishing. Output not yet written is dropped.
+            /// Returns the sink back without finishing. Output not yet written is dropped.
             pub fn into_inner(self) -> W {
                 self.sink.inner
             }
@@ -242,8 +254,8 @@ macro_rules! adapter {
                 Ok(self.sink.inner)
             }
 
-            /// Ends the stream and flushes the sink. It can be called again after an error from a
-            /// sink that has lost nothing by it.
+            /// Ends the stream and flushes the sink. It can be called again after an error from the
+            /// sink, provided that the sink lost no data.
             ///
             /// # Errors
             ///
@@ -292,8 +304,8 @@ macro_rules! adapter {
                 Ok(taken)
             }
 
-            /// Passes on all that can be, so that a reader of the sink has all that was written. An
-            /// encoder cuts a short block for it.
+            /// Writes out all pending output and flushes the sink. An encoder first ends its
+            /// current block, so that a reader of the sink can decode everything written so far.
             fn flush(&mut self) -> io::Result<()> {
                 let paused = self.pause();
                 self.drain()?;

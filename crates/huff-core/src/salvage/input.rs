@@ -1,4 +1,4 @@
-//! The damaged stream, with a view of what lies ahead.
+//! A buffered reader that can look any distance ahead in the damaged stream.
 
 use std::io::{self, Read};
 
@@ -9,8 +9,8 @@ use crate::frame::header::{self, Header};
 
 const READ_LEN: usize = 64 << 10;
 
-/// Every `ahead` counts bytes from the current offset.
-pub(super) struct Input<'a> {
+/// In all methods, `ahead` is a distance from the current offset.
+pub(super) struct PeekReader<'a> {
     reader: &'a mut dyn Read,
     buffer: Vec<u8>,
     start: usize,
@@ -21,7 +21,7 @@ pub(super) struct Input<'a> {
     zeros: u64,
 }
 
-impl<'a> Input<'a> {
+impl<'a> PeekReader<'a> {
     pub fn new(reader: &'a mut dyn Read) -> Self {
         Self { reader, buffer: Vec::new(), start: 0, end: 0, offset: 0, exhausted: false, zeros: 0 }
     }
@@ -52,7 +52,7 @@ impl<'a> Input<'a> {
     }
 
     fn read_more(&mut self) -> io::Result<()> {
-        // Bytes that were passed pay for the move, however far ahead the view reaches.
+        // Compact only once enough has been consumed, so that copying stays linear in the input.
         if self.start >= (self.end - self.start) / 4 {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);

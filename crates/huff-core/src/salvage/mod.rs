@@ -1,11 +1,13 @@
 //! Recovers what it can from a damaged stream.
 //!
-//! This file follows the stream while its items are intact. At one that is not, `search` finds the
-//! next that can be trusted. Only data that has passed its block's check is ever written.
+//! This file decodes the stream as long as its items are intact. At a damaged one, `repair` tries
+//! to correct its header, and otherwise `search` finds the next item that can be trusted. Only data
+//! that has passed its block's check is ever written.
 
 mod input;
-mod mend;
+mod repair;
 mod search;
+mod state;
 mod trial;
 
 use std::io::{self, Read, Write};
@@ -13,28 +15,33 @@ use std::ops::Range;
 
 use crate::frame::block_header::{BlockHeader, Content};
 use crate::frame::end::{self, End};
+use crate::frame::grammar::Grammar;
 use crate::frame::header::{self, Header};
 use crate::frame::index::IndexBlock;
-use crate::frame::sequence::Sequence;
 use crate::{DecodeOptions, Error};
-use input::Input;
-use search::Search;
-use trial::Trials;
+use input::PeekReader;
+use search::Resync;
+use state::{Frame, Salvager};
+use trial::TrialDecoder;
 
-/// A damaged part of a stream, and what it cost. See [`salvage`].
+/// A damaged part of a stream, and the data that was lost with it. See [`salvage`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Loss {
-    /// The input that was passed over. It is empty where bytes are missing and none are spoiled.
+    /// The range of input that was skipped. It is empty where bytes are missing but none are
+    /// corrupt.
     pub compressed: Range<u64>,
-    /// The output that is zeros in place of lost data. It is empty if no data is known to be lost.
+    /// The range of output that was filled with zeros instead of the lost data. It is empty if no
+    /// data is known to be lost.
+    #[doc(alias = "uncompressed")]
     pub plain: Range<u64>,
-    /// Whether `plain` is all that was lost. If not, an unknown amount is missing there too, as at
-    /// a cut, and later data may lie before its true offset.
+    /// Whether `plain` is all that was lost. If not, an unknown amount is missing there too, as in
+    /// a truncated stream, and later data may lie before its true offset.
     pub exact: bool,
 }
 
-/// Decodes all that can be verified of a damaged or cut stream, and returns the length written.
+/// Decodes all that can be verified of a damaged or truncated stream, and returns the length
+/// written.
 ///
 /// Each gap is filled with zeros, so that later data keeps its offset, and is passed to `report`.
 /// An intact stream reports nothing. It needs no index and no seeking. Time is linear in the input
@@ -46,21 +53,21 @@ pub struct Loss {
 /// ```
 /// use huff_core::DecodeOptions;
 ///
-/// let plain = b"0123456789abcdef".repeat(8192);
-/// let mut coded = huff_core::compress(&plain);
-/// coded[100] ^= 1;
+/// let data = b"0123456789abcdef".repeat(8192);
+/// let mut compressed = huff_core::compress(&data);
+/// compressed[100] ^= 1;
 /// let (mut found, mut lost) = (Vec::new(), Vec::new());
-/// huff_core::io::salvage(&coded[..], &mut found, DecodeOptions::default(), |loss| {
+/// huff_core::io::salvage(&compressed[..], &mut found, DecodeOptions::default(), |loss| {
 ///     lost.push(loss.plain);
 /// })?;
 /// assert_eq!(lost, [0..32_768]);
-/// assert_eq!(found[32_768..], plain[32_768..]);
+/// assert_eq!(found[32_768..], data[32_768..]);
 /// # Ok::<(), std::io::Error>(())
 /// ```
 ///
 /// # Errors
 ///
-/// If reading or writing fails, a limit in `options` is passed, or no part of the input is
+/// If reading or writing fails, a limit in `options` is exceeded, or no part of the input is
 /// recognised as huff data.
 pub fn salvage(
     mut input: impl Read,
@@ -69,10 +76,10 @@ pub fn salvage(
     mut report: impl FnMut(Loss),
 ) -> io::Result<u64> {
     let mut salvager = Salvager {
-        input: Input::new(&mut input),
+        input: PeekReader::new(&mut input),
         output: &mut output,
         limits: options,
-        trials: Trials::default(),
+        trials: TrialDecoder::default(),
         frame: None,
         last_header: None,
         written: 0,
@@ -81,27 +88,6 @@ pub fn salvage(
     salvager.run(&mut report)?;
     salvager.output.flush()?;
     Ok(salvager.written)
-}
-
-/// The frame that is being followed.
-#[derive(Clone, Copy, Debug)]
-struct Frame {
-    sequence: Sequence,
-    /// Where it begins in the input, if its header was intact. Otherwise that header is a guess.
-    start: Option<u64>,
-}
-
-struct Salvager<'a> {
-    input: Input<'a>,
-    output: &'a mut dyn Write,
-    limits: DecodeOptions,
-    trials: Trials,
-    /// `None` between frames.
-    frame: Option<Frame>,
-    last_header: Option<Header>,
-    written: u64,
-    /// How many more zeros may stand for blocks of which the input has no trace.
-    deleted_allowance: u64,
 }
 
 impl Salvager<'_> {
@@ -119,9 +105,10 @@ impl Salvager<'_> {
                 return Ok(());
             }
             let (start, written) = (self.input.offset(), self.written);
-            let mended = self.mend_block()?;
+            let repaired = self.repair_block()?;
             let stuck = last_gap.replace(start) == Some(start);
-            let (zeros, exact) = if mended { (0, true) } else { Search::new(self)?.run(stuck)? };
+            let (zeros, exact) =
+                if repaired { (0, true) } else { Resync::new(self)?.run(stuck)? };
             if self.last_header.is_none() {
                 return Err(refusal.into());
             }
@@ -129,48 +116,49 @@ impl Salvager<'_> {
                 return Ok(());
             }
             self.write_zeros(zeros)?;
-            let (compressed, plain) = (start..self.input.offset(), written..written + zeros);
-            report(Loss { compressed, plain, exact });
+            let (compressed, data) = (start..self.input.offset(), written..written + zeros);
+            report(Loss { compressed, plain: data, exact });
         }
     }
 
-    /// Takes the next item, if it is intact and in its place.
+    /// Takes the next item, if it is intact and at the right position.
     fn follow(&mut self) -> io::Result<bool> {
         let offset = self.input.offset();
-        let Some(Frame { sequence, .. }) = self.frame else {
+        let Some(Frame { grammar, .. }) = self.frame else {
             let Some(header) = self.input.frame_header(0)? else { return Ok(false) };
-            header.admit(&self.limits, offset)?;
-            self.enter(Sequence::at(header, 0), Some(offset));
+            header.check_limits(&self.limits, offset)?;
+            self.enter(Grammar::at(header, 0), Some(offset));
             self.input.advance(header::LEN);
             return Ok(true);
         };
-        let Some(header) = self.input.block_header(0, &sequence.header)? else { return Ok(false) };
+        let Some(header) = self.input.block_header(0, &grammar.header)? else { return Ok(false) };
         let bytes = self.input.peek(0, header.block_len())?;
         match header.content {
             Content::Index if IndexBlock::parse(bytes).is_some() => {
                 self.input.advance(header.block_len());
             }
             Content::End
-                if End::parse(bytes).is_some_and(|end| end.plain_len == sequence.plain_offset) =>
+                if End::parse(bytes)
+                    .is_some_and(|end| end.uncompressed_len == grammar.uncompressed_offset) =>
             {
                 self.input.advance(end::LEN);
                 self.frame = None;
             }
             Content::Index | Content::End => return Ok(false),
-            Content::Data(_) | Content::Empty => return self.take_block(&sequence, header),
+            Content::Data(_) | Content::Empty => return self.take_block(&grammar, header),
         }
         Ok(true)
     }
 
     /// Takes the next block if a change to one byte of its header makes it pass.
-    fn mend_block(&mut self) -> io::Result<bool> {
-        let Some(Frame { sequence, .. }) = self.frame else { return Ok(false) };
-        let frame = sequence.header;
-        if self.input.block_header(0, &frame)?.is_some() || !self.trials.afford(mend::COST) {
+    fn repair_block(&mut self) -> io::Result<bool> {
+        let Some(Frame { grammar, .. }) = self.frame else { return Ok(false) };
+        let frame = grammar.header;
+        if self.input.block_header(0, &frame)?.is_some() || !self.trials.afford(repair::COST) {
             return Ok(false);
         }
-        for header in mend::block_headers(&mut self.input, &frame)? {
-            if self.take_block(&sequence, header)? {
+        for header in repair::block_headers(&mut self.input, &frame)? {
+            if self.take_block(&grammar, header)? {
                 return Ok(true);
             }
         }
@@ -178,26 +166,22 @@ impl Salvager<'_> {
     }
 
     /// Writes the data of the next block in the input, if with `header` it passes its check.
-    fn take_block(&mut self, sequence: &Sequence, header: BlockHeader) -> io::Result<bool> {
-        let Ok(block) = &sequence.block(header, self.input.offset()) else { return Ok(false) };
-        let (block_len, plain_len) = (block.header.block_len(), block.header.plain_len);
+    fn take_block(&mut self, grammar: &Grammar, header: BlockHeader) -> io::Result<bool> {
+        let Ok(block) = &grammar.block(header, self.input.offset()) else { return Ok(false) };
+        let (block_len, uncompressed_len) =
+            (block.header.block_len(), block.header.uncompressed_len);
         let bytes = self.input.peek(0, block_len)?;
-        if self.trials.decode(block, bytes) != Some(block.place.position) {
+        if self.trials.decode(block, bytes) != Some(block.context.position) {
             return Ok(false);
         }
         self.trials.accept(block, bytes);
-        self.count_output(plain_len as u64)?;
-        self.output.write_all(self.trials.plain())?;
+        self.count_output(uncompressed_len as u64)?;
+        self.output.write_all(self.trials.data())?;
         self.input.advance(block_len);
         if let Some(frame) = &mut self.frame {
-            frame.sequence.advance(plain_len);
+            frame.grammar.advance(uncompressed_len);
         }
         Ok(true)
-    }
-
-    fn enter(&mut self, sequence: Sequence, start: Option<u64>) {
-        self.frame = Some(Frame { sequence, start });
-        self.last_header = Some(sequence.header);
     }
 
     fn write_zeros(&mut self, len: u64) -> io::Result<()> {

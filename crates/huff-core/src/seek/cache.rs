@@ -6,17 +6,17 @@ use crate::Error;
 use crate::block::grow;
 use crate::frame::{end, header, index};
 
-/// The most that a frame's last index block and its end block take.
+/// The greatest length of a frame's last index block and its end block together.
 pub(super) const TAIL_LEN: usize = index::block_len(index::MAX_ENTRIES) + end::LEN;
 
-/// Why a step stopped short.
+/// Why a step could not finish.
 #[derive(Debug)]
 pub enum Halt {
-    /// Give the [`Cache`] what it wants, and call again.
+    /// Answer [`Cache::request`], and call again.
     Fetch,
-    /// A turn's work is done. Let other tasks run, and call again.
+    /// It has worked for long enough. Let other tasks run, and call again.
     Pause,
-    /// The stream is at fault.
+    /// The stream is damaged, or over a limit.
     Fail(Error),
 }
 
@@ -26,7 +26,7 @@ impl From<Error> for Halt {
     }
 }
 
-/// A part of the compressed stream. It first wants the stream's length, and then bytes.
+/// A buffered part of the compressed stream. It first requests the stream's length, and then bytes.
 #[derive(Default)]
 pub struct Cache {
     stream_len: Option<u64>,
@@ -55,7 +55,7 @@ impl Cache {
     ///
     /// # Errors
     ///
-    /// For none: the stream has become shorter than its length.
+    /// If `len` is 0, which means that the stream was truncated after its length was read.
     pub fn supply(&mut self, len: usize) -> Result<(), Error> {
         if len == 0 {
             return Err(Error::UnexpectedEof { offset: self.start + self.filled as u64 });
@@ -68,12 +68,12 @@ impl Cache {
         self.stream_len.ok_or(Halt::Fetch)
     }
 
-    /// Gives up the rest of the latest request, which the source may be unable to answer.
+    /// Cancels the rest of the latest request, which the source may be unable to answer.
     pub(super) fn drop_request(&mut self) {
         self.wanted = self.filled;
     }
 
-    /// Fetches the stream's two ends for good. Every jump needs them, and more than once.
+    /// Fetches the stream's two ends and keeps them. Every jump needs them, more than once.
     pub(super) fn pin_ends(&mut self) -> Result<(), Halt> {
         let tail = self.stream_len()?.saturating_sub(TAIL_LEN as u64);
         while let Some(&(offset, len)) = [(tail, TAIL_LEN), (0, header::LEN)].get(self.pinned.len())
@@ -105,7 +105,7 @@ impl Cache {
                 return Ok(&bytes[range]);
             }
         }
-        // A source that answers in pieces goes on with its answer, which spares it a seek.
+        // The current request covers these bytes. Let the source finish it, which saves a seek.
         if within(self.start, self.wanted).is_some() {
             return Err(Halt::Fetch);
         }
@@ -127,7 +127,7 @@ impl Cache {
     }
 }
 
-/// Shows no payload.
+/// Leaves the data out, because it may be private.
 impl fmt::Debug for Cache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} bytes at {}", self.filled, self.start)

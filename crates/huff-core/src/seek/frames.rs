@@ -25,20 +25,21 @@ impl FrameInfo {
 
     /// The frame's length, from its header to its end.
     pub fn compressed_len(&self) -> u64 {
-        self.end.coded_len
+        self.end.compressed_len
     }
 
-    /// The length of its data.
+    /// The length of its data, uncompressed.
+    #[doc(alias = "uncompressed_len")]
     pub fn plain_len(&self) -> u64 {
-        self.end.plain_len
+        self.end.uncompressed_len
     }
 
-    /// The method that coded it.
+    /// The method that it was compressed with.
     pub fn method(&self) -> Method {
         self.header.method
     }
 
-    /// The plain bytes in a full block.
+    /// The uncompressed bytes in a full block.
     pub fn block_size(&self) -> usize {
         self.header.block_size
     }
@@ -48,13 +49,13 @@ impl FrameInfo {
         self.header.version as u8
     }
 
-    /// How many of the latest plain bytes a decoder must remember, which may be none.
+    /// How many of the latest uncompressed bytes a decoder must remember, which may be none.
     pub fn window(&self) -> usize {
         self.header.window
     }
 
-    /// About how many bytes a streaming decoder buffers for it: a coded block, a plain one and the
-    /// window. Scratch memory, a small multiple of the block size, comes on top.
+    /// About how many bytes a streaming decoder buffers for it: a compressed block, an uncompressed
+    /// one and the window. Scratch memory, a small multiple of the block size, comes on top.
     pub fn memory_needed(&self) -> usize {
         self.header.buffer_len()
     }
@@ -82,13 +83,13 @@ impl Frames {
 
     pub fn next(&mut self, cache: &mut Cache) -> Result<Option<FrameInfo>, Halt> {
         let stream_len = cache.stream_len()?;
-        let cut = Error::UnexpectedEof { offset: stream_len };
+        let truncated = Error::UnexpectedEof { offset: stream_len };
         let boundary = match self.boundary {
             Some(0) => return Ok(None),
             Some(boundary) => boundary,
             None => {
                 // Another format is known by its first bytes, not by its last.
-                Header::parse(cache.up_to(0, header::LEN, 0)?, 0)?.ok_or(cut.clone())?;
+                Header::parse(cache.up_to(0, header::LEN, 0)?, 0)?.ok_or(truncated.clone())?;
                 *self.boundary.insert(stream_len)
             }
         };
@@ -97,21 +98,21 @@ impl Frames {
             Some(end) => end,
             None => match End::parse(cache.up_to(offset, end::LEN, 0)?) {
                 Some(end) => *self.end.insert(end),
-                None if boundary == stream_len => return Err(cut.into()),
+                None if boundary == stream_len => return Err(truncated.into()),
                 None => return Err(Damage("no frame ends before the next one").at(offset).into()),
             },
         };
-        let lie = Damage("the frame's end does not lead back to its header").at(offset);
-        if !((header::LEN + end::LEN) as u64..=boundary).contains(&end.coded_len) {
-            return Err(lie.into());
+        let damaged = Damage("the frame's end does not lead back to its header").at(offset);
+        if !((header::LEN + end::LEN) as u64..=boundary).contains(&end.compressed_len) {
+            return Err(damaged.into());
         }
-        let start = boundary - end.coded_len;
+        let start = boundary - end.compressed_len;
         // The end block before this header comes in the same read.
         let before = start.min(end::LEN as u64) as usize;
         let bytes = cache.get(start - before as u64, before + header::LEN, 0)?;
         let header = match Header::parse(&bytes[before..], start) {
             Ok(Some(header)) => header,
-            Ok(None) | Err(Error::NotHuff { .. }) => return Err(lie.into()),
+            Ok(None) | Err(Error::NotHuff { .. }) => return Err(damaged.into()),
             Err(error) => return Err(error.into()),
         };
         *self = Self::before(start);
@@ -123,19 +124,20 @@ impl Frames {
 #[derive(Clone, Copy, Debug)]
 struct Mark {
     offset: u64,
-    plain_after: u64,
+    uncompressed_after: u64,
 }
 
-/// What the end blocks of the whole stream claim, in bounded memory.
+/// The frame boundaries and total length that the stream's end blocks declare, in bounded memory.
+/// With too many frames, it keeps every second boundary, then every fourth, and so on.
 #[derive(Debug, Default)]
 pub(super) struct Catalog {
     frames: Frames,
     count: u64,
-    plain_len: u64,
+    uncompressed_len: u64,
     /// The end of every `1 << thinning`th frame, last first.
     marks: Vec<Mark>,
     thinning: u32,
-    /// The frames before this offset are known to hold what they claim.
+    /// The frames before this offset are known to hold as much data as their end blocks declare.
     pub audited: u64,
 }
 
@@ -145,30 +147,35 @@ impl Catalog {
         cache.pin_ends()?;
         loop {
             let Some(frame) = self.frames.next(cache)? else { return Ok(()) };
-            let offset = frame.start + frame.end.coded_len;
-            let Some(plain_len) = self.plain_len.checked_add(frame.end.plain_len) else {
+            let offset = frame.start + frame.end.compressed_len;
+            let Some(uncompressed_len) =
+                self.uncompressed_len.checked_add(frame.end.uncompressed_len)
+            else {
                 self.frames = Frames::before(offset);
                 return Err(Damage("the frames' lengths overflow").at(frame.start).into());
             };
             if self.count.trailing_zeros() >= self.thinning {
-                self.marks.push(Mark { offset, plain_after: self.plain_len });
+                self.marks.push(Mark { offset, uncompressed_after: self.uncompressed_len });
             }
             if self.marks.len() > MAX_MARKS {
                 self.marks = self.marks.iter().copied().step_by(2).collect();
                 self.thinning += 1;
             }
-            (self.count, self.plain_len) = (self.count + 1, plain_len);
+            (self.count, self.uncompressed_len) = (self.count + 1, uncompressed_len);
         }
     }
 
-    pub fn plain_len(&self) -> u64 {
-        self.plain_len
+    pub fn uncompressed_len(&self) -> u64 {
+        self.uncompressed_len
     }
 
-    /// The coded and plain offsets of the nearest known boundary after `target`, or of the last.
+    /// The compressed and uncompressed offsets of the nearest known boundary after `target`, or of
+    /// the last.
     pub fn boundary_after(&self, target: u64) -> (u64, u64) {
-        let plain_offset = |mark: &Mark| self.plain_len - mark.plain_after;
-        let after = self.marks.partition_point(|mark| plain_offset(mark) > target);
-        self.marks.get(after.saturating_sub(1)).map_or((0, 0), |m| (m.offset, plain_offset(m)))
+        let uncompressed_offset = |mark: &Mark| self.uncompressed_len - mark.uncompressed_after;
+        let after = self.marks.partition_point(|mark| uncompressed_offset(mark) > target);
+        self.marks
+            .get(after.saturating_sub(1))
+            .map_or((0, 0), |m| (m.offset, uncompressed_offset(m)))
     }
 }

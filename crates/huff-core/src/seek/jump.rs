@@ -1,31 +1,32 @@
-//! The way to a far offset: find its frame, audit the frames before it, and consult its index.
+//! Seeks to a distant offset: finds its frame, audits the frames before it, and consults its index.
 //!
-//! A block's check proves its offset in its own frame. Where that frame's data begins follows from
-//! the end blocks before it, so each of those is audited once: against all of its frame's block
-//! headers, or against the check of its last block where an index leads there.
+//! A block's check proves its offset within its own frame. But the offset where that frame's data
+//! begins is the sum of the lengths in earlier end blocks, which could be false. So each earlier
+//! frame is *audited* once: its length is compared with its block headers, or with the check of its
+//! last block if an index leads there.
 
 use super::cache::{Cache, Halt};
 use super::frames::{Catalog, FrameInfo, Frames};
-use super::lookup::Lookup;
-use super::walk::{Blocks, Passed, Reach, Spot};
+use super::lookup::IndexLookup;
+use super::walk::{BlockReader, Passed, SeekPoint, SkipTo};
 use crate::error::Damage;
 
-/// A frame, and the plain length of those before it.
+/// A frame, and the uncompressed length of those before it.
 #[derive(Clone, Copy, Debug)]
-struct Placed {
+struct LocatedFrame {
     frame: FrameInfo,
-    plain_start: u64,
+    uncompressed_start: u64,
 }
 
-/// Finds a spot from which to skip to a plain offset.
+/// Finds a point from which to skip to an uncompressed offset.
 #[derive(Debug)]
 pub(super) struct Jump {
     target: u64,
-    /// The frames still to visit, and the plain offset at which they end.
+    /// The frames still to visit, and the uncompressed offset at which they end.
     rest: Option<(Frames, u64)>,
     /// Where the visited frames begin in the stream.
     offset: u64,
-    found: Option<(Placed, Lookup)>,
+    found: Option<(LocatedFrame, IndexLookup)>,
     audit: Option<Audit>,
 }
 
@@ -34,91 +35,93 @@ impl Jump {
         Self { target, rest: None, offset: 0, found: None, audit: None }
     }
 
-    /// Gives the spot, and an offset in the stream by which the target's block should have ended.
-    /// Gives `None` if the data ends before the target.
+    /// Returns the point, and an offset in the stream by which the target's block should have
+    /// ended. Returns `None` if the data ends before the target.
     pub fn run(
         &mut self,
         cache: &mut Cache,
         catalog: &mut Catalog,
-        blocks: &mut Blocks,
-    ) -> Result<Option<(Spot, u64)>, Halt> {
+        blocks: &mut BlockReader,
+    ) -> Result<Option<(SeekPoint, u64)>, Halt> {
         catalog.complete(cache)?;
-        let (frames, plain_end) = self.rest.get_or_insert_with(|| {
-            let (offset, plain_end) = catalog.boundary_after(self.target);
+        let (frames, uncompressed_end) = self.rest.get_or_insert_with(|| {
+            let (offset, uncompressed_end) = catalog.boundary_after(self.target);
             self.offset = offset;
-            (Frames::before(offset), plain_end)
+            (Frames::before(offset), uncompressed_end)
         });
         loop {
             if let Some(audit) = &mut self.audit {
                 audit.run(cache, blocks)?;
                 self.audit = None;
             }
-            if *plain_end <= self.target && self.offset <= catalog.audited {
+            if *uncompressed_end <= self.target && self.offset <= catalog.audited {
                 break;
             }
             let changed = || Damage("the stream changed while it was read").at(self.offset);
             let frame = frames.next(cache)?.ok_or_else(changed)?;
-            let plain_start = plain_end.checked_sub(frame.end.plain_len).ok_or_else(changed)?;
-            let placed = Placed { frame, plain_start };
-            if *plain_end <= self.target {
-                self.audit = Some(Audit::new(placed));
-            } else if plain_start <= self.target {
-                self.found = Some((placed, Lookup::new(frame, self.target - plain_start)));
+            let uncompressed_start =
+                uncompressed_end.checked_sub(frame.end.uncompressed_len).ok_or_else(changed)?;
+            let located = LocatedFrame { frame, uncompressed_start };
+            if *uncompressed_end <= self.target {
+                self.audit = Some(Audit::new(located));
+            } else if uncompressed_start <= self.target {
+                self.found =
+                    Some((located, IndexLookup::new(frame, self.target - uncompressed_start)));
             }
-            (self.offset, *plain_end) = (frame.start, plain_start);
+            (self.offset, *uncompressed_end) = (frame.start, uncompressed_start);
         }
-        let Some((Placed { frame, plain_start }, lookup)) = &mut self.found else {
+        let Some((LocatedFrame { frame, uncompressed_start }, lookup)) = &mut self.found else {
             catalog.audited = cache.stream_len()?;
             return Ok(None);
         };
         catalog.audited = catalog.audited.max(frame.start);
-        let spot = Spot::in_frame(frame, *plain_start, lookup.run(cache)?);
-        Ok(Some((spot, lookup.bound())))
+        let point = SeekPoint::in_frame(frame, *uncompressed_start, lookup.run(cache)?);
+        Ok(Some((point, lookup.bound())))
     }
 }
 
 /// Checks that a frame holds as much data as its end block says.
 #[derive(Debug)]
 struct Audit {
-    placed: Placed,
-    stage: Stage,
+    located: LocatedFrame,
+    step: AuditStep,
 }
 
 #[derive(Debug)]
-enum Stage {
-    Lookup(Lookup),
-    LastBlock(Reach),
-    ToEnd(Spot),
+enum AuditStep {
+    IndexLookup(IndexLookup),
+    LastBlock(SkipTo),
+    ToEnd(SeekPoint),
 }
 
 impl Audit {
-    fn new(placed: Placed) -> Self {
-        let last_byte = placed.frame.end.plain_len.saturating_sub(1);
-        Self { placed, stage: Stage::Lookup(Lookup::new(placed.frame, last_byte)) }
+    fn new(located: LocatedFrame) -> Self {
+        let last_byte = located.frame.end.uncompressed_len.saturating_sub(1);
+        Self { located, step: AuditStep::IndexLookup(IndexLookup::new(located.frame, last_byte)) }
     }
 
-    fn run(&mut self, cache: &mut Cache, blocks: &mut Blocks) -> Result<(), Halt> {
-        let Placed { frame, plain_start } = self.placed;
+    fn run(&mut self, cache: &mut Cache, blocks: &mut BlockReader) -> Result<(), Halt> {
+        let LocatedFrame { frame, uncompressed_start } = self.located;
         loop {
-            match &mut self.stage {
-                Stage::Lookup(lookup) => {
+            match &mut self.step {
+                AuditStep::IndexLookup(lookup) => {
                     let entry = lookup.run(cache)?;
-                    let spot = Spot::in_frame(&frame, plain_start, entry);
-                    self.stage = match entry {
+                    let point = SeekPoint::in_frame(&frame, uncompressed_start, entry);
+                    self.step = match entry {
                         Some(_) => {
-                            let last_byte = plain_start + frame.end.plain_len - 1;
-                            Stage::LastBlock(Reach::new(spot, last_byte, lookup.bound()))
+                            let last_byte = uncompressed_start + frame.end.uncompressed_len - 1;
+                            AuditStep::LastBlock(SkipTo::new(point, last_byte, lookup.bound()))
                         }
-                        None => Stage::ToEnd(spot),
+                        None => AuditStep::ToEnd(point),
                     };
                 }
-                Stage::LastBlock(reach) => {
+                AuditStep::LastBlock(skip) => {
                     let missing = Damage("the frame holds less than its end says").at(frame.start);
-                    self.stage = Stage::ToEnd(reach.run(cache, blocks)?.ok_or(missing)?);
+                    self.step = AuditStep::ToEnd(skip.run(cache, blocks)?.ok_or(missing)?);
                 }
-                Stage::ToEnd(spot) => match blocks.step(spot, cache)? {
+                AuditStep::ToEnd(point) => match blocks.step(point, cache)? {
                     Passed::Block(_) | Passed::Framing => {}
-                    Passed::FrameEnd if spot.offset == frame.start + frame.end.coded_len => {
+                    Passed::FrameEnd if point.offset == frame.start + frame.end.compressed_len => {
                         return Ok(());
                     }
                     Passed::FrameEnd | Passed::Nothing => {

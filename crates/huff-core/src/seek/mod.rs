@@ -2,10 +2,10 @@
 //!
 //! A jump walks the frames backwards from the last byte (`frames`), looks the offset up in its
 //! frame's index (`lookup`), and skips by block headers from there (`walk`). End and index blocks
-//! only say where to look: `jump` holds each claim against a block's own check.
+//! only say where to look: `jump` verifies what they say against a block's own check.
 //!
-//! Each fetch may be a paid round trip. So the stream's ends are read once, and the way from an
-//! index entry to the target is read in one piece.
+//! Each fetch may be a billed network round trip. So the stream's two ends are read only once, and
+//! the range from an index entry to the target is read in one request.
 //!
 //! Any step may stop with [`Halt::Fetch`]. It changes no state before it has its bytes, so the
 //! caller fills the [`Cache`] and calls again.
@@ -28,7 +28,7 @@ use crate::frame::index;
 use crate::{DecodeOptions, Error};
 use frames::Catalog;
 use jump::Jump;
-use walk::{Blocks, Reach, Spot};
+use walk::{BlockReader, SeekPoint, SkipTo};
 
 /// Up to this far ahead, skipping by block headers is as quick as a jump.
 const NEAR: u64 = index::SPACING;
@@ -37,51 +37,51 @@ const MAX_READ_AHEAD: usize = 1 << 20;
 /// The state of a seeking decoder. Its adapter fills [`cache`](Self::cache) on demand.
 #[derive(Debug)]
 pub struct Seeker {
-    /// The compressed bytes in reach.
+    /// The compressed bytes that are in memory.
     pub cache: Cache,
     position: u64,
     padding: Padding,
     catalog: Catalog,
-    blocks: Blocks,
-    /// The work under way, and the plain offset that it is for.
-    task: Option<(u64, Task)>,
+    blocks: BlockReader,
+    /// The uncompressed offset being sought, and the unfinished work towards it.
+    task: Option<(u64, SeekTask)>,
     failure: Option<Error>,
 }
 
 #[derive(Debug)]
-enum Task {
+enum SeekTask {
     Jump(Box<Jump>),
-    Reach(Reach),
+    SkipTo(SkipTo),
 }
 
 impl Seeker {
-    /// A seeker at plain offset 0.
+    /// A seeker at uncompressed offset 0.
     pub fn new(limits: DecodeOptions) -> Self {
         Self {
             cache: Cache::default(),
             position: 0,
             padding: Padding::new(limits.trailing_zeros),
             catalog: Catalog::default(),
-            blocks: Blocks::new(limits),
+            blocks: BlockReader::new(limits),
             task: None,
             failure: None,
         }
     }
 
-    /// The plain offset of the next byte.
+    /// The uncompressed offset of the next byte.
     pub fn position(&self) -> u64 {
         self.position
     }
 
-    /// Moves, and forgets a failure. Only [`SeekFrom::End`] needs input. Gives `Ok(Err(_))`, and
-    /// stays, for a position that a `u64` cannot hold.
+    /// Changes the position, and clears any error. Only [`SeekFrom::End`] needs input. For a
+    /// position that a `u64` cannot hold, it returns `Ok(Err(_))` and does not move.
     pub fn seek(&mut self, to: SeekFrom) -> Result<io::Result<u64>, Halt> {
         let position = match to {
             SeekFrom::Start(offset) => Some(offset),
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
             SeekFrom::End(distance) => {
                 self.load(u64::MAX)?;
-                self.catalog.plain_len().checked_add_signed(distance)
+                self.catalog.uncompressed_len().checked_add_signed(distance)
             }
         };
         let Some(position) = position else {
@@ -132,29 +132,30 @@ impl Seeker {
         self.task.take_if(|(old_target, _)| *old_target != target);
         let (_, task) = self.task.get_or_insert_with(|| {
             let from = self.blocks.after.unwrap_or_default();
-            let distance = target.checked_sub(from.plain_offset());
+            let distance = target.checked_sub(from.uncompressed_offset());
             self.blocks.read_ahead = match distance {
                 Some(0) => (self.blocks.read_ahead * 2 + 4096).min(MAX_READ_AHEAD),
                 _ => 0,
             };
             match distance {
-                Some(..NEAR) => (target, Task::Reach(Reach::new(from, target, u64::MAX))),
-                _ => (target, Task::Jump(Box::new(Jump::new(target)))),
+                Some(..NEAR) => (target, SeekTask::SkipTo(SkipTo::new(from, target, u64::MAX))),
+                _ => (target, SeekTask::Jump(Box::new(Jump::new(target)))),
             }
         });
         loop {
             match task {
-                Task::Jump(jump) => {
+                SeekTask::Jump(jump) => {
                     let landing = jump.run(&mut self.cache, &mut self.catalog, &mut self.blocks)?;
                     let Some((landing, bound)) = landing else { return Ok(()) };
-                    let is_nearer = |spot: &Spot| {
-                        (landing.plain_offset()..=target).contains(&spot.plain_offset())
+                    let is_nearer = |point: &SeekPoint| {
+                        (landing.uncompressed_offset()..=target)
+                            .contains(&point.uncompressed_offset())
                     };
                     let from = self.blocks.after.filter(is_nearer).unwrap_or(landing);
-                    *task = Task::Reach(Reach::new(from, target, bound));
+                    *task = SeekTask::SkipTo(SkipTo::new(from, target, bound));
                 }
-                Task::Reach(reach) => {
-                    let after = reach.run(&mut self.cache, &mut self.blocks)?;
+                SeekTask::SkipTo(skip) => {
+                    let after = skip.run(&mut self.cache, &mut self.blocks)?;
                     self.blocks.after = after.or(self.blocks.after);
                     return Ok(());
                 }

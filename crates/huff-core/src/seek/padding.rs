@@ -1,4 +1,4 @@
-//! The search for the last frame's end, from behind the zeros that may follow it.
+//! Finds the end of the last frame, when zeros may follow it.
 
 use super::cache::{Cache, Halt, TAIL_LEN};
 use crate::frame::end::{self, End};
@@ -40,8 +40,8 @@ impl Padding {
                 Self::Counted(0) => Self::Settled,
                 Self::Counted(zeros) => {
                     let start = (cache.stream_len()? - zeros).saturating_sub(end::LEN as u64);
-                    let mut places = cache.up_to(start, 2 * end::LEN, 0)?.windows(end::LEN);
-                    if let Some(at) = places.position(|block| End::parse(block).is_some()) {
+                    let mut candidates = cache.up_to(start, 2 * end::LEN, 0)?.windows(end::LEN);
+                    if let Some(at) = candidates.position(|block| End::parse(block).is_some()) {
                         cache.set_stream_len(start + (at + end::LEN) as u64);
                     }
                     Self::Settled

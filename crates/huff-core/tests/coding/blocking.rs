@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
 use huff_core::io::{bufread, read, write};
-use huff_core::{Compressor, Error, Options, compress, decompress};
+use huff_core::{Compressor, Error, Level, Options, compress, decompress};
 
 use crate::data::text;
 
@@ -164,4 +164,22 @@ fn an_encoder_that_finishes_on_drop_does_not_after_a_panic_or_a_failed_sink() {
     assert!(encoder.write_all(&[7; 100_000]).is_err());
     drop(encoder);
     assert!(is_cut(&sink.written));
+}
+
+#[test]
+fn with_quality_writes_what_the_options_for_that_level_write() {
+    let data = text(&mut Rng::with_seed(1), 5000).repeat(2);
+    for (quality, level) in [(Level::Default, 1), (Level::Precise(3), 3), (Level::Best, 9)] {
+        let options = Options::default().with_level(level);
+        let expected = Compressor::new(options).compress(&data).unwrap();
+        let (mut from_read, mut from_bufread) = (Vec::new(), Vec::new());
+        read::HuffEncoder::with_quality(&data[..], quality).read_to_end(&mut from_read).unwrap();
+        let mut encoder = bufread::HuffEncoder::with_quality(&data[..], quality);
+        encoder.read_to_end(&mut from_bufread).unwrap();
+        let mut encoder = write::HuffEncoder::with_quality(Vec::new(), quality);
+        encoder.write_all(&data).unwrap();
+        for found in [from_read, from_bufread, encoder.finish().unwrap()] {
+            assert!(found == expected, "{quality:?}");
+        }
+    }
 }

@@ -1,9 +1,9 @@
-//! Jobs that decode. Input is parsed where it was read, and only the start of a block that a read
-//! cut through is copied, to the next job.
+//! Decoding jobs. Input is parsed in the buffer that it was read into. Only a block that is
+//! incomplete at the end of a read is copied, to the next job.
 
 use std::mem;
 
-use super::{JOB_LEN, Job, Splitter};
+use super::job::{JOB_LEN, Job, Splitter};
 use crate::frame::block_decoder::BlockDecoder;
 use crate::frame::block_header::Parsed;
 use crate::frame::parser::{Item, Parser};
@@ -12,11 +12,12 @@ use crate::frame::trace::{Direction, Trace};
 use crate::options::{MIN_BLOCK_SIZE, SPAN_LEN};
 use crate::{DecodeOptions, Error};
 
-/// Outside a span, a job ends at the block that reaches this, however few coded bytes that took.
-const MAX_PLAIN_LEN: usize = JOB_LEN + JOB_LEN / 2;
-/// Bounds a job of tiny or empty blocks.
+/// Outside a span, a job ends with the block that takes its output to this length, however small
+/// its input is.
+const MAX_OUTPUT_LEN: usize = JOB_LEN + JOB_LEN / 2;
+/// Limits the size of a job of tiny or empty blocks.
 const MAX_ITEMS: usize = 1024;
-/// The same inside a span: enough for one in the smallest full blocks.
+/// The same limit inside a span. It allows a whole span of full blocks of the smallest size.
 const MAX_ITEMS_IN_SPAN: usize = MAX_ITEMS + SPAN_LEN / MIN_BLOCK_SIZE;
 const MIN_READ_LEN: usize = 8 << 10;
 
@@ -27,16 +28,16 @@ pub struct DecodeSplitter {
     filling: DecodeJob,
     /// How much of that job's input is parsed.
     parsed: usize,
-    /// All whole blocks are due, even those that leave a span open.
+    /// Every complete block must be released now, even if its span is unfinished.
     flushing: bool,
-    /// The coded length that should hold [`JOB_LEN`] plain bytes, going by the last job.
+    /// The estimated input length for [`JOB_LEN`] bytes of output, from the last job's ratio.
     read_len: usize,
     /// How many more bytes the parser needs to go on.
     missing: usize,
     multiple_members: bool,
     ended: bool,
     failure: Option<Error>,
-    /// The jobs that are out and not void.
+    /// How many jobs have been handed out and are still to be joined.
     unjoined: usize,
     trace: Trace,
 }
@@ -44,13 +45,14 @@ pub struct DecodeSplitter {
 /// Parsed items, and the bytes they lie in.
 #[derive(Debug, Default)]
 pub struct DecodeJob {
-    coded: Queue,
-    /// Each with its start in `coded`. After a run, only those that passed.
+    compressed: Queue,
+    /// Each item, with its offset in `compressed`. After a run, only those that passed their checks
+    /// remain.
     items: Vec<(usize, Item)>,
-    plain_len: usize,
-    /// Whether the next job may need its history.
+    uncompressed_len: usize,
+    /// Whether the next job may need this job's output as history.
     ends_inside_span: bool,
-    plain: Queue,
+    data: Queue,
     failure: Option<Error>,
 }
 
@@ -77,8 +79,8 @@ impl From<DecodeOptions> for DecodeSplitter {
 }
 
 impl DecodeSplitter {
-    /// With `false`, it stops at the end of a frame, and so that it never takes a byte past that,
-    /// its room is only ever what the next item lacks.
+    /// With `false`, it stops at the end of the first frame. It then asks only for the bytes that
+    /// the next item lacks, so that it never reads past that end.
     pub fn multiple_members(&mut self, enabled: bool) {
         self.multiple_members = enabled;
     }
@@ -100,25 +102,26 @@ impl DecodeSplitter {
     }
 
     fn is_full(&self) -> bool {
-        let DecodeJob { items, plain_len, .. } = &self.filling;
+        let DecodeJob { items, uncompressed_len, .. } = &self.filling;
         if self.parser.is_inside_span() {
             return items.len() >= MAX_ITEMS_IN_SPAN;
         }
-        // The rest of a span waits for the job before it, and the next span must not wait with it.
+        // A job that starts inside a span has to wait for the previous job. End it with that span,
+        // so that the next span can start without waiting.
         let ends_span = matches!(items.last(), Some((_, Item::Block(block)))
-            if block.place.span_offset > 0);
-        ends_span || *plain_len >= MAX_PLAIN_LEN || items.len() >= MAX_ITEMS
+            if block.context.span_offset > 0);
+        ends_span || *uncompressed_len >= MAX_OUTPUT_LEN || items.len() >= MAX_ITEMS
     }
 
     /// Parses items into the job being filled.
     fn parse(&mut self) -> Result<(), Error> {
         while !self.has_stopped() && !self.is_full() {
             let job = &mut self.filling;
-            let rest = &job.coded.bytes()[self.parsed..];
+            let rest = &job.compressed.bytes()[self.parsed..];
             match self.parser.next(rest)? {
                 Parsed::Done((item, len)) => {
                     if let Item::Block(block) = &item {
-                        job.plain_len += block.header.plain_len;
+                        job.uncompressed_len += block.header.uncompressed_len;
                     }
                     job.items.push((self.parsed, item));
                     self.parsed += len;
@@ -143,14 +146,15 @@ impl Splitter for DecodeSplitter {
 
     fn room(&mut self) -> &mut [u8] {
         let ahead = if self.multiple_members { self.read_len } else { 0 };
-        self.filling.coded.room(self.missing.clamp(ahead, JOB_LEN))
+        self.filling.compressed.room(self.missing.clamp(ahead, JOB_LEN))
     }
 
     fn commit(&mut self, len: usize) {
-        self.filling.coded.commit(len);
+        self.filling.compressed.commit(len);
     }
 
-    /// A whole block of version 1 is due as soon as it is there, but a span waits for its rest.
+    /// A complete version 1 block is released at once anyway. Blocks in a span wait for the rest of
+    /// the span, unless this is called.
     fn flush(&mut self) {
         self.flushing = true;
     }
@@ -177,13 +181,13 @@ impl Splitter for DecodeSplitter {
         if self.filling.items.is_empty() {
             return None;
         }
-        let estimate = parsed as u64 * JOB_LEN as u64 / self.filling.plain_len.max(1) as u64;
+        let estimate = parsed as u64 * JOB_LEN as u64 / self.filling.uncompressed_len.max(1) as u64;
         self.read_len = estimate.clamp(MIN_READ_LEN as u64, JOB_LEN as u64) as usize;
         let mut next = spare.pop().unwrap_or_default();
-        next.coded.clear();
+        next.compressed.clear();
         next.items.clear();
-        next.plain_len = 0;
-        next.coded.push(&self.filling.coded.bytes()[parsed..]);
+        next.uncompressed_len = 0;
+        next.compressed.push(&self.filling.compressed.bytes()[parsed..]);
         Some(mem::replace(&mut self.filling, next))
     }
 
@@ -192,7 +196,7 @@ impl Splitter for DecodeSplitter {
         self.unjoined -= 1;
         let sound = job.failure.is_none();
         if !sound {
-            // It lies before anything that the parser may have found since.
+            // This error is earlier in the stream than any that the parser has found since.
             (self.failure, self.unjoined) = (job.failure.take(), 0);
         }
         self.trace_failure_if_reached();
@@ -213,46 +217,46 @@ impl Job for DecodeJob {
             Item::Block(block) => Some(block),
             _ => None,
         });
-        first.is_none_or(|block| !block.place.independent)
+        first.is_none_or(|block| !block.context.independent)
     }
 
     fn run(&mut self, coder: &mut DecodeCoder) {
-        self.plain.clear();
-        // One allocation, in place of one for each block.
-        self.plain.room(self.plain_len);
+        self.data.clear();
+        // One allocation, instead of one for each block.
+        self.data.room(self.uncompressed_len);
         // The latest block, if its span began in this job and so has its history in the output.
         let mut in_place = None;
         for (index, (start, item)) in self.items.iter().enumerate() {
             let Item::Block(block) = item else { continue };
-            let (bytes, len) = (&self.coded.bytes()[*start..], block.header.plain_len);
-            let decoded = if in_place.is_some() || block.place.span_offset == 0 {
+            let (bytes, len) = (&self.compressed.bytes()[*start..], block.header.uncompressed_len);
+            let decoded = if in_place.is_some() || block.context.span_offset == 0 {
                 in_place = Some(block);
-                coder.0.decode_in_place(block, bytes, self.plain.with_room(len))
+                coder.0.decode_in_place(block, bytes, self.data.with_room(len))
             } else {
                 let decoded = coder.0.decode(block, bytes);
-                decoded.map(|()| self.plain.room(len).copy_from_slice(coder.0.latest()))
+                decoded.map(|()| self.data.room(len).copy_from_slice(coder.0.latest()))
             };
             if let Err(error) = decoded {
                 self.failure = Some(error);
                 self.items.truncate(index);
                 return;
             }
-            self.plain.commit(len);
+            self.data.commit(len);
         }
         if let Some(block) = in_place.filter(|_| self.ends_inside_span) {
-            coder.0.take_over(&block.frame, block.open_span_len(), self.plain.bytes());
+            coder.0.copy_history(&block.frame, block.open_span_len(), self.data.bytes());
         }
     }
 
     fn output(&self) -> &[u8] {
-        self.plain.bytes()
+        self.data.bytes()
     }
 
     fn consume(&mut self, len: usize) {
-        self.plain.consume(len);
+        self.data.consume(len);
     }
 
     fn footprint(&self) -> usize {
-        self.coded.capacity() + self.plain.capacity().max(self.plain_len)
+        self.compressed.capacity() + self.data.capacity().max(self.uncompressed_len)
     }
 }

@@ -1,36 +1,38 @@
-//! Jobs that encode. A block's place follows from plain lengths alone, so it is known before the
-//! blocks ahead of it are coded. The index and the end need coded lengths, and wait for the join.
+//! Encoding jobs. A block's context depends only on uncompressed lengths, so it is known before the
+//! preceding blocks are compressed. The index and the end block need compressed lengths, so they
+//! are added when the job is joined.
 
 use std::mem;
 
-use super::{Job, Splitter};
+use super::job::{Job, Splitter};
 use crate::arch::prefetch;
 use crate::frame::block_encoder::{BlockEncoder, room_for};
 use crate::frame::block_header::BlockHeader;
 use crate::frame::encoder::FrameWriter;
+use crate::frame::grammar::{Grammar, SEGMENT_LEN};
 use crate::frame::header::{Header, Version};
 use crate::frame::history::History;
 use crate::frame::queue::Queue;
-use crate::frame::sequence::{STRETCH_LEN, Sequence};
 use crate::options::SPAN_LEN;
 use crate::{Error, Options};
 
-/// Cuts plain bytes into jobs whose outputs are the frame that [`Encoder`](crate::Encoder) writes.
+/// Cuts uncompressed bytes into jobs whose outputs are the frame that [`Encoder`](crate::Encoder)
+/// writes.
 #[derive(Debug)]
 pub struct EncodeSplitter {
     options: Options,
     filling: EncodeJob,
     flushing: bool,
-    stage: Stage,
+    state: InputState,
     frame: FrameWriter,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Stage {
+enum InputState {
     Open,
     /// The job being filled is the last.
     Ending,
-    /// There are no more jobs: the last one is out, or the options are invalid.
+    /// There are no more jobs: the last one has been handed out, or the options are invalid.
     Over,
 }
 
@@ -38,11 +40,11 @@ enum Stage {
 #[derive(Debug)]
 pub struct EncodeJob {
     /// The state before its first block.
-    sequence: Sequence,
+    grammar: Grammar,
     options: Options,
     last: bool,
-    plain: Queue,
-    coded: Queue,
+    raw: Queue,
+    compressed: Queue,
     headers: Vec<BlockHeader>,
 }
 
@@ -50,7 +52,7 @@ pub struct EncodeJob {
 #[derive(Debug, Default)]
 pub struct EncodeCoder {
     blocks: Option<BlockEncoder>,
-    /// What the next job needs, if the latest one ended inside a span.
+    /// The history for the next job, if the latest one ended inside a span.
     history: History,
 }
 
@@ -59,9 +61,9 @@ impl From<Options> for EncodeSplitter {
         let header = Header::new(&options);
         Self {
             options,
-            filling: EncodeJob::new(Sequence::at(header, 0), options),
+            filling: EncodeJob::new(Grammar::at(header, 0), options),
             flushing: false,
-            stage: if options.validate().is_ok() { Stage::Open } else { Stage::Over },
+            state: if options.validate().is_ok() { InputState::Open } else { InputState::Over },
             frame: FrameWriter::new(header),
         }
     }
@@ -75,13 +77,13 @@ impl EncodeSplitter {
 
     /// How many more bytes fill the job.
     fn missing(&self) -> usize {
-        let EncodeJob { sequence, plain, .. } = &self.filling;
-        let block_size = sequence.header.block_size;
-        let len = match sequence.header.version {
-            Version::One => (STRETCH_LEN - sequence.stretch_offset()).next_multiple_of(block_size),
-            Version::Two => SPAN_LEN - sequence.span_offset(),
+        let EncodeJob { grammar, raw, .. } = &self.filling;
+        let block_size = grammar.header.block_size;
+        let len = match grammar.header.version {
+            Version::One => (SEGMENT_LEN - grammar.segment_offset()).next_multiple_of(block_size),
+            Version::Two => SPAN_LEN - grammar.span_offset(),
         };
-        len - plain.len()
+        len - raw.len()
     }
 }
 
@@ -89,56 +91,57 @@ impl Splitter for EncodeSplitter {
     type Job = EncodeJob;
 
     fn is_open(&self) -> bool {
-        self.stage == Stage::Open
+        self.state == InputState::Open
     }
 
     fn room(&mut self) -> &mut [u8] {
-        self.filling.plain.room(self.missing())
+        self.filling.raw.room(self.missing())
     }
 
     fn commit(&mut self, len: usize) {
-        self.filling.plain.commit(len);
+        self.filling.raw.commit(len);
     }
 
     fn flush(&mut self) {
-        self.flushing = !self.filling.plain.is_empty();
+        self.flushing = !self.filling.raw.is_empty();
     }
 
     fn finish(&mut self) {
         if self.is_open() {
-            self.stage = Stage::Ending;
+            self.state = InputState::Ending;
         }
     }
 
     fn split(&mut self, spare: &mut Vec<EncodeJob>) -> Option<EncodeJob> {
-        match self.stage {
-            Stage::Open if self.flushing || self.missing() == 0 => {}
-            Stage::Ending => (self.filling.last, self.stage) = (true, Stage::Over),
-            Stage::Open | Stage::Over => return None,
+        match self.state {
+            InputState::Open if self.flushing || self.missing() == 0 => {}
+            InputState::Ending => (self.filling.last, self.state) = (true, InputState::Over),
+            InputState::Open | InputState::Over => return None,
         }
         self.flushing = false;
-        let mut sequence = self.filling.sequence;
-        for block in self.filling.plain.bytes().chunks(sequence.header.block_size) {
-            sequence.advance(block.len());
+        let mut grammar = self.filling.grammar;
+        for block in self.filling.raw.bytes().chunks(grammar.header.block_size) {
+            grammar.advance(block.len());
         }
-        let mut next = spare.pop().unwrap_or_else(|| EncodeJob::new(sequence, self.options));
-        next.sequence = sequence;
-        next.plain.clear();
+        let mut next = spare.pop().unwrap_or_else(|| EncodeJob::new(grammar, self.options));
+        next.grammar = grammar;
+        next.raw.clear();
         next.last = false;
         Some(mem::replace(&mut self.filling, next))
     }
 
     fn join(&mut self, job: &mut EncodeJob) -> bool {
-        let coded = &mut job.coded;
-        // Counted from the back, a place stays the same when bytes are put in before it.
-        let mut rest = coded.len();
-        self.frame.start(|bytes| coded.insert(0, bytes));
+        let compressed = &mut job.compressed;
+        // Offsets are counted from the end, so that inserting bytes before them does not move them.
+        let mut rest = compressed.len();
+        self.frame.start(|bytes| compressed.insert(0, bytes));
         for header in &job.headers {
             rest -= header.block_len();
-            self.frame.after_block(header, |bytes| coded.insert(coded.len() - rest, bytes));
+            self.frame
+                .after_block(header, |bytes| compressed.insert(compressed.len() - rest, bytes));
         }
         if job.last {
-            self.frame.finish(|bytes| coded.push(bytes));
+            self.frame.finish(|bytes| compressed.push(bytes));
         }
         true
     }
@@ -149,9 +152,9 @@ impl Splitter for EncodeSplitter {
 }
 
 impl EncodeJob {
-    fn new(sequence: Sequence, options: Options) -> Self {
-        let (plain, coded) = Default::default();
-        Self { sequence, options, last: false, plain, coded, headers: Vec::new() }
+    fn new(grammar: Grammar, options: Options) -> Self {
+        let (raw, compressed) = Default::default();
+        Self { grammar, options, last: false, raw, compressed, headers: Vec::new() }
     }
 }
 
@@ -159,50 +162,50 @@ impl Job for EncodeJob {
     type Coder = EncodeCoder;
 
     fn follows(&self) -> bool {
-        !self.sequence.starts_stretch(self.plain.len().min(self.sequence.header.block_size))
+        !self.grammar.starts_segment(self.raw.len().min(self.grammar.header.block_size))
     }
 
     fn run(&mut self, coder: &mut EncodeCoder) {
-        let mut sequence = self.sequence;
+        let mut grammar = self.grammar;
         let blocks = coder.blocks.get_or_insert_with(|| BlockEncoder::new(&self.options));
         self.headers.clear();
-        self.coded.clear();
-        // One allocation of nearly the worst case, in place of one for each block.
-        self.coded.room(room_for(self.plain.len()));
-        let (frame, all) = (sequence.header, self.plain.bytes());
-        let in_place = sequence.span_offset() == 0;
+        self.compressed.clear();
+        // One allocation of nearly the worst case, instead of one for each block.
+        self.compressed.room(room_for(self.raw.len()));
+        let (frame, all) = (grammar.header, self.raw.bytes());
+        let in_place = grammar.span_offset() == 0;
         let mut end = 0;
-        for plain in all.chunks(frame.block_size) {
-            end += plain.len();
+        for raw in all.chunks(frame.block_size) {
+            end += raw.len();
             prefetch::soon(prefetch::Stream::Plain, &all[end..]);
             let bytes = if in_place {
                 &all[..end]
             } else {
                 coder.history.close();
-                coder.history.extend(plain.len()).copy_from_slice(plain);
-                coder.history.with_past(frame.history_len(sequence.span_offset()))
+                coder.history.extend(raw.len()).copy_from_slice(raw);
+                coder.history.with_past(frame.history_len(grammar.span_offset()))
             };
-            let out = self.coded.room(room_for(plain.len()));
-            let header = blocks.encode(bytes, plain.len(), &sequence, false, out);
-            self.coded.commit(header.block_len());
+            let out = self.compressed.room(room_for(raw.len()));
+            let header = blocks.encode(bytes, raw.len(), &grammar, false, out);
+            self.compressed.commit(header.block_len());
             self.headers.push(header);
-            sequence.advance(plain.len());
+            grammar.advance(raw.len());
         }
         if in_place && !self.last {
-            let past = &all[all.len() - frame.history_len(sequence.span_offset())..];
+            let past = &all[all.len() - frame.history_len(grammar.span_offset())..];
             coder.history.restart(frame.max_history_len(), past);
         }
     }
 
     fn output(&self) -> &[u8] {
-        self.coded.bytes()
+        self.compressed.bytes()
     }
 
     fn consume(&mut self, len: usize) {
-        self.coded.consume(len);
+        self.compressed.consume(len);
     }
 
     fn footprint(&self) -> usize {
-        2 * self.plain.capacity()
+        2 * self.raw.capacity()
     }
 }

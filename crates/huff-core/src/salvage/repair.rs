@@ -1,8 +1,8 @@
-//! Guesses at damaged headers. Each counts only once a block passes its check under it.
+//! Guesses what a damaged header was. A guess is accepted only if a block then passes its check.
 
 use std::io;
 
-use super::input::{Input, parse_block_header};
+use super::input::{PeekReader, parse_block_header};
 use crate::frame::block_header::{self, BlockHeader, Content};
 use crate::frame::header::{self, Header};
 use crate::options::{MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
@@ -12,7 +12,10 @@ use crate::{Method, Options};
 pub(super) const COST: usize = 64 << 10;
 
 /// The headers of data and empty blocks that differ in one byte from what comes next.
-pub(super) fn block_headers(input: &mut Input<'_>, frame: &Header) -> io::Result<Vec<BlockHeader>> {
+pub(super) fn block_headers(
+    input: &mut PeekReader<'_>,
+    frame: &Header,
+) -> io::Result<Vec<BlockHeader>> {
     Ok(near(input.peek(0, block_header::MAX_LEN)?, |bytes| {
         parse_block_header(bytes, frame)
             .filter(|header| matches!(header.content, Content::Data(_) | Content::Empty))
@@ -20,12 +23,12 @@ pub(super) fn block_headers(input: &mut Input<'_>, frame: &Header) -> io::Result
 }
 
 /// The frame headers that differ in one byte from what comes next.
-pub(super) fn frame_headers(input: &mut Input<'_>) -> io::Result<Vec<Header>> {
+pub(super) fn frame_headers(input: &mut PeekReader<'_>) -> io::Result<Vec<Header>> {
     Ok(near(input.peek(0, header::LEN)?, |bytes| Header::parse(bytes, 0).ok()?))
 }
 
-/// Each method with its defaults, then the default method with each round block size, then the
-/// levels.
+/// The frame headers most likely to have been used: each method with its defaults, the default
+/// method with each power-of-two block size, and the default for levels 2 to 9.
 pub(super) fn common_frame_headers() -> impl Iterator<Item = Header> {
     let defaults = Options::default();
     let methods = Method::ALL.iter().map(move |&method| defaults.with_method(method));
