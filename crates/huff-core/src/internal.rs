@@ -7,6 +7,7 @@ pub use crate::arch::with_tier;
 pub use crate::block::stages;
 pub use crate::frame::batch;
 pub use crate::frame::outline::{Outline, Outliner};
+pub use crate::frame::sliced;
 pub use crate::options::Overlay;
 
 /// The state machine of the seeking decoders.

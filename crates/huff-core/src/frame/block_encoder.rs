@@ -21,11 +21,45 @@ pub(super) struct BlockEncoder {
     last_len: usize,
     /// Whether the decoder holds a table that the next block may reuse.
     has_table: bool,
+    /// Whether the method has been prepared for the next block, by a search ahead of it.
+    begun: bool,
 }
 
 impl BlockEncoder {
     pub fn new(options: &Options) -> Self {
-        Self { method: method::encoder(options), last_len: 0, has_table: false }
+        Self { method: method::encoder(options), last_len: 0, has_table: false, begun: false }
+    }
+
+    /// As [`Encode::search_ahead`], for the block that [`encode`](Self::encode) will be given next,
+    /// which is not empty.
+    pub fn search_ahead(
+        &mut self,
+        bytes: &[u8],
+        uncompressed_len: usize,
+        grammar: &Grammar,
+        max_steps: usize,
+    ) -> bool {
+        self.begin(uncompressed_len, grammar);
+        self.method.search_ahead(source_of(bytes, uncompressed_len, grammar), max_steps)
+    }
+
+    /// Drops a block that was searched ahead and will not be encoded.
+    pub fn abandon(&mut self) {
+        self.begun = false;
+    }
+
+    /// Makes the method forget what the next block must not depend on, once for each block.
+    fn begin(&mut self, uncompressed_len: usize, grammar: &Grammar) {
+        if std::mem::replace(&mut self.begun, true) {
+            return;
+        }
+        if grammar.context(uncompressed_len).independent {
+            self.method.reset();
+            self.has_table = false;
+        }
+        if grammar.starts_segment(uncompressed_len) {
+            self.method.forget();
+        }
     }
 
     /// Writes the block that comes next in `grammar` to the start of `out`, which must be at least
@@ -40,20 +74,13 @@ impl BlockEncoder {
         out: &mut [u8],
     ) -> BlockHeader {
         let (frame, context) = (grammar.header, grammar.context(uncompressed_len));
-        let start = frame.history_len(context.span_offset);
-        let bytes = &bytes[bytes.len() - uncompressed_len - start..];
-        let source = Source { bytes, start, position: context.span_offset };
+        let source = source_of(bytes, uncompressed_len, grammar);
         let len = BlockHeader::len_for(uncompressed_len, frame.block_size);
         let (content, body_len) = if uncompressed_len == 0 {
             (Content::Empty, 0)
         } else {
-            if context.independent {
-                self.method.reset();
-                self.has_table = false;
-            }
-            if grammar.starts_segment(uncompressed_len) {
-                self.method.forget();
-            }
+            self.begin(uncompressed_len, grammar);
+            self.begun = false;
             // The next block goes after this one, and both are likely as long as the last.
             let next = &out[self.last_len.min(out.len())..];
             prefetch::soon(prefetch::Stream::Coded, &next[..self.last_len.min(next.len())]);
@@ -82,6 +109,13 @@ impl BlockEncoder {
     pub fn shrink(&mut self) {
         self.method.shrink();
     }
+}
+
+/// The last `uncompressed_len` bytes of `bytes`, with the history that they may refer to.
+fn source_of<'a>(bytes: &'a [u8], uncompressed_len: usize, grammar: &Grammar) -> Source<'a> {
+    let position = grammar.context(uncompressed_len).span_offset;
+    let start = grammar.header.history_len(position);
+    Source { bytes: &bytes[bytes.len() - uncompressed_len - start..], start, position }
 }
 
 impl fmt::Debug for BlockEncoder {

@@ -7,7 +7,7 @@ use super::parser::{Item, Parser};
 use super::progress::Progress;
 use super::queue::Queue;
 use super::trace::{Direction, Trace};
-use crate::{DecodeOptions, Error};
+use crate::{DecodeOptions, Error, Method};
 
 /// Decompresses frames, without doing any I/O. Every decoding adapter drives one of these.
 ///
@@ -48,6 +48,7 @@ pub struct Decoder {
 struct ItemSink {
     blocks: BlockDecoder,
     block_size: usize,
+    method: Method,
     /// How much of the latest block has not been taken.
     pending: usize,
     /// The uncompressed bytes that have been taken.
@@ -77,6 +78,7 @@ impl Decoder {
         let sink = ItemSink {
             blocks: BlockDecoder::default(),
             block_size: 0,
+            method: Method::default(),
             pending: 0,
             taken: 0,
             in_message: false,
@@ -181,6 +183,11 @@ impl Decoder {
     /// The block size of the current or latest frame, or 0 before the first.
     pub(super) fn block_size(&self) -> usize {
         self.sink.block_size
+    }
+
+    /// The method of the latest frame.
+    pub(super) fn method(&self) -> Method {
+        self.sink.method
     }
 
     /// A lower bound, never 0, on the input that the next or unfinished item still needs.
@@ -307,7 +314,9 @@ impl ItemSink {
     fn take(&mut self, item: Item, bytes: &[u8], output: &mut [u8]) -> Result<usize, Error> {
         let mut written = 0;
         match &item {
-            Item::FrameStart(frame) => self.block_size = frame.block_size,
+            Item::FrameStart(frame) => {
+                (self.block_size, self.method) = (frame.block_size, frame.method)
+            }
             Item::Index | Item::FrameEnd | Item::Zeros => {}
             Item::Block(block) => {
                 let len = block.header.uncompressed_len;

@@ -109,10 +109,7 @@ impl Encoder {
             written += self.out.block(blocks, &input[..read], read, false, &mut output[written..]);
             self.shrink_after_burst(read);
         } else if read > 0 {
-            if buffered == 0 && grammar.span_offset() == 0 {
-                self.history.restart(grammar.header.max_history_len(), &[]);
-            }
-            self.history.extend(read).copy_from_slice(&input[..read]);
+            self.buffer(&input[..read]);
             if buffered + read == block_len {
                 written += self.encode_open_block(false, &mut output[written..])?;
             }
@@ -205,9 +202,32 @@ impl Encoder {
     /// Starts a new frame, with the same options and the same memory. Drops what was not taken.
     pub fn reset(&mut self) {
         self.history.discard();
+        self.blocks.iter_mut().for_each(BlockEncoder::abandon);
         self.out.pending.clear();
         self.out.taken = 0;
         self.out.frame.restart();
+    }
+
+    /// The lengths of the open block: what it holds, and the most that it may.
+    pub(super) fn open_block_lens(&self) -> (usize, usize) {
+        (self.history.open_block().len(), self.out.frame.cursor.grammar.max_block_len())
+    }
+
+    /// Adds `input` to the open block, which has room for it.
+    pub(super) fn buffer(&mut self, input: &[u8]) {
+        let grammar = &self.out.frame.cursor.grammar;
+        if self.history.open_block().is_empty() && grammar.span_offset() == 0 {
+            self.history.restart(grammar.header.max_history_len(), &[]);
+        }
+        self.history.extend(input.len()).copy_from_slice(input);
+    }
+
+    /// See [`sliced::search_ahead`](super::sliced::search_ahead).
+    pub(super) fn search_ahead(&mut self, max_steps: usize) -> bool {
+        let len = self.history.open_block().len();
+        let (Ok(blocks), 1..) = (&mut self.blocks, len) else { return true };
+        let bytes = self.history.with_past(self.history.past().len());
+        blocks.search_ahead(bytes, len, &self.out.frame.cursor.grammar, max_steps)
     }
 
     fn end_block(&mut self, end_of_message: bool) -> Result<(), Error> {

@@ -20,6 +20,7 @@ pub(crate) mod outline;
 mod parser;
 mod progress;
 mod queue;
+pub mod sliced;
 mod trace;
 
 pub use decoder::Decoder;

@@ -207,6 +207,12 @@ pub(crate) trait Encode: Send + Sync {
     /// allows, and at least one byte.
     fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded;
 
+    /// Does about `max_steps` of the match search for the block that [`encode`](Self::encode) will
+    /// be given next, and returns whether the search is complete. It changes no output.
+    fn search_ahead(&mut self, _source: Source<'_>, _max_steps: usize) -> bool {
+        true
+    }
+
     /// Frees scratch memory, and keeps its state. It changes no later output.
     fn shrink(&mut self) {}
 }

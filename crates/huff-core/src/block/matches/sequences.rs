@@ -39,8 +39,34 @@ impl Sequences {
         repeat_offsets: RepeatOffsets,
         find: impl FnOnce(&mut Sink<'_>),
     ) {
-        self.block = start..source.len();
-        self.progress = Sink::fill(self.room(), source, (start, repeat_offsets), find);
+        self.begin(start..source.len(), repeat_offsets);
+        self.extend(source, find);
+    }
+
+    /// Starts on `block` of the source, with no sequences.
+    pub fn begin(&mut self, block: Range<usize>, repeat_offsets: RepeatOffsets) {
+        self.progress = Progress { anchor: block.start, repeat_offsets, ..Progress::default() };
+        self.block = block;
+    }
+
+    /// Lets `find` add the matches of `source` that follow the last one.
+    #[inline(always)]
+    pub fn extend(&mut self, source: &[u8], find: impl FnOnce(&mut Sink<'_>)) {
+        let Progress { anchor, repeat_offsets, tokens, numbers, literals } = self.progress;
+        let all = self.room();
+        let [runs, lens, offsets] = all.numbers;
+        let rest = Lists {
+            tokens: &mut all.tokens[tokens..],
+            numbers: [&mut runs[numbers[0]..], &mut lens[numbers[1]..], &mut offsets[numbers[2]..]],
+            literals: &mut all.literals[literals..],
+        };
+        let added = Sink::fill(rest, source, (anchor, repeat_offsets), find);
+        self.progress = Progress {
+            tokens: tokens + added.tokens,
+            numbers: [0, 1, 2].map(|field| numbers[field] + added.numbers[field]),
+            literals: literals + added.literals,
+            ..added
+        };
     }
 
     pub fn count(&self) -> usize {

@@ -1,6 +1,6 @@
 //! Gives each block the form that suits it: matches, a numeric model, or level 1's coding.
 
-use super::finder::Finder;
+use super::finder::{Finder, Slice};
 use crate::arch::matches::RepeatOffsets;
 use crate::block::analysis::entropy_len;
 use crate::block::huffman::MIN_PIVOT_LEN;
@@ -41,6 +41,19 @@ pub(in crate::method) struct Encoder {
     flushed: bool,
     /// Holds a second form of the block.
     candidate: Scratch,
+    /// What [`Encode::search_ahead`] has done for the next block.
+    ahead: Option<Plan>,
+}
+
+/// What is known of a block before any of its body is written.
+struct Plan {
+    /// The estimated length of a records body that is worth comparing with the matches.
+    expected: Option<usize>,
+    /// Whether a records body is expected to win, so that no parse is needed.
+    records_first: bool,
+    /// Where the parse has paused, if it has begun.
+    resume_at: Option<usize>,
+    parsed: bool,
 }
 
 impl Encoder {
@@ -58,6 +71,7 @@ impl Encoder {
             repeat_offsets,
             flushed,
             candidate,
+            ahead: None,
         }
     }
 
@@ -143,17 +157,26 @@ impl Encoder {
         Some(Encoded { kind: Kind::Records, len })
     }
 
+    fn plan(&mut self, source: Source<'_>) -> Plan {
+        self.ahead.take().unwrap_or_else(|| {
+            self.finder.begin(source, self.repeat_offsets);
+            let mut expected = self.expect_records(source);
+            let records_first =
+                expected.take_if(|&mut len| self.outdoes_matches(source, len)).is_some();
+            Plan { expected, records_first, resume_at: None, parsed: false }
+        })
+    }
+
     fn choose(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded {
         let raw = source.block();
         let is_long = full || raw.len() >= MIN_LONG_LEN;
-        self.finder.begin(source, self.repeat_offsets);
-        let mut expected = self.expect_records(source);
-        if expected.take_if(|&mut len| self.outdoes_matches(source, len)).is_some()
-            && let Some(encoded) = self.with_records(raw, None, body)
-        {
+        let Plan { mut expected, records_first, resume_at, parsed } = self.plan(source);
+        if records_first && let Some(encoded) = self.with_records(raw, None, body) {
             return encoded;
         }
-        self.finder.parse(source);
+        if !parsed {
+            self.finder.parse_slice(source, Slice { resume_at, ..Slice::WHOLE });
+        }
         let encoded = self.with_matches(source, full, body);
         let left = share(encoded.map_or(raw.len(), |encoded| encoded.len), raw);
         if self.matches_suffice.take_if(|most| encoded.is_none() || left > *most).is_some() {
@@ -201,12 +224,23 @@ fn share(len: usize, raw: &[u8]) -> usize {
 
 impl Encode for Encoder {
     fn reset(&mut self) {
+        self.ahead = None;
         self.finder.reset();
         self.level1.reset();
         self.level1.forget();
         self.message.reset();
         self.records.iter_mut().for_each(records::Encoder::reset);
         (self.matches_suffice, self.repeat_offsets, self.flushed) = Default::default();
+    }
+
+    fn search_ahead(&mut self, source: Source<'_>, max_steps: usize) -> bool {
+        let mut plan = self.plan(source);
+        if !plan.records_first && !plan.parsed {
+            let slice = Slice { resume_at: plan.resume_at, max_steps };
+            plan.resume_at = self.finder.parse_slice(source, slice);
+            plan.parsed = plan.resume_at.is_none();
+        }
+        self.ahead.insert(plan).resume_at.is_none()
     }
 
     fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded {

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::table::Rows;
-use super::{BITS_PER_BYTE, Effort, Stride, offset_bits, padded_word_at, push_extended};
+use super::{BITS_PER_BYTE, Effort, Slice, Stride, offset_bits, padded_word_at, push_extended};
 use crate::arch::matches::{MIN_MATCH, Sink, match_len, near, repeats};
 
 /// See [`Stride`].
@@ -64,17 +64,18 @@ fn search<const WAYS: usize>(
     best
 }
 
+/// Returns the position where it paused, if it did. A step is one match.
 #[inline(always)]
 pub(super) fn parse<const WAYS: usize>(
     mut table: Rows<'_, WAYS>,
     effort: Effort,
+    slice: Slice,
     sink: &mut Sink<'_>,
-) {
+) -> Option<usize> {
     let bytes = sink.source();
     let end = bytes.len().saturating_sub(MIN_MATCH as usize - 1);
-    let (mut at, mut stride) = (sink.anchor(), Stride::<PATIENCE>::new());
-    // The last places of the block before had too few bytes after them for a hash.
-    table.insert_ends(bytes, at.saturating_sub(effort.hash_len - 1)..at, effort.inserts);
+    let mut at = slice.start(&mut table, effort, sink);
+    let (mut stride, mut steps_left) = (Stride::<PATIENCE>::new(), slice.max_steps);
     while at < end {
         let mut best = search(&mut table, sink, at, 0);
         if best.len == 0 {
@@ -97,5 +98,10 @@ pub(super) fn parse<const WAYS: usize>(
         push_extended(sink, at, best.len, best.offset);
         (at, stride) = (at + best.len, Stride::new());
         table.insert_ends(bytes, searched + 1..at, effort.inserts);
+        steps_left -= 1;
+        if steps_left == 0 {
+            return Some(at);
+        }
     }
+    None
 }

@@ -83,66 +83,117 @@ impl Finder {
 
     /// Finds the sequences for the block of `source`.
     pub fn parse(&mut self, source: Source<'_>) {
+        self.parse_slice(source, Slice::WHOLE);
+    }
+
+    /// Does one slice of [`parse`](Self::parse), and returns the position where it paused, if it
+    /// did. The greedy parsers are fast enough never to pause.
+    pub fn parse_slice(&mut self, source: Source<'_>, slice: Slice) -> Option<usize> {
+        if slice.resume_at.is_none() {
+            self.sequences.begin(source.start..source.bytes.len(), self.repeat_offsets);
+        }
         match self.effort.search {
             Search::Greedy => self.greedy::<2, false>(source),
             Search::GreedyBest => self.greedy::<3, true>(source),
-            Search::Lazy4 => self.lazy::<4>(source),
-            Search::Lazy8 => self.lazy::<8>(source),
-            Search::Optimal8 => self.optimal::<8>(source),
-            Search::Optimal16 => self.optimal::<16>(source),
+            Search::Lazy4 => self.lazy::<4>(source, slice),
+            Search::Lazy8 => self.lazy::<8>(source, slice),
+            Search::Optimal8 => self.optimal::<8>(source, slice),
+            Search::Optimal16 => self.optimal::<16>(source, slice),
         }
     }
 
-    fn greedy<const POSITIONS: usize, const PICK_BEST: bool>(&mut self, source: Source<'_>) {
+    fn greedy<const POSITIONS: usize, const PICK_BEST: bool>(
+        &mut self,
+        source: Source<'_>,
+    ) -> Option<usize> {
         self.run(
             source,
             #[inline(always)]
-            #[expect(clippy::redundant_closure, reason = "it must be inlined into the tier")]
-            |table, sink| greedy::parse::<POSITIONS, PICK_BEST>(table, sink),
-        );
+            |table, sink| {
+                greedy::parse::<POSITIONS, PICK_BEST>(table, sink);
+                None
+            },
+        )
     }
 
-    fn lazy<const WAYS: usize>(&mut self, source: Source<'_>) {
+    fn lazy<const WAYS: usize>(&mut self, source: Source<'_>, slice: Slice) -> Option<usize> {
         let effort = self.effort;
         self.run::<WAYS>(
             source,
             #[inline(always)]
-            move |table, sink| lazy::parse(table, effort, sink),
-        );
+            move |table, sink| lazy::parse(table, effort, slice, sink),
+        )
     }
 
-    fn optimal<const WAYS: usize>(&mut self, source: Source<'_>) {
+    fn optimal<const WAYS: usize>(&mut self, source: Source<'_>, slice: Slice) -> Option<usize> {
         let (effort, mut paths) =
             (self.effort, self.paths.take().unwrap_or_else(|| Box::new(Paths::new())));
-        self.run::<WAYS>(
+        let paused_at = self.run::<WAYS>(
             source,
             #[inline(always)]
-            |table, sink| paths.parse(table, effort, sink),
+            |table, sink| paths.parse(table, effort, slice, sink),
         );
         self.paths = Some(paths);
+        paused_at
     }
 
     #[inline(always)]
     fn run<const WAYS: usize>(
         &mut self,
         source: Source<'_>,
-        find: impl FnOnce(Rows<'_, WAYS>, &mut Sink<'_>),
-    ) {
+        find: impl FnOnce(Rows<'_, WAYS>, &mut Sink<'_>) -> Option<usize>,
+    ) -> Option<usize> {
         let (table, sequences) =
             (self.table.rows(source, self.effort.hash_len), &mut self.sequences);
-        let repeat_offsets = self.repeat_offsets;
         vectorised(
             #[inline(always)]
             move || {
-                sequences.parse(
+                let mut paused_at = None;
+                sequences.extend(
                     source.bytes,
-                    source.start,
-                    repeat_offsets,
                     #[inline(always)]
-                    |sink| find(table, sink),
-                )
+                    |sink| paused_at = find(table, sink),
+                );
+                paused_at
             },
+        )
+    }
+}
+
+/// A part of a block's parse. An async encoder parses in slices, so that other tasks run in between.
+///
+/// A parser pauses only just after it has found a match, where its position is all of its state.
+/// The sequences are therefore the same however the parse is sliced.
+#[derive(Clone, Copy)]
+pub(super) struct Slice {
+    /// Where the previous slice paused, unless this is the first.
+    pub resume_at: Option<usize>,
+    /// The steps after which to pause, at least 1. A step takes in the order of 100 ns.
+    pub max_steps: usize,
+}
+
+impl Slice {
+    pub const WHOLE: Self = Self { resume_at: None, max_steps: usize::MAX };
+
+    /// The position to parse from. The first slice also inserts the last positions of the previous
+    /// block, which had too few bytes after them for a hash.
+    #[inline(always)]
+    fn start<const WAYS: usize>(
+        self,
+        table: &mut Rows<'_, WAYS>,
+        effort: Effort,
+        sink: &Sink<'_>,
+    ) -> usize {
+        if let Some(at) = self.resume_at {
+            return at;
+        }
+        let at = sink.anchor();
+        table.insert_ends(
+            sink.source(),
+            at.saturating_sub(effort.hash_len - 1)..at,
+            effort.inserts,
         );
+        at
     }
 }
 

@@ -5,7 +5,7 @@
 
 use super::cost_model::{CostModel, MAX_LEN};
 use super::table::Rows;
-use super::{Effort, Stride, padded_word_at};
+use super::{Effort, Slice, Stride, padded_word_at};
 use crate::arch::matches::{
     MIN_MATCH, RepeatOffsets, Sink, match_len, match_len_before, near, repeats, token,
 };
@@ -75,17 +75,19 @@ impl Paths {
         self.prices = CostModel::new();
     }
 
+    /// Returns the position where it paused, if it did. A step is one position searched.
     #[inline(always)]
     pub fn parse<const WAYS: usize>(
         &mut self,
         mut table: Rows<'_, WAYS>,
         effort: Effort,
+        slice: Slice,
         sink: &mut Sink<'_>,
-    ) {
+    ) -> Option<usize> {
         let bytes = sink.source();
         let end = bytes.len().saturating_sub(MIN_MATCH as usize - 1);
-        let (mut at, mut stride) = (sink.anchor(), Stride::<PATIENCE>::new());
-        table.insert_ends(bytes, at.saturating_sub(effort.hash_len - 1)..at, effort.inserts);
+        let mut at = slice.start(&mut table, effort, sink);
+        let (mut stride, mut steps) = (Stride::<PATIENCE>::new(), 0);
         while at < end {
             let run = (at - sink.anchor()) as u32;
             self.states[0] = State { repeat_offsets: sink.repeat_offsets(), run };
@@ -108,6 +110,7 @@ impl Paths {
                 self.settle(place);
             }
             let searched = at + place;
+            steps += place;
             place = long.map_or(place, |(_, start, ..)| start);
             self.take_path(sink, at, place);
             self.arrivals[..furthest + 2].fill(Arrival::MAX);
@@ -119,11 +122,15 @@ impl Paths {
                 table.insert_ends(bytes, searched..at, effort.inserts);
             }
             if furthest > 0 {
+                if steps >= slice.max_steps {
+                    return Some(at);
+                }
                 stride = Stride::new();
             } else {
                 at += stride.next() - 1;
             }
         }
+        None
     }
 
     /// What the path to `place` and a long match from there are worth, beside others like them.
