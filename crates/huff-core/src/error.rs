@@ -130,6 +130,22 @@ pub enum Error {
         /// What it should have named: `"method"` or `"filter"`.
         option: &'static str,
     },
+    /// The bytes given for a [`Dictionary`](crate::Dictionary) cannot be one.
+    #[error("invalid dictionary: {cause}")]
+    #[non_exhaustive]
+    InvalidDictionary {
+        /// What is wrong with them, for people to read. The wording may change.
+        cause: &'static str,
+    },
+    /// There are too few samples to train a [`Dictionary`](crate::Dictionary) on.
+    #[error("training needs at least {needed} samples that are not empty, and got {given}")]
+    #[non_exhaustive]
+    TooFewSamples {
+        /// How many samples had any bytes.
+        given: usize,
+        /// How many are needed.
+        needed: usize,
+    },
     /// Data was written to an encoder whose frame has ended.
     #[error("write after the end of the frame")]
     Finished,
@@ -148,6 +164,7 @@ impl From<Error> for io::Error {
             Error::BufferTooSmall { .. }
             | Error::OptionOutOfRange { .. }
             | Error::UnknownName { .. }
+            | Error::TooFewSamples { .. }
             | Error::OptionNotApplicable { .. } => io::ErrorKind::InvalidInput,
             _ => io::ErrorKind::InvalidData,
         };

@@ -34,6 +34,7 @@
 mod arch;
 mod block;
 pub mod code;
+mod dictionary;
 mod error;
 mod frame;
 #[doc(hidden)]
@@ -49,6 +50,7 @@ mod seek;
 pub use arch::kernel_tier;
 pub use block::Filter;
 pub use block::records::{Layout, ParseLayoutError};
+pub use dictionary::Dictionary;
 pub use error::Error;
 pub use frame::{Decoder, Encoder, Progress};
 pub use level::Level;

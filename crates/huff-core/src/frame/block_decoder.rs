@@ -125,7 +125,7 @@ impl MethodState {
             self.decoder.take_if(|(old, _)| identity(old) != identity(frame));
             let (_, decoder) = self.decoder.get_or_insert_with(|| match frame.version {
                 Version::One => (*frame, frame.method.decoder(frame.window)),
-                Version::Two => (*frame, method::levels_decoder(frame.window)),
+                Version::Two => (*frame, method::levels_decoder(frame.window, None)),
             });
             if context.independent {
                 decoder.reset();

@@ -27,7 +27,7 @@ pub(super) struct BlockEncoder {
 
 impl BlockEncoder {
     pub fn new(options: &Options) -> Self {
-        Self { method: method::encoder(options), last_len: 0, has_table: false, begun: false }
+        Self { method: method::encoder(options, None), last_len: 0, has_table: false, begun: false }
     }
 
     /// As [`Encode::search_ahead`], for the block that [`encode`](Self::encode) will be given next,

@@ -6,6 +6,7 @@ mod fgk;
 pub(crate) mod kept_table;
 mod levels;
 mod one_pass;
+mod overlay;
 mod shannon_fano;
 mod two_pass;
 mod whole_static;
@@ -21,7 +22,7 @@ use self::two_pass::TwoPass;
 use self::window::Sliding;
 use crate::block::{Encoded, Kind, stored};
 use crate::error::Damage;
-use crate::{Error, Options};
+use crate::{Dictionary, Error, Options};
 
 /// A coding scheme. The frame names it, so decoding needs no setting.
 ///
@@ -127,11 +128,13 @@ impl Method {
     }
 }
 
-/// The encoder for `options`, which are valid.
-pub(crate) fn encoder(options: &Options) -> Box<dyn Encode> {
+/// The encoder for `options`, which are valid. Only levels 2 to 9 use a dictionary.
+pub(crate) fn encoder(options: &Options, dictionary: Option<&Dictionary>) -> Box<dyn Encode> {
     let method = options.method;
     match method {
-        Method::Blockwise if options.has_spans() => Box::new(levels::Encoder::new(options)),
+        Method::Blockwise if options.has_spans() => {
+            Box::new(levels::Encoder::new(options, dictionary))
+        }
         Method::Blockwise => Box::new(blockwise::Encoder::new(options.filter)),
         Method::Static => Box::new(whole_static::encoder()),
         Method::Adaptive | Method::BlockwiseAdaptive => {
@@ -144,9 +147,9 @@ pub(crate) fn encoder(options: &Options) -> Box<dyn Encode> {
     }
 }
 
-/// The decoder for frames of version 2.
-pub(crate) fn levels_decoder(window: usize) -> Box<dyn Decode> {
-    Box::new(levels::Decoder::new(window))
+/// The decoder for frames of versions 2 and 3.
+pub(crate) fn levels_decoder(window: usize, dictionary: Option<&Dictionary>) -> Box<dyn Decode> {
+    Box::new(levels::Decoder::new(window, dictionary))
 }
 
 /// Takes a method's [`name`](Method::name).
@@ -197,7 +200,7 @@ pub(crate) trait Encode: Send + Sync {
     fn reset(&mut self);
 
     /// Forgets what it has learnt from earlier blocks, where that outlasts a [`reset`](Self::reset)
-    /// because the decoder has no part in it. This comes after the reset that begins a stretch.
+    /// because the decoder has no part in it. This comes after the reset that begins a segment.
     fn forget(&mut self) {}
 
     /// Codes the block of `source`, which is not empty, at the start of `body`, which is
@@ -211,6 +214,15 @@ pub(crate) trait Encode: Send + Sync {
     /// be given next, and returns whether the search is complete. It changes no output.
     fn search_ahead(&mut self, _source: Source<'_>, _max_steps: usize) -> bool {
         true
+    }
+
+    /// Codes `raw` as a block that nothing precedes or follows, into a `body` like that of
+    /// [`encode`](Self::encode). It needs no reset before it, and `encode` needs one after it.
+    #[allow(dead_code)]
+    fn encode_whole(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
+        self.reset();
+        self.forget();
+        self.encode(Source { bytes: raw, start: 0, position: 0 }, false, body)
     }
 
     /// Frees scratch memory, and keeps its state. It changes no later output.

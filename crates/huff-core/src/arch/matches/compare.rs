@@ -44,6 +44,19 @@ pub(crate) fn match_len(bytes: &[u8], at: usize, offset: usize) -> usize {
     end - at + last_bytes(bytes, end, offset)
 }
 
+/// How many bytes at the start of `a` equal those at the start of `b`.
+#[inline(always)]
+pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let mut len = 0;
+    while let (Some(a), Some(b)) = (a[len..].first_chunk(), b[len..].first_chunk()) {
+        if let Some(equal) = first_difference(a, b) {
+            return len + equal;
+        }
+        len += STEP;
+    }
+    len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
+}
+
 /// How many of the `limit` bytes before `at` equal those `offset` before them. It may miss some
 /// within a word of the start of `bytes`.
 #[inline(always)]

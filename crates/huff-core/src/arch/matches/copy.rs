@@ -19,6 +19,8 @@ pub(crate) enum Fault {
 
 /// Uncompressed bytes that are being written.
 pub(crate) struct Output<'a> {
+    /// What stands before `bytes`, for matches to refer to. It is empty without a dictionary.
+    pub dictionary: &'a [u8],
     /// What has been written, history first, and then the room for the rest.
     pub bytes: &'a mut [u8],
     pub written: usize,
@@ -42,6 +44,9 @@ impl Output<'_> {
 
     /// Appends `len` bytes, each equal to the one `offset` before it.
     pub fn repeat(&mut self, len: usize, offset: usize) -> Result<(), Fault> {
+        if offset > self.written {
+            return self.repeat_from_dictionary(len, offset);
+        }
         let mut to = self.written;
         let from = to.checked_sub(offset).filter(|_| offset > 0).ok_or(Fault::Offset)?;
         self.claim(len)?;
@@ -52,6 +57,15 @@ impl Output<'_> {
             to += step;
         }
         Ok(())
+    }
+
+    /// A match that starts in the dictionary may run on into the first of the bytes.
+    fn repeat_from_dictionary(&mut self, len: usize, offset: usize) -> Result<(), Fault> {
+        let (dictionary, distance) = (self.dictionary, offset - self.written);
+        let from = dictionary.len().checked_sub(distance).ok_or(Fault::Offset)?;
+        let within = len.min(distance);
+        self.claim(within)?.copy_from_slice(&dictionary[from..][..within]);
+        if within < len { self.repeat(len - within, offset) } else { Ok(()) }
     }
 }
 
@@ -106,7 +120,8 @@ pub(in crate::arch) fn copy_matches<const LITERAL_STEP: usize, const WIDTH: usiz
         let (run, len, offset) = (run as usize, len as usize, offset as usize);
         let start = written + run;
         // SAFETY: by `fitting`, the literals and the match each end a whole step before their buffer
-        // does. By the tests here, the offset is from 1 to the bytes before the match.
+        // does. By the tests here, the offset is from 1 to the bytes before the match, or the
+        // match ends a whole step before the dictionary does.
         unsafe {
             copy_in_steps::<LITERAL_STEP>(source, raw.add(written), run);
             let to = raw.add(start);
@@ -114,6 +129,10 @@ pub(in crate::arch) fn copy_matches<const LITERAL_STEP: usize, const WIDTH: usiz
                 copy_in_steps::<WIDTH>(to.sub(offset), to, len);
             } else if (1..=start).contains(&offset) {
                 copy_periodic::<WIDTH>(to, len, offset);
+            } else if let Some(from) =
+                in_dictionary(out.dictionary, offset.wrapping_sub(start), len + WIDTH)
+            {
+                copy_in_steps::<WIDTH>(from.as_ptr(), to, len);
             } else {
                 count = index;
                 break;
@@ -123,6 +142,12 @@ pub(in crate::arch) fn copy_matches<const LITERAL_STEP: usize, const WIDTH: usiz
     }
     (out.written, *literals) = (written, &literals[source.addr() - literals.as_ptr().addr()..]);
     range.start + count
+}
+
+/// The `len` bytes that start `distance` before the end of `dictionary`, if it has them all.
+#[inline(always)]
+fn in_dictionary(dictionary: &[u8], distance: usize, len: usize) -> Option<&[u8]> {
+    dictionary[dictionary.len().checked_sub(distance)?..].get(..len)
 }
 
 /// How many sequences together write at most `room` bytes and take at most `supply` literals.

@@ -9,7 +9,7 @@ mod number;
 mod sink;
 mod slots;
 
-pub(crate) use compare::{match_len, match_len_before, near, repeats};
+pub(crate) use compare::{common_prefix, match_len, match_len_before, near, repeats};
 pub(super) use copy::copy_matches;
 pub(crate) use copy::{Fault, Output};
 pub(crate) use number::Scale;

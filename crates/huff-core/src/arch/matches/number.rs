@@ -16,10 +16,10 @@ impl Scale {
     /// The scale of each field of a token.
     pub const OF_FIELDS: [Self; 3] = [Self::LENGTH, Self::LENGTH, Self::OFFSET];
 
-    /// Enough for any length or offset in a span.
-    pub const MAX_WIDTH: u32 = 18;
+    /// Enough for an offset across the largest span and the largest dictionary.
+    pub const MAX_WIDTH: u32 = 21;
 
-    /// The code of `number`, which is at most 2^20, then its extra bits and their count.
+    /// The code of `number`, which is at most 2^24 - 4, then its extra bits and their count.
     #[inline(always)]
     pub fn split(self, number: u32) -> (u8, u32, u32) {
         let number = number - self.least;

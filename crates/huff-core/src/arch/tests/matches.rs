@@ -73,7 +73,7 @@ fn copy(
     }
     let mut bytes = case.random(len);
     bytes[..history.len()].copy_from_slice(history);
-    let mut out = Output { bytes: &mut bytes, written: history.len() };
+    let mut out = Output { dictionary: &[], bytes: &mut bytes, written: history.len() };
     let literals = case.holding(literals);
     case.tier.copy_matches(&batch, sequences.len(), &mut &*literals, &mut out)?;
     Ok(bytes)

@@ -111,12 +111,12 @@ fn count_bits(scale: Scale, codes: &[u8]) -> Option<usize> {
     )
 }
 
-/// Adds up terms of at most 31. Short stretches keep the lanes 16 bits wide.
+/// Adds up terms of at most 31. Short chunks keep the lanes 16 bits wide.
 #[inline(always)]
 fn sum(bytes: &[u8], term: impl Fn(u8) -> u8) -> usize {
     let mut total = 0;
-    for stretch in bytes.chunks(2048) {
-        total += usize::from(stretch.iter().fold(0u16, |sum, &byte| sum + u16::from(term(byte))));
+    for chunk in bytes.chunks(2048) {
+        total += usize::from(chunk.iter().fold(0u16, |sum, &byte| sum + u16::from(term(byte))));
     }
     total
 }

@@ -1,13 +1,16 @@
 //! Hands each block to the decoder of its kind, and keeps what later blocks may refer to.
 
+use crate::Dictionary;
 use crate::arch::matches::{Output, RepeatOffsets};
 use crate::block::{Kind, matches, message, records, whole};
 use crate::error::Damage;
 use crate::method::{Decode, blockwise};
 
 pub(in crate::method) struct Decoder {
+    /// The largest offset. With a dictionary, only the bytes that are there limit it.
     window: usize,
-    raw: blockwise::Decoder,
+    dictionary: Option<Dictionary>,
+    level1: blockwise::Decoder,
     matches: matches::Decoder,
     message: message::Decoder,
     records: records::Decoder,
@@ -17,18 +20,22 @@ pub(in crate::method) struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(window: usize) -> Self {
-        let (raw, matches, message, records, repeat_offsets) = Default::default();
-        Self { window, raw, matches, message, records, repeat_offsets, staged: None }
+    pub fn new(window: usize, dictionary: Option<&Dictionary>) -> Self {
+        let (level1, matches, message, records, repeat_offsets) = Default::default();
+        let window = if dictionary.is_some() { usize::MAX } else { window };
+        let dictionary = dictionary.cloned();
+        Self { window, dictionary, level1, matches, message, records, repeat_offsets, staged: None }
     }
 }
 
 impl Decode for Decoder {
     fn reset(&mut self) {
-        self.raw.reset();
+        self.level1.reset();
         self.message.reset();
         self.records.reset();
-        (self.repeat_offsets, self.staged) = Default::default();
+        self.repeat_offsets =
+            self.dictionary.as_ref().map(Dictionary::repeat_offsets).unwrap_or_default();
+        self.staged = None;
     }
 
     fn decode(
@@ -39,8 +46,10 @@ impl Decode for Decoder {
         start: usize,
     ) -> Result<(), Damage> {
         self.staged = None;
-        let (mut repeat_offsets, out) = (self.repeat_offsets, Output { bytes, written: start });
-        let sections = &mut self.raw.sections;
+        let dictionary = self.dictionary.as_ref().map_or(&[][..], Dictionary::content);
+        let (mut repeat_offsets, out) =
+            (self.repeat_offsets, Output { dictionary, bytes, written: start });
+        let sections = &mut self.level1.sections;
         match kind {
             Kind::Matches => whole(body, |body| {
                 self.matches.decode(sections, body, self.window, &mut repeat_offsets, out)
@@ -51,7 +60,7 @@ impl Decode for Decoder {
             Kind::Records => {
                 whole(body, |body| self.records.decode(sections, body, &mut out.bytes[start..]))
             }
-            _ => self.raw.decode(kind, body, out.bytes, start),
+            _ => self.level1.decode(kind, body, out.bytes, start),
         }?;
         self.staged = Some((kind, repeat_offsets));
         Ok(())
@@ -64,12 +73,12 @@ impl Decode for Decoder {
             Kind::Matches => {}
             Kind::Message => self.message.commit(),
             Kind::Records => self.records.commit(),
-            _ => self.raw.commit(),
+            _ => self.level1.commit(),
         }
     }
 
     fn shrink(&mut self) {
-        self.raw.shrink();
+        self.level1.shrink();
         self.message.shrink();
         self.records.shrink();
         self.matches = matches::Decoder::default();

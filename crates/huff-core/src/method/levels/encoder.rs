@@ -8,8 +8,9 @@ use crate::block::scratch::Scratch;
 use crate::block::{
     Encoded, Kind, MAX_GROWING_LEN, MAX_GROWTH, SLACK, matches, message, records, stored,
 };
+use crate::method::overlay::Overlay;
 use crate::method::{Encode, Source, blockwise};
-use crate::{Filter, Options};
+use crate::{Dictionary, Filter, Options};
 
 /// Matches that cover less than one part in this many of a block are not worth their decoding.
 const MIN_MATCHED_SHARE: usize = 128;
@@ -28,6 +29,8 @@ const SYMBOLS_PER_SEQUENCE: usize = 3;
 pub(in crate::method) struct Encoder {
     filter: Filter,
     finder: Finder,
+    /// Present with a dictionary.
+    overlay: Option<Overlay>,
     level1: blockwise::Encoder,
     matches: matches::Encoder,
     message: message::Encoder,
@@ -57,12 +60,13 @@ struct Plan {
 }
 
 impl Encoder {
-    pub fn new(options: &Options) -> Self {
+    pub fn new(options: &Options, dictionary: Option<&Dictionary>) -> Self {
         let (matches, message, repeat_offsets, flushed, candidate) = Default::default();
         let models = options.layout.is_some() || options.filter == Filter::Auto;
         Self {
             filter: options.filter,
             finder: Finder::new(options.level(), options.window()),
+            overlay: dictionary.map(Overlay::new),
             level1: blockwise::Encoder::new(options.filter),
             matches,
             message,
@@ -161,8 +165,10 @@ impl Encoder {
         self.ahead.take().unwrap_or_else(|| {
             self.finder.begin(source, self.repeat_offsets);
             let mut expected = self.expect_records(source);
-            let records_first =
-                expected.take_if(|&mut len| self.outdoes_matches(source, len)).is_some();
+            let is_in_dictionary =
+                self.overlay.as_mut().is_some_and(|overlay| overlay.begin(source));
+            let records_first = !is_in_dictionary
+                && expected.take_if(|&mut len| self.outdoes_matches(source, len)).is_some();
             Plan { expected, records_first, resume_at: None, parsed: false }
         })
     }
@@ -176,6 +182,9 @@ impl Encoder {
         }
         if !parsed {
             self.finder.parse_slice(source, Slice { resume_at, ..Slice::WHOLE });
+        }
+        if let Some(overlay) = &mut self.overlay {
+            overlay.apply(source, self.repeat_offsets, &mut self.finder.sequences);
         }
         let encoded = self.with_matches(source, full, body);
         let left = share(encoded.map_or(raw.len(), |encoded| encoded.len), raw);
@@ -230,7 +239,8 @@ impl Encode for Encoder {
         self.level1.forget();
         self.message.reset();
         self.records.iter_mut().for_each(records::Encoder::reset);
-        (self.matches_suffice, self.repeat_offsets, self.flushed) = Default::default();
+        (self.matches_suffice, self.flushed) = Default::default();
+        self.repeat_offsets = self.overlay.as_mut().map(Overlay::reset).unwrap_or_default();
     }
 
     fn search_ahead(&mut self, source: Source<'_>, max_steps: usize) -> bool {
@@ -251,6 +261,7 @@ impl Encode for Encoder {
 
     fn shrink(&mut self) {
         self.finder.shrink();
+        self.overlay.iter_mut().for_each(Overlay::shrink);
         self.level1.shrink();
         self.message.shrink();
         self.records.iter_mut().for_each(records::Encoder::shrink);

@@ -9,7 +9,8 @@ use crate::method::{Decode, Encode, Source};
 
 /// The kind and the body of each of `blocks`, as the flushes of one span.
 fn encode<'a>(blocks: impl Iterator<Item = &'a Vec<u8>>) -> Vec<(Kind, Vec<u8>)> {
-    let (mut encoder, mut span) = (Encoder::new(&Options::default().with_level(2)), Vec::new());
+    let (mut encoder, mut span) =
+        (Encoder::new(&Options::default().with_level(2), None), Vec::new());
     let encode = |block: &Vec<u8>| {
         let (start, mut body) = (span.len(), vec![0; block.len() + SLACK]);
         span.extend_from_slice(block);
@@ -36,7 +37,7 @@ fn a_block_that_is_not_committed_leaves_the_recent_offsets_and_the_tables_as_the
         let brings_tables = false_body[0] & 1 == 1;
         assert!(its_kind == kind && (brings_tables || kind == Kind::Matches));
         let survives = |commits: bool| {
-            let (mut decoder, mut span) = (Decoder::new(1 << 20), Vec::new());
+            let (mut decoder, mut span) = (Decoder::new(1 << 20, None), Vec::new());
             messages.iter().zip(&sound).enumerate().all(|(index, (raw, (its_kind, body)))| {
                 let start = span.len();
                 if index == 40 {

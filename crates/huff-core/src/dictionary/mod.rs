@@ -1,0 +1,152 @@
+//! Preset dictionaries: the handle, its file, its match tables and its trainer.
+//!
+//! `docs/format-dictionary.md` specifies the file, and how blocks use it.
+
+mod file;
+pub(crate) mod index;
+#[cfg(test)]
+mod tests;
+mod train;
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use sha2::{Digest, Sha256};
+
+use self::index::Index;
+use crate::Error;
+use crate::arch::matches::RepeatOffsets;
+
+/// The most bytes that matches can refer to. With a span of the same length after them, they are
+/// about as far as an offset reaches.
+pub(crate) const MAX_CONTENT_LEN: usize = 8 << 20;
+
+/// What an encoder and its decoder both know before the first byte, so that small messages
+/// compress well.
+///
+/// A *trained* dictionary holds strings that are common in its samples, and Huffman codes that
+/// suit them. Any other bytes can serve as *raw content*, such as the previous version of a file.
+///
+/// It is a handle: clones share one copy of the bytes and of all tables, across threads too.
+///
+/// A dictionary holds pieces of its samples as they are. If those are secret, so is it.
+///
+/// ```
+/// use huff_core::Dictionary;
+///
+/// let samples: Vec<String> =
+///     (0..500).map(|id| format!(r#"{{"id":{id},"status":"delivered"}}"#)).collect();
+/// let trained = Dictionary::train(&samples, 64 << 10)?;
+/// let loaded = Dictionary::from_bytes(trained.as_bytes())?;
+/// assert_eq!(loaded.id(), trained.id());
+/// # Ok::<(), huff_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Dictionary(Arc<Shared>);
+
+struct Shared {
+    bytes: Box<[u8]>,
+    /// The part of `bytes` that matches refer to.
+    content: Range<usize>,
+    sha256: [u8; 32],
+    repeat_offsets: RepeatOffsets,
+    /// Built by the first encoder that needs it.
+    index: OnceLock<Index>,
+}
+
+impl Dictionary {
+    /// Loads a trained dictionary, or takes any other bytes as raw content.
+    ///
+    /// Of raw content, matches can use the last 8 MiB. The id depends on all of it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidDictionary`] if `bytes` is empty, or is a trained dictionary that is damaged
+    /// or cut.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (content, repeat_offsets) =
+            file::read(bytes).map_err(|damage| Error::InvalidDictionary { cause: damage.0 })?;
+        Ok(Self(Arc::new(Shared {
+            bytes: bytes.into(),
+            content,
+            sha256: Sha256::digest(bytes).into(),
+            repeat_offsets,
+            index: OnceLock::new(),
+        })))
+    }
+
+    /// Trains a dictionary of at most `size` bytes. Each sample is one typical message.
+    ///
+    /// 64 KiB is a good size, and samples of 10 to 100 times the size are a good amount. The same
+    /// samples in the same order give the same dictionary on every machine.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooFewSamples`] if fewer than 8 samples have any bytes, and
+    /// [`Error::OptionOutOfRange`] unless `size` is from 2 KiB to 8 MiB.
+    pub fn train(samples: &[impl AsRef<[u8]>], size: usize) -> Result<Self, Error> {
+        let samples: Vec<&[u8]> = samples.iter().map(AsRef::as_ref).collect();
+        Self::from_bytes(&train::train(samples, size)?)
+    }
+
+    /// The bytes to store or send, from which [`from_bytes`](Self::from_bytes) makes the same
+    /// dictionary.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0.bytes
+    }
+
+    /// The number by which frames name this dictionary: the first four bytes of the SHA-256 of
+    /// [`as_bytes`](Self::as_bytes), big-endian, or 1 if those are all zero.
+    pub fn id(&self) -> u32 {
+        self.hash_word(0).max(1)
+    }
+
+    /// What is XORed into each block's check, so that another dictionary with this id fails it.
+    #[allow(dead_code)]
+    pub(crate) fn salt(&self) -> u32 {
+        self.hash_word(1)
+    }
+
+    fn hash_word(&self, index: usize) -> u32 {
+        u32::from_be_bytes(self.0.sha256.as_chunks().0[index])
+    }
+
+    /// The bytes that stand before each block's history.
+    pub(crate) fn content(&self) -> &[u8] {
+        &self.0.bytes[self.0.content.clone()]
+    }
+
+    /// The repeat offsets at the start of a span.
+    pub(crate) fn repeat_offsets(&self) -> RepeatOffsets {
+        self.0.repeat_offsets
+    }
+
+    pub(crate) fn index(&self) -> &Index {
+        self.0.index.get_or_init(|| Index::new(self.content()))
+    }
+}
+
+/// The SHA-256 of [`Dictionary::as_bytes`], by which HTTP names a dictionary (RFC 9842).
+pub fn dictionary_sha256(dictionary: &Dictionary) -> &[u8; 32] {
+    &dictionary.0.sha256
+}
+
+/// Dictionaries are equal if their bytes are. It takes constant time.
+impl PartialEq for Dictionary {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.sha256 == other.0.sha256
+    }
+}
+
+impl Eq for Dictionary {}
+
+/// Shows no content.
+impl fmt::Debug for Dictionary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Dictionary")
+            .field("id", &format_args!("{:08x}", self.id()))
+            .field("len", &self.as_bytes().len())
+            .finish_non_exhaustive()
+    }
+}
