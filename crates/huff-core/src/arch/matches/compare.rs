@@ -69,7 +69,7 @@ pub(crate) fn match_len_before(bytes: &[u8], at: usize, offset: usize, limit: us
     let mut len = step(0).unwrap_or(0);
     let mut equal = len;
     while equal == 8 {
-        std::hint::cold_path();
+        super::cold_path();
         equal = step(len).unwrap_or(0);
         len += equal;
     }

@@ -177,7 +177,7 @@ unsafe fn copy_in_steps<const STEP: usize>(from: *const u8, to: *mut u8, len: us
     step(0);
     let mut done = STEP;
     while done < len {
-        std::hint::cold_path();
+        super::cold_path();
         step(done);
         done += STEP;
     }

@@ -24,6 +24,11 @@ use super::scalar::matches as scalar;
 /// The shortest match.
 pub(crate) const MIN_MATCH: u32 = 3;
 
+/// Marks the calling branch as unlikely, as `std::hint::cold_path` does from Rust 1.95.
+#[cold]
+#[inline(always)]
+pub(crate) fn cold_path() {}
+
 /// The fields of a token. A length field at its largest value is followed by a number to add.
 ///
 /// ```text

@@ -102,7 +102,7 @@ impl<'a> Sink<'a> {
             if run <= LITERAL_STEP && rest >= LITERAL_STEP {
                 self.literals.copy_from_nonoverlapping(from, LITERAL_STEP);
             } else {
-                std::hint::cold_path();
+                super::cold_path();
                 copy_exactly(from, self.literals, run);
             }
             self.literals = self.literals.add(run);

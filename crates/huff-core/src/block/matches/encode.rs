@@ -10,6 +10,9 @@ use crate::block::{SLACK, bits, huffman, section};
 /// nothing beside the whole block.
 const MIN_PIVOT_LEN: usize = 192;
 
+/// The most bits that a writer takes between two flushes.
+const MAX_PUT_BITS: u32 = 56;
+
 /// Working memory.
 pub(crate) struct Encoder {
     sections: section::Encoder,
@@ -48,7 +51,7 @@ impl Encoder {
         append(tokens, &[])?;
         for (list, scale) in numbers.into_iter().zip(Scale::OF_FIELDS) {
             let codes = &mut tokens[..list.len()];
-            let bits = self.extra_bits.get(list.len() * Scale::MAX_WIDTH as usize / 8 + 16);
+            let bits = self.extra_bits.get(size_of_val(list) + 16);
             let bits_len = vectorised(
                 #[inline(always)]
                 || write_numbers(scale, list, codes, bits),
@@ -63,17 +66,16 @@ impl Encoder {
 /// Fills `codes`, writes the extra bits, and returns their length in bytes. It spoils `numbers`.
 #[inline(always)]
 fn write_numbers(scale: Scale, numbers: &mut [u32], codes: &mut [u8], out: &mut [u8]) -> usize {
-    let mut any_width = 0;
+    let mut widest = 0;
     for (number, code) in numbers.iter_mut().zip(codes) {
         let (its_code, extra, width) = scale.split(*number);
         (*code, *number) = (its_code, extra << 8 | width);
-        any_width |= width;
+        widest = width.max(widest);
     }
-    if any_width == 0 {
+    if widest == 0 {
         return 0;
     }
     let mut writer = bits::Writer::new(out);
-    let (triples, tail) = numbers.as_chunks::<3>();
     let mut put = |extras: &[u32]| {
         // Joined first, they add one step to the writer's chain of shifts.
         let (bits, width) = extras.iter().rfold((0, 0), |(bits, width), &extra| {
@@ -82,7 +84,14 @@ fn write_numbers(scale: Scale, numbers: &mut [u32], codes: &mut [u8], out: &mut 
         writer.put(bits, width % 256);
         writer.flush();
     };
-    triples.iter().for_each(|triple| put(triple));
-    put(tail);
+    if widest <= MAX_PUT_BITS / 3 {
+        let (triples, tail) = numbers.as_chunks::<3>();
+        triples.iter().for_each(|triple| put(triple));
+        put(tail);
+    } else {
+        let (pairs, tail) = numbers.as_chunks::<2>();
+        pairs.iter().for_each(|pair| put(pair));
+        put(tail);
+    }
     writer.len()
 }

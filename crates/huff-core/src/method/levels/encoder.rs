@@ -79,6 +79,12 @@ impl Encoder {
         }
     }
 
+    /// Changes to `level`, which is from 2 to 9, from the next block on.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub fn set_level(&mut self, level: u32) {
+        self.finder.set_level(level);
+    }
+
     /// Writes the finder's sequences, if they save enough.
     fn with_matches(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Option<Encoded> {
         let (sequences, raw_len) = (&mut self.finder.sequences, source.block().len());

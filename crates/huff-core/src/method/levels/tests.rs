@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::finder::Finder;
 use super::{Decoder, Encoder};
 use crate::Options;
 use crate::block::{Kind, SLACK};
@@ -54,5 +55,48 @@ fn a_block_that_is_not_committed_leaves_the_recent_offsets_and_the_tables_as_the
             })
         };
         assert_eq!([survives(false), survives(true)], [true, false], "{kind:?}");
+    }
+}
+
+#[test]
+fn the_level_can_change_between_any_two_blocks() {
+    let rng = &mut Rng::with_seed(3);
+    let words: Vec<Vec<u8>> = (0..200).map(|_| (0..9).map(|_| rng.u8(..)).collect()).collect();
+    let mut encoder = Encoder::new(&Options::default().with_level(2));
+    let (mut decoder, mut span, mut restored) = (Decoder::new(1 << 20), Vec::new(), Vec::new());
+    for _ in 0..60 {
+        let (start, count) = (span.len(), rng.usize(1..1500) >> rng.u8(..5));
+        (0..=count).for_each(|_| span.extend(&words[rng.usize(..words.len())]));
+        encoder.set_level(rng.u32(2..=9));
+        let mut body = vec![0; span.len() - start + SLACK];
+        let encoded =
+            encoder.encode(Source { bytes: &span, start, position: start }, false, &mut body);
+        restored.resize(span.len(), 0);
+        decoder.decode(encoded.kind, &body[..encoded.len], &mut restored, start).unwrap();
+        decoder.commit();
+    }
+    assert!(restored == span);
+}
+
+#[test]
+fn every_level_finds_a_match_at_the_far_end_of_the_largest_window() {
+    const SPAN_LEN: usize = 8 << 20;
+    const BLOCK_LEN: usize = 8 << 10;
+    let (mut span, rng) = (vec![0; SPAN_LEN], &mut Rng::with_seed(4));
+    for level in 2..=9 {
+        let mut finder = Finder::new(level, SPAN_LEN);
+        // The second span starts as the first one ended, and must not be matched with it.
+        rng.fill(&mut span[..BLOCK_LEN]);
+        span.copy_within(..BLOCK_LEN, SPAN_LEN - BLOCK_LEN);
+        for _ in 0..2 {
+            let matched = [0, SPAN_LEN - BLOCK_LEN].map(|start| {
+                let source = Source { bytes: &span[..start + BLOCK_LEN], start, position: start };
+                finder.begin(source, Default::default());
+                finder.parse(source);
+                finder.sequences.matched()
+            });
+            assert!(matched[0] < 16 && matched[1] > BLOCK_LEN - 16, "level {level}: {matched:?}");
+            finder.reset();
+        }
     }
 }

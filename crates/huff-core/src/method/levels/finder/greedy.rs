@@ -91,7 +91,7 @@ pub(super) fn parse<const POSITIONS: usize, const PICK_BEST: bool>(
             }
             at += stride;
             if at > limit {
-                std::hint::cold_path();
+                crate::arch::matches::cold_path();
                 stride = if stride < MAX_STRIDE { stride + 1 + stride / 16 } else { stride / 2 };
                 limit = at + PATIENCE;
             }

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::table::Rows;
-use super::{BITS_PER_BYTE, Effort, Slice, Stride, offset_bits, padded_word_at, push_extended};
+use super::{BITS_PER_BYTE, Parameters, Slice, Stride, offset_bits, padded_word_at, push_extended};
 use crate::arch::matches::{MIN_MATCH, Sink, match_len, near, repeats};
 
 /// See [`Stride`].
@@ -68,13 +68,13 @@ fn search<const WAYS: usize>(
 #[inline(always)]
 pub(super) fn parse<const WAYS: usize>(
     mut table: Rows<'_, WAYS>,
-    effort: Effort,
+    parameters: Parameters,
     slice: Slice,
     sink: &mut Sink<'_>,
 ) -> Option<usize> {
     let bytes = sink.source();
     let end = bytes.len().saturating_sub(MIN_MATCH as usize - 1);
-    let mut at = slice.start(&mut table, effort, sink);
+    let mut at = slice.start(&mut table, parameters, sink);
     let (mut stride, mut steps_left) = (Stride::<PATIENCE>::new(), slice.max_steps);
     while at < end {
         let mut best = search(&mut table, sink, at, 0);
@@ -83,8 +83,8 @@ pub(super) fn parse<const WAYS: usize>(
             continue;
         }
         let mut searched = at;
-        while searched - at < effort.lookahead
-            && best.len < effort.nice_length
+        while searched - at < parameters.lookahead
+            && best.len < parameters.nice_length
             && searched + 1 < end
         {
             searched += 1;
@@ -97,7 +97,11 @@ pub(super) fn parse<const WAYS: usize>(
         table.expect(padded_word_at(bytes, at + best.len));
         push_extended(sink, at, best.len, best.offset);
         (at, stride) = (at + best.len, Stride::new());
-        table.insert_ends(bytes, searched + 1..at, effort.inserts);
+        table.insert_ends(
+            bytes,
+            searched + 1..at,
+            [parameters.insert_head, parameters.insert_tail],
+        );
         steps_left -= 1;
         if steps_left == 0 {
             return Some(at);

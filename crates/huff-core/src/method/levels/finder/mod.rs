@@ -1,15 +1,15 @@
 //! Turns a block into sequences. Every finder does a bounded amount of work for each byte.
 
 mod cost_model;
-mod effort;
 mod greedy;
 mod lazy;
 mod optimal;
+mod parameters;
 mod probe;
 mod table;
 
-use effort::{Effort, Search};
 use optimal::Paths;
+use parameters::{Parameters, Strategy};
 use table::{Rows, Table};
 
 use crate::arch::matches::{RepeatOffsets, Sink, match_len_before};
@@ -21,14 +21,13 @@ use crate::method::Source;
 /// A block of this length ends the effort for messages, for the rest of its span.
 const MIN_BULK_LEN: usize = 4096;
 
-/// Level 2 keeps its table to half the bytes of its window, for the sake of connections.
-const WINDOW_BYTES_PER_GREEDY_ENTRY: usize = 8;
-
 pub(super) struct Finder {
     pub sequences: Sequences,
-    level: Effort,
+    level: Parameters,
     /// The level's effort, or that for messages.
-    effort: Effort,
+    parameters: Parameters,
+    /// Whether the span has had a block of [`MIN_BULK_LEN`].
+    is_bulk: bool,
     /// The repeat offsets before the block.
     repeat_offsets: RepeatOffsets,
     table: Table,
@@ -38,22 +37,27 @@ pub(super) struct Finder {
 }
 
 impl Finder {
-    /// `level` is from 2 to 9.
+    /// `level` is from 2 to 9. Neither `window` nor any span is longer than 8 MiB.
     pub fn new(level: u32, window: usize) -> Self {
-        let level = Effort::of(level);
-        let sparseness =
-            if level.search == Search::Greedy { WINDOW_BYTES_PER_GREEDY_ENTRY } else { 1 };
-        let max_len = (window / sparseness).next_power_of_two().min(1 << level.table_bits);
-        let table = Table::new(max_len, window);
+        let level = Parameters::of(level);
+        let table = Table::new(level.table_len(window), window);
         Self {
             sequences: Sequences::default(),
             level,
-            effort: level,
+            parameters: level,
+            is_bulk: false,
             table,
             repeat_offsets: RepeatOffsets::default(),
             paths: None,
             barren_until: 0,
         }
+    }
+
+    /// Takes effect from the next block. A level with another shape of table finds few matches in
+    /// what came before.
+    pub fn set_level(&mut self, level: u32) {
+        self.level = Parameters::of(level);
+        self.table.set_max_len(self.level.table_len(self.table.window));
     }
 
     pub fn reset(&mut self) {
@@ -68,17 +72,14 @@ impl Finder {
 
     /// Starts on a new block.
     pub fn begin(&mut self, source: Source<'_>, repeat_offsets: RepeatOffsets) {
-        if source.block().len() >= MIN_BULK_LEN {
-            self.effort = self.level;
-        } else if source.position == 0 {
-            self.effort = self.level.for_messages();
-        }
+        self.is_bulk = source.block().len() >= MIN_BULK_LEN || self.is_bulk && source.position > 0;
+        self.parameters = if self.is_bulk { self.level } else { self.level.for_messages() };
         self.repeat_offsets = repeat_offsets;
     }
 
     /// Whether a parse is so slow that the cost of trying other forms of a block does not matter.
     pub fn has_time(&self) -> bool {
-        self.effort.search > Search::GreedyBest
+        self.parameters.strategy > Strategy::GreedyBest
     }
 
     /// Finds the sequences for the block of `source`.
@@ -92,13 +93,13 @@ impl Finder {
         if slice.resume_at.is_none() {
             self.sequences.begin(source.start..source.bytes.len(), self.repeat_offsets);
         }
-        match self.effort.search {
-            Search::Greedy => self.greedy::<2, false>(source),
-            Search::GreedyBest => self.greedy::<3, true>(source),
-            Search::Lazy4 => self.lazy::<4>(source, slice),
-            Search::Lazy8 => self.lazy::<8>(source, slice),
-            Search::Optimal8 => self.optimal::<8>(source, slice),
-            Search::Optimal16 => self.optimal::<16>(source, slice),
+        match self.parameters.strategy {
+            Strategy::Greedy => self.greedy::<2, false>(source),
+            Strategy::GreedyBest => self.greedy::<3, true>(source),
+            Strategy::Lazy4 => self.lazy::<4>(source, slice),
+            Strategy::Lazy8 => self.lazy::<8>(source, slice),
+            Strategy::Optimal8 => self.optimal::<8>(source, slice),
+            Strategy::Optimal16 => self.optimal::<16>(source, slice),
         }
     }
 
@@ -117,21 +118,21 @@ impl Finder {
     }
 
     fn lazy<const WAYS: usize>(&mut self, source: Source<'_>, slice: Slice) -> Option<usize> {
-        let effort = self.effort;
+        let parameters = self.parameters;
         self.run::<WAYS>(
             source,
             #[inline(always)]
-            move |table, sink| lazy::parse(table, effort, slice, sink),
+            move |table, sink| lazy::parse(table, parameters, slice, sink),
         )
     }
 
     fn optimal<const WAYS: usize>(&mut self, source: Source<'_>, slice: Slice) -> Option<usize> {
-        let (effort, mut paths) =
-            (self.effort, self.paths.take().unwrap_or_else(|| Box::new(Paths::new())));
+        let (parameters, mut paths) =
+            (self.parameters, self.paths.take().unwrap_or_else(|| Box::new(Paths::new())));
         let paused_at = self.run::<WAYS>(
             source,
             #[inline(always)]
-            |table, sink| paths.parse(table, effort, slice, sink),
+            |table, sink| paths.parse(table, parameters, slice, sink),
         );
         self.paths = Some(paths);
         paused_at
@@ -144,7 +145,7 @@ impl Finder {
         find: impl FnOnce(Rows<'_, WAYS>, &mut Sink<'_>) -> Option<usize>,
     ) -> Option<usize> {
         let (table, sequences) =
-            (self.table.rows(source, self.effort.hash_len), &mut self.sequences);
+            (self.table.rows(source, self.parameters.hash_len), &mut self.sequences);
         vectorised(
             #[inline(always)]
             move || {
@@ -181,7 +182,7 @@ impl Slice {
     fn start<const WAYS: usize>(
         self,
         table: &mut Rows<'_, WAYS>,
-        effort: Effort,
+        parameters: Parameters,
         sink: &Sink<'_>,
     ) -> usize {
         if let Some(at) = self.resume_at {
@@ -190,8 +191,8 @@ impl Slice {
         let at = sink.anchor();
         table.insert_ends(
             sink.source(),
-            at.saturating_sub(effort.hash_len - 1)..at,
-            effort.inserts,
+            at.saturating_sub(parameters.hash_len - 1)..at,
+            [parameters.insert_head, parameters.insert_tail],
         );
         at
     }
@@ -223,7 +224,7 @@ impl<const PATIENCE: usize> Stride<PATIENCE> {
         let stride = self.0 / PATIENCE;
         self.0 += stride;
         if stride > Self::MAX {
-            std::hint::cold_path();
+            crate::arch::matches::cold_path();
             self.0 /= 2;
         }
         stride

@@ -5,7 +5,7 @@
 
 use super::cost_model::{CostModel, MAX_LEN};
 use super::table::Rows;
-use super::{Effort, Slice, Stride, padded_word_at};
+use super::{Parameters, Slice, Stride, padded_word_at};
 use crate::arch::matches::{
     MIN_MATCH, RepeatOffsets, Sink, match_len, match_len_before, near, repeats, token,
 };
@@ -80,13 +80,13 @@ impl Paths {
     pub fn parse<const WAYS: usize>(
         &mut self,
         mut table: Rows<'_, WAYS>,
-        effort: Effort,
+        parameters: Parameters,
         slice: Slice,
         sink: &mut Sink<'_>,
     ) -> Option<usize> {
         let bytes = sink.source();
         let end = bytes.len().saturating_sub(MIN_MATCH as usize - 1);
-        let mut at = slice.start(&mut table, effort, sink);
+        let mut at = slice.start(&mut table, parameters, sink);
         let (mut stride, mut steps) = (Stride::<PATIENCE>::new(), 0);
         while at < end {
             let run = (at - sink.anchor()) as u32;
@@ -96,12 +96,12 @@ impl Paths {
             let mut long: Option<(i64, usize, usize, u32)> = None;
             loop {
                 let (len, offset) =
-                    self.visit(&mut table, bytes, at + place, place, effort.nice_length);
+                    self.visit(&mut table, bytes, at + place, place, parameters.nice_length);
                 furthest = furthest.max(place + len.min(MAX_LEN - 1));
-                if len >= effort.nice_length {
+                if len >= parameters.nice_length {
                     let gain = self.gain(place, len, offset);
                     long = long.max(Some((gain, place, len, offset)));
-                    limit = limit.min(place + 1 + effort.lookahead);
+                    limit = limit.min(place + 1 + parameters.lookahead);
                 }
                 place += 1;
                 if place >= furthest.min(limit) {
@@ -119,7 +119,11 @@ impl Paths {
                 let more = match_len_before(bytes, at, offset as usize, at - sink.anchor());
                 self.push(sink, at - more, len + more, offset);
                 at += len;
-                table.insert_ends(bytes, searched..at, effort.inserts);
+                table.insert_ends(
+                    bytes,
+                    searched..at,
+                    [parameters.insert_head, parameters.insert_tail],
+                );
             }
             if furthest > 0 {
                 if steps >= slice.max_steps {

@@ -47,7 +47,7 @@ impl Finder {
         let parsed = MIN_LEN.max(part_len / SHARE);
         for later in (0..parts).rev() {
             let end = source.bytes.len() - later * part_len;
-            let mut table = self.table.rows::<1>(source, self.effort.hash_len);
+            let mut table = self.table.rows::<1>(source, self.parameters.hash_len);
             for at in (end - part_len..end - parsed).step_by(SKIM_STRIDE) {
                 table.insert(word_at(source.bytes, at), at);
             }

@@ -13,26 +13,27 @@ use super::padded_word_at;
 use crate::arch::matches::Slots;
 use crate::arch::prefetch;
 use crate::method::Source;
-use crate::options::SPAN_LEN;
 
 const CLOCK_BITS: u32 = 24;
+/// The longest span and window. The clock has room for one of each.
+const MAX_SPAN_LEN: usize = 1 << (CLOCK_BITS - 1);
 /// The fewest entries: a few of the widest rows.
 const MIN_LEN: usize = 256;
 /// Until a span has this many bytes, the table has only about an entry for each.
 const GROWING_LEN: usize = 64 << 10;
-/// The most entries, as a power of two. The entry takes the bits of a hash below these.
+/// Log2 of the most rows. An entry takes the bits of a hash below these.
 const MAX_BITS: u32 = 20;
 /// 2^64 over the golden ratio.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 pub(super) struct Table {
     max_len: usize,
-    window: usize,
+    pub window: usize,
     /// Its entries start on a cache line.
     storage: Vec<u32>,
     /// How many entries this span uses. It depends on the span alone.
     len: usize,
-    /// The clock at the start of this span, less one span.
+    /// The clock at the start of this span, less the [`gap`](Self::gap).
     epoch: u32,
     /// The bytes of this span so far.
     seen: usize,
@@ -58,12 +59,22 @@ impl Table {
         }
     }
 
+    pub fn set_max_len(&mut self, max_len: usize) {
+        self.max_len = max_len.max(MIN_LEN);
+        self.len = self.len.min(self.max_len);
+    }
+
+    /// How far the clock jumps between spans: one more than the largest offset.
+    fn gap(&self) -> usize {
+        MAX_SPAN_LEN.min(self.window + 1)
+    }
+
     /// Puts every entry out of reach.
     pub fn reset(&mut self) {
         if self.len > 0 {
-            self.epoch += (self.seen + SPAN_LEN) as u32;
+            self.epoch += (self.seen + self.gap()) as u32;
         }
-        if self.epoch as usize + 2 * SPAN_LEN > 1 << CLOCK_BITS {
+        if self.epoch as usize + self.gap() + MAX_SPAN_LEN > 1 << CLOCK_BITS {
             self.storage.fill(0);
             self.epoch = 0;
         }
@@ -81,12 +92,13 @@ impl Table {
         let len =
             if self.seen < GROWING_LEN { self.seen.next_power_of_two() } else { self.max_len };
         self.grow(len.clamp(MIN_LEN, self.max_len), WAYS);
+        let gap = self.gap();
         let rows = aligned(&mut self.storage)[..self.len].as_chunks_mut().0;
         Rows {
             rows: Slots::new(rows),
             multiplier: MULTIPLIER << (64 - 8 * hash_len),
-            clock: self.epoch + (SPAN_LEN + source.position - source.start) as u32,
-            reach: self.window.min(SPAN_LEN - 1) as u32,
+            clock: self.epoch + (gap + source.position - source.start) as u32,
+            reach: gap as u32 - 1,
         }
     }
 
