@@ -1,4 +1,8 @@
-//! A table and a payload, or a stored or repeat body where that is better.
+//! Huffman-codes a string of bytes as a table and a payload, or stores it where that is smaller.
+//!
+//! The code is built from a sample, and the payload's real length checks that sample. If the payload
+//! comes out far longer than estimated, every byte is counted and the string is written again. So
+//! unusual data costs time, and little size.
 
 use super::scratch::Scratch;
 use super::stages::Stage;
@@ -9,38 +13,79 @@ use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Lengths};
 use crate::error::Damage;
 
-/// Under this many bytes, the padding and set-up of each node make a pivot payload the worse one.
+/// Below this many bytes a payload is serial. Each node of a pivot payload has padding and a set-up
+/// time, which so few bytes do not repay.
 pub(crate) const MIN_PIVOT_LEN: usize = 1024;
 
-/// A symbol weighs at least one part in this many. Codes much past 12 bits save next to nothing, and
-/// each further length adds nodes.
-const MIN_WEIGHT_PARTS: usize = 1 << 12;
+/// No symbol weighs under 1/4096 of the total. Codewords much past 12 bits save next to nothing, and
+/// each further length adds nodes to the pivot tree.
+const MIN_WEIGHT_DIVISOR: usize = 1 << 12;
 
-/// A sample has misled if the payload is longer than it promised by one part in this many, several
-/// times its error...
-const MISLED_PARTS: usize = 16;
+/// A body may exceed its estimate by 1/16, which is several times the sampling error...
+const ESTIMATE_TOLERANCE_DIVISOR: usize = 16;
 
-/// ...and by this much, for the table and the padding of the nodes.
-const MISLED_BYTES: usize = 256;
+/// ...and by this much more, for the table and the padding of the nodes.
+const ESTIMATE_TOLERANCE_BYTES: usize = 256;
 
-/// The longest body that bears out a sample's promise of an `expected` payload. A sample can mislead,
-/// on data whose bytes of one kind all lie between its clusters.
-pub(super) fn most_for(expected: usize) -> usize {
-    expected + expected / MISLED_PARTS + MISLED_BYTES
+/// The longest body that is consistent with a payload estimated at `estimated_len` bytes. A longer
+/// one means that the sample was not representative.
+pub(super) fn max_plausible_len(estimated_len: usize) -> usize {
+    estimated_len + estimated_len / ESTIMATE_TOLERANCE_DIVISOR + ESTIMATE_TOLERANCE_BYTES
 }
 
-/// The code that the default method gives to a histogram.
-pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
-    Stage::Lengths.begin();
-    let floor = (histogram.total / MIN_WEIGHT_PARTS).max(1) as u32;
-    if histogram.len < MIN_PIVOT_LEN {
-        lengths::quick(&histogram.counts, floor)
-    } else {
-        lengths::for_pivot(&histogram.counts, floor)
+/// Writes `raw` as a stored body if `histogram` is flat, or as a repeat body if it has one value.
+/// Otherwise it needs a code, and `histogram` is left with a count for every value that occurs.
+#[inline(always)]
+pub(super) fn try_without_code(
+    raw: &[u8],
+    histogram: &mut Histogram,
+    body: &mut [u8],
+) -> Option<Encoded> {
+    if histogram.is_flat() {
+        Stage::Frame.begin();
+        return Some(stored::encode(raw, body));
+    }
+    Stage::Cover.begin();
+    histogram.add_missed_symbols(raw);
+    (histogram.distinct() == 1).then(|| repeat::encode(raw[0], body))
+}
+
+/// A code that has just been built for some data.
+pub(super) struct NewCode {
+    pub lengths: Lengths,
+    /// The estimated length of the data's payload. For exact counts, only padding is left out.
+    pub payload_len: usize,
+}
+
+impl NewCode {
+    /// `histogram` has at least two values.
+    #[inline(always)]
+    pub fn build(histogram: &Histogram) -> Self {
+        let mut code = Self { lengths: quick_lengths(histogram), payload_len: 0 };
+        code.payload_len =
+            histogram.scale_to_bytes(lengths::cost(&histogram.counts, &code.lengths));
+        code
+    }
+
+    /// Whether a body of `body_len` bytes shows that `histogram` was a misleading sample.
+    pub fn needs_exact_counts(&self, histogram: &Histogram, body_len: usize) -> bool {
+        body_len > max_plausible_len(self.payload_len) && !histogram.is_exact()
     }
 }
 
-/// Each method's `body` has [`SLACK`](super::SLACK), less a few bytes, after `raw`'s length.
+/// Level 1's code lengths for a histogram.
+pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
+    Stage::Lengths.begin();
+    let min_weight = (histogram.total / MIN_WEIGHT_DIVISOR).max(1) as u32;
+    if histogram.len < MIN_PIVOT_LEN {
+        lengths::quick(&histogram.counts, min_weight)
+    } else {
+        lengths::for_pivot(&histogram.counts, min_weight)
+    }
+}
+
+/// Every `body` passed to it must be longer than `raw` by [`SLACK`](super::SLACK), less the few
+/// bytes of any enclosing headers.
 pub(crate) struct Encoder {
     scratch: Scratch,
     min_pivot_len: usize,
@@ -58,37 +103,30 @@ impl Encoder {
         Self { scratch: Scratch::default(), min_pivot_len }
     }
 
-    /// Codes `raw` in at most as many bytes, by a `histogram` of it that may be of a sample.
+    /// Writes `raw` in at most as many bytes. `histogram` is of `raw`, or of a sample of it.
     pub fn encode(&mut self, raw: &[u8], histogram: &mut Histogram, body: &mut [u8]) -> Encoded {
-        if histogram.is_flat() {
-            Stage::Frame.begin();
-            return stored::encode(raw, body);
+        if let Some(encoded) = try_without_code(raw, histogram, body) {
+            return encoded;
         }
-        Stage::Cover.begin();
-        histogram.cover(raw);
-        if histogram.distinct() == 1 {
-            return repeat::encode(raw[0], body);
-        }
-        let lengths = quick_lengths(histogram);
-        let expected = histogram.scale(lengths::cost(&histogram.counts, &lengths));
-        let encoded = self.encode_with(raw, &lengths, expected, body);
-        if encoded.len > most_for(expected) && !histogram.is_exact() {
+        let code = NewCode::build(histogram);
+        let encoded = self.encode_with(raw, &code.lengths, code.payload_len, body);
+        if code.needs_exact_counts(histogram, encoded.len) {
             return self.encode(raw, &mut Histogram::exact(raw), body);
         }
         encoded
     }
 
-    /// Codes `raw` with `lengths`, under which its payload takes about `expected` bytes, or
-    /// exactly that many if it is serial. Stores it if that saves nothing.
+    /// Writes `raw` with the code `lengths`, or stores it if that saves nothing. `estimated_len` is
+    /// the length of the payload, and must be exact if that is serial.
     pub fn encode_with(
         &mut self,
         raw: &[u8],
         lengths: &Lengths,
-        expected: usize,
+        estimated_len: usize,
         body: &mut [u8],
     ) -> Encoded {
         let start = table::write(lengths, body);
-        if start + expected < raw.len()
+        if start + estimated_len < raw.len()
             && let Some(len) = self.payload(
                 raw,
                 &Canonical::new(lengths),
@@ -102,7 +140,8 @@ impl Encoder {
         stored::encode(raw, body)
     }
 
-    /// Writes the payload alone, if it takes at most `limit` bytes. A serial one is known to.
+    /// Writes a payload without its table. Returns `None` if a pivot payload takes over `limit`
+    /// bytes. The caller has checked that a serial one fits.
     pub fn payload(
         &mut self,
         raw: &[u8],

@@ -1,10 +1,12 @@
-//! The body of one block, a file per kind.
+//! The body of one block, with a file or folder for each kind.
 //!
 //! Every body delimits itself: a decoder takes what it needs from the front of a slice. So a
 //! filtered block is just its parts, one after another.
 //!
-//! Imports run one way: `planes` uses `section`, that uses `analysis`, and that `huffman` and the
-//! payloads. Only `section` and `runs` use each other, because a runs body holds a section.
+//! Imports run one way: `planes` uses `section`, which uses `code_cache`, then `analysis`, then
+//! `huffman`, and last the tables and payloads.
+//!
+//! Throughout, `raw` is the uncompressed data and `body` is its compressed form.
 
 pub(crate) mod analysis;
 mod bits;
@@ -17,30 +19,33 @@ mod pivot;
 pub(crate) mod planes;
 pub(crate) mod records;
 pub(crate) mod repeat;
-mod runs;
 pub(crate) mod scratch;
 pub(crate) mod section;
 pub(crate) mod serial;
 pub mod stages;
 pub(crate) mod stored;
 pub(crate) mod table;
+pub(crate) mod table_reuse;
 
 pub use filter::Filter;
 
 use crate::error::Damage;
 
-/// How much longer than its uncompressed bytes an encoder's buffer is. Kernels store whole vectors.
+/// How much longer than the uncompressed data an encoder's output buffer is, because kernels store
+/// whole vectors.
 pub(crate) const SLACK: usize = 512;
 
-/// How much a short block of up to [`MAX_GROWING_LEN`] may grow, to send a table that later ones
-/// repay. A block is short if a flush or the end left it under the frame's block size.
+/// How many bytes a short block may grow by, to send a table that later blocks repay. A block is
+/// *short* if a flush or the end of the input cut it below the frame's block size, and otherwise
+/// *full*.
 pub(crate) const MAX_GROWTH: usize = 192;
+/// The longest block that may grow.
 pub(crate) const MAX_GROWING_LEN: usize = 8000;
 
-/// The fewest bytes that may have runs taken out. It also ends the nesting of their bitmaps.
+/// The fewest bytes that a runs body may stand for. This also bounds the nesting of its bitmaps.
 const MIN_RUNS_LEN: usize = 64;
 
-/// The layout of a body. The numbers are the format's.
+/// How a body is compressed. The numbers are the format's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Stored = 1,
@@ -86,7 +91,7 @@ impl Kind {
     }
 }
 
-/// A body that has been written.
+/// The kind and length of a body that has been written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Encoded {
     pub kind: Kind,
@@ -98,8 +103,8 @@ pub(crate) fn take<'a>(body: &mut &'a [u8], len: usize) -> Result<&'a [u8], Dama
     body.split_off(..len).ok_or(Damage::CUT_SHORT)
 }
 
-/// Takes `bits`, padded with zeros to a byte, from the front of `body`. Returns them with all that
-/// follows, which is slack for a kernel.
+/// Takes `bits` bits, padded with zeros to a whole byte, from the front of `body`. The result runs
+/// on to the end of `body`, so that a kernel can read past the bits.
 pub(crate) fn take_bits<'a>(body: &mut &'a [u8], bits: usize) -> Result<&'a [u8], Damage> {
     let all = *body;
     let last = take(body, bits.div_ceil(8))?.last().copied().unwrap_or(0);
@@ -116,7 +121,7 @@ pub(crate) fn whole(
     if body.is_empty() { Ok(()) } else { Err(Damage::LEFT_OVER) }
 }
 
-/// Makes `buffer` at least `len` bytes long. It never shrinks, so a warm one costs nothing.
+/// Makes `buffer` at least `len` bytes long. It never shrinks, so a reused buffer costs nothing.
 pub(crate) fn grow(buffer: &mut Vec<u8>, len: usize) {
     if buffer.len() < len {
         buffer.resize(len, 0);

@@ -1,10 +1,10 @@
-//! A code's lengths as bytes.
+//! The table of a Huffman code: its code lengths, serialised.
 //!
 //! ```text
 //! 1 byte     bits 0-3 the shortest length, bits 4-6 the field width, bit 7 every value has a code
 //! 4 bytes    which groups of eight values have any code    } unless bit 7
 //! a byte     for each such group: which of its values      }
-//! a field    for each value with a code: its length less the shortest
+//! a field    for each value with a code: its length minus the shortest
 //! ```
 //!
 //! Those are two compactions and a pack, so the payload's kernels read and write the table too.
@@ -20,9 +20,9 @@ const EVERY_VALUE: u8 = 0x80;
 pub(super) const MAX_TABLE_LEN: usize = 1 + 4 + 32 + 128;
 const _: () = assert!(MAX_TABLE_LEN <= super::MAX_GROWTH);
 
-/// About the fewest bytes in the table of a code for so many values: a bit to name each, and three
-/// for its length.
-pub(crate) fn least_len(values: usize) -> usize {
+/// A low estimate of the bytes in a table for this many `values`: a bit to name each, and three for
+/// its length.
+pub(crate) fn estimate_min_len(values: usize) -> usize {
     values / 2
 }
 
@@ -95,7 +95,7 @@ pub(crate) fn read(body: &mut &[u8]) -> Result<Canonical, Damage> {
     }
 }
 
-/// Reads tables, and knows the last one by its bytes: full blocks often repeat it.
+/// Reads tables, and caches the last one with its bytes, because full blocks often repeat it.
 #[derive(Default)]
 pub(crate) struct Reader(Option<([u8; MAX_TABLE_LEN], usize, Canonical)>);
 
@@ -103,18 +103,18 @@ impl Reader {
     /// As [`read`].
     pub fn read(&mut self, body: &mut &[u8]) -> Result<&Canonical, Damage> {
         Stage::Table.begin();
-        let whole = *body;
-        self.0.take_if(|(bytes, len, _)| !whole.starts_with(&bytes[..*len]));
+        let start = *body;
+        self.0.take_if(|(bytes, len, _)| !start.starts_with(&bytes[..*len]));
         let (_, len, code) = match &mut self.0 {
             Some(last) => last,
             none => {
                 let (code, mut bytes) = (read(body)?, [0; MAX_TABLE_LEN]);
-                let len = whole.len() - body.len();
-                bytes[..len].copy_from_slice(&whole[..len]);
+                let len = start.len() - body.len();
+                bytes[..len].copy_from_slice(&start[..len]);
                 none.insert((bytes, len, code))
             }
         };
-        *body = &whole[*len..];
+        *body = &start[*len..];
         Ok(code)
     }
 }

@@ -1,5 +1,8 @@
-//! Entropy in integer arithmetic, so that every machine decides alike. Bits are in 256ths.
+//! Entropy in integer arithmetic, so that every machine makes the same decisions.
+//!
+//! Logarithms and sizes are fixed-point numbers, in 256ths of a bit.
 
+use super::sample::{CLUSTER_LEN, Tally};
 use crate::arch::vectorised;
 
 /// One bit, in the unit of this module.
@@ -28,17 +31,22 @@ pub(crate) const fn log2(value: u64) -> u64 {
     whole as u64 * BIT + FRACTIONS[(value << 8 >> whole) as usize % 256] as u64
 }
 
-/// The bits to tell `part` things from the rest of `whole`.
-pub(crate) fn binary(part: u64, whole: u64) -> u64 {
+/// The size of a flag on each of `whole` items, of which `part` are set: `whole` times the binary
+/// entropy.
+pub(crate) fn of_split(part: u64, whole: u64) -> u64 {
     (whole * log2(whole)).saturating_sub(part * log2(part) + (whole - part) * log2(whole - part))
 }
 
 /// The most bytes that [`of_sample`] takes.
 pub(crate) const MAX_SAMPLE: usize = 1024;
 
-/// The 0.72 bits by which each value seen makes a sample look more orderly than its source (the
-/// Miller-Madow correction).
+/// A sample's entropy is too low by 0.72 bits for each distinct value in it (the Miller-Madow
+/// correction).
 const BIAS_PER_VALUE: u32 = 185;
+
+/// Even after that correction, random bytes seem to compress a little. So a sample that would
+/// shrink by under 1/32 counts as incompressible.
+const NOISE_MARGIN_DIVISOR: u64 = 32;
 
 /// [`log2`] to within a hundredth of a bit, with no table, so that it can be vectorised. `value` is
 /// under 2^31.
@@ -54,32 +62,32 @@ fn rough_log2(value: u32) -> u32 {
 
 /// `count * log2(count)`, for a count under 2^31.
 #[inline(always)]
-pub(crate) fn order(count: u32) -> u64 {
+pub(crate) fn n_log2_n(count: u32) -> u64 {
     u64::from(count) * u64::from(rough_log2(count))
 }
 
-/// The bits that a sample would take under a code for its source.
+/// Estimates the size of `sample` under an ideal code for the data that it was taken from.
 pub(crate) fn of_sample(sample: &[u8]) -> u64 {
-    let mut counts = [[0u16; 256]; 2];
-    let mut tally = |bytes: &[u8]| {
-        for (index, &byte) in bytes.iter().enumerate() {
-            counts[index % 2][usize::from(byte)] += 1;
-        }
-    };
-    let (steps, tail) = sample.as_chunks::<16>();
-    steps.iter().for_each(|step| tally(step));
-    tally(tail);
+    let mut tally = Tally::EMPTY;
+    let (clusters, tail) = sample.as_chunks::<CLUSTER_LEN>();
+    clusters.iter().for_each(|cluster| tally.add(cluster));
+    tally.add(tail);
+    of_tally(&tally)
+}
+
+/// Like [`of_sample`], for a sample that has been counted.
+#[inline(always)]
+pub(crate) fn of_tally(Tally { counts: [even, odd], total }: &Tally<2>) -> u64 {
     let unbiased = |count: u32| {
         (count * rough_log2(count)) as i32 - (u32::from(count > 0) * BIAS_PER_VALUE) as i32
     };
-    let order: i32 = vectorised(
+    let sum: i32 = vectorised(
         #[inline(always)]
-        || counts[0].iter().zip(&counts[1]).map(|(a, b)| unbiased((a + b).into())).sum(),
+        || even.iter().zip(odd).map(|(a, b)| unbiased((a + b).into())).sum(),
     );
-    let bits = unbiased(sample.len() as u32) - order;
-    // What is left of the bias would make noise look a little better than stored bytes.
-    let stored = sample.len() as u64 * 8 * BIT;
-    if bits as u64 > stored - stored / 32 { stored } else { bits as u64 }
+    let bits = (unbiased(*total as u32) - sum) as u64;
+    let stored = *total as u64 * 8 * BIT;
+    if bits > stored - stored / NOISE_MARGIN_DIVISOR { stored } else { bits }
 }
 
 #[cfg(test)]

@@ -28,6 +28,7 @@ pub(crate) mod canonical;
 pub(crate) mod entropy;
 pub(crate) mod histogram;
 pub(crate) mod lengths;
+pub(crate) mod sample;
 mod toolkit;
 
 pub use self::toolkit::{

@@ -1,4 +1,5 @@
-//! The kept table: which blocks leave one, which need one, and which drop it.
+//! The format's rules for the *kept table*: the one that a decoder remembers from a short block, so
+//! that later blocks can use it without sending it again.
 
 use crate::block::Kind;
 
@@ -17,9 +18,9 @@ pub(crate) fn is_left_by(kind: Kind, full: bool) -> bool {
     is_sent_by(kind) && !full
 }
 
-/// Whether there is a kept table after a data block, given whether one was `kept` before it. Gives
-/// `None` if the block needs one and there is none. A table that is sent ends the one before it,
-/// even where it is not left in its place.
+/// Whether there is a kept table after a data block, given whether one was `kept` before it.
+/// Returns `None` if the block needs one and there is none. Sending a table always drops the old
+/// one, even if the new one is not kept.
 pub(crate) fn after(kept: bool, kind: Kind, full: bool) -> Option<bool> {
     if is_sent_by(kind) {
         return Some(is_left_by(kind, full));

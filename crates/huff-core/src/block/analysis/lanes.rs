@@ -1,88 +1,108 @@
-//! What the counts by position modulo 8 say of elements: their width, and where they start.
+//! Finds the width and alignment of numeric elements from byte counts alone.
+//!
+//! The sample is counted in eight *lanes*, by position modulo 8. In text all lanes look the same. In
+//! an array of numbers, the lanes that hold the top bytes are more predictable than the others. So
+//! if bytes collide more often within a lane than across lanes, there are elements, and their width
+//! is the shortest period that explains the difference.
+//!
+//! This costs almost nothing beyond the counts, but sees only widths of 2, 4 and 8.
 
 use super::collisions::{self, Collisions};
 use crate::arch::{Lanes, vectorised};
 use crate::block::filter::Shape;
 use crate::code::entropy;
-use crate::code::histogram::{CLUSTER, sample_starts};
+use crate::code::sample::{CLUSTER_LEN, cluster_starts};
 
-/// Lanes differ if bytes of one lane collide more often than any two, by one part in this many. That
-/// is a third of a bit per byte. Text stays within a few parts in a hundred.
-const LANES_DIFFER_PARTS: u64 = 4;
+/// Lanes differ if bytes collide 1/4 more often within a lane than overall, which is worth a third
+/// of a bit per byte. Text stays within a few percent.
+const MIN_LANE_GAIN_DIVISOR: u64 = 4;
 
-/// They also differ if one has this many times the collisions of another, which is three bits. The
-/// sum misses that where most lanes hold nothing but signs.
-const LANE_CONTRAST: u64 = 8;
+/// They also differ if one lane has 8 times the collisions of another, which is three bits. The
+/// first test misses that where most lanes hold only sign extension.
+const MIN_LANE_CONTRAST_FACTOR: u64 = 8;
 
-/// A narrower width will do if it loses under one part in this many of what the lanes tell apart.
-const WIDTH_LOSS_PARTS: u64 = 8;
+/// A narrower width is chosen if it loses under 1/8 of the gain in collisions from all eight lanes.
+const MAX_WIDTH_LOSS_DIVISOR: u64 = 8;
 
-/// Signs and exponents collide more often than this many equally likely values.
+/// The top bytes of floats collide more often than this many equally likely values would.
 const MAX_EXPONENT_VALUES: u32 = 64;
 
-/// With random signs, a value meets its negative as often as itself. This much of that will do.
+/// With random signs, a top byte pairs with its negative as often as with itself. The test asks for
+/// this share of that.
 const MIN_MIRRORED_PERCENT: u64 = 75;
 
-/// Top bytes that equal the next element's this often are a slow signal's, which differences suit.
+/// If 2/3 of the top bytes equal the next element's, the data is a slow signal, which a delta suits
+/// better.
 const SIGNAL_REPEATS_THIRDS: u32 = 2;
 
-/// The pairs of elements that are compared for that, which gives the share to about 6%.
-const REPEAT_PROBES: usize = 64;
+/// How many pairs of neighbouring elements are compared for that. It gives the share to about 6%.
+const REPEAT_SAMPLE_PAIRS: usize = 64;
 
 /// The collisions in each lane. They are many where the bytes are predictable.
-pub(super) struct Scores([u64; 8]);
+pub(super) struct LaneCollisions([u64; 8]);
 
-impl Scores {
+impl LaneCollisions {
     pub fn of(lanes: &Lanes) -> Self {
-        Self(lanes.0.each_ref().map(collisions::among))
+        Self(lanes.0.each_ref().map(collisions::count))
     }
 
-    /// Where elements of `width` bytes start.
+    /// The offset of the first element, for elements of `width` bytes.
     pub fn head(&self, width: usize) -> usize {
         steepest_fall(&self.0, width, |sum| entropy::log2(1 + sum) as i64)
     }
 }
 
-/// An element starts where predictability falls most: from one's top byte to the next one's lowest.
-/// `level` gives the predictability of a position from the sum of its lanes in `by_lane`.
-pub(super) fn steepest_fall(by_lane: &[u64; 8], width: usize, level: impl Fn(u64) -> i64) -> usize {
-    let at = |lane: usize| level(by_lane[lane % width..].iter().step_by(width).sum());
+/// The offset at which predictability falls most. That is where an element starts: at the step from
+/// one element's top byte to the next one's lowest. `predictability` rates an offset from the sum
+/// of its entries in `by_lane`.
+pub(super) fn steepest_fall(
+    by_lane: &[u64; 8],
+    width: usize,
+    predictability: impl Fn(u64) -> i64,
+) -> usize {
+    let at = |lane: usize| predictability(by_lane[lane % width..].iter().step_by(width).sum());
     (0..width).min_by_key(|&lane| at(lane) - at(lane + width - 1)).unwrap_or(0)
 }
 
-/// The narrowest width that keeps most of what the lanes tell apart, if they differ at all.
-pub(super) fn width(lanes: &Lanes, scores: &Scores, bytes: &Collisions) -> Option<usize> {
-    // A lane has an eighth of the bytes, so the eight have an eighth of the pairs.
-    let by_lane = 8 * scores.0.iter().sum::<u64>();
-    let of_mode = |width: usize| {
+/// The element width, or `None` if the lanes do not differ.
+pub(super) fn width(
+    lanes: &Lanes,
+    lane_collisions: &LaneCollisions,
+    bytes: &Collisions,
+) -> Option<usize> {
+    // Only an eighth of all pairs lie within a lane, so scale them up to compare with the total.
+    let by_lane = 8 * lane_collisions.0.iter().sum::<u64>();
+    let of_most_common = |width: usize| {
         let count = |first| {
             lanes.0[first..]
                 .iter()
                 .step_by(width)
-                .map(|lane| u64::from(lane[usize::from(bytes.mode)]))
+                .map(|lane| u64::from(lane[usize::from(bytes.most_common)]))
                 .sum()
         };
         (0..width).map(count).map(collisions::pairs).sum::<u64>() * width as u64
     };
-    let differ = |by_lane, pooled| by_lane > pooled + pooled / LANES_DIFFER_PARTS;
-    let (least, most) = (scores.0.iter().min()?, scores.0.iter().max()?);
-    let plainly = differ(by_lane, bytes.all.equal)
-        || (*most > LANE_CONTRAST * least && by_lane > bytes.all.equal);
-    // Zeros that pad every field can drown out what the other values tell. But a value that fills
-    // half of a block is better taken out as runs.
-    let without_mode = !plainly && 2 * bytes.others.bytes > bytes.all.bytes;
-    let ignored = |width| if without_mode { of_mode(width) } else { 0 };
+    let differ = |by_lane, pooled| by_lane > pooled + pooled / MIN_LANE_GAIN_DIVISOR;
+    let (least, most) = (lane_collisions.0.iter().min()?, lane_collisions.0.iter().max()?);
+    let clearly_differ = differ(by_lane, bytes.all.equal)
+        || (*most > MIN_LANE_CONTRAST_FACTOR * least && by_lane > bytes.all.equal);
+    // Zeros that pad every field can hide the differences between lanes, so try without them. But a
+    // value that fills half of a block is better written as runs.
+    let skips_most_common = !clearly_differ && 2 * bytes.others.bytes > bytes.all.bytes;
+    let ignored = |width| if skips_most_common { of_most_common(width) } else { 0 };
     let (by_lane, pooled) = (by_lane - ignored(8), bytes.all.equal - ignored(1));
     let keeps_most = |&width: &usize| {
         let folded = folded_collisions(lanes, width) * width as u64 - ignored(width);
-        WIDTH_LOSS_PARTS * folded.saturating_sub(pooled)
-            > (WIDTH_LOSS_PARTS - 1) * (by_lane - pooled)
+        MAX_WIDTH_LOSS_DIVISOR * folded.saturating_sub(pooled)
+            > (MAX_WIDTH_LOSS_DIVISOR - 1) * (by_lane - pooled)
     };
-    (plainly || differ(by_lane, pooled)).then(|| [2, 4].into_iter().find(keeps_most).unwrap_or(8))
+    (clearly_differ || differ(by_lane, pooled))
+        .then(|| [2, 4].into_iter().find(keeps_most).unwrap_or(8))
 }
 
-/// Whether the top bytes are signs and exponents that owe nothing to their neighbours: a few values,
-/// as common with the top bit as without. Model weights are, and need no trial.
+/// Whether the elements look like floats that are independent of their neighbours, as model weights
+/// are. Their top bytes take few values, equally often with either sign, and seldom repeat. Such
+/// data needs no trial.
 pub(super) fn is_noisy_float(data: &[u8], lanes: &Lanes, Shape { width, head, .. }: Shape) -> bool {
     let top = (head + width - 1) % width;
     let (positive, negative) = lanes.0[top].split_at(128);
@@ -98,7 +118,7 @@ pub(super) fn is_noisy_float(data: &[u8], lanes: &Lanes, Shape { width, head, ..
         },
     );
     let (mut pairs, mut repeats) = (0, 0);
-    for start in sample_starts(data.len() - CLUSTER, REPEAT_PROBES) {
+    for start in cluster_starts(data.len() - CLUSTER_LEN, REPEAT_SAMPLE_PAIRS) {
         pairs += 1;
         repeats += u32::from(data[start + top] == data[start + top + width]);
     }
@@ -107,7 +127,7 @@ pub(super) fn is_noisy_float(data: &[u8], lanes: &Lanes, Shape { width, head, ..
         && 3 * repeats < SIGNAL_REPEATS_THIRDS * pairs
 }
 
-/// The collisions within positions modulo `width`.
+/// The collisions between bytes whose positions are equal modulo `width`.
 fn folded_collisions(lanes: &Lanes, width: usize) -> u64 {
     let fold = |first: usize| {
         let mut counts = lanes.0[first];
@@ -119,7 +139,7 @@ fn folded_collisions(lanes: &Lanes, width: usize) -> u64 {
                 }
             },
         );
-        collisions::among(&counts)
+        collisions::count(&counts)
     };
     (0..width).map(fold).sum()
 }

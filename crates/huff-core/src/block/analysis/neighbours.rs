@@ -1,45 +1,53 @@
-//! What a few bytes' distances from those just after them say of differencing.
+//! Estimates whether a delta transform would help, and at which width.
+//!
+//! Sound, images and counters can have flat histograms and still change little from one element to
+//! the next. We subtract sampled bytes from those 1, 2, 4 and 8 positions later, and measure the
+//! *roughness* of each distance: the bits in the magnitudes of its differences. That ignores carries
+//! between bytes, so it only shortlists a width for a real trial.
 
-use super::collisions::{self, Collisions, Rate};
+use super::collisions::{self, CollisionRate, Collisions};
 use super::lanes::steepest_fall;
 use crate::arch::vectorised;
 use crate::code::entropy::BIT;
-use crate::code::histogram::{CLUSTER, sample_starts};
+use crate::code::sample::{CLUSTER_LEN, cluster_starts};
 
-/// Every block pays for this sample, text too, so it is only enough to choose what to try.
+/// The sample size. Text pays for this sample too, so it is just enough to choose what to try.
 const CLUSTERS: usize = 16;
-const SAMPLE_LEN: usize = CLUSTERS * CLUSTER;
+const SAMPLE_LEN: usize = CLUSTERS * CLUSTER_LEN;
 
 /// The widths that the format can take differences at.
 const WIDTHS: [usize; 4] = [1, 2, 4, 8];
 
-/// A code spends about two bits more on a difference than its magnitude has, for the sign and the
-/// length: noise has 6 and costs 8. An eighth more keeps noise from a trial.
-const DIFFERENCE_OVERHEAD: u64 = 2 * BIT + BIT / 8;
+/// A difference costs about two bits more than its magnitude has, for its sign and its length:
+/// noise has a roughness of 6 and costs 8. The extra eighth of a bit keeps noise from reaching a
+/// trial.
+const DIFFERENCE_OVERHEAD_PER_BYTE: u64 = 2 * BIT + BIT / 8;
 
-/// Twice the width must be smoother by this much per byte, so that few ties go on to a trial.
-const DOUBLING_COST: u64 = BIT / 32;
+/// Twice the width must be smoother by this much, so that few ties go on to a trial.
+const DOUBLING_PENALTY_PER_BYTE: u64 = BIT / 32;
 
-/// Bytes with less collision entropy, their commonest aside, are text or the like. Their differences
-/// spread wider than they do, and are not counted.
+/// Data with less collision entropy per byte, leaving out its most common value, is text or
+/// similar. Its differences are less predictable than its bytes, so they are not counted.
 const MIN_RECURRING_ENTROPY: u64 = 5 * BIT;
 
-/// Recurring differences must promise this much per byte: over twice the sample's error on noise.
+/// Recurring differences must save this much per byte, which is over twice the sampling error on
+/// noise.
 const MIN_RECURRING_GAIN: u64 = BIT / 3;
 
-/// For each of [`WIDTHS`], the sampled bytes' differences from those that many places on.
-pub(super) struct Neighbours([[[u8; CLUSTER]; CLUSTERS]; WIDTHS.len()]);
+/// For each of [`WIDTHS`], the differences between the sampled bytes and those that far after them.
+pub(super) struct Neighbours([[[u8; CLUSTER_LEN]; CLUSTERS]; WIDTHS.len()]);
 
 impl Neighbours {
     pub fn of(data: &[u8]) -> Self {
-        let mut differences = [[[0; CLUSTER]; CLUSTERS]; WIDTHS.len()];
-        for (index, start) in sample_starts(data.len() - 8, CLUSTERS).take(CLUSTERS).enumerate() {
-            let bytes = &data[start..start + CLUSTER + 8];
-            let cluster = |from: usize| *bytes[from..].first_chunk::<CLUSTER>().expect("a cluster");
+        let mut differences = [[[0; CLUSTER_LEN]; CLUSTERS]; WIDTHS.len()];
+        for (index, start) in cluster_starts(data.len() - 8, CLUSTERS).take(CLUSTERS).enumerate() {
+            let bytes = &data[start..start + CLUSTER_LEN + 8];
+            let cluster =
+                |from: usize| *bytes[from..].first_chunk::<CLUSTER_LEN>().expect("a cluster");
             for (clusters, width) in differences.iter_mut().zip(WIDTHS) {
-                let (here, there) = (cluster(0), cluster(width));
+                let (earlier, later) = (cluster(0), cluster(width));
                 for (at, difference) in clusters[index].iter_mut().enumerate() {
-                    *difference = there[at].wrapping_sub(here[at]);
+                    *difference = later[at].wrapping_sub(earlier[at]);
                 }
             }
         }
@@ -57,7 +65,8 @@ impl Neighbours {
                 }
             },
         );
-        let cost = |&index: &usize| all[index].per_byte() + index as u64 * DOUBLING_COST;
+        let cost =
+            |&index: &usize| all[index].per_byte() + index as u64 * DOUBLING_PENALTY_PER_BYTE;
         let best = (narrowest.ilog2() as usize..WIDTHS.len()).min_by_key(cost).unwrap_or(0);
         (WIDTHS[best], all[best])
     }
@@ -70,10 +79,11 @@ impl Neighbours {
         }
         let mut counts = [0; 256];
         self.0[0].as_flattened().iter().for_each(|&step| counts[usize::from(step)] += 1);
-        let all = Rate { equal: collisions::among(&counts), bytes: SAMPLE_LEN as u64 };
-        let gains =
-            |after: Rate, before: Rate| after.entropy() + MIN_RECURRING_GAIN < before.entropy();
-        // A plain background is the commonest value on both sides, and hides what the rest does.
+        let all = CollisionRate { equal: collisions::count(&counts), bytes: SAMPLE_LEN as u64 };
+        let gains = |after: CollisionRate, before: CollisionRate| {
+            after.entropy() + MIN_RECURRING_GAIN < before.entropy()
+        };
+        // A uniform background dominates both rates, so also compare them without it.
         gains(all, bytes.all) || gains(all.without(counts[0].into()), bytes.others)
     }
 }
@@ -103,12 +113,13 @@ impl Roughness {
         self.0.iter().sum::<u64>() * BIT / SAMPLE_LEN as u64
     }
 
-    /// Whether such differences look like taking fewer bits than the bytes themselves.
-    pub fn promises_less_than(&self, bytes: &Collisions) -> bool {
-        self.per_byte() + DIFFERENCE_OVERHEAD < bytes.all.entropy()
+    /// Whether differences of this roughness are estimated to take fewer bits than the bytes
+    /// themselves.
+    pub fn beats(&self, bytes: &Collisions) -> bool {
+        self.per_byte() + DIFFERENCE_OVERHEAD_PER_BYTE < bytes.all.entropy()
     }
 
-    /// Where elements of `width` bytes start.
+    /// The offset of the first element, for elements of `width` bytes.
     pub fn head(&self, width: usize) -> usize {
         steepest_fall(&self.0, width, |bits| -(bits as i64))
     }

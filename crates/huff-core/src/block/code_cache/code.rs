@@ -1,60 +1,69 @@
-//! A code that is ready for use, and how well it would suit other data.
+//! A code that is ready to write with, and an estimate of how well it would suit other data.
+//!
+//! Building a second code to compare with would cost the time that the cache is meant to save. So
+//! the estimate takes the sample's entropy for the size under a new code, and corrects it for the two
+//! reasons that a real code would do worse: sampling noise, and code lengths being whole bits.
 
 use crate::arch::{ByteSet, kernels, vectorised};
 use crate::block::stages::Stage;
 use crate::block::table::{self, MAX_TABLE_LEN};
 use crate::block::{Encoded, Kind, huffman, pivot};
 use crate::code::canonical::Canonical;
+use crate::code::entropy::BIT;
 use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Lengths};
 
-/// Data is of the kind that a code was made for, if a new one would save under one part in this many.
-const ALIKE_PARTS: usize = 12;
+/// Data is similar to what a code was built for if a new code would save at most 1/12 of it.
+const SIMILAR_SAVING_DIVISOR: usize = 12;
 
-/// About the bits that a value with no code would be given.
-const RARE_BITS: u8 = 12;
+/// What a value without a codeword is taken to cost: about the length of a rare value's.
+const MISSING_SYMBOL_BITS: u8 = 12;
 
-/// What a sample says of some data under a [`Code`].
+/// For each distinct value in it, a sample's entropy is about a bit too low, and a code built from
+/// the sample loses about another bit on the rest of the data.
+const NOISE_BITS_PER_SYMBOL: u64 = 2;
+
+/// What a sample predicts for some data under a [`PreparedCode`].
 #[derive(Clone, Copy)]
 pub(crate) struct CostEstimate {
-    /// The payload's length.
-    pub(super) len: usize,
-    /// How much of that a new code would save.
-    pub(super) loss: usize,
-    /// The sample's entropy, in bits.
-    pub(super) entropy: u64,
+    /// The payload's length in bytes.
+    pub(super) payload_len: usize,
+    /// How many of those bytes a new code would save.
+    pub(super) new_code_saving: usize,
+    /// The sample's entropy, kept so that it is computed only once.
+    pub(super) entropy_bits: u64,
 }
 
 impl CostEstimate {
-    /// Whether the data is of the kind that the code was made for.
-    pub fn is_alike(self) -> bool {
-        self.loss <= self.len / ALIKE_PARTS
+    /// Whether the data is similar to what the code was built for.
+    pub fn is_similar(self) -> bool {
+        self.new_code_saving <= self.payload_len / SIMILAR_SAVING_DIVISOR
     }
 }
 
-/// A code, with all that a pivot body needs of it.
-pub(super) struct Code {
+/// A code, with its serialised table and its pivot tree.
+pub(super) struct PreparedCode {
     pub lengths: Lengths,
     table: [u8; 256],
     pub table_len: usize,
     plan: pivot::Plan,
-    /// What it took over the entropy of its own sample, in 256ths of a bit per byte. Whole bits and
-    /// rounded lengths would cost any other code about as much.
-    excess: u64,
+    /// How far it exceeded the entropy of its own sample, per byte, in the unit of [`BIT`]. Any
+    /// other code would lose about as much to whole bits and rounded lengths.
+    redundancy: u64,
 }
 
-impl Code {
+impl PreparedCode {
     pub fn new(lengths: &Lengths) -> Self {
         let mut table = [0; 256];
         let table_len = table::write(lengths, &mut table);
         let plan = pivot::Plan::new(&Canonical::new(lengths));
-        Self { lengths: *lengths, table, table_len, plan, excess: 0 }
+        Self { lengths: *lengths, table, table_len, plan, redundancy: 0 }
     }
 
-    /// Notes the sample that it was made for, which has this `entropy`.
-    pub fn calibrate(&mut self, own: &Histogram, entropy: u64) {
-        let bits = lengths::cost(&own.counts, &self.lengths);
-        self.excess = 256 * bits.saturating_sub(entropy) / own.total as u64;
+    /// Measures the redundancy on the `sample` that the code was built from.
+    pub fn calibrate(&mut self, sample: &Histogram, entropy_bits: u64) {
+        let bits = lengths::cost(&sample.counts, &self.lengths);
+        self.redundancy = BIT * bits.saturating_sub(entropy_bits) / sample.total as u64;
     }
 
     pub fn estimate(&self, histogram: &Histogram) -> CostEstimate {
@@ -64,24 +73,28 @@ impl Code {
             #[inline(always)]
             || {
                 for (&count, &len) in histogram.counts.iter().zip(&self.lengths) {
-                    bits += count * u32::from(if len == 0 { RARE_BITS } else { len });
+                    bits += count * u32::from(if len == 0 { MISSING_SYMBOL_BITS } else { len });
                     distinct += u32::from(count > 0);
                 }
             },
         );
-        let (total, len, entropy) =
-            (histogram.total as u64, histogram.len as u64, histogram.entropy());
-        // A sample looks more orderly than its data by about a bit for each value in it, and a code
-        // that was made from it would lose as much.
-        let noise = 2 * u64::from(distinct) * (len - total) / len;
-        let loss = u64::from(bits).saturating_sub(entropy + noise + self.excess * total / 256);
-        CostEstimate { len: histogram.scale(bits.into()), loss: histogram.scale(loss), entropy }
+        let (total, len) = (histogram.total as u64, histogram.len as u64);
+        let entropy_bits = histogram.entropy();
+        // The noise shrinks with the share of the data that was not sampled.
+        let noise_bits = NOISE_BITS_PER_SYMBOL * u64::from(distinct) * (len - total) / len;
+        let new_code_bits = entropy_bits + noise_bits + self.redundancy * total / BIT;
+        CostEstimate {
+            payload_len: histogram.scale_to_bytes(bits.into()),
+            new_code_saving: histogram
+                .scale_to_bytes(u64::from(bits).saturating_sub(new_code_bits)),
+            entropy_bits,
+        }
     }
 
-    /// Whether every byte of `raw` has a code.
+    /// Whether every byte of `raw` has a codeword.
     pub fn covers(&self, raw: &[u8]) -> bool {
         Stage::Cover.begin();
-        let encoded = vectorised(
+        let in_code = vectorised(
             #[inline(always)]
             || {
                 let mut flags = self.lengths;
@@ -89,28 +102,29 @@ impl Code {
                 ByteSet::of(&flags)
             },
         );
-        let mut values = encoded;
-        if encoded != ByteSet::ALL {
-            kernels().find_symbols(raw, &mut values);
+        let mut in_either = in_code;
+        if in_code != ByteSet::ALL {
+            kernels().find_symbols(raw, &mut in_either);
         }
-        values == encoded
+        in_either == in_code
     }
 
-    /// Writes a body of `kind`, which is [`Kind::Pivot`] or [`Kind::PivotReuse`]. Gives `None` if it
-    /// saves nothing, or is far longer than the `expected` payload.
+    /// Writes a body of `kind`, which is [`Kind::Pivot`] or [`Kind::PivotReuse`]. Returns `None` if
+    /// it saves nothing, or is far longer than the payload's `estimated_len`.
     pub fn write(
         &self,
         huffman: &mut huffman::Encoder,
         raw: &[u8],
-        (kind, expected): (Kind, usize),
+        kind: Kind,
+        estimated_len: usize,
         body: &mut [u8],
     ) -> Option<Encoded> {
         let start = if kind == Kind::Pivot { self.table_len } else { 0 };
-        if start + expected >= raw.len() {
+        if start + estimated_len >= raw.len() {
             return None;
         }
         body[..MAX_TABLE_LEN].copy_from_slice(&self.table[..MAX_TABLE_LEN]);
-        let limit = huffman::most_for(expected).min(raw.len() - 1) - start;
+        let limit = huffman::max_plausible_len(estimated_len).min(raw.len() - 1) - start;
         let len = huffman.pivot(raw, &self.plan, &mut body[start..], limit)?;
         Some(Encoded { kind, len: start + len })
     }

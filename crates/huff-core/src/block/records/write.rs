@@ -152,7 +152,7 @@ impl Output<'_> {
         raw: &[u8],
         encode: impl FnOnce(&mut section::Encoder, &[u8], &mut [u8]) -> usize,
     ) -> Result<(), Failure> {
-        let room = self.body[self.len..].get_mut(..raw.len() + plane::ROOM);
+        let room = self.body[self.len..].get_mut(..raw.len() + plane::SLACK);
         self.len += encode(self.sections, raw, room.ok_or(Failure::TooLong)?);
         Ok(())
     }

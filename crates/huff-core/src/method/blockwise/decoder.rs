@@ -1,4 +1,4 @@
-//! Decodes every ordinary block kind, and keeps the latest table for the blocks that reuse it.
+//! Decodes level 1's kinds of block, and keeps the latest table for the blocks that reuse it.
 
 use crate::block::planes::Planes;
 use crate::block::{Kind, section, serial, whole};

@@ -1,20 +1,21 @@
-//! The same bodies, with no sample, no filter and no code from an earlier block.
+//! Blockwise bodies built from exact counts, with no sampling, filter or cached code.
 
 use crate::block::{Encoded, huffman, repeat};
 use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Counts, Lengths};
 use crate::method::{Encode, Source};
 
-/// Gives each block the code that a rule makes of its exact counts.
+/// Gives each block the code that a given algorithm builds from its exact counts.
 pub(in crate::method) struct Exact {
-    rule: fn(&Counts) -> Lengths,
+    build_lengths: fn(&Counts) -> Lengths,
     huffman: huffman::Encoder,
 }
 
 impl Exact {
-    /// The rule gets at least two values with a count, and returns a complete code for them.
-    pub fn new(rule: fn(&Counts) -> Lengths) -> Self {
-        Self { rule, huffman: huffman::Encoder::default() }
+    /// `build_lengths` gets counts for at least two values, and must return a complete code for
+    /// them.
+    pub fn new(build_lengths: fn(&Counts) -> Lengths) -> Self {
+        Self { build_lengths, huffman: huffman::Encoder::default() }
     }
 }
 
@@ -31,8 +32,8 @@ impl Encode for Exact {
         if histogram.distinct() == 1 {
             return repeat::encode(raw[0], body);
         }
-        let lengths = (self.rule)(&histogram.counts);
-        let payload_len = histogram.scale(lengths::cost(&histogram.counts, &lengths));
+        let lengths = (self.build_lengths)(&histogram.counts);
+        let payload_len = histogram.scale_to_bytes(lengths::cost(&histogram.counts, &lengths));
         self.huffman.encode_with(raw, &lengths, payload_len, body)
     }
 }

@@ -1,88 +1,101 @@
-//! What the latest survey chose, and for how long the next blocks may go without their own.
+//! Caches the decision of the filter analysis, so that most blocks can skip it.
+//!
+//! The analysis costs a few percent of a block's time, and its answer
+//! seldom changes within a file. Once two analyses in a row agree, the next few blocks reuse their
+//! decision. A block that compresses very differently under a cached filter is analysed after all.
+//! The cost is that a change in the data can go unnoticed for a few blocks.
 
 use crate::block::filter::Shape;
 
-/// The blocks after a survey that may take its verdict.
+/// How many blocks may reuse a decision before the analysis runs again.
 const MAX_REUSES: usize = 7;
 
-/// A block's *share* is its coded length in these parts of its uncompressed length.
-const PARTS: usize = 256;
+/// A *ratio* here is compressed length over uncompressed length, times this.
+const RATIO_SCALE: usize = 256;
 
-/// Blocks whose shares are this close are taken to hold the same kind of data.
-const ALIKE: usize = 8;
+/// Blocks whose ratios differ by at most this, about 3% of a block, hold the same kind of data.
+const SIMILAR_RATIO_GAP: usize = 8;
 
-/// A block that differs by more than this under an inherited filter is surveyed after all.
-const MISFIT: usize = 16;
+/// A block whose ratio under the cached filter is off by more than this is analysed and redone.
+const MAX_RATIO_GAP: usize = 16;
 
-/// A filter, with all that the survey finds out for it.
+/// A filter with all its parameters.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Filtering {
+pub(super) enum ChosenFilter {
     Planes(Shape),
+    /// The value whose runs are taken out.
     Runs(u8),
 }
 
-/// What a survey chose.
+/// The result of the last analysis.
 #[derive(Clone, Copy, Default)]
 enum Decision {
     #[default]
     Unknown,
     Unfiltered,
-    /// With the share that it gave the surveyed block.
-    Filtered(Filtering, usize),
+    /// `ratio` is what the filter achieved on the analysed block.
+    Filtered {
+        filter: ChosenFilter,
+        ratio: usize,
+    },
 }
 
-/// A choice is passed on only once two surveys in a row have made it.
 #[derive(Default)]
 pub(super) struct FilterCache {
     decision: Decision,
-    /// How many more blocks may take it.
+    /// Zero until two analyses in a row agree.
     reuses_left: usize,
 }
 
 impl FilterCache {
-    /// Notes a survey that chose no filter.
-    pub fn note_unfiltered(&mut self) {
-        self.note(Decision::Unfiltered, matches!(self.decision, Decision::Unfiltered));
+    /// Records an analysis that chose no filter.
+    pub fn record_unfiltered(&mut self) {
+        self.record(Decision::Unfiltered, matches!(self.decision, Decision::Unfiltered));
     }
 
-    /// Notes a survey whose filter left `len` of `raw_len` bytes.
-    pub fn note_filtered(&mut self, filter: Filtering, len: usize, raw_len: usize) {
-        let share = share(len, raw_len);
-        let agrees = matches!(self.decision, Decision::Filtered(last, its) if last == filter && its.abs_diff(share) <= ALIKE);
-        self.note(Decision::Filtered(filter, share), agrees);
+    /// Records an analysis whose `filter` compressed `raw_len` bytes to `len`.
+    pub fn record_filtered(&mut self, filter: ChosenFilter, len: usize, raw_len: usize) {
+        let ratio = ratio(len, raw_len);
+        let agrees = matches!(
+            self.decision,
+            Decision::Filtered { filter: last_filter, ratio: last_ratio }
+                if last_filter == filter && last_ratio.abs_diff(ratio) <= SIMILAR_RATIO_GAP
+        );
+        self.record(Decision::Filtered { filter, ratio }, agrees);
     }
 
-    fn note(&mut self, decision: Decision, agrees: bool) {
+    fn record(&mut self, decision: Decision, agrees: bool) {
         *self = Self { decision, reuses_left: if agrees { MAX_REUSES } else { 0 } };
     }
 
-    /// Whether the next block may go unfiltered with no survey, if its counts are like the last.
+    /// Whether the next block may go unfiltered without an analysis, if its histogram is similar.
     pub fn is_unfiltered(&self) -> bool {
         self.reuses_left > 0 && matches!(self.decision, Decision::Unfiltered)
     }
 
-    /// Notes that a block did so.
-    pub fn pass_on(&mut self) {
+    /// Records that a block went unfiltered without an analysis.
+    pub fn count_reuse(&mut self) {
         self.reuses_left = self.reuses_left.saturating_sub(1);
     }
 
-    /// The filter that the next block may take with no survey.
-    pub fn inheritance(&self) -> Option<Filtering> {
+    /// The filter that the next block may use without an analysis.
+    pub fn filter(&self) -> Option<ChosenFilter> {
         match self.decision {
-            Decision::Filtered(filter, _) if self.reuses_left > 0 => Some(filter),
+            Decision::Filtered { filter, .. } if self.reuses_left > 0 => Some(filter),
             _ => None,
         }
     }
 
-    /// Notes that this left `len` of `raw_len` bytes, and says whether that will do.
-    pub fn accepts(&mut self, len: usize, raw_len: usize) -> bool {
-        let Decision::Filtered(_, surveyed) = self.decision else { return false };
-        let change = share(len, raw_len).abs_diff(surveyed);
-        self.reuses_left = if change <= ALIKE { self.reuses_left - 1 } else { 0 };
-        change <= MISFIT
+    /// Records that the cached [`filter`](Self::filter) compressed `raw_len` bytes to `len`, and
+    /// returns whether that is close enough to the analysed block to keep.
+    pub fn check_reuse(&mut self, len: usize, raw_len: usize) -> bool {
+        let Decision::Filtered { ratio: analysed, .. } = self.decision else { return false };
+        let gap = ratio(len, raw_len).abs_diff(analysed);
+        self.reuses_left = if gap <= SIMILAR_RATIO_GAP { self.reuses_left - 1 } else { 0 };
+        gap <= MAX_RATIO_GAP
     }
 }
 
-fn share(len: usize, raw_len: usize) -> usize {
-    (len as u64 * PARTS as u64 / raw_len as u64) as usize
+fn ratio(len: usize, raw_len: usize) -> usize {
+    (len as u64 * RATIO_SCALE as u64 / raw_len as u64) as usize
 }

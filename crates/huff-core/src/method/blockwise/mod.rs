@@ -1,9 +1,17 @@
-//! The default method: a table and a payload per block.
+//! Level 1, the default method: a Huffman table and a payload for each block.
+//!
+//! A block is sample_len, analysed for a filter, and given a code. Those steps cost about a quarter of
+//! its time, and neighbouring blocks mostly get the same answers, so the filter and the code are
+//! cached. The caches are cleared at each segment of 256 KiB, which lets threads compress segments
+//! independently and still write the same bytes.
+//!
+//! Three choices here trade size for speed, together about 1% against exact Huffman coding: counts
+//! come from a sample, code lengths are rounded, and a cached code is kept while it is nearly as good.
 
 mod decoder;
 mod exact;
 mod filter_cache;
-mod reuse;
+mod short_blocks;
 
 pub(super) use decoder::Decoder;
 pub(super) use exact::Exact;
@@ -18,17 +26,17 @@ use crate::block::planes::Planes;
 use crate::block::stages::Stage;
 use crate::block::{Encoded, Kind, analysis, section, stored};
 use crate::code::histogram::Histogram;
-use filter_cache::{FilterCache, Filtering};
-use reuse::SerialEncoder;
+use filter_cache::{ChosenFilter, FilterCache};
+use short_blocks::ShortBlockEncoder;
 
-/// A longer block learns nothing from those before it: its own survey and code cost it little.
-const MAX_LEARNING_LEN: usize = 64 << 10;
+/// A longer block does not use the caches, because its own analysis and code cost it little.
+const MAX_CACHING_LEN: usize = 64 << 10;
 
 pub(super) struct Encoder {
     filter: FilterMode,
     pub sections: section::Encoder,
     planes: Planes,
-    serial: SerialEncoder,
+    short_blocks: ShortBlockEncoder,
     code_cache: CodeCache,
     filter_cache: FilterCache,
 }
@@ -39,41 +47,51 @@ impl Encoder {
             filter: filter.mode(),
             sections: section::Encoder::default(),
             planes: Planes::default(),
-            serial: SerialEncoder::default(),
+            short_blocks: ShortBlockEncoder::default(),
             code_cache: CodeCache::default(),
             filter_cache: FilterCache::default(),
         }
     }
 
-    /// The filter that `raw` is to have.
-    fn choose_filter(&self, raw: &[u8], lanes: &Lanes, histogram: &Histogram) -> Option<Filtering> {
+    /// The filter for `raw`, with any parameters that the user did not give found from the sample.
+    fn choose_filter(
+        &self,
+        raw: &[u8],
+        lanes: &Lanes,
+        histogram: &Histogram,
+    ) -> Option<ChosenFilter> {
         Stage::Analysis.begin();
         match self.filter {
             FilterMode::Off => None,
-            FilterMode::Runs => Some(Filtering::Runs(histogram.mode().0)),
+            FilterMode::Runs => Some(ChosenFilter::Runs(histogram.most_common().0)),
             FilterMode::Planes { width, transform } => {
                 let head = analysis::best_head(raw, lanes, width, transform);
-                Some(Filtering::Planes(Shape { width, transform, head }))
+                Some(ChosenFilter::Planes(Shape { width, transform, head }))
             }
             FilterMode::Auto => analysis::best_shape(raw, lanes, histogram)
-                .map(Filtering::Planes)
-                .or_else(|| analysis::runs_value(raw, histogram).map(Filtering::Runs)),
+                .map(ChosenFilter::Planes)
+                .or_else(|| analysis::runs_value(raw, histogram).map(ChosenFilter::Runs)),
         }
     }
 
-    /// Codes `raw` through `filter`, if that can be done.
-    fn filtered(&mut self, raw: &[u8], filter: Filtering, body: &mut [u8]) -> Option<Encoded> {
-        self.sections.code_cache.begin();
+    /// Writes `raw` through `filter`, unless the filter cannot apply to it.
+    fn apply_filter(
+        &mut self,
+        raw: &[u8],
+        filter: ChosenFilter,
+        body: &mut [u8],
+    ) -> Option<Encoded> {
+        self.sections.code_caches.begin_block();
         let encoded = match filter {
-            Filtering::Runs(value) => self.sections.runs(raw, value, body),
-            Filtering::Planes(shape) => (raw.len() >= shape.head + shape.width)
+            ChosenFilter::Runs(value) => self.sections.runs(raw, value, body),
+            ChosenFilter::Planes(shape) => (raw.len() >= shape.head + shape.width)
                 .then(|| self.planes.encode(&mut self.sections, raw, shape, body)),
         };
-        self.sections.code_cache.end();
+        self.sections.code_caches.end_block();
         encoded
     }
 
-    /// The body that a filter gives `raw`, or `None` if it is to be coded without one.
+    /// Chooses a filter and writes `raw` through it. Returns `None` if `raw` should go unfiltered.
     fn try_filter(
         &mut self,
         raw: &[u8],
@@ -82,42 +100,43 @@ impl Encoder {
         body: &mut [u8],
     ) -> Option<Encoded> {
         let filter = self.choose_filter(raw, lanes, histogram)?;
-        let encoded = self.filtered(raw, filter, body)?;
+        let encoded = self.apply_filter(raw, filter, body)?;
         if self.filter != FilterMode::Auto {
             return Some(if encoded.len < raw.len() { encoded } else { stored::encode(raw, body) });
         }
-        // The survey saw a sample, so its choice must prove itself.
+        // The analysis saw only a sample, so check its choice against the real size.
         analysis::beats_unfiltered(encoded.len, raw, histogram).then(|| {
-            self.filter_cache.note_filtered(filter, encoded.len, raw.len());
+            self.filter_cache.record_filtered(filter, encoded.len, raw.len());
             encoded
         })
     }
 
-    /// Codes a block of too few bytes for a pivot payload.
+    /// Writes a block that has too few bytes for a pivot payload.
     fn encode_serial(&mut self, raw: &[u8], full: bool, body: &mut [u8]) -> Encoded {
-        let may_filter = !matches!(self.filter, FilterMode::Off | FilterMode::Auto);
-        if full || may_filter {
+        let is_forced = !matches!(self.filter, FilterMode::Off | FilterMode::Auto);
+        if full || is_forced {
             let mut lanes = Lanes::ZERO;
             let mut histogram = Histogram::sample(raw, &mut lanes);
-            if may_filter && let Some(encoded) = self.try_filter(raw, &lanes, &mut histogram, body)
-            {
+            if is_forced && let Some(encoded) = self.try_filter(raw, &lanes, &mut histogram, body) {
                 return encoded;
             }
             if full {
                 return self.sections.huffman.encode(raw, &mut histogram, body);
             }
         }
-        let encoded = self.serial.encode_serial(raw, body);
-        self.code_cache.is_held &= encoded.kind != Kind::Serial;
+        let encoded = self.short_blocks.encode(raw, body);
+        self.code_cache.decoder_has_table &= encoded.kind != Kind::Serial;
         encoded
     }
 
-    /// Codes `raw` as the block before it was, if a glance or the result shows that this will do.
-    fn encode_as_before(&mut self, raw: &[u8], body: &mut [u8]) -> Option<Encoded> {
-        if let Some(filter) = self.filter_cache.inheritance() {
-            let encoded = self.filtered(raw, filter, body).filter(|encoded| {
-                // Other data can come out just as long, and yet be harmed by the filter.
-                self.filter_cache.accepts(encoded.len, raw.len())
+    /// Writes `raw` the way the last block was, if a small sample or the resulting size confirms
+    /// that.
+    fn try_cached_decision(&mut self, raw: &[u8], body: &mut [u8]) -> Option<Encoded> {
+        if let Some(filter) = self.filter_cache.filter() {
+            let encoded = self.apply_filter(raw, filter, body).filter(|encoded| {
+                // Different data can have the same ratio and still be better off unfiltered. Without a
+                // filter it would take its entropy, and at least a bit a byte.
+                self.filter_cache.check_reuse(encoded.len, raw.len())
                     && encoded.len < analysis::entropy_len(raw).max(raw.len() / 8)
             });
             if encoded.is_none() {
@@ -129,40 +148,40 @@ impl Encoder {
             return None;
         }
         let encoded = self.code_cache.try_repeat_last(&mut self.sections.huffman, raw, body)?;
-        self.filter_cache.pass_on();
+        self.filter_cache.count_reuse();
         Some(encoded)
     }
 
-    /// Codes `raw` by its own sample.
-    fn encode_counted(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
+    /// Samples `raw`, and chooses its filter and its code from that.
+    fn encode_from_sample(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
         Stage::Count.begin();
         let mut lanes = Lanes::ZERO;
         let mut histogram = Histogram::sample(raw, &mut lanes);
-        let (mut estimate, sampled) = (self.code_cache.estimate(&histogram), histogram.total);
-        if self.filter_cache.is_unfiltered() && estimate.is_some_and(CostEstimate::is_alike) {
-            self.filter_cache.pass_on();
+        let (mut estimate, sample_len) = (self.code_cache.estimate(&histogram), histogram.total);
+        if self.filter_cache.is_unfiltered() && estimate.is_some_and(CostEstimate::is_similar) {
+            self.filter_cache.count_reuse();
         } else if let Some(encoded) = self.try_filter(raw, &lanes, &mut histogram, body) {
             return encoded;
         } else if self.filter == FilterMode::Auto {
-            self.filter_cache.note_unfiltered();
-            // A close call has had the whole block counted.
-            if histogram.total != sampled {
+            self.filter_cache.record_unfiltered();
+            // If it was a close call, `try_filter` has replaced the sample by exact counts.
+            if histogram.total != sample_len {
                 estimate = self.code_cache.estimate(&histogram);
             }
         }
-        self.code_cache.encode(&mut self.sections.huffman, raw, (&histogram, estimate), body)
+        self.code_cache.encode(&mut self.sections.huffman, raw, &histogram, estimate, body)
     }
 }
 
 impl Encode for Encoder {
     fn reset(&mut self) {
-        self.serial.reset();
-        self.code_cache.is_held = false;
+        self.short_blocks.reset();
+        self.code_cache.decoder_has_table = false;
     }
 
     fn forget(&mut self) {
-        self.code_cache.forget();
-        self.sections.code_cache.forget();
+        self.code_cache.clear();
+        self.sections.code_caches.clear();
         self.filter_cache = FilterCache::default();
     }
 
@@ -175,26 +194,29 @@ impl Encode for Encoder {
         let raw = source.block();
         Stage::Count.begin();
         if full {
-            // A table that it sends takes the kept one's place, and is not kept itself.
+            // A full block neither uses the decoder's kept table nor leaves one.
             self.reset();
         }
         if raw.len() < MIN_PIVOT_LEN {
             return self.encode_serial(raw, full, body);
         }
-        if raw.len() > MAX_LEARNING_LEN {
+        if raw.len() > MAX_CACHING_LEN {
             self.forget();
         }
-        if let Some(lengths) = self.serial.held().filter(|_| !self.code_cache.is_held) {
-            self.code_cache.adopt(lengths);
+        if let Some(lengths) =
+            self.short_blocks.kept_table().filter(|_| !self.code_cache.decoder_has_table)
+        {
+            self.code_cache.set_kept_table(lengths);
         }
-        let encoded =
-            self.encode_as_before(raw, body).unwrap_or_else(|| self.encode_counted(raw, body));
+        let encoded = self
+            .try_cached_decision(raw, body)
+            .unwrap_or_else(|| self.encode_from_sample(raw, body));
         // The decoder keeps the table of every short block.
         if let Some(lengths) =
             self.code_cache.lengths().filter(|_| encoded.kind == Kind::Pivot && !full)
         {
-            self.serial.hold(lengths);
-            self.code_cache.is_held = true;
+            self.short_blocks.set_kept_table(lengths);
+            self.code_cache.decoder_has_table = true;
         }
         encoded
     }
