@@ -1,9 +1,9 @@
-//! The safe face of the kernels that look at which bytes there are.
+//! Safe wrappers for the kernels that count bytes and find which values occur.
 
 use super::{CHUNK, Kernels};
 
-/// Counts by position modulo 8. Neighbouring bytes never wait on one counter, and numeric data
-/// shows its element width in them.
+/// Byte counts in eight tables, by position modulo 8. Neighbouring bytes never wait on the same
+/// counter, and the tables reveal the element width of numeric data.
 #[repr(align(64))]
 pub(crate) struct Lanes(pub [[u16; 256]; 8]);
 
@@ -18,7 +18,7 @@ pub(crate) struct ByteSet(pub [u8; 32]);
 impl ByteSet {
     pub const ALL: Self = Self([u8::MAX; 32]);
 
-    /// The values whose flag is 1. The others' is 0.
+    /// The set of values whose flag is 1. Every flag is 0 or 1.
     #[inline(always)]
     pub fn of(flags: &[u8; 256]) -> Self {
         let mut words = [0; 4];

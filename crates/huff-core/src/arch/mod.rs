@@ -1,4 +1,5 @@
-//! The kernels, a folder per CPU tier. This is the only `unsafe` code in the crate.
+//! The SIMD kernels, with a folder for each *tier*: a set of CPU features, such as AVX2. This is
+//! the only `unsafe` code in the crate.
 //!
 //! A tier fills in a [`Kernels`] table with functions on raw pointers that work in whole chunks of
 //! 64 elements. The safe methods on that table check the lengths and deal with a partial last

@@ -1,4 +1,4 @@
-//! The safe face of the kernels that code a pivot payload.
+//! Safe wrappers for the kernels that write and read a pivot payload.
 //!
 //! Bit `i` of a bitmap is bit `i % 8` of its byte `i / 8`, and 1 means right. A kernel may read and
 //! write whole chunks, so buffers are longer than their contents, as each method states. What lies
@@ -9,7 +9,7 @@ use super::{CHUNK, Kernels, whole_chunks};
 /// The bytes of bitmap per chunk.
 const WORD: usize = CHUNK / 8;
 
-/// A byte-to-byte map.
+/// Maps each symbol to its *rank*: its position among the pivot tree's symbols, from left to right.
 pub(crate) struct Ranks {
     pub of: [u8; 256],
     /// No byte of 128 or more will be looked up, which halves the work.
@@ -17,7 +17,7 @@ pub(crate) struct Ranks {
     pub ascii: bool,
 }
 
-/// The three flavours of [`Partition`].
+/// The three variants of [`Partition`].
 pub(super) mod mode {
     /// A byte goes right if it is at least the key.
     pub const SPLIT: u8 = 0;
@@ -42,9 +42,9 @@ pub(super) struct PartitionArgs<'a> {
 ///
 /// # Safety
 ///
-/// The CPU has the tier's features. `src`, `left` and `right` are valid for `64 * chunks` bytes, and
-/// `bitmap` for `8 * chunks`; [`mode::COMPACT`] needs no `left`. `right` may equal `src`, and nothing
-/// else overlaps.
+/// The CPU has the tier's features. `src`, `left` and `right` are valid for `64 * chunks` bytes,
+/// and `bitmap` for `8 * chunks`; [`mode::COMPACT`] needs no `left`. `right` may equal `src`, and
+/// nothing else overlaps.
 pub(super) type Partition = unsafe fn(&PartitionArgs) -> usize;
 
 /// The arguments of a [`Merge`].
@@ -62,8 +62,8 @@ pub(super) struct MergeArgs {
 ///
 /// # Safety
 ///
-/// The CPU has the tier's features. `left`, `right` and `out` are valid for `64 * chunks` bytes, and
-/// `bitmap` for `8 * chunks`. `out` overlaps nothing.
+/// The CPU has the tier's features. `left`, `right` and `out` are valid for `64 * chunks` bytes,
+/// and `bitmap` for `8 * chunks`. `out` overlaps nothing.
 pub(super) type Merge = unsafe fn(&MergeArgs) -> usize;
 
 /// Packs the low `bits` of each byte, first byte lowest.
@@ -150,8 +150,8 @@ impl Kernels {
 
     /// # Safety
     ///
-    /// `kernel` is this CPU's. Unless it compacts, `left` is valid for `whole_chunks(len)` bytes that
-    /// overlap no other argument.
+    /// `kernel` is this CPU's. Unless it compacts, `left` is valid for `whole_chunks(len)` bytes
+    /// that overlap no other argument.
     unsafe fn divide_in_place(
         kernel: Partition,
         data: &mut [u8],
@@ -206,8 +206,8 @@ impl Kernels {
 
     /// # Safety
     ///
-    /// `kernel` is this CPU's. Unless it compacts, `left` is valid for `whole_chunks(src.len())` bytes
-    /// that overlap no other argument.
+    /// `kernel` is this CPU's. Unless it compacts, `left` is valid for `whole_chunks(src.len())`
+    /// bytes that overlap no other argument.
     unsafe fn divide(
         kernel: Partition,
         src: &[u8],
@@ -256,8 +256,8 @@ impl Kernels {
         }
     }
 
-    /// Fills the first `len` bytes of `out` with the symbols that `src` indexes, by `bits` from 1 to
-    /// 7. Slack after the contents of `src` and `out` is not needed, but saves a copy.
+    /// Fills the first `len` bytes of `out` with the symbols that `src` indexes, by `bits` from 1
+    /// to 7. Slack after the contents of `src` and `out` is not needed, but saves a copy.
     pub fn unpack(&self, src: &[u8], len: usize, bits: usize, symbols: &[u8; 128], out: &mut [u8]) {
         assert!((1..8).contains(&bits));
         let all = len.div_ceil(CHUNK);
@@ -341,8 +341,8 @@ impl Kernels {
         unsafe { (self.count_ones)(bytes) }
     }
 
-    /// Lists the indices of the `lengths` from 1 to 15, by length and then by index. Those of length
-    /// `n` go from entry `n` of the result to entry `n + 1`. No length is over 15.
+    /// Lists the indices of the `lengths` from 1 to 15, by length and then by index. Those of
+    /// length `n` go from entry `n` of the result to entry `n + 1`. No length is over 15.
     pub fn sort_by_length(&self, lengths: &[u8; 256], sorted: &mut [u8; 384]) -> [u16; 17] {
         // SAFETY: a `Kernels` is handed out only if the CPU has its features.
         unsafe { (self.sort_by_length)(lengths, sorted) }

@@ -1,15 +1,17 @@
-//! Fetches cold memory while the kernels work on hot.
+//! Prefetches the next block's memory while the kernels work on this one.
 //!
-//! A block is read, or written, in bursts that last a fraction of its coding time, and the hardware
-//! cannot fetch that fast. So a caller names the memory it will need next, and the long loops fetch
-//! a little of each stream as they go. It is a hint, changes no result, and acts on x86-64 only.
+//! A block is read, or written, in bursts that last a fraction of its compression time, and the
+//! hardware prefetcher cannot keep up with them. So a caller names the memory that it will need
+//! next, and the long loops fetch a little of each stream as they go. This is only a hint: it
+//! changes no result, and does nothing except on x86-64.
 
 use std::cell::Cell;
 
 /// More than this would push the work itself out of the cache.
 const MAX_LEN: usize = 32 << 10;
 
-/// About as many steps as a block's loops take. A stream of any length is divided among them.
+/// About how many iterations the loops of one block run. A stream of any length is divided among
+/// them.
 const STEPS: usize = 1365;
 
 /// The two streams that a block moves between.
@@ -30,11 +32,11 @@ pub(crate) fn soon(stream: Stream, bytes: &[u8]) {
     WANTED.with(|wanted| wanted[stream as usize].set([start, start + len, len.div_ceil(STEPS)]));
 }
 
-/// One loop's share of the fetching: for each stream, the next address and the step.
+/// One loop's share of the prefetching: for each stream, the next address and the step.
 pub(crate) struct Ahead([(usize, usize); 2]);
 
 impl Ahead {
-    /// A loop that will call [`fetch`](Self::fetch) `times` times takes that many steps.
+    /// Claims the steps for a loop that will call [`fetch`](Self::fetch) this many `times`.
     #[inline(always)]
     pub fn take(times: usize) -> Self {
         static HOT: u8 = 0;
@@ -60,15 +62,16 @@ impl Ahead {
     }
 }
 
-/// Fetches, into the first-level cache, the line that a loop writing at `at` will soon reach. A tile
-/// and its buffers outgrow that cache, and a store that misses it holds up the stores behind it.
+/// Fetches, into the first-level cache, the line that a loop writing at `at` will soon reach. A
+/// tile and its buffers outgrow that cache, and a store that misses it holds up the stores behind
+/// it.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(super) fn before_writing(at: *const u8) {
     use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-    const LEAD: usize = 384;
+    const DISTANCE_BYTES: usize = 384;
     // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(at.wrapping_add(LEAD).cast()) };
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(at.wrapping_add(DISTANCE_BYTES).cast()) };
 }
 
 /// Fetches `value` into the first-level cache.

@@ -12,11 +12,12 @@ use crate::arch::Transform;
 /// little-endian, and the encoder finds their alignment itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[doc(alias("shuffle", "transform", "delta", "rle"))]
 pub enum Filter {
     /// Picks a filter, or none, for each block from a sample.
     #[default]
     Auto,
-    /// Codes the bytes as they come.
+    /// No filter: compresses the bytes in their own order.
     Off,
     /// Splits 2-byte elements into byte planes, each with a table of its own.
     Planes2,
@@ -30,7 +31,7 @@ pub enum Filter {
     Float4,
     /// The same for `f64`.
     Float8,
-    /// Codes the differences between neighbouring bytes.
+    /// Compresses the differences between neighbouring bytes.
     Delta1,
     /// Takes the differences between neighbouring 2-byte integers, then splits planes.
     Delta2,
@@ -38,7 +39,7 @@ pub enum Filter {
     Delta4,
     /// The same for 8-byte integers.
     Delta8,
-    /// Takes out the most common byte, so that its runs cost far less than a bit per byte.
+    /// Stores the most common byte as a bitmap, so that its runs cost far less than a bit per byte.
     Runs,
 }
 
@@ -99,7 +100,7 @@ impl Filter {
     }
 }
 
-/// A [`Filter`] in the terms of the block kinds.
+/// A [`Filter`], with its width and transform as parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FilterMode {
     Auto,
@@ -108,7 +109,7 @@ pub(crate) enum FilterMode {
     Runs,
 }
 
-/// How a block is read as elements.
+/// How a block is read as an array of numeric elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
     pub width: usize,

@@ -1,8 +1,8 @@
 //! Huffman-codes a string of bytes as a table and a payload, or stores it where that is smaller.
 //!
-//! The code is built from a sample, and the payload's real length checks that sample. If the payload
-//! comes out far longer than estimated, every byte is counted and the string is written again. So
-//! unusual data costs time, and little size.
+//! The code is built from a sample, and the payload's real length checks that sample. If the
+//! payload comes out far longer than estimated, every byte is counted and the string is written
+//! again. So unusual data costs time, and little size.
 
 use super::scratch::Scratch;
 use super::stages::Stage;
@@ -17,8 +17,8 @@ use crate::error::Damage;
 /// time, which so few bytes do not repay.
 pub(crate) const MIN_PIVOT_LEN: usize = 1024;
 
-/// No symbol weighs under 1/4096 of the total. Codewords much past 12 bits save next to nothing, and
-/// each further length adds nodes to the pivot tree.
+/// No symbol weighs under 1/4096 of the total. Codewords much past 12 bits save next to nothing,
+/// and each further length adds nodes to the pivot tree.
 const MIN_WEIGHT_DIVISOR: usize = 1 << 12;
 
 /// A body may exceed its estimate by 1/16, which is several times the sampling error...

@@ -1,4 +1,5 @@
-//! Elements split into byte planes, each a section of its own.
+//! A planes body: numeric elements split into byte planes (a byte shuffle), each a section of its
+//! own.
 //!
 //! ```text
 //! 1 byte     bits 0-1 log2 of the width, bits 2-3 the transform, bits 4-6 the head's length
@@ -18,13 +19,14 @@ impl Shape {
     /// The number of elements in `len` bytes, and how their planes lie in scratch memory.
     fn layout(self, len: usize) -> (usize, PlaneLayout) {
         let count = (len - self.head) / self.width;
-        // The extra chunk keeps the planes of a round block out of one cache set.
+        // The extra chunk keeps planes whose length is a power of two out of the same cache set.
         let stride = whole_chunks(len / self.width) + CHUNK;
         (count, PlaneLayout { width: self.width, transform: self.transform, stride })
     }
 }
 
-/// The same for every shape, so that warm memory serves them all.
+/// The scratch memory for `len` bytes. It is the same for every shape, so one allocation serves
+/// all.
 fn room(len: usize) -> usize {
     len + 16 * CHUNK
 }
@@ -35,7 +37,7 @@ pub(crate) struct Planes {
 }
 
 impl Planes {
-    /// Codes `raw`, which is longer than the head. The result may be 9 bytes longer than `raw`.
+    /// Writes `raw`, which is longer than the head. The result may be 9 bytes longer than `raw`.
     pub fn encode(
         &mut self,
         sections: &mut section::Encoder,

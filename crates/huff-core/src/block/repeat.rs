@@ -1,4 +1,4 @@
-//! One byte that stands for the whole block.
+//! A repeat body: one byte that fills the whole block, like zstd's RLE block.
 
 use super::{Encoded, Kind, take};
 use crate::error::Damage;

@@ -1,5 +1,7 @@
-//! The classic payload: each codeword after the last. It has next to no fixed cost, so blocks under
-//! 1 KiB use it. Bytes fill from their lowest bit, and a codeword goes in highest bit first.
+//! The serial payload, which is classic Huffman coding: one codeword after another.
+//!
+//! It has almost no fixed cost, so blocks under 1 KiB use it. Bytes fill from their lowest bit, and
+//! a codeword goes in highest bit first.
 
 use super::bits::{Reader, Writer};
 use crate::code::canonical::Canonical;
@@ -20,7 +22,7 @@ pub(crate) struct Encoder([(u16, u8); 256]);
 impl Encoder {
     pub fn new(code: &Canonical) -> Self {
         let mut codewords = [(0, 0); 256];
-        for (len, first, symbols) in code.levels() {
+        for (len, first, symbols) in code.by_length() {
             for (codeword, &symbol) in (first..).zip(symbols) {
                 codewords[usize::from(symbol)] = (reversed(codeword, len), len as u8);
             }
@@ -59,8 +61,8 @@ pub(crate) struct Decoder {
 impl Decoder {
     pub fn new(code: &Canonical) -> Self {
         let mut entries = [[0; 2]; 1 << LOOKUP_BITS];
-        for (len, first, symbols) in code.levels().take(LOOKUP_BITS) {
-            // The shorter codes hold whatever the new bit is.
+        for (len, first, symbols) in code.by_length().take(LOOKUP_BITS) {
+            // The entries of the shorter codewords are the same for either value of the new bit.
             entries.copy_within(..1 << (len - 1), 1 << (len - 1));
             for (codeword, &symbol) in (first..).zip(symbols) {
                 entries[usize::from(reversed(codeword, len))] = [symbol, len as u8];
@@ -71,7 +73,7 @@ impl Decoder {
 
     /// Takes a payload from the front of `body`. `code` is the one this decoder was built for.
     pub fn decode(&self, code: &Canonical, body: &mut &[u8], raw: &mut [u8]) -> Result<(), Damage> {
-        // A codeword has at least one bit, so a tiny body cannot buy a large block's work.
+        // A codeword has at least one bit, so refuse a tiny body before doing a large block's work.
         if raw.len() / 8 > body.len() {
             return Err(Damage::CUT_SHORT);
         }
@@ -105,7 +107,7 @@ impl Decoder {
 /// The symbol at the start of `bits`, and its length. A complete code always has one.
 #[cold]
 fn long_code(code: &Canonical, bits: u16) -> [u8; 2] {
-    let mut found = code.levels().filter_map(|(len, first, symbols)| {
+    let mut found = code.by_length().filter_map(|(len, first, symbols)| {
         let codeword = u32::from(bits.reverse_bits() >> (16 - len));
         Some([*symbols.get(codeword.checked_sub(first)? as usize)?, len as u8])
     });

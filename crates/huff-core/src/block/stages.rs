@@ -2,14 +2,14 @@
 
 use std::sync::OnceLock;
 
-/// A step of coding a block. It lasts until the next one begins.
+/// A step of compressing or decompressing a block. It lasts until the next one begins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     /// Counting a sample.
     Count,
     /// Choosing a filter.
     Analysis,
-    /// Splitting or joining planes, and taking runs out or putting them back.
+    /// Splitting or joining planes, and removing or restoring runs.
     Filter,
     /// Finding the symbols that the sample missed.
     Cover,
@@ -25,7 +25,7 @@ pub enum Stage {
 
 static OBSERVER: OnceLock<fn(Stage)> = OnceLock::new();
 
-/// Has `observer` called as each stage begins, on every thread, from now on. The first one stays.
+/// Has `observer` called as each stage begins, on every thread. Only the first call counts.
 pub fn observe(observer: fn(Stage)) {
     OBSERVER.get_or_init(|| observer);
 }

@@ -1,4 +1,4 @@
-//! The bytes as they are, for data that coding would not shrink.
+//! A stored body: the bytes unchanged, for data that does not compress.
 
 use super::{Encoded, Kind, take};
 use crate::error::Damage;

@@ -6,31 +6,31 @@ use crate::error::Damage;
 pub(crate) const MAX_FIELD: u32 = 56;
 
 /// Writes into a slice. Past the slice's last eight bytes it only counts, so an encoder can carry
-/// on and ask at the end whether coding paid.
+/// on and ask at the end whether the output was short enough.
 pub(crate) struct Writer<'a> {
     out: &'a mut [u8],
     whole_bytes: usize,
-    /// Its low `spare` bits belong to the byte after the whole ones.
-    recent: u64,
-    spare: u32,
+    /// Its low `pending_bits` bits belong to the byte after the whole ones.
+    accumulator: u64,
+    pending_bits: u32,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(out: &'a mut [u8]) -> Self {
-        Self { out, whole_bytes: 0, recent: 0, spare: 0 }
+        Self { out, whole_bytes: 0, accumulator: 0, pending_bits: 0 }
     }
 
     /// Appends `value`, which fits in `len` bits.
     #[inline]
     pub fn put(&mut self, value: u64, len: u32) {
         debug_assert!(len <= MAX_FIELD && value >> len == 0);
-        self.recent = self.recent << len | value;
-        let bits = self.spare + len;
+        self.accumulator = self.accumulator << len | value;
+        let bits = self.pending_bits + len;
         if let Some(out) = self.out.get_mut(self.whole_bytes..self.whole_bytes + 8) {
-            out.copy_from_slice(&self.recent.wrapping_shl(64 - bits).to_be_bytes());
+            out.copy_from_slice(&self.accumulator.wrapping_shl(64 - bits).to_be_bytes());
         }
         self.whole_bytes += bits as usize / 8;
-        self.spare = bits % 8;
+        self.pending_bits = bits % 8;
     }
 
     /// Appends Elias's gamma code of `value`, from 1 to 2^28 - 1: its binary digits, after one zero
@@ -41,7 +41,7 @@ impl<'a> Writer<'a> {
 
     /// The bytes so far, the last padded with zeros.
     pub fn len(&self) -> usize {
-        self.whole_bytes + usize::from(self.spare > 0)
+        self.whole_bytes + usize::from(self.pending_bits > 0)
     }
 }
 

@@ -45,7 +45,7 @@ impl Canonical {
 
     /// For each length from 1: the length, its first codeword, and its symbols, whose codewords
     /// count up from there.
-    pub fn levels(&self) -> impl Iterator<Item = (usize, u32, &[u8])> {
+    pub fn by_length(&self) -> impl Iterator<Item = (usize, u32, &[u8])> {
         (1..=MAX_LEN).scan(0, |next, len| {
             let first = *next << 1;
             *next = first + self.count(len) as u32;
@@ -64,8 +64,8 @@ mod tests {
         let mut lengths = [0; 256];
         lengths[b'A'.into()..=b'H'.into()].copy_from_slice(&[3, 3, 3, 3, 3, 2, 4, 4]);
         let code = Canonical::new(&lengths);
-        let levels: Vec<_> = code.levels().filter(|level| !level.2.is_empty()).collect();
-        assert_eq!(levels, [(2, 0b00, &b"F"[..]), (3, 0b010, b"ABCDE"), (4, 0b1110, b"GH")]);
+        let groups: Vec<_> = code.by_length().filter(|group| !group.2.is_empty()).collect();
+        assert_eq!(groups, [(2, 0b00, &b"F"[..]), (3, 0b010, b"ABCDE"), (4, 0b1110, b"GH")]);
         assert_eq!(code.kraft_sum(), 1 << MAX_LEN);
     }
 }

@@ -21,7 +21,7 @@
 //! | decode | [`Decoder`] for [`Bits`], [`TextDecoder`] for a text of `0` and `1` |
 //! | compare a code with the entropy | [`Analysis`] |
 
-// The files beside this one are the coder's hot path, for bytes. All that is public is in `toolkit`.
+// Everything public is in `toolkit`. The other modules are the compressor's hot path, for bytes.
 pub(crate) mod algorithms;
 pub(crate) mod bit_io;
 pub(crate) mod canonical;

@@ -2,8 +2,8 @@
 //!
 //! Most of the encoder's decisions need only approximate statistics, so they read a sample. It is
 //! made of *clusters* of neighbouring bytes, which are cheap to load and keep the bytes of a number
-//! together. The data is cut into equal strata and each gives one cluster, at an offset that follows
-//! the golden ratio so that no period in the data lines up with the sample.
+//! together. The data is cut into equal strata and each gives one cluster, at an offset that
+//! follows the golden ratio so that no period in the data lines up with the sample.
 //!
 //! The positions depend on the length alone, so every machine takes the same sample. Data that
 //! differs only between the clusters misleads it, and callers check the result where that matters.

@@ -4,7 +4,7 @@ use super::fgk::Tree;
 use super::one_pass::Model;
 
 /// At this total the weights are halved, so an endless stream overflows nothing and old data fades.
-const RESCALE_AT: u32 = 1 << 16;
+const RESCALE_AT_WEIGHT: u32 = 1 << 16;
 
 #[derive(Default)]
 pub(super) struct Adaptive(Tree);
@@ -28,7 +28,7 @@ impl Model for Adaptive {
     #[inline]
     fn update(&mut self, symbol: u8) {
         self.0.count_up(symbol);
-        if self.0.total() == RESCALE_AT {
+        if self.0.total() == RESCALE_AT_WEIGHT {
             self.rescale();
         }
     }

@@ -1,5 +1,5 @@
-//! The block coder of the methods that learn as they go. They differ in their [`Model`], and in
-//! whether it outlives a block.
+//! The block coder of the adaptive methods. They differ in their [`Model`], and in whether it
+//! carries over from one block to the next.
 
 use super::fgk::Tree;
 use super::{Decode, Encode, Method, Source, modelled_or_stored};
@@ -14,7 +14,7 @@ pub(super) trait Model: Send + Sync {
 
     fn tree(&self) -> &Tree;
 
-    /// Takes in the symbol just coded.
+    /// Counts the symbol that was just written or read.
     fn update(&mut self, symbol: u8);
 }
 
@@ -70,7 +70,7 @@ impl<M: Model> Decode for Coder<M> {
         match kind {
             Kind::Stored => {
                 block::whole(body, |body| stored::decode(body, raw))?;
-                // A stream of messages too short to shrink at first must still teach the tree.
+                // A stream of messages too short to shrink at first must still update the tree.
                 if self.chained {
                     self.tainted = true;
                     raw.iter().for_each(|&symbol| self.model.update(symbol));

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! for each byte value used, ascending:  gamma(step from the one before, or from -1) gamma(count)
-//! for each uncompressed byte:                  its codeword, which is empty once one value remains
+//! for each uncompressed byte:           its codeword, which is empty once one value remains
 //! ```
 
 use super::fgk::Tree;

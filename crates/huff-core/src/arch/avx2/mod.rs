@@ -57,6 +57,6 @@ avx2! {
 /// The same bytes in both halves: a shuffle works within each.
 #[inline(always)]
 const fn twice(bytes: [u8; 16]) -> __m256i {
-    // SAFETY: both types are 32 plain bytes.
+    // SAFETY: both types are 32 bytes, valid in any pattern.
     unsafe { std::mem::transmute([bytes; 2]) }
 }

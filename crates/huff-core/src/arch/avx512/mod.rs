@@ -58,6 +58,6 @@ avx512! {
 
 #[inline(always)]
 const fn vector(bytes: [u8; 64]) -> __m512i {
-    // SAFETY: both types are 64 plain bytes.
+    // SAFETY: both types are 64 bytes, valid in any pattern.
     unsafe { std::mem::transmute(bytes) }
 }

@@ -42,7 +42,7 @@ static KERNELS: Kernels = Kernels {
     columns: columns::COLUMNS,
 };
 
-/// Sixteen plain bytes, in any pattern.
+/// A type that is just sixteen bytes, in any pattern.
 ///
 /// # Safety
 ///
@@ -69,6 +69,6 @@ unsafe impl Bytes16 for uint64x2_t {}
 /// The same bytes as another type.
 #[inline(always)]
 fn cast<A: Bytes16, B: Bytes16>(from: A) -> B {
-    // SAFETY: every `Bytes16` is 16 plain bytes.
+    // SAFETY: every `Bytes16` is 16 bytes, valid in any pattern.
     unsafe { std::mem::transmute_copy(&from) }
 }

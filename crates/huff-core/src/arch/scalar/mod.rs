@@ -1,10 +1,10 @@
 //! The tier for any CPU. It works on 64-bit words, which it reads and writes as little-endian.
 
-pub(super) mod columns;
+mod columns;
 mod count;
 pub(super) mod matches;
 mod pivot;
-pub(super) mod planes;
+mod planes;
 
 pub(super) use count::count;
 pub(super) use pivot::count_ones;

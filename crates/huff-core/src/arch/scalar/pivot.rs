@@ -6,7 +6,7 @@ use crate::arch::{CHUNK, with_const_bits};
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 const TOPS: u64 = ONES << 7;
 
-/// How to close up the bytes that a mask selects: by 1, then 2, then 4 places. This is the
+/// How to close up the bytes that a mask selects: by 1, then 2, then 4 lanes. This is the
 /// logarithmic compress of Warren's "Hacker's Delight", on bytes and from a table.
 ///
 /// For mask `0b0110`, byte 1 and byte 2 each have one gap below: both move in the first step.

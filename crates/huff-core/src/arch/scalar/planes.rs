@@ -1,85 +1,10 @@
-//! Byte planes, an element at a time. Every tier uses this for its last partial chunk.
+//! The scalar tier's kernels for byte planes, which are the portable loops.
 
-use std::ops::Range;
 use std::slice;
 
 use crate::arch::CHUNK;
-use crate::arch::planes::{DELTA, PlaneLayout, ROTATE, with_const_layout};
-
-/// An element, in the top bytes of a word so that arithmetic wraps as the element's would.
-fn widen<const W: usize>(element: [u8; W]) -> u64 {
-    let mut bytes = [0; 8];
-    bytes[8 - W..].copy_from_slice(&element);
-    u64::from_le_bytes(bytes)
-}
-
-/// The element in the top bytes of `word`.
-fn narrow<const W: usize>(word: u64) -> [u8; W] {
-    std::array::from_fn(|byte| word.to_le_bytes()[8 - W + byte])
-}
-
-fn split_as<const W: usize, const T: u8>(
-    src: &[u8],
-    range: Range<usize>,
-    stride: usize,
-    planes: &mut [u8],
-) {
-    let (elements, _) = src.as_chunks::<W>();
-    let mut previous = range.start.checked_sub(1).map_or(0, |index| widen(elements[index]));
-    for index in range {
-        let element = widen(elements[index]);
-        let delta = element.wrapping_sub(std::mem::replace(&mut previous, element));
-        let transformed = match T {
-            ROTATE => element << 1 | element >> 63 << (64 - 8 * W),
-            DELTA => delta << 1 ^ (delta as i64 >> 63) as u64,
-            _ => element,
-        };
-        for (plane, byte) in narrow::<W>(transformed).into_iter().enumerate() {
-            planes[plane * stride + index] = byte;
-        }
-    }
-}
-
-fn join_as<const W: usize, const T: u8>(
-    planes: &[u8],
-    range: Range<usize>,
-    stride: usize,
-    out: &mut [u8],
-) {
-    let (elements, _) = out.as_chunks_mut::<W>();
-    let mut previous = range.start.checked_sub(1).map_or(0, |index| widen(elements[index]));
-    let top_bytes = u64::MAX << (64 - 8 * W);
-    for index in range {
-        let coded = widen::<W>(std::array::from_fn(|plane| planes[plane * stride + index]));
-        let low_bit = coded >> (64 - 8 * W) & 1;
-        previous = match T {
-            ROTATE => coded >> 1 | low_bit << 63,
-            DELTA => previous.wrapping_add((coded >> 1 ^ low_bit.wrapping_neg()) & top_bytes),
-            _ => coded,
-        };
-        elements[index] = narrow(previous);
-    }
-}
-
-/// Splits the elements in `range`.
-pub(in crate::arch) fn split_range(
-    src: &[u8],
-    range: Range<usize>,
-    layout: PlaneLayout,
-    planes: &mut [u8],
-) {
-    with_const_layout!(layout, W, T => split_as::<W, T>(src, range, layout.stride, planes));
-}
-
-/// Joins the elements in `range`. Those before it are in `out` already.
-pub(in crate::arch) fn join_range(
-    planes: &[u8],
-    range: Range<usize>,
-    layout: PlaneLayout,
-    out: &mut [u8],
-) {
-    with_const_layout!(layout, W, T => join_as::<W, T>(planes, range, layout.stride, out));
-}
+use crate::arch::planes::PlaneLayout;
+use crate::arch::planes::portable::{join_range, split_range};
 
 /// The lengths of the elements and of the planes.
 fn extents(chunks: usize, layout: PlaneLayout) -> (usize, usize) {

@@ -10,13 +10,13 @@ use crate::arch::columns::{FieldPosition, with_const};
 /// The index that gives a zero.
 const NOTHING: u8 = 0x80;
 
-/// The most fields that are woven with shuffles.
+/// The most fields that are interleaved with shuffles.
 const MAX_SHUFFLED: usize = 8;
 
 /// With fewer records in a vector, moving each field on its own is as fast.
 const MIN_RECORDS_PER_STEP: usize = 4;
 
-/// A vector in which any byte can go to any place.
+/// A vector in which any byte can move to any lane.
 ///
 /// # Safety
 ///
@@ -46,18 +46,18 @@ fn steps_within<V: Shuffle>(len: usize, step: usize) -> usize {
 #[inline(always)]
 pub(in crate::arch) unsafe fn extract<V: Shuffle>(
     records: &[u8],
-    place: FieldPosition,
+    position: FieldPosition,
     column: &mut [u8],
 ) -> usize {
-    let (record_len, lane) = (place.record_len, place.lane());
+    let (record_len, lane) = (position.record_len, position.lane());
     let count = V::LEN / record_len.max(lane);
     if count < MIN_RECORDS_PER_STEP {
         return 0;
     }
     let mut indices = [NOTHING; CHUNK];
     for record in 0..count {
-        for byte in 0..place.width {
-            indices[record * lane + byte] = (record * record_len + place.offset + byte) as u8;
+        for byte in 0..position.width {
+            indices[record * lane + byte] = (record * record_len + position.offset + byte) as u8;
         }
     }
     let (from, to) = (count * record_len, count * lane);
@@ -103,20 +103,24 @@ unsafe fn weave_fields<V: Shuffle, const FIELDS: usize>(
     widths: &[u8],
     records: &mut [u8],
 ) -> usize {
-    let mut places = [FieldPosition::default(); FIELDS];
-    places.iter_mut().zip(FieldPosition::all(widths)).for_each(|(slot, place)| *slot = place);
-    let record_len = places[0].record_len;
-    let count = V::LEN / places.iter().fold(record_len, |most, place| most.max(place.lane()));
+    let mut positions = [FieldPosition::default(); FIELDS];
+    positions
+        .iter_mut()
+        .zip(FieldPosition::all(widths))
+        .for_each(|(slot, position)| *slot = position);
+    let record_len = positions[0].record_len;
+    let count =
+        V::LEN / positions.iter().fold(record_len, |most, position| most.max(position.lane()));
     if count < MIN_RECORDS_PER_STEP {
         return 0;
     }
     let mut steps = steps_within::<V>(records.len(), count * record_len);
     let (mut indices, mut sources) = ([[NOTHING; CHUNK]; FIELDS], [(columns.as_ptr(), 0); FIELDS]);
-    for (field, place) in places.iter().enumerate() {
-        let lane = place.lane();
+    for (field, position) in positions.iter().enumerate() {
+        let lane = position.lane();
         for record in 0..count {
-            for byte in 0..place.width {
-                indices[field][record * record_len + place.offset + byte] =
+            for byte in 0..position.width {
+                indices[field][record * record_len + position.offset + byte] =
                     (record * lane + byte) as u8;
             }
         }
@@ -145,7 +149,8 @@ unsafe fn weave_fields<V: Shuffle, const FIELDS: usize>(
     steps * count
 }
 
-/// Implements `Columns::accumulate`. It is inlined into a function that enables the tier's features.
+/// Implements `Columns::accumulate`. It is inlined into a function that enables the tier's
+/// features.
 ///
 /// # Safety
 ///
@@ -182,9 +187,9 @@ macro_rules! columns_for {
         pub(super) const COLUMNS: Columns = Columns { extract, weave, accumulate };
 
         $tier! {
-            fn extract(records: &[u8], place: FieldPosition, column: &mut [u8]) -> usize {
+            fn extract(records: &[u8], position: FieldPosition, column: &mut [u8]) -> usize {
                 // SAFETY: this function has the tier's features.
-                unsafe { shared::extract::<$shuffle>(records, place, column) }
+                unsafe { shared::extract::<$shuffle>(records, position, column) }
             }
 
             fn weave(columns: &[u8], stride: usize, widths: &[u8], out: &mut [u8]) -> usize {

@@ -40,9 +40,10 @@ pub(in crate::arch) const fn select(mask: usize, nth: usize) -> u8 {
     0
 }
 
-/// With [`PARTITION_HIGH`], puts the right bytes of sixteen first, and the left ones last, backwards.
+/// With [`PARTITION_HIGH`], puts the right bytes of sixteen first, and the left ones last,
+/// backwards.
 ///
-/// This entry places the low eight, and leaves a gap of eight lanes: mask `0b1000_0110` gives
+/// This entry positions the low eight, and leaves a gap of eight lanes: mask `0b1000_0110` gives
 /// `1 2 7 . . . . . . . . 6 5 4 3 0`. The high eight fill the gap, in the same order.
 #[cfg(target_arch = "aarch64")]
 pub(in crate::arch) static PARTITION_LOW: Shuffles =

@@ -9,7 +9,7 @@ use crate::arch::*;
 /// The length of every buffer here.
 const ROOM: usize = 4 * CHUNK;
 
-/// Just too long, and around each place where a sum or a small multiple wraps.
+/// Just too long, and around each length at which a sum or a small multiple wraps.
 fn lengths() -> impl Iterator<Item = usize> {
     let wraps = (1..=8).map(|factor| usize::MAX / factor);
     let near = wraps.flat_map(|len| [len - CHUNK, len - CHUNK + 2, len, len.saturating_add(1)]);

@@ -1,8 +1,12 @@
 //! Partitions, by two shuffles for each row.
 //!
-//! A partitioned group has its right bytes first, and its left ones last, backwards. The first shuffle
-//! partitions each quad, and the second nests the quads: `a B c D` and `E f g H` give `B D c a` and
-//! `E H g f`, and then `B D E H g f c a`. Only the counts decide the second, so its table is small.
+//! A partitioned group has its right bytes first, and its left ones last, backwards. The first
+//! shuffle partitions each quad, and the second nests the quads: `a B c D` and `E f g H` give
+//! `B D c a` and `E H g f`, and then `B D E H g f c a`. Only the counts decide the second, so its
+//! table is small.
+//!
+//! With AVX2 on Zen 3, stores are the bottleneck: four for each 32 bytes, of which every other one
+//! crosses a 32-byte line and so counts twice.
 
 use std::arch::x86_64::{__m128i, _mm_loadl_epi64};
 use std::mem::MaybeUninit;
@@ -15,7 +19,7 @@ use crate::arch::prefetch::Ahead;
 use crate::arch::shared::const_array;
 use crate::arch::shared::shuffles::{REVERSE, select};
 
-/// The chunks of one plan: enough to hide the wait between its passes, in a sliver of the cache.
+/// The chunks of one plan: enough to hide the latency between its passes, and little of the cache.
 const BATCH: usize = 32;
 
 const ROWS_PER_CHUNK: usize = CHUNK / ROW;

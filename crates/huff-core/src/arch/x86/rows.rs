@@ -15,8 +15,9 @@ macro_rules! rows {
         ///
         /// # Safety
         ///
-        /// `load_rows` and `store_rows` touch exactly [`ROW`] bytes at each of the first `LEN / ROW`
-        /// pointers, at any alignment, and ignore any other. `store_rows` goes from first to last.
+        /// `load_rows` and `store_rows` touch exactly [`ROW`] bytes at each of the first
+        /// `LEN / ROW` pointers, at any alignment, and ignore any other. `store_rows` goes from
+        /// first to last.
         ///
         /// The caller of any method vouches that the CPU has the tier's features, and of those two
         /// that the pointers they use are valid.
@@ -52,7 +53,7 @@ macro_rules! rows {
 
             #[inline(always)]
             unsafe fn repeat(row: [u8; ROW]) -> Self {
-                // SAFETY: both types are 16 plain bytes.
+                // SAFETY: both types are 16 bytes, valid in any pattern.
                 unsafe { std::mem::transmute(row) }
             }
 

@@ -1,9 +1,9 @@
 //! Finds the width and alignment of numeric elements from byte counts alone.
 //!
-//! The sample is counted in eight *lanes*, by position modulo 8. In text all lanes look the same. In
-//! an array of numbers, the lanes that hold the top bytes are more predictable than the others. So
-//! if bytes collide more often within a lane than across lanes, there are elements, and their width
-//! is the shortest period that explains the difference.
+//! The sample is counted in eight *lanes*, by position modulo 8. In text all lanes look the same.
+//! In an array of numbers, the lanes that hold the top bytes are more predictable than the others.
+//! So if bytes collide more often within a lane than across lanes, there are elements, and their
+//! width is the shortest period that explains the difference.
 //!
 //! This costs almost nothing beyond the counts, but sees only widths of 2, 4 and 8.
 

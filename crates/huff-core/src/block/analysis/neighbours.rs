@@ -71,8 +71,8 @@ impl Neighbours {
         (WIDTHS[best], all[best])
     }
 
-    /// Whether the differences of adjacent bytes collide more often than the bytes do. They need not
-    /// be small for that: a picture's channels keep their distances from pixel to pixel.
+    /// Whether the differences of adjacent bytes collide more often than the bytes do. They need
+    /// not be small for that: a picture's channels keep their distances from pixel to pixel.
     pub fn differences_recur(&self, bytes: &Collisions) -> bool {
         if bytes.others.entropy() < MIN_RECURRING_ENTROPY {
             return false;

@@ -1,10 +1,10 @@
 //! Decides whether to write data as runs of its most common value.
 //!
 //! A runs body pays where that value is very common, or comes in long runs. The histogram gives its
-//! frequency, and a sample of 8-byte words gives how much of it is in runs: each *solid* word, which
-//! holds nothing else, becomes a zero byte of the bitmap. From those two shares we estimate what it
-//! costs to say where the value is, with a bitmap and without. The other bytes cost the same either
-//! way, so they are only guessed at.
+//! frequency, and a sample of 8-byte words gives how much of it is in runs: each *solid* word,
+//! which holds nothing else, becomes a zero byte of the bitmap. From those two shares we estimate
+//! what it costs to say where the value is, with a bitmap and without. The other bytes cost the
+//! same either way, so they are only guessed at.
 
 use crate::block::MIN_RUNS_LEN;
 use crate::code::entropy::{self, BIT};

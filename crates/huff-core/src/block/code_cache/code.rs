@@ -1,8 +1,8 @@
 //! A code that is ready to write with, and an estimate of how well it would suit other data.
 //!
 //! Building a second code to compare with would cost the time that the cache is meant to save. So
-//! the estimate takes the sample's entropy for the size under a new code, and corrects it for the two
-//! reasons that a real code would do worse: sampling noise, and code lengths being whole bits.
+//! the estimate takes the sample's entropy for the size under a new code, and corrects it for the
+//! two reasons that a real code would do worse: sampling noise, and code lengths being whole bits.
 
 use crate::arch::{ByteSet, kernels, vectorised};
 use crate::block::stages::Stage;

@@ -1,9 +1,9 @@
 //! Caches the Huffman code of an earlier block, and reuses it for as long as it fits.
 //!
 //! Counting bytes and building a code take as long as compressing several KiB, and neighbouring
-//! blocks usually get nearly the same code. So each block first estimates, from a sample, what a new
-//! code would save, and keeps the cached one if that is little. Once a code has been reused, the
-//! next block tests it on a much smaller sample.
+//! blocks usually get nearly the same code. So each block first estimates, from a sample, what a
+//! new code would save, and keeps the cached one if that is little. Once a code has been reused,
+//! the next block tests it on a much smaller sample.
 //!
 //! This gives up a few dozen bytes a block at most. A full block still sends the table, so that it
 //! decodes on its own, but that is only a copy.
@@ -99,8 +99,8 @@ impl CodeCache {
         stored::encode(raw, body)
     }
 
-    /// Like [`huffman::Encoder::encode`], but tries the cached code before it builds one. `estimate`
-    /// is [`estimate`](Self::estimate) of `sample`.
+    /// Like [`huffman::Encoder::encode`], but tries the cached code before it builds one.
+    /// `estimate` is [`estimate`](Self::estimate) of `sample`.
     ///
     /// The cached code changes only if the result is of [`Kind::Pivot`].
     pub fn encode(

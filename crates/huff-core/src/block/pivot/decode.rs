@@ -40,7 +40,7 @@ impl Walk<'_, '_> {
     /// Puts the `len` symbols that pass through a node at the start of `out`.
     ///
     /// Its children go to `sides`. Until they are merged, `out` is free for theirs. The root's
-    /// `out` is the caller's and has no slack, so it brings a `spare`.
+    /// `out` is the caller's and has no slack, so the root also gets a `spare` buffer.
     fn node(
         &mut self,
         index: usize,

@@ -7,7 +7,7 @@ use crate::block::scratch::Scratch;
 use crate::code::canonical::Canonical;
 use crate::code::lengths::MAX_LEN;
 
-/// All that the walk needs of a code.
+/// A code in the form that the encoder walks.
 pub(in crate::block) struct Plan {
     tree: Tree,
     ranks: Ranks,
@@ -43,19 +43,19 @@ pub(in crate::block) fn encode(
     Some(walk.len)
 }
 
-/// Numbers the symbols from left to right, so that every fork is a comparison. Within a group the
-/// numbers are rotated until their low bits are the index.
+/// Numbers the symbols from left to right, so that every internal node is a comparison. Within a
+/// group the numbers are rotated until their low bits are the index.
 fn ranks(code: &Canonical, tree: &Tree) -> (Ranks, [u8; MAX_LEN]) {
-    // Copies of one length need no branches. Each overwrites what the last one wrote in excess.
+    // Fixed-length copies need no branches. Each overwrites what the last one wrote in excess.
     let (mut by_rank, mut len) = ([0; 256 + 128], 0);
     vectorised(
         #[inline(always)]
         || {
             for (bits, first) in tree.groups() {
                 let size = 1 << bits;
-                let turn = len % size;
-                by_rank[len..][..128].copy_from_slice(code.symbols_from(first + turn as u8));
-                by_rank[len + size - turn..][..128].copy_from_slice(code.symbols_from(first));
+                let rotation = len % size;
+                by_rank[len..][..128].copy_from_slice(code.symbols_from(first + rotation as u8));
+                by_rank[len + size - rotation..][..128].copy_from_slice(code.symbols_from(first));
                 len += size;
             }
         },
@@ -85,7 +85,8 @@ impl Walk<'_> {
 
     fn root(&mut self, tile: &[u8], plan: &Plan, a: &mut [u8], b: &mut [u8]) -> Option<()> {
         let (kernels, mut len, mut index) = (self.kernels, tile.len(), 0);
-        // A common symbol that a fork has to itself is taken out as it is. Only the rest need ranks.
+        // A common symbol that is a left child on its own is removed by value. Only the rest need
+        // ranks.
         while let Node::Internal { .. } = self.tree.node(index)
             && let Node::Group { bits: 0, .. } = self.tree.node(index + 1)
         {
@@ -115,7 +116,7 @@ impl Walk<'_> {
         self.node(right.into(), ones, a, b)
     }
 
-    /// Codes the `len` ranks at the start of `data`. Both buffers are its to overwrite.
+    /// Writes the `len` ranks at the start of `data`. It may overwrite both buffers.
     fn node(
         &mut self,
         mut index: usize,

@@ -1,31 +1,32 @@
 //! The tree that a pivot payload follows.
 //!
 //! The symbols of one length are cut into groups by the binary digits of their number, largest
-//! first. A group of 2^k symbols of length n is a leaf at depth n - k. From left to right the leaves
-//! are in order of depth, and then of k.
+//! first. A group of 2^k symbols of length n is a leaf at depth n - k. From left to right the
+//! leaves are in order of depth, and then of k.
 //!
 //! # Why that is a tree
 //!
-//! The 2^k symbols take 2^k / 2^n of the code space, just as one codeword of n - k bits does. So the
-//! leaves' depths have the code's Kraft sum, which is 1, and in order of depth they are the lengths
-//! of a canonical code. Its tree has at each depth the leaves on the left and the forks on the right.
-//! A pre-order walk thus meets the leaves in that order, and needs no codewords: a node is a leaf
-//! if its depth has a group left, and otherwise a fork.
+//! The 2^k symbols take 2^k / 2^n of the code space, just as one codeword of n - k bits does. So
+//! the leaves' depths have the code's Kraft sum, which is 1, and in order of depth they are the
+//! lengths of a canonical code. At each depth, its tree has the leaves on the left and the internal
+//! nodes on the right. A pre-order walk thus meets the leaves in that order, and needs no
+//! codewords: a node is a leaf if its depth has a group left, and is internal otherwise.
 //!
 //! The lengths 2, 3 3 3 3 3, 4 4 give a group of four at depth 1, a symbol at depth 2, and a symbol
 //! and a pair at depth 3:
 //!
 //! ```text
-//! fork ─┬─ four of length 3
-//!       └─ fork ─┬─ one of length 2
-//!                └─ fork ─┬─ one of length 3
-//!                         └─ two of length 4
+//! root ─┬─ four of length 3
+//!       └─┬─ one of length 2
+//!         └─┬─ one of length 3
+//!           └─ two of length 4
 //! ```
 
 use crate::code::canonical::Canonical;
 use crate::code::lengths::MAX_LEN;
 
-/// Fifteen numbers that sum to 256 have at most 62 binary ones, so a tree has fewer nodes than this.
+/// Fifteen numbers that sum to 256 have at most 62 binary ones, so a tree has fewer nodes than
+/// this.
 const MAX_NODES: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +53,7 @@ impl Tree {
         let mut groups = (0..8).map(digit).fold(0, |all, digit| all | digit).to_le_bytes();
         let mut tree =
             Self { nodes: [Node::Internal { right: 0, threshold: 0 }; MAX_NODES], len: 0 };
-        // The forks whose right child is still to come, with that child's depth.
+        // The internal nodes whose right child is still to come, with that child's depth.
         let (mut open, mut open_len) = ([(0, 0); MAX_LEN + 1], 0);
         let (mut depth, mut rank) = (0, 0);
         loop {
@@ -73,11 +74,11 @@ impl Tree {
             if open_len == 0 {
                 return tree;
             }
-            // A leaf ends the left side of the innermost open fork, so its right child is next.
+            // A leaf ends the left side of the innermost open node, so its right child is next.
             open_len -= 1;
-            let fork;
-            (fork, depth) = open[open_len];
-            tree.nodes[fork] = Node::Internal { right: tree.len as u8, threshold: rank as u8 };
+            let parent;
+            (parent, depth) = open[open_len];
+            tree.nodes[parent] = Node::Internal { right: tree.len as u8, threshold: rank as u8 };
         }
     }
 

@@ -15,36 +15,36 @@ pub(crate) fn describe(mut body: &[u8]) -> Option<String> {
     (brings_one && model.read(&mut body).is_ok()).then(|| model.to_string())
 }
 
-/// What bodies leave for one byte of the record, and what the latest one would add to that.
+/// The state that carries over between blocks, for one byte offset of the record.
 #[derive(Clone, Default)]
-struct Slot {
+struct ByteState {
     table: plane::Decoder,
     /// The palette of the field that starts here.
     entries: Vec<u64>,
-    /// How many of the entries came with blocks whose checks held.
-    lasting: usize,
+    /// How many of the entries came from blocks that passed their checksum.
+    committed_entries: usize,
 }
 
-/// A model, and all that belongs to it.
+/// A model, with its palettes and tables.
 #[derive(Default)]
-struct Memory {
+struct ModelState {
     model: Model,
-    slots: Vec<Slot>,
+    states: Vec<ByteState>,
 }
 
-impl Memory {
-    fn forget(&mut self) {
+impl ModelState {
+    fn clear(&mut self) {
         self.model.fields.clear();
-        self.slots.clear();
+        self.states.clear();
     }
 
     /// Drops what bodies have added since the last commit.
     fn roll_back(&mut self) {
-        for slot in &mut self.slots {
-            slot.table.roll_back();
-            if slot.entries.len() > slot.lasting {
-                slot.entries.truncate(slot.lasting);
-                slot.entries.shrink_to_fit();
+        for state in &mut self.states {
+            state.table.roll_back();
+            if state.entries.len() > state.committed_entries {
+                state.entries.truncate(state.committed_entries);
+                state.entries.shrink_to_fit();
             }
         }
     }
@@ -52,10 +52,10 @@ impl Memory {
 
 #[derive(Default)]
 pub(crate) struct Decoder {
-    kept: Memory,
+    kept: ModelState,
     /// Has a model if the latest body brought one.
-    sent: Memory,
-    /// The latest body decoded, and has not been committed.
+    staged: ModelState,
+    /// The latest body decoded without error, and has not been committed.
     pending: bool,
     planes: Scratch,
     columns: Scratch,
@@ -64,18 +64,18 @@ pub(crate) struct Decoder {
 impl Decoder {
     /// Forgets the model, as at the start of a span.
     pub fn reset(&mut self) {
-        self.kept.forget();
+        self.kept.clear();
         self.pending = false;
     }
 
     /// Frees the working memory. What later blocks may refer to stays.
     pub fn shrink(&mut self) {
-        self.kept.slots.shrink_to_fit();
+        self.kept.states.shrink_to_fit();
         *self = Self { kept: std::mem::take(&mut self.kept), ..Self::default() };
     }
 
-    /// Takes a records body from the front of `body`. Nothing of it lasts unless
-    /// [`commit`](Self::commit) comes next.
+    /// Takes a records body from the front of `body`. Later blocks do not depend on it unless
+    /// [`commit`](Self::commit) is called next.
     pub fn decode(
         &mut self,
         sections: &mut section::Decoder,
@@ -83,16 +83,16 @@ impl Decoder {
         raw: &mut [u8],
     ) -> Result<(), Damage> {
         self.pending = false;
-        self.sent.forget();
-        let memory = match take(body, 1)?[0] {
+        self.staged.clear();
+        let model_state = match take(body, 1)?[0] {
             SAME_MODEL => &mut self.kept,
             NEW_MODEL => {
-                self.sent.model.read(body)?;
-                &mut self.sent
+                self.staged.model.read(body)?;
+                &mut self.staged
             }
             _ => return Err(Damage("the first byte of a records body is invalid")),
         };
-        let record_len = memory.model.record_len();
+        let record_len = model_state.model.record_len();
         if record_len == 0 {
             return Err(Damage("the block reuses a model that was never sent"));
         }
@@ -100,36 +100,36 @@ impl Decoder {
         if head_len >= record_len || head_len + record_len > raw.len() {
             return Err(Damage("a block's head is as long as a record, or leaves no room for one"));
         }
-        memory.roll_back();
-        memory.slots.resize_with(record_len, Slot::default);
+        model_state.roll_back();
+        model_state.states.resize_with(record_len, ByteState::default);
 
         let (head, rest) = raw.split_at_mut(head_len);
         let (records, tail) = rest.split_at_mut(rest.len() / record_len * record_len);
         head.copy_from_slice(take(body, head_len)?);
-        let spare_entries =
-            MAX_ENTRIES - memory.slots.iter().map(|slot| slot.lasting).sum::<usize>();
+        let spare_entries = MAX_ENTRIES
+            - model_state.states.iter().map(|state| state.committed_entries).sum::<usize>();
         let mut reader = Reader { sections, body, planes: &mut self.planes, spare_entries };
         for stripe in records.chunks_mut(STRIPE * record_len) {
             prefetch::soon(prefetch::Stream::Plain, stripe);
-            reader.stripe(memory, &mut self.columns, stripe)?;
+            reader.stripe(model_state, &mut self.columns, stripe)?;
         }
         tail.copy_from_slice(take(body, tail.len())?);
         self.pending = true;
         Ok(())
     }
 
-    /// Keeps what the latest body brought, now that its block's check holds.
+    /// Keeps what the latest body brought, now that its block has passed its checksum.
     pub fn commit(&mut self) {
         if !std::mem::take(&mut self.pending) {
             return;
         }
-        if !self.sent.slots.is_empty() {
-            std::mem::swap(&mut self.kept, &mut self.sent);
-            self.sent.forget();
+        if !self.staged.states.is_empty() {
+            std::mem::swap(&mut self.kept, &mut self.staged);
+            self.staged.clear();
         }
-        for slot in &mut self.kept.slots {
-            slot.table.commit();
-            slot.lasting = slot.entries.len();
+        for state in &mut self.kept.states {
+            state.table.commit();
+            state.committed_entries = state.entries.len();
         }
     }
 }
@@ -146,7 +146,7 @@ struct Reader<'a, 'body> {
 impl Reader<'_, '_> {
     fn stripe(
         &mut self,
-        Memory { model, slots }: &mut Memory,
+        ModelState { model, states }: &mut ModelState,
         columns: &mut Scratch,
         records: &mut [u8],
     ) -> Result<(), Damage> {
@@ -154,18 +154,19 @@ impl Reader<'_, '_> {
         if let [field] = model.fields[..]
             && field.width.is_power_of_two()
         {
-            return self.column(field, slots, records);
+            return self.column(field, states, records);
         }
-        let lanes: usize = model.places().map(|(_, place)| place.lane()).sum();
+        let lanes: usize = model.places().map(|(_, position)| position.lane()).sum();
         let columns = columns.get(lanes * stride(count));
         let (mut widths, mut start) = ([0; MAX_RECORD_LEN], 0);
-        for ((field, place), width) in model.places().zip(&mut widths) {
+        for ((field, position), width) in model.places().zip(&mut widths) {
             let (earlier, rest) = columns.split_at_mut(start);
-            let (column, room) = (&mut rest[..count * place.lane()], stride(count) * place.lane());
-            prefetch::soon(prefetch::Stream::Plain, &records[place.offset * count..]);
-            self.column(field, &mut slots[place.offset..], column)?;
+            let (column, room) =
+                (&mut rest[..count * position.lane()], stride(count) * position.lane());
+            prefetch::soon(prefetch::Stream::Plain, &records[position.offset * count..]);
+            self.column(field, &mut states[position.offset..], column)?;
             if field.relative {
-                steps::unrelate(field, column, &earlier[start - room..]);
+                steps::add_previous_field(field, column, &earlier[start - room..]);
             }
             (*width, start) = (field.width as u8, start + room);
         }
@@ -173,28 +174,28 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Fills `column` with one field, whose slots are the first of `slots`.
+    /// Fills `column` with one field, whose own bytes come first in `states`.
     fn column(
         &mut self,
         field: Field,
-        slots: &mut [Slot],
+        states: &mut [ByteState],
         column: &mut [u8],
     ) -> Result<(), Damage> {
         let lane = field.width.next_power_of_two();
         let count = column.len() / lane;
         if field.step == Step::Palette {
-            self.add_entries(field.width, count, &mut slots[0].entries)?;
-            let width = palette::index_width(slots[0].entries.len());
-            let planes = self.planes(&mut slots[..width], count, width)?;
+            self.add_entries(field.width, count, &mut states[0].entries)?;
+            let width = palette::index_width(states[0].entries.len());
+            let planes = self.planes(&mut states[..width], count, width)?;
             let high = planes.get(stride(count)..stride(count) + count);
-            return palette::look_up(&slots[0].entries, &planes[..count], high, lane, column);
+            return palette::look_up(&states[0].entries, &planes[..count], high, lane, column);
         }
         let order = field.step.order();
         let first = if order > Some(0) { take_integer(self.body, field.width)? } else { 0 };
         if lane == 1 && order.is_none() {
-            return slots[0].table.decode(self.sections, self.body, column);
+            return states[0].table.decode(self.sections, self.body, column);
         }
-        let planes = self.planes(&mut slots[..field.width], count, lane)?;
+        let planes = self.planes(&mut states[..field.width], count, lane)?;
         match order {
             Some(order) => steps::undo(field, order, first, planes, column),
             None => kernels().join(planes, planes_of(lane, field.step.transform(), count), column),
@@ -202,17 +203,17 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Takes a plane of `count` bytes for each of `slots`, and makes them up to `lane` with zeros.
+    /// Takes a plane of `count` bytes for each of `states`, and adds planes of zeros up to `lane`.
     fn planes(
         &mut self,
-        slots: &mut [Slot],
+        states: &mut [ByteState],
         count: usize,
         lane: usize,
     ) -> Result<&mut [u8], Damage> {
         let planes = self.planes.get(lane * stride(count));
-        let (coded, padding) = planes.split_at_mut(slots.len() * stride(count));
-        for (slot, plane) in slots.iter_mut().zip(coded.chunks_mut(stride(count))) {
-            slot.table.decode(self.sections, self.body, &mut plane[..count])?;
+        let (present, padding) = planes.split_at_mut(states.len() * stride(count));
+        for (state, plane) in states.iter_mut().zip(present.chunks_mut(stride(count))) {
+            state.table.decode(self.sections, self.body, &mut plane[..count])?;
         }
         padding.fill(0);
         Ok(planes)

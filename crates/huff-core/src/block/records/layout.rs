@@ -44,12 +44,12 @@ const TYPES: [(&str, u8); 22] = [
 /// | `22` | records of 22 bytes, whose fields the encoder finds |
 /// | `u8`, `u16`, `u24`, `u32`, `u64`, and the same with `i` | an integer |
 /// | `f16`, `bf16`, `f32`, `f64` | a float |
-/// | `c1` to `c8` | so many characters, or other bytes that belong together |
+/// | `c1` to `c8` | that many characters, or other bytes that belong together |
 /// | `i16x2` | two such fields |
 /// | `u32,u16x2,f32x2,c6` | fields in a row, in up to 16 entries |
 ///
-/// Any layout restores any bytes exactly; the wrong one only compresses less. Only the widths count:
-/// the encoder still finds where the first record starts, and what to do with each field.
+/// Any layout restores any bytes exactly; the wrong one only compresses less. Only the widths
+/// matter: the encoder still finds where the first record starts, and what to do with each field.
 ///
 /// ```
 /// use huff_core::Layout;
@@ -62,6 +62,7 @@ const TYPES: [(&str, u8); 22] = [
 ///
 /// [`Options::with_layout`]: crate::Options::with_layout
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[doc(alias("schema", "struct", "typesize"))]
 pub struct Layout {
     record_len: u16,
     /// How many of `runs` are in use: none, if only the length is known.
@@ -93,10 +94,10 @@ impl Layout {
 /// Why some text is not a [`Layout`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(transparent)]
-pub struct ParseLayoutError(Fault);
+pub struct ParseLayoutError(ErrorKind);
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-enum Fault {
+enum ErrorKind {
     #[error(
         "`{0}` is not a field: give a record's length in bytes, or a list such as u32,i16x2,f64 \
          of u8 to u64, i8 to i64, f16, bf16, f32, f64 and c1 to c8"
@@ -109,13 +110,13 @@ enum Fault {
 }
 
 /// A number from 1 to the longest record's length. `None` if `text` is not digits.
-fn number(text: &str) -> Option<Result<usize, Fault>> {
+fn number(text: &str) -> Option<Result<usize, ErrorKind>> {
     let digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let in_range = |number: &usize| (1..=MAX_RECORD_LEN).contains(number);
-    digits.then(|| text.parse().ok().filter(in_range).ok_or(Fault::Length))
+    digits.then(|| text.parse().ok().filter(in_range).ok_or(ErrorKind::Length))
 }
 
-fn parse(text: &str) -> Result<Layout, Fault> {
+fn parse(text: &str) -> Result<Layout, ErrorKind> {
     let mut layout = Layout { record_len: 0, len: 0, runs: [(0, 0); MAX_RUNS] };
     if let Some(record_len) = number(text.trim()) {
         return Ok(Layout { record_len: record_len? as u16, ..layout });
@@ -123,14 +124,15 @@ fn parse(text: &str) -> Result<Layout, Fault> {
     for entry in text.split(',').map(str::trim) {
         let (name, count) = entry.split_once('x').unwrap_or((entry, "1"));
         let index = TYPES.iter().position(|&(known, _)| known == name);
-        let (index, count) = index.zip(number(count)).ok_or_else(|| Fault::Field(entry.into()))?;
-        let run = layout.runs.get_mut(usize::from(layout.len)).ok_or(Fault::Entries)?;
+        let (index, count) =
+            index.zip(number(count)).ok_or_else(|| ErrorKind::Field(entry.into()))?;
+        let run = layout.runs.get_mut(usize::from(layout.len)).ok_or(ErrorKind::Entries)?;
         *run = (index as u8, (count? - 1) as u8);
         layout.len += 1;
     }
     match layout.widths().sum() {
         record_len @ ..=MAX_RECORD_LEN => Ok(Layout { record_len: record_len as u16, ..layout }),
-        _ => Err(Fault::Length),
+        _ => Err(ErrorKind::Length),
     }
 }
 

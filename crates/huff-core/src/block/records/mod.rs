@@ -1,9 +1,14 @@
-//! Records of one length, cut into fields. Each field goes through the step that suits it, and its
-//! byte planes are coded apart. `docs/format-records.md` specifies the body.
+//! A records body: fixed-length numeric records, compressed a field at a time.
+//!
+//! Matches do badly on numbers, because the fields of a record have little in common, while one
+//! field changes slowly from record to record. A *model* lists the fields, and gives each a *step*:
+//! a reversible transform such as a delta or a palette of its distinct values. Each field's results
+//! are split into byte planes with a Huffman table each. Records go through this in *stripes* that
+//! fit in cache. `docs/format-records.md` specifies the body.
 //!
 //! ```text
 //! 1 byte     1 if a model follows, or 0
-//! a model    unless the last one still holds, with its palettes and its planes' tables
+//! a model    without one, the last model carries over, with its palettes and its planes' tables
 //! 1 byte     the head's length
 //! the head   the bytes before the first record, as they are
 //! stripes    for each field in turn: what its step needs, then its planes
@@ -39,7 +44,7 @@ const NEW_MODEL: u8 = 1;
 const STRIPE: usize = 32 << 10;
 
 /// The room that a plane or a column has for `count` values. The extra chunk is slack for kernels,
-/// and keeps the planes of a round stripe out of one cache set.
+/// and keeps planes whose length is a power of two out of the same cache set.
 fn stride(count: usize) -> usize {
     whole_chunks(count) + CHUNK
 }

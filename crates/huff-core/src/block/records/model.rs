@@ -1,9 +1,9 @@
-//! A record's fields and the step that each takes, and how a body writes them down.
+//! A record's fields with the step that each takes, and their serialised form.
 //!
 //! ```text
-//! 1 byte     the number of fields, less one
-//! 1 byte     for each: bits 0-2 its width less one, bits 3-5 its step, bit 6 it is taken less the
-//!            field before, bit 7 its factor follows, in as many bytes as the field has
+//! 1 byte     the number of fields, minus one
+//! 1 byte     for each: bits 0-2 its width minus one, bits 3-5 its step, bit 6 the field before
+//!            is subtracted, bit 7 its factor follows, in as many bytes as the field has
 //! ```
 
 use std::fmt;
@@ -23,7 +23,7 @@ pub(super) enum Step {
     Bytes = 0,
     /// Rotated left by a bit, which gathers the exponent in the top byte.
     Float = 1,
-    /// The value's place in a list of those seen so far.
+    /// The value's index in a palette of those seen so far.
     Palette = 2,
     /// An integer near zero, in zigzag order. So are the two kinds of difference.
     Integer = 3,
@@ -32,6 +32,8 @@ pub(super) enum Step {
     DeltaOfDelta = 5,
 }
 
+/// The names that `huff -lv` prints. They are part of its output, so they differ from the
+/// variants'.
 const STEPS: [(Step, &str); 6] = [
     (Step::Bytes, "bytes"),
     (Step::Float, "float"),
@@ -47,7 +49,7 @@ impl Step {
         (self as usize).checked_sub(Self::Integer as usize)
     }
 
-    /// What the kernels for planes do of the step.
+    /// The part of the step that the plane kernels do.
     pub fn transform(self) -> Transform {
         if self == Self::Float { Transform::Rotate } else { Transform::None }
     }
@@ -93,7 +95,7 @@ impl Model {
         self.fields.iter().map(|field| field.width).sum()
     }
 
-    /// Each field, and where it lies.
+    /// Each field, and its position in the record.
     pub fn places(&self) -> impl Iterator<Item = (Field, FieldPosition)> {
         let (record_len, mut end) = (self.record_len(), 0);
         self.fields.iter().map(move |&field| {
@@ -114,7 +116,7 @@ impl Model {
         [(self.fields.len() - 1) as u8].into_iter().chain(fields)
     }
 
-    /// Becomes the model at the front of `body`.
+    /// Replaces this model by the one at the front of `body`.
     pub fn read(&mut self, body: &mut &[u8]) -> Result<(), Damage> {
         self.fields.clear();
         for _ in 0..=take(body, 1)?[0] {

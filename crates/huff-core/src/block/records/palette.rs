@@ -1,4 +1,9 @@
-//! A field's distinct values, numbered as they first occur. The list grows from block to block.
+//! A *palette* lists a field's distinct values in order of first occurrence, so that the field can
+//! be written as indices.
+//!
+//! That suits ids, codes and prices: few values, whose bytes have no pattern. The palette grows
+//! from block to block, and each block sends only its new entries. It costs a hash look-up per
+//! record, and a field with too many values overflows it and has to use another step.
 
 use crate::arch::with_const;
 use crate::error::Damage;
@@ -6,16 +11,18 @@ use crate::error::Damage;
 /// The most entries that a model's palettes may have together.
 pub(super) const MAX_ENTRIES: usize = 16 << 10;
 
-/// The most that the encoder puts in one. Past this, an index saves little and its table is slow.
+/// The most entries that the encoder puts in one palette. Past this, an index saves little and the
+/// hash table is slow.
 pub(super) const MAX_USEFUL: usize = 4 << 10;
 
-/// Slots per entry. A value that is not in its first slot costs a mispredicted branch.
-const SPARSENESS: usize = 8;
+/// The hash table is sparse, because a value that is not in its first slot costs a mispredicted
+/// branch.
+const SLOTS_PER_ENTRY: usize = 8;
 const MIN_SLOTS: usize = 2 << 10;
 const MAX_SLOTS: usize = 4 * MAX_USEFUL;
 const EMPTY: u16 = u16::MAX;
 
-/// Only values made to collide need more probes. They get no palette, so the time stays linear.
+/// Only values crafted to collide need more probes. They get no palette, so the time stays linear.
 const MAX_PROBES: usize = 32;
 
 /// How many planes the indices into a palette of `len` entries take.
@@ -46,8 +53,8 @@ pub(super) struct Palette {
 }
 
 impl Palette {
-    /// Writes the index of each value in `column` to `indices`, in two bytes, and adds those that
-    /// are new. Gives `None` if that would take more than `limit` entries.
+    /// Writes the index of each value in `column` to `indices`, in two bytes, and adds the new
+    /// values. Returns `None` if that would take more than `limit` entries.
     pub fn index(
         &mut self,
         column: &[u8],
@@ -88,14 +95,14 @@ impl Palette {
         if self.entries.len() >= limit.min(MAX_USEFUL) {
             return None;
         }
-        let mut unplaced = self.entries.len();
+        let mut first_to_insert = self.entries.len();
         self.entries.push(value);
         let slots =
-            (SPARSENESS * self.entries.len()).next_power_of_two().clamp(MIN_SLOTS, MAX_SLOTS);
+            (SLOTS_PER_ENTRY * self.entries.len()).next_power_of_two().clamp(MIN_SLOTS, MAX_SLOTS);
         if slots != self.slots.len() {
-            (self.slots, unplaced) = (vec![EMPTY; slots], 0);
+            (self.slots, first_to_insert) = (vec![EMPTY; slots], 0);
         }
-        for (index, &entry) in self.entries.iter().enumerate().skip(unplaced) {
+        for (index, &entry) in self.entries.iter().enumerate().skip(first_to_insert) {
             let mut probes = (slot(entry, slots)..).take(MAX_PROBES).map(|at| at & (slots - 1));
             let at = probes.find(|&at| self.slots[at] == EMPTY)?;
             self.slots[at] = index as u16;

@@ -19,7 +19,8 @@ use crate::error::Damage;
 /// How many bytes past its plane's length the encoder may write: a kind, a table and a vector.
 pub(super) const SLACK: usize = 272;
 
-/// A plane of at least this many bytes gets its table from its own counts, and not from its history.
+/// A plane of at least this many bytes gets its table from its own counts, and not from its
+/// history.
 const MIN_STANDALONE_LEN: usize = 4 << 10;
 
 /// The history of shorter planes is halved when it represents this many bytes.

@@ -1,7 +1,7 @@
 //! The steps on integers: differences, division by a factor, and zigzag order.
 //!
-//! Each is a bijection on integers of a field's width, so any bytes come back. The loops are plain
-//! enough for the compiler to vectorise on every tier.
+//! Each is a bijection on integers of a field's width, so any data round-trips. The loops are
+//! simple enough for the compiler to vectorise on every tier.
 
 use std::num::Wrapping;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Neg, Shl, Shr, Sub};
@@ -27,7 +27,7 @@ pub(super) trait Lane:
 }
 
 /// The bytes of one lane in a column.
-trait Stored: Copy {
+trait LaneBytes: Copy {
     type Lane: Lane;
 
     fn get(self) -> Self::Lane;
@@ -43,7 +43,7 @@ macro_rules! lanes {
             }
         }
 
-        impl Stored for [u8; size_of::<$integer>()] {
+        impl LaneBytes for [u8; size_of::<$integer>()] {
             type Lane = Wrapping<$integer>;
 
             #[inline(always)]
@@ -67,7 +67,7 @@ pub(super) struct Arithmetic<T> {
     top: usize,
     shift: usize,
     odd: T,
-    /// What `odd` multiplies to 1.
+    /// The multiplicative inverse of `odd`.
     inverse: T,
 }
 
@@ -117,7 +117,7 @@ impl<T: Lane> Arithmetic<T> {
     }
 }
 
-/// What is left of `value` once differences are taken `order` times. `earlier` ends with the value
+/// The residual of `value` after taking differences `order` times. `earlier` ends with the value
 /// just before it.
 #[inline(always)]
 pub(super) fn difference<T: Lane>(order: usize, earlier: [T; 2], value: T) -> T {
@@ -138,25 +138,25 @@ macro_rules! on_lanes {
     };
 }
 
-/// Replaces `before`, the column of the field before, by `column` less it.
-pub(super) fn relate(field: Field, column: &[u8], before: &mut [u8]) {
+/// Replaces `before`, the column of the field before, by `column` minus it.
+pub(super) fn subtract_previous_field(field: Field, column: &[u8], before: &mut [u8]) {
     on_lanes!(field, column.as_chunks(), before.as_chunks_mut() => {
         for (value, before) in column.iter().zip(before) {
-            *before = Stored::of(value.get() - before.get());
+            *before = LaneBytes::of(value.get() - before.get());
         }
     });
 }
 
 /// Adds `before`, the column of the field before, to `column`.
-pub(super) fn unrelate(field: Field, column: &mut [u8], before: &[u8]) {
+pub(super) fn add_previous_field(field: Field, column: &mut [u8], before: &[u8]) {
     on_lanes!(field, column.as_chunks_mut(), before.as_chunks() => {
         for (value, before) in column.iter_mut().zip(before) {
-            *value = Stored::of(value.get() + before.get());
+            *value = LaneBytes::of(value.get() + before.get());
         }
     });
 }
 
-/// Fills `codes` from `column`, which is not empty. Before its start it repeats its first value.
+/// Fills `codes` from `column`, which is not empty. The values before its start count as its first.
 pub(super) fn apply(field: Field, order: usize, column: &[u8], codes: &mut [u8]) {
     on_lanes!(field, column.as_chunks(), codes.as_chunks_mut() => {
         let arithmetic = Arithmetic::new(field);
@@ -168,7 +168,7 @@ pub(super) fn apply(field: Field, order: usize, column: &[u8], codes: &mut [u8])
 }
 
 #[inline(always)]
-fn code_each<S: Stored, const ORDER: usize>(
+fn code_each<S: LaneBytes, const ORDER: usize>(
     column: &[S],
     codes: &mut [S],
     code: impl Fn(S::Lane) -> S::Lane,
@@ -183,8 +183,8 @@ fn code_each<S: Stored, const ORDER: usize>(
     }
 }
 
-/// Undoes [`apply`], from the `planes` of its codes and the `first` value. There is a plane for each
-/// byte of the lane, and those above the field's are zero.
+/// Undoes [`apply`], from the `planes` of its codes and the `first` value. There is a plane for
+/// each byte of the lane, and those above the field's are zero.
 pub(super) fn undo(field: Field, order: usize, first: u64, planes: &mut [u8], column: &mut [u8]) {
     let lane = field.width.next_power_of_two();
     let (count, mut starts) = (column.len() / lane, &[0, first][2 - order..]);
@@ -217,7 +217,7 @@ pub(super) fn undo(field: Field, order: usize, first: u64, planes: &mut [u8], co
 }
 
 #[inline(always)]
-fn replace_each<S: Stored>(column: &mut [S], new: impl Fn(S::Lane) -> S::Lane) {
+fn replace_each<S: LaneBytes>(column: &mut [S], new: impl Fn(S::Lane) -> S::Lane) {
     for value in column {
         *value = S::of(new(value.get()));
     }

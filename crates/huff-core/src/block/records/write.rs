@@ -9,7 +9,7 @@ use crate::block::section::{self, with_kind};
 use crate::block::{repeat, stored};
 
 /// Fewer new entries than this cannot pay for a table.
-const MIN_CODED_ENTRIES: usize = 24;
+const MIN_COMPRESSED_ENTRIES: usize = 24;
 
 /// Why no body was written.
 #[derive(Debug)]
@@ -19,8 +19,8 @@ pub(super) enum Failure {
     Overflow(usize),
 }
 
-/// What the decoder will hold for one byte of the record.
-struct Slot {
+/// The state that the decoder will hold for one byte offset of the record.
+struct ByteState {
     table: plane::Encoder,
     /// The palette of the field that starts here.
     palette: Palette,
@@ -29,7 +29,7 @@ struct Slot {
 #[derive(Default)]
 pub(super) struct Writer {
     /// Empty until a body has brought the model.
-    slots: Vec<Slot>,
+    states: Vec<ByteState>,
     columns: Scratch,
     planes: Scratch,
 }
@@ -37,21 +37,22 @@ pub(super) struct Writer {
 impl Writer {
     /// Makes the next body bring its model, and so start without palettes or tables.
     pub fn forget(&mut self) {
-        self.slots.clear();
+        self.states.clear();
     }
 
+    /// Whether the next body will bring its model.
     pub fn is_fresh(&self) -> bool {
-        self.slots.is_empty()
+        self.states.is_empty()
     }
 
     /// Frees the working memory.
     pub fn shrink(&mut self) {
-        self.slots.shrink_to_fit();
+        self.states.shrink_to_fit();
         (self.columns, self.planes) = Default::default();
     }
 
-    /// Codes `raw`, whose first record starts at `head`. Unless the decoder gets the body,
-    /// [`forget`](Self::forget) must come next.
+    /// Writes `raw`, whose first record starts at `head`. If the body is then discarded,
+    /// [`forget`](Self::forget) must be called next.
     pub fn write(
         &mut self,
         sections: &mut section::Encoder,
@@ -63,13 +64,13 @@ impl Writer {
         let mut out = Output { sections, body, len: 0, spare_entries: MAX_ENTRIES };
         if self.is_fresh() {
             [NEW_MODEL].into_iter().chain(model.bytes()).try_for_each(|byte| out.put(&[byte]))?;
-            let slot = || Slot { table: plane::Encoder::NEW, palette: Palette::default() };
-            self.slots.resize_with(record_len, slot);
+            let state = || ByteState { table: plane::Encoder::NEW, palette: Palette::default() };
+            self.states.resize_with(record_len, state);
         } else {
             out.put(&[SAME_MODEL])?;
         }
         out.spare_entries -=
-            self.slots.iter().map(|slot| slot.palette.entries.len()).sum::<usize>();
+            self.states.iter().map(|state| state.palette.entries.len()).sum::<usize>();
 
         let (head, rest) = raw.split_at(head);
         let (mut records, tail) = rest.split_at(rest.len() / record_len * record_len);
@@ -88,33 +89,33 @@ impl Writer {
 
     fn stripe(&mut self, out: &mut Output, model: &Model, records: &[u8]) -> Result<(), Failure> {
         let count = records.len() / model.record_len();
-        let widest = model.places().fold(1, |widest, (_, place)| place.lane().max(widest));
+        let widest = model.places().fold(1, |widest, (_, position)| position.lane().max(widest));
         let room = widest * stride(count);
         let (mut own, rest) = self.columns.get(3 * room).split_at_mut(room);
         let (mut before, codes) = rest.split_at_mut(room);
         let planes = self.planes.get(room);
-        for (field, place) in model.places() {
-            let len = count * place.lane();
+        for (field, position) in model.places() {
+            let len = count * position.lane();
             let mut column = records;
-            if place.record_len != place.lane() || place.width != place.lane() {
+            if position.record_len != position.lane() || position.width != position.lane() {
                 std::mem::swap(&mut own, &mut before);
-                kernels().extract(records, place, own);
+                kernels().extract(records, position, own);
                 column = &own[..len];
             }
             if field.relative {
-                steps::relate(field, column, before);
+                steps::subtract_previous_field(field, column, before);
                 column = &before[..len];
             }
-            let slots = &mut self.slots[place.offset..];
-            let transformed = out.step(field, place, &mut slots[0].palette, column, codes)?;
+            let states = &mut self.states[position.offset..];
+            let transformed = out.step(field, position, &mut states[0].palette, column, codes)?;
             let Transformed { mut bytes, lane, width } = transformed;
             if lane > 1 {
                 kernels().split(bytes, planes_of(lane, field.step.transform(), count), planes);
                 bytes = planes;
             }
-            for (slot, plane) in slots[..width].iter_mut().zip(bytes.chunks(stride(count))) {
-                out.string(&plane[..count], |sections, plane, out| {
-                    slot.table.encode(sections, plane, out)
+            for (state, plane) in states[..width].iter_mut().zip(bytes.chunks(stride(count))) {
+                out.put_section(&plane[..count], |sections, plane, out| {
+                    state.table.encode(sections, plane, out)
                 })?;
             }
         }
@@ -122,14 +123,14 @@ impl Writer {
     }
 }
 
-/// A column after its step. The low `width` bytes of each `lane` are to be planes.
+/// A column after its step. The low `width` bytes of each `lane` become planes.
 struct Transformed<'a> {
     bytes: &'a [u8],
     lane: usize,
     width: usize,
 }
 
-/// A body in the making.
+/// A body that is being written.
 struct Output<'a> {
     sections: &'a mut section::Encoder,
     body: &'a mut [u8],
@@ -146,8 +147,8 @@ impl Output<'_> {
         Ok(())
     }
 
-    /// Lets `encode` write `raw`, if there is room for the worst that it may do.
-    fn string(
+    /// Lets `encode` write `raw` as a section, if there is room for its worst case.
+    fn put_section(
         &mut self,
         raw: &[u8],
         encode: impl FnOnce(&mut section::Encoder, &[u8], &mut [u8]) -> usize,
@@ -161,17 +162,17 @@ impl Output<'_> {
     fn step<'a>(
         &mut self,
         field: Field,
-        place: FieldPosition,
+        position: FieldPosition,
         palette: &mut Palette,
         column: &'a [u8],
         codes: &'a mut [u8],
     ) -> Result<Transformed<'a>, Failure> {
-        let (lane, width) = (place.lane(), place.width);
+        let (lane, width) = (position.lane(), position.width);
         if field.step == Step::Palette {
             let (known, indices) = (palette.entries.len(), &mut codes[..column.len() / lane * 2]);
             palette
                 .index(column, lane, known + self.spare_entries, indices)
-                .ok_or(Failure::Overflow(place.offset))?;
+                .ok_or(Failure::Overflow(position.offset))?;
             self.entries(&palette.entries[known..], width)?;
             let width = palette::index_width(palette.entries.len());
             return Ok(Transformed { bytes: indices, lane: 2, width });
@@ -199,11 +200,13 @@ impl Output<'_> {
                 .iter_mut()
                 .zip(added)
                 .for_each(|(part, entry)| *part = (entry >> (8 * byte)) as u8);
-            self.string(plane, |sections, plane, out| match plane.len() {
+            self.put_section(plane, |sections, plane, out| match plane.len() {
                 _ if plane::is_constant(plane) => {
                     with_kind(plane, out, |body| repeat::encode(plane[0], body))
                 }
-                ..MIN_CODED_ENTRIES => with_kind(plane, out, |body| stored::encode(plane, body)),
+                ..MIN_COMPRESSED_ENTRIES => {
+                    with_kind(plane, out, |body| stored::encode(plane, body))
+                }
                 _ => sections.encode(plane, out),
             })?;
         }

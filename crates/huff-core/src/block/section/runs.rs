@@ -1,8 +1,9 @@
 //! A runs body: one common value, a bitmap of where the other bytes are, and those bytes.
 //!
-//! A Huffman code spends at least a bit on each byte, which is far too much for a long run. Here the
-//! bitmap and the other bytes are a section each. The bitmap is compressed as bytes, and may be a
-//! runs body in turn, so a long run costs an eighth as much at each depth. The other bytes may not.
+//! A Huffman code spends at least a bit on each byte, which is far too much for a long run. Here
+//! the bitmap and the other bytes are a section each. The bitmap is compressed as bytes, and may be
+//! a runs body in turn, so a long run costs an eighth as much at each depth. The other bytes may
+//! not.
 
 use super::{Decoder, Encoder, take_kind, with_kind};
 use crate::arch::{kernels, whole_chunks};

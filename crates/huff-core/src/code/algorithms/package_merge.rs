@@ -11,8 +11,8 @@ pub(crate) const fn flags_len(symbols: usize, limit: usize) -> usize {
     2 * symbols * limit
 }
 
-/// Calls `level` with the number of leaves at each depth from 1 to `limit` in the cheapest tree no
-/// deeper than that. The heaviest weights belong to the shallowest leaves.
+/// Calls `visit_depth` with the number of leaves at each depth from 1 to `limit` in the cheapest
+/// tree no deeper than that. The heaviest weights belong to the shallowest leaves.
 ///
 /// `weights` ascend, and there are from 2 to 2^`limit` of them. `sums` and `is_leaf` are scratch.
 pub(crate) fn leaves_by_depth(
@@ -20,7 +20,7 @@ pub(crate) fn leaves_by_depth(
     limit: usize,
     sums: &mut [u128],
     is_leaf: &mut [bool],
-    mut level: impl FnMut(usize),
+    mut visit_depth: impl FnMut(usize),
 ) {
     let row = 2 * weights.len();
     let (mut deeper, mut list) = sums.split_at_mut(row);
@@ -42,8 +42,8 @@ pub(crate) fn leaves_by_depth(
     let (mut chosen, mut at_least) = (row - 2 - weights.len(), weights.len());
     for flags in is_leaf[row..row * limit].chunks_exact(row) {
         let deeper = flags[..2 * chosen].iter().filter(|&&leaf| leaf).count();
-        level(at_least - deeper);
+        visit_depth(at_least - deeper);
         (chosen, at_least) = (2 * chosen - deeper, deeper);
     }
-    level(at_least);
+    visit_depth(at_least);
 }

@@ -1,4 +1,10 @@
-//! A code for bytes, as a block's table gives it: one length per byte value.
+//! Builds Huffman code lengths for bytes, which is all that a block's table holds.
+//!
+//! Level 1 may build a code for every few KiB, so a comparison sort and an exact tree would cost
+//! too much. The fast builders work in three steps: [`ranking`] sorts the symbols approximately,
+//! then Huffman's algorithm or an [`estimate`] of it says how many symbols get each length, and
+//! [`round`] adjusts those numbers to suit a pivot payload. The result is always a complete code,
+//! and usually within a few tenths of a percent of the best one. [`optimal`] is exact.
 
 mod estimate;
 mod ranking;
@@ -31,38 +37,39 @@ pub(crate) fn optimal(counts: &Counts) -> Lengths {
         *weight = counts[usize::from(symbol)].into();
     }
     let (mut lengths, mut heaviest_first) = ([0; 256], symbols.iter().rev());
-    for (len, count) in (0..).zip(weights.profile()) {
+    for (len, count) in (0..).zip(weights.length_counts()) {
         heaviest_first.by_ref().take(count).for_each(|&symbol| lengths[usize::from(symbol)] = len);
     }
     lengths
 }
 
-/// A nearly optimal code, found in linear time. At least two values have a count, and a count under
-/// `floor` is taken as `floor`.
-pub(crate) fn quick(counts: &Counts, floor: u32) -> Lengths {
-    by_magnitude(counts, floor, false)
+/// A nearly optimal code, found in linear time. At least two values have a count. A count under
+/// `min_weight` is raised to it, which limits the longest codeword.
+pub(crate) fn quick(counts: &Counts, min_weight: u32) -> Lengths {
+    by_magnitude(counts, min_weight, false)
 }
 
-/// As [`quick`], but up to a few tenths of a percent longer where that makes a pivot payload faster.
-pub(crate) fn for_pivot(counts: &Counts, floor: u32) -> Lengths {
-    by_magnitude(counts, floor, true)
+/// Like [`quick`], but up to a few tenths of a percent larger where that makes a pivot payload
+/// faster.
+pub(crate) fn for_pivot(counts: &Counts, min_weight: u32) -> Lengths {
+    by_magnitude(counts, min_weight, true)
 }
 
-fn by_magnitude(counts: &Counts, floor: u32, rounded: bool) -> Lengths {
+fn by_magnitude(counts: &Counts, min_weight: u32, rounded: bool) -> Lengths {
     vectorised(
         #[inline(always)]
         || {
             let mut weights = Weights::NONE;
-            let ranking = Ranking::new(counts, floor, &mut weights);
-            let mut profile = if rounded && weights.len >= MIN_ESTIMATED_SYMBOLS {
+            let ranking = Ranking::new(counts, min_weight, &mut weights);
+            let mut length_counts = if rounded && weights.len >= MIN_ESTIMATED_SYMBOLS {
                 ranking.estimate(weights.len)
             } else {
-                weights.profile()
+                weights.length_counts()
             };
             if rounded {
-                round::round(&mut profile, &weights.ascending[..weights.len]);
+                round::round(&mut length_counts, &weights.ascending[..weights.len]);
             }
-            ranking.assign(&profile)
+            ranking.assign(&length_counts)
         },
     )
 }
@@ -77,12 +84,12 @@ pub(crate) fn cost(counts: &Counts, lengths: &Lengths) -> u64 {
 }
 
 /// How many symbols have each code length.
-type Profile = [usize; MAX_LEN + 1];
+type LengthCounts = [usize; MAX_LEN + 1];
 
 /// The weights of the symbols that occur.
 struct Weights {
     len: usize,
-    /// In order, or nearly. Then `u64::MAX`.
+    /// In ascending order, or nearly so, and then padded with `u64::MAX`.
     ascending: [u64; 256 + SENTINELS],
 }
 
@@ -90,21 +97,21 @@ impl Weights {
     const NONE: Self = Self { len: 0, ascending: [u64::MAX; 256 + SENTINELS] };
 
     #[inline(always)]
-    fn profile(&self) -> Profile {
-        let (mut profile, mut depth) = ([0; MAX_LEN + 1], 0);
-        let (mut inner, mut merged) = ([0; 256 + SENTINELS], [0; 256 + SENTINELS]);
+    fn length_counts(&self) -> LengthCounts {
+        let (mut length_counts, mut depth) = ([0; MAX_LEN + 1], 0);
+        let (mut internal, mut merged) = ([0; 256 + SENTINELS], [0; 256 + SENTINELS]);
         let leaves = &self.ascending[..self.len + SENTINELS];
-        two_queues::leaves_by_depth(leaves, &mut inner, &mut merged, |leaves| {
+        two_queues::leaves_by_depth(leaves, &mut internal, &mut merged, |leaves| {
             depth += 1;
-            profile[depth.min(MAX_LEN)] = leaves;
+            length_counts[depth.min(MAX_LEN)] = leaves;
         });
-        if depth > MAX_LEN { self.limited_profile() } else { profile }
+        if depth > MAX_LEN { self.limited_length_counts() } else { length_counts }
     }
 
     #[cold]
     #[inline(never)]
-    fn limited_profile(&self) -> Profile {
-        let (mut profile, mut depth) = ([0; MAX_LEN + 1], 0);
+    fn limited_length_counts(&self) -> LengthCounts {
+        let (mut length_counts, mut depth) = ([0; MAX_LEN + 1], 0);
         let mut sums = [0; package_merge::sums_len(256)];
         let mut flags = [false; package_merge::flags_len(256, MAX_LEN)];
         let mut weights = self.ascending;
@@ -116,10 +123,10 @@ impl Weights {
             &mut flags,
             |leaves| {
                 depth += 1;
-                profile[depth] = leaves;
+                length_counts[depth] = leaves;
             },
         );
-        profile
+        length_counts
     }
 }
 
@@ -129,7 +136,7 @@ mod tests {
 
     use super::*;
 
-    /// The cheapest way to place descending `weights` under `slots` free nodes with `depth` levels
+    /// The cheapest way to put descending `weights` under `slots` free nodes with `depth` levels
     /// to go, by trying each choice: end a symbol here, or take all the rest a level down.
     fn cheapest(
         weights: &[u64],

@@ -1,6 +1,10 @@
-//! Puts the symbols in order of weight, in linear time and with few branches.
+//! Sorts the symbols by weight, approximately, in linear time and with few branches.
+//!
+//! A comparison sort would mispredict on most steps. This is a counting sort by [`magnitude`], so
+//! symbols whose weights are within an eighth of each other may come out in the wrong order. At
+//! worst two such symbols swap code lengths, which costs almost nothing.
 
-use super::{Counts, Lengths, MAX_LEN, Profile, Weights, estimate};
+use super::{Counts, LengthCounts, Lengths, MAX_LEN, Weights, estimate};
 use crate::arch::{CHUNK, kernels};
 
 /// A weight's exponent and its next three bits, as in a float, counted from 1 for a weight of 1.
@@ -13,7 +17,7 @@ fn magnitude(weight: u32) -> u8 {
     (top_bits(weight.min(i32::MAX as u32) as i32 as f32) - top_bits(1.0) + 1) as u8
 }
 
-/// Where each symbol that occurs stands among them, from the lightest.
+/// The rank of each symbol that occurs, from 0 for the lightest.
 pub(super) struct Ranking {
     /// A bit for each value, set if it occurs.
     present: [u8; 32],
@@ -25,24 +29,24 @@ pub(super) struct Ranking {
 }
 
 impl Ranking {
-    /// A counting sort by magnitude, which fills `weights`. A count under `floor` is taken as that.
+    /// Sorts the symbols and fills `weights`. A count under `min_weight` is raised to it.
     #[inline(always)]
-    pub fn new(counts: &Counts, floor: u32, weights: &mut Weights) -> Self {
+    pub fn new(counts: &Counts, min_weight: u32, weights: &mut Weights) -> Self {
         let (mut keys, mut highest) = ([0; 256], 0);
         for (key, &count) in keys.iter_mut().zip(counts) {
-            *key = magnitude(count.max(floor).max(1)) * u8::from(count > 0);
+            *key = magnitude(count.max(min_weight).max(1)) * u8::from(count > 0);
         }
         keys.iter().for_each(|&key| highest = highest.max(key));
         let mut present = [0; 32];
         weights.len = kernels().compact_in_place(&mut keys, 256, 0, &mut present);
         let mut ranking = Self { present, ranks: [0; 256], lighter: [0; 256], highest };
-        ranking.sort(&keys[..weights.len], counts, floor, weights);
+        ranking.sort(&keys[..weights.len], counts, min_weight, weights);
         ranking
     }
 
     /// Not inlined: built for AVX-512, such loops can become slow gathers and scatters.
     #[inline(never)]
-    fn sort(&mut self, keys: &[u8], counts: &Counts, floor: u32, weights: &mut Weights) {
+    fn sort(&mut self, keys: &[u8], counts: &Counts, min_weight: u32, weights: &mut Weights) {
         let Self { present, ranks, lighter: starts, highest } = self;
         // A sum of 256 wraps, but only once no key is left to read it.
         for (rank, &key) in ranks.iter_mut().zip(keys) {
@@ -63,7 +67,7 @@ impl Ranking {
             for (rank, &key) in symbols.by_ref().take(bits.count_ones() as usize) {
                 *rank += starts[usize::from(key)];
                 let count = counts[bits.trailing_zeros() as usize % 64];
-                weights.ascending[usize::from(*rank)] = count.max(floor).into();
+                weights.ascending[usize::from(*rank)] = count.max(min_weight).into();
                 bits &= bits - 1;
             }
         }
@@ -71,17 +75,17 @@ impl Ranking {
 
     /// See [`estimate`].
     #[inline(always)]
-    pub fn estimate(&self, symbols: usize) -> Profile {
-        estimate::profile(&self.lighter, self.highest, symbols)
+    pub fn estimate(&self, symbols: usize) -> LengthCounts {
+        estimate::length_counts(&self.lighter, self.highest, symbols)
     }
 
     /// Gives the heaviest symbols the shortest codes.
     #[inline(always)]
-    pub fn assign(&self, profile: &Profile) -> Lengths {
-        let symbols: usize = profile.iter().sum();
+    pub fn assign(&self, length_counts: &LengthCounts) -> Lengths {
+        let symbols: usize = length_counts.iter().sum();
         // For each length from 1, the lowest rank that needs no more bits.
         let (mut lowest, mut longer, mut shortest) = ([0; MAX_LEN], symbols, 1);
-        for (lowest, count) in lowest.iter_mut().zip(&profile[1..]) {
+        for (lowest, count) in lowest.iter_mut().zip(&length_counts[1..]) {
             longer -= count;
             shortest += u8::from(longer == symbols);
             *lowest = if longer == symbols { 0 } else { longer as u8 };

@@ -1,41 +1,47 @@
-//! Trades a little size for a cheaper pivot tree.
+//! Rounds the number of symbols at each code length, to make a pivot payload faster.
 //!
-//! A pivot payload passes each symbol through one fork per bit of its code, except for the bits of
-//! its group, and the symbols of one length form a group for each binary 1 in their number. Eight
-//! symbols of length 5 take two forks each; seven take between three and five. So round numbers are
-//! worth a few hundredths of a bit.
+//! A pivot payload makes one *pass* over a symbol for each internal node above its group, and the
+//! symbols of one length form a group for each binary 1 in their number. Eight symbols of length 5
+//! take two passes each, but seven take between three and five. So for each length we try the
+//! nearby round numbers, and keep the one with the lowest cost in output bits and passes together.
+//!
+//! That gives up a few hundredths of a bit per byte. Coarser rounding gains under 2% more speed.
 
-use super::{MAX_LEN, Profile};
+use super::{LengthCounts, MAX_LEN};
 
-/// Costs are in these parts of one symbol's pass through one fork.
-const PASS: i64 = 64;
-/// One bit of output is worth this many passes.
-const BIT: i64 = 28 * PASS;
-/// The fixed cost of a group, per symbol of the block.
-const GROUP: i64 = 3;
+/// The cost of passing one symbol through one internal node. It sets the unit of all costs here.
+const PASS_COST: i64 = 64;
+/// One bit of output is worth 28 passes.
+const BIT_COST: i64 = 28 * PASS_COST;
+/// The fixed cost of a group, spread over each symbol of the block.
+const GROUP_COST: i64 = 3;
 
-/// What it means for one length to have some number of symbols.
+/// How the symbols of one length fall into groups, which depends only on their number.
 #[derive(Clone, Copy)]
-struct Level {
-    /// The passes that their groups spare them, on average.
-    spared: u16,
+struct Grouping {
+    /// The average cost of the passes that the groups save a symbol.
+    saved_passes: u16,
     /// Twice the number of their groups.
     half_groups: u16,
 }
 
-/// For each number of symbols: as it stands, and as a typical number of that size after rounding. A
-/// symbol on its own spares the packing and half of its last fork.
-static LEVELS: [[Level; 2]; 257] = {
-    let (mut table, mut count) = ([[Level { spared: 0, half_groups: 0 }; 2]; 257], 1usize);
+/// For each number of symbols: the grouping of exactly that many, and a typical one for a number of
+/// that size that is still to be rounded. A symbol alone in its group saves the packing and half of
+/// its last pass, together 7/8 of a pass.
+static GROUPINGS: [[Grouping; 2]; 257] = {
+    let (mut table, mut count) = ([[Grouping { saved_passes: 0, half_groups: 0 }; 2]; 257], 1usize);
     while count <= 256 {
-        let (mut spared, mut bits) = ((count & 1) * (PASS as usize * 7 / 8), 1);
+        let (mut saved_passes, mut bits) = ((count & 1) * (PASS_COST as usize * 7 / 8), 1);
         while bits <= 8 {
-            spared += (count & 1 << bits) * bits * PASS as usize;
+            saved_passes += (count & 1 << bits) * bits * PASS_COST as usize;
             bits += 1;
         }
         table[count] = [
-            Level { spared: (spared / count) as u16, half_groups: 2 * count.count_ones() as u16 },
-            Level { spared: count.ilog2() as u16 * PASS as u16, half_groups: 3 },
+            Grouping {
+                saved_passes: (saved_passes / count) as u16,
+                half_groups: 2 * count.count_ones() as u16,
+            },
+            Grouping { saved_passes: count.ilog2() as u16 * PASS_COST as u16, half_groups: 3 },
         ];
         count += 1;
     }
@@ -44,9 +50,10 @@ static LEVELS: [[Level; 2]; 257] = {
 
 /// Rounds the number of symbols at each length in turn, from the shortest. `weights` ascend.
 ///
-/// Lifting `x` symbols from the next length and lowering `2x` of its others keeps the code complete.
+/// Shortening `x` codewords of the next length, and lengthening `2x` others, keeps the code
+/// complete.
 #[inline(always)]
-pub(super) fn round(profile: &mut Profile, weights: &[u64]) {
+pub(super) fn round(length_counts: &mut LengthCounts, weights: &[u64]) {
     // Entry `n` is the weight of the `n` heaviest symbols.
     let (mut heaviest, mut total) = ([0; 257], 0);
     for (entry, &weight) in heaviest[1..].iter_mut().zip(weights.iter().rev()) {
@@ -54,16 +61,17 @@ pub(super) fn round(profile: &mut Profile, weights: &[u64]) {
         *entry = total;
     }
     let symbols = weights.len();
-    let half_group = GROUP * total / 2;
-    let level = |len: usize, start: usize, count: usize, settled: bool| {
-        let Level { spared, half_groups } = LEVELS[count][usize::from(!settled)];
+    let half_group = GROUP_COST * total / 2;
+    let length_cost = |len: usize, start: usize, count: usize, is_final: bool| {
+        let Grouping { saved_passes, half_groups } = GROUPINGS[count][usize::from(!is_final)];
         let weight = heaviest[start + count] - heaviest[start];
-        weight * ((BIT + PASS) * len as i64 - i64::from(spared))
+        weight * ((BIT_COST + PASS_COST) * len as i64 - i64::from(saved_passes))
             + i64::from(half_groups) * half_group
     };
     let mut start = 0;
     for len in 1..=MAX_LEN - 2 {
-        let [count, next, after] = [profile[len], profile[len + 1], profile[len + 2]];
+        let [count, next, after] =
+            [length_counts[len], length_counts[len + 1], length_counts[len + 2]];
         if start + count == symbols {
             break;
         }
@@ -80,16 +88,16 @@ pub(super) fn round(profile: &mut Profile, weights: &[u64]) {
             ) else {
                 continue;
             };
-            let cost = level(len, start, target, true)
-                + level(len + 1, start + target, next, after == 0)
-                + level(len + 2, start + target + next, deeper, false);
+            let cost = length_cost(len, start, target, true)
+                + length_cost(len + 1, start + target, next, after == 0)
+                + length_cost(len + 2, start + target + next, deeper, false);
             best = std::hint::select_unpredictable(
                 cost < best.0,
                 (cost, [target, next, deeper]),
                 best,
             );
         }
-        profile[len..len + 3].copy_from_slice(&best.1);
-        start += profile[len];
+        length_counts[len..len + 3].copy_from_slice(&best.1);
+        start += length_counts[len];
     }
 }

@@ -40,7 +40,7 @@ pub struct Analysis {
     pub total: u64,
     /// The message's order-0 entropy in bits, for all its symbols together. No code costs less.
     pub entropy: f64,
-    /// The coded message's length in bits.
+    /// The encoded message's length in bits.
     pub cost: u128,
     /// The cost per symbol, or 0 for an empty message.
     pub mean_length: f64,
@@ -52,7 +52,7 @@ pub struct Analysis {
     /// Gallager's bound on how far a Huffman code's mean length is above the entropy per symbol, in
     /// bits: the likeliest symbol's probability plus 0.086.
     pub gallager_bound: f64,
-    /// The coded message's length in whole bytes, without a table or framing.
+    /// The encoded message's length in whole bytes, without a table or framing.
     pub predicted_size: u128,
 }
 

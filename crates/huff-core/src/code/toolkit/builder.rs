@@ -76,7 +76,7 @@ pub(crate) struct Builder {
     order: Vec<(u64, usize)>,
     sorted: Vec<u64>,
     depths: Vec<u8>,
-    inner: Vec<u64>,
+    internal: Vec<u64>,
     merged: Vec<usize>,
     sums: Vec<u128>,
     is_leaf: Vec<bool>,
@@ -113,7 +113,7 @@ impl Builder {
     }
 
     fn find_depths(&mut self, algorithm: Algorithm) {
-        let Self { sorted, depths, inner, merged, sums, is_leaf, .. } = self;
+        let Self { sorted, depths, internal, merged, sums, is_leaf, .. } = self;
         let used = depths.len();
         match algorithm {
             Algorithm::Heap => heap::depths(sorted, depths),
@@ -121,9 +121,9 @@ impl Builder {
             Algorithm::ShannonFano => shannon_fano::depths(sorted, u8::MAX, depths),
             Algorithm::TwoQueues | Algorithm::Limited(_) => {
                 sorted.extend([u64::MAX; two_queues::SENTINELS]);
-                refill(inner, sorted.len(), 0);
+                refill(internal, sorted.len(), 0);
                 refill(merged, sorted.len(), 0);
-                two_queues::leaves_by_depth(sorted, inner, merged, deal(depths));
+                two_queues::leaves_by_depth(sorted, internal, merged, deal(depths));
             }
         }
         if let Algorithm::Limited(limit) = algorithm

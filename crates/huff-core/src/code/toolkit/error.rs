@@ -76,7 +76,7 @@ pub enum Fault {
     /// The tree stops before its last leaf.
     #[error("the tree is incomplete")]
     IncompleteTree,
-    /// The tree is deeper than 255, or has more inner nodes than 256 leaves need.
+    /// The tree is deeper than 255, or has more internal nodes than 256 leaves need.
     #[error("the tree is too deep or too large for 256 symbols")]
     TreeTooDeep,
     /// Two leaves hold this byte.

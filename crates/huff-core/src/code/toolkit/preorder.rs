@@ -1,11 +1,11 @@
-//! A tree of bytes in pre-order: `0` for an inner node, `1` and eight bits for a leaf.
+//! A tree of bytes in pre-order: `0` for an internal node, `1` and eight bits for a leaf.
 
 use super::builder::admit;
 use super::tree::{Link, MAX_DEPTH};
 use super::{Bits, Error, Fault, Tree};
 
 impl Tree {
-    /// The tree in pre-order: `0` for an inner node, `1` and the symbol's eight bits for a leaf.
+    /// The tree in pre-order: `0` for an internal node, `1` and the symbol's eight bits for a leaf.
     /// A lone symbol is just its leaf, and an empty tree is no bits.
     ///
     /// ```
@@ -24,7 +24,7 @@ impl Tree {
         let lone = self.nodes[0][1] == Link::NOTHING;
         let (mut form, mut alphabet) = (Bits::default(), 0);
         self.for_each_leaf(|symbol, path| {
-            // A leaf comes right after the inner nodes whose leftmost leaf it is.
+            // A leaf comes right after the internal nodes whose leftmost leaf it is.
             let opened = path.iter().rev().take_while(|&&bit| !bit && !lone);
             form.extend(opened.copied().chain([true]));
             form.extend((0..8).rev().map(|bit| symbol >> bit & 1 == 1));
@@ -94,7 +94,7 @@ impl Parser {
                 return Err(Fault::TreeTooDeep);
             }
             nodes.push([Link::NOTHING; 2]);
-            nodes.as_flattened_mut()[edge] = Link::inner(node);
+            nodes.as_flattened_mut()[edge] = Link::internal(node);
             open.pop();
             open.extend([2 * node + 1, 2 * node]);
         } else if self.leaf >= 1 << 8 {

@@ -12,18 +12,18 @@ use super::{Error, Fault};
 ///
 /// ```
 /// let mut decoder = huff_core::code::TextDecoder::default();
-/// let mut plain = Vec::new();
-/// decoder.push(b"0101000001101000010 01", &mut plain)?;
-/// decoder.push(b"\r\n10\r\n", &mut plain)?;
+/// let mut output = Vec::new();
+/// decoder.push(b"0101000001101000010 01", &mut output)?;
+/// decoder.push(b"\r\n10\r\n", &mut output)?;
 /// decoder.finish()?;
-/// assert_eq!(plain, b"ABBA");
+/// assert_eq!(output, b"ABBA");
 /// # Ok::<(), huff_core::code::Error>(())
 /// ```
 #[derive(Debug, Default)]
 pub struct TextDecoder {
     characters: Characters,
     parser: Parser,
-    /// Whether the message has begun, and the inner node that it has reached.
+    /// Whether the message has begun, and the internal node that it has reached.
     in_message: bool,
     node: usize,
     /// Where the next character goes, and where the latest digit ended.
@@ -49,16 +49,16 @@ impl TextPosition {
 }
 
 impl TextDecoder {
-    /// Takes the next piece of the text, cut anywhere, and appends what it decodes to `plain`.
+    /// Takes the next piece of the text, cut anywhere, and appends what it decodes to `output`.
     ///
     /// # Errors
     ///
     /// [`Error::Text`], with the position of the first fault. Every later call gives it again.
-    pub fn push(&mut self, text: &[u8], plain: &mut Vec<u8>) -> Result<(), Error> {
+    pub fn push(&mut self, text: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
         self.failure.clone().map_or(Ok(()), Err)?;
         for &byte in text {
             self.characters.push(byte);
-            self.drain(false, plain).inspect_err(|error| self.failure = Some(error.clone()))?;
+            self.drain(false, output).inspect_err(|error| self.failure = Some(error.clone()))?;
         }
         Ok(())
     }
@@ -79,11 +79,11 @@ impl TextDecoder {
         if self.node == 0 { Ok(()) } else { Err(self.after_digit.error(Fault::CutCodeword)) }
     }
 
-    fn drain(&mut self, at_end: bool, plain: &mut Vec<u8>) -> Result<(), Error> {
+    fn drain(&mut self, at_end: bool, output: &mut Vec<u8>) -> Result<(), Error> {
         while let Some(character) = self.characters.pop(at_end) {
             let after_return = std::mem::replace(&mut self.after_return, character == '\r');
             match character {
-                '0' | '1' => self.digit(character == '1', plain)?,
+                '0' | '1' => self.digit(character == '1', output)?,
                 '\n' if after_return => {}
                 '\n' | '\r' => self.next = TextPosition { line: self.next.line + 1, column: 0 },
                 '\u{FEFF}' if !self.parser.is_started() => {}
@@ -97,7 +97,7 @@ impl TextDecoder {
         Ok(())
     }
 
-    fn digit(&mut self, bit: bool, plain: &mut Vec<u8>) -> Result<(), Error> {
+    fn digit(&mut self, bit: bool, output: &mut Vec<u8>) -> Result<(), Error> {
         let wrapped = self.next.line != self.after_digit.line;
         // A blank between two digits of one line can only be the separator.
         let space = self.blank.take().filter(|_| !wrapped && self.parser.is_started());
@@ -112,7 +112,7 @@ impl TextDecoder {
         }
         let taken = if self.in_message {
             let step = self.parser.tree.step(&mut self.node, bit);
-            step.map(|symbol| plain.extend(symbol.map(|symbol| symbol as u8)))
+            step.map(|symbol| output.extend(symbol.map(|symbol| symbol as u8)))
         } else {
             self.parser.push(bit)
         };

@@ -13,8 +13,8 @@ pub(super) const MAX_DEPTH: usize = 255;
 pub(super) struct Link(u32);
 
 pub(super) enum Target {
-    /// An inner node, by its number.
-    Inner(usize),
+    /// An internal node, by its number.
+    Internal(usize),
     Leaf(u32),
     /// Only the root of a tree with under two symbols has such an edge.
     Nothing,
@@ -24,7 +24,7 @@ impl Link {
     pub const NOTHING: Self = Self(u32::MAX);
     const LEAF: u32 = 1 << 31;
 
-    pub fn inner(node: usize) -> Self {
+    pub fn internal(node: usize) -> Self {
         Self(node as u32)
     }
 
@@ -35,7 +35,7 @@ impl Link {
     #[inline]
     pub fn target(self) -> Target {
         match self {
-            Self(node) if node < Self::LEAF => Target::Inner(node as usize),
+            Self(node) if node < Self::LEAF => Target::Internal(node as usize),
             Self::NOTHING => Target::Nothing,
             Self(leaf) => Target::Leaf(leaf - Self::LEAF),
         }
@@ -44,8 +44,8 @@ impl Link {
 
 /// A prefix code. Symbols are numbers, and a codeword is the path from the root to a symbol's leaf.
 ///
-/// Every inner node has two children, except that a lone symbol has the codeword `0`. The default
-/// tree has no symbols.
+/// Every internal node has two children, except that a lone symbol has the codeword `0`. The
+/// default tree has no symbols.
 ///
 /// ```
 /// use huff_core::code::{Algorithm, Tree};
@@ -59,7 +59,7 @@ impl Link {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Tree {
-    /// Each inner node's edges for 0 and 1. Node 0 is the root.
+    /// Each internal node's edges for 0 and 1. Node 0 is the root.
     pub(super) nodes: Vec<[Link; 2]>,
 }
 
@@ -112,7 +112,8 @@ impl Tree {
         self.nodes.clear();
         self.nodes.resize(used.max(2) - 1, [Link::NOTHING; 2]);
 
-        // Edges are numbered depth by depth. Leaves take each depth's first, inner nodes the rest.
+        // Edges are numbered depth by depth. Leaves take each depth's first, internal nodes the
+        // rest.
         let edges = self.nodes.as_flattened_mut();
         let mut next_edge = [0; MAX_DEPTH + 1];
         let (mut start, mut nodes, mut left) = (0, 1, used);
@@ -120,13 +121,13 @@ impl Tree {
             if left == 0 || used == 1 {
                 break;
             }
-            let (first_inner, end) = (start + leaves[depth], 2 * nodes);
+            let (first_internal, end) = (start + leaves[depth], 2 * nodes);
             left -= leaves[depth];
-            if first_inner > end || 2 * (end - first_inner) > left {
+            if first_internal > end || 2 * (end - first_internal) > left {
                 return Err(Error::NotACode);
             }
-            for edge in &mut edges[first_inner..end] {
-                *edge = Link::inner(nodes);
+            for edge in &mut edges[first_internal..end] {
+                *edge = Link::internal(nodes);
                 nodes += 1;
             }
             next_edge[depth] = std::mem::replace(&mut start, end);
@@ -175,7 +176,7 @@ impl Tree {
         for bit in [false, true] {
             path[depth] = bit;
             match self.follow(node, bit) {
-                Target::Inner(child) => self.visit_below(child, path, depth + 1, visit),
+                Target::Internal(child) => self.visit_below(child, path, depth + 1, visit),
                 Target::Leaf(symbol) => visit(symbol, &path[..=depth]),
                 Target::Nothing => {}
             }

@@ -1,12 +1,13 @@
 //! Level 1, the default method: a Huffman table and a payload for each block.
 //!
-//! A block is sample_len, analysed for a filter, and given a code. Those steps cost about a quarter of
-//! its time, and neighbouring blocks mostly get the same answers, so the filter and the code are
+//! A block is sample_len, analysed for a filter, and given a code. Those steps cost about a quarter
+//! of its time, and neighbouring blocks mostly get the same answers, so the filter and the code are
 //! cached. The caches are cleared at each segment of 256 KiB, which lets threads compress segments
 //! independently and still write the same bytes.
 //!
 //! Three choices here trade size for speed, together about 1% against exact Huffman coding: counts
-//! come from a sample, code lengths are rounded, and a cached code is kept while it is nearly as good.
+//! come from a sample, code lengths are rounded, and a cached code is kept while it is nearly as
+//! good.
 
 mod decoder;
 mod exact;
@@ -134,8 +135,8 @@ impl Encoder {
     fn try_cached_decision(&mut self, raw: &[u8], body: &mut [u8]) -> Option<Encoded> {
         if let Some(filter) = self.filter_cache.filter() {
             let encoded = self.apply_filter(raw, filter, body).filter(|encoded| {
-                // Different data can have the same ratio and still be better off unfiltered. Without a
-                // filter it would take its entropy, and at least a bit a byte.
+                // Different data can have the same ratio and still be better off unfiltered.
+                // Without a filter it would take its entropy, and at least a bit a byte.
                 self.filter_cache.check_reuse(encoded.len, raw.len())
                     && encoded.len < analysis::entropy_len(raw).max(raw.len() / 8)
             });

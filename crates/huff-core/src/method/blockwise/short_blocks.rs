@@ -1,9 +1,9 @@
 //! Compresses the blocks under 1 KiB that a flush or the end of the input cuts.
 //!
-//! Such a block can seldom pay for a table of its own, so the decoder keeps the last table and later
-//! blocks reuse it. New tables are built from the counts of many recent blocks, so that they also
-//! cover the bytes still to come. Building one is slow next to compressing a message, so it is tried
-//! only at growing intervals, or when the kept table lacks a byte.
+//! Such a block can seldom pay for a table of its own, so the decoder keeps the last table and
+//! later blocks reuse it. New tables are built from the counts of many recent blocks, so that they
+//! also cover the bytes still to come. Building one is slow next to compressing a message, so it is
+//! tried only at growing intervals, or when the kept table lacks a byte.
 //!
 //! A block that brings a table may grow, in the expectation that later blocks repay it.
 

@@ -24,14 +24,14 @@ fn coded_len(tree: &Tree, symbol: u8) -> u64 {
 fn assert_is_huffman_tree(tree: &Tree, counts: &Counts) {
     assert_eq!(&tree.counts(), counts);
     assert!(tree.weights.is_sorted_by(|a, b| a >= b), "the sibling property");
-    for place in ROOT..=tree.last {
-        let link = usize::from(tree.links[place]);
-        if tree.links[place] & LEAF == 0 {
-            assert!(link % 2 == 0 && place < link && link < tree.last);
-            assert_eq!(tree.weights[place], tree.weights[link] + tree.weights[link + 1]);
-            assert_eq!(tree.parents[link..][..2], [place as u16; 2]);
+    for position in ROOT..=tree.last {
+        let link = usize::from(tree.links[position]);
+        if tree.links[position] & LEAF == 0 {
+            assert!(link % 2 == 0 && position < link && link < tree.last);
+            assert_eq!(tree.weights[position], tree.weights[link] + tree.weights[link + 1]);
+            assert_eq!(tree.parents[link..][..2], [position as u16; 2]);
         } else {
-            assert_eq!(tree.place_of(link as u8), place);
+            assert_eq!(tree.position_of(link as u8), position);
         }
     }
 

@@ -1,4 +1,5 @@
-//! Reading a body. Every size in it is held to the block's uncompressed length before anything is grown.
+//! Reading a body. Every size in it is checked against the block's uncompressed length before any
+//! buffer grows.
 
 use super::{ESCAPE, MAX_ENTRIES, MAX_LEN, token};
 use crate::block::{self, Kind, section, stored};
@@ -13,7 +14,10 @@ const BAD_CODE: Damage = Damage("the dictionary's code lengths are not a complet
 const BAD_RARE: Damage = Damage("the rare tokens do not match the escapes");
 
 /// An entry up to this long is copied in one move of this size.
-const STRIDE: usize = 16;
+const FAST_COPY_LEN: usize = 16;
+
+/// The decoding table has about four slots for each entry, but at most 2^14, to stay in cache.
+const MAX_LOOKUP_BITS: u32 = 14;
 
 #[derive(Default)]
 pub(in crate::method) struct Decoder {
@@ -27,10 +31,10 @@ pub(in crate::method) struct Decoder {
 
 #[derive(Default)]
 struct Dictionary {
-    /// The entries one after another, then [`STRIDE`] spare bytes.
+    /// The entries one after another, then [`FAST_COPY_LEN`] spare bytes.
     text: Vec<u8>,
     /// Each symbol's start and length in `text`.
-    spans: Vec<(u32, u32)>,
+    ranges: Vec<(u32, u32)>,
 }
 
 impl Decode for Decoder {
@@ -77,7 +81,7 @@ impl Decoder {
             return Err(BAD_CODE);
         }
         self.tree.set_lengths(lengths).map_err(|_| BAD_CODE)?;
-        self.table.fill(&self.tree, (entries.ilog2() + 2).min(14));
+        self.table.fill(&self.tree, (entries.ilog2() + 2).min(MAX_LOOKUP_BITS));
         self.read_message(Reader::new(body), rare, raw)
     }
 
@@ -96,14 +100,14 @@ impl Decoder {
             let (source, len) = if symbol == ESCAPE {
                 (rare, token::take_spelled(&mut rare).ok_or(BAD_RARE)?.len())
             } else {
-                let (start, len) = self.dictionary.spans[symbol as usize];
+                let (start, len) = self.dictionary.ranges[symbol as usize];
                 (&self.dictionary.text[start as usize..], len as usize)
             };
             let is_word = token::is_word(source[0]);
             raw[done] = b' ';
             done += usize::from(after_word & is_word);
-            match (raw[done..].first_chunk_mut::<STRIDE>(), source.first_chunk()) {
-                (Some(to), Some(from)) if len <= STRIDE => *to = *from,
+            match (raw[done..].first_chunk_mut::<FAST_COPY_LEN>(), source.first_chunk()) {
+                (Some(to), Some(from)) if len <= FAST_COPY_LEN => *to = *from,
                 _ => raw[done..]
                     .get_mut(..len)
                     .ok_or(Damage("a token runs past the end of the block"))?
@@ -132,8 +136,8 @@ impl Dictionary {
     /// Rebuilds the entries, unless they are malformed or longer in all than `max_len`.
     fn read(&mut self, shared: &[u8], mut suffixes: &[u8], max_len: usize) -> Option<()> {
         self.text.clear();
-        self.spans.clear();
-        self.spans.push((0, 0));
+        self.ranges.clear();
+        self.ranges.push((0, 0));
         let mut previous = 0;
         for shared in shared.iter().copied().map(usize::from) {
             let (start, suffix) = (self.text.len(), token::take_spelled(&mut suffixes)?);
@@ -142,10 +146,10 @@ impl Dictionary {
             }
             self.text.extend_from_within(previous..previous + shared);
             self.text.extend_from_slice(suffix);
-            self.spans.push((start as u32, (shared + suffix.len()) as u32));
+            self.ranges.push((start as u32, (shared + suffix.len()) as u32));
             previous = start;
         }
-        self.text.extend([0; STRIDE]);
+        self.text.extend([0; FAST_COPY_LEN]);
         suffixes.is_empty().then_some(())
     }
 }
@@ -155,7 +159,7 @@ mod tests {
     use super::*;
     use crate::code::bit_io::Writer;
 
-    const PLAIN: &[u8] = b"to top to top, to";
+    const TEXT: &[u8] = b"to top to top, to";
 
     /// Shared lengths, suffixes, code lengths, rare tokens and message.
     const PARTS: [&[u8]; 5] = [&[0, 2], b"to p ", &[2, 1, 2], b", e", &[0b0110_1110, 0]];
@@ -181,7 +185,7 @@ mod tests {
 
     #[test]
     fn the_example_of_the_format_document_decodes() {
-        assert_eq!(decode(PARTS, PLAIN.len()).unwrap(), PLAIN);
+        assert_eq!(decode(PARTS, TEXT.len()).unwrap(), TEXT);
     }
 
     #[test]
@@ -205,9 +209,9 @@ mod tests {
         for (part, bytes, damage) in cases {
             let mut parts = PARTS;
             parts[part] = bytes;
-            assert_eq!(decode(parts, PLAIN.len()), Err(damage), "part {part} as {bytes:?}");
+            assert_eq!(decode(parts, TEXT.len()), Err(damage), "part {part} as {bytes:?}");
         }
-        assert!(decode(PARTS, PLAIN.len() - 1).is_err());
+        assert!(decode(PARTS, TEXT.len() - 1).is_err());
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use super::vocabulary::Vocabulary;
 use super::{ESCAPE, MAX_LEN, token};
-use crate::block::{self, Encoded, SLACK, section};
+use crate::block::{self, Encoded, SLACK, section, table};
 use crate::code::bit_io::Writer;
 use crate::code::{Algorithm, Builder, Tree, histogram, lengths};
 use crate::method::{Encode, Source, modelled_or_stored};
@@ -28,7 +28,7 @@ pub(in crate::method) struct Encoder {
     builder: Builder,
     tree: Tree,
     sections: section::Encoder,
-    coded_section: Vec<u8>,
+    section_buffer: Vec<u8>,
 }
 
 impl Encode for Encoder {
@@ -127,10 +127,11 @@ impl Encoder {
         }
         let mut len = sizes.len();
         for bytes in [&self.shared, &self.suffixes, &self.lengths, &self.rare] {
-            block::grow(&mut self.coded_section, bytes.len() + SLACK);
-            let encoded = self.sections.encode(bytes, &mut self.coded_section);
-            body.get_mut(len..len + encoded)?.copy_from_slice(&self.coded_section[..encoded]);
-            len += encoded;
+            block::grow(&mut self.section_buffer, bytes.len() + SLACK);
+            let section_len = self.sections.encode(bytes, &mut self.section_buffer);
+            body.get_mut(len..len + section_len)?
+                .copy_from_slice(&self.section_buffer[..section_len]);
+            len += section_len;
         }
         let mut message = Writer::new(&mut body[len..]);
         for &symbol in &self.tokens {
@@ -148,5 +149,6 @@ fn cost_as_bytes(raw: &[u8]) -> usize {
     if used == 1 {
         return 1;
     }
-    (lengths::cost(&counts, &lengths::optimal(&counts)) / 8) as usize + used / 2
+    (lengths::cost(&counts, &lengths::optimal(&counts)) / 8) as usize
+        + table::estimate_min_len(used)
 }

@@ -6,7 +6,7 @@ use super::MAX_ENTRIES;
 
 /// A token that finds no slot in this many tries goes uncounted. That bounds the work on any input,
 /// including one made to collide, with a hash that is the same on every run.
-const PROBES: usize = 8;
+const MAX_PROBES: usize = 8;
 
 /// The bits of a slot that hold its entry's index plus one. The others hold some of the entry's
 /// hash, so that a probe seldom reads an entry that is not the token's.
@@ -61,7 +61,7 @@ impl Vocabulary {
         let mask = self.slots.len() - 1;
         let home = (hash >> (64 - MAX_ENTRIES.ilog2())) as usize;
         let tag = (hash >> 14) as u32 & !INDEX;
-        for probe in 0..PROBES {
+        for probe in 0..MAX_PROBES {
             let slot = &mut self.slots[(home + probe) & mask];
             if *slot == 0 {
                 self.entries.push(Entry { head, start, len, count: 1, symbol: super::ESCAPE });

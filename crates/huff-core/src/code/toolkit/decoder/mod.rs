@@ -57,7 +57,7 @@ impl<'a> Decoder<'a> {
         Ok(Self { tree, shortcut: Shortcut::Table(table) })
     }
 
-    /// Takes a byte at a time and emits every symbol that ends in it. Each inner node is a state
+    /// Takes a byte at a time and emits every symbol that ends in it. Each internal node is a state
     /// with 256 transitions, which take a few KiB.
     ///
     /// # Errors

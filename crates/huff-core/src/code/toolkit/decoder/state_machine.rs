@@ -1,4 +1,4 @@
-//! Decoding a byte at a time, with the tree's inner nodes as states (Choueka, Klein and Perl).
+//! Decoding a byte at a time, with the tree's internal nodes as states (Choueka, Klein and Perl).
 
 use crate::code::toolkit::builder::admit;
 use crate::code::{Bits, Error, Tree};

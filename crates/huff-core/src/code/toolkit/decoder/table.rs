@@ -16,12 +16,12 @@ impl Table {
     pub fn fill(&mut self, tree: &Tree, width: u32) {
         self.width = width;
         self.entries.clear();
-        self.append(tree, Link::inner(0), 0);
+        self.append(tree, Link::internal(0), 0);
     }
 
     fn append(&mut self, tree: &Tree, link: Link, depth: u32) {
         match link.target() {
-            Target::Inner(node) if depth < self.width => {
+            Target::Internal(node) if depth < self.width => {
                 tree.nodes[node].into_iter().for_each(|child| self.append(tree, child, depth + 1));
             }
             _ => self.entries.extend(std::iter::repeat_n((link, depth), 1 << (self.width - depth))),
@@ -37,7 +37,7 @@ impl Table {
         loop {
             match target {
                 Target::Leaf(symbol) => return Some(symbol),
-                Target::Inner(node) => target = tree.follow(node, bits.take(1) == 1),
+                Target::Internal(node) => target = tree.follow(node, bits.take(1) == 1),
                 Target::Nothing => return None,
             }
         }

@@ -12,7 +12,7 @@ impl Tree {
         bit: bool,
     ) -> Result<Option<u32>, Fault> {
         let (next, symbol) = match self.follow(*node, bit) {
-            Target::Inner(child) => (child, None),
+            Target::Internal(child) => (child, None),
             Target::Leaf(symbol) => (0, Some(symbol)),
             Target::Nothing => return Err(Fault::NoMatch),
         };

@@ -1,9 +1,11 @@
-//! The safe face of the kernels that move fields between records and columns, and sum a column.
+//! Safe wrappers for the kernels that move fields between records and columns, and sum a column.
 //!
 //! A column holds one field of every record, as little-endian integers. Each takes a *lane*: the
 //! field's width, rounded up to a power of two.
 
-use super::{CHUNK, Kernels, scalar};
+mod portable;
+
+use super::{CHUNK, Kernels};
 
 /// Where a field lies in a record.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,7 +21,7 @@ impl FieldPosition {
         self.width.next_power_of_two()
     }
 
-    /// The places of the fields that make up a record, given their widths.
+    /// The positions of the fields that make up a record, given their widths.
     pub fn all(widths: &[u8]) -> impl Iterator<Item = Self> + Clone {
         let record_len = widths.iter().map(|&width| usize::from(width)).sum();
         widths.iter().scan(0, move |end, &width| {
@@ -29,8 +31,8 @@ impl FieldPosition {
     }
 }
 
-/// One tier's functions for columns. Each does what suits it of the work, from the start, and
-/// returns how many records that was. None asks more of its caller than the tier's features.
+/// One tier's functions for columns. Each handles as many records from the start as it can do well,
+/// and returns their number. They are safe to call on a CPU that has the tier's features.
 pub(super) struct Columns {
     pub extract: unsafe fn(records: &[u8], FieldPosition, column: &mut [u8]) -> usize,
     pub weave: unsafe fn(columns: &[u8], stride: usize, &[u8], records: &mut [u8]) -> usize,
@@ -54,12 +56,12 @@ pub(crate) use with_const;
 impl Kernels {
     /// Copies a field of each whole record into the start of `column`, padded with zeros to its
     /// lane. The rest of `column` is left unspecified.
-    pub fn extract(&self, records: &[u8], place: FieldPosition, column: &mut [u8]) {
+    pub fn extract(&self, records: &[u8], position: FieldPosition, column: &mut [u8]) {
         // SAFETY: a `Kernels` is handed out only if the CPU has its features.
-        let done = unsafe { (self.columns.extract)(records, place, column) };
+        let done = unsafe { (self.columns.extract)(records, position, column) };
         let (records, column) =
-            (&records[done * place.record_len..], &mut column[done * place.lane()..]);
-        scalar::columns::extract(records, place, column);
+            (&records[done * position.record_len..], &mut column[done * position.lane()..]);
+        portable::extract(records, position, column);
     }
 
     /// Fills the whole records of `records` with fields of these `widths`. Their columns follow
@@ -67,7 +69,7 @@ impl Kernels {
     pub fn weave(&self, columns: &[u8], stride: usize, widths: &[u8], records: &mut [u8]) {
         // SAFETY: a `Kernels` is handed out only if the CPU has its features.
         let done = unsafe { (self.columns.weave)(columns, stride, widths, records) };
-        scalar::columns::weave(columns, stride, widths, done, records);
+        portable::weave(columns, stride, widths, done, records);
     }
 
     /// Replaces each integer of `lane` bytes by the sum of `start`, itself and all before it.
@@ -79,6 +81,6 @@ impl Kernels {
         if let Some(last) = summed.rchunks(lane).next() {
             sum[..lane].copy_from_slice(last);
         }
-        scalar::columns::accumulate(rest, lane, u64::from_le_bytes(sum));
+        portable::accumulate(rest, lane, u64::from_le_bytes(sum));
     }
 }

@@ -1,6 +1,8 @@
-//! The safe face of the kernels that split elements into byte planes and join them again.
+//! Safe wrappers for the kernels that split elements into byte planes and join them again.
 
-use super::{CHUNK, Kernels, scalar};
+pub(super) mod portable;
+
+use super::{CHUNK, Kernels};
 
 /// What is done to each little-endian element before it is split. The numbers are the format's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,8 +27,8 @@ pub(crate) struct PlaneLayout {
 ///
 /// # Safety
 ///
-/// The CPU has the tier's features. `elements` is valid for `64 * chunks * width` bytes, and `planes`
-/// for `(width - 1) * stride + 64 * chunks`. They do not overlap.
+/// The CPU has the tier's features. `elements` is valid for `64 * chunks * width` bytes, and
+/// `planes` for `(width - 1) * stride + 64 * chunks`. They do not overlap.
 pub(super) type Split = unsafe fn(elements: *const u8, chunks: usize, PlaneLayout, planes: *mut u8);
 
 /// Undoes a [`Split`].
@@ -76,7 +78,7 @@ impl Kernels {
         let count = layout.checked_count(elements.len(), planes.len());
         // SAFETY: `checked_count` covers both buffers.
         unsafe { (self.split)(elements.as_ptr(), count / CHUNK, layout, planes.as_mut_ptr()) };
-        scalar::planes::split_range(elements, count / CHUNK * CHUNK..count, layout, planes);
+        portable::split_range(elements, count / CHUNK * CHUNK..count, layout, planes);
     }
 
     /// Undoes [`split`](Self::split).
@@ -84,6 +86,6 @@ impl Kernels {
         let count = layout.checked_count(elements.len(), planes.len());
         // SAFETY: `checked_count` covers both buffers.
         unsafe { (self.join)(planes.as_ptr(), count / CHUNK, layout, elements.as_mut_ptr()) };
-        scalar::planes::join_range(planes, count / CHUNK * CHUNK..count, layout, elements);
+        portable::join_range(planes, count / CHUNK * CHUNK..count, layout, elements);
     }
 }
