@@ -10,34 +10,34 @@ fn options(method: Method) -> Options {
     Options::default().with_method(method)
 }
 
-/// The frame for `plain`, which has been seen to decode to it.
-fn coded(options: Options, plain: &[u8]) -> Vec<u8> {
-    let coded = Compressor::new(options).compress(plain).unwrap();
-    assert!(decompress(&coded).unwrap() == plain, "{options:?} on {} bytes", plain.len());
-    coded
+/// The frame for `raw`, which has been seen to decode to it.
+fn compressed(options: Options, raw: &[u8]) -> Vec<u8> {
+    let compressed = Compressor::new(options).compress(raw).unwrap();
+    assert!(decompress(&compressed).unwrap() == raw, "{options:?} on {} bytes", raw.len());
+    compressed
 }
 
 /// The frame for `messages` with a flush after each, which has been seen to decode to them.
 fn flushed(options: Options, messages: &[&[u8]]) -> Vec<u8> {
-    let (mut encoder, mut coded) = (Encoder::new(options), Vec::new());
+    let (mut encoder, mut compressed) = (Encoder::new(options), Vec::new());
     for &(mut message) in messages {
         while !message.is_empty() {
             message = &message[encoder.encode(message, &mut []).unwrap().read..];
-            coded.extend_from_slice(encoder.pending());
+            compressed.extend_from_slice(encoder.pending());
             encoder.consume(usize::MAX);
         }
         encoder.flush().unwrap();
     }
     encoder.finish().unwrap();
-    coded.extend_from_slice(encoder.pending());
-    assert!(decompress(&coded).unwrap() == messages.concat(), "{options:?}");
-    coded
+    compressed.extend_from_slice(encoder.pending());
+    assert!(decompress(&compressed).unwrap() == messages.concat(), "{options:?}");
+    compressed
 }
 
 /// Checks the body of a frame of one short block against `fields` of binary digits.
-fn assert_body(options: Options, plain: &[u8], fields: &str) {
-    let coded = coded(options, plain);
-    let body = &coded[BEFORE_BODY..coded.len() - AFTER_BODY];
+fn assert_body(options: Options, raw: &[u8], fields: &str) {
+    let compressed = compressed(options, raw);
+    let body = &compressed[BEFORE_BODY..compressed.len() - AFTER_BODY];
     let expected = fields.replace(' ', "");
     let padded = format!("{expected:0<0$}", expected.len().next_multiple_of(8));
     assert_eq!(body.iter().map(|byte| format!("{byte:08b}")).collect::<String>(), padded);
@@ -74,7 +74,7 @@ fn the_header_numbers_the_methods_in_their_documented_order() {
     let names = "blockwise static adaptive window two-pass blockwise-adaptive shannon-fano words";
     for (id, name) in (0..).zip(names.split(' ')) {
         let &method = Method::ALL.iter().find(|method| method.name() == name).unwrap();
-        assert_eq!(coded(options(method), b"")[5], id);
+        assert_eq!(compressed(options(method), b"")[5], id);
     }
 }
 
@@ -84,12 +84,12 @@ fn every_method_restores_every_kind_of_data() {
     let mixed = [prose(3000, 2), noise(3000, 3), vec![0; 3000], prose(3000, 4)].concat();
     let inputs = [vec![b'a'; 5000], vec![b' '; 5000], b"ab".repeat(999), skewed, mixed, deep(24)];
     for &method in Method::ALL {
-        for plain in &inputs {
-            coded(options(method), plain);
-            coded(options(method).with_block_size(256), &plain[..plain.len().min(20_000)]);
+        for raw in &inputs {
+            compressed(options(method), raw);
+            compressed(options(method).with_block_size(256), &raw[..raw.len().min(20_000)]);
         }
         for len in 0..140 {
-            coded(options(method), &prose(len, 5));
+            compressed(options(method), &prose(len, 5));
         }
     }
 }
@@ -97,18 +97,18 @@ fn every_method_restores_every_kind_of_data() {
 #[test]
 fn every_method_restores_data_flushed_anywhere() {
     let mut rng = fastrand::Rng::with_seed(6);
-    let plain = [prose(6000, 7), noise(2000, 8), prose(6000, 9)].concat();
+    let raw = [prose(6000, 7), noise(2000, 8), prose(6000, 9)].concat();
     for &method in Method::ALL {
-        let messages: Vec<_> = plain.chunk_by(|_, _| rng.u16(..400) != 0).collect();
+        let messages: Vec<_> = raw.chunk_by(|_, _| rng.u16(..400) != 0).collect();
         flushed(options(method).with_block_size(512), &messages);
     }
 }
 
 #[test]
 fn every_method_stores_noise() {
-    let plain = noise(100_000, 10);
+    let raw = noise(100_000, 10);
     for &method in Method::ALL {
-        assert!(coded(options(method), &plain).len() <= plain.len() + 30 + 64, "{method}");
+        assert!(compressed(options(method), &raw).len() <= raw.len() + 30 + 64, "{method}");
     }
 }
 
@@ -117,23 +117,23 @@ fn used_coders_behave_as_new_ones_even_after_an_error() {
     for &method in Method::ALL {
         let mut compressor = Compressor::new(options(method));
         let mut decompressor = Decompressor::default();
-        for plain in [prose(9000, 11), prose(700, 12), prose(20_000, 13)] {
-            let frame = compressor.compress(&plain).unwrap();
-            assert_eq!(frame, coded(options(method), &plain), "{method}");
+        for raw in [prose(9000, 11), prose(700, 12), prose(20_000, 13)] {
+            let frame = compressor.compress(&raw).unwrap();
+            assert_eq!(frame, compressed(options(method), &raw), "{method}");
             let mut damaged = frame.clone();
             damaged[frame.len() / 2] ^= 0x55;
             assert!(decompressor.decompress(&damaged).is_err());
-            assert_eq!(decompressor.decompress(&frame).unwrap(), plain, "{method}");
+            assert_eq!(decompressor.decompress(&frame).unwrap(), raw, "{method}");
         }
     }
 }
 
 #[test]
 fn every_changed_bit_of_a_frame_is_an_error() {
-    let plain = [prose(150, 14), prose(150, 14), prose(99, 15)].concat();
+    let raw = [prose(150, 14), prose(150, 14), prose(99, 15)].concat();
     for &method in &Method::ALL[1..] {
-        let frame = coded(options(method), &plain);
-        assert!(frame.len() < plain.len());
+        let frame = compressed(options(method), &raw);
+        assert!(frame.len() < raw.len());
         for bit in 0..8 * frame.len() {
             let mut damaged = frame.clone();
             damaged[bit / 8] ^= 1 << (bit % 8);
@@ -146,7 +146,7 @@ fn every_changed_bit_of_a_frame_is_an_error() {
 fn a_body_that_turns_to_noise_is_an_error() {
     let mut rng = fastrand::Rng::with_seed(16);
     for &method in &Method::ALL[1..] {
-        let frame = coded(options(method), &prose(1500, 17));
+        let frame = compressed(options(method), &prose(1500, 17));
         let end = frame.len() - AFTER_BODY;
         for start in BEFORE_BODY..end - 8 {
             let mut damaged = frame.clone();
@@ -176,9 +176,9 @@ fn two_pass_spends_no_bits_once_one_symbol_remains() {
 
 #[test]
 fn a_window_of_any_size_restores_its_data() {
-    let plain = [b"GRAR".repeat(50), prose(6000, 18), noise(600, 19), prose(600, 20)].concat();
+    let raw = [b"GRAR".repeat(50), prose(6000, 18), noise(600, 19), prose(600, 20)].concat();
     for window in [1, 2, 3, 4, 5, 255, 256, 257, 4096, 1 << 20] {
-        coded(options(Method::Window).with_window(window).with_block_size(300), &plain);
+        compressed(options(Method::Window).with_window(window).with_block_size(300), &raw);
     }
 }
 
@@ -186,9 +186,9 @@ fn a_window_of_any_size_restores_its_data() {
 fn codes_that_move_beat_one_table_when_the_alphabet_changes() {
     // Eight runs over two letters each: one table needs 4 bits a byte, and a run alone needs 1.
     let run = 1 << 16;
-    let plain: Vec<u8> =
+    let raw: Vec<u8> =
         noise(8 * run, 21).iter().enumerate().map(|(i, r)| (i / run * 2) as u8 + r % 2).collect();
-    let bits = |method| 8.0 * coded(options(method), &plain).len() as f64 / plain.len() as f64;
+    let bits = |method| 8.0 * compressed(options(method), &raw).len() as f64 / raw.len() as f64;
     assert!((4.0..4.01).contains(&bits(Method::Static)));
     assert!(bits(Method::TwoPass) < 3.6);
     // Without rescaling, the k-th run would cost at least 1 + log2(k) bits a byte.
@@ -210,15 +210,15 @@ fn stored_blocks_teach_a_chained_tree() {
 #[test]
 fn shannon_fano_loses_two_bits_in_39_symbols_on_the_textbook_counts() {
     let round: Vec<u8> = (0..).zip([15, 7, 6, 6, 5]).flat_map(|(byte, n)| vec![byte; n]).collect();
-    let len = |method| coded(options(method), &round.repeat(8000)).len();
+    let len = |method| compressed(options(method), &round.repeat(8000)).len();
     assert!((87_000..87_200).contains(&len(Method::Static)));
     assert!((89_000..89_200).contains(&len(Method::ShannonFano)));
 }
 
 #[test]
 fn words_halves_what_a_byte_code_leaves_of_prose() {
-    let plain = prose(200_000, 22);
-    let len = |method| coded(options(method), &plain).len();
+    let raw = prose(200_000, 22);
+    let len = |method| compressed(options(method), &raw).len();
     assert!(len(Method::Words) < len(Method::Static) / 2);
 }
 
@@ -229,15 +229,15 @@ fn words_restores_spaces_and_long_tokens_wherever_they_fall() {
     let mut rng = fastrand::Rng::with_seed(23);
     for _ in 0..300 {
         let text: String = (0..rng.usize(..200)).map(|_| rng.choice(pieces).unwrap()).collect();
-        coded(options(Method::Words), text.as_bytes());
+        compressed(options(Method::Words), text.as_bytes());
     }
 }
 
 #[test]
 fn words_restores_more_distinct_tokens_than_its_dictionary_holds() {
     let once: String = (0..280_000).map(|number| format!("{number:x}-ending ")).collect();
-    let plain = once.repeat(2).into_bytes();
-    assert!(coded(options(Method::Words), &plain).len() < plain.len() / 3);
+    let raw = once.repeat(2).into_bytes();
+    assert!(compressed(options(Method::Words), &raw).len() < raw.len() / 3);
 }
 
 #[test]

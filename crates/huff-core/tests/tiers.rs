@@ -23,15 +23,15 @@ fn frames() -> Vec<u8> {
         for _ in 0..8 {
             let len = data::below(rng, max_len);
             let with_matches = options.level() > 1 && rng.u8(..4) > 0;
-            let plain = if with_matches { data::repetitive(rng, len) } else { data::any(rng, len) };
-            let coded = Compressor::new(options).compress(&plain).unwrap();
-            assert!(decompress(&coded).unwrap() == plain);
-            frames.extend(coded);
+            let raw = if with_matches { data::repetitive(rng, len) } else { data::any(rng, len) };
+            let compressed = Compressor::new(options).compress(&raw).unwrap();
+            assert!(decompress(&compressed).unwrap() == raw);
+            frames.extend(compressed);
         }
     }
     for record_len in [1, 2, 3, 4, 6, 13, 40] {
-        let plain = data::channels(rng, record_len, 3000);
-        frames.extend(Compressor::new(default.with_level(2)).compress(&plain).unwrap());
+        let raw = data::channels(rng, record_len, 3000);
+        frames.extend(Compressor::new(default.with_level(2)).compress(&raw).unwrap());
     }
     frames
 }

@@ -113,7 +113,7 @@ fn extreme_weights_give_a_code_or_an_error() {
 #[test]
 fn lengths_make_a_tree_exactly_when_their_kraft_sum_is_one() {
     for digits in 0..5_u32.pow(6) {
-        let lengths = [0, 1, 2, 3, 4, 5].map(|place| (digits / 5_u32.pow(place) % 5) as u8);
+        let lengths = [0, 1, 2, 3, 4, 5].map(|digit| (digits / 5_u32.pow(digit) % 5) as u8);
         let used = || lengths.into_iter().filter(|&len| len > 0);
         let valid = used().map(|len| 16 >> len).sum::<u32>() == 16 || used().sum::<u8>() <= 1;
         let dictionary = Tree::from_lengths(&lengths).map(|tree| tree.dictionary());
@@ -179,9 +179,9 @@ fn the_preorder_form_keeps_any_shape() {
 const TREE: &str = "01010000010101000010101000011";
 
 fn decode_text(text: &[u8], piece: usize) -> Result<Vec<u8>, Error> {
-    let (mut decoder, mut plain) = (TextDecoder::default(), Vec::new());
-    text.chunks(piece).try_for_each(|piece| decoder.push(piece, &mut plain))?;
-    decoder.finish().map(|()| plain)
+    let (mut decoder, mut raw) = (TextDecoder::default(), Vec::new());
+    text.chunks(piece).try_for_each(|piece| decoder.push(piece, &mut raw))?;
+    decoder.finish().map(|()| raw)
 }
 
 /// `text` in every encoding, with and without a byte-order mark.

@@ -15,7 +15,7 @@ fn decoder() -> DecodeSplitter {
 #[test]
 fn jobs_write_and_read_the_bytes_of_the_sequential_coders() {
     let rng = &mut Rng::with_seed(1);
-    let plain = data::repetitive(rng, 2 * SPAN + 70_000);
+    let raw = data::repetitive(rng, 2 * SPAN + 70_000);
     let level = Options::default().with_level(2).with_index(true);
     for (options, longest) in [
         (Options::default(), 400_000),
@@ -24,13 +24,13 @@ fn jobs_write_and_read_the_bytes_of_the_sequential_coders() {
         (level.with_window(1024).with_block_size(3000), 400_000),
         (level.with_level(3).with_window(70_000).with_block_size(SPAN), 20_000),
     ] {
-        let parts = pieces(rng, &plain, longest);
+        let parts = pieces(rng, &raw, longest);
         let expected = flushed(parts.clone(), options).concat();
-        let coded = in_batches(EncodeSplitter::from(options), parts, 100_000);
-        assert!(coded == (expected.clone(), Ok(())), "{options:?}");
+        let compressed = in_batches(EncodeSplitter::from(options), parts, 100_000);
+        assert!(compressed == (expected.clone(), Ok(())), "{options:?}");
         for longest in [usize::MAX, 100_000, 1000] {
             let restored = in_batches(decoder(), pieces(rng, &expected, longest), 30_000);
-            assert!(restored == (plain.clone(), Ok(())), "{options:?}");
+            assert!(restored == (raw.clone(), Ok(())), "{options:?}");
         }
     }
 }
@@ -55,30 +55,31 @@ fn a_job_is_a_span_and_needs_no_other() {
         }
         lengths
     }
-    let plain = data::repetitive(&mut Rng::with_seed(2), 2 * SPAN + 5);
+    let raw = data::repetitive(&mut Rng::with_seed(2), 2 * SPAN + 5);
     let options = Options::default().with_level(2);
-    let coded = round_trip(&plain, options);
-    assert_eq!(lengths(decoder(), &coded), [SPAN, SPAN, 5]);
-    let encoded = lengths(EncodeSplitter::from(options), &plain);
-    assert_eq!((encoded.len(), encoded.iter().sum()), (3, coded.len()));
+    let compressed = round_trip(&raw, options);
+    assert_eq!(lengths(decoder(), &compressed), [SPAN, SPAN, 5]);
+    let encoded = lengths(EncodeSplitter::from(options), &raw);
+    assert_eq!((encoded.len(), encoded.iter().sum()), (3, compressed.len()));
 }
 
 #[test]
 fn jobs_over_joined_versions_release_the_data_before_damage_and_no_more() {
     let rng = &mut Rng::with_seed(3);
-    let plain = data::repetitive(rng, 120_000);
-    let frames = plain.chunks(30_000).zip([2, 1, 4, 2]).map(|(part, level)| {
+    let raw = data::repetitive(rng, 120_000);
+    let frames = raw.chunks(30_000).zip([2, 1, 4, 2]).map(|(part, level)| {
         let options = Options::default().with_level(level).with_block_size(4096);
         flushed(pieces(rng, part, 9000), options).concat()
     });
     let honest = frames.collect::<Vec<_>>().concat();
-    assert!(in_batches(decoder(), pieces(rng, &honest, 3000), 999) == (plain, Ok(())));
+    assert!(in_batches(decoder(), pieces(rng, &honest, 3000), 999) == (raw, Ok(())));
     for _ in 0..40 {
-        let mut coded = honest.clone();
-        coded[data::below(rng, honest.len())] ^= rng.u8(1..);
+        let mut compressed = honest.clone();
+        compressed[data::below(rng, honest.len())] ^= rng.u8(1..);
         let mut expected = Vec::new();
-        let error = std::io::copy(&mut io::read::HuffDecoder::new(&coded[..]), &mut expected);
-        let (released, outcome) = in_batches(decoder(), pieces(rng, &coded, 20_000), usize::MAX);
+        let error = std::io::copy(&mut io::read::HuffDecoder::new(&compressed[..]), &mut expected);
+        let (released, outcome) =
+            in_batches(decoder(), pieces(rng, &compressed, 20_000), usize::MAX);
         assert_eq!(outcome.unwrap_err().to_string(), error.unwrap_err().to_string());
         assert!(released == expected);
     }

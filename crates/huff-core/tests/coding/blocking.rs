@@ -47,18 +47,18 @@ fn levels() -> [Options; 2] {
 
 #[test]
 fn a_buffered_decoder_of_one_frame_leaves_what_follows_in_its_source() -> io::Result<()> {
-    let plain = b"one line\n".repeat(100);
+    let raw = b"one line\n".repeat(100);
     for (options, capacity) in levels().into_iter().flat_map(|o| [(o, 1), (o, 100), (o, 9999)]) {
-        let mut encoder = bufread::HuffEncoder::with_options(&plain[..], options);
-        let mut coded = Vec::new();
-        while let len @ 1.. = coded.write(encoder.fill_buf()?)? {
+        let mut encoder = bufread::HuffEncoder::with_options(&raw[..], options);
+        let mut compressed = Vec::new();
+        while let len @ 1.. = compressed.write(encoder.fill_buf()?)? {
             encoder.consume(len);
         }
-        assert_eq!(coded, Compressor::new(options).compress(&plain)?);
-        let lens = (plain.len() as u64, coded.len() as u64);
+        assert_eq!(compressed, Compressor::new(options).compress(&raw)?);
+        let lens = (raw.len() as u64, compressed.len() as u64);
         assert_eq!((encoder.total_in(), encoder.total_out()), lens);
 
-        let stream = [&coded[..], &coded, b"rest"].concat();
+        let stream = [&compressed[..], &compressed, b"rest"].concat();
         let mut source = BufReader::with_capacity(capacity, &stream[..]);
         for _ in 0..2 {
             let mut decoder = bufread::HuffDecoder::new(&mut source);
@@ -79,21 +79,24 @@ fn an_end_straight_after_an_error_leaves_the_frame_open() {
         (scripted([None, reset, None]), Some(&b"partpart"[..])),
         (scripted([None, interrupted]), Some(b"part")),
     ] {
-        let (mut encoder, mut coded) = (read::HuffEncoder::new(source), Vec::new());
-        let ended = (0..3).any(|_| encoder.read_to_end(&mut coded).is_ok());
-        assert_eq!((ended, decompress(&coded).ok().as_deref()), (expected.is_some(), expected));
+        let (mut encoder, mut compressed) = (read::HuffEncoder::new(source), Vec::new());
+        let ended = (0..3).any(|_| encoder.read_to_end(&mut compressed).is_ok());
+        assert_eq!(
+            (ended, decompress(&compressed).ok().as_deref()),
+            (expected.is_some(), expected)
+        );
     }
 }
 
 #[test]
 fn a_writer_passes_a_block_on_in_the_call_that_completes_it() -> io::Result<()> {
-    let plain = text(&mut Rng::with_seed(1), 256);
+    let raw = text(&mut Rng::with_seed(1), 256);
     for options in levels() {
         let mut encoder = write::HuffEncoder::with_options(Vec::new(), options);
-        encoder.write_all(&plain)?;
+        encoder.write_all(&raw)?;
         let mut decoder = write::HuffDecoder::new(Vec::new());
         decoder.write_all(encoder.get_ref())?;
-        assert_eq!(decoder.get_ref(), &plain);
+        assert_eq!(decoder.get_ref(), &raw);
         assert_eq!(
             (encoder.total_in(), encoder.total_out()),
             (256, encoder.get_ref().len() as u64)
@@ -105,9 +108,9 @@ fn a_writer_passes_a_block_on_in_the_call_that_completes_it() -> io::Result<()> 
 
 #[test]
 fn a_sink_that_fails_in_that_call_is_reported_by_the_next() -> io::Result<()> {
-    let coded = compress(b"plain");
+    let compressed = compress(b"plain");
     let mut decoder = write::HuffDecoder::new(scripted([Some(ErrorKind::StorageFull)]));
-    let mut rest = &coded[..];
+    let mut rest = &compressed[..];
     let error = loop {
         match decoder.write(rest) {
             Ok(len @ 1..) => rest = &rest[len..],
@@ -124,10 +127,10 @@ fn a_sink_that_fails_in_that_call_is_reported_by_the_next() -> io::Result<()> {
 fn a_vectored_write_takes_from_all_its_slices() -> io::Result<()> {
     let mut encoder = write::HuffEncoder::new(Vec::new());
     assert_eq!(encoder.write_vectored(&[&b"pl"[..], b"", b"ain"].map(IoSlice::new))?, 5);
-    let coded = encoder.finish()?;
+    let compressed = encoder.finish()?;
     let mut decoder = write::HuffDecoder::new(Vec::new());
-    let slices: Vec<_> = coded.chunks(1).map(IoSlice::new).collect();
-    assert_eq!(decoder.write_vectored(&slices)?, coded.len());
+    let slices: Vec<_> = compressed.chunks(1).map(IoSlice::new).collect();
+    assert_eq!(decoder.write_vectored(&slices)?, compressed.len());
     assert_eq!(decoder.finish()?, b"plain");
     Ok(())
 }
@@ -150,14 +153,15 @@ fn a_write_after_the_end_of_a_frame_begins_another_until_the_encoder_has_finishe
 
 #[test]
 fn an_encoder_that_finishes_on_drop_does_not_after_a_panic_or_a_failed_sink() {
-    let is_cut = |coded: &[u8]| matches!(decompress(coded), Err(Error::UnexpectedEof { .. }));
-    let mut coded = Vec::new();
+    let is_cut =
+        |compressed: &[u8]| matches!(decompress(compressed), Err(Error::UnexpectedEof { .. }));
+    let mut compressed = Vec::new();
     let unwound = catch_unwind(AssertUnwindSafe(|| {
-        let mut encoder = write::HuffEncoder::new(&mut coded).auto_finish();
+        let mut encoder = write::HuffEncoder::new(&mut compressed).auto_finish();
         encoder.write_all(b"part").unwrap();
         panic!("the rest never comes");
     }));
-    assert!(unwound.is_err() && is_cut(&coded));
+    assert!(unwound.is_err() && is_cut(&compressed));
 
     let mut sink = scripted([Some(ErrorKind::StorageFull)]);
     let mut encoder = write::HuffEncoder::new(&mut sink).auto_finish();

@@ -57,20 +57,21 @@ fn every_changed_byte_is_an_error_and_none_leaves_the_decoder_waiting() {
 
 #[test]
 fn a_dropped_repeated_or_swapped_block_is_named_with_its_offset() {
-    let plain = data::text(&mut Rng::with_seed(3), 4 * 32_768);
-    let parts = flushed(plain.chunks(32_768), Options::default());
+    let raw = data::text(&mut Rng::with_seed(3), 4 * 32_768);
+    let parts = flushed(raw.chunks(32_768), Options::default());
     for order in [&[0, 2, 3, 4][..], &[0, 2, 1, 3, 4], &[0, 1, 1, 2, 3, 4]] {
-        let coded: Vec<u8> = order.iter().flat_map(|&index| parts[index].clone()).collect();
-        let good = order.iter().zip(0..).take_while(|&(&index, place)| index == place).count();
+        let compressed: Vec<u8> = order.iter().flat_map(|&index| parts[index].clone()).collect();
+        let good =
+            order.iter().zip(0..).take_while(|&(&index, position)| index == position).count();
         let offset: usize = parts[..good].iter().map(Vec::len).sum();
 
-        let (mut decoder, mut released) = (io::read::HuffDecoder::new(&coded[..]), Vec::new());
+        let (mut decoder, mut released) = (io::read::HuffDecoder::new(&compressed[..]), Vec::new());
         let message = decoder.read_to_end(&mut released).unwrap_err().to_string();
         assert!(
             message.contains(&format!("byte {offset}: the block is out of place")),
             "{message}"
         );
-        assert!(released == plain[..good * 32_768]);
+        assert!(released == raw[..good * 32_768]);
         assert_eq!(decoder.read(&mut [0; 10]).unwrap_err().to_string(), message);
     }
     assert!(decompress(&[&parts[0][..], &parts[1], &parts[2], &parts[4]].concat()).is_err());
@@ -92,11 +93,11 @@ fn a_dropped_empty_message_fails_at_the_next_block() {
 
 #[test]
 fn a_block_that_fails_its_checksum_leaves_nothing_in_the_buffer() {
-    let mut coded = compress(b"unverified");
-    coded[22] ^= 1;
-    let mut plain = [0; 10];
-    assert!(Decompressor::default().decompress_into(&coded, &mut plain).is_err());
-    assert_eq!(plain, [0; 10]);
+    let mut compressed = compress(b"unverified");
+    compressed[22] ^= 1;
+    let mut raw = [0; 10];
+    assert!(Decompressor::default().decompress_into(&compressed, &mut raw).is_err());
+    assert_eq!(raw, [0; 10]);
 }
 
 #[test]
@@ -119,9 +120,9 @@ fn other_formats_are_named() {
 
 #[test]
 fn limits_refuse_a_stream_at_the_header_that_breaks_them() {
-    let coded = compress(&data::text(&mut Rng::with_seed(4), 5000));
+    let compressed = compress(&data::text(&mut Rng::with_seed(4), 5000));
     let message = |options, len| {
-        Decompressor::new(options).decompress(&coded[..len]).unwrap_err().to_string()
+        Decompressor::new(options).decompress(&compressed[..len]).unwrap_err().to_string()
     };
     assert!(
         message(DecodeOptions::default().with_max_block_size(32_767), 15)
@@ -133,7 +134,7 @@ fn limits_refuse_a_stream_at_the_header_that_breaks_them() {
     );
     assert!(
         Decompressor::new(DecodeOptions::default().with_max_output(5000))
-            .decompress(&coded)
+            .decompress(&compressed)
             .is_ok()
     );
 }
@@ -151,8 +152,8 @@ fn zeros_are_accepted_on_request_only_after_the_last_frame() {
 
     let mut decompressor = Decompressor::new(options);
     assert_eq!(decompressor.decompress(&padded).unwrap(), b"data");
-    for (coded, at) in [(zeros, 0), ([&padded[..], &frame].concat(), frame.len() as u64)] {
-        let error = decompressor.decompress(&coded).unwrap_err();
+    for (compressed, at) in [(zeros, 0), ([&padded[..], &frame].concat(), frame.len() as u64)] {
+        let error = decompressor.decompress(&compressed).unwrap_err();
         assert!(matches!(error, Error::NotHuff { offset, .. } if offset == at), "{error}");
     }
 }

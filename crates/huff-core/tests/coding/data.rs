@@ -38,11 +38,11 @@ pub fn walk(rng: &mut Rng, len: usize, width: usize, step: i64) -> Vec<u8> {
 
 /// Records in which each byte takes steps of two random bits.
 pub fn channels(rng: &mut Rng, record_len: usize, count: usize) -> Vec<u8> {
-    let mut plain: Vec<u8> = (0..record_len).map(|_| rng.u8(..)).collect();
+    let mut raw: Vec<u8> = (0..record_len).map(|_| rng.u8(..)).collect();
     for before in 0..(count - 1) * record_len {
-        plain.push(plain[before].wrapping_add_signed(rng.i8(-2..2)));
+        raw.push(raw[before].wrapping_add_signed(rng.i8(-2..2)));
     }
-    plain
+    raw
 }
 
 /// Zeros, with short bursts of noise.
@@ -69,7 +69,7 @@ pub fn any(rng: &mut Rng, len: usize) -> Vec<u8> {
     }
 }
 
-/// Stretches of [`any`] data, and copies of earlier ones from near and far.
+/// Pieces of [`any`] data, and copies of earlier ones from near and far.
 pub fn repetitive(rng: &mut Rng, len: usize) -> Vec<u8> {
     let mut data = Vec::with_capacity(len);
     while data.len() < len {

@@ -3,9 +3,8 @@ use huff_core::*;
 
 use crate::{data, round_trip};
 
-fn percent(plain: &[u8], filter: Filter) -> f64 {
-    100.0 * round_trip(plain, Options::default().with_filter(filter)).len() as f64
-        / plain.len() as f64
+fn percent(raw: &[u8], filter: Filter) -> f64 {
+    100.0 * round_trip(raw, Options::default().with_filter(filter)).len() as f64 / raw.len() as f64
 }
 
 #[test]
@@ -27,9 +26,9 @@ fn nan_payloads_subnormals_and_signed_zeros_keep_their_bits() {
         let (sign, payload) = (rng.u32(..2) << 31, rng.u32(..1 << 23) >> rng.u8(..24));
         (sign | [0, 0x7F80_0000][rng.usize(..2)] | payload).to_le_bytes()
     };
-    let plain: Vec<u8> = (0..20_000).flat_map(|_| special()).collect();
+    let raw: Vec<u8> = (0..20_000).flat_map(|_| special()).collect();
     for &filter in Filter::ALL {
-        assert!(percent(&plain, filter) < 101.0);
+        assert!(percent(&raw, filter) < 101.0);
     }
 }
 
@@ -50,11 +49,11 @@ fn auto_does_as_well_as_the_right_filter_at_any_alignment() {
         (data::walk(rng, 1 << 17, 8, 100), Filter::Delta8),
         (data::sparse(rng, 1 << 17), Filter::Runs),
     ];
-    for (case, (plain, filter)) in cases.iter().enumerate() {
-        let named = percent(plain, *filter);
-        assert!(named < 0.95 * percent(plain, Filter::Off), "case {case}");
+    for (case, (raw, filter)) in cases.iter().enumerate() {
+        let named = percent(raw, *filter);
+        assert!(named < 0.95 * percent(raw, Filter::Off), "case {case}");
         for head in 0..8 {
-            let shifted = [&[0xAB; 8][..head], plain].concat();
+            let shifted = [&[0xAB; 8][..head], raw].concat();
             let auto = percent(&shifted, Filter::Auto);
             assert!(
                 auto < named + 0.5,
@@ -95,9 +94,9 @@ fn auto_sees_through_channels_signs_and_padding() {
         (signed, Filter::Delta8),
         (padded, Filter::Planes2),
     ];
-    for (case, (plain, filter)) in cases.iter().enumerate() {
+    for (case, (raw, filter)) in cases.iter().enumerate() {
         for header_len in [0, 3, 44, 100] {
-            let file = [&data::text(rng, header_len), &plain[..]].concat();
+            let file = [&data::text(rng, header_len), &raw[..]].concat();
             let [auto, named, off] =
                 [Filter::Auto, *filter, Filter::Off].map(|f| percent(&file, f));
             assert!(named < 0.95 * off, "case {case} has nothing to gain");
@@ -111,16 +110,13 @@ fn auto_is_never_a_fifth_of_a_percent_larger_than_off() {
     let rng = &mut Rng::with_seed(4);
     for round in 0..400 {
         let len = 1 + (rng.usize(..70_000) >> rng.u8(..5));
-        let plain = data::any(rng, len);
-        assert!(
-            percent(&plain, Filter::Auto) <= 1.002 * percent(&plain, Filter::Off),
-            "round {round}"
-        );
+        let raw = data::any(rng, len);
+        assert!(percent(&raw, Filter::Auto) <= 1.002 * percent(&raw, Filter::Off), "round {round}");
     }
 }
 
 #[test]
 fn a_few_bytes_and_then_a_million_of_one_take_under_two_thousand() {
-    let plain = [&b"a header"[..], &vec![b'x'; 1_000_000]].concat();
-    assert!(round_trip(&plain, Options::default()).len() < 2000);
+    let raw = [&b"a header"[..], &vec![b'x'; 1_000_000]].concat();
+    assert!(round_trip(&raw, Options::default()).len() < 2000);
 }

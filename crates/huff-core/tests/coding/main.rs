@@ -2,11 +2,11 @@
 
 mod batches;
 mod blocking;
+mod caching;
 mod damage;
 mod data;
 mod filters;
 mod jobs;
-mod learning;
 mod levels;
 mod matches;
 mod records;
@@ -15,12 +15,12 @@ mod short_blocks;
 
 use huff_core::{Compressor, Encoder, Options, decompress};
 
-/// Compresses `plain`, checks that it comes back, and returns the frame.
+/// Compresses `raw`, checks that it comes back, and returns the frame.
 #[track_caller]
-fn round_trip(plain: &[u8], options: Options) -> Vec<u8> {
-    let coded = Compressor::new(options).compress(plain).unwrap();
-    assert!(decompress(&coded).unwrap() == plain, "{} bytes, {options:?}", plain.len());
-    coded
+fn round_trip(raw: &[u8], options: Options) -> Vec<u8> {
+    let compressed = Compressor::new(options).compress(raw).unwrap();
+    assert!(decompress(&compressed).unwrap() == raw, "{} bytes, {options:?}", raw.len());
+    compressed
 }
 
 /// The bytes that each piece adds to a frame that is flushed after it, and last the frame's end.

@@ -13,7 +13,7 @@ fn level(level: u32) -> Options {
     Options::default().with_level(level)
 }
 
-/// Every place has many matches, and each prefix comes back without ever becoming a period.
+/// Every position has many matches, and each prefix comes back without ever becoming a period.
 fn fibonacci_word(len: usize) -> Vec<u8> {
     let (mut word, mut shorter) = (b"ab".to_vec(), 1);
     while word.len() < len {
@@ -33,16 +33,16 @@ fn broken_runs(rng: &mut Rng, len: usize, longest: usize) -> Vec<u8> {
 #[test]
 fn the_worst_inputs_come_back_and_are_no_larger_than_at_level_one() {
     let (rng, len) = (&mut Rng::with_seed(1), 200_000);
-    for (name, plain) in [
+    for (name, raw) in [
         ("two-letter noise", data::uniform(rng, len, 2)),
         ("a Fibonacci word", fibonacci_word(len)),
         ("runs of 40", broken_runs(rng, len, 40)),
         ("runs of 300", broken_runs(rng, len, 300)),
         ("runs of 5000", broken_runs(rng, len, 5000)),
     ] {
-        let first = compress(&plain).len();
+        let first = compress(&raw).len();
         for number in 2..=9 {
-            let len = round_trip(&plain, level(number)).len();
+            let len = round_trip(&raw, level(number)).len();
             assert!(len <= first + first / 500, "{name}, level {number}: {len} against {first}");
         }
     }

@@ -11,15 +11,15 @@ fn level_2() -> Options {
     Options::default().with_level(2)
 }
 
-fn outline(coded: &[u8]) -> Vec<Outline> {
+fn outline(compressed: &[u8]) -> Vec<Outline> {
     let (mut outliner, mut blocks) = (Outliner::new(Default::default()), Vec::new());
-    outliner.feed(coded, |block| blocks.push(block)).unwrap();
+    outliner.feed(compressed, |block| blocks.push(block)).unwrap();
     blocks
 }
 
 /// The model of each block.
-fn models(coded: &[u8]) -> Vec<Option<String>> {
-    outline(coded).into_iter().map(|block| block.model).collect()
+fn models(compressed: &[u8]) -> Vec<Option<String>> {
+    outline(compressed).into_iter().map(|block| block.model).collect()
 }
 
 /// `count` records of fields of `width` bytes, whose values come from `next`.
@@ -34,7 +34,7 @@ fn records<const N: usize>(
 
 /// Data for each step: its name, the bytes, and the random bits in each record.
 fn kinds(rng: &mut Rng, count: usize) -> Vec<(&'static str, Vec<u8>, usize)> {
-    let (mut time, mut place, mut speed, mut grey) = (1 << 60, 0, 0, 0);
+    let (mut time, mut position, mut speed, mut grey) = (1 << 60, 0, 0, 0);
     let step = |value: &mut i64, by| {
         *value += by;
         *value
@@ -45,7 +45,7 @@ fn kinds(rng: &mut Rng, count: usize) -> Vec<(&'static str, Vec<u8>, usize)> {
         ("8 delta / 60000", records(count, 8, || [step(&mut time, 60_000 * rng.i64(0..32))]), 5),
         (
             "3 delta2",
-            records(count, 3, || [step(&mut place, step(&mut speed, rng.i64(-32..=32)))]),
+            records(count, 3, || [step(&mut position, step(&mut speed, rng.i64(-32..=32)))]),
             6,
         ),
         ("8 dictionary", records(count, 8, || [list[data::below(rng, 64)]]), 6),
@@ -64,11 +64,15 @@ fn kinds(rng: &mut Rng, count: usize) -> Vec<(&'static str, Vec<u8>, usize)> {
 fn each_step_is_found_behind_any_header() {
     const COUNT: usize = 16_000;
     let rng = &mut Rng::with_seed(1);
-    for (step, plain, bits) in kinds(rng, COUNT) {
+    for (step, raw, bits) in kinds(rng, COUNT) {
         for header in [0, 1, 6, 44, 99] {
-            let coded = round_trip(&[&data::text(rng, header), &plain[..]].concat(), level_2());
-            let (found, limit) = (models(&coded), COUNT * bits / 8 * 21 / 20 + 700);
-            assert!(coded.len() < limit, "{step}, {header}: {} bytes, {found:?}", coded.len());
+            let compressed = round_trip(&[&data::text(rng, header), &raw[..]].concat(), level_2());
+            let (found, limit) = (models(&compressed), COUNT * bits / 8 * 21 / 20 + 700);
+            assert!(
+                compressed.len() < limit,
+                "{step}, {header}: {} bytes, {found:?}",
+                compressed.len()
+            );
             assert!(header > 0 || found[0].as_ref().unwrap().contains(step), "{step}: {found:?}");
         }
     }
@@ -78,20 +82,20 @@ fn each_step_is_found_behind_any_header() {
 fn every_record_length_up_to_128_is_found() {
     for record_len in 1..=128 {
         let rng = &mut Rng::with_seed(record_len as u64);
-        let plain = channels(rng, record_len, 400.max(8000 / record_len));
-        let coded = round_trip(&plain[record_len / 2..], level_2());
-        let model = models(&coded).remove(0).unwrap_or_default();
+        let raw = channels(rng, record_len, 400.max(8000 / record_len));
+        let compressed = round_trip(&raw[record_len / 2..], level_2());
+        let model = models(&compressed).remove(0).unwrap_or_default();
         assert!(model.starts_with(&format!("{record_len}-byte")), "{record_len}: {model}");
-        assert!(coded.len() < plain.len() * 2 / 5, "{model}: {} bytes", coded.len());
+        assert!(compressed.len() < raw.len() * 2 / 5, "{model}: {} bytes", compressed.len());
     }
 }
 
 #[test]
 fn a_layout_reaches_records_too_long_for_the_search() {
-    let plain = channels(&mut Rng::with_seed(2), 251, 500);
+    let raw = channels(&mut Rng::with_seed(2), 251, 500);
     for layout in ["251", "u8x251"] {
-        let coded = round_trip(&plain, level_2().with_layout(layout.parse().unwrap()));
-        assert!(coded.len() < plain.len() / 3, "{layout}: {} bytes", coded.len());
+        let compressed = round_trip(&raw, level_2().with_layout(layout.parse().unwrap()));
+        assert!(compressed.len() < raw.len() / 3, "{layout}: {} bytes", compressed.len());
     }
 }
 
@@ -109,8 +113,8 @@ fn a_wrong_layout_restores_any_bytes() {
 fn data_that_changes_its_kind_gets_a_model_for_each() {
     let rng = &mut Rng::with_seed(3);
     let parts = [channels(rng, 3, 50_000), data::text(rng, 1 << 17), channels(rng, 16, 9000)];
-    let plain: Vec<u8> = parts.iter().flat_map(|part| &part[..1 << 17]).copied().collect();
-    let found = models(&round_trip(&plain, level_2().with_block_size(1 << 17)));
+    let raw: Vec<u8> = parts.iter().flat_map(|part| &part[..1 << 17]).copied().collect();
+    let found = models(&round_trip(&raw, level_2().with_block_size(1 << 17)));
     let lens: Vec<_> = found.iter().map(|model| model.as_ref()?.split('-').next()).collect();
     assert_eq!(lens, [Some("3"), None, Some("16")]);
 }
@@ -119,26 +123,26 @@ fn data_that_changes_its_kind_gets_a_model_for_each() {
 fn numbers_that_repeat_get_matches_and_others_a_model() {
     let rng = &mut Rng::with_seed(8);
     let (readings, fresh) = (channels(rng, 6, 3000), channels(rng, 6, 22_000));
-    let plain: Vec<u8> =
+    let raw: Vec<u8> =
         readings.iter().cycle().take(1 << 17).chain(&fresh[..1 << 17]).copied().collect();
     for level in [2, 3, 7] {
         let options = Options::default().with_level(level).with_block_size(1 << 17);
-        let blocks = outline(&round_trip(&plain, options));
+        let blocks = outline(&round_trip(&raw, options));
         assert!(blocks[0].coded_len < readings.len() + 500, "level {level}: {blocks:?}");
         assert!(blocks[1].coded_len < (1 << 17) / 4 + 500, "level {level}: {blocks:?}");
     }
 }
 
 #[test]
-fn a_dictionary_that_overflows_starts_again_or_gives_way() {
+fn a_palette_that_overflows_starts_again_or_gives_way() {
     let rng = &mut Rng::with_seed(4);
     // The values in use drift, and at last nearly all of them are new.
     let value = |index: u64| {
         let key = index / 16 + if index < 90_000 { rng.u64(..16) } else { rng.u64(..1 << 20) };
         (Rng::with_seed(key).u64(..) >> 24).to_le_bytes()
     };
-    let plain: Vec<u8> = (0..98_304).flat_map(value).collect();
-    let found = models(&round_trip(&plain, level_2().with_block_size(1 << 16)));
+    let raw: Vec<u8> = (0..98_304).flat_map(value).collect();
+    let found = models(&round_trip(&raw, level_2().with_block_size(1 << 16)));
     assert!(
         found[..10].iter().all(|model| model.as_ref().unwrap().contains("dictionary")),
         "{found:?}"
@@ -149,25 +153,29 @@ fn a_dictionary_that_overflows_starts_again_or_gives_way() {
 fn a_flush_every_8_kib_costs_little() {
     let rng = &mut Rng::with_seed(5);
     let wide = ("22 channels", channels(rng, 22, 12_000), 44);
-    for (name, plain, _) in kinds(rng, 40_000).into_iter().chain([wide]) {
-        let coded = flushed(plain.chunks(8 << 10), level_2()).concat();
-        assert!(decompress(&coded).unwrap() == plain);
-        let whole = round_trip(&plain, level_2()).len();
-        assert!(coded.len() < whole + whole / 12, "{name}: {} and {whole} bytes", coded.len());
+    for (name, raw, _) in kinds(rng, 40_000).into_iter().chain([wide]) {
+        let compressed = flushed(raw.chunks(8 << 10), level_2()).concat();
+        assert!(decompress(&compressed).unwrap() == raw);
+        let whole = round_trip(&raw, level_2()).len();
+        assert!(
+            compressed.len() < whole + whole / 12,
+            "{name}: {} and {whole} bytes",
+            compressed.len()
+        );
     }
 }
 
 #[test]
 fn blocks_of_any_length_follow_one_another() {
     let rng = &mut Rng::with_seed(6);
-    for (name, plain, _) in kinds(rng, 20_000) {
-        let mut rest = &plain[..];
+    for (name, raw, _) in kinds(rng, 20_000) {
+        let mut rest = &raw[..];
         let piece = || {
             let most = 4 << rng.u8(..13);
             rest.split_off(..rest.len().min(1 + data::below(rng, most))).filter(|it| !it.is_empty())
         };
-        let coded = flushed(std::iter::from_fn(piece), level_2()).concat();
-        assert!(decompress(&coded).unwrap() == plain, "{name}");
+        let compressed = flushed(std::iter::from_fn(piece), level_2()).concat();
+        assert!(decompress(&compressed).unwrap() == raw, "{name}");
     }
 }
 

@@ -31,24 +31,25 @@ fn any_data_comes_back_under_any_block_size() {
     for _ in 0..300 {
         let len = rng.usize(..100_000) >> rng.u8(..6);
         let block_size = 256 + (rng.usize(..70_000) >> rng.u8(..10));
-        let coded =
+        let compressed =
             round_trip(&data::any(rng, len), Options::default().with_block_size(block_size));
-        assert!(coded.len() <= max_compressed_len(len));
+        assert!(compressed.len() <= max_compressed_len(len));
     }
 }
 
 #[test]
 fn sixteen_equally_likely_values_take_four_bits_each() {
-    let coded = round_trip(&data::uniform(&mut Rng::with_seed(3), 1 << 20, 16), off());
-    assert!((524_288..527_000).contains(&coded.len()), "{}", coded.len());
+    let compressed = round_trip(&data::uniform(&mut Rng::with_seed(3), 1 << 20, 16), off());
+    assert!((524_288..527_000).contains(&compressed.len()), "{}", compressed.len());
 }
 
 #[test]
 fn random_data_grows_by_at_most_three_parts_in_ten_thousand_and_64_bytes() {
     let rng = &mut Rng::with_seed(4);
     for len in [0, 1, 1000, 9000, 32_768, 42_000, 3 << 20] {
-        let coded = round_trip(&data::uniform(rng, len, 256), Options::default().with_index(true));
-        assert!(coded.len() <= len + len * 3 / 10_000 + 64);
+        let compressed =
+            round_trip(&data::uniform(rng, len, 256), Options::default().with_index(true));
+        assert!(compressed.len() <= len + len * 3 / 10_000 + 64);
     }
 }
 
@@ -58,8 +59,8 @@ fn no_period_in_the_data_misleads_the_sample() {
     for period in [2, 32, 48, 64, 128, 256, 512, 1024, 4096, 8192] {
         // Each half of a period draws on its own eight values, so the optimum is four bits.
         let byte = |index: usize| rng.u8(..8) + if index % period < period / 2 { 0 } else { 100 };
-        let plain: Vec<u8> = (0..1 << 17).map(byte).collect();
-        assert!(round_trip(&plain, off()).len() < plain.len() / 2 * 101 / 100, "period {period}");
+        let raw: Vec<u8> = (0..1 << 17).map(byte).collect();
+        assert!(round_trip(&raw, off()).len() < raw.len() / 2 * 101 / 100, "period {period}");
     }
 }
 
@@ -68,17 +69,16 @@ fn the_bytes_do_not_depend_on_how_reads_and_writes_are_cut() {
     let rng = &mut Rng::with_seed(6);
     for level in [1, 2, 1, 3].into_iter().cycle().take(16) {
         let options = Options::default().with_level(level);
-        let plain =
-            if level == 1 { data::any(rng, 150_000) } else { data::repetitive(rng, 150_000) };
-        let expected = round_trip(&plain, options);
+        let raw = if level == 1 { data::any(rng, 150_000) } else { data::repetitive(rng, 150_000) };
+        let expected = round_trip(&raw, options);
         let step = 1 + (rng.usize(..100_000) >> rng.u8(..16));
 
         let mut encoder = write::HuffEncoder::with_options(Vec::new(), options);
-        plain.chunks(step).for_each(|piece| encoder.write_all(piece).unwrap());
+        raw.chunks(step).for_each(|piece| encoder.write_all(piece).unwrap());
         assert!(encoder.finish().unwrap() == expected);
         let mut decoder = write::HuffDecoder::new(Vec::new());
         expected.chunks(step).for_each(|piece| decoder.write_all(piece).unwrap());
-        assert!(decoder.finish().unwrap() == plain);
+        assert!(decoder.finish().unwrap() == raw);
 
         let read_all = |reader: &mut dyn Read| {
             let (mut all, mut buffer) = (Vec::new(), vec![0; step]);
@@ -87,8 +87,8 @@ fn the_bytes_do_not_depend_on_how_reads_and_writes_are_cut() {
             }
             all
         };
-        assert!(read_all(&mut read::HuffEncoder::with_options(&plain[..], options)) == expected);
-        assert!(read_all(&mut read::HuffDecoder::new(&expected[..])) == plain);
+        assert!(read_all(&mut read::HuffEncoder::with_options(&raw[..], options)) == expected);
+        assert!(read_all(&mut read::HuffDecoder::new(&expected[..])) == raw);
     }
 }
 
@@ -99,24 +99,24 @@ fn a_buffer_one_byte_too_small_is_an_error_that_gives_the_length() {
     assert_lengths_are_given(&data::text(rng, 80_000).repeat(4), options.with_level(2));
 }
 
-fn assert_lengths_are_given(plain: &[u8], options: Options) {
-    let expected = round_trip(plain, options);
+fn assert_lengths_are_given(raw: &[u8], options: Options) {
+    let expected = round_trip(raw, options);
     let (mut compressor, mut decompressor) = (Compressor::new(options), Decompressor::default());
     let too_small = |result, len, full: usize| matches!(result, Err(Error::BufferTooSmall { given, needed, .. }) if given == len && needed == full as u64);
     for len in [0, 10, expected.len() / 2, expected.len() - 1] {
-        assert!(too_small(compressor.compress_into(plain, &mut vec![0; len]), len, expected.len()));
+        assert!(too_small(compressor.compress_into(raw, &mut vec![0; len]), len, expected.len()));
     }
-    for len in [0, 32_768, plain.len() - 1] {
+    for len in [0, 32_768, raw.len() - 1] {
         assert!(too_small(
             decompressor.decompress_into(&expected, &mut vec![0; len]),
             len,
-            plain.len()
+            raw.len()
         ));
     }
-    let (mut coded, mut restored) = (vec![0; expected.len()], vec![0; plain.len()]);
-    assert_eq!(compressor.compress_into(plain, &mut coded), Ok(expected.len()));
-    assert_eq!(decompressor.decompress_into(&coded, &mut restored), Ok(plain.len()));
-    assert!(coded == expected && restored == plain);
+    let (mut compressed, mut restored) = (vec![0; expected.len()], vec![0; raw.len()]);
+    assert_eq!(compressor.compress_into(raw, &mut compressed), Ok(expected.len()));
+    assert_eq!(decompressor.decompress_into(&compressed, &mut restored), Ok(raw.len()));
+    assert!(compressed == expected && restored == raw);
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn a_frame_with_several_index_blocks_decodes_in_sequence() {
     let block = vec![0; 1 << 20];
     let mut encoder = Encoder::new(off().with_block_size(block.len()).with_index(true));
     let (mut decoder, mut out) = (Decoder::default(), block.clone());
-    let (mut coded_len, mut plain_len) = (0, 0);
+    let (mut compressed_len, mut raw_len) = (0, 0);
     for round in 0..=514 {
         if round == 514 {
             encoder.finish().unwrap();
@@ -134,11 +134,12 @@ fn a_frame_with_several_index_blocks_decodes_in_sequence() {
         while !encoder.pending().is_empty() {
             let progress = decoder.decode(encoder.pending(), &mut out).unwrap();
             encoder.consume(progress.read);
-            (coded_len, plain_len) = (coded_len + progress.read, plain_len + progress.written);
+            (compressed_len, raw_len) =
+                (compressed_len + progress.read, raw_len + progress.written);
         }
     }
-    assert_eq!((decoder.finish(), plain_len), (Ok(()), 514 << 20));
-    assert_eq!(coded_len, 40 + 514 * (10 + 16) + 2 * 19);
+    assert_eq!((decoder.finish(), raw_len), (Ok(()), 514 << 20));
+    assert_eq!(compressed_len, 40 + 514 * (10 + 16) + 2 * 19);
 }
 
 #[test]

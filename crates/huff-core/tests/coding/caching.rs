@@ -18,7 +18,7 @@ fn floats(rng: &mut Rng, len: usize) -> Vec<u8> {
     data::weights(rng, len / 4).iter().flat_map(|x| x.to_le_bytes()).collect()
 }
 
-/// Kinds of data that get a plain code, planes, runs, or no coding at all.
+/// Kinds of data that get one Huffman code, planes or runs, or are stored.
 fn kinds(rng: &mut Rng, len: usize) -> [Vec<u8>; 6] {
     [
         data::text(rng, len),
@@ -32,23 +32,23 @@ fn kinds(rng: &mut Rng, len: usize) -> [Vec<u8>; 6] {
 
 #[test]
 fn blocks_of_like_data_repeat_one_table() {
-    let plain = data::text(&mut Rng::with_seed(1), 60 * BLOCK);
-    let blocks = flushed(plain.chunks(BLOCK), small_blocks().with_filter(Filter::Off));
+    let raw = data::text(&mut Rng::with_seed(1), 60 * BLOCK);
+    let blocks = flushed(raw.chunks(BLOCK), small_blocks().with_filter(Filter::Off));
     // After a header whose length may differ, 90 values take well over 30 bytes of table.
     let repeats = blocks[1..60].array_windows().filter(|[a, b]| a[8..38] == b[8..38]).count();
     assert!(repeats > 50, "{repeats}");
 }
 
 #[test]
-fn a_value_that_the_kept_code_lacks_comes_back_from_any_place() {
+fn a_value_that_the_cached_code_lacks_comes_back_from_any_position() {
     let rng = &mut Rng::with_seed(2);
-    for mut plain in [data::text(rng, 6 * BLOCK), floats(rng, 6 * BLOCK)] {
+    for mut raw in [data::text(rng, 6 * BLOCK), floats(rng, 6 * BLOCK)] {
         for at in (5 * BLOCK..6 * BLOCK).step_by(97).chain([6 * BLOCK - 1]) {
-            let was = std::mem::replace(&mut plain[at], 0xF1);
-            round_trip(&plain, small_blocks());
-            let short_blocks = flushed(plain.chunks(BLOCK), Options::default()).concat();
-            assert!(decompress(&short_blocks).unwrap() == plain);
-            plain[at] = was;
+            let was = std::mem::replace(&mut raw[at], 0xF1);
+            round_trip(&raw, small_blocks());
+            let short_blocks = flushed(raw.chunks(BLOCK), Options::default()).concat();
+            assert!(decompress(&short_blocks).unwrap() == raw);
+            raw[at] = was;
         }
     }
 }
@@ -60,8 +60,7 @@ fn data_takes_as_little_after_another_kind_as_on_its_own() {
         let last_len = |parts: &[&Vec<u8>]| {
             let blocks = flushed(parts.iter().flat_map(|part| part.chunks(BLOCK)), options);
             assert!(
-                decompress(&blocks.concat())
-                    .is_ok_and(|plain| plain.ends_with(parts[parts.len() - 1]))
+                decompress(&blocks.concat()).is_ok_and(|raw| raw.ends_with(parts[parts.len() - 1]))
             );
             blocks.iter().rev().skip(1).take(5).map(Vec::len).sum::<usize>()
         };
@@ -76,27 +75,27 @@ fn data_takes_as_little_after_another_kind_as_on_its_own() {
 }
 
 #[test]
-fn jobs_learn_what_the_sequential_encoder_does() {
+fn jobs_cache_what_the_sequential_encoder_does() {
     let rng = &mut Rng::with_seed(4);
-    let plain = [kinds(rng, 70_000), kinds(rng, 60_000)].concat().concat();
+    let raw = [kinds(rng, 70_000), kinds(rng, 60_000)].concat().concat();
     for block_size in [1024, 3000, BLOCK, 32 << 10, 50_000, 200_000, 300_000] {
         let options = Options::default().with_block_size(block_size);
         // A flush between two full blocks ends a job, though it cuts no block.
-        let whole_blocks = plain.chunks(5 * block_size).collect();
-        for parts in [vec![&plain[..]], whole_blocks, pieces(rng, &plain, 100_000)] {
+        let whole_blocks = raw.chunks(5 * block_size).collect();
+        for parts in [vec![&raw[..]], whole_blocks, pieces(rng, &raw, 100_000)] {
             let expected = flushed(parts.clone(), options).concat();
-            assert!(decompress(&expected).unwrap() == plain);
-            let coded = in_batches(EncodeSplitter::from(options), parts, 100_000);
-            assert!(coded == (expected, Ok(())), "blocks of {block_size}");
+            assert!(decompress(&expected).unwrap() == raw);
+            let compressed = in_batches(EncodeSplitter::from(options), parts, 100_000);
+            assert!(compressed == (expected, Ok(())), "blocks of {block_size}");
         }
     }
 }
 
 #[test]
-fn a_compressor_learns_nothing_from_its_last_frame() {
+fn a_compressor_caches_nothing_from_its_last_frame() {
     let mut compressor = Compressor::new(small_blocks());
-    for plain in kinds(&mut Rng::with_seed(5), 8 * BLOCK) {
-        for part in [&plain[BLOCK..], &plain[..3000], &plain[..2 * BLOCK]] {
+    for raw in kinds(&mut Rng::with_seed(5), 8 * BLOCK) {
+        for part in [&raw[BLOCK..], &raw[..3000], &raw[..2 * BLOCK]] {
             assert!(compressor.compress(part).unwrap() == round_trip(part, small_blocks()));
         }
     }
