@@ -69,17 +69,17 @@ seed() {
 
 # Prints one row of the table, and fails if the target did.
 fuzz() {
-    local target=$1 log=artifacts/$1.log started=$SECONDS verdict=ok executions edges
+    local target=$1 log=artifacts/$1.log started=$SECONDS result=ok executions edges
     local TIMEFORMAT='stat::cpu_seconds: %0U %0S' user system
     { time "$binaries/$target" "corpus/$target" -artifact_prefix="artifacts/$target/" -max_len=16384 \
         -max_total_time="$seconds" -timeout=60 -malloc_limit_mb=256 -print_final_stats=1 \
-        -entropic_scale_per_exec_time=1; } >"$log" 2>&1 || verdict="FAILED: see fuzz/$log"
+        -entropic_scale_per_exec_time=1; } >"$log" 2>&1 || result="FAILED: see fuzz/$log"
     read -r user system < <(sed -n 's/^stat::cpu_seconds: //p' "$log")
     executions=$(sed -n 's/^stat::number_of_executed_units: *//p' "$log")
     edges=$(sed -n 's/.* cov: \([0-9]*\) .*/\1/p' "$log" | tail -n 1)
     printf '%-12s %8s %8s %12s %8s  %s\n' "$target" $((SECONDS - started)) $((user + system)) \
-        "$executions" "$edges" "$verdict"
-    [[ $verdict == ok ]]
+        "$executions" "$edges" "$result"
+    [[ $result == ok ]]
 }
 
 # Takes one in every `lanes` targets, from the one given.

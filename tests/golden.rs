@@ -1,7 +1,7 @@
 //! Streams that every release must go on decoding.
 
-#[path = "golden/plain.rs"]
-mod plain;
+#[path = "golden/generators.rs"]
+mod generators;
 #[path = "golden/recipes.rs"]
 mod recipes;
 
@@ -25,22 +25,24 @@ fn path(recipe: &Recipe) -> PathBuf {
 #[test]
 fn each_stream_decodes_to_its_data_and_its_messages() {
     for recipe in recipes::all() {
-        let (name, plain) = (recipe.file_name(), recipe.plain());
-        let coded = fs::read(path(&recipe)).unwrap();
-        let (mut decoder, mut coded, mut plain) = (Decoder::default(), &coded[..], &plain[..]);
+        let (name, raw) = (recipe.file_name(), recipe.raw());
+        let compressed = fs::read(path(&recipe)).unwrap();
+        let (mut decoder, mut compressed, mut raw) =
+            (Decoder::default(), &compressed[..], &raw[..]);
         let (mut messages, mut message_len) = (Vec::new(), 0);
-        while !coded.is_empty() {
-            let progress = decoder.decode(coded, &mut []);
-            coded = &coded[progress.unwrap_or_else(|error| panic!("{name}: {error}")).read..];
+        while !compressed.is_empty() {
+            let progress = decoder.decode(compressed, &mut []);
+            compressed =
+                &compressed[progress.unwrap_or_else(|error| panic!("{name}: {error}")).read..];
             let block = decoder.pending();
-            assert!(plain.split_off(..block.len()) == Some(block), "{name}: wrong data");
+            assert!(raw.split_off(..block.len()) == Some(block), "{name}: wrong data");
             message_len += block.len();
             decoder.consume(usize::MAX);
             if decoder.at_message_end() {
                 messages.push(std::mem::take(&mut message_len));
             }
         }
-        assert!(decoder.at_frame_end() && plain.is_empty(), "{name}: too short");
+        assert!(decoder.at_frame_end() && raw.is_empty(), "{name}: too short");
         assert_eq!(messages, if recipe.cut == Cut::Message { recipe.pieces } else { &[] });
     }
     // The harness would hide what `eprintln!` prints.
@@ -70,14 +72,14 @@ fn each_stream_decodes_on_every_tier() {
 #[test]
 fn each_stream_can_be_read_from_any_third() {
     for recipe in recipes::all() {
-        let (name, plain) = (recipe.file_name(), recipe.plain());
+        let (name, raw) = (recipe.file_name(), recipe.raw());
         let mut decoder = huff_core::io::seek::HuffDecoder::new(File::open(path(&recipe)).unwrap());
-        assert_eq!(decoder.seek(SeekFrom::End(0)).unwrap(), plain.len() as u64, "{name}");
-        for start in [2, 0, 1].map(|third| plain.len() * third / 3) {
-            let mut part = vec![0; (plain.len() - start).min(600)];
+        assert_eq!(decoder.seek(SeekFrom::End(0)).unwrap(), raw.len() as u64, "{name}");
+        for start in [2, 0, 1].map(|third| raw.len() * third / 3) {
+            let mut part = vec![0; (raw.len() - start).min(600)];
             decoder.seek(SeekFrom::Start(start as u64)).unwrap();
             decoder.read_exact(&mut part).unwrap();
-            assert!(plain[start..].starts_with(&part), "{name} from {start}");
+            assert!(raw[start..].starts_with(&part), "{name} from {start}");
         }
     }
 }
@@ -91,16 +93,16 @@ fn a_file_of_both_versions_is_listed_and_salvaged() {
     let listed: Vec<_> = frames.iter().map(|frame| (frame.version(), frame.plain_len())).collect();
     assert_eq!(listed, [(1, 1000), (2, 5000), (1, 1000), (2, 0), (1, 500), (2, 1500)]);
 
-    let (mut coded, mut plain) = (fs::read(path(&recipe)).unwrap(), recipe.plain());
-    coded[frames[1].offset() as usize + 100] ^= 1;
-    plain[1000..6000].fill(0);
+    let (mut compressed, mut raw) = (fs::read(path(&recipe)).unwrap(), recipe.raw());
+    compressed[frames[1].offset() as usize + 100] ^= 1;
+    raw[1000..6000].fill(0);
     let (mut found, mut lost) = (Vec::new(), Vec::new());
-    huff_core::io::salvage(&coded[..], &mut found, DecodeOptions::default(), |loss| {
+    huff_core::io::salvage(&compressed[..], &mut found, DecodeOptions::default(), |loss| {
         lost.push((loss.plain.start, loss.plain.end));
     })
     .unwrap();
     assert_eq!(lost, [(1000, 6000)]);
-    assert!(found == plain);
+    assert!(found == raw);
 }
 
 #[test]
@@ -115,8 +117,8 @@ fn no_stream_has_lost_its_recipe() {
 #[ignore = "writes into the source tree"]
 fn a_new_recipe_gets_its_stream() {
     for recipe in recipes::all().iter().filter(|recipe| !path(recipe).exists()) {
-        let coded = recipe.encode();
-        assert!(coded.len() < 16 << 10, "{} is not small", recipe.file_name());
-        File::create_new(path(recipe)).unwrap().write_all(&coded).unwrap();
+        let compressed = recipe.encode();
+        assert!(compressed.len() < 16 << 10, "{} is not small", recipe.file_name());
+        File::create_new(path(recipe)).unwrap().write_all(&compressed).unwrap();
     }
 }

@@ -18,9 +18,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 });
 
 fn read(text: &[u8], step: usize) -> Result<Vec<u8>, Error> {
-    let (mut decoder, mut plain) = (TextDecoder::default(), Vec::new());
-    text.chunks(step).try_for_each(|piece| decoder.push(piece, &mut plain))?;
-    decoder.finish().map(|()| plain)
+    let (mut decoder, mut raw) = (TextDecoder::default(), Vec::new());
+    text.chunks(step).try_for_each(|piece| decoder.push(piece, &mut raw))?;
+    decoder.finish().map(|()| raw)
 }
 
 /// Takes the start of `bytes` as a packed tree. Every decoder must then agree on all of `bytes`.
@@ -34,5 +34,5 @@ fn any_tree(bytes: &[u8], control: u8) {
     assert_eq!(Decoder::table(&tree, 1 + bytes[0] % 12).unwrap().decode(&message), walked);
     assert_eq!(Decoder::state_machine(&tree).unwrap().decode(&message), walked);
     let symbols = read(format!("{form} {message}").as_bytes(), usize::MAX);
-    assert_eq!(symbols.ok().map(|plain| plain.into_iter().map(u32::from).collect()), walked.ok());
+    assert_eq!(symbols.ok().map(|raw| raw.into_iter().map(u32::from).collect()), walked.ok());
 }

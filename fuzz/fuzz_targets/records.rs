@@ -1,7 +1,8 @@
-//! Any model and any codes decode on every tier to what a naive reading of the format makes of them.
+//! Any model and any codes decode on every tier to what a naive reading of the format makes of
+//! them.
 //!
 //! The encoder writes only the models that it finds good. This target writes its own, with right
-//! checks, over blocks that keep models, dictionaries and tables. Then it harms the last body.
+//! checks, over blocks that keep models, palettes and tables. Then it corrupts the last body.
 
 #![no_main]
 
@@ -15,22 +16,22 @@ const STRIPE: usize = 32_768;
 
 /// The steps that need a name here.
 const FLOAT: u8 = 1;
-const DICTIONARY: u8 = 2;
+const PALETTE: u8 = 2;
 const INTEGER: u8 = 3;
 const DELTA: u8 = 4;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut dice = Dice(input);
-    let harm = Dice(dice.bytes(6));
+    let corruption = Dice(dice.bytes(6));
     let budget = if Scale::by_chance(input) == Scale::Spans { 140_000 } else { 4000 };
     let (mut forgery, mut fields) = (Forgery::new(Frame::in_spans(MIB)), Vec::new());
     for _ in 0..MAX_BLOCKS {
-        let (body, plain) = block(&mut fields, &mut dice, budget);
-        if forgery.push(RECORDS, body, &plain).is_none() || dice.0.is_empty() {
+        let (body, raw) = block(&mut fields, &mut dice, budget);
+        if forgery.push(RECORDS, body, &raw).is_none() || dice.0.is_empty() {
             break;
         }
     }
-    forgery.check(harm);
+    forgery.check(corruption);
 });
 
 /// A field, and what a decoder keeps for it.
@@ -54,7 +55,7 @@ fn block(fields: &mut Vec<Field>, dice: &mut Dice, budget: usize) -> (Vec<u8>, V
     let (head, tail) = (vec![1; dice.below(record_len)], vec![2; dice.below(record_len)]);
     body.push(head.len() as u8);
     body.extend(&head);
-    let (mut plain, mut left) = (head, 1 + dice.below(budget / record_len));
+    let (mut raw, mut left) = (head, 1 + dice.below(budget / record_len));
     while let count @ 1.. = left.min(STRIPE) {
         let mut spare = MAX_ENTRIES - fields.iter().map(|field| field.entries.len()).sum::<usize>();
         let mut columns: Vec<Vec<u64>> = Vec::new();
@@ -67,14 +68,14 @@ fn block(fields: &mut Vec<Field>, dice: &mut Dice, budget: usize) -> (Vec<u8>, V
         }
         for index in 0..count {
             for (field, column) in fields.iter().zip(&columns) {
-                plain.extend_from_slice(&column[index].to_le_bytes()[..field.width]);
+                raw.extend_from_slice(&column[index].to_le_bytes()[..field.width]);
             }
         }
         left -= count;
     }
     body.extend(&tail);
-    plain.extend(tail);
-    (body, plain)
+    raw.extend(tail);
+    (body, raw)
 }
 
 fn integer(bytes: &[u8]) -> u64 {
@@ -89,7 +90,7 @@ fn model(dice: &mut Dice, body: &mut Vec<u8>) -> Vec<Field> {
         let width = usize::from(first & 7) + 1;
         let step = match (first >> 3 & 7) % 6 {
             FLOAT if ![2, 4, 8].contains(&width) => DELTA,
-            DICTIONARY if width == 1 => INTEGER,
+            PALETTE if width == 1 => INTEGER,
             step => step,
         };
         let relative = step >= INTEGER && first & 0x40 != 0 && before == width;
@@ -118,7 +119,7 @@ impl Field {
         dice: &mut Dice,
         body: &mut Vec<u8>,
     ) -> Vec<u64> {
-        if self.step == DICTIONARY {
+        if self.step == PALETTE {
             return self.looked_up(count, spare, dice, body);
         }
         let mut value = if self.step >= DELTA { integer(dice.bytes(self.width)) } else { 0 };
@@ -187,7 +188,7 @@ impl Field {
         dice: &mut Dice,
         body: &mut Vec<u8>,
     ) -> Vec<u64> {
-        // Some room stays for the fields whose dictionaries are still empty.
+        // Some room stays for the fields whose palettes are still empty.
         let most = count.min(spare.saturating_sub(64));
         let added = dice.magnitude(14).min(most).max(usize::from(self.entries.is_empty()));
         *spare -= added;

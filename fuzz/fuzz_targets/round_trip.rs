@@ -32,18 +32,18 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [step, room] = [(); 2].map(|()| 1 + dice.magnitude(14));
     let mut plan = Plan::new(&mut dice, Scale::by_chance(input));
     // Single bytes of a long input would only take time.
-    let step = step.max(plan.plain.len() / 256);
+    let step = step.max(plan.raw.len() / 256);
     with_tier(tier, || {
-        let coded = encode(&mut plan, way, step, room);
-        let (plain, result) = match way {
+        let compressed = encode(&mut plan, way, step, room);
+        let (raw, result) = match way {
             Way::ParallelDecoder => {
-                in_batches(DecodeSplitter::from(limits()), coded.chunks(step * 3), step)
+                in_batches(DecodeSplitter::from(limits()), compressed.chunks(step * 3), step)
             }
-            Way::OneShotDecoder => (decode_exactly(&coded, plan.plain.len()).unwrap(), Ok(())),
-            _ => decode_in_steps(&coded, step),
+            Way::OneShotDecoder => (decode_exactly(&compressed, plan.raw.len()).unwrap(), Ok(())),
+            _ => decode_in_steps(&compressed, step),
         };
         assert_eq!(result, Ok(()));
-        assert!(plain == plan.plain);
+        assert!(raw == plan.raw);
     });
 });
 
@@ -51,22 +51,22 @@ fn encode(plan: &mut Plan, way: Way, step: usize, room: usize) -> Vec<u8> {
     match way {
         Way::OneShotDecoder | Way::ParallelDecoder => plan.encode(step, room),
         Way::CutWrites => {
-            let coded = plan.encode(usize::MAX, 0);
-            assert!(plan.encode(step, room) == coded, "the cuts change the stream");
-            coded
+            let compressed = plan.encode(usize::MAX, 0);
+            assert!(plan.encode(step, room) == compressed, "the cuts change the stream");
+            compressed
         }
         Way::OneShotEncoder => {
-            let coded = Compressor::new(plan.options).compress(&plan.plain).unwrap();
-            let parallel = in_batches(EncodeSplitter::from(plan.options), [&plan.plain[..]], step);
-            assert!(parallel.0 == coded, "the one-shot encoder differs");
-            coded
+            let compressed = Compressor::new(plan.options).compress(&plan.raw).unwrap();
+            let parallel = in_batches(EncodeSplitter::from(plan.options), [&plan.raw[..]], step);
+            assert!(parallel.0 == compressed, "the one-shot encoder differs");
+            compressed
         }
         Way::ParallelEncoder => {
             let pieces = plan.flush_at_cuts();
             let pieces = pieces.iter().map(Vec::as_slice);
-            let (coded, _) = in_batches(EncodeSplitter::from(plan.options), pieces, step);
-            assert!(plan.encode(usize::MAX, 0) == coded, "the parallel encoder differs");
-            coded
+            let (compressed, _) = in_batches(EncodeSplitter::from(plan.options), pieces, step);
+            assert!(plan.encode(usize::MAX, 0) == compressed, "the parallel encoder differs");
+            compressed
         }
     }
 }

@@ -10,12 +10,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if dice.byte().is_multiple_of(2) { forged(&seal(dice.0)) } else { damaged(&mut dice) }
 });
 
-fn run(coded: &[u8]) -> Option<(Vec<u8>, Vec<Loss>)> {
+fn run(compressed: &[u8]) -> Option<(Vec<u8>, Vec<Loss>)> {
     let (mut found, mut losses) = (Vec::new(), Vec::new());
-    let len = salvage(coded, &mut found, limits(), |loss| losses.push(loss)).ok()?;
+    let len = salvage(compressed, &mut found, limits(), |loss| losses.push(loss)).ok()?;
     assert_eq!(len, found.len() as u64);
     for loss in &losses {
-        assert!(loss.compressed.end <= coded.len() as u64);
+        assert!(loss.compressed.end <= compressed.len() as u64);
         assert!(found[loss.plain.start as usize..loss.plain.end as usize].iter().all(|&b| b == 0));
     }
     assert!(losses.is_sorted_by(|a, b| {
@@ -24,44 +24,44 @@ fn run(coded: &[u8]) -> Option<(Vec<u8>, Vec<Loss>)> {
     Some((found, losses))
 }
 
-fn forged(coded: &[u8]) {
-    let (plain, result) = decode_in_steps(coded, usize::MAX);
-    match run(coded) {
-        Some((found, losses)) if result.is_ok() => assert!(found == plain && losses.is_empty()),
-        Some((found, _)) => assert!(found.starts_with(&plain), "sound data was lost"),
-        None => assert!(result.is_err(), "a sound stream was refused"),
+fn forged(compressed: &[u8]) {
+    let (raw, result) = decode_in_steps(compressed, usize::MAX);
+    match run(compressed) {
+        Some((found, losses)) if result.is_ok() => assert!(found == raw && losses.is_empty()),
+        Some((found, _)) => assert!(found.starts_with(&raw), "intact data was lost"),
+        None => assert!(result.is_err(), "an intact stream was refused"),
     }
 }
 
 fn damaged(dice: &mut Dice) {
-    let harm_len = dice.below(16);
-    let harm = dice.bytes(harm_len);
+    let corruption_len = dice.below(16);
+    let corruption = dice.bytes(corruption_len);
     let mut plan = Plan::new(dice, Scale::Spans);
-    let Some(falsehood) = false_data(&plan, harm) else { return };
+    let Some(wrong) = false_data(&plan, corruption) else { return };
     // Damage on both sides of huff blocks that are stored as data can make them look like the
     // stream's own. If that is the cause, it goes when the data is no longer huff blocks.
-    assert!(!falsehood.by_one_byte, "{}", falsehood.place);
-    plan.plain.iter_mut().for_each(|byte| *byte ^= 0x80);
-    assert_eq!(false_data(&plan, harm).map(|falsehood| falsehood.place), None);
+    assert!(!wrong.by_one_byte, "{}", wrong.location);
+    plan.raw.iter_mut().for_each(|byte| *byte ^= 0x80);
+    assert_eq!(false_data(&plan, corruption).map(|wrong| wrong.location), None);
 }
 
 /// Output that is neither the true data nor a reported loss.
-struct Falsehood {
-    place: String,
+struct WrongData {
+    location: String,
     /// The damage was a change of one byte.
     by_one_byte: bool,
 }
 
-fn false_data(plan: &Plan, harm: &[u8]) -> Option<Falsehood> {
+fn false_data(plan: &Plan, corruption: &[u8]) -> Option<WrongData> {
     let whole = plan.encode(usize::MAX, 0);
-    let mut coded = whole.clone();
-    damage(&mut coded, Dice(harm));
-    let Some((found, losses)) = run(&coded) else {
-        assert!(coded != whole);
+    let mut compressed = whole.clone();
+    damage(&mut compressed, Dice(corruption));
+    let Some((found, losses)) = run(&compressed) else {
+        assert!(compressed != whole);
         return None;
     };
-    let changes = whole.iter().zip(&coded).filter(|(a, b)| a != b).count();
-    let by_one_byte = coded.len() == whole.len() && changes <= 1;
+    let changes = whole.iter().zip(&compressed).filter(|(a, b)| a != b).count();
+    let by_one_byte = compressed.len() == whole.len() && changes <= 1;
     // Damage that takes a frame's end and the next one's header hides where frames meet.
     if !by_one_byte && huff_core::io::seek::frames(std::io::Cursor::new(&whole)).count() > 1 {
         return None;
@@ -69,14 +69,14 @@ fn false_data(plan: &Plan, harm: &[u8]) -> Option<Falsehood> {
     let mut offset = 0;
     for loss in &losses {
         let start = loss.plain.start as usize;
-        if plan.plain.get(offset..start) != Some(&found[offset..start]) {
-            return Some(Falsehood { place: format!("before {loss:?}"), by_one_byte });
+        if plan.raw.get(offset..start) != Some(&found[offset..start]) {
+            return Some(WrongData { location: format!("before {loss:?}"), by_one_byte });
         }
         if !loss.exact {
             return None;
         }
         offset = loss.plain.end as usize;
     }
-    (plan.plain.get(offset..) != Some(&found[offset..]))
-        .then(|| Falsehood { place: format!("after {losses:?}"), by_one_byte })
+    (plan.raw.get(offset..) != Some(&found[offset..]))
+        .then(|| WrongData { location: format!("after {losses:?}"), by_one_byte })
 }

@@ -13,28 +13,29 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let seeks = Dice(dice.bytes(15));
     if mode == 0 {
         // Of forged bytes, only what a sequential decoder releases is known.
-        let coded = seal(dice.0);
-        let (plain, result) = decode_in_steps(&coded, usize::MAX);
-        return check(&coded, &plain, result.is_ok(), seeks);
+        let compressed = seal(dice.0);
+        let (raw, result) = decode_in_steps(&compressed, usize::MAX);
+        return check(&compressed, &raw, result.is_ok(), seeks);
     }
-    let harm_len = dice.below(8);
-    let harm = dice.bytes(harm_len);
+    let corruption_len = dice.below(8);
+    let corruption = dice.bytes(corruption_len);
     let plan = Plan::new(&mut dice, Scale::Spans);
-    let mut coded = plan.encode(usize::MAX, 0);
-    let whole_len = coded.len();
-    damage(&mut coded, Dice(harm));
+    let mut compressed = plan.encode(usize::MAX, 0);
+    let whole_len = compressed.len();
+    damage(&mut compressed, Dice(corruption));
     // A deletion may take out a whole frame, which no decoder can see.
-    let known = if coded.len() == whole_len { &plan.plain[..] } else { &[] };
-    check(&coded, known, harm.is_empty(), seeks);
+    let known = if compressed.len() == whole_len { &plan.raw[..] } else { &[] };
+    check(&compressed, known, corruption.is_empty(), seeks);
 });
 
-/// The data of `coded` starts with `known`, and if the stream is `sound`, that is all of it.
-fn check(coded: &[u8], known: &[u8], sound: bool, mut seeks: Dice) {
-    let listed = frames(Cursor::new(coded)).map(|frame| frame.map(|f| u128::from(f.plain_len())));
+/// The data of `compressed` starts with `known`, and if the stream is `intact`, that is all of it.
+fn check(compressed: &[u8], known: &[u8], intact: bool, mut seeks: Dice) {
+    let listed =
+        frames(Cursor::new(compressed)).map(|frame| frame.map(|f| u128::from(f.plain_len())));
     let listed = listed.sum::<Result<u128, _>>().ok();
-    assert!(!sound || listed == Some(known.len() as u128));
+    assert!(!intact || listed == Some(known.len() as u128));
 
-    let mut decoder = HuffDecoder::with_options(Cursor::new(coded), limits());
+    let mut decoder = HuffDecoder::with_options(Cursor::new(compressed), limits());
     while !seeks.0.is_empty() {
         let distance = seeks.magnitude(22) as i64;
         let to = match seeks.byte() % 4 {
@@ -47,6 +48,6 @@ fn check(coded: &[u8], known: &[u8], sound: bool, mut seeks: Dice) {
         let result = decoder.by_ref().take(700).read_to_end(&mut part);
         let expected = known.get(position as usize..).unwrap_or_default();
         assert!(part.iter().zip(expected).all(|(a, b)| a == b), "false data at {position}");
-        assert!(!sound || result.ok() == Some(expected.len().min(700)));
+        assert!(!intact || result.ok() == Some(expected.len().min(700)));
     }
 }

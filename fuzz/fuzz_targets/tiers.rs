@@ -6,11 +6,11 @@ use huff_fuzz::{Dice, Plan, Scale, damage, decode_exactly, decode_in_steps, on_e
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut dice = Dice(input);
-    let harm = Dice(dice.bytes(6));
+    let corruption = Dice(dice.bytes(6));
     let plan = Plan::new(&mut dice, Scale::Large);
-    let mut coded = on_every_tier(|| plan.encode(usize::MAX, 0));
-    assert!(on_every_tier(|| decode_exactly(&coded, plan.plain.len())).unwrap() == plan.plain);
-    damage(&mut coded, harm);
-    let coded = seal(&coded);
-    let _same_everywhere = on_every_tier(|| decode_in_steps(&coded, usize::MAX));
+    let mut compressed = on_every_tier(|| plan.encode(usize::MAX, 0));
+    assert!(on_every_tier(|| decode_exactly(&compressed, plan.raw.len())).unwrap() == plan.raw);
+    damage(&mut compressed, corruption);
+    let compressed = seal(&compressed);
+    let _same_everywhere = on_every_tier(|| decode_in_steps(&compressed, usize::MAX));
 });

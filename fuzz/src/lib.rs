@@ -34,47 +34,51 @@ pub fn limits() -> DecodeOptions {
 
 /// Runs `action` on every tier, and gives the result that they must all agree on.
 pub fn on_every_tier<T: PartialEq>(action: impl Fn() -> T) -> T {
-    // Only x86-64 has several vector tiers, and under the cap `avx512` the other CPUs run their one.
+    // Only x86-64 has several vector tiers, and under the cap `avx512` the other CPUs run their
+    // one.
     let [vector @ .., scalar] = TIERS.map(|tier| with_tier(tier, &action));
     assert!(vector.iter().all(|result| *result == scalar), "the tiers disagree");
     scalar
 }
 
 /// The data that a decoder releases, and how it ends, when it is fed `step` bytes at a time.
-pub fn decode_in_steps(coded: &[u8], step: usize) -> (Vec<u8>, Result<(), Error>) {
-    let (mut decoder, mut plain) = (Decoder::new(limits()), Vec::new());
-    let result = coded.chunks(step).try_for_each(|mut piece| {
+pub fn decode_in_steps(compressed: &[u8], step: usize) -> (Vec<u8>, Result<(), Error>) {
+    let (mut decoder, mut raw) = (Decoder::new(limits()), Vec::new());
+    let result = compressed.chunks(step).try_for_each(|mut piece| {
         while !piece.is_empty() {
             piece = &piece[decoder.decode(piece, &mut [])?.read..];
-            plain.extend_from_slice(decoder.pending());
+            raw.extend_from_slice(decoder.pending());
             decoder.consume(usize::MAX);
         }
         Ok(())
     });
-    (plain, result.and_then(|()| decoder.finish()))
+    (raw, result.and_then(|()| decoder.finish()))
 }
 
 /// Decodes into a buffer of exactly `len` bytes, so that the sanitizer sees a write past it.
-pub fn decode_exactly(coded: &[u8], len: usize) -> Result<Vec<u8>, Error> {
-    let mut plain = vec![0; len];
-    let len = Decompressor::new(limits()).decompress_into(coded, &mut plain)?;
-    plain.truncate(len);
-    Ok(plain)
+pub fn decode_exactly(compressed: &[u8], len: usize) -> Result<Vec<u8>, Error> {
+    let mut raw = vec![0; len];
+    let len = Decompressor::new(limits()).decompress_into(compressed, &mut raw)?;
+    raw.truncate(len);
+    Ok(raw)
 }
 
 /// Checks that the streaming, the parallel and the one-shot decoder make the same of any bytes.
-pub fn decode_every_way(coded: &[u8], control: u8) {
+pub fn decode_every_way(compressed: &[u8], control: u8) {
     with_tier(TIERS[usize::from(control) % TIERS.len()], || {
         let step = 1 + usize::from(control).pow(2);
-        let (plain, result) = decode_in_steps(coded, step);
-        let pieces = coded.chunks(7 * step);
+        let (raw, result) = decode_in_steps(compressed, step);
+        let pieces = compressed.chunks(7 * step);
         let (batched, outcome) = in_batches(DecodeSplitter::from(limits()), pieces, step);
-        assert!(batched == plain, "the parallel decoder releases other data");
+        assert!(batched == raw, "the parallel decoder releases other data");
         assert_same_end(&result, &outcome);
         match result {
-            Ok(()) => assert!(decode_exactly(coded, plain.len()) == Ok(plain)),
+            Ok(()) => assert!(decode_exactly(compressed, raw.len()) == Ok(raw)),
             Err(_) => {
-                assert_same_end(&result, &Decompressor::new(limits()).decompress(coded).map(drop));
+                assert_same_end(
+                    &result,
+                    &Decompressor::new(limits()).decompress(compressed).map(drop),
+                );
             }
         }
     });

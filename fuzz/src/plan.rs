@@ -22,7 +22,7 @@ pub enum Scale {
 }
 
 impl Scale {
-    /// Mostly small. It goes by a hash, since the fuzzer would learn any plain choice of the slow
+    /// Mostly small. It goes by a hash, since the fuzzer would learn any direct choice of the slow
     /// scales, for the coverage that they bring.
     pub fn by_chance(input: &[u8]) -> Self {
         match CRC32C.checksum(input) % 512 {
@@ -44,7 +44,7 @@ enum Cut {
 /// All that decides an encoder's output.
 pub struct Plan {
     pub options: Options,
-    pub plain: Vec<u8>,
+    pub raw: Vec<u8>,
     /// Where each piece of the data ends, and what follows it.
     cuts: Vec<(usize, Cut)>,
 }
@@ -57,44 +57,44 @@ impl Plan {
         if !fast {
             budget /= 8;
         }
-        let (mut plain, mut cuts) = (Vec::new(), Vec::new());
+        let (mut raw, mut cuts) = (Vec::new(), Vec::new());
         while !dice.0.is_empty() && cuts.len() < MAX_PIECES && budget > 0 {
             let (shape, len) = (dice.byte(), dice.magnitude(bits));
             let cut = dice.pick(&[Cut::None, Cut::Flush, Cut::Flush, Cut::Message, Cut::Frame]);
-            let spans = plain.len().div_ceil(SPAN).max(1);
+            let spans = raw.len().div_ceil(SPAN).max(1);
             let may_leap = scale == Scale::Spans && fast && options.block_size() >= 8192;
             if shape >= 0xF0 && may_leap && spans <= 2 {
                 // The cheapest way to about a span's end, and so to an index entry.
                 let end = spans * SPAN - 4096 + len % 8192;
-                plain.resize(end.max(plain.len()), dice.byte());
+                raw.resize(end.max(raw.len()), dice.byte());
             } else {
-                grow(&mut plain, shape, len.min(budget), dice);
+                grow(&mut raw, shape, len.min(budget), dice);
                 budget -= len.min(budget);
             }
-            cuts.push((plain.len(), cut));
+            cuts.push((raw.len(), cut));
         }
-        Self { options, plain, cuts }
+        Self { options, raw, cuts }
     }
 
     /// Makes every cut a flush, and gives the pieces between them.
     pub fn flush_at_cuts(&mut self) -> Vec<Vec<u8>> {
         self.cuts.iter_mut().for_each(|(_, cut)| *cut = Cut::Flush);
         let mut start = 0;
-        let piece = |&(end, _): &(usize, Cut)| self.plain[replace(&mut start, end)..end].to_vec();
+        let piece = |&(end, _): &(usize, Cut)| self.raw[replace(&mut start, end)..end].to_vec();
         self.cuts.iter().map(piece).collect()
     }
 
     /// The stream, from writes of at most `step` bytes into an output of `room` bytes.
     pub fn encode(&self, step: usize, room: usize) -> Vec<u8> {
-        let (mut encoder, mut coded) = (Encoder::new(self.options), Vec::new());
+        let (mut encoder, mut compressed) = (Encoder::new(self.options), Vec::new());
         let (mut output, mut offset) = (vec![0; room], 0);
-        for &(end, cut) in self.cuts.iter().chain(&[(self.plain.len(), Cut::Frame)]) {
+        for &(end, cut) in self.cuts.iter().chain(&[(self.raw.len(), Cut::Frame)]) {
             while offset < end {
-                let piece = &self.plain[offset..][..step.min(end - offset)];
+                let piece = &self.raw[offset..][..step.min(end - offset)];
                 let progress = encoder.encode(piece, &mut output).unwrap();
                 offset += progress.read;
-                coded.extend_from_slice(&output[..progress.written]);
-                coded.extend_from_slice(encoder.pending());
+                compressed.extend_from_slice(&output[..progress.written]);
+                compressed.extend_from_slice(encoder.pending());
                 encoder.consume(usize::MAX);
             }
             match cut {
@@ -103,12 +103,12 @@ impl Plan {
                 Cut::Message => encoder.end_message().unwrap(),
                 Cut::Frame => {
                     encoder.finish().unwrap();
-                    coded.extend_from_slice(encoder.pending());
+                    compressed.extend_from_slice(encoder.pending());
                     encoder.reset();
                 }
             }
         }
-        coded
+        compressed
     }
 }
 

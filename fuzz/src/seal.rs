@@ -8,7 +8,7 @@ pub static CRC32C: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
 
 /// Reads `bytes` as frames, and rewrites each check that can be known without decoding.
 ///
-/// That leaves the checks of coded blocks. Such a block is decoded in full before its check is
+/// That leaves the checks of compressed blocks. Such a block is decoded in full before its check is
 /// looked at, and the untouched blocks of a seed still pass, so they set up the state for it.
 pub fn seal(bytes: &[u8]) -> Vec<u8> {
     let mut sealed = bytes.to_vec();
@@ -38,7 +38,7 @@ fn seal_frame(rest: &mut &mut [u8]) -> Option<()> {
     loop {
         let word = seal_field(rest, 4)?;
         let kind = word & 15;
-        let (plain_len, body_len) = match word {
+        let (raw_len, body_len) = match word {
             _ if word & 32 != 0 => ((word >> 6 & 8191) + 1, (word >> 19) + 1),
             _ if word & 64 != 0 => (block_size, word >> 7),
             _ if kind >= 13 => (0, word >> 7),
@@ -46,13 +46,13 @@ fn seal_frame(rest: &mut &mut [u8]) -> Option<()> {
         };
         let (body, check) = rest.split_off_mut(..body_len + 4)?.split_at_mut(body_len);
         let position = (offset + 16_777_259 * empties) % ((1 << 32) - 5);
-        let stamp = (position as u32).wrapping_mul(0x9E37_79B1);
-        let covered = if has_spans && plain_len < block_size && kind != 1 { &*body } else { &[] };
-        let of_data = |plain: &[u8]| Some(CRC32C.checksum(&[covered, plain].concat()) ^ stamp);
+        let salt = (position as u32).wrapping_mul(0x9E37_79B1);
+        let covered = if has_spans && raw_len < block_size && kind != 1 { &*body } else { &[] };
+        let of_data = |raw: &[u8]| Some(CRC32C.checksum(&[covered, raw].concat()) ^ salt);
         let crc = match (kind, &*body) {
             (1 | 13, _) => of_data(body),
             // A longer run would cost more to sum here than to decode.
-            (2, &[byte]) if plain_len < 4096 => of_data(&vec![byte; plain_len]),
+            (2, &[byte]) if raw_len < 4096 => of_data(&vec![byte; raw_len]),
             (14 | 15, _) => Some(CRC32C.checksum(body)),
             _ => None,
         };
@@ -63,7 +63,7 @@ fn seal_frame(rest: &mut &mut [u8]) -> Option<()> {
             15 => return Some(()),
             14 => {}
             13 => empties += 1,
-            _ => (offset, empties) = (offset + plain_len as u64, 0),
+            _ => (offset, empties) = (offset + raw_len as u64, 0),
         }
     }
 }

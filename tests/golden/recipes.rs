@@ -38,21 +38,21 @@ impl Recipe {
         format!("{}.{}.{}.huff", self.label, self.generator, self.len)
     }
 
-    pub fn plain(&self) -> Vec<u8> {
-        crate::plain::generate(self.generator, self.len)
+    pub fn raw(&self) -> Vec<u8> {
+        crate::generators::generate(self.generator, self.len)
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        let (plain, mut coded) = (self.plain(), Vec::new());
-        let (mut encoder, mut rest) = (Encoder::new(self.options), &plain[..]);
+        let (raw, mut compressed) = (self.raw(), Vec::new());
+        let (mut encoder, mut rest) = (Encoder::new(self.options), &raw[..]);
         for (index, &len) in self.pieces.iter().enumerate() {
-            feed(&mut encoder, rest.split_off(..len).unwrap(), &mut coded);
+            feed(&mut encoder, rest.split_off(..len).unwrap(), &mut compressed);
             match self.cut {
                 Cut::Flush => encoder.flush().unwrap(),
                 Cut::Message => encoder.end_message().unwrap(),
                 Cut::Frame | Cut::Version => {
                     encoder.finish().unwrap();
-                    coded.extend(encoder.pending());
+                    compressed.extend(encoder.pending());
                     encoder = Encoder::new(match self.cut {
                         Cut::Frame => self.options.with_method(Method::ALL[index + 1]),
                         _ => self.options.with_level([2, 1][index % 2]),
@@ -60,17 +60,17 @@ impl Recipe {
                 }
             }
         }
-        feed(&mut encoder, rest, &mut coded);
+        feed(&mut encoder, rest, &mut compressed);
         encoder.finish().unwrap();
-        coded.extend(encoder.pending());
-        coded
+        compressed.extend(encoder.pending());
+        compressed
     }
 }
 
-fn feed(encoder: &mut Encoder, mut plain: &[u8], coded: &mut Vec<u8>) {
-    while !plain.is_empty() {
-        plain = &plain[encoder.encode(plain, &mut []).unwrap().read..];
-        coded.extend(encoder.pending());
+fn feed(encoder: &mut Encoder, mut raw: &[u8], compressed: &mut Vec<u8>) {
+    while !raw.is_empty() {
+        raw = &raw[encoder.encode(raw, &mut []).unwrap().read..];
+        compressed.extend(encoder.pending());
         encoder.consume(usize::MAX);
     }
 }

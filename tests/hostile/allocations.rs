@@ -1,5 +1,5 @@
-//! The promises about memory on sound streams: warm one-shot coders allocate nothing, and streaming
-//! ones give back what a burst took.
+//! The promises about memory on intact streams: warm one-shot coders allocate nothing, and
+//! streaming ones give back what a burst took.
 
 use huff_core::{
     Compressor, Decoder, Decompressor, Encoder, Filter, Method, Options, max_compressed_len,
@@ -15,18 +15,18 @@ fn warm_coders_allocate_nothing_under_any_method_filter_or_level() {
     let filters = Filter::ALL.iter().map(|&filter| Options::default().with_filter(filter));
     // A numeric model does allocate, and there is none without the automatic filter.
     let levels = (2..=9).map(|level| Options::default().with_level(level).with_filter(Filter::Off));
-    let (mut coded, mut restored) = (vec![0; max_compressed_len(70_000)], vec![0; 70_000]);
+    let (mut compressed, mut restored) = (vec![0; max_compressed_len(70_000)], vec![0; 70_000]);
     let mut allocating = Vec::new();
     for options in methods.chain(filters).chain(levels) {
         let (mut compressor, mut decompressor) =
             (Compressor::new(options), Decompressor::default());
         let mut round = || {
-            inputs.each_ref().map(|plain| {
-                let (len, encoding) = measure(|| compressor.compress_into(plain, &mut coded));
-                let coded = &coded[..len.unwrap()];
+            inputs.each_ref().map(|raw| {
+                let (len, encoding) = measure(|| compressor.compress_into(raw, &mut compressed));
+                let compressed = &compressed[..len.unwrap()];
                 let (len, decoding) =
-                    measure(|| decompressor.decompress_into(coded, &mut restored));
-                assert!(restored[..len.unwrap()] == plain[..]);
+                    measure(|| decompressor.decompress_into(compressed, &mut restored));
+                assert!(restored[..len.unwrap()] == raw[..]);
                 [encoding.allocations, decoding.allocations]
             })
         };

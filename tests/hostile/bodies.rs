@@ -1,4 +1,4 @@
-//! Bodies that break one rule each, inside sound framing.
+//! Bodies that break one rule each, inside intact framing.
 
 use crate::builder::*;
 use crate::decoders::{assert_accepted, assert_decoders_refuse, assert_refused, salvaged};
@@ -13,8 +13,8 @@ const ABCAB: &[u8] = b"abcab";
 const AS_SERIAL: &[u8] = &[0b0101_1010];
 const AS_PIVOT: &[u8] = &[0b10110, 0b010];
 
-fn lone(method: u8, kind: u8, body: &[u8], plain: &[u8]) -> Vec<u8> {
-    Frame::new(method, 4096).block(kind, body, plain).end()
+fn lone(method: u8, kind: u8, body: &[u8], raw: &[u8]) -> Vec<u8> {
+    Frame::new(method, 4096).block(kind, body, raw).end()
 }
 
 fn with_table(payload: &[u8]) -> Vec<u8> {
@@ -66,12 +66,12 @@ fn a_bitmap_must_agree_with_the_bytes_after_it() {
 #[test]
 fn a_bitmap_of_any_length_cannot_send_more_bytes_right_than_the_body_holds() {
     for len in (8..=264).step_by(8).chain([32_768, 32_776]) {
-        let (ones, plain) = (vec![0xFF; len / 8], vec![b'c'; len]);
+        let (ones, raw) = (vec![0xFF; len / 8], vec![b'c'; len]);
         let frame = |payload: &[u8]| {
-            Frame::new(BLOCKWISE, 65_536).block(PIVOT, &with_table(payload), &plain).end()
+            Frame::new(BLOCKWISE, 65_536).block(PIVOT, &with_table(payload), &raw).end()
         };
         let payload = ones.repeat(2);
-        assert_accepted(&frame(&payload), &plain);
+        assert_accepted(&frame(&payload), &raw);
         assert_refused(&frame(&payload[1..]), b"", TOO_SHORT);
         assert_refused(&frame(&ones), b"", TOO_SHORT);
     }
@@ -79,7 +79,7 @@ fn a_bitmap_of_any_length_cannot_send_more_bytes_right_than_the_body_holds() {
 
 #[test]
 fn a_serial_payload_must_end_with_its_last_codeword() {
-    let frame = |payload, plain| lone(BLOCKWISE, SERIAL, &with_table(payload), plain);
+    let frame = |payload, raw| lone(BLOCKWISE, SERIAL, &with_table(payload), raw);
     assert_refused(&frame(AS_SERIAL, b"abcaba"), b"", TOO_SHORT);
     assert_refused(&frame(&[0b0101_1010, 0], ABCAB), b"", TOO_LONG);
     assert_refused(&frame(AS_SERIAL, b"abca"), b"", PADDING);
@@ -101,9 +101,9 @@ fn a_table_cannot_be_reused_unless_it_was_sent_and_is_still_kept() {
         assert_refused(&reuse(start().block(PLANES, &plane, ABCAB)), ABCAB, never_sent);
 
         // Salvage may try a forgotten table, and keep the data if that passes its check.
-        let forgotten = |coded: &[u8], between: &[u8], last: &[u8]| {
-            assert_decoders_refuse(coded, &[ABCAB, between].concat(), never_sent);
-            assert!(salvaged(coded, &[ABCAB, between, last].concat()).is_some());
+        let forgotten = |compressed: &[u8], between: &[u8], last: &[u8]| {
+            assert_decoders_refuse(compressed, &[ABCAB, between].concat(), never_sent);
+            assert!(salvaged(compressed, &[ABCAB, between, last].concat()).is_some());
         };
         forgotten(&[sent(start()).end(), reuse(start())].concat(), b"", ABCAB);
         forgotten(&sent(start()).block(kind, &[0; 32], &all_a).end(), b"", &all_a);
@@ -116,7 +116,7 @@ fn a_table_cannot_be_reused_unless_it_was_sent_and_is_still_kept() {
 
 #[test]
 fn planes_must_fit_their_block() {
-    let frame = |body: &[u8], plain: &[u8]| lone(BLOCKWISE, PLANES, body, plain);
+    let frame = |body: &[u8], raw: &[u8]| lone(BLOCKWISE, PLANES, body, raw);
     assert_accepted(&frame(&[0x11, b'<', REPEAT, b'a', REPEAT, b'b', b'>'], b"<abab>"), b"<abab>");
     let invalid = "a filter's first byte is invalid";
     assert_refused(&frame(&[0x0C, REPEAT, b'a'], b"aaaa"), b"", invalid);
@@ -131,11 +131,11 @@ fn planes_must_fit_their_block() {
 
 #[test]
 fn runs_must_agree_with_their_bitmap_and_cannot_nest_for_ever() {
-    let frame = |body: &[u8], plain: &[u8]| lone(BLOCKWISE, RUNS, body, plain);
-    let plain = b"x.......".repeat(8);
-    assert_accepted(&frame(&[b'.', REPEAT, 1, REPEAT, b'x'], &plain), &plain);
+    let frame = |body: &[u8], raw: &[u8]| lone(BLOCKWISE, RUNS, body, raw);
+    let raw = b"x.......".repeat(8);
+    assert_accepted(&frame(&[b'.', REPEAT, 1, REPEAT, b'x'], &raw), &raw);
     assert_accepted(&frame(&[b'.', REPEAT, 1, REPEAT, b'.'], &[b'.'; 64]), &[b'.'; 64]);
-    assert_refused(&frame(&[b'.', REPEAT, 1, STORED, b'x'], &plain), b"", TOO_SHORT);
+    assert_refused(&frame(&[b'.', REPEAT, 1, STORED, b'x'], &raw), b"", TOO_SHORT);
     assert_refused(&frame(&[b'.', REPEAT, 0, REPEAT, b'x'], &[b'.'; 64]), b"", TOO_LONG);
     assert_refused(&frame(&[b'.', REPEAT, 0xFF, REPEAT, b'x'], &[b'x'; 65]), b"", PADDING);
     assert_refused(&frame(&[b'.', REPEAT, 0], &[b'.'; 63]), b"", "fewer than 64 bytes");
@@ -180,20 +180,20 @@ fn two_pass_counts_must_add_up() {
 }
 
 #[test]
-fn a_dictionary_must_be_well_formed() {
-    let frame = |shared: u8, suffixes: &[u8], lengths: [u8; 2], message: u8, plain: &[u8]| {
+fn a_vocabulary_must_be_well_formed() {
+    let frame = |shared: u8, suffixes: &[u8], lengths: [u8; 2], message: u8, raw: &[u8]| {
         let sizes = bits(&[gamma(2), gamma(suffixes.len()), gamma(1)].concat());
         let sections = [&[STORED, shared, STORED], suffixes, &[STORED], &lengths].concat();
-        lone(WORDS, MODELLED, &[sizes, sections, vec![message]].concat(), plain)
+        lone(WORDS, MODELLED, &[sizes, sections, vec![message]].concat(), raw)
     };
-    let plain = b"ho ho ho";
-    assert_accepted(&frame(0, b"ho ", [0, 1], 0, plain), plain);
-    assert_refused(&frame(1, b"ho ", [0, 1], 0, plain), b"", "malformed");
-    assert_refused(&frame(0, b"ho!", [0, 1], 0, plain), b"", "malformed");
-    assert_refused(&frame(0, b"ho ho ", [0, 1], 0, plain), b"", "malformed");
-    assert_refused(&frame(0, b"ho ", [0, 2], 0, plain), b"", "not a complete code");
-    assert_refused(&frame(0, b"ho ", [1, 25], 0, plain), b"", "not a complete code");
-    assert_refused(&frame(0, b"ho ", [0, 1], 0x80, plain), b"", "not in the dictionary's code");
-    assert_refused(&frame(0, b"ho ", [1, 1], 0, plain), b"", "do not match the escapes");
+    let raw = b"ho ho ho";
+    assert_accepted(&frame(0, b"ho ", [0, 1], 0, raw), raw);
+    assert_refused(&frame(1, b"ho ", [0, 1], 0, raw), b"", "malformed");
+    assert_refused(&frame(0, b"ho!", [0, 1], 0, raw), b"", "malformed");
+    assert_refused(&frame(0, b"ho ho ", [0, 1], 0, raw), b"", "malformed");
+    assert_refused(&frame(0, b"ho ", [0, 2], 0, raw), b"", "not a complete code");
+    assert_refused(&frame(0, b"ho ", [1, 25], 0, raw), b"", "not a complete code");
+    assert_refused(&frame(0, b"ho ", [0, 1], 0x80, raw), b"", "not in the dictionary's code");
+    assert_refused(&frame(0, b"ho ", [1, 1], 0, raw), b"", "do not match the escapes");
     assert_refused(&frame(0, b"ho ", [0, 1], 0, b"ho ho h"), b"", "past the end of the block");
 }

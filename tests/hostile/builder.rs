@@ -53,7 +53,7 @@ pub fn crc32c(bytes: &[u8]) -> u32 {
 pub struct Frame {
     pub bytes: Vec<u8>,
     block_size: usize,
-    plain_offset: u64,
+    raw_offset: u64,
     empties: u64,
 }
 
@@ -76,7 +76,7 @@ impl Frame {
         bytes.extend(&(size - 1).to_le_bytes()[..3]);
         bytes.extend(&window.to_le_bytes()[..3]);
         bytes.extend((unreflected_crc(&bytes, 16, 0x1021) as u16).to_le_bytes());
-        Self { bytes, block_size: size, plain_offset: 0, empties: 0 }
+        Self { bytes, block_size: size, raw_offset: 0, empties: 0 }
     }
 
     /// Appends a field of a block header, and its CRC-8.
@@ -87,44 +87,44 @@ impl Frame {
         self
     }
 
-    /// Appends a block whose check is right if `body` decodes to `plain`.
-    pub fn block(self, kind: u8, body: &[u8], plain: &[u8]) -> Self {
+    /// Appends a block whose check is right if `body` decodes to `raw`.
+    pub fn block(self, kind: u8, body: &[u8], raw: &[u8]) -> Self {
         let may_leave_tables =
             matches!(kind, PIVOT | SERIAL) || self.bytes[4] == 2 && kind != STORED;
-        let covers_body = may_leave_tables && plain.len() < self.block_size;
-        let crc = if covers_body { crc32c(&[body, plain].concat()) } else { crc32c(plain) };
-        self.claim(kind, body, plain.len(), crc)
+        let covers_body = may_leave_tables && raw.len() < self.block_size;
+        let crc = if covers_body { crc32c(&[body, raw].concat()) } else { crc32c(raw) };
+        self.claim(kind, body, raw.len(), crc)
     }
 
     /// As [`block`](Self::block), for data of which only the length and the CRC are given.
-    pub fn claim(self, kind: u8, body: &[u8], plain_len: usize, crc: u32) -> Self {
-        let (kind, plain, coded) = (u32::from(kind), plain_len as u32, body.len() as u32);
-        let mut frame = match plain_len {
-            0 => self.field(kind | coded << 7, 4),
-            _ if plain_len == self.block_size => self.field(kind | FULL | coded << 7, 4),
-            1..=8192 => self.field(kind | SHORT | (plain - 1) << 6 | (coded - 1) << 19, 4),
-            _ => self.field(kind | coded << 7, 4).field(plain, 3),
+    pub fn claim(self, kind: u8, body: &[u8], raw_len: usize, crc: u32) -> Self {
+        let (kind, raw, compressed) = (u32::from(kind), raw_len as u32, body.len() as u32);
+        let mut frame = match raw_len {
+            0 => self.field(kind | compressed << 7, 4),
+            _ if raw_len == self.block_size => self.field(kind | FULL | compressed << 7, 4),
+            1..=8192 => self.field(kind | SHORT | (raw - 1) << 6 | (compressed - 1) << 19, 4),
+            _ => self.field(kind | compressed << 7, 4).field(raw, 3),
         };
-        let position = (frame.plain_offset + 16_777_259 * frame.empties) % ((1 << 32) - 5);
+        let position = (frame.raw_offset + 16_777_259 * frame.empties) % ((1 << 32) - 5);
         frame.bytes.extend(body);
         frame.bytes.extend((crc ^ (position as u32).wrapping_mul(0x9E37_79B1)).to_le_bytes());
-        frame.plain_offset += plain_len as u64;
-        frame.empties = if plain_len == 0 { frame.empties + 1 } else { 0 };
+        frame.raw_offset += raw_len as u64;
+        frame.empties = if raw_len == 0 { frame.empties + 1 } else { 0 };
         frame
     }
 
-    /// Adds blocks of zeros up to the plain offset `end`.
+    /// Adds blocks of zeros up to the uncompressed offset `end`.
     pub fn zeros_to(mut self, end: usize) -> Self {
-        while let left @ 1.. = end - self.plain_offset as usize {
+        while let left @ 1.. = end - self.raw_offset as usize {
             let zeros = vec![0; left.min(self.block_size)];
             self = self.block(REPEAT, &[0], &zeros);
         }
         self
     }
 
-    /// The index entry for the place that the frame has reached.
+    /// The index entry for the point that the frame has reached.
     pub fn entry(&self) -> [u64; 2] {
-        [self.plain_offset, self.bytes.len() as u64]
+        [self.raw_offset, self.bytes.len() as u64]
     }
 
     pub fn index(self, previous: u64, entries: &[[u64; 2]], count: u16) -> Self {
@@ -135,12 +135,12 @@ impl Frame {
     }
 
     pub fn end(self) -> Vec<u8> {
-        let [plain_len, coded_offset] = self.entry();
-        self.end_claiming(plain_len, coded_offset + 25)
+        let [raw_len, compressed_offset] = self.entry();
+        self.end_claiming(raw_len, compressed_offset + 25)
     }
 
-    pub fn end_claiming(self, plain_len: u64, coded_len: u64) -> Vec<u8> {
-        self.control(END, &[plain_len.to_le_bytes(), coded_len.to_le_bytes()].concat()).bytes
+    pub fn end_claiming(self, raw_len: u64, compressed_len: u64) -> Vec<u8> {
+        self.control(END, &[raw_len.to_le_bytes(), compressed_len.to_le_bytes()].concat()).bytes
     }
 
     fn control(self, kind: u8, body: &[u8]) -> Self {

@@ -1,4 +1,5 @@
-//! Sound streams of every method and of the levels, with one byte changed or with their end cut off.
+//! Intact streams of every method and of the levels, with one byte changed or with their end cut
+//! off.
 
 use std::io::{ErrorKind, Write};
 
@@ -29,13 +30,13 @@ pub fn numbers(len: usize) -> Vec<u8> {
 /// A stream and its data.
 type Sample = (Vec<u8>, Vec<u8>);
 
-fn encode((options, plain, flush_interval): (Options, Vec<u8>, usize)) -> Sample {
+fn encode((options, raw, flush_interval): (Options, Vec<u8>, usize)) -> Sample {
     let mut encoder = HuffEncoder::with_options(Vec::new(), options);
-    for piece in plain.chunks(flush_interval) {
+    for piece in raw.chunks(flush_interval) {
         encoder.write_all(piece).unwrap();
         encoder.flush().unwrap();
     }
-    (encoder.finish().unwrap(), plain)
+    (encoder.finish().unwrap(), raw)
 }
 
 fn of_methods() -> Vec<Sample> {
@@ -81,12 +82,14 @@ fn of_levels() -> Vec<Sample> {
 
 /// Every decoder meets these at every offset, so the levels give only their short streams.
 fn samples() -> impl Iterator<Item = Sample> {
-    of_methods().into_iter().chain(of_levels().into_iter().filter(|(coded, _)| coded.len() < 600))
+    of_methods()
+        .into_iter()
+        .chain(of_levels().into_iter().filter(|(compressed, _)| compressed.len() < 600))
 }
 
 /// The kinds of the blocks in one frame, none of which has a long header.
-fn kinds(coded: &[u8]) -> impl Iterator<Item = u8> {
-    let mut rest = &coded[15..];
+fn kinds(compressed: &[u8]) -> impl Iterator<Item = u8> {
+    let mut rest = &compressed[15..];
     std::iter::from_fn(move || {
         let word = u32::from_le_bytes(*rest.first_chunk()?);
         let body_len = if word & SHORT == 0 { word >> 7 } else { (word >> 19) + 1 };
@@ -96,15 +99,15 @@ fn kinds(coded: &[u8]) -> impl Iterator<Item = u8> {
 }
 
 /// Checks each block as it is released, since an error at the end would hide false data before it.
-fn check_blocks(decoder: &mut Decoder, mut coded: &[u8], mut plain: &[u8]) -> Result<(), Error> {
+fn check_blocks(decoder: &mut Decoder, mut compressed: &[u8], mut raw: &[u8]) -> Result<(), Error> {
     decoder.reset();
-    while !coded.is_empty() {
-        coded = &coded[decoder.decode(coded, &mut [])?.read..];
-        plain = plain.strip_prefix(decoder.pending()).expect("only true data is released");
+    while !compressed.is_empty() {
+        compressed = &compressed[decoder.decode(compressed, &mut [])?.read..];
+        raw = raw.strip_prefix(decoder.pending()).expect("only true data is released");
         decoder.consume(usize::MAX);
     }
     decoder.finish()?;
-    assert!(plain.is_empty(), "data is missing, and there is no error");
+    assert!(raw.is_empty(), "data is missing, and there is no error");
     Ok(())
 }
 
@@ -116,40 +119,40 @@ fn a_hundred_thousand_changed_bytes_across_the_methods_give_an_error_or_the_righ
 #[test]
 fn a_hundred_thousand_changed_bytes_across_the_levels_give_an_error_or_the_right_data() {
     let samples = of_levels();
-    let met: Vec<u8> = samples.iter().flat_map(|(coded, _)| kinds(coded)).collect();
+    let met: Vec<u8> = samples.iter().flat_map(|(compressed, _)| kinds(compressed)).collect();
     assert!([MATCHES, RECORDS, MESSAGE_KIND].iter().all(|kind| met.contains(kind)), "{met:?}");
     change_bytes(&samples);
 }
 
 fn change_bytes(samples: &[Sample]) {
     let (mut rng, mut decoder) = (Rng::with_seed(3), Decoder::default());
-    for (coded, plain) in samples {
-        let mut damaged = coded.clone();
+    for (compressed, raw) in samples {
+        let mut damaged = compressed.clone();
         for change in 0..CHANGES.div_ceil(samples.len()) {
-            let offset = change % coded.len();
-            let round = change / coded.len();
+            let offset = change % compressed.len();
+            let round = change / compressed.len();
             damaged[offset] ^= if round < 8 { 1 << round } else { rng.u8(1..) };
-            let _refused = check_blocks(&mut decoder, &damaged, plain);
-            damaged[offset] = coded[offset];
+            let _refused = check_blocks(&mut decoder, &damaged, raw);
+            damaged[offset] = compressed[offset];
         }
-        assert_eq!(check_blocks(&mut decoder, coded, plain), Ok(()));
+        assert_eq!(check_blocks(&mut decoder, compressed, raw), Ok(()));
     }
 }
 
 #[test]
 fn no_decoder_gives_wrong_data_for_a_change_at_any_offset() {
     let mut rng = Rng::with_seed(4);
-    for (coded, plain) in samples() {
-        for offset in 0..coded.len() {
-            let mut damaged = coded.clone();
+    for (compressed, raw) in samples() {
+        for offset in 0..compressed.len() {
+            let mut damaged = compressed.clone();
             damaged[offset] ^= rng.u8(1..);
             for (name, decode) in decoders::all() {
                 let mut released = Vec::new();
                 let failed = decode(&damaged, DecodeOptions::default(), &mut released).is_err();
-                let right = if failed { plain.starts_with(&released) } else { released == plain };
+                let right = if failed { raw.starts_with(&released) } else { released == raw };
                 assert!(right, "{name}, with byte {offset} changed");
             }
-            salvaged(&damaged, &plain);
+            salvaged(&damaged, &raw);
         }
     }
 }
@@ -157,17 +160,17 @@ fn no_decoder_gives_wrong_data_for_a_change_at_any_offset() {
 #[test]
 fn every_cut_inside_a_frame_is_an_error() {
     let first_frame = huff_core::compress(b"");
-    for (coded, plain) in samples() {
-        let coded = [&first_frame[..], &coded].concat();
-        for len in (0..coded.len()).filter(|&len| len != first_frame.len()) {
+    for (compressed, raw) in samples() {
+        let compressed = [&first_frame[..], &compressed].concat();
+        for len in (0..compressed.len()).filter(|&len| len != first_frame.len()) {
             for (name, decode) in decoders::all() {
                 let mut released = Vec::new();
-                let result = decode(&coded[..len], DecodeOptions::default(), &mut released);
+                let result = decode(&compressed[..len], DecodeOptions::default(), &mut released);
                 let kind = result.map_err(|error| error.kind());
                 assert_eq!(kind, Err(ErrorKind::UnexpectedEof), "{name}, cut to {len}");
-                assert!(plain.starts_with(&released), "{name}, cut to {len}");
+                assert!(raw.starts_with(&released), "{name}, cut to {len}");
             }
-            assert_ne!(salvaged(&coded[..len], &plain), Some(Vec::new()), "cut to {len}");
+            assert_ne!(salvaged(&compressed[..len], &raw), Some(Vec::new()), "cut to {len}");
         }
     }
 }

@@ -17,43 +17,44 @@ pub type Decode = fn(&[u8], DecodeOptions, &mut dyn Write) -> io::Result<()>;
 /// The decoders whose memory does not depend on the length of the data.
 pub const STREAMING: [(&str, Decode); 5] = [
     ("Decoder", bytewise),
-    ("io::read", |coded, limits, out| {
-        io::copy(&mut read::HuffDecoder::with_options(coded, limits), out).map(drop)
+    ("io::read", |compressed, limits, out| {
+        io::copy(&mut read::HuffDecoder::with_options(compressed, limits), out).map(drop)
     }),
-    ("io::write", |coded, limits, out| {
+    ("io::write", |compressed, limits, out| {
         let mut decoder = write::HuffDecoder::with_options(out, limits);
-        decoder.write_all(coded)?;
+        decoder.write_all(compressed)?;
         decoder.try_finish()
     }),
-    ("io::seek", |coded, limits, out| {
-        io::copy(&mut seek::HuffDecoder::with_options(Cursor::new(coded), limits), out).map(drop)
+    ("io::seek", |compressed, limits, out| {
+        io::copy(&mut seek::HuffDecoder::with_options(Cursor::new(compressed), limits), out)
+            .map(drop)
     }),
-    ("tokio::bufread", |coded, limits, out| {
-        drain(bufread::HuffDecoder::with_options(coded, limits), out)
+    ("tokio::bufread", |compressed, limits, out| {
+        drain(bufread::HuffDecoder::with_options(compressed, limits), out)
     }),
 ];
 
 /// It holds a batch for each job in flight, and some on threads whose memory is counted apart.
-pub const PARALLEL: (&str, Decode) = ("tokio::parallel", |coded, limits, out| {
+pub const PARALLEL: (&str, Decode) = ("tokio::parallel", |compressed, limits, out| {
     let threads = NonZeroUsize::new(2).unwrap();
-    drain(parallel::read::HuffDecoder::with_options(coded, limits).with_threads(threads), out)
+    drain(parallel::read::HuffDecoder::with_options(compressed, limits).with_threads(threads), out)
 });
 
 const ONE_SHOT: [(&str, Decode); 2] = [
-    ("decompress", |coded, limits, out| {
-        out.write_all(&Decompressor::new(limits).decompress(coded)?)
+    ("decompress", |compressed, limits, out| {
+        out.write_all(&Decompressor::new(limits).decompress(compressed)?)
     }),
-    ("decompress_into", |coded, limits, out| {
-        let mut plain = vec![0; 16 << 10];
+    ("decompress_into", |compressed, limits, out| {
+        let mut raw = vec![0; 16 << 10];
         let mut decompressor = Decompressor::new(limits);
-        let len = match decompressor.decompress_into(coded, &mut plain) {
+        let len = match decompressor.decompress_into(compressed, &mut raw) {
             Err(huff_core::Error::BufferTooSmall { needed, .. }) => {
-                plain.resize(needed as usize, 0);
-                decompressor.decompress_into(coded, &mut plain)?
+                raw.resize(needed as usize, 0);
+                decompressor.decompress_into(compressed, &mut raw)?
             }
             result => result?,
         };
-        out.write_all(&plain[..len])
+        out.write_all(&raw[..len])
     }),
 ];
 
@@ -61,9 +62,9 @@ pub fn all() -> impl Iterator<Item = (&'static str, Decode)> {
     STREAMING.into_iter().chain(ONE_SHOT).chain([PARALLEL])
 }
 
-fn bytewise(coded: &[u8], limits: DecodeOptions, out: &mut dyn Write) -> io::Result<()> {
+fn bytewise(compressed: &[u8], limits: DecodeOptions, out: &mut dyn Write) -> io::Result<()> {
     let mut decoder = Decoder::new(limits);
-    for byte in coded.chunks(1) {
+    for byte in compressed.chunks(1) {
         assert_eq!(decoder.decode(byte, &mut [])?.read, 1);
         out.write_all(decoder.pending())?;
         decoder.consume(usize::MAX);
@@ -73,58 +74,58 @@ fn bytewise(coded: &[u8], limits: DecodeOptions, out: &mut dyn Write) -> io::Res
 
 /// Shows that a forgery's honest twin is well made, so that the forgery fails for its one lie.
 #[track_caller]
-pub fn assert_accepted(coded: &[u8], plain: &[u8]) {
+pub fn assert_accepted(compressed: &[u8], raw: &[u8]) {
     for (name, decode) in all() {
         let mut released = Vec::new();
-        let result = decode(coded, DecodeOptions::default(), &mut released);
-        assert!(result.is_ok() && released == plain, "{name}: {result:?}");
+        let result = decode(compressed, DecodeOptions::default(), &mut released);
+        assert!(result.is_ok() && released == raw, "{name}: {result:?}");
     }
-    assert_eq!(salvaged(coded, plain), Some(Vec::new()));
+    assert_eq!(salvaged(compressed, raw), Some(Vec::new()));
 }
 
-/// Each decoder must name `cause`, and release no more than `sound`, the data before the fault.
+/// Each decoder must name `cause`, and release no more than `intact`, the data before the fault.
 #[track_caller]
-pub fn assert_decoders_refuse(coded: &[u8], sound: &[u8], cause: &str) {
+pub fn assert_decoders_refuse(compressed: &[u8], intact: &[u8], cause: &str) {
     for (name, decode) in all() {
         let mut released = Vec::new();
-        let Err(error) = decode(coded, DecodeOptions::default(), &mut released) else {
+        let Err(error) = decode(compressed, DecodeOptions::default(), &mut released) else {
             panic!("{name} accepts a stream in which {cause}");
         };
         assert!(error.to_string().contains(cause), "{name} says {error:?}, not {cause:?}");
-        assert!(sound.starts_with(&released), "{name} releases false data");
+        assert!(intact.starts_with(&released), "{name} releases false data");
     }
 }
 
 /// As [`assert_decoders_refuse`], and salvage must notice the fault too.
 #[track_caller]
-pub fn assert_refused(coded: &[u8], sound: &[u8], cause: &str) {
-    assert_decoders_refuse(coded, sound, cause);
+pub fn assert_refused(compressed: &[u8], intact: &[u8], cause: &str) {
+    assert_decoders_refuse(compressed, intact, cause);
     let mut losses = 0;
     let limits = DecodeOptions::default();
-    let result = salvage(coded, io::sink(), limits, |_| losses += 1);
+    let result = salvage(compressed, io::sink(), limits, |_| losses += 1);
     assert!(result.is_err() || losses > 0, "salvage overlooks that {cause}");
 }
 
 /// Ends `frame` with a block that claims `len` bytes, which must be refused by its offset.
 #[track_caller]
 pub fn assert_block_refused(
-    (frame, sound): (&Frame, &[u8]),
+    (frame, intact): (&Frame, &[u8]),
     (kind, body, len): (u8, &[u8], usize),
     cause: &str,
 ) {
-    let coded = frame.clone().claim(kind, body, len, 0).end();
-    let error = huff_core::decompress(&coded).expect_err(cause).to_string();
-    let place = format!("corrupt data at byte {}: ", frame.entry()[1]);
-    assert!(error.starts_with(&place) && error.contains(cause), "{error:?}, not {cause:?}");
-    assert_refused(&coded, sound, &error);
+    let compressed = frame.clone().claim(kind, body, len, 0).end();
+    let error = huff_core::decompress(&compressed).expect_err(cause).to_string();
+    let prefix = format!("corrupt data at byte {}: ", frame.entry()[1]);
+    assert!(error.starts_with(&prefix) && error.contains(cause), "{error:?}, not {cause:?}");
+    assert_refused(&compressed, intact, &error);
 }
 
-/// Salvages `coded`, and checks the result against `plain` as far as the losses are exact.
+/// Salvages `compressed`, and checks the result against `raw` as far as the losses are exact.
 #[track_caller]
-pub fn salvaged(coded: &[u8], plain: &[u8]) -> Option<Vec<Loss>> {
+pub fn salvaged(compressed: &[u8], raw: &[u8]) -> Option<Vec<Loss>> {
     let (mut found, mut losses) = (Vec::new(), Vec::new());
-    salvage(coded, &mut found, DecodeOptions::default(), |loss| losses.push(loss)).ok()?;
-    let mut expected = plain.to_vec();
+    salvage(compressed, &mut found, DecodeOptions::default(), |loss| losses.push(loss)).ok()?;
+    let mut expected = raw.to_vec();
     for loss in &losses {
         let (start, end) = (loss.plain.start as usize, loss.plain.end as usize);
         if !loss.exact {
@@ -145,8 +146,8 @@ pub struct Metered<'a> {
 }
 
 impl<'a> Metered<'a> {
-    pub fn new(coded: &'a [u8]) -> Self {
-        Self { inner: Cursor::new(coded), bytes_read: 0 }
+    pub fn new(compressed: &'a [u8]) -> Self {
+        Self { inner: Cursor::new(compressed), bytes_read: 0 }
     }
 }
 
@@ -162,11 +163,12 @@ impl io::Seek for Metered<'_> {
     }
 }
 
-/// Each streaming decoder must take `coded` in less than `bytes` of heap.
+/// Each streaming decoder must take `compressed` in less than `bytes` of heap.
 #[track_caller]
-pub fn assert_peak_under(coded: &[u8], bytes: usize) {
+pub fn assert_peak_under(compressed: &[u8], bytes: usize) {
     for (name, decode) in STREAMING {
-        let (result, usage) = measure(|| decode(coded, DecodeOptions::default(), &mut io::sink()));
+        let (result, usage) =
+            measure(|| decode(compressed, DecodeOptions::default(), &mut io::sink()));
         assert!(result.is_ok() && usage.peak < bytes, "{name}: {result:?}, {usage:?}");
     }
 }

@@ -38,9 +38,9 @@ fn a_reserved_block_kind_is_refused_by_number() {
 #[test]
 fn an_impossible_length_is_refused_before_any_body_is_awaited() {
     let [stored, empty, index, end] = [STORED, EMPTY, INDEX, END].map(u32::from);
-    let short = |plain: u32, body: u32| stored | SHORT | (plain - 1) << 6 | (body - 1) << 19;
+    let short = |raw: u32, body: u32| stored | SHORT | (raw - 1) << 6 | (body - 1) << 19;
     let largest_body = u32::MAX << 7;
-    for (block_size, word, plain_len) in [
+    for (block_size, word, raw_len) in [
         (256, short(256, 256), None),
         (256, short(8192, 1), None),
         (256, short(10, 203), None),
@@ -61,7 +61,7 @@ fn an_impossible_length_is_refused_before_any_body_is_awaited() {
         (256, end | MESSAGE | 16 << 7, None),
     ] {
         let mut frame = Frame::new(BLOCKWISE, block_size).field(word, 4);
-        if let Some(len) = plain_len {
+        if let Some(len) = raw_len {
             frame = frame.field(len, 3);
         }
         assert_refused(&frame.bytes, b"", "impossible lengths");
@@ -72,8 +72,8 @@ fn an_impossible_length_is_refused_before_any_body_is_awaited() {
 fn a_dropped_repeated_or_moved_block_fails_whether_or_not_it_is_empty() {
     let mut frame = Frame::new(BLOCKWISE, 256);
     let mut starts = vec![frame.bytes.len()];
-    for plain in [&b"same"[..], b"same", b"", b"", b"same"] {
-        frame = frame.block(if plain.is_empty() { EMPTY } else { STORED }, plain, plain);
+    for raw in [&b"same"[..], b"same", b"", b"", b"same"] {
+        frame = frame.block(if raw.is_empty() { EMPTY } else { STORED }, raw, raw);
         starts.push(frame.bytes.len());
     }
     let whole = frame.end();
@@ -90,11 +90,11 @@ fn a_dropped_repeated_or_moved_block_fails_whether_or_not_it_is_empty() {
 }
 
 #[test]
-fn an_end_block_must_give_the_true_plain_length() {
+fn an_end_block_must_give_the_true_uncompressed_length() {
     let frame = || Frame::new(BLOCKWISE, 256).block(STORED, b"data", b"data");
     assert_accepted(&frame().end_claiming(4, 53), b"data");
-    for plain_len in [0, 3, 5, 1 << 40, u64::MAX] {
-        assert_refused(&frame().end_claiming(plain_len, 53), b"data", "the frame's end");
+    for raw_len in [0, 3, 5, 1 << 40, u64::MAX] {
+        assert_refused(&frame().end_claiming(raw_len, 53), b"data", "the frame's end");
     }
 }
 
@@ -106,9 +106,9 @@ fn nothing_but_a_frame_may_follow_a_frame() {
 
 #[test]
 fn another_format_is_refused_at_its_first_byte_and_named_if_its_magic_is_at_hand() {
-    for (coded, name) in [(&b"BZh\0\0\0"[..], "bzip2"), (b"\xFD7zXZ\0\0\xDF\x7F", "xz")] {
-        assert_refused(coded, b"", "not huff data at byte 0");
-        assert_refused(&coded[..1], b"", "not huff data at byte 0");
-        assert!(huff_core::decompress(coded).unwrap_err().to_string().ends_with(name));
+    for (compressed, name) in [(&b"BZh\0\0\0"[..], "bzip2"), (b"\xFD7zXZ\0\0\xDF\x7F", "xz")] {
+        assert_refused(compressed, b"", "not huff data at byte 0");
+        assert_refused(&compressed[..1], b"", "not huff data at byte 0");
+        assert!(huff_core::decompress(compressed).unwrap_err().to_string().ends_with(name));
     }
 }

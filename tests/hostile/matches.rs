@@ -8,7 +8,7 @@ use crate::bodies::{PADDING, TOO_LONG, TOO_SHORT};
 use crate::builder::*;
 use crate::decoders::{self, assert_accepted, assert_block_refused, assert_refused};
 use crate::memory::measure;
-use crate::sequences::Offset::{New, Recent};
+use crate::sequences::Offset::{New, Repeat};
 use crate::sequences::*;
 
 const BEFORE_SPAN: &str = "before the start of its span";
@@ -42,10 +42,10 @@ impl Start {
     }
 
     #[track_caller]
-    fn accepts(&self, script: &Script, plain: &[u8]) {
+    fn accepts(&self, script: &Script, raw: &[u8]) {
         for (kind, body) in both_kinds(script) {
-            let coded = self.0.clone().block(kind, &body, plain).end();
-            assert_accepted(&coded, &[&self.1, plain].concat());
+            let compressed = self.0.clone().block(kind, &body, raw).end();
+            assert_accepted(&compressed, &[&self.1, raw].concat());
         }
     }
 
@@ -66,10 +66,10 @@ impl Start {
 fn a_match_cannot_start_before_its_frame() {
     let start = Start::empty();
     start.accepts(&one(b"abc", 6, New(3)), b"abcabcabc");
-    for offset in [New(4), Recent(2), New(MIB)] {
+    for offset in [New(4), Repeat(2), New(MIB)] {
         start.refuses(&one(b"abc", 6, offset), 9, BEFORE_SPAN);
     }
-    start.refuses(&one(b"", 9, Recent(0)), 9, BEFORE_SPAN);
+    start.refuses(&one(b"", 9, Repeat(0)), 9, BEFORE_SPAN);
 
     let second = Frame::in_spans(MIB).block(MATCHES, &one(b"", 9, New(9)).in_sections(), &[0; 9]);
     let first = Frame::in_spans(MIB).zeros_to(9).end();
@@ -86,10 +86,11 @@ fn a_match_cannot_start_in_the_span_before() {
 
 /// The vector kernels take sequences in groups and batches, and leave the last few to scalar code.
 #[test]
-fn one_false_offset_is_found_at_any_place_among_true_ones() {
-    for place in [0, 1, 15, 16, 255, 256, 290, 299] {
+fn one_false_offset_is_found_at_any_position_among_true_ones() {
+    for position in [0, 1, 15, 16, 255, 256, 290, 299] {
         let script = |lie: usize| {
-            let offset = |index: usize| New(if index == place { 20 * index + 1 + lie } else { 1 });
+            let offset =
+                |index: usize| New(if index == position { 20 * index + 1 + lie } else { 1 });
             (0..300).fold(Script::default(), |script, index| script.then(b"a", 19, offset(index)))
         };
         Start::empty().accepts(&script(0), &[b'a'; 6000]);
@@ -109,12 +110,12 @@ fn a_match_cannot_pass_the_window_although_its_bytes_are_at_hand() {
 }
 
 #[test]
-fn recent_offsets_outlast_other_blocks_but_not_their_span() {
+fn repeat_offsets_outlast_other_blocks_but_not_their_span() {
     for (kind, body) in both_kinds(&one(&[0; 9], 9, New(9))) {
         let frame = Frame::in_spans(MIB).block(kind, &body, &[0; 18]);
         for (len, copy) in [(100, b"123"), (MIB, b"999")] {
-            let plain = [b"123456789", &copy[..]].concat();
-            Start::zeros(frame.clone(), len).accepts(&one(b"123456789", 3, Recent(0)), &plain);
+            let raw = [b"123456789", &copy[..]].concat();
+            Start::zeros(frame.clone(), len).accepts(&one(b"123456789", 3, Repeat(0)), &raw);
         }
     }
 }
@@ -129,7 +130,7 @@ fn sequences_must_fill_their_block_exactly() {
     start.refuses(&Script { last: b"xy".into(), ..script.clone() }, 204, PAST_BLOCK);
     start.refuses(&one(b"a", 2 * MIB, New(1)), 9000, PAST_BLOCK);
     // These lengths come to 2^32, which a narrow sum would take for nothing.
-    let wrapping = (0..4096).fold(script.clone(), |script, _| script.then(b"", MIB, Recent(0)));
+    let wrapping = (0..4096).fold(script.clone(), |script, _| script.then(b"", MIB, Repeat(0)));
     start.refuses(&wrapping, 100_000, PAST_BLOCK);
 
     start.refuses_body(MATCHES, &script.in_sections(), 204, "shorter than the block");
@@ -214,32 +215,36 @@ fn a_messages_tables_must_be_complete_and_of_known_alphabets() {
 
 #[test]
 fn a_messages_tables_serve_only_later_messages_of_their_span() {
-    let (script, plain) = (one(b"abc", 6, New(3)), b"abcabcabc");
+    let (script, raw) = (one(b"abc", 6, New(3)), b"abcabcabc");
     let [sent, kept] = [ALL_TABLES, 0].map(|sent| script.as_message(&tables(), sent));
-    let frame = Frame::in_spans(MIB).block(MESSAGE_KIND, &sent, plain);
+    let frame = Frame::in_spans(MIB).block(MESSAGE_KIND, &sent, raw);
     let after = |len| {
-        let coded = frame.clone().zeros_to(len).block(MESSAGE_KIND, &kept, plain).end();
-        (coded, [&plain[..], &vec![0; len - 9]].concat())
+        let compressed = frame.clone().zeros_to(len).block(MESSAGE_KIND, &kept, raw).end();
+        (compressed, [&raw[..], &vec![0; len - 9]].concat())
     };
-    let (coded, sound) = after(MIB - 9);
-    assert_accepted(&coded, &[&sound[..], plain].concat());
-    let (coded, sound) = after(MIB);
-    assert_refused(&coded, &sound, &format!("byte {}", frame.clone().zeros_to(MIB).entry()[1]));
+    let (compressed, intact) = after(MIB - 9);
+    assert_accepted(&compressed, &[&intact[..], raw].concat());
+    let (compressed, intact) = after(MIB);
+    assert_refused(
+        &compressed,
+        &intact,
+        &format!("byte {}", frame.clone().zeros_to(MIB).entry()[1]),
+    );
 
     let payload = tables()[LITERALS].serial(b"abab");
-    assert_block_refused((&frame, plain), (SERIAL_REUSE, &payload, 4), "never sent");
-    let (first, alone) = (frame.end(), Frame::in_spans(MIB).block(MESSAGE_KIND, &kept, plain));
+    assert_block_refused((&frame, raw), (SERIAL_REUSE, &payload, 4), "never sent");
+    let (first, alone) = (frame.end(), Frame::in_spans(MIB).block(MESSAGE_KIND, &kept, raw));
     let cause = format!("byte {}", first.len() + 15);
-    assert_refused(&[first, alone.end()].concat(), plain, &cause);
+    assert_refused(&[first, alone.end()].concat(), raw, &cause);
 }
 
 #[test]
 fn a_flood_of_tables_takes_the_memory_of_one_set() {
     let body = Script { last: b"a".into(), ..Script::default() }.as_message(&tables(), ALL_TABLES);
     let add = |frame: Frame, _| frame.block(MESSAGE_KIND, &body, b"a");
-    let coded = (0..1000).fold(Frame::in_spans(MIB), add).end();
-    assert_accepted(&coded, &[b'a'; 1000]);
-    decoders::assert_peak_under(&coded, 192 << 10);
+    let compressed = (0..1000).fold(Frame::in_spans(MIB), add).end();
+    assert_accepted(&compressed, &[b'a'; 1000]);
+    decoders::assert_peak_under(&compressed, 192 << 10);
 }
 
 #[test]
@@ -249,16 +254,16 @@ fn the_densest_blocks_take_a_few_times_their_length() {
     // A span of the shortest matches, each with an offset of its own, in ten bytes.
     let shortest = [&counts[..], &[REPEAT, 0xC0, REPEAT, 0]].concat();
     let frame = Frame::in_spans(MIB).zeros_to(4).block(MATCHES, &shortest, &vec![0; 3 * count]);
-    let longest = both_kinds(&one(&[0], MIB - 1, Recent(0)))
+    let longest = both_kinds(&one(&[0], MIB - 1, Repeat(0)))
         .map(|(kind, body)| Frame::in_spans(MIB).block(kind, &body, &vec![0; MIB]));
     for frame in [frame].into_iter().chain(longest) {
-        let coded = frame.end();
-        assert_accepted(&coded, &vec![0; MIB]);
-        decoders::assert_peak_under(&coded.repeat(3), 5 * MIB);
+        let compressed = frame.end();
+        assert_accepted(&compressed, &vec![0; MIB]);
+        decoders::assert_peak_under(&compressed.repeat(3), 5 * MIB);
 
         let limits = DecodeOptions::default().with_max_output(MIB as u64 - 1);
         for (name, decode) in decoders::all() {
-            let (result, usage) = measure(|| decode(&coded, limits, &mut io::sink()));
+            let (result, usage) = measure(|| decode(&compressed, limits, &mut io::sink()));
             assert!(result.unwrap_err().to_string().contains("over the limit"), "{name}");
             assert!(usage.peak < MIB / 2, "{name}: {usage:?}");
         }

@@ -1,4 +1,4 @@
-//! Bodies of kind 11 whose models, lengths or dictionaries lie. See `docs/format-records.md`.
+//! Bodies of kind 11 whose models, lengths or palettes lie. See `docs/format-records.md`.
 
 use crate::bodies::{TOO_LONG, TOO_SHORT};
 use crate::builder::*;
@@ -8,19 +8,19 @@ const NO_MODEL: &str = "model that was never sent";
 const NO_ENTRY: &str = "past the end of its dictionary";
 const NO_ROOM: &str = "more entries than it has records or room for";
 
-/// A new model of one field of two bytes, with a dictionary. Then no head.
-const DICTIONARY: [u8; 4] = [1, 0, 0x11, 0];
+/// A new model of one field of two bytes, with a palette. Then no head.
+const PALETTE: [u8; 4] = [1, 0, 0x11, 0];
 
 /// The entries `ab` and `cd`, then the indices 0, 1, 1, 0 under a new table.
 const FIRST: &[u8] = b"\x01\x00\x11\x00\x02\x00\x01ac\x01bd\x04\x01\x01\0\0\0\x03\x06";
-const FIRST_PLAIN: &[u8] = b"abcdcdab";
+const FIRST_RAW: &[u8] = b"abcdcdab";
 
 /// The same model, entries and table, and the indices 1, 1, 0, 1.
 const SECOND: &[u8] = &[0, 0, 0, 0, SERIAL_REUSE, 0b1011];
-const SECOND_PLAIN: &[u8] = b"cdcdabcd";
+const SECOND_RAW: &[u8] = b"cdcdabcd";
 
 fn after_first() -> Frame {
-    Frame::in_spans(MIB).block(RECORDS, FIRST, FIRST_PLAIN)
+    Frame::in_spans(MIB).block(RECORDS, FIRST, FIRST_RAW)
 }
 
 #[track_caller]
@@ -30,10 +30,10 @@ fn refused(body: &[u8], len: usize, cause: &str) {
 
 #[track_caller]
 fn refused_after_first(body: &[u8], len: usize, cause: &str) {
-    assert_block_refused((&after_first(), FIRST_PLAIN), (RECORDS, body, len), cause);
+    assert_block_refused((&after_first(), FIRST_RAW), (RECORDS, body, len), cause);
 }
 
-/// A new model of `count` fields of eight plain bytes, and planes that are all zeros.
+/// A new model of `count` fields of eight untransformed bytes, and planes that are all zeros.
 fn wide(count: u8) -> Vec<u8> {
     let fields = usize::from(count);
     [vec![1, count - 1], vec![7; fields], vec![0], [REPEAT, 0].repeat(8 * fields)].concat()
@@ -41,18 +41,18 @@ fn wide(count: u8) -> Vec<u8> {
 
 #[test]
 fn a_model_serves_only_its_own_span_and_frame() {
-    let sound = |len: usize| [FIRST_PLAIN, &vec![0; len - 8]].concat();
-    let coded = after_first().zeros_to(MIB - 8).block(RECORDS, SECOND, SECOND_PLAIN).end();
-    assert_accepted(&coded, &[&sound(MIB - 8), SECOND_PLAIN].concat());
+    let intact = |len: usize| [FIRST_RAW, &vec![0; len - 8]].concat();
+    let compressed = after_first().zeros_to(MIB - 8).block(RECORDS, SECOND, SECOND_RAW).end();
+    assert_accepted(&compressed, &[&intact(MIB - 8), SECOND_RAW].concat());
 
     refused(SECOND, 8, NO_MODEL);
     assert_block_refused(
-        (&after_first().zeros_to(MIB), &sound(MIB)),
+        (&after_first().zeros_to(MIB), &intact(MIB)),
         (RECORDS, SECOND, 8),
         NO_MODEL,
     );
-    let alone = Frame::in_spans(MIB).block(RECORDS, SECOND, SECOND_PLAIN).end();
-    assert_refused(&[after_first().end(), alone].concat(), FIRST_PLAIN, NO_MODEL);
+    let alone = Frame::in_spans(MIB).block(RECORDS, SECOND, SECOND_RAW).end();
+    assert_refused(&[after_first().end(), alone].concat(), FIRST_RAW, NO_MODEL);
 }
 
 #[test]
@@ -62,7 +62,7 @@ fn a_planes_table_must_have_been_sent_for_it_under_this_model() {
     refused_after_first(&renewed, 8, never_sent);
     let next_plane = [&[1, 0, 0x01, 0], &FIRST[12..], &[SERIAL_REUSE, 0b0110]].concat();
     refused(&next_plane, 8, never_sent);
-    assert_block_refused((&after_first(), FIRST_PLAIN), (SERIAL_REUSE, &[0b0110], 4), never_sent);
+    assert_block_refused((&after_first(), FIRST_RAW), (SERIAL_REUSE, &[0b0110], 4), never_sent);
     for kind in [0, PLANES, MATCHES, RECORDS, MESSAGE_KIND, 0xFF] {
         refused(&[1, 0, 0, 0, kind, 0], 4, "kind");
     }
@@ -93,11 +93,11 @@ fn a_field_must_be_one_that_the_format_allows() {
 
 #[test]
 fn an_index_must_name_an_entry() {
-    refused(&[&DICTIONARY[..], &[0, 0, REPEAT, 0]].concat(), 8, NO_ENTRY);
-    for (count, place) in [(1, 0), (64, 63), (200, 0), (200, 130), (200, 199)] {
+    refused(&[&PALETTE[..], &[0, 0, REPEAT, 0]].concat(), 8, NO_ENTRY);
+    for (count, position) in [(1, 0), (64, 63), (200, 0), (200, 130), (200, 199)] {
         for index in [2, 255] {
             let mut body = [&[0, 0, 0, 0, STORED][..], &vec![1; count]].concat();
-            body[5 + place] = index;
+            body[5 + position] = index;
             refused_after_first(&body, 2 * count, NO_ENTRY);
         }
     }
@@ -106,18 +106,18 @@ fn an_index_must_name_an_entry() {
         let [low, high] = index.to_le_bytes();
         [0, 0, 255, 0, REPEAT, b'x', REPEAT, b'x', REPEAT, low, REPEAT, high]
     };
-    let coded = after_first().block(RECORDS, &last(256), &[b'x'; 600]).end();
-    assert_accepted(&coded, &[FIRST_PLAIN, &[b'x'; 600]].concat());
+    let compressed = after_first().block(RECORDS, &last(256), &[b'x'; 600]).end();
+    assert_accepted(&compressed, &[FIRST_RAW, &[b'x'; 600]].concat());
     for index in [257, 16_384, u16::MAX] {
         refused_after_first(&last(index), 600, NO_ENTRY);
     }
 }
 
 #[test]
-fn dictionaries_cannot_outgrow_their_records_or_their_limit() {
+fn palettes_cannot_outgrow_their_records_or_their_limit() {
     let field = |entries: u16| [&entries.to_le_bytes()[..], &[REPEAT, 0].repeat(4)].concat();
-    refused(&[&DICTIONARY[..], &field(301)].concat(), 600, NO_ROOM);
-    refused(&[&DICTIONARY[..], &field(u16::MAX)].concat(), MIB, NO_ROOM);
+    refused(&[&PALETTE[..], &field(301)].concat(), 600, NO_ROOM);
+    refused(&[&PALETTE[..], &field(u16::MAX)].concat(), MIB, NO_ROOM);
 
     // The limit holds for all fields and all blocks together.
     let two = |second| [vec![1, 1, 0x11, 0x11, 0], field(8192), field(second)].concat();
@@ -148,7 +148,7 @@ fn the_widest_columns_take_a_few_times_their_block() {
 #[test]
 fn version_one_has_none_of_the_kinds_of_version_two() {
     for kind in [MATCHES, RECORDS, MESSAGE_KIND] {
-        let coded = Frame::new(BLOCKWISE, 256).block(kind, FIRST, FIRST_PLAIN).end();
-        assert_refused(&coded, b"", "kind");
+        let compressed = Frame::new(BLOCKWISE, 256).block(kind, FIRST, FIRST_RAW).end();
+        assert_refused(&compressed, b"", "kind");
     }
 }

@@ -1,4 +1,4 @@
-//! Reads an async decoder from a plain function.
+//! Reads an async decoder from a synchronous function.
 
 use std::io::{self, Write};
 

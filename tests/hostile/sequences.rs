@@ -64,8 +64,8 @@ impl Table {
         Self { bytes: [vec![0x41], groups, values, fields].concat(), codewords, escape }
     }
 
-    pub fn serial(&self, plain: &[u8]) -> Vec<u8> {
-        pack(plain.iter().map(|&byte| self.codewords[usize::from(byte)]))
+    pub fn serial(&self, raw: &[u8]) -> Vec<u8> {
+        pack(raw.iter().map(|&byte| self.codewords[usize::from(byte)]))
     }
 
     fn symbol(&self, value: u8) -> [Field; 2] {
@@ -78,7 +78,7 @@ impl Table {
 
 #[derive(Clone, Copy)]
 pub enum Offset {
-    Recent(u8),
+    Repeat(u8),
     New(usize),
 }
 
@@ -100,7 +100,7 @@ pub struct Script {
 impl Script {
     pub fn then(mut self, literals: &[u8], len: usize, offset: Offset) -> Self {
         let (few, short) = (literals.len().min(3), (len - 3).min(15));
-        let choice = if let Offset::Recent(place) = offset { place } else { 3 };
+        let choice = if let Offset::Repeat(slot) = offset { slot } else { 3 };
         self.push(TOKENS, few as u8 | (short as u8) << 2 | choice << 6);
         if few == 3 {
             self.number(RUN_CODES, 128, literals.len() - 3);
@@ -153,7 +153,7 @@ impl Script {
         }
         let mut script = self.clone();
         if !self.last.is_empty() {
-            script = script.then(&self.last, 3, Offset::Recent(2));
+            script = script.then(&self.last, 3, Offset::Repeat(2));
         }
         let fields = script.symbols.iter().flat_map(|symbol| {
             tables[symbol.alphabet].symbol(symbol.value).into_iter().chain([symbol.extra])

@@ -28,18 +28,18 @@ class OnePass:
             self.tree = Tree({v: (n + 1) // 2 for v, n in self.tree.counts().items()})
 
     def read(self, reader: Reader, count: int) -> bytes:
-        plain = bytearray()
+        raw = bytearray()
         with reader.bits("highest") as bits:
             for _ in range(count):
-                plain.append(self.tree.read_symbol(bits))
-                self.learn(plain[-1])
+                raw.append(self.tree.read_symbol(bits))
+                self.learn(raw[-1])
         if self.tree.last == 511:
             self.met.add("full tree")
-        return bytes(plain)
+        return bytes(raw)
 
 
 def read_two_pass(reader: Reader, count: int) -> bytes:
-    plain = bytearray()
+    raw = bytearray()
     with reader.bits("highest") as bits:
         counts: dict[int, int] = {}
         value = -1
@@ -50,6 +50,6 @@ def read_two_pass(reader: Reader, count: int) -> bytes:
         require(sum(counts.values()) == count, "the counts must add up to the length")
         tree = Tree(counts)
         for _ in range(count):
-            plain.append(tree.follow(bits))
-            tree.count_down(plain[-1])
-    return bytes(plain)
+            raw.append(tree.follow(bits))
+            tree.count_down(raw[-1])
+    return bytes(raw)

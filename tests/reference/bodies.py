@@ -76,7 +76,7 @@ def read_planes(reader: Reader, length: int, met: Census) -> bytes:
     if head:
         met.add("head")
 
-    plain = bytearray(reader.take(head))
+    raw = bytearray(reader.take(head))
     planes = [read_section(reader, count, met) for _ in range(width)]
     element = 0
     for column in zip(*planes, strict=True):
@@ -88,5 +88,5 @@ def read_planes(reader: Reader, length: int, met: Census) -> bytes:
         else:
             element += -((x + 1) // 2) if x % 2 else x // 2
         element %= 256**width
-        plain += element.to_bytes(width, "little")
-    return bytes(plain) + reader.take(length - len(plain))
+        raw += element.to_bytes(width, "little")
+    return bytes(raw) + reader.take(length - len(raw))

@@ -40,7 +40,7 @@ def crc32c(data: bytes) -> int:
     return crc ^ 0xFFFFFFFF
 
 
-def stamp(plain_offset: int, empties: int) -> int:
-    """What ties a block's check to its place in the frame."""
-    position = (plain_offset + 16_777_259 * empties) % (2**32 - 5)
+def position_salt(raw_offset: int, empties: int) -> int:
+    """Ties a block's check to its position in the frame."""
+    position = (raw_offset + 16_777_259 * empties) % (2**32 - 5)
     return position * 0x9E3779B1 % 2**32

@@ -1,6 +1,6 @@
 """A second decoder, written from docs/format.md and the pages that it lists.
 
-It shares nothing with the crates, and is as plain as it can be, at any cost in speed.
+It shares nothing with the crates, and is as simple as it can be, at any cost in speed.
 """
 
 import struct
@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from adaptive import OnePass, read_two_pass
 from bodies import Census, Kind, read_body, read_planes
-from checks import crc32c, stamp
+from checks import crc32c, position_salt
 from headers import SPAN, BlockHeader, Method, read_block_header, read_frame_header
 from huffman import TILE, Lengths, read_pivot, read_serial, read_table
 from message import Messages
@@ -44,7 +44,7 @@ class Frame:
         self.met = met
         self.start = reader.position
         self.header = read_frame_header(reader)
-        self.plain_offset = 0
+        self.raw_offset = 0
         self.empties = 0
         self.model = OnePass(self.header.window, met)
         self.waiting: list[tuple[int, int]] = []
@@ -61,12 +61,12 @@ class Frame:
     def blocks(self) -> Iterator[bytes]:
         self.met.add(f"method {self.header.method.name}")
         while True:
-            offset = self._coded_offset()
+            offset = self._compressed_offset()
             block, body, check = self._next_block()
             if block.kind >= Kind.INDEX:
                 break
             yield self._read_data(block, body, check)
-            if self.header.indexed and self.plain_offset - self.last_entry >= ENTRY_SPACING:
+            if self.header.indexed and self.raw_offset - self.last_entry >= ENTRY_SPACING:
                 self._add_entry()
 
         if self.waiting:
@@ -74,10 +74,10 @@ class Frame:
             block, body, check = self._next_block()
         require(block.kind == Kind.END, "no index block is due here")
         require(check == crc32c(body), "the end block fails its check")
-        lengths = struct.pack("<QQ", self.plain_offset, self._coded_offset())
+        lengths = struct.pack("<QQ", self.raw_offset, self._compressed_offset())
         require(body == lengths, "the end block's lengths are wrong")
 
-    def _coded_offset(self) -> int:
+    def _compressed_offset(self) -> int:
         return self.reader.position - self.start
 
     def _next_block(self) -> tuple[BlockHeader, bytes, int]:
@@ -90,9 +90,9 @@ class Frame:
     def _add_entry(self) -> None:
         if len(self.waiting) == ENTRIES_PER_BLOCK:
             self.met.add("early index")
-            self._check_index(self._coded_offset(), *self._next_block())
-        self.waiting.append((self.plain_offset, self._coded_offset()))
-        self.last_entry = self.plain_offset
+            self._check_index(self._compressed_offset(), *self._next_block())
+        self.waiting.append((self.raw_offset, self._compressed_offset()))
+        self.last_entry = self.raw_offset
         self.kept = None
 
     def _check_index(self, offset: int, block: BlockHeader, body: bytes, check: int) -> None:
@@ -113,31 +113,33 @@ class Frame:
         elif full:
             self.kept = None
         reader = Reader(body)
-        plain = b"" if block.kind == Kind.EMPTY else self._read_body(block, reader)
+        raw = b"" if block.kind == Kind.EMPTY else self._read_body(block, reader)
         require(reader.at_end(), "a body must be used up")
         if full and (has_table or not has_spans):
             self.kept = None
         if has_spans:
-            self.history.plain += plain
+            self.history.raw += raw
 
         covers_body = not full and (has_table or (has_spans and block.kind != Kind.STORED))
-        crc = crc32c(body + plain if covers_body else plain)
-        require(check == crc ^ stamp(self.plain_offset, self.empties), "a block fails its check")
-        self.plain_offset += len(plain)
-        self.empties = 0 if plain else self.empties + 1
-        return plain
+        crc = crc32c(body + raw if covers_body else raw)
+        require(
+            check == crc ^ position_salt(self.raw_offset, self.empties), "a block fails its check"
+        )
+        self.raw_offset += len(raw)
+        self.empties = 0 if raw else self.empties + 1
+        return raw
 
     def _enter_span(self, block: BlockHeader) -> None:
-        if len(self.history.plain) == SPAN:
+        if len(self.history.raw) == SPAN:
             self._drop_state()
-        require(len(self.history.plain) + block.plain_length <= SPAN, "a block crosses a span")
-        if self.plain_offset >= SPAN and block.kind in LASTING_KINDS:
+        require(len(self.history.raw) + block.raw_length <= SPAN, "a block crosses a span")
+        if self.raw_offset >= SPAN and block.kind in LASTING_KINDS:
             self.met.add(f"later span {block.kind.name}")
-        if len(self.history.plain) > self.header.window and block.kind in MATCHING_KINDS:
+        if len(self.history.raw) > self.header.window and block.kind in MATCHING_KINDS:
             self.met.add(f"past the window {block.kind.name}")
 
     def _read_body(self, block: BlockHeader, reader: Reader) -> bytes:
-        kind, count = block.kind, block.plain_length
+        kind, count = block.kind, block.raw_length
         if kind == Kind.MODELLED:
             return self._read_modelled(reader, count)
         if kind == Kind.MATCHES:
@@ -150,12 +152,12 @@ class Frame:
             return read_planes(reader, count, self.met)
         if Kind.PIVOT <= kind <= Kind.SERIAL_REUSE:
             return self._read_huffman(kind, reader, count)
-        plain = read_body(reader, kind, count, self.met)
+        raw = read_body(reader, kind, count, self.met)
         if self.header.method.is_chained():
             self.met.add("stored in a chain")
-            for value in plain:
+            for value in raw:
                 self.model.learn(value)
-        return plain
+        return raw
 
     def _read_huffman(self, kind: Kind, reader: Reader, count: int) -> bytes:
         if kind in (Kind.PIVOT, Kind.SERIAL):

@@ -71,7 +71,7 @@ class BlockHeader:
     kind: Kind
     ends_message: bool
     form: Literal["full", "compact", "long", "no data"]
-    plain_length: int
+    raw_length: int
     body_length: int
 
 
@@ -88,22 +88,22 @@ def read_block_header(reader: Reader, frame: FrameHeader) -> BlockHeader:
     compact, full = word >> 5 & 1, word >> 6 & 1
 
     if kind >= Kind.EMPTY:
-        require(not compact and not full, "a block without data has no plain length")
+        require(not compact and not full, "a block without data has no uncompressed length")
         require(kind == Kind.EMPTY or not ends_message, "this block cannot end a message")
         return BlockHeader(kind, ends_message, "no data", 0, word >> 7)
 
     require(frame.allows(kind), "the method has no such kind of block")
     if compact:
-        plain, body = (word >> 6 & 8191) + 1, (word >> 19) + 1
-        require(plain < frame.block_size, "a compact block must be under the block size")
-        header = BlockHeader(kind, ends_message, "compact", plain, body)
+        raw, body = (word >> 6 & 8191) + 1, (word >> 19) + 1
+        require(raw < frame.block_size, "a compact block must be under the block size")
+        header = BlockHeader(kind, ends_message, "compact", raw, body)
     elif full:
         header = BlockHeader(kind, ends_message, "full", frame.block_size, word >> 7)
     else:
-        plain = _read_checked(reader, 3)
-        require(8192 < plain < frame.block_size, "this plain length has another form")
-        header = BlockHeader(kind, ends_message, "long", plain, word >> 7)
-    slack = 192 if compact and header.plain_length <= 8000 else 0
-    longest = header.plain_length + slack
+        raw = _read_checked(reader, 3)
+        require(8192 < raw < frame.block_size, "this uncompressed length has another form")
+        header = BlockHeader(kind, ends_message, "long", raw, word >> 7)
+    slack = 192 if compact and header.raw_length <= 8000 else 0
+    longest = header.raw_length + slack
     require(1 <= header.body_length <= longest, "the body's length is out of range")
     return header

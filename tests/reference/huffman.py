@@ -73,9 +73,9 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Fork:
-    left: "Group | Fork"
-    right: "Group | Fork"
+class InternalNode:
+    left: "Group | InternalNode"
+    right: "Group | InternalNode"
 
 
 def _groups(lengths: Lengths) -> list[Group]:
@@ -89,13 +89,13 @@ def _groups(lengths: Lengths) -> list[Group]:
     return sorted(groups)
 
 
-def _grow(groups: list[Group], depth: int) -> Group | Fork:
+def _grow(groups: list[Group], depth: int) -> Group | InternalNode:
     if groups[0].depth == depth:
         return groups.pop(0)
-    return Fork(_grow(groups, depth + 1), _grow(groups, depth + 1))
+    return InternalNode(_grow(groups, depth + 1), _grow(groups, depth + 1))
 
 
-def _read_node(reader: Reader, node: Group | Fork, count: int) -> bytes:
+def _read_node(reader: Reader, node: Group | InternalNode, count: int) -> bytes:
     with reader.bits("lowest") as bits:
         if isinstance(node, Group):
             return bytes(node.values[bits.field(node.k)] for _ in range(count))

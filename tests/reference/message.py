@@ -83,9 +83,9 @@ class Messages:
         while block.room():
             token = self._symbol(bits, TOKENS)
             count = block.literal_length(token)
-            block.plain += bytes(self._symbol(bits, LITERALS) for _ in range(count))
+            block.raw += bytes(self._symbol(bits, LITERALS) for _ in range(count))
             if block.room():
                 block.match(token)
             else:
                 self.met.add("message ends in literals")
-        return bytes(block.plain)
+        return bytes(block.raw)

@@ -56,11 +56,11 @@ class Bits:
     def bit(self) -> int:
         if not self.waiting:
             byte = self.reader.integer(1)
-            self.waiting = [byte >> place & 1 for place in self.order(8)]
+            self.waiting = [byte >> shift & 1 for shift in self.order(8)]
         return self.waiting.pop(0)
 
     def field(self, width: int) -> int:
-        return sum(self.bit() << place for place in self.order(width))
+        return sum(self.bit() << shift for shift in self.order(width))
 
     def gamma(self) -> int:
         zeros = 0

@@ -16,7 +16,7 @@ PLANE_KINDS = (*SECTION_KINDS, Kind.PIVOT_REUSE, Kind.SERIAL_REUSE)
 class Step(IntEnum):
     BYTES = 0
     FLOAT = 1
-    DICTIONARY = 2
+    PALETTE = 2
     INTEGER = 3
     DELTA = 4
     DELTA2 = 5
@@ -30,7 +30,7 @@ class Field:
     step: Step
     relative: bool
     factor: int
-    dictionary: list[int] = field(default_factory=list)
+    palette: list[int] = field(default_factory=list)
     tables: dict[int, Lengths] = field(default_factory=dict)
 
     def rotate_left(self, value: int, count: int) -> int:
@@ -50,7 +50,7 @@ def _read_field(reader: Reader, before: list[Field]) -> Field:
     width, relative, has_factor = (byte & 7) + 1, bool(byte >> 6 & 1), bool(byte >> 7)
     require(byte >> 3 & 7 in list(Step), "the step is unknown")
     step = Step(byte >> 3 & 7)
-    widths = {Step.FLOAT: (2, 4, 8), Step.DICTIONARY: range(2, 9)}.get(step, range(1, 9))
+    widths = {Step.FLOAT: (2, 4, 8), Step.PALETTE: range(2, 9)}.get(step, range(1, 9))
     require(width in widths, "the step has no such width")
     require(step >= Step.INTEGER or not (relative or has_factor), "the step is not arithmetic")
     follows_its_like = bool(before) and before[-1].width == width
@@ -87,12 +87,12 @@ class Records:
         count = (length - head) // record
         require(count >= 1, "there must be a record")
 
-        plain = reader.take(head)
+        raw = reader.take(head)
         for start in range(0, count, STRIPE):
-            plain += self._read_stripe(reader, min(STRIPE, count - start))
-        parts = {"head": head, "tail": length - len(plain), "stripes": count > STRIPE}
+            raw += self._read_stripe(reader, min(STRIPE, count - start))
+        parts = {"head": head, "tail": length - len(raw), "stripes": count > STRIPE}
         self.met.update(f"records {part}" for part, is_there in parts.items() if is_there)
-        return plain + reader.take(length - len(plain))
+        return raw + reader.take(length - len(raw))
 
     def _read_stripe(self, reader: Reader, count: int) -> bytes:
         columns: list[list[bytes]] = []
@@ -108,7 +108,7 @@ class Records:
 
     def _read_values(self, reader: Reader, each: Field, count: int) -> list[int]:
         self.met.add(f"step {each.step.name}")
-        if each.step == Step.DICTIONARY:
+        if each.step == Step.PALETTE:
             return self._look_up(reader, each, count)
         start = reader.integer(each.width) if each.step >= Step.DELTA else 0
         codes = self._read_codes(reader, each, each.width, count)
@@ -126,17 +126,17 @@ class Records:
     def _look_up(self, reader: Reader, each: Field, count: int) -> list[int]:
         new = reader.integer(2)
         require(new <= count, "there are more new entries than records")
-        entries = new + sum(len(other.dictionary) for other in self.model)
-        require(entries <= MOST_ENTRIES, "the dictionaries have too many entries")
-        if each.dictionary:
-            self.met.add("kept dictionary")
+        entries = new + sum(len(other.palette) for other in self.model)
+        require(entries <= MOST_ENTRIES, "the palettes have too many entries")
+        if each.palette:
+            self.met.add("kept palette")
         sections = [read_section(reader, new, self.met) for _ in range(each.width)]
-        each.dictionary += _integers(sections)
-        planes = 1 if len(each.dictionary) <= 256 else 2
-        self.met.add(f"dictionary planes {planes}")
+        each.palette += _integers(sections)
+        planes = 1 if len(each.palette) <= 256 else 2
+        self.met.add(f"palette planes {planes}")
         codes = self._read_codes(reader, each, planes, count)
-        require(max(codes) < len(each.dictionary), "there is no such entry")
-        return [each.dictionary[code] for code in codes]
+        require(max(codes) < len(each.palette), "there is no such entry")
+        return [each.palette[code] for code in codes]
 
     def _read_codes(self, reader: Reader, each: Field, planes: int, count: int) -> list[int]:
         return _integers([self._read_plane(reader, each, p, count) for p in range(planes)])

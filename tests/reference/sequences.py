@@ -30,16 +30,16 @@ def read_number(bits: Bits, code: int, which: int, met: Census) -> int:
 
 
 class History:
-    """A span's plain bytes so far, and its recent offsets."""
+    """A span's uncompressed bytes so far, and its repeat offsets."""
 
     def __init__(self, window: int) -> None:
         self.window = window
-        self.plain = bytearray()
-        self.recent = [1, 2, 4]
+        self.raw = bytearray()
+        self.repeats = [1, 2, 4]
 
 
 class Sequences:
-    """One block's plain bytes, as its sequences add them. `numbers` has a source for each field."""
+    """One block's data, as its sequences add to it. `numbers` has a source for each field."""
 
     def __init__(
         self, history: History, length: int, numbers: list[Iterator[int]], name: str, met: Census
@@ -49,10 +49,10 @@ class Sequences:
         self.numbers = numbers
         self.name = name
         self.met = met
-        self.plain = bytearray()
+        self.raw = bytearray()
 
     def room(self) -> int:
-        return self.length - len(self.plain)
+        return self.length - len(self.raw)
 
     def _length(self, token: int, which: int, least: int) -> int:
         number = next(self.numbers[which]) if has_number(token, which) else 0
@@ -64,27 +64,27 @@ class Sequences:
         return self._length(token, LITERAL_LENGTH, 0)
 
     def _offset(self, token: int) -> int:
-        recent = self.history.recent
+        repeats = self.history.repeats
         if has_number(token, OFFSET):
-            recent[:] = [next(self.numbers[OFFSET]), *recent[:2]]
+            repeats[:] = [next(self.numbers[OFFSET]), *repeats[:2]]
         else:
-            recent.insert(0, recent.pop(field(token, OFFSET)))
+            repeats.insert(0, repeats.pop(field(token, OFFSET)))
         self.met.add(f"{self.name} offset {field(token, OFFSET)}")
-        return recent[0]
+        return repeats[0]
 
     def match(self, token: int) -> None:
         length = self._length(token, MATCH_LENGTH, 3)
         offset = self._offset(token)
-        before = self.history.plain
+        before = self.history.raw
         require(offset <= self.history.window, "an offset is larger than the window")
-        require(offset <= len(before) + len(self.plain), "an offset reaches before the span")
-        if offset > len(self.plain):
+        require(offset <= len(before) + len(self.raw), "an offset reaches before the span")
+        if offset > len(self.raw):
             self.met.add(f"{self.name} history")
         if offset < length:
             self.met.add(f"{self.name} overlap")
         for _ in range(length):
-            place = len(self.plain) - offset
-            self.plain.append(self.plain[place] if place >= 0 else before[place])
+            source = len(self.raw) - offset
+            self.raw.append(self.raw[source] if source >= 0 else before[source])
 
 
 def read_matches(reader: Reader, length: int, history: History, met: Census) -> bytes:
@@ -101,8 +101,8 @@ def read_matches(reader: Reader, length: int, history: History, met: Census) -> 
     for token in tokens:
         count = block.literal_length(token)
         require(literals.position + count <= literal_count, "there are too few literals")
-        block.plain += literals.take(count)
+        block.raw += literals.take(count)
         block.match(token)
     left = literal_count - literals.position
     require(left == block.room(), "the last literals must fill the block")
-    return bytes(block.plain) + literals.take(left)
+    return bytes(block.raw) + literals.take(left)

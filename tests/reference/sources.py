@@ -8,13 +8,13 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def run(*arguments: str, plain: bytes = b"") -> subprocess.CompletedProcess[bytes]:
+def run(*arguments: str, raw: bytes = b"") -> subprocess.CompletedProcess[bytes]:
     command = [os.environ["HUFF_BIN"], *arguments]
-    return subprocess.run(command, input=plain, capture_output=True, check=False)
+    return subprocess.run(command, input=raw, capture_output=True, check=False)
 
 
-def huff(*arguments: str, plain: bytes = b"") -> bytes:
-    result = run(*arguments, plain=plain)
+def huff(*arguments: str, raw: bytes = b"") -> bytes:
+    result = run(*arguments, raw=raw)
     assert result.returncode == 0, result.stderr.decode()
     return result.stdout
 

@@ -9,10 +9,10 @@ import unittest
 from bodies import SECTION_KINDS, TRANSFORMS, Census, Kind
 from checks import crc8, crc16, crc32c
 from frames import LASTING_KINDS, MATCHING_KINDS, decode
+from generators import generate
 from headers import Method
 from huffman import read_pivot, read_table
 from message import ALPHABETS
-from plain import generate
 from reading import FormatError, Reader
 from records import PLANE_KINDS, Step
 from sources import ROOT, examples, huff
@@ -29,7 +29,7 @@ UNFLUSHED = {
     *(f"width {width}" for width in (1, 2, 4, 8)),
     *(f"form {form}" for form in ("full", "compact", "long", "no data")),
     *("head", "several tiles", "slide", "rescale", "full tree", "stored in a chain"),
-    *("no dictionary", "rare tokens", "no rare tokens"),
+    *("no vocabulary", "rare tokens", "no rare tokens"),
 }
 VERSION_2 = {
     *(f"step {step.name}" for step in Step),
@@ -43,7 +43,7 @@ VERSION_2 = {
     *(f"{kind} {reach}" for kind in ("matches", "message") for reach in ("history", "overlap")),
     *("message ends in literals", "version 1 then 2", "version 2 then 1"),
     *("new model", "kept model", "records head", "records tail", "records stripes"),
-    *("relative", "factor", "kept dictionary", "dictionary planes 1", "dictionary planes 2"),
+    *("relative", "factor", "kept palette", "palette planes 1", "palette planes 2"),
 }
 EVERYTHING = {
     *VERSION_2,
@@ -69,12 +69,12 @@ def choices(option: str) -> list[str]:
 
 
 class Streams(unittest.TestCase):
-    def check(self, stream: bytes, plain: bytes, met: Census) -> None:
+    def check(self, stream: bytes, raw: bytes, met: Census) -> None:
         offset = 0
         for block in decode(stream, met):
-            self.assertTrue(plain.startswith(block, offset), f"wrong data after {offset}")
+            self.assertTrue(raw.startswith(block, offset), f"wrong data after {offset}")
             offset += len(block)
-        self.assertEqual(offset, len(plain))
+        self.assertEqual(offset, len(raw))
 
     def test_the_golden_streams_decode_and_use_the_whole_format(self) -> None:
         met: Census = set()
@@ -111,8 +111,8 @@ class Streams(unittest.TestCase):
         met: Census = set()
         for generator, length, arguments in cases:
             with self.subTest(generator=generator, arguments=arguments):
-                plain = generate(generator, length)
-                self.check(huff(*arguments.split(), plain=plain), plain, met)
+                raw = generate(generator, length)
+                self.check(huff(*arguments.split(), raw=raw), raw, met)
         self.assertEqual(UNFLUSHED - met, set())
 
 
@@ -132,7 +132,7 @@ class Damage(unittest.TestCase):
             with self.subTest(length=len(damaged)), self.assertRaises(FormatError):
                 decode_all(damaged)
 
-    def test_blocks_of_equal_data_cannot_change_places(self) -> None:
+    def test_blocks_of_equal_data_cannot_be_swapped(self) -> None:
         stream = golden("indexed")
         swapped = stream[:15] + stream[25:35] + stream[15:25] + stream[35:]
         with self.assertRaisesRegex(FormatError, "a block fails its check"):
@@ -147,7 +147,7 @@ class Page(unittest.TestCase):
     def test_the_example_frame_holds_what_the_page_says(self) -> None:
         (frame,) = examples("format.md", "A whole frame")
         self.assertEqual(decode_all(frame), b"abracadabra" * 2)
-        self.assertEqual(huff("-d", plain=frame), b"abracadabra" * 2)
+        self.assertEqual(huff("-d", raw=frame), b"abracadabra" * 2)
 
     def test_the_example_pivot_payload_holds_what_the_page_says(self) -> None:
         reader = Reader(*examples("format.md", "A pivot body"))

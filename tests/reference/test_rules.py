@@ -19,38 +19,38 @@ from writing import Block, codeword, escaped, frame, pack
 TABLE = "01 01000000 03"
 
 
-def block(kind: int, body: str, plain: bytes) -> Block:
-    return Block(kind, bytes.fromhex(body), plain)
+def block(kind: int, body: str, raw: bytes) -> Block:
+    return Block(kind, bytes.fromhex(body), raw)
 
 
 def zeros(count: int) -> Block:
     return block(Kind.REPEAT, "00", bytes(count))
 
 
-def matches(body: str, plain: bytes = bytes(3)) -> Block:
-    return block(Kind.MATCHES, body, plain)
+def matches(body: str, raw: bytes = bytes(3)) -> Block:
+    return block(Kind.MATCHES, body, raw)
 
 
-def message(bits: str, plain: bytes, tables: str = "") -> Block:
-    return Block(Kind.MESSAGE, bytes.fromhex(tables) + pack(bits if tables else "0" + bits), plain)
+def message(bits: str, raw: bytes, tables: str = "") -> Block:
+    return Block(Kind.MESSAGE, bytes.fromhex(tables) + pack(bits if tables else "0" + bits), raw)
 
 
-def records(body: str, plain: bytes = bytes(4)) -> Block:
-    return block(Kind.RECORDS, body, plain)
+def records(body: str, raw: bytes = bytes(4)) -> Block:
+    return block(Kind.RECORDS, body, raw)
 
 
 class Rules(unittest.TestCase):
     def accept(self, *blocks: Block, **header: int) -> None:
-        stream, plain = frame(*blocks, **header), b"".join(each.plain for each in blocks)
-        self.assertTrue(b"".join(decode(stream, set())) == plain, "the reference's data is wrong")
-        self.assertTrue(huff("-d", plain=stream) == plain, "the command's data is wrong")
+        stream, raw = frame(*blocks, **header), b"".join(each.raw for each in blocks)
+        self.assertTrue(b"".join(decode(stream, set())) == raw, "the reference's data is wrong")
+        self.assertTrue(huff("-d", raw=stream) == raw, "the command's data is wrong")
 
     def refuse(self, rule: str, *blocks: Block, **header: int) -> None:
         stream = frame(*blocks, **header)
         with self.subTest(rule, body=blocks[-1].body.hex(" ") if blocks else header):
             with self.assertRaisesRegex(FormatError, rule):
                 list(decode(stream, set()))
-            self.assertEqual(run("-t", plain=stream).returncode, 1)
+            self.assertEqual(run("-t", raw=stream).returncode, 1)
 
 
 class Container(Rules):
@@ -102,7 +102,7 @@ class Matches(Rules):
     def test_a_block_may_have_no_sequences(self) -> None:
         self.accept(matches("000000 030000 0200"))
 
-    def test_both_kinds_share_the_recent_offsets_even_where_they_repeat(self) -> None:
+    def test_both_kinds_share_the_repeat_offsets_even_where_they_repeat(self) -> None:
         self.accept(
             block(Kind.STORED, "61626364", b"abcd"),
             matches("010000 000000 01C0 0101", b"cdc"),
@@ -156,7 +156,7 @@ class Messages(Rules):
         bits += escaped(MATCH_LENGTH, 0) + escaped(OFFSET, 2)
         self.accept(message(bits, b"a\xc0e" * 7))
 
-    def test_a_last_token_of_literals_leaves_the_recent_offsets(self) -> None:
+    def test_a_last_token_of_literals_leaves_the_repeat_offsets(self) -> None:
         literals = "".join(codeword(LITERALS, value) for value in b"ab")
         last = message(codeword(TOKENS, 0x7E) + literals, b"ab")
         self.accept(last, message(codeword(TOKENS, 0x00), b"bbb"))
@@ -194,8 +194,8 @@ class Records(Rules):
 
     def test_a_factor_gives_every_code_a_value(self) -> None:
         # With the factor 3 * 2^2, these codes stand for 1, -1, 32, -33 and -128.
-        plain = bytes([12, 244, 131, 125, 6])
-        self.accept(records("01 00 98 0C 00 01 02 01 40 41 FF", plain))
+        raw = bytes([12, 244, 131, 125, 6])
+        self.accept(records("01 00 98 0C 00 01 02 01 40 41 FF", raw))
 
     def test_a_malformed_model_is_refused(self) -> None:
         for rule, body in [
@@ -225,7 +225,7 @@ class Records(Rules):
         self.accept(first, records("00 00 0200"), records("00 00 05 00"))
         self.refuse("no table", first, records("01 00 00 00 05 00"))
 
-    def test_the_dictionaries_share_one_limit(self) -> None:
+    def test_the_palettes_share_one_limit(self) -> None:
         full = records("01 01 11 11 00" + "0020 0200 0200 0200 0200" * 2, bytes(4 * 8192))
         self.accept(full, records("00 00" + "0000 0200 0200" * 2))
         self.refuse("too many", full, records("00 00 0000 0200 0200 0100" + "0200" * 4))

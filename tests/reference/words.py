@@ -20,7 +20,7 @@ def _read_spelled(reader: Reader) -> bytes:
     return bytes(token)
 
 
-def _dictionary(shared: bytes, suffixes: Reader, limit: int) -> list[bytes]:
+def _vocabulary(shared: bytes, suffixes: Reader, limit: int) -> list[bytes]:
     entries = [b""]
     total = 0
     for length in shared:
@@ -45,28 +45,28 @@ def read_words(reader: Reader, count: int, met: Census) -> bytes:
     with reader.bits("highest") as bits:
         size = bits.gamma() - 1
         suffix_bytes, rare_bytes = (bits.gamma(), bits.gamma() - 1) if size else (0, 0)
-    require(size <= 262144 and 2 * size <= count, "the dictionary has too many entries")
+    require(size <= 262144 and 2 * size <= count, "the vocabulary has too many entries")
     require(max(suffix_bytes, rare_bytes) <= count, "a part is longer than the block")
     if size == 0:
-        met.add("no dictionary")
+        met.add("no vocabulary")
         return read_section(reader, count, met)
 
     shared = read_section(reader, size, met)
-    entries = _dictionary(shared, Reader(read_section(reader, suffix_bytes, met)), count)
+    entries = _vocabulary(shared, Reader(read_section(reader, suffix_bytes, met)), count)
     code = _code(read_section(reader, size + 1, met))
     rare = Reader(read_section(reader, rare_bytes, met))
     met.add("rare tokens" if rare_bytes else "no rare tokens")
 
-    plain = bytearray()
+    raw = bytearray()
     after_word = False
     with reader.bits("highest") as bits:
-        while len(plain) < count:
+        while len(raw) < count:
             symbol = code.read(bits)
             token = _read_spelled(rare) if symbol == ESCAPE else entries[symbol]
             if after_word and _is_word(token[0]):
-                plain += b" "
-            plain += token
+                raw += b" "
+            raw += token
             after_word = _is_word(token[0])
-    require(len(plain) == count, "a token passes the end of the block")
+    require(len(raw) == count, "a token passes the end of the block")
     require(rare.at_end(), "the rare tokens must be used up")
-    return bytes(plain)
+    return bytes(raw)

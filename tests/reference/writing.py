@@ -4,7 +4,7 @@ import struct
 from typing import NamedTuple
 
 from bodies import Kind
-from checks import crc8, crc16, crc32c, stamp
+from checks import crc8, crc16, crc32c, position_salt
 from headers import SPAN
 from huffman import CanonicalCode
 from message import FIRST_TABLES
@@ -13,7 +13,7 @@ from message import FIRST_TABLES
 class Block(NamedTuple):
     kind: int
     body: bytes
-    plain: bytes
+    raw: bytes
 
 
 def _checked(value: int, size: int) -> bytes:
@@ -22,29 +22,29 @@ def _checked(value: int, size: int) -> bytes:
 
 
 def _block_header(block: Block, block_size: int) -> bytes:
-    kind, body, plain = block.kind, len(block.body), len(block.plain)
-    if plain == block_size:
+    kind, body, raw = block.kind, len(block.body), len(block.raw)
+    if raw == block_size:
         return _checked(kind | 1 << 6 | body << 7, 4)
-    if plain <= 8192:
-        return _checked(kind | 1 << 5 | (plain - 1) << 6 | (body - 1) << 19, 4)
-    return _checked(kind | body << 7, 4) + _checked(plain, 3)
+    if raw <= 8192:
+        return _checked(kind | 1 << 5 | (raw - 1) << 6 | (body - 1) << 19, 4)
+    return _checked(kind | body << 7, 4) + _checked(raw, 3)
 
 
 def frame(
     *blocks: Block, version: int = 2, method: int = 0, block_size: int = SPAN, window: int = SPAN
 ) -> bytes:
-    coded = b"\xf5HUF" + bytes([version, method, 0])
-    coded += (block_size - 1).to_bytes(3, "little") + window.to_bytes(3, "little")
-    coded += struct.pack("<H", crc16(coded))
+    compressed = b"\xf5HUF" + bytes([version, method, 0])
+    compressed += (block_size - 1).to_bytes(3, "little") + window.to_bytes(3, "little")
+    compressed += struct.pack("<H", crc16(compressed))
     offset = 0
     for block in blocks:
-        covers_body = len(block.plain) < block_size and block.kind != Kind.STORED
-        crc = crc32c(block.body + block.plain if covers_body else block.plain)
-        coded += _block_header(block, block_size) + block.body
-        coded += struct.pack("<I", crc ^ stamp(offset, 0))
-        offset += len(block.plain)
-    end = struct.pack("<QQ", offset, len(coded) + 25)
-    return coded + _checked(Kind.END | 16 << 7, 4) + end + struct.pack("<I", crc32c(end))
+        covers_body = len(block.raw) < block_size and block.kind != Kind.STORED
+        crc = crc32c(block.body + block.raw if covers_body else block.raw)
+        compressed += _block_header(block, block_size) + block.body
+        compressed += struct.pack("<I", crc ^ position_salt(offset, 0))
+        offset += len(block.raw)
+    end = struct.pack("<QQ", offset, len(compressed) + 25)
+    return compressed + _checked(Kind.END | 16 << 7, 4) + end + struct.pack("<I", crc32c(end))
 
 
 def pack(bits: str) -> bytes:

@@ -7,9 +7,9 @@ use huff_core::code::{Algorithm, Decoder, Tree, byte_weights};
 
 const RUNS: usize = 7;
 
-pub fn table(plain: &[u8]) -> anyhow::Result<String> {
-    let symbols: Vec<u32> = plain.iter().copied().map(u32::from).collect();
-    let tree = Tree::from_weights(&byte_weights(plain), Algorithm::TwoQueues)?;
+pub fn table(raw: &[u8]) -> anyhow::Result<String> {
+    let symbols: Vec<u32> = raw.iter().copied().map(u32::from).collect();
+    let tree = Tree::from_weights(&byte_weights(raw), Algorithm::TwoQueues)?;
     let message = tree.encode(symbols.iter().copied())?;
     let decoders = [
         ("walk by single bits", Decoder::walk(&tree)),

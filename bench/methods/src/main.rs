@@ -17,40 +17,41 @@ const BLOCK_SIZES: &str = "1024,4096,16384,65536,262144,1048576,4194304";
 const WINDOWS: &str = "16,64,256,1024,4096,16384,65536,262144,1048576";
 const SCALING_BLOCK_SIZE: &str = "1048576";
 
-/// Linear work takes 10 times as long and quadratic work 100. The rest is room for leaving the cache.
+/// Linear work takes 10 times as long and quadratic work 100. The rest is room for leaving the
+/// cache.
 const MAX_TIME_RATIO: f64 = 20.0;
 const MAX_MEMORY_RATIO: f64 = 1.5;
 
 fn main() -> anyhow::Result<()> {
     let path = PathBuf::from(std::env::args_os().nth(1).context("usage: huff-bench-methods FILE")?);
-    let plain = fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
-    ensure!((2 << 20..=6 << 20).contains(&plain.len()), "the file must hold from 2 to 6 MiB");
+    let raw = fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
+    ensure!((2 << 20..=6 << 20).contains(&raw.len()), "the file must hold from 2 to 6 MiB");
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let (page, images) = (root.join("docs/methods.md"), root.join("docs/img"));
     let huff = Huff::build(&root)?;
 
-    rewrite(&page, "methods", &methods(&huff, &name, &plain)?)?;
-    rewrite(&page, "decoders", &decoders::table(&plain)?)?;
-    let rows = huff.bench(&["--block-size", BLOCK_SIZES], &plain)?;
+    rewrite(&page, "methods", &methods(&huff, &name, &raw)?)?;
+    rewrite(&page, "decoders", &decoders::table(&raw)?)?;
+    let rows = huff.bench(&["--block-size", BLOCK_SIZES], &raw)?;
     // These two carry their tree across blocks, so a block's size changes only the framing.
     let rows = rows.iter().filter(|row| !["adaptive", "window"].contains(&&*row.method));
     let points: Vec<_> = rows.filter_map(|row| Some((row.block_size?, row))).collect();
     plot::sweep(&images.join("sweep-block-size.svg"), &name, "block size", &points)?;
-    let rows = huff.bench(&["--method", "window", "--window", WINDOWS], &plain)?;
+    let rows = huff.bench(&["--method", "window", "--window", WINDOWS], &raw)?;
     let points: Vec<_> = rows.iter().filter_map(|row| Some((row.window?, row))).collect();
     plot::sweep(&images.join("sweep-window.svg"), &name, "window", &points)?;
     let tree = huff.run(&["--explain", "--format", "svg"], b"MISSISSIPPI")?;
     fs::write(images.join("tree-mississippi.svg"), tree)?;
 
-    let (table, linear) = scaling(&huff, &plain)?;
+    let (table, linear) = scaling(&huff, &raw)?;
     rewrite(&page, "scaling", &table)?;
     ensure!(linear, "a method's time or memory grew too fast: see the last table");
     Ok(())
 }
 
-fn methods(huff: &Huff, name: &str, plain: &[u8]) -> anyhow::Result<String> {
-    let weights = byte_weights(plain);
+fn methods(huff: &Huff, name: &str, raw: &[u8]) -> anyhow::Result<String> {
+    let weights = byte_weights(raw);
     let optimal = Analysis::new(&weights, &code_lengths(&weights, Algorithm::TwoQueues)?)?;
     let cpus = fs::read_to_string("/proc/cpuinfo")?;
     let cpu = cpus.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
@@ -60,13 +61,13 @@ fn methods(huff: &Huff, name: &str, plain: &[u8]) -> anyhow::Result<String> {
          One optimal code for the whole file takes {} bits, or {} bytes.\n\n\
          | method | bytes | size | against that code | encode MB/s | decode MB/s |\n\
          | --- | ---: | ---: | ---: | ---: | ---: |\n",
-        plain.len(),
+        raw.len(),
         cpu.map_or(std::env::consts::ARCH, |(_, model)| model),
         version.split_whitespace().collect::<Vec<_>>().join(" "),
         optimal.cost,
         optimal.predicted_size,
     );
-    for row in huff.bench(&[], plain)? {
+    for row in huff.bench(&[], raw)? {
         let over = 100.0 * (row.bytes / optimal.predicted_size as f64 - 1.0);
         table += &format!(
             "| `{}` | {} | {:.2}% | {over:+.2}% | {:.0} | {:.0} |\n",

@@ -1,7 +1,7 @@
 //! Blosc2: a shuffle, byte delta or not, then zstd at level 1.
 //!
-//! The library is loaded at run time, from the project's own build. The `blosc2-sys` crate builds it
-//! without the plug-ins, and byte delta is one.
+//! The library is loaded at run time, from the project's own build. The `blosc2-sys` crate builds
+//! it without the plug-ins, and byte delta is one.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::path::Path;
@@ -134,11 +134,11 @@ impl Drop for Blosc<'_> {
 }
 
 impl Coder for Blosc<'_> {
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
-        self.directions[0].run(plain, coded)
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
+        self.directions[0].run(raw, compressed)
     }
 
-    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()> {
-        self.directions[1].run(coded, plain).map(drop)
+    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()> {
+        self.directions[1].run(compressed, raw).map(drop)
     }
 }

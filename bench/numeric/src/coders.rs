@@ -4,10 +4,10 @@ use anyhow::Result;
 use huff_core::{Compressor, Decompressor, Options};
 
 pub trait Coder {
-    /// `coded` is over twice as long as `plain`.
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize>;
+    /// `compressed` is over twice as long as `raw`.
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize>;
 
-    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()>;
+    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()>;
 }
 
 /// With its framing and checksums, which no peer here has.
@@ -20,12 +20,12 @@ impl Huff {
 }
 
 impl Coder for Huff {
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
-        Ok(self.0.compress_into(plain, coded)?)
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
+        Ok(self.0.compress_into(raw, compressed)?)
     }
 
-    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()> {
-        self.1.decompress_into(coded, plain)?;
+    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()> {
+        self.1.decompress_into(compressed, raw)?;
         Ok(())
     }
 }
@@ -40,12 +40,12 @@ impl Zstd {
 }
 
 impl Coder for Zstd {
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
-        Ok(self.0.compress_to_buffer(plain, coded)?)
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
+        Ok(self.0.compress_to_buffer(raw, compressed)?)
     }
 
-    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()> {
-        self.1.decompress_to_buffer(coded, plain)?;
+    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()> {
+        self.1.decompress_to_buffer(compressed, raw)?;
         Ok(())
     }
 }

@@ -27,7 +27,7 @@ Each coder takes N turns on each file, 20 by default, on one thread. The best tu
 struct Figures {
     /// Percent of the input.
     size: f64,
-    /// Plain gigabytes (10^9) per second.
+    /// Uncompressed gigabytes (10^9) per second.
     speeds: [f64; 2],
 }
 
@@ -47,25 +47,25 @@ fn coders<'a>(blosc: &'a Library, fields: &Fields) -> Result<Vec<Option<Box<dyn 
 /// Gives every coder a turn in each round, so that a slow spell of the machine falls on all alike.
 fn measure(
     mut coders: Vec<Option<Box<dyn Coder + '_>>>,
-    plain: &[u8],
+    raw: &[u8],
     rounds: u32,
 ) -> Result<Vec<Option<Figures>>> {
-    let (mut coded, mut restored) = (vec![1; 2 * plain.len() + (64 << 10)], plain.to_vec());
+    let (mut compressed, mut restored) = (vec![1; 2 * raw.len() + (64 << 10)], raw.to_vec());
     let mut all = vec![None; coders.len()];
     for _ in 0..rounds {
         for (coder, figures) in coders.iter_mut().zip(&mut all) {
             let Some(coder) = coder else { continue };
             restored.iter_mut().for_each(|byte| *byte = !*byte);
             let start = Instant::now();
-            let len = coder.compress(plain, &mut coded)?;
+            let len = coder.compress(raw, &mut compressed)?;
             let encoding = start.elapsed();
-            coder.decompress(&coded[..len], &mut restored)?;
+            coder.decompress(&compressed[..len], &mut restored)?;
             let times = [encoding, start.elapsed() - encoding];
-            ensure!(restored == plain, "a coder did not restore the input");
-            let size = 100.0 * len as f64 / plain.len() as f64;
+            ensure!(restored == raw, "a coder did not restore the input");
+            let size = 100.0 * len as f64 / raw.len() as f64;
             let best = figures.get_or_insert(Figures { size, speeds: [0.0; 2] });
             for (speed, time) in best.speeds.iter_mut().zip(times) {
-                *speed = speed.max(plain.len() as f64 / time.as_secs_f64() / 1e9);
+                *speed = speed.max(raw.len() as f64 / time.as_secs_f64() / 1e9);
             }
         }
     }
@@ -84,11 +84,11 @@ fn main() -> Result<()> {
     for file in &files {
         let (path, fields) = file.to_str().and_then(|file| file.rsplit_once(':')).context(USAGE)?;
         let (path, fields) = (Path::new(path), fields.parse::<Fields>()?);
-        let plain = std::fs::read(path).with_context(|| format!("reading {}", path.display()))?;
-        let is_whole = !plain.is_empty() && plain.len().is_multiple_of(fields.record_len());
+        let raw = std::fs::read(path).with_context(|| format!("reading {}", path.display()))?;
+        let is_whole = !raw.is_empty() && raw.len().is_multiple_of(fields.record_len());
         ensure!(is_whole, "{} does not hold whole records", path.display());
         let name = path.file_name().unwrap_or_default().display().to_string();
-        rows.push((name, measure(coders(&blosc, &fields)?, &plain, rounds)?));
+        rows.push((name, measure(coders(&blosc, &fields)?, &raw, rounds)?));
     }
     println!("huff tier: {}. C-Blosc2 {}.", huff_core::kernel_tier(), blosc.version);
     report::print(&rows);

@@ -10,13 +10,13 @@ use crate::coders::Coder;
 use crate::fields::Fields;
 
 /// Where a field lies: its offset, and the record's length.
-type Place = (usize, usize);
+type FieldPosition = (usize, usize);
 
 pub struct Type {
     pub name: &'static str,
     pub width: usize,
-    compress: fn(&[u8], Place, &mut [u8]) -> Result<usize>,
-    decompress: fn(&[u8], Place, &mut [u8]) -> Result<()>,
+    compress: fn(&[u8], FieldPosition, &mut [u8]) -> Result<usize>,
+    decompress: fn(&[u8], FieldPosition, &mut [u8]) -> Result<()>,
 }
 
 macro_rules! types {
@@ -31,14 +31,18 @@ macro_rules! types {
 }
 pub static TYPES: [Type; 10] = types![u8, i8, u16, i16, u32, i32, u64, i64, f32, f64];
 
-fn compress<T: Number + Pod>(plain: &[u8], (offset, len): Place, out: &mut [u8]) -> Result<usize> {
+fn compress<T: Number + Pod>(
+    raw: &[u8],
+    (offset, len): FieldPosition,
+    out: &mut [u8],
+) -> Result<usize> {
     let gathered: Vec<T>;
-    let column = match bytemuck::try_cast_slice(plain) {
+    let column = match bytemuck::try_cast_slice(raw) {
         Ok(column) if len == size_of::<T>() => column,
         _ => {
             let field =
                 |record: &[u8]| bytemuck::pod_read_unaligned(&record[offset..][..size_of::<T>()]);
-            gathered = plain.chunks_exact(len).map(field).collect();
+            gathered = raw.chunks_exact(len).map(field).collect();
             &gathered
         }
     };
@@ -46,13 +50,17 @@ fn compress<T: Number + Pod>(plain: &[u8], (offset, len): Place, out: &mut [u8])
     Ok(room - simple_compress_into(column, &config, out)?.len())
 }
 
-fn decompress<T: Number + Pod>(coded: &[u8], (offset, len): Place, plain: &mut [u8]) -> Result<()> {
-    match bytemuck::try_cast_slice_mut::<u8, T>(plain) {
-        Ok(column) if len == size_of::<T>() => _ = simple_decompress_into(coded, column)?,
+fn decompress<T: Number + Pod>(
+    compressed: &[u8],
+    (offset, len): FieldPosition,
+    raw: &mut [u8],
+) -> Result<()> {
+    match bytemuck::try_cast_slice_mut::<u8, T>(raw) {
+        Ok(column) if len == size_of::<T>() => _ = simple_decompress_into(compressed, column)?,
         _ => {
-            let mut column = vec![T::zeroed(); plain.len() / len];
-            simple_decompress_into(coded, &mut column)?;
-            for (record, value) in plain.chunks_exact_mut(len).zip(&column) {
+            let mut column = vec![T::zeroed(); raw.len() / len];
+            simple_decompress_into(compressed, &mut column)?;
+            for (record, value) in raw.chunks_exact_mut(len).zip(&column) {
                 record[offset..][..size_of::<T>()].copy_from_slice(bytemuck::bytes_of(value));
             }
         }
@@ -73,23 +81,26 @@ impl Pcodec {
 }
 
 impl Coder for Pcodec {
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
         self.lens.clear();
         let (mut offset, mut total) = (0, 0);
         for field in &self.fields.0 {
-            let len =
-                (field.compress)(plain, (offset, self.fields.record_len()), &mut coded[total..])?;
+            let len = (field.compress)(
+                raw,
+                (offset, self.fields.record_len()),
+                &mut compressed[total..],
+            )?;
             self.lens.push(len);
             (offset, total) = (offset + field.width, total + len);
         }
         Ok(total)
     }
 
-    fn decompress(&mut self, mut coded: &[u8], plain: &mut [u8]) -> Result<()> {
+    fn decompress(&mut self, mut compressed: &[u8], raw: &mut [u8]) -> Result<()> {
         let mut offset = 0;
         for (field, &len) in self.fields.0.iter().zip(&self.lens) {
-            let column = coded.split_off(..len).context("a column is missing")?;
-            (field.decompress)(column, (offset, self.fields.record_len()), plain)?;
+            let column = compressed.split_off(..len).context("a column is missing")?;
+            (field.decompress)(column, (offset, self.fields.record_len()), raw)?;
             offset += field.width;
         }
         Ok(())

@@ -72,7 +72,7 @@ fn panel(left: f64, title: &str, curves: &[Curve<'_>], speed: fn(&Figures) -> f6
     let sizes = Axis::around(all().map(|figures| figures.size), 1.1);
     let x = |speed: f64| left + WIDTH * speeds.share(speed);
     let y = |size: f64| TOP + HEIGHT * (1.0 - sizes.share(size));
-    let place = |figures: &Figures| (x(speed(figures)), y(figures.size));
+    let position = |figures: &Figures| (x(speed(figures)), y(figures.size));
     let grid = |path: String| format!(r##"<path d="{path}" stroke="#e2e2e2"/>"##);
 
     let mut parts = vec![
@@ -87,15 +87,15 @@ fn panel(left: f64, title: &str, curves: &[Curve<'_>], speed: fn(&Figures) -> f6
         parts.push(grid(format!("M{left} {:.1}h{WIDTH}", y(tick))));
         parts.push(text(left - 6.0, y(tick) + 4.0, "end", "#666", &format!("{tick}%")));
     }
-    // A label takes the first place around its dot that no dot or earlier label covers, if any.
-    let mut taken: Vec<_> = all().map(place).map(|(x, y)| (x, y, 3.0)).collect();
+    // A label takes the first position around its dot that no dot or earlier label covers, if any.
+    let mut taken: Vec<_> = all().map(position).map(|(x, y)| (x, y, 3.0)).collect();
     for (coder, points) in curves {
         let colour = match *coder {
             "huff" => "#c2410c",
             "zstd" => "#1e3a5f",
             _ => "#666",
         };
-        let dots: Vec<_> = points.iter().map(|(_, figures)| place(figures)).collect();
+        let dots: Vec<_> = points.iter().map(|(_, figures)| position(figures)).collect();
         let line: Vec<_> = dots.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
         parts.push(format!(
             r#"<polyline points="{}" fill="none" stroke="{colour}"/>"#,
@@ -105,14 +105,15 @@ fn panel(left: f64, title: &str, curves: &[Curve<'_>], speed: fn(&Figures) -> f6
             parts.push(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" fill="{colour}"/>"#));
             let label = if index == 0 { format!("{coder} {level}") } else { level.into() };
             let half = 3.5 * label.trim_end().len() as f64;
-            let places = [(x + half + 7.0, y), (x - half - 7.0, y), (x, y - 13.0), (x, y + 13.0)];
+            let positions =
+                [(x + half + 7.0, y), (x - half - 7.0, y), (x, y - 13.0), (x, y + 13.0)];
             let is_free = |&(x, y): &(f64, f64)| {
                 let clear = |&(a, b, reach): &(f64, f64, f64)| {
                     (x - a).abs() > half + reach || (y - b).abs() > 10.0
                 };
                 x - half > left && x + half < left + WIDTH + 25.0 && taken.iter().all(clear)
             };
-            if let Some((x, y)) = places.into_iter().find(is_free) {
+            if let Some((x, y)) = positions.into_iter().find(is_free) {
                 taken.push((x, y, half + 2.0));
                 parts.push(text(x, y + 4.0, "middle", colour, label.trim_end()));
             }

@@ -28,7 +28,8 @@ struct Args {
     /// Compare these levels with zstd's, LZ4 and OpenZL's LZ.
     #[arg(long, value_delimiter = ',', conflicts_with = "block_sizes")]
     levels: Vec<u32>,
-    /// Run each of those levels with `Filter::Off` too, to show what looking for numeric data costs.
+    /// Run each of those levels with `Filter::Off` too, to show what looking for numeric data
+    /// costs.
     #[arg(long, requires = "levels", conflicts_with = "chart")]
     unfiltered: bool,
     /// Draw size against speed into this SVG file.
@@ -51,11 +52,11 @@ fn main() -> Result<()> {
 
     let (mut rows, mut files) = (Vec::new(), Vec::new());
     for path in &args.files {
-        let plain = std::fs::read(path).with_context(|| format!("reading {}", path.display()))?;
-        ensure!(!plain.is_empty(), "{} is empty", path.display());
+        let raw = std::fs::read(path).with_context(|| format!("reading {}", path.display()))?;
+        ensure!(!raw.is_empty(), "{} is empty", path.display());
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        rows.push((name, measure::in_turn(&mut coders, &plain, args.rounds)?));
-        files.push(plain);
+        rows.push((name, measure::in_turn(&mut coders, &raw, args.rounds)?));
+        files.push(raw);
     }
 
     let names: Vec<String> = coders.iter().map(|coder| coder.name()).collect();
@@ -63,6 +64,7 @@ fn main() -> Result<()> {
     println!("huff tier: {}\n", huff_core::kernel_tier());
     report::files(&names, &rows);
     report::summary(&names, &means);
+    report::side_by_side(&names, &means);
     report::levels(&names, &means);
     if entropy_coders {
         stages::report(&files, args.rounds)?;

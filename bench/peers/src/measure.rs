@@ -10,7 +10,7 @@ use crate::coders::Coder;
 pub struct Figures {
     /// Percent of the input.
     pub size: f64,
-    /// Plain gigabytes (10^9) per second.
+    /// Uncompressed gigabytes (10^9) per second.
     pub encode: f64,
     pub decode: f64,
 }
@@ -20,25 +20,25 @@ pub type Row = (String, Vec<Figures>);
 
 /// Gives each coder a turn per round, so that a slow spell of the machine falls on all alike. The
 /// order is shuffled, so that none always finds the caches as one other left them.
-pub fn in_turn(coders: &mut [Box<dyn Coder>], plain: &[u8], rounds: u32) -> Result<Vec<Figures>> {
-    let mut coded = vec![1; plain.len() * 2 + (64 << 10)];
-    let mut restored = vec![0; plain.len()];
+pub fn in_turn(coders: &mut [Box<dyn Coder>], raw: &[u8], rounds: u32) -> Result<Vec<Figures>> {
+    let mut compressed = vec![1; raw.len() * 2 + (64 << 10)];
+    let mut restored = vec![0; raw.len()];
     let mut best = vec![Figures::default(); coders.len()];
-    let speed = |start: Instant| plain.len() as f64 / start.elapsed().as_secs_f64() / 1e9;
+    let speed = |start: Instant| raw.len() as f64 / start.elapsed().as_secs_f64() / 1e9;
     let mut rng = fastrand::Rng::with_seed(0);
     for _ in 0..rounds {
         let mut turns: Vec<_> = coders.iter_mut().zip(&mut best).collect();
         rng.shuffle(&mut turns);
         for (coder, best) in turns {
-            restored.iter_mut().zip(plain).for_each(|(wrong, right)| *wrong = !right);
+            restored.iter_mut().zip(raw).for_each(|(wrong, right)| *wrong = !right);
             let start = Instant::now();
-            let len = coder.compress(plain, &mut coded)?;
+            let len = coder.compress(raw, &mut compressed)?;
             best.encode = best.encode.max(speed(start));
             let start = Instant::now();
-            coder.decompress(&coded[..len], &mut restored)?;
+            coder.decompress(&compressed[..len], &mut restored)?;
             best.decode = best.decode.max(speed(start));
-            ensure!(restored == plain, "{} did not restore the input", coder.name());
-            best.size = 100.0 * (len + coder.side_len()) as f64 / plain.len() as f64;
+            ensure!(restored == raw, "{} did not restore the input", coder.name());
+            best.size = 100.0 * (len + coder.side_len()) as f64 / raw.len() as f64;
         }
     }
     Ok(best)

@@ -32,14 +32,35 @@ pub fn summary(names: &[String], means: &[Figures]) {
     }
 }
 
+/// The figures of huff's level `ours` and zstd's level `theirs`, if both were measured.
+fn pair(names: &[String], means: &[Figures], ours: u32, theirs: u32) -> Option<[Figures; 2]> {
+    let find = |name: String| Some(means[names.iter().position(|other| *other == name)?]);
+    Some([find(format!("huff -{ours}"))?, find(format!("zstd -{theirs}"))?])
+}
+
+/// Each level beside zstd's of the same number, as `docs/performance.md` shows them.
+pub fn side_by_side(names: &[String], means: &[Figures]) {
+    let columns = |coder| format!("{coder}'s size | encode GB/s | decode GB/s");
+    let cells = |f: Figures| format!("{:.2}% | {:.2} | {:.2}", f.size, f.encode, f.decode);
+    let rows: String = (1..=9)
+        .filter_map(|level| {
+            let [huff, zstd] = pair(names, means, level, level)?.map(cells);
+            Some(format!("\n| {level} | {huff} | {zstd} |"))
+        })
+        .collect();
+    if !rows.is_empty() {
+        let rule = " --- |".repeat(7);
+        println!("\n| level | {} | {} |\n|{rule}{rows}", columns("huff"), columns("zstd"));
+    }
+}
+
 /// Each level of huff from 2 over zstd's of the same number, and level 2 over zstd -1 too.
 pub fn levels(names: &[String], means: &[Figures]) {
-    let find = |name: String| Some(means[names.iter().position(|other| *other == name)?]);
     let pairs = [(2, 1)].into_iter().chain((2..=9).map(|level| (level, level)));
     let mut header =
         Some("\n| huff | over | size | encode | decode |\n| --- | --- | --- | --- | --- |");
     for (ours, theirs) in pairs {
-        if let Some((a, b)) = find(format!("huff -{ours}")).zip(find(format!("zstd -{theirs}"))) {
+        if let Some([a, b]) = pair(names, means, ours, theirs) {
             header.take().inspect(|header| println!("{header}"));
             let (size, encode, decode) =
                 (a.size / b.size, a.encode / b.encode, a.decode / b.decode);

@@ -49,13 +49,13 @@ fn fastest(
 fn per_block(files: &[Vec<u8>], filter: Filter, rounds: u32) -> Result<[Times; 2]> {
     let mut compressor = Compressor::new(Options::default().with_filter(filter));
     let (mut decompressor, mut means) = (Decompressor::default(), [Times::new(), Times::new()]);
-    for plain in files {
-        let (mut coded, mut restored) = (vec![0; max_compressed_len(plain.len())], plain.clone());
-        let len = compressor.compress_into(plain, &mut coded)?;
-        let encode = fastest(rounds, || compressor.compress_into(plain, &mut coded))?;
+    for raw in files {
+        let (mut compressed, mut restored) = (vec![0; max_compressed_len(raw.len())], raw.clone());
+        let len = compressor.compress_into(raw, &mut compressed)?;
+        let encode = fastest(rounds, || compressor.compress_into(raw, &mut compressed))?;
         let decode =
-            fastest(rounds, || decompressor.decompress_into(&coded[..len], &mut restored))?;
-        let share = BLOCK_LEN / plain.len() as f64 / files.len() as f64;
+            fastest(rounds, || decompressor.decompress_into(&compressed[..len], &mut restored))?;
+        let share = BLOCK_LEN / raw.len() as f64 / files.len() as f64;
         for (mean, times) in means.iter_mut().zip([encode, decode]) {
             times
                 .into_iter()

@@ -62,11 +62,11 @@ impl Coder for Huff0 {
         "huff0".into()
     }
 
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
         self.block_lens.clear();
         let mut total = 0;
-        for block in plain.chunks(BLOCK) {
-            let out = &mut coded[total..];
+        for block in raw.chunks(BLOCK) {
+            let out = &mut compressed[total..];
             // SAFETY: each pointer comes with its length.
             let mut len = zstd_len(unsafe {
                 HUF_compress4X_repeat(
@@ -93,10 +93,10 @@ impl Coder for Huff0 {
         Ok(total)
     }
 
-    fn decompress(&mut self, mut coded: &[u8], plain: &mut [u8]) -> Result<()> {
-        for (block, &len) in plain.chunks_mut(BLOCK).zip(&self.block_lens) {
+    fn decompress(&mut self, mut compressed: &[u8], raw: &mut [u8]) -> Result<()> {
+        for (block, &len) in raw.chunks_mut(BLOCK).zip(&self.block_lens) {
             let body;
-            (body, coded) = coded.split_at(len);
+            (body, compressed) = compressed.split_at(len);
             if len == block.len() {
                 block.copy_from_slice(body);
             } else if len == 1 {

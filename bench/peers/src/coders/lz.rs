@@ -29,29 +29,29 @@ impl Coder for Zstd {
         format!("zstd -{}", self.2)
     }
 
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
         // SAFETY: each pointer comes with its length.
         zstd_len(unsafe {
             ZSTD_compressCCtx(
                 self.0,
-                coded.as_mut_ptr().cast(),
-                coded.len(),
-                plain.as_ptr().cast(),
-                plain.len(),
+                compressed.as_mut_ptr().cast(),
+                compressed.len(),
+                raw.as_ptr().cast(),
+                raw.len(),
                 self.2,
             )
         })
     }
 
-    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()> {
+    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()> {
         // SAFETY: each pointer comes with its length.
         zstd_len(unsafe {
             ZSTD_decompressDCtx(
                 self.1,
-                plain.as_mut_ptr().cast(),
-                plain.len(),
-                coded.as_ptr().cast(),
-                coded.len(),
+                raw.as_mut_ptr().cast(),
+                raw.len(),
+                compressed.as_ptr().cast(),
+                compressed.len(),
             )
         })
         .map(drop)
@@ -65,13 +65,13 @@ impl Coder for Lz4 {
         "LZ4".into()
     }
 
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
-        let (len, room) = (plain.len().try_into()?, coded.len().try_into().unwrap_or(i32::MAX));
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
+        let (len, room) = (raw.len().try_into()?, compressed.len().try_into().unwrap_or(i32::MAX));
         // SAFETY: each pointer comes with its length.
         let len = unsafe {
             lz4_sys::LZ4_compress_default(
-                plain.as_ptr().cast(),
-                coded.as_mut_ptr().cast(),
+                raw.as_ptr().cast(),
+                compressed.as_mut_ptr().cast(),
                 len,
                 room,
             )
@@ -80,13 +80,13 @@ impl Coder for Lz4 {
         Ok(len as usize)
     }
 
-    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()> {
-        let (len, room) = (coded.len().try_into()?, plain.len().try_into()?);
+    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()> {
+        let (len, room) = (compressed.len().try_into()?, raw.len().try_into()?);
         // SAFETY: each pointer comes with its length.
         let len = unsafe {
             lz4_sys::LZ4_decompress_safe(
-                coded.as_ptr().cast(),
-                plain.as_mut_ptr().cast(),
+                compressed.as_ptr().cast(),
+                raw.as_mut_ptr().cast(),
                 len,
                 room,
             )

@@ -14,11 +14,11 @@ const BLOCK: usize = 32 << 10;
 pub trait Coder {
     fn name(&self) -> String;
 
-    /// `coded` is over twice as long as `plain`.
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize>;
+    /// `compressed` is over twice as long as `raw`.
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize>;
 
     /// Undoes the latest `compress`. A peer may keep block lengths and tables from it on the side.
-    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()>;
+    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()>;
 
     /// The bytes charged for what is kept on the side. This is not timed.
     fn side_len(&self) -> usize {
@@ -90,12 +90,12 @@ impl Coder for Huff {
         self.name.clone()
     }
 
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
-        Ok(self.compressor.compress_into(plain, coded)?)
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
+        Ok(self.compressor.compress_into(raw, compressed)?)
     }
 
-    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()> {
-        Ok(self.decompressor.decompress_into(coded, plain).map(drop)?)
+    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()> {
+        Ok(self.decompressor.decompress_into(compressed, raw).map(drop)?)
     }
 }
 

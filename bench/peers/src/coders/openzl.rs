@@ -63,16 +63,16 @@ impl Coder for OpenZl {
         format!("OpenZL -{}", self.level)
     }
 
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
-        let (to, from) = (coded.as_mut_ptr().cast(), plain.as_ptr().cast());
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
+        let (to, from) = (compressed.as_mut_ptr().cast(), raw.as_ptr().cast());
         // SAFETY: each pointer comes with its length.
-        len(unsafe { ZL_CCtx_compress(self.encoder, to, coded.len(), from, plain.len()) })
+        len(unsafe { ZL_CCtx_compress(self.encoder, to, compressed.len(), from, raw.len()) })
     }
 
-    fn decompress(&mut self, coded: &[u8], plain: &mut [u8]) -> Result<()> {
-        let (to, from) = (plain.as_mut_ptr().cast(), coded.as_ptr().cast());
+    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()> {
+        let (to, from) = (raw.as_mut_ptr().cast(), compressed.as_ptr().cast());
         // SAFETY: each pointer comes with its length.
-        len(unsafe { ZL_DCtx_decompress(self.decoder, to, plain.len(), from, coded.len()) })
+        len(unsafe { ZL_DCtx_decompress(self.decoder, to, raw.len(), from, compressed.len()) })
             .map(drop)
     }
 }

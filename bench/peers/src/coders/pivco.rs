@@ -81,7 +81,7 @@ struct CacheLine(#[expect(dead_code, reason = "reached through a pointer")] [u8;
 
 /// What is kept of a block on the side.
 struct Side {
-    /// 1 for one repeated byte, and the plain length for a stored block.
+    /// 1 for one repeated byte, and the uncompressed length for a stored block.
     len: usize,
     max_symbol: u32,
     /// 0 if the block has no table.
@@ -184,13 +184,13 @@ impl Coder for PivCo {
         format!("PivCo {}", self.tier)
     }
 
-    fn compress(&mut self, plain: &[u8], coded: &mut [u8]) -> Result<usize> {
+    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
         let blank = || Side { len: 0, max_symbol: 0, table_log: 0, weights: [0; _], codes: [0; _] };
-        self.sides.resize_with(self.sides.len().max(plain.len().div_ceil(BLOCK)), blank);
+        self.sides.resize_with(self.sides.len().max(raw.len().div_ceil(BLOCK)), blank);
         self.blocks = 0;
         let mut total = 0;
-        for block in plain.chunks(BLOCK) {
-            let len = self.compress_block(block, &mut coded[total..])?;
+        for block in raw.chunks(BLOCK) {
+            let len = self.compress_block(block, &mut compressed[total..])?;
             self.sides[self.blocks].len = len;
             self.blocks += 1;
             total += len;
@@ -198,10 +198,10 @@ impl Coder for PivCo {
         Ok(total)
     }
 
-    fn decompress(&mut self, mut coded: &[u8], plain: &mut [u8]) -> Result<()> {
-        for (block, side) in plain.chunks_mut(BLOCK).zip(&self.sides) {
+    fn decompress(&mut self, mut compressed: &[u8], raw: &mut [u8]) -> Result<()> {
+        for (block, side) in raw.chunks_mut(BLOCK).zip(&self.sides) {
             let body;
-            (body, coded) = coded.split_at(side.len);
+            (body, compressed) = compressed.split_at(side.len);
             if side.table_log > 0 {
                 // SAFETY: each pointer comes with its length.
                 let decoded = unsafe {

@@ -1,5 +1,5 @@
 //! The data in the golden streams. These generators can never change, and
-//! `tests/reference/plain.py` must agree with them.
+//! `tests/reference/generators.py` must agree with them.
 
 /// Knuth's MMIX generator, of which the top 31 bits are used.
 struct Lcg(u64);
@@ -17,65 +17,64 @@ pub fn generate(name: &str, len: usize) -> Vec<u8> {
     if name == "zeros" {
         return vec![0; len];
     }
-    let (mut lcg, mut plain) = (Lcg(1), Vec::new());
+    let (mut lcg, mut raw) = (Lcg(1), Vec::new());
     let mut level = 0x0123_4567_89AB_CDEF_u64;
     let mut offset = 1;
-    while plain.len() < len {
+    while raw.len() < len {
         let r = lcg.next();
         let noise = (r >> 23) as u8;
         // 0 for half of the draws, 1 for a quarter, and so on.
         let rank = (r << 33 | 1 << 43).leading_zeros() as u8;
         let letter = b'a' + 3 * rank.min(7) + (r % 3) as u8;
         match name {
-            "noise" => plain.push(noise),
-            "letters" => plain.push(letter),
-            "steep" => plain.push(11 * rank),
-            "wide" => plain.push(if r % 5 < 3 { noise } else { noise % 4 }),
-            "sparse" => plain.push(if rank >= 5 { 1 + (r % 7) as u8 } else { 0 }),
-            "patchy" => plain.push(if plain.len() / 512 % 2 == 1 { noise } else { letter }),
-            "refrain" => plain.extend(b"round and round, "),
+            "noise" => raw.push(noise),
+            "letters" => raw.push(letter),
+            "steep" => raw.push(11 * rank),
+            "wide" => raw.push(if r % 5 < 3 { noise } else { noise % 4 }),
+            "sparse" => raw.push(if rank >= 5 { 1 + (r % 7) as u8 } else { 0 }),
+            "patchy" => raw.push(if raw.len() / 512 % 2 == 1 { noise } else { letter }),
+            "refrain" => raw.extend(b"round and round, "),
             "prose" => {
                 let word = r % (4 << rank.min(12));
-                plain
-                    .extend(format!("w{word:x}{}", ["é ", ", ", ".\n", " "][separator(r)]).bytes());
+                raw.extend(format!("w{word:x}{}", ["é ", ", ", ".\n", " "][separator(r)]).bytes());
             }
             "walk1" | "walk2" | "walk4" | "walk8" => {
                 level = level + r % 15 - 7;
                 // A stray first byte puts the elements out of line with the block.
-                if plain.is_empty() {
-                    plain.push(b'#');
+                if raw.is_empty() {
+                    raw.push(b'#');
                 }
-                plain.extend(&level.to_le_bytes()[..width(name)]);
+                raw.extend(&level.to_le_bytes()[..width(name)]);
             }
             "float2" | "float4" | "float8" => {
                 let top = (r % 2) << 15 | (120 + u64::from(rank)) << 7 | (r % 3);
                 let element = top << 48 | u64::from(noise) << 32;
-                plain.extend(&element.to_le_bytes()[8 - width(name)..]);
+                raw.extend(&element.to_le_bytes()[8 - width(name)..]);
             }
             "echo" => {
                 offset = [offset, 7, 300, 1 + (r >> 8) % (4 << ((r >> 4) % 14))][r as usize % 4];
-                plain.extend([letter, noise].iter().take((r >> 2) as usize % 4));
-                echo(&mut plain, offset, usize::from(3 + noise % 5 + 9 * rank));
+                raw.extend([letter, noise].iter().take((r >> 2) as usize % 4));
+                echo(&mut raw, offset, usize::from(3 + noise % 5 + 9 * rank));
             }
             "bursts" => {
                 let burst = if rank >= 7 { u64::from(noise) } else { 0 };
-                plain.extend((1..burst).map(|n| (r / n % 251) as u8));
-                plain.push(if rank >= 4 { noise } else { letter });
+                raw.extend((1..burst).map(|n| (r / n % 251) as u8));
+                raw.push(if rank >= 4 { noise } else { letter });
                 let len = usize::from(4 + noise % 3) + if rank == 5 { 300 } else { 0 };
-                echo(&mut plain, 1 + (r >> 8) % 2000, len);
+                echo(&mut raw, 1 + (r >> 8) % 2000, len);
             }
             "seldom" => {
-                plain.push(letter);
-                let is_busy = (plain.len() + 6000) % (1 << 20) < 22_000;
+                raw.push(letter);
+                let is_busy = (raw.len() + 6000) % (1 << 20) < 22_000;
                 echo(
-                    &mut plain,
+                    &mut raw,
                     500 + r % 3,
                     if is_busy { usize::from(8 + noise % 8) } else { 5000 },
                 );
             }
             "trades" => {
                 level += r % 15;
-                let (index, rank) = (plain.len() as u64 / 28, u64::from(rank));
+                let (index, rank) = (raw.len() as u64 / 28, u64::from(rank));
                 let price = 50_000 + 25 * (level % (1 << 16));
                 let fields = [
                     (index * index * 3 + r % 2, 8),
@@ -86,25 +85,25 @@ pub fn generate(name: &str, len: usize) -> Vec<u8> {
                     ((r % 2) << 15 | (120 + rank) << 7, 2),
                 ];
                 for (value, width) in fields {
-                    plain.extend(&value.to_le_bytes()[..width]);
+                    raw.extend(&value.to_le_bytes()[..width]);
                 }
-                plain.extend([noise, letter]);
+                raw.extend([noise, letter]);
             }
             "counter" => {
                 level += 1 + u64::from(rank >= 10);
-                plain.extend(&level.to_le_bytes()[..4]);
+                raw.extend(&level.to_le_bytes()[..4]);
             }
             _ => panic!("no generator is called {name}"),
         }
     }
-    plain.truncate(len);
-    plain
+    raw.truncate(len);
+    raw
 }
 
 /// Adds a match, if there is enough data for its offset.
-fn echo(plain: &mut Vec<u8>, offset: u64, len: usize) {
-    if let Some(start) = plain.len().checked_sub(offset as usize) {
-        (start..start + len).for_each(|index| plain.push(plain[index]));
+fn echo(raw: &mut Vec<u8>, offset: u64, len: usize) {
+    if let Some(start) = raw.len().checked_sub(offset as usize) {
+        (start..start + len).for_each(|index| raw.push(raw[index]));
     }
 }
 
