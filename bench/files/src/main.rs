@@ -73,14 +73,14 @@ async fn speeds(huff: PathBuf, file: &Path, levels: &[u32], runs: usize) -> io::
 /// machine falls on all alike. A first round warms up, and is verified.
 async fn medians(ways: &[Way], file: &Path, level: u32, runs: usize) -> io::Result<Vec<[f64; 2]>> {
     let folder = tempfile::tempdir()?;
-    let (coded, restored) = (folder.path().join("coded"), folder.path().join("restored"));
+    let (compressed, restored) = (folder.path().join("compressed"), folder.path().join("restored"));
     let mut times = vec![[Vec::new(), Vec::new()]; ways.len()];
     for round in 0..=runs {
         for (way, [compressing, restoring]) in ways.iter().zip(&mut times) {
             let start = Instant::now();
-            way.compress(file, &coded, level).await?;
+            way.compress(file, &compressed, level).await?;
             let halfway = Instant::now();
-            way.restore(&coded, &restored).await?;
+            way.restore(&compressed, &restored).await?;
             if round > 0 {
                 restoring.push(halfway.elapsed().as_secs_f64());
                 compressing.push((halfway - start).as_secs_f64());
@@ -88,7 +88,7 @@ async fn medians(ways: &[Way], file: &Path, level: u32, runs: usize) -> io::Resu
                 return Err(io::Error::other(format!("{} changed the data", way.name())));
             }
             // To replace a file would be to time a sync too.
-            fs::remove_file(&coded)?;
+            fs::remove_file(&compressed)?;
             fs::remove_file(&restored)?;
         }
     }

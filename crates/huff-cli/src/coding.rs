@@ -2,19 +2,14 @@
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 
-use huff_core::DecodeOptions;
 use huff_core::io::{Loss, seek};
-use huff_stream::tokio::fs::{Sizes, Transfer};
+use huff_stream::internal::{Sizes, Transfer};
 
 use crate::files::Source;
+use crate::limits::decode_options;
 
-/// A frame ends in a checksum of this length, so as many zeros may be its own.
+/// A frame ends in a checksum of this length, so that many trailing zeros may belong to it.
 const CHECK_LEN: usize = 4;
-
-/// What every mode that reads accepts.
-pub fn decode_options() -> DecodeOptions {
-    DecodeOptions::default().with_trailing_zeros(true)
-}
 
 pub fn transfer(transfer: &Transfer, source: &Source<'_>, sink: impl Write) -> io::Result<Sizes> {
     transfer.run_blocking(&source.file, sink, |sizes| source.count(sizes.read))
@@ -27,8 +22,8 @@ pub fn is_padded(source: &Source<'_>) -> bool {
     end.is_some_and(|end| (&source.file).seek(SeekFrom::End(0)).is_ok_and(|len| len > end))
 }
 
-/// Restores `length` bytes from `offset`, or as many as there are. Gives whether it met zeros after
-/// the last frame.
+/// Decompresses `length` bytes from `offset`, or as many as there are. Returns whether it met zeros
+/// after the last frame.
 pub fn range(
     decoding: &Transfer,
     source: &Source<'_>,
@@ -81,7 +76,7 @@ impl Write for Part<'_> {
     }
 }
 
-/// Restores what is intact. Gives whether there were zeros after the last frame.
+/// Recovers the intact blocks. Returns whether there were zeros after the last frame.
 pub fn salvage(
     source: &Source<'_>,
     sink: &mut dyn Write,

@@ -7,6 +7,7 @@ mod args;
 mod coding;
 mod files;
 mod inspect;
+mod limits;
 mod list;
 mod platform;
 mod report;

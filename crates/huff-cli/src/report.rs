@@ -13,7 +13,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::platform;
 
 /// Work that is over sooner shows no bar.
-const PATIENCE: Duration = Duration::from_millis(500);
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 /// Short of a full line, so that the echo of Ctrl-C does not wrap and strand the bar.
 const BAR: &str = "{bar:32} {percent:>3}% {bytes:>11} {bytes_per_sec:>13} {eta:>3} left";
 const COUNTER: &str = "{spinner} {bytes:>11} {bytes_per_sec:>13} {elapsed:>3}";
@@ -64,7 +64,7 @@ impl Report {
     /// Allows a progress bar for reading `total` bytes.
     pub fn expect(&self, total: Option<u64>) {
         if self.verbosity >= Verbosity::Normal && io::stderr().is_terminal() {
-            self.due.set(Some((Instant::now() + PATIENCE, total)));
+            self.due.set(Some((Instant::now() + PROGRESS_DELAY, total)));
         }
     }
 
@@ -127,10 +127,10 @@ impl Display for Escaped<'_> {
     }
 }
 
-/// The compressed length as a share of the plain one.
-pub fn ratio(compressed: u128, plain: u128) -> String {
-    match plain {
+/// The compressed length as a percentage of the uncompressed one.
+pub fn ratio(compressed: u128, uncompressed: u128) -> String {
+    match uncompressed {
         0 => "-".to_owned(),
-        _ => format!("{:.1}%", compressed as f64 * 100.0 / plain as f64),
+        _ => format!("{:.1}%", compressed as f64 * 100.0 / uncompressed as f64),
     }
 }

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use huff_core::io::Loss;
-use huff_stream::tokio::fs::Sizes;
+use huff_stream::internal::Sizes;
 
 use crate::args::{self, Action, Destination, Plan};
 use crate::coding;
 use crate::files::{self, Guard, Input, Sink, Source};
 use crate::inspect;
-use crate::list::{Census, Listing, NO_PIPE};
+use crate::list::{BlockSummary, Listing, NO_PIPE};
 use crate::report::{Report, ratio};
 
 const TEXT_BUFFER_LEN: usize = 64 << 10;
@@ -54,12 +54,12 @@ fn shows_progress(plan: &Plan, inputs: &[Input]) -> bool {
     reads_all && !plan.live && !shared
 }
 
-/// What there is to tell of one source.
+/// What to report about one source.
 #[derive(Default)]
 struct Done {
-    /// Set if all of it was coded.
+    /// Set if all of it was compressed or decompressed.
     sizes: Option<Sizes>,
-    /// What its blocks were given, if that was asked.
+    /// Its totals by block type, if they were asked for.
     blocks: Vec<String>,
     /// Whether zeros followed its last frame.
     padded: bool,
@@ -92,10 +92,10 @@ impl Runner<'_> {
         let flushed = sink.flush();
         let (done, ()) = (done?, flushed?);
         let name = sink.name.clone();
-        let placed = self.guard.commit(sink, self.report)?;
-        self.tell(input, &name, &done);
+        let renamed = self.guard.commit(sink, self.report)?;
+        self.report_done(input, &name, &done);
         if let Some(path) = input.path.as_deref().filter(|_| *remove) {
-            let reason = if !placed {
+            let reason = if !renamed {
                 "the output is a stream or a device"
             } else if done.padded {
                 "a crash may have left those zeros in place of data"
@@ -109,11 +109,11 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn tell(&self, input: &Input, output: &str, done: &Done) {
+    fn report_done(&self, input: &Input, output: &str, done: &Done) {
         if let Some(Sizes { read, written, .. }) = done.sizes {
-            let (coded, plain) =
+            let (compressed, uncompressed) =
                 if self.plan.action.writes_huff() { (written, read) } else { (read, written) };
-            let share = ratio(coded.into(), plain.into());
+            let share = ratio(compressed.into(), uncompressed.into());
             self.report
                 .detail(format_args!("{input}: {read} -> {written} bytes ({share}), {output}"));
         }
@@ -134,7 +134,7 @@ impl Runner<'_> {
     }
 
     fn open_sink(&self, input: &Input, source: &Source<'_>) -> Result<Sink> {
-        let is_file = input.path.is_some() && source.metadata.is_file();
+        let is_file = input.path.is_some() && source.is_regular();
         let sync = is_file && self.plan.remove;
         let path = match (&self.plan.destination, &input.path) {
             (Destination::Nowhere, _) => return Ok(Sink::nowhere()),
@@ -142,20 +142,23 @@ impl Runner<'_> {
             (Destination::Stdout, _) | (_, None) => return self.guard.stdout(),
             (Destination::Beside, Some(path)) => self.name_beside(path)?,
             (Destination::Mirror(root), Some(path)) => {
-                files::mirror(root, &self.name_beside(path)?, sync)?
+                files::mirror(root, &self.name_beside(path)?, sync, self.report)?
             }
         };
-        let model = (is_file && self.plan.action.converts()).then_some(&source.file);
-        self.guard.create(&path, model, sync)
+        let original = (is_file && self.plan.action.converts()).then_some(&source.file);
+        self.guard.create(&path, original, sync)
     }
 
     fn name_beside(&self, path: &Path) -> Result<PathBuf> {
         if !self.plan.action.writes_huff() {
-            return files::restored_name(path)
+            return files::decompressed_name(path)
                 .context("does not end in .huff; name an output with -o or -c");
         }
         let again = files::is_compressed_name(path) && !self.plan.force;
-        ensure!(!again, "already ends in .huff; use -d to restore it, or -f to compress it again");
+        ensure!(
+            !again,
+            "already ends in .huff; use -d to decompress it, or -f to compress it again"
+        );
         Ok(files::compressed_name(path))
     }
 
@@ -167,10 +170,10 @@ impl Runner<'_> {
     ) -> Result<Done> {
         let mut done = Done::default();
         match &self.plan.action {
-            Action::Compress(transfer) if self.plan.tells_blocks => {
-                let mut census = Census::new(sink);
-                done.sizes = Some(coding::transfer(transfer, source, &mut census)?);
-                done.blocks = census.finish()?;
+            Action::Compress(transfer) if self.plan.block_summary => {
+                let mut summary = BlockSummary::new(sink);
+                done.sizes = Some(coding::transfer(transfer, source, &mut summary)?);
+                done.blocks = summary.finish()?;
             }
             Action::Compress(transfer) | Action::Decompress(transfer) | Action::Test(transfer) => {
                 let sizes = coding::transfer(transfer, source, sink)?;
@@ -217,11 +220,11 @@ fn buffered<T>(sink: &mut Sink, work: impl FnOnce(&mut dyn Write) -> Result<T>) 
     Ok(value)
 }
 
-fn describe(Loss { compressed, plain, exact, .. }: &Loss) -> String {
-    let zeros = format!("output bytes {plain:?} are lost and filled with zeros");
-    let cost = match (plain.is_empty(), exact) {
+fn describe(Loss { compressed, plain: lost, exact, .. }: &Loss) -> String {
+    let zeros = format!("output bytes {lost:?} are lost and filled with zeros");
+    let cost = match (lost.is_empty(), exact) {
         (true, true) => "no data is lost".to_owned(),
-        (true, false) => format!("an unknown amount may be missing at output byte {}", plain.start),
+        (true, false) => format!("an unknown amount may be missing at output byte {}", lost.start),
         (false, true) => zeros,
         (false, false) => format!("{zeros}, and more may be missing there"),
     };

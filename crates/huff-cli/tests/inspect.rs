@@ -105,8 +105,8 @@ fn the_bits_form_is_the_tree_a_space_and_the_message() {
 #[test]
 fn the_bits_form_restores_any_input() {
     let needs_a_temporary_file = b"ab".repeat(600_000);
-    for plain in [vec![], vec![0; 9], every_byte(), needs_a_temporary_file] {
-        assert!(stdout("-d --format bits", &stdout("--explain --format bits", &plain)) == plain);
+    for data in [vec![], vec![0; 9], every_byte(), needs_a_temporary_file] {
+        assert!(stdout("-d --format bits", &stdout("--explain --format bits", &data)) == data);
     }
 }
 
@@ -120,22 +120,22 @@ fn bad_bits_are_reported_with_their_place() {
 
 #[test]
 fn bench_gives_the_size_that_each_method_writes_and_gzip_beside_it() {
-    let plain = b"to be or not to be, ".repeat(100);
-    let results = &report("--bench", &plain)["results"];
+    let data = b"to be or not to be, ".repeat(100);
+    let results = &report("--bench", &data)["results"];
     for (row, &method) in Method::ALL.iter().enumerate() {
-        let coded = Compressor::new(Options::default().with_method(method)).compress(&plain);
+        let compressed = Compressor::new(Options::default().with_method(method)).compress(&data);
         assert_eq!(results[row]["method"], method.name());
-        assert_eq!(results[row]["coded_bytes"], coded.unwrap().len());
+        assert_eq!(results[row]["coded_bytes"], compressed.unwrap().len());
     }
     assert_eq!(results[Method::ALL.len()]["method"], "gzip -6");
     let levels = results.as_array().unwrap().iter().rev().zip((2..=9).rev());
     for (row, level) in levels {
-        let coded = Compressor::new(Options::default().with_level(level)).compress(&plain);
+        let compressed = Compressor::new(Options::default().with_level(level)).compress(&data);
         assert_eq!(
             (&row["method"], &row["level"]),
             (&json!(format!("huff -{level}")), &json!(level))
         );
-        assert_eq!(row["coded_bytes"], coded.unwrap().len());
+        assert_eq!(row["coded_bytes"], compressed.unwrap().len());
     }
 }
 

@@ -66,12 +66,17 @@
 pub mod codec;
 #[cfg(feature = "compression-codecs-04")]
 pub mod compression_codecs;
+#[cfg(feature = "parallel")]
+mod engine;
 #[cfg(feature = "futures-io")]
 pub mod futures;
 #[cfg(any(feature = "tokio", feature = "futures-io", feature = "stream"))]
 mod generic;
 #[cfg(feature = "tower")]
 pub mod http;
+#[cfg(feature = "fs")]
+#[doc(hidden)]
+pub mod internal;
 mod level;
 #[cfg(any(feature = "tokio", feature = "tokio-util-07"))]
 mod network;

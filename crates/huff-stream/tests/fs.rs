@@ -50,34 +50,34 @@ fn threads(count: usize) -> NonZeroUsize {
 #[tokio::test]
 async fn a_file_becomes_the_bytes_of_the_slice_encoder_and_comes_back() {
     for len in [0, 1, 40_000, 1_300_000] {
-        let plain = skewed(len);
-        let dir = Folder::with(&[("a", &plain), ("c", b"old")]);
+        let data = skewed(len);
+        let dir = Folder::with(&[("a", &data), ("c", b"old")]);
         // Spawning needs a future that is `Send`.
-        let packing = tokio::spawn(compress(dir.at("a"), dir.at("b"), Options::default()));
-        let packed = packing.await.unwrap().unwrap();
+        let compressing = tokio::spawn(compress(dir.at("a"), dir.at("b"), Options::default()));
+        let stored = compressing.await.unwrap().unwrap();
         let restored =
             decompress(dir.at("b"), dir.at("c"), DecodeOptions::default()).await.unwrap();
-        let coded = huff_core::compress(&plain);
-        assert!(dir.read("b") == coded && dir.read("c") == plain);
-        assert_eq!((packed.read, packed.written), (len as u64, coded.len() as u64));
-        assert_eq!((restored.written, restored.read), (packed.read, packed.written));
+        let compressed = huff_core::compress(&data);
+        assert!(dir.read("b") == compressed && dir.read("c") == data);
+        assert_eq!((stored.read, stored.written), (len as u64, compressed.len() as u64));
+        assert_eq!((restored.written, restored.read), (stored.read, stored.written));
     }
 }
 
 #[test]
 fn the_bytes_depend_on_no_thread_count_and_progress_runs_up_to_the_sizes() {
-    let plain = skewed(2_300_000);
-    let dir = Folder::with(&[("a", &plain)]);
+    let data = skewed(2_300_000);
+    let dir = Folder::with(&[("a", &data)]);
     let base = Options::default().with_index(true);
     let chained = base.with_method(Method::BlockwiseAdaptive);
     for options in [base, base.with_level(2), base.with_block_size(1 << 20), chained] {
-        let coded = huff_core::Compressor::new(options).compress(&plain).unwrap();
+        let compressed = huff_core::Compressor::new(options).compress(&data).unwrap();
         for count in [1, 2, 5] {
             let (sender, receiver) = mpsc::channel();
             let transfer = Transfer::compress(options).with_threads(threads(count));
             let work = transfer.run(dir.at("a"), dir.at("b"), move |now| sender.send(now).unwrap());
             let sizes = runtime().block_on(work).unwrap();
-            assert!(dir.read("b") == coded);
+            assert!(dir.read("b") == compressed);
             let steps: Vec<_> = receiver.iter().collect();
             assert!(steps.is_sorted_by(|a, b| a.read <= b.read && a.written <= b.written));
             assert!(steps[0].read < sizes.read && steps.last() == Some(&sizes));
@@ -85,16 +85,19 @@ fn the_bytes_depend_on_no_thread_count_and_progress_runs_up_to_the_sizes() {
             let (file, mut restored) = (fs::File::open(dir.at("b")).unwrap(), Vec::new());
             let transfer = Transfer::decompress(DecodeOptions::default());
             transfer.with_threads(threads(count)).run_blocking(&file, &mut restored, drop).unwrap();
-            assert!(restored == plain);
+            assert!(restored == data);
         }
     }
 }
 
 #[tokio::test]
 async fn a_failure_says_why_spares_the_target_and_leaves_nothing() {
-    let coded = huff_core::compress(&skewed(1_300_000));
-    let dir =
-        Folder::with(&[("whole", &coded), ("cut", &coded[..coded.len() - 1]), ("to", b"old")]);
+    let compressed = huff_core::compress(&skewed(1_300_000));
+    let dir = Folder::with(&[
+        ("whole", &compressed),
+        ("cut", &compressed[..compressed.len() - 1]),
+        ("to", b"old"),
+    ]);
     let (to, options) = (dir.at("to"), Options::default());
     let inner = |error: std::io::Error| error.downcast::<Error>().unwrap();
 
@@ -186,15 +189,38 @@ async fn a_device_is_written_in_place() {
 fn holes_change_no_byte_however_the_writes_are_cut() {
     let (dir, mut rng) = (Folder::with(&[]), fastrand::Rng::with_seed(7));
     for round in 0..40 {
-        let mut plain = Vec::new();
+        let mut data = Vec::new();
         for _ in 0..rng.usize(1..8) {
             let len = rng.usize(..1 << 18) >> rng.u32(..12);
-            plain.resize(plain.len() + len, if rng.bool() { 0 } else { rng.u8(1..) });
+            data.resize(data.len() + len, if rng.bool() { 0 } else { rng.u8(1..) });
         }
         let name = round.to_string();
         let mut target = Target::create(dir.at(&name), None, TargetOptions::default()).unwrap();
-        plain.chunks(rng.usize(1..100_000)).for_each(|part| target.write_all(part).unwrap());
+        data.chunks(rng.usize(1..100_000)).for_each(|part| target.write_all(part).unwrap());
         target.commit().unwrap();
-        assert!(dir.read(&name) == plain, "round {round}");
+        assert!(dir.read(&name) == data, "round {round}");
     }
+}
+
+/// A seccomp filter makes `fchmod` fail, as it does on a file system without modes.
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+#[test]
+fn a_mode_that_cannot_be_set_is_reported_and_the_data_is_kept() {
+    use seccompiler::{BpfProgram, SeccompAction, SeccompFilter};
+
+    let dir = Folder::with(&[("a", b"1")]);
+    let transfer = Transfer::compress(Options::default());
+    let sizes = runtime().block_on(transfer.run(dir.at("a"), dir.at("b"), drop)).unwrap();
+    assert_eq!(sizes.metadata_error, None);
+
+    let (calls, refusal) = ([(libc::SYS_fchmod, Vec::new())], libc::EPERM as u32);
+    let arch = std::env::consts::ARCH.try_into().unwrap();
+    let filter =
+        SeccompFilter::new(calls.into(), SeccompAction::Allow, SeccompAction::Errno(refusal), arch);
+    let filter = BpfProgram::try_from(filter.unwrap()).unwrap();
+    // The progress callback runs on the working thread, which ends with its runtime.
+    let refuse_fchmod = move |_| seccompiler::apply_filter(&filter).unwrap();
+    let sizes = runtime().block_on(transfer.run(dir.at("a"), dir.at("c"), refuse_fchmod)).unwrap();
+    assert_eq!(sizes.metadata_error, Some(ErrorKind::PermissionDenied));
+    assert_eq!(dir.read("c"), dir.read("b"));
 }

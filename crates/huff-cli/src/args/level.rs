@@ -4,7 +4,8 @@ use std::ffi::OsString;
 
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
-use super::COMPRESSION;
+/// The heading in the help that the levels open.
+pub const COMPRESSION: &str = "Compression";
 
 const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
@@ -13,9 +14,9 @@ const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 pub struct Level(pub Option<u32>);
 
 /// Refuses a level of several digits, as zstd has. As flags, `-11` would mean the weakest level.
-pub fn check_digits(words: impl Iterator<Item = OsString>) -> anyhow::Result<()> {
+pub fn check_digits(words: &[OsString]) -> anyhow::Result<()> {
     let is_number = |digits: &[u8]| digits.len() > 1 && digits.iter().all(u8::is_ascii_digit);
-    let mut flags = words.take_while(|word| word != "--");
+    let mut flags = words.iter().take_while(|&word| word != "--");
     let long = flags.any(|word| word.as_encoded_bytes().strip_prefix(b"-").is_some_and(is_number));
     anyhow::ensure!(!long, "the levels are -1 to -9");
     Ok(())
@@ -29,9 +30,11 @@ impl clap::Args for Level {
             match digit {
                 '1' => flag
                     .long("fast")
-                    .help("The fastest level, which looks for no repeats (the default)"),
-                '2' => flag.help("Look for repeats and records too; -3 to -8 look ever harder"),
-                '9' => flag.long("best").help("The smallest level, and the slowest to compress"),
+                    .help("The fastest level: Huffman coding without LZ matching (the default)"),
+                '2' => {
+                    flag.help("Add LZ matching and numeric record models; -3 to -8 search harder")
+                }
+                '9' => flag.long("best").help("The best ratio, and the slowest compression"),
                 _ => flag.hide(true),
             }
         }))

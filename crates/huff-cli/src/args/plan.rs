@@ -5,14 +5,14 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
 use huff_core::Options;
-use huff_stream::tokio::fs::Transfer;
+use huff_stream::internal::Transfer;
 
-use super::Args;
-use crate::coding::decode_options;
+use super::flags::Args;
 use crate::inspect::{Format, Sweep};
+use crate::limits::decode_options;
 use crate::report::Verbosity;
 
-/// A command line that makes sense.
+/// A validated command line.
 pub struct Plan {
     pub action: Action,
     /// At least one. `-` is standard input.
@@ -24,10 +24,10 @@ pub struct Plan {
     pub remove: bool,
     /// Whether long runs of zeros become holes.
     pub holes: bool,
-    /// Whether the input is passed on as it comes.
+    /// Whether the input is flushed as it arrives.
     pub live: bool,
-    /// Whether compressing tells what the blocks were given.
-    pub tells_blocks: bool,
+    /// Whether compressing prints totals by block type.
+    pub block_summary: bool,
     pub verbosity: Verbosity,
 }
 
@@ -102,7 +102,7 @@ impl TryFrom<Args> for Plan {
         Ok(Self {
             remove: args.rm && matches!(action, Action::Compress(_) | Action::Decompress(_)),
             live: action.writes_huff() && args.flush_interval.is_some(),
-            tells_blocks: args.verbose && args.level.0.is_some_and(|level| level > 1),
+            block_summary: args.verbose && args.level.0.is_some_and(|level| level > 1),
             action,
             files: args.files,
             destination,
@@ -182,9 +182,9 @@ impl Args {
         if let Some(&window) = self.window.first() {
             options = options.with_window(window);
         }
-        let plain = self.method.is_none() && options.level() == 1;
+        let has_no_window = self.method.is_none() && options.level() == 1;
         ensure!(
-            !plain || self.window.is_empty(),
+            !has_no_window || self.window.is_empty(),
             "--window does not apply at level 1; add -2 or higher, or --method window"
         );
         options.validate()?;

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use walkdir::WalkDir;
 
-use super::is_compressed_name;
+use super::names::is_compressed_name;
 use crate::args::Plan;
 use crate::platform::{self, FileId};
 use crate::report::{Escaped, Report};

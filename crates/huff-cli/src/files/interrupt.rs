@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{fs, io};
 
-use huff_stream::tokio::fs::Target;
+use huff_stream::internal::Target;
 
 use crate::{platform, report};
 
@@ -22,8 +22,9 @@ fn latest() -> MutexGuard<'static, Latest> {
     LATEST.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Calls `create`, which must not wait, since a signal waits for it.
-pub fn covered(create: impl FnOnce() -> io::Result<Target>) -> io::Result<Target> {
+/// Creates a target whose temporary file a signal removes. `create` must not block, since the
+/// signal handler waits for it.
+pub fn remove_on_signal(create: impl FnOnce() -> io::Result<Target>) -> io::Result<Target> {
     let mut latest = latest();
     if !latest.watched {
         platform::on_termination(abandon)?;

@@ -7,12 +7,12 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use crate::platform;
-use crate::report::Escaped;
+use crate::report::{Escaped, Report};
 
-/// Gives the place under `root` of what would lie at `beside`, and makes the folders on the way.
+/// Returns the path under `root` that mirrors `beside`, and creates the folders that lead to it.
 ///
 /// As in tar, the path loses its root and all up to its last `..`, so it cannot lead outside.
-pub fn mirror(root: &Path, beside: &Path, sync: bool) -> Result<PathBuf> {
+pub fn mirror(root: &Path, beside: &Path, sync: bool, report: &Report) -> Result<PathBuf> {
     let named = |path: &&Path| matches!(path.components().next_back(), Some(Component::Normal(_)));
     let originals: Vec<_> = beside.ancestors().take_while(named).collect();
     let failed = |path: &Path| format!("cannot create the folder {}", Escaped(path));
@@ -34,7 +34,10 @@ pub fn mirror(root: &Path, beside: &Path, sync: bool) -> Result<PathBuf> {
                 ensure!(is_folder, "{} is in the way: it is a link or a file", Escaped(&path));
             }
             result => {
-                result.with_context(|| failed(&path))?;
+                if let Some(error) = result.with_context(|| failed(&path))? {
+                    let name = Escaped(&path);
+                    report.warning(format_args!("cannot set the mode of {name}: {error}"));
+                }
                 sync.then(|| sync_name(&path));
             }
         }
@@ -42,7 +45,7 @@ pub fn mirror(root: &Path, beside: &Path, sync: bool) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// Not every folder can be synced. A disk that fails shows when the output under it is.
+/// Not every folder can be synced. A failing disk shows when the output under it is synced.
 fn sync_name(folder: &Path) {
     let _ = File::open(folder.join("..")).and_then(|parent| parent.sync_all());
 }

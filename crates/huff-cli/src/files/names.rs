@@ -12,7 +12,7 @@ pub fn compressed_name(path: &Path) -> PathBuf {
     path.with_added_extension(EXTENSION)
 }
 
-pub fn restored_name(path: &Path) -> Option<PathBuf> {
+pub fn decompressed_name(path: &Path) -> Option<PathBuf> {
     let stem = path.file_stem().filter(|_| is_compressed_name(path))?;
     Some(path.with_file_name(stem))
 }

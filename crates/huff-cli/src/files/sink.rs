@@ -6,9 +6,10 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
-use huff_stream::tokio::fs::{Target, TargetOptions};
+use huff_stream::internal::{Target, TargetOptions};
 
-use super::{Input, interrupt};
+use super::inputs::Input;
+use super::interrupt;
 use crate::args::{Destination, Plan};
 use crate::platform::{self, FileId};
 use crate::report::{self, Escaped, Report};
@@ -35,22 +36,22 @@ impl Guard {
 
     pub fn stdout(&self) -> Result<Sink> {
         let file = platform::unbuffered(io::stdout())?;
-        self.admit(STDOUT, platform::file_id(None, &file.metadata()?))?;
+        self.check_unused(STDOUT, platform::file_id(None, &file.metadata()?))?;
         Ok(Sink::new(STDOUT.to_owned(), Some(Target::in_place(file, self.options))))
     }
 
-    /// Opens `path`, to take the mode and time of `model`, and with `sync` to end up on disk.
-    pub fn create(&self, path: &Path, model: Option<&File>, sync: bool) -> Result<Sink> {
+    /// Opens `path`, to take the mode and time of `original`, and with `sync` to end up on disk.
+    pub fn create(&self, path: &Path, original: Option<&File>, sync: bool) -> Result<Sink> {
         let name = Escaped(path).to_string();
         let found = fs::metadata(path).ok();
         if let Some(found) = &found {
-            self.admit(&name, platform::file_id(Some(path), found))?;
+            self.check_unused(&name, platform::file_id(Some(path), found))?;
         }
-        let create = || Target::create(path, model, self.options.with_sync(sync));
+        let create = || Target::create(path, original, self.options.with_sync(sync));
         // Opening a FIFO waits for a reader, and makes no temporary file.
         let special = found.as_ref().is_some_and(|found| !found.is_file());
         let in_place = special && (self.named || !path.is_symlink());
-        let target = if in_place { create() } else { interrupt::covered(create) };
+        let target = if in_place { create() } else { interrupt::remove_on_signal(create) };
         let target = target.map_err(|error| match error.kind() {
             ErrorKind::IsADirectory => anyhow!("{name} is a folder"),
             ErrorKind::AlreadyExists => anyhow!("{name} already exists; use -f to overwrite it"),
@@ -63,14 +64,14 @@ impl Guard {
         Ok(Sink { path, ..Sink::new(name, Some(target)) })
     }
 
-    fn admit(&self, name: &str, id: Option<FileId>) -> Result<()> {
+    fn check_unused(&self, name: &str, id: Option<FileId>) -> Result<()> {
         let Some(id) = id else { return Ok(()) };
         ensure!(!self.outputs.contains(&id), "{name} is already the output of another source");
         ensure!(!self.inputs.contains(&id), "{name} is also an input, so it is not overwritten");
         Ok(())
     }
 
-    /// Completes `sink`. Gives whether it is a regular file that was put in place.
+    /// Completes `sink`. Returns whether it is a regular file that was renamed into place.
     pub fn commit(&mut self, sink: Sink, report: &Report) -> Result<bool> {
         let Sink { name, target: Some(target), path } = sink else { return Ok(false) };
         let metadata = target.get_ref().metadata()?;

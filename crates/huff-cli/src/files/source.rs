@@ -7,7 +7,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::Input;
+use super::inputs::Input;
 use crate::platform;
 use crate::report::Report;
 
@@ -16,7 +16,7 @@ use crate::report::Report;
 pub struct Source<'a> {
     pub file: File,
     /// As it was when opened.
-    pub metadata: Metadata,
+    metadata: Metadata,
     read: Cell<u64>,
     report: &'a Report,
 }
@@ -39,6 +39,10 @@ impl<'a> Source<'a> {
         self.report.advance(total - self.read.replace(total));
     }
 
+    pub fn is_regular(&self) -> bool {
+        self.metadata.is_file()
+    }
+
     pub fn is_terminal(&self) -> bool {
         !self.metadata.is_file() && self.file.is_terminal()
     }
@@ -52,7 +56,7 @@ impl<'a> Source<'a> {
     /// Removes `path`, if it is still the file that was read and that has not changed.
     pub fn remove(self, path: &Path) -> Result<()> {
         let (then, now) = (&self.metadata, fs::symlink_metadata(path).context("not removed")?);
-        let unchanged = platform::change_stamp(then) == platform::change_stamp(&now)
+        let unchanged = platform::change_marker(then) == platform::change_marker(&now)
             && then.modified().ok() == now.modified().ok()
             && [then.len(), now.len()] == [self.read.get(); 2];
         ensure!(unchanged, "not removed, because it changed while it was read");

@@ -8,9 +8,10 @@ use huff_core::{Compressor, Decompressor, Filter, Options, max_compressed_len};
 use serde_json::{Value, json};
 use tokio::io::AsyncReadExt;
 
+use super::format::{Format, grouped};
+use super::json;
 use super::peers::{Adapter, PEERS, Peer};
 use super::sweep::{Setting, Sweep};
-use super::{Format, grouped, json};
 
 /// The data is timed in memory, so only this much of it is read.
 const MAX_INPUT: usize = 64 << 20;
@@ -20,9 +21,9 @@ const RUNS: usize = 30;
 const BUDGET: Duration = Duration::from_millis(400);
 
 struct Outcome {
-    coded_bytes: u64,
+    compressed_bytes: u64,
     percent: f64,
-    /// In 10^6 plain bytes a second.
+    /// In 10^6 uncompressed bytes a second.
     encode_speed: f64,
     decode_speed: f64,
 }
@@ -35,18 +36,18 @@ pub fn bench(
     out: &mut dyn Write,
 ) -> anyhow::Result<()> {
     let settings = sweep.settings()?;
-    let mut plain = Vec::new();
-    Read::take(input, MAX_INPUT as u64 + 1).read_to_end(&mut plain)?;
-    ensure!(!plain.is_empty(), "the input is empty, so there is nothing to measure");
-    let truncated = plain.len() > MAX_INPUT;
-    plain.truncate(MAX_INPUT);
+    let mut data = Vec::new();
+    Read::take(input, MAX_INPUT as u64 + 1).read_to_end(&mut data)?;
+    ensure!(!data.is_empty(), "the input is empty, so there is nothing to measure");
+    let truncated = data.len() > MAX_INPUT;
+    data.truncate(MAX_INPUT);
 
-    let run = |(setting, options)| (setting, run_huff(options, &plain));
+    let run = |(setting, options)| (setting, run_huff(options, &data));
     // The higher levels come last, beside the peers that they compete with.
     let (methods, levels): (Vec<_>, _) =
         settings.into_iter().partition(|(_, options)| options.level() == 1);
     let named = |name| Setting { name, ..Setting::default() };
-    let peers = PEERS.iter().map(|peer| (named(peer.name), run_peer(peer, &plain)));
+    let peers = PEERS.iter().map(|peer| (named(peer.name), run_peer(peer, &data)));
     let outcomes = methods.into_iter().map(run).chain(peers).chain(levels.into_iter().map(run));
     let mut rows = outcomes.map(|(setting, outcome)| {
         anyhow::Ok((setting, outcome.with_context(|| format!("{} failed", setting.name))?))
@@ -54,10 +55,10 @@ pub fn bench(
     if format == Format::Json {
         let results = rows.map(|row| row.map(json_row)).collect::<anyhow::Result<Value>>()?;
         let report =
-            json!({ "input_bytes": plain.len(), "truncated": truncated, "results": results });
+            json!({ "input_bytes": data.len(), "truncated": truncated, "results": results });
         json::write(&report, out)?;
     } else {
-        let (part, len) = (if truncated { "the first " } else { "" }, grouped(plain.len() as u64));
+        let (part, len) = (if truncated { "the first " } else { "" }, grouped(data.len() as u64));
         writeln!(out, "{part}{len} bytes, in memory on one thread; each round trip is verified\n")?;
         write_cells(["method", "block", "bytes", "size", "encode MB/s", "decode MB/s"], out)?;
         rows.try_for_each(|row| write_row(row?, out))?;
@@ -65,16 +66,16 @@ pub fn bench(
     Ok(out.flush()?)
 }
 
-fn run_huff(options: Options, plain: &[u8]) -> anyhow::Result<Outcome> {
+fn run_huff(options: Options, data: &[u8]) -> anyhow::Result<Outcome> {
     let (mut compressor, mut decompressor) = (Compressor::new(options), Decompressor::default());
     round_trip(
-        plain,
-        |plain, coded| Ok(compressor.compress_into(plain, coded)?),
-        |coded, plain| Ok(decompressor.decompress_into(coded, plain)?),
+        data,
+        |data, compressed| Ok(compressor.compress_into(data, compressed)?),
+        |compressed, data| Ok(decompressor.decompress_into(compressed, data)?),
     )
 }
 
-fn run_peer(peer: &Peer, plain: &[u8]) -> anyhow::Result<Outcome> {
+fn run_peer(peer: &Peer, data: &[u8]) -> anyhow::Result<Outcome> {
     let runtime = tokio::runtime::Builder::new_current_thread().build()?;
     let run = |adapter: Adapter, from: &[u8], to: &mut [u8]| {
         runtime.block_on(async {
@@ -87,29 +88,26 @@ fn run_peer(peer: &Peer, plain: &[u8]) -> anyhow::Result<Outcome> {
             }
         })
     };
-    round_trip(
-        plain,
-        |from, to| run(peer.encoder, from, to),
-        |from, to| run(peer.decoder, from, to),
-    )
+    round_trip(data, |from, to| run(peer.encoder, from, to), |from, to| run(peer.decoder, from, to))
 }
 
 /// `encode` and `decode` fill the start of their second argument and return the length.
 fn round_trip(
-    plain: &[u8],
+    data: &[u8],
     mut encode: impl FnMut(&[u8], &mut [u8]) -> anyhow::Result<usize>,
     mut decode: impl FnMut(&[u8], &mut [u8]) -> anyhow::Result<usize>,
 ) -> anyhow::Result<Outcome> {
     // The extra room covers the peers' worst cases, and shows a decoder that gives too much.
-    let room = max_compressed_len(plain.len()) + 1024;
-    let (mut coded, mut restored) = (vec![0; room], vec![0; room]);
-    let (coded_len, encode_time) = best_run(|| encode(plain, &mut coded))?;
-    let (restored_len, decode_time) = best_run(|| decode(&coded[..coded_len], &mut restored))?;
-    ensure!(restored[..restored_len] == *plain, "the round trip changed the data");
-    let speed = |time: Duration| 1e3 * plain.len() as f64 / time.as_nanos().max(1) as f64;
+    let room = max_compressed_len(data.len()) + 1024;
+    let (mut compressed, mut restored) = (vec![0; room], vec![0; room]);
+    let (compressed_len, encode_time) = best_run(|| encode(data, &mut compressed))?;
+    let (restored_len, decode_time) =
+        best_run(|| decode(&compressed[..compressed_len], &mut restored))?;
+    ensure!(restored[..restored_len] == *data, "the round trip changed the data");
+    let speed = |time: Duration| 1e3 * data.len() as f64 / time.as_nanos().max(1) as f64;
     Ok(Outcome {
-        coded_bytes: coded_len as u64,
-        percent: 100.0 * coded_len as f64 / plain.len() as f64,
+        compressed_bytes: compressed_len as u64,
+        percent: 100.0 * compressed_len as f64 / data.len() as f64,
         encode_speed: speed(encode_time),
         decode_speed: speed(decode_time),
     })
@@ -135,7 +133,7 @@ fn json_row((setting, outcome): (Setting, Outcome)) -> Value {
         "filter": setting.filter.map(Filter::name),
         "window": setting.window,
         "block_size": setting.block_size,
-        "coded_bytes": outcome.coded_bytes,
+        "coded_bytes": outcome.compressed_bytes,
         "percent": outcome.percent,
         "encode_mb_per_s": outcome.encode_speed,
         "decode_mb_per_s": outcome.decode_speed,
@@ -148,7 +146,7 @@ fn write_row((setting, outcome): (Setting, Outcome), out: &mut dyn Write) -> any
     let cells = [
         format!("{}{filter}{window}", setting.name),
         setting.block_size.map(|size| grouped(size as u64)).unwrap_or_default(),
-        grouped(outcome.coded_bytes),
+        grouped(outcome.compressed_bytes),
         format!("{:.2}%", outcome.percent),
         format!("{:.1}", outcome.encode_speed),
         format!("{:.1}", outcome.decode_speed),

@@ -5,8 +5,8 @@ use std::io::{Read, Seek, Write};
 use anyhow::Context;
 use huff_core::code::TextDecoder;
 
+use super::chunks::for_each_chunk;
 use super::explanation::Explanation;
-use super::for_each_piece;
 
 /// An input up to this long needs no temporary file.
 const IN_MEMORY: usize = 1 << 20;
@@ -21,8 +21,8 @@ pub fn write(input: &mut dyn Read, out: &mut impl Write) -> anyhow::Result<()> {
     }
     write!(out, "{} ", explanation.tree.to_preorder()?)?;
     copy.rewind().context("cannot read the temporary copy of the input")?;
-    for_each_piece(&mut copy, |piece| {
-        let mut digits = piece.iter().map(|&byte| codewords[usize::from(byte)].as_bytes());
+    for_each_chunk(&mut copy, |chunk| {
+        let mut digits = chunk.iter().map(|&byte| codewords[usize::from(byte)].as_bytes());
         Ok(digits.try_for_each(|digits| out.write_all(digits))?)
     })?;
     Ok(writeln!(out)?)
@@ -30,11 +30,11 @@ pub fn write(input: &mut dyn Read, out: &mut impl Write) -> anyhow::Result<()> {
 
 /// Decodes the form that `--explain --format bits` writes.
 pub fn decode_bits(input: &mut dyn Read, out: &mut dyn Write) -> anyhow::Result<()> {
-    let (mut decoder, mut plain) = (TextDecoder::default(), Vec::new());
-    for_each_piece(input, |piece| {
-        plain.clear();
-        decoder.push(piece, &mut plain)?;
-        Ok(out.write_all(&plain)?)
+    let (mut decoder, mut decoded) = (TextDecoder::default(), Vec::new());
+    for_each_chunk(input, |chunk| {
+        decoded.clear();
+        decoder.push(chunk, &mut decoded)?;
+        Ok(out.write_all(&decoded)?)
     })?;
     decoder.finish()?;
     Ok(out.flush()?)

@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use anyhow::Context;
 use huff_core::code::{Algorithm, Analysis, Tree, byte_weights, code_lengths};
 
-use super::for_each_piece;
+use super::chunks::for_each_chunk;
 
 pub struct Explanation {
     pub tree: Tree,
@@ -32,9 +32,9 @@ impl Explanation {
     /// Counts all of `input`, and writes it to `copy` on the way.
     pub fn read(input: &mut dyn Read, copy: &mut dyn Write) -> anyhow::Result<Self> {
         let mut weights = [0; 256];
-        for_each_piece(input, |piece| {
-            weights.iter_mut().zip(byte_weights(piece)).for_each(|(sum, more)| *sum += more);
-            copy.write_all(piece).context("cannot keep a temporary copy of the input")
+        for_each_chunk(input, |chunk| {
+            weights.iter_mut().zip(byte_weights(chunk)).for_each(|(sum, more)| *sum += more);
+            copy.write_all(chunk).context("cannot keep a temporary copy of the input")
         })?;
         let lengths = code_lengths(&weights, Algorithm::TwoQueues)?;
         let tree = Tree::from_lengths(&lengths)?;

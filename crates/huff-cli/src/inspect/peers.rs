@@ -6,7 +6,7 @@ use async_compression::Level;
 use async_compression::tokio::bufread;
 use tokio::io::AsyncRead;
 
-/// Wraps bytes in a reader of their coded or decoded form.
+/// Wraps bytes in a reader of their compressed or decompressed form.
 pub type Adapter = fn(&[u8]) -> Pin<Box<dyn AsyncRead + '_>>;
 
 pub struct Peer {
@@ -18,19 +18,19 @@ pub struct Peer {
 pub const PEERS: &[Peer] = &[
     Peer {
         name: "gzip -6",
-        encoder: |plain| Box::pin(bufread::GzipEncoder::with_quality(plain, Level::Precise(6))),
-        decoder: |coded| Box::pin(bufread::GzipDecoder::new(coded)),
+        encoder: |data| Box::pin(bufread::GzipEncoder::with_quality(data, Level::Precise(6))),
+        decoder: |compressed| Box::pin(bufread::GzipDecoder::new(compressed)),
     },
     #[cfg(feature = "c-peers")]
     Peer {
         name: "zstd -1",
-        encoder: |plain| Box::pin(bufread::ZstdEncoder::with_quality(plain, Level::Precise(1))),
-        decoder: |coded| Box::pin(bufread::ZstdDecoder::new(coded)),
+        encoder: |data| Box::pin(bufread::ZstdEncoder::with_quality(data, Level::Precise(1))),
+        decoder: |compressed| Box::pin(bufread::ZstdDecoder::new(compressed)),
     },
     #[cfg(feature = "c-peers")]
     Peer {
         name: "lz4",
-        encoder: |plain| Box::pin(bufread::Lz4Encoder::new(plain)),
-        decoder: |coded| Box::pin(bufread::Lz4Decoder::new(coded)),
+        encoder: |data| Box::pin(bufread::Lz4Encoder::new(data)),
+        decoder: |compressed| Box::pin(bufread::Lz4Decoder::new(compressed)),
     },
 ];

@@ -4,7 +4,7 @@
 use std::io::{self, Write};
 
 use super::explanation::{Explanation, Node};
-use super::grouped;
+use super::format::grouped;
 
 /// Sizes in pixels. `GLYPH` is a little wider than a character of any common 12-pixel monospace.
 const GLYPH: usize = 8;

@@ -43,9 +43,10 @@ impl Sweep {
         if self.level.is_some() || self.method.is_some() {
             return vec![(self.method.unwrap_or_default(), self.level.unwrap_or(1))];
         }
-        let plain = self.filter.is_none() && self.windows.is_empty() && self.block_sizes.is_empty();
+        let unswept =
+            self.filter.is_none() && self.windows.is_empty() && self.block_sizes.is_empty();
         let levels = (2..=9)
-            .filter(|_| plain || self.layout.is_some())
+            .filter(|_| unswept || self.layout.is_some())
             .map(|level| (Method::Blockwise, level));
         Method::ALL.iter().map(|&method| (method, 1)).chain(levels).collect()
     }

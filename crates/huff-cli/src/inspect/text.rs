@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::explanation::{Explanation, Node};
-use super::grouped;
+use super::format::grouped;
 
 pub fn write(explanation: &Explanation, out: &mut dyn Write) -> io::Result<()> {
     let total = explanation.analysis.total;

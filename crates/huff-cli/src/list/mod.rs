@@ -9,16 +9,17 @@ use anyhow::{Result, ensure};
 use huff_core::Method;
 use huff_core::io::seek::{FrameInfo, frames_with_options};
 
-use crate::coding::{decode_options, is_padded};
+use crate::coding::is_padded;
 use crate::files::Source;
+use crate::limits::decode_options;
 use crate::report::{Verbosity, ratio};
-pub use blocks::Census;
+pub use blocks::BlockSummary;
 
 pub const NO_PIPE: &str = "-l reads a file from its end, so it cannot list a pipe";
 
 const READ_LEN: usize = 256 << 10;
 
-/// The most that any of some frames asks of a decoder.
+/// The largest requirements that any of a set of frames makes of a decoder.
 #[derive(Clone, Copy, Default)]
 struct Needs {
     version: u8,
@@ -52,7 +53,7 @@ impl Needs {
     }
 }
 
-/// As a flag would take it.
+/// Formats a size as the flags accept it.
 fn size(len: usize) -> String {
     match len.trailing_zeros() {
         20.. => format!("{}M", len >> 20),
@@ -61,12 +62,12 @@ fn size(len: usize) -> String {
     }
 }
 
-/// The sums over some frames. Their lengths are only claims, so the sums are wide.
+/// The totals of a set of frames. Their declared lengths are unverified, so the sums are 128-bit.
 #[derive(Default)]
 struct Row {
     frames: u64,
     compressed: u128,
-    plain: u128,
+    uncompressed: u128,
     /// `None` if the frames differ.
     method: Option<Method>,
     indexed: u64,
@@ -78,7 +79,7 @@ impl Row {
         self.method = other.method.filter(|_| self.frames == 0 || self.method == other.method);
         self.frames += other.frames;
         self.compressed += other.compressed;
-        self.plain += other.plain;
+        self.uncompressed += other.uncompressed;
         self.indexed += other.indexed;
         self.needs.add(other.needs);
     }
@@ -95,14 +96,17 @@ impl Row {
             count if count == self.frames => "yes",
             _ => "some",
         };
-        let ratio = ratio(self.compressed, self.plain);
-        line([&self.frames, &method, &index, &self.compressed, &self.plain, &ratio, name], out)
+        let ratio = ratio(self.compressed, self.uncompressed);
+        line(
+            [&self.frames, &method, &index, &self.compressed, &self.uncompressed, &ratio, name],
+            out,
+        )
     }
 }
 
 fn line(cells: [&dyn Display; 7], out: &mut dyn Write) -> io::Result<()> {
-    let [frames, method, index, compressed, plain, ratio, name] = cells;
-    let sizes = format!("{compressed:>13} {plain:>13} {ratio:>7}");
+    let [frames, method, index, compressed, uncompressed, ratio, name] = cells;
+    let sizes = format!("{compressed:>13} {uncompressed:>13} {ratio:>7}");
     out.write_all(format!("{frames:>6}  {method:<18} {index:<5} {sizes}  {name}\n").as_bytes())
 }
 
@@ -117,7 +121,7 @@ impl Listing {
         Self { verbose: verbosity == Verbosity::Verbose, files: 0, total: Row::default() }
     }
 
-    /// Gives whether zeros follow the last frame.
+    /// Returns whether zeros follow the last frame.
     pub fn add(
         &mut self,
         name: &dyn Display,
@@ -131,7 +135,7 @@ impl Listing {
             row.add(&Row {
                 frames: 1,
                 compressed: frame.compressed_len().into(),
-                plain: frame.plain_len().into(),
+                uncompressed: frame.plain_len().into(),
                 method: Some(frame.method()),
                 indexed: frame.is_indexed().into(),
                 needs: Needs::of(&frame),
@@ -139,7 +143,7 @@ impl Listing {
         }
         if self.files == 0 {
             line(
-                [&"frames", &"method", &"index", &"compressed", &"plain", &"ratio", &"name"],
+                [&"frames", &"method", &"index", &"compressed", &"uncompressed", &"ratio", &"name"],
                 out,
             )?;
         }
@@ -149,9 +153,9 @@ impl Listing {
         if self.verbose {
             (&source.file).rewind()?;
             row.needs.write(out)?;
-            let mut census = Census::new(io::sink());
-            io::copy(&mut BufReader::with_capacity(READ_LEN, source), &mut census)?;
-            for line in census.finish()? {
+            let mut summary = BlockSummary::new(io::sink());
+            io::copy(&mut BufReader::with_capacity(READ_LEN, source), &mut summary)?;
+            for line in summary.finish()? {
                 out.write_all((line + "\n").as_bytes())?;
             }
         }

@@ -1,14 +1,16 @@
 //! File identity, folders, readiness and signals on Unix.
 
-use std::fs::{self, DirBuilder, File, Metadata};
+use std::ffi::OsString;
+use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt};
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 use std::sync::{Arc, mpsc};
 
-use huff_stream::tokio::fs::{Target, TargetOptions};
+use huff_stream::internal::{Target, TargetOptions};
 use rustix::event::{PollFd, PollFlags};
+use rustix::fs::Mode;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
@@ -24,7 +26,7 @@ pub fn file_id(_path: Option<&Path>, metadata: &Metadata) -> Option<FileId> {
 }
 
 /// Changes with any write, even one that puts the modification time back.
-pub fn change_stamp(metadata: &Metadata) -> impl Eq {
+pub fn change_marker(metadata: &Metadata) -> impl Eq {
     (metadata.dev(), metadata.ino(), metadata.ctime(), metadata.ctime_nsec())
 }
 
@@ -47,9 +49,17 @@ pub fn write_message(message: &str) -> io::Result<()> {
     }
 }
 
-/// Creates a folder that its owner can fill, and that is no more open to others than `model`.
-pub fn create_folder_like(path: &Path, model: &Path) -> io::Result<()> {
-    DirBuilder::new().mode(fs::metadata(model)?.mode() & 0o777 | 0o700).create(path)
+/// Creates a folder that is no more open to others than `model`. Returns why it is less open, if
+/// its access could not be copied.
+pub fn create_folder_like(path: &Path, model: &Path) -> io::Result<Option<io::Error>> {
+    // The umask can only be read by setting it. No other thread creates files.
+    let umask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
+    rustix::process::umask(umask);
+    huff_stream::internal::create_folder_like(path, model, u32::from(umask.bits() as u16))
+}
+
+pub fn arguments() -> impl Iterator<Item = OsString> {
+    std::env::args_os()
 }
 
 /// Waits until a read would not block, or until a signal comes.

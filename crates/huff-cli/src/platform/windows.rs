@@ -13,7 +13,7 @@ pub fn file_id(path: Option<&Path>, _metadata: &Metadata) -> Option<FileId> {
     path?.canonicalize().ok().map(FileId)
 }
 
-pub fn change_stamp(metadata: &Metadata) -> impl Eq {
+pub fn change_marker(metadata: &Metadata) -> impl Eq {
     metadata.created().ok()
 }
 
@@ -29,8 +29,12 @@ pub fn write_message(message: &str) -> io::Result<()> {
     io::stderr().write_all(message.as_bytes())
 }
 
-pub fn create_folder_like(path: &Path, _model: &Path) -> io::Result<()> {
-    std::fs::create_dir(path)
+pub fn create_folder_like(path: &Path, _model: &Path) -> io::Result<Option<io::Error>> {
+    std::fs::create_dir(path).map(|()| None)
+}
+
+pub fn arguments() -> impl Iterator<Item = std::ffi::OsString> {
+    std::env::args_os()
 }
 
 pub fn wait_readable(_file: &File) {}

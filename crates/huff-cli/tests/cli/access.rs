@@ -1,5 +1,7 @@
 //! Permissions and limits, as an ordinary user meets them.
 
+use std::os::unix::fs::MetadataExt;
+
 use crate::sandbox::{Sandbox, sample};
 
 #[test]
@@ -50,13 +52,46 @@ fn a_read_only_folder_is_named_with_a_way_round_it() {
 fn it_works_when_the_system_gives_it_no_thread() {
     // The flag is -u in bash and -p in dash.
     const LIMIT: &str = "{ ulimit -u 1 || ulimit -p 1; } 2>/dev/null";
-    let plain = sample(2_000_000);
-    let dir = Sandbox::with(&[("a", &plain)]);
+    let data = sample(2_000_000);
+    let dir = Sandbox::with(&[("a", &data)]);
     let limited = |args| dir.shell_as_user(&format!(r#"{LIMIT} && exec "$HUFF" -T4 {args}"#)).ok();
     assert!(limited("-c a") == dir.run("-c a").ok());
     limited("--rm a");
     limited("-d a.huff");
-    assert!(dir.read("a") == plain);
+    assert!(dir.read("a") == data);
+}
+
+/// A group that new files do not get, and that this user may give to a file.
+fn other_group() -> Option<u32> {
+    let own = rustix::process::getegid();
+    let joined = rustix::process::getgroups().unwrap().into_iter().find(|&group| group != own);
+    if rustix::process::geteuid().is_root() { Some(4321) } else { joined.map(|id| id.as_raw()) }
+}
+
+#[test]
+fn a_mirrored_folder_keeps_its_group_and_obeys_the_umask() {
+    let dir = Sandbox::with(&[("t/a", b"1")]);
+    let group = other_group().unwrap_or(rustix::process::getegid().as_raw());
+    dir.shell(&format!(r#"chgrp {group} t; chmod 1770 t; umask 022; "$HUFF" --output-dir o t/a"#))
+        .ok();
+    assert_eq!((dir.path("o/t").metadata().unwrap().gid(), dir.mode("o/t")), (group, 0o1750));
+}
+
+#[test]
+fn a_group_that_cannot_be_kept_gives_nobody_more_access() {
+    // Only root can give a file to a group that its owner is not in.
+    if !rustix::process::geteuid().is_root() {
+        return;
+    }
+    let (sources, dir) = (Sandbox::with(&[("t/a", b"1"), ("t/b", b"2")]), Sandbox::with(&[]));
+    let setup = "chown -R 65534:4321 . && chmod 750 t && chmod 640 t/a && chmod 604 t/b";
+    sources.shell(setup).ok();
+    let script = format!(
+        r#"umask 0; out=$PWD; cd '{}' && "$HUFF" -r --output-dir "$out" t"#,
+        sources.path("").display()
+    );
+    dir.shell_as_user(&script).ok();
+    assert_eq!(["t", "t/a.huff", "t/b.huff"].map(|name| dir.mode(name)), [0o700, 0o600, 0o600]);
 }
 
 /// Access control lists, in the form of Linux's extended attributes.
@@ -85,10 +120,13 @@ mod lists {
             .expect("the temporary folder's file system must have access control lists");
     }
 
-    fn access(dir: &Sandbox, name: &str) -> (u32, Option<Vec<u8>>) {
+    fn get(dir: &Sandbox, name: &str, kind: &str) -> Option<Vec<u8>> {
         let mut list = [0; 256];
-        let len = getxattr(dir.path(name), ACCESS, &mut list).ok();
-        (dir.mode(name), len.map(|len| list[..len].to_vec()))
+        getxattr(dir.path(name), kind, &mut list).ok().map(|len| list[..len].to_vec())
+    }
+
+    fn access(dir: &Sandbox, name: &str) -> (u32, Option<Vec<u8>>) {
+        (dir.mode(name), get(dir, name, ACCESS))
     }
 
     #[test]
@@ -116,5 +154,29 @@ mod lists {
         for name in ["a.huff", "replaced"] {
             assert_eq!(access(&dir, name), (0o660, Some(list(true))));
         }
+    }
+
+    #[test]
+    fn an_output_inherits_no_list_that_its_source_lacks() {
+        let dir = Sandbox::with(&[("t/a", b"1"), ("shared/b", b"2")]);
+        dir.shell("chmod 750 t && chmod 640 t/a shared/b").ok();
+        set(&dir, "shared", DEFAULT, &list(true));
+        dir.shell(r#"umask 022; "$HUFF" shared/b && "$HUFF" --output-dir shared t/a"#).ok();
+        assert_eq!(access(&dir, "shared/b.huff"), (0o640, None));
+        assert_eq!(access(&dir, "shared/t"), (0o750, None));
+        assert_eq!(access(&dir, "shared/t/a.huff"), (0o640, None));
+        assert_eq!(get(&dir, "shared/t", DEFAULT), None);
+    }
+
+    #[test]
+    fn a_mirrored_folder_keeps_both_of_its_lists() {
+        let dir = Sandbox::with(&[("t/a", b"1")]);
+        set(&dir, "t", ACCESS, &list(true));
+        set(&dir, "t", DEFAULT, &list(true));
+        dir.shell(r#"chmod u+x t && "$HUFF" --output-dir out t/a"#).ok();
+        assert!(access(&dir, "t").1.is_some());
+        assert_eq!(access(&dir, "out/t"), access(&dir, "t"));
+        assert_eq!(get(&dir, "out/t", DEFAULT), Some(list(true)));
+        assert_eq!(access(&dir, "out/t/a.huff"), access(&dir, "t/a"));
     }
 }

@@ -9,30 +9,30 @@ use crate::sandbox::{HUFF, Outcome, Sandbox, sample};
 
 #[test]
 fn a_file_is_compressed_beside_itself_kept_and_restored() {
-    for plain in [Vec::new(), sample(1), sample(200_000), sample(3_000_000)] {
-        let dir = Sandbox::with(&[("a.txt", &plain)]);
+    for data in [Vec::new(), sample(1), sample(200_000), sample(3_000_000)] {
+        let dir = Sandbox::with(&[("a.txt", &data)]);
         dir.run("a.txt").ok();
         assert_eq!(dir.names(), ["a.txt", "a.txt.huff"]);
-        assert!(dir.restored("a.txt.huff") == plain);
+        assert!(dir.restored("a.txt.huff") == data);
         dir.run("-t a.txt.huff").ok();
         dir.write("a.txt", b"other");
         dir.run("-df --rm a.txt.huff").ok();
         assert_eq!(dir.names(), ["a.txt"]);
-        assert!(dir.read("a.txt") == plain);
+        assert!(dir.read("a.txt") == data);
     }
 }
 
 #[test]
 fn every_method_and_filter_is_restored_without_a_flag() {
-    let plain = sample(40_000);
-    let dir = Sandbox::with(&[("a", &plain)]);
+    let data = sample(40_000);
+    let dir = Sandbox::with(&[("a", &data)]);
     for method in Method::ALL {
         dir.run(&format!("-f a --method {method} --block-size 16k")).ok();
-        assert!(dir.run("-dc a.huff").ok() == plain, "{method}");
+        assert!(dir.run("-dc a.huff").ok() == data, "{method}");
         assert!(dir.run("-l a.huff").text().contains(&format!(" {method} ")));
     }
     for filter in Filter::ALL {
-        assert!(decompress(&dir.run(&format!("-c a --filter {filter}")).ok()).unwrap() == plain);
+        assert!(decompress(&dir.run(&format!("-c a --filter {filter}")).ok()).unwrap() == data);
     }
 }
 
@@ -111,8 +111,8 @@ fn any_name_works() {
 
 #[test]
 fn the_suffix_decides_in_any_case() {
-    let coded = compress(b"data");
-    let dir = Sandbox::with(&[("A.HUFF", &coded), ("b", &coded), (".huff", &coded)]);
+    let compressed = compress(b"data");
+    let dir = Sandbox::with(&[("A.HUFF", &compressed), ("b", &compressed), (".huff", &compressed)]);
     dir.run("-d A.HUFF").ok();
     assert_eq!(dir.read("A"), b"data");
     dir.run("A.HUFF").ends(1, "already ends in .huff");
@@ -165,6 +165,7 @@ fn help_completions_and_the_man_page_know_the_flags() {
         assert!(dir.run(args).text().contains("salvage"), "{args}");
     }
     assert!(dir.run("-h").text().contains("Examples:"));
+    assert!(dir.run("-V").text().contains("reads format versions 1, 2 and 3"));
     assert!(dir.run("--version").text().contains(huff_core::kernel_tier()));
 }
 

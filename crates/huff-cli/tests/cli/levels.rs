@@ -20,14 +20,14 @@ fn at(level: u32) -> Options {
     Options::default().with_level(level)
 }
 
-fn coded(plain: &[u8], options: Options) -> Vec<u8> {
-    Compressor::new(options.with_index(true)).compress(plain).unwrap()
+fn compressed(data: &[u8], options: Options) -> Vec<u8> {
+    Compressor::new(options.with_index(true)).compress(data).unwrap()
 }
 
 #[test]
 fn the_last_level_wins_and_combines_with_other_short_flags() {
-    let plain = log(60_000);
-    let dir = Sandbox::with(&[("a", &plain)]);
+    let data = log(60_000);
+    let dir = Sandbox::with(&[("a", &data)]);
     let spellings = [
         ("-c", 1),
         ("-c --best", 9),
@@ -42,19 +42,19 @@ fn the_last_level_wins_and_combines_with_other_short_flags() {
         spellings.map(|(args, level)| (args.to_owned(), level)).into_iter().chain(each)
     {
         let output = dir.run(&format!("{args} a")).ok();
-        assert!(output == coded(&plain, at(level)), "{args}");
-        assert!(dir.pipe("-d9 --fast --window 7", &output).ok() == plain, "{args}");
+        assert!(output == compressed(&data, at(level)), "{args}");
+        assert!(dir.pipe("-d9 --fast --window 7", &output).ok() == data, "{args}");
     }
 }
 
 #[test]
 fn the_listing_shows_the_format_and_the_largest_window() {
-    let plain = log(20_000);
-    let dir = Sandbox::with(&[("a", &plain)]);
+    let data = log(20_000);
+    let dir = Sandbox::with(&[("a", &data)]);
     let small = dir.run("-c2 --window 4K --block-size 1000 a").ok();
-    assert!(small == coded(&plain, at(2).with_window(4096).with_block_size(1000)));
+    assert!(small == compressed(&data, at(2).with_window(4096).with_block_size(1000)));
     dir.write("small.huff", &small);
-    dir.write("all.huff", &[compress(&plain), coded(&plain, at(3)), small].concat());
+    dir.write("all.huff", &[compress(&data), compressed(&data, at(3)), small].concat());
     let table = dir.run("-l small.huff all.huff").text();
     let methods: Vec<_> = table.lines().map(|row| row.split_whitespace().nth(1).unwrap()).collect();
     assert_eq!(methods, ["method", "v2,window=4K", "v2,window=1M", "v2,window=1M"]);
@@ -73,8 +73,8 @@ fn a_verbose_listing_sums_the_blocks_by_kind() {
     let mut noise = vec![0; 32_768];
     fastrand::Rng::with_seed(2).fill(&mut noise);
     // The stored blocks straddle the command's reads.
-    let plain = [vec![7; 65_536], noise.repeat(20), sample(1000)].concat();
-    let dir = Sandbox::with(&[("a.huff", &compress(&plain))]);
+    let data = [vec![7; 65_536], noise.repeat(20), sample(1000)].concat();
+    let dir = Sandbox::with(&[("a.huff", &compress(&data))]);
     let table = dir.run("-lv a.huff").text();
     assert!(table.starts_with(&dir.run("-l a.huff").text()));
     let kinds = sums(&table);
@@ -89,15 +89,17 @@ fn a_verbose_listing_sums_the_blocks_by_kind() {
 #[test]
 fn a_layout_reaches_the_encoder_and_verbose_tells_the_model() {
     let record = |n: u32| [&(n * 7).to_le_bytes()[..], &(n as u16).to_le_bytes()].concat();
-    let plain: Vec<u8> = (0..50_000).flat_map(record).collect();
-    let dir = Sandbox::with(&[("a", &plain)]);
+    let data: Vec<u8> = (0..50_000).flat_map(record).collect();
+    let dir = Sandbox::with(&[("a", &data)]);
     for (layout, model) in [("u32,u16", "6-byte records"), ("12", "12-byte records")] {
         let outcome = dir.run(&format!("-2vf --layout {layout} a"));
         let told = outcome.messages();
         outcome.ends(0, model);
-        assert!(dir.read("a.huff") == coded(&plain, at(2).with_layout(layout.parse().unwrap())));
+        assert!(
+            dir.read("a.huff") == compressed(&data, at(2).with_layout(layout.parse().unwrap()))
+        );
         assert_eq!(sums(&told), sums(&dir.run("-lv a.huff").text()));
-        assert!(dir.run(&format!("-dc --layout {layout} a.huff")).ok() == plain);
+        assert!(dir.run(&format!("-dc --layout {layout} a.huff")).ok() == data);
     }
 }
 
@@ -108,19 +110,19 @@ fn a_flushed_line_refers_to_the_lines_before_it() {
     let dir = Sandbox::with(&[]);
     let mut child = dir.start("-2 -T2 --flush-interval 20ms");
     let (mut stdin, mut stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
-    let (mut decoder, mut coded_len) = (Decoder::default(), 0);
+    let (mut decoder, mut compressed_len) = (Decoder::default(), 0);
     for _ in 0..4 {
         stdin.write_all(&line).unwrap();
         let (mut byte, mut echo, mut len) = ([0], [0; 2000], 0);
         while len < line.len() {
             stdout.read_exact(&mut byte).unwrap();
             len += decoder.decode(&byte, &mut echo[len..]).unwrap().written;
-            coded_len += 1;
+            compressed_len += 1;
         }
         assert_eq!(echo, line);
     }
     // Noise does not shrink, so without history each line would cost its length.
-    assert!(coded_len < line.len() + 300, "{coded_len}");
+    assert!(compressed_len < line.len() + 300, "{compressed_len}");
     drop(stdin);
     assert!(child.wait().unwrap().success());
 }

@@ -48,11 +48,11 @@ fn mostly_zeros() -> Vec<u8> {
 
 #[test]
 fn long_runs_of_zeros_become_holes() {
-    let plain = mostly_zeros();
-    let dir = Sandbox::with(&[("a.huff", &compress(&plain))]);
+    let data = mostly_zeros();
+    let dir = Sandbox::with(&[("a.huff", &compress(&data))]);
     let allocated = |args: &str| {
         dir.shell(&format!(r#"rm -f a; "$HUFF" -d {args}"#)).ok();
-        assert!(dir.read("a") == plain, "{args}");
+        assert!(dir.read("a") == data, "{args}");
         fs::metadata(dir.path("a")).unwrap().blocks() * 512
     };
     for args in
@@ -61,20 +61,20 @@ fn long_runs_of_zeros_become_holes() {
         assert!(allocated(args) < 200_000, "{args}");
     }
     // Some file systems compress, so the measure is a file that was written in full.
-    dir.write("full", &plain);
+    dir.write("full", &data);
     let full = fs::metadata(dir.path("full")).unwrap().blocks() * 512;
     assert!(allocated("--no-sparse a.huff") >= full / 2);
 }
 
 #[test]
 fn zeros_are_written_out_where_a_seek_would_go_wrong() {
-    let plain = mostly_zeros();
-    let dir = Sandbox::with(&[("a.huff", &compress(&plain)), ("over", &sample(plain.len() + 9))]);
+    let data = mostly_zeros();
+    let dir = Sandbox::with(&[("a.huff", &compress(&data)), ("over", &sample(data.len() + 9))]);
     dir.shell(r#""$HUFF" -dc a.huff a.huff >>appended && "$HUFF" -dc a.huff 1<>over"#).ok();
     dir.shell(r#"{ printf x; "$HUFF" -dc a.huff; printf y; } >between"#).ok();
-    assert!(dir.read("appended") == plain.repeat(2));
-    assert!(dir.read("over") == [&plain[..], &sample(plain.len() + 9)[plain.len()..]].concat());
-    assert!(dir.read("between") == [b"x", &plain[..], b"y"].concat());
+    assert!(dir.read("appended") == data.repeat(2));
+    assert!(dir.read("over") == [&data[..], &sample(data.len() + 9)[data.len()..]].concat());
+    assert!(dir.read("between") == [b"x", &data[..], b"y"].concat());
 }
 
 #[test]

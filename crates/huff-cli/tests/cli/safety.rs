@@ -59,8 +59,12 @@ fn the_output_takes_the_mode_and_time_of_a_file_and_the_umask_for_a_pipe() {
 
 #[test]
 fn bad_data_or_a_missing_source_spares_the_target_and_leaves_nothing() {
-    let coded = compress(&sample(200_000));
-    let dir = Sandbox::with(&[("a.huff", &coded[..coded.len() - 1]), ("a", b"old"), ("d/e", b"")]);
+    let compressed = compress(&sample(200_000));
+    let dir = Sandbox::with(&[
+        ("a.huff", &compressed[..compressed.len() - 1]),
+        ("a", b"old"),
+        ("d/e", b""),
+    ]);
     dir.run("-df --rm a.huff").ends(1, "unexpected end");
     dir.run("-d a.huff -o b").ends(1, "unexpected end");
     dir.run("-f missing -o a").ends(1, "missing");

@@ -9,15 +9,15 @@ use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, Splitter};
 use pin_project_lite::pin_project;
 use tokio::io::{AsyncRead, ReadBuf};
 
-use super::Direction;
-use super::pipeline::{Pipeline, Status};
+use super::direction::Direction;
+use crate::engine::pipeline::{Pipeline, Status};
 use crate::generic::Totals;
 use crate::generic::budget::{Budget, MAX_WORK, yield_now};
 use crate::generic::reader::SourceErrors;
 use crate::tokio::face::{Io, adapter, put};
 
 pin_project! {
-    /// Reads plain bytes from `R` and yields one frame, coded on several cores.
+    /// Reads uncompressed bytes from `R` and yields one frame, compressed on several cores.
     ///
     /// Whenever `R` goes pending, the encoder cuts a short block from what it has.
     ///
@@ -26,10 +26,10 @@ pin_project! {
     ///
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
-    /// let plain = b"many cores make light work".repeat(50_000);
-    /// let mut coded = Vec::new();
-    /// tokio::io::copy_buf(&mut HuffEncoder::new(&plain[..]), &mut coded).await?;
-    /// assert_eq!(coded, huff_core::compress(&plain));
+    /// let data = b"many cores make light work".repeat(50_000);
+    /// let mut compressed = Vec::new();
+    /// tokio::io::copy_buf(&mut HuffEncoder::new(&data[..]), &mut compressed).await?;
+    /// assert_eq!(compressed, huff_core::compress(&data));
     /// # Ok(()) }
     /// ```
     #[derive(Debug)]
@@ -41,7 +41,7 @@ pin_project! {
 }
 
 pin_project! {
-    /// Reads one or more frames from `R` and yields their data, decoded on several cores.
+    /// Reads one or more frames from `R` and yields their data, decompressed on several cores.
     ///
     /// It reads ahead, unless `multiple_members(false)` is set before the first read. It then reads
     /// a block at a time, which is slower.
@@ -53,11 +53,11 @@ pin_project! {
     ///
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
-    /// let coded = huff_core::compress(b"plain");
-    /// let mut decoder = HuffDecoder::new(&coded[..]).with_threads(NonZeroUsize::new(4).unwrap());
-    /// let mut plain = Vec::new();
-    /// tokio::io::copy_buf(&mut decoder, &mut plain).await?;
-    /// assert_eq!(plain, b"plain");
+    /// let compressed = huff_core::compress(b"hello");
+    /// let mut decoder = HuffDecoder::new(&compressed[..]).with_threads(NonZeroUsize::new(4).unwrap());
+    /// let mut data = Vec::new();
+    /// tokio::io::copy_buf(&mut decoder, &mut data).await?;
+    /// assert_eq!(data, b"hello");
     /// # Ok(()) }
     /// ```
     #[derive(Debug)]
@@ -143,16 +143,15 @@ impl<S: Direction> Reader<S> {
         if !self.budget.allows(0) {
             return yield_now(cx);
         }
-        let paused = self.poll_intake(source, cx).is_pending();
-        let hungry = !paused && self.wants_input();
-        match self.coder.collect((!hungry).then(|| cx.waker()))? {
+        let paused = self.poll_input(source, cx).is_pending();
+        let can_read = !paused && self.wants_input();
+        match self.coder.collect((!can_read).then(|| cx.waker()))? {
             Status::Output => self.budget.spend_moving(self.coder.output().len()),
-            Status::Busy if hungry => return yield_now(cx),
+            Status::Busy if can_read => return yield_now(cx),
             Status::Busy => {
-                if paused || self.errors.is_waiting() || !self.coder.splitter.is_open() {
-                    self.coder.insist(cx.waker());
-                }
-                return Poll::Pending;
+                let due = paused || self.errors.is_waiting() || !self.coder.splitter.is_open();
+                let stalled = due && self.coder.run_if_stalled();
+                return if stalled { yield_now(cx) } else { Poll::Pending };
             }
             Status::Idle => {
                 self.coder.splitter.outcome()?;
@@ -170,7 +169,7 @@ impl<S: Direction> Reader<S> {
     }
 
     /// Reads one job's worth, if there is room for it. `Pending` means that the source is.
-    fn poll_intake(
+    fn poll_input(
         &mut self,
         mut source: Pin<&mut impl AsyncRead>,
         cx: &mut Context<'_>,

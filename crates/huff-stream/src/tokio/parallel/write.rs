@@ -12,14 +12,14 @@ use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, Splitter};
 use pin_project_lite::pin_project;
 use tokio::io::AsyncWrite;
 
-use super::Direction;
-use super::pipeline::{Pipeline, Status};
+use super::direction::Direction;
+use crate::engine::pipeline::{Pipeline, Status};
 use crate::generic::budget::{MAX_WORK, yield_now};
 use crate::generic::writer::{Outlet, Push, Sink, Writer};
 use crate::tokio::face::adapter;
 
 pin_project! {
-    /// Takes plain bytes and writes one frame to `W`, coded on several cores.
+    /// Takes uncompressed bytes and writes one frame to `W`, compressed on several cores.
     ///
     /// ```
     /// use huff_stream::tokio::parallel::write::HuffEncoder;
@@ -27,11 +27,11 @@ pin_project! {
     ///
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
-    /// let plain = b"many cores make light work".repeat(50_000);
+    /// let data = b"many cores make light work".repeat(50_000);
     /// let mut encoder = HuffEncoder::new(Vec::new());
-    /// encoder.write_all(&plain).await?;
+    /// encoder.write_all(&data).await?;
     /// encoder.shutdown().await?;
-    /// assert_eq!(encoder.into_inner(), huff_core::compress(&plain));
+    /// assert_eq!(encoder.into_inner(), huff_core::compress(&data));
     /// # Ok(()) }
     /// ```
     #[derive(Debug)]
@@ -43,9 +43,9 @@ pin_project! {
 }
 
 pin_project! {
-    /// Takes one or more frames and writes their data to `W`, decoded on several cores.
+    /// Takes one or more frames and writes their data to `W`, decompressed on several cores.
     ///
-    /// Call `shutdown` at the end: only that can tell a cut stream from a whole one.
+    /// Call `shutdown` at the end: only that can tell a truncated stream from a complete one.
     ///
     /// ```
     /// use huff_stream::tokio::parallel::write::HuffDecoder;
@@ -54,9 +54,9 @@ pin_project! {
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
     /// let mut decoder = HuffDecoder::new(Vec::new());
-    /// decoder.write_all(&huff_core::compress(b"plain")).await?;
+    /// decoder.write_all(&huff_core::compress(b"hello")).await?;
     /// decoder.shutdown().await?;
-    /// assert_eq!(decoder.into_inner(), b"plain");
+    /// assert_eq!(decoder.into_inner(), b"hello");
     /// # Ok(()) }
     /// ```
     #[derive(Debug)]
@@ -163,10 +163,8 @@ impl<S: Direction> Push for Pipeline<S> {
         }
         self.splitter.flush();
         if self.poll_send_until(outlet, cx, |_| false)?.is_pending() {
-            if self.output().is_empty() {
-                self.insist(cx.waker());
-            }
-            return Poll::Pending;
+            let stalled = self.output().is_empty() && self.run_if_stalled();
+            return if stalled { yield_now(cx) } else { Poll::Pending };
         }
         Poll::Ready(Ok(self.splitter.outcome()))
     }

@@ -5,10 +5,10 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::explained;
-use super::sys::{self, Access};
+use crate::engine::error::with_context;
+use crate::engine::sys::{self, Access};
 
-/// Names are random, so a folder in which this many are taken takes none.
+/// Names are random, so this many collisions mean that no name will work.
 const MAX_ATTEMPTS: u32 = 64;
 
 #[derive(Debug)]
@@ -35,7 +35,7 @@ impl Staged {
         };
         let (temporary, file) = Temporary::beside(&target, access.is_some())
             .map_err(|error| in_folder("no file can be made in", &target, &error))?;
-        let access = access.map_or_else(|| Access::withdraw(&file), Ok)?;
+        let access = access.map_or_else(|| Access::make_private(&file), Ok)?;
         Ok((Self { temporary, target, access, replaces, overwrite }, file))
     }
 
@@ -51,7 +51,7 @@ impl Staged {
         self.access.grant(file)
     }
 
-    /// Gives the file its name, and with `durable` puts that name on disk.
+    /// Renames the file to its target, and with `durable` syncs the folder.
     pub fn rename(mut self, durable: bool) -> io::Result<()> {
         let (from, to) = (self.path(), self.target.as_path());
         let renamed = if self.overwrite { fs::rename(from, to) } else { rename_new(from, to) };
@@ -69,7 +69,7 @@ impl Staged {
     }
 }
 
-/// Puts `file` on disk, if there is any way to.
+/// Syncs `file`, unless it or its file system does not support that.
 pub(super) fn sync(file: &File) -> io::Result<()> {
     file.sync_all().or_else(|error| if sys::means_no_sync(&error) { Ok(()) } else { Err(error) })
 }
@@ -99,7 +99,7 @@ fn folder(path: &Path) -> &Path {
 }
 
 fn in_folder(what: &str, target: &Path, cause: &io::Error) -> io::Error {
-    explained(format_args!("{what} the folder {}", folder(target).display()), cause)
+    with_context(format_args!("{what} the folder {}", folder(target).display()), cause)
 }
 
 /// The `tempfile` crate makes every path absolute, which fails under a folder that the user cannot

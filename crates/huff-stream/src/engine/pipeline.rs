@@ -1,28 +1,29 @@
-//! A job's round: filled by the splitter, run by the pool, joined, emptied, and filled again.
+//! An ordered pipeline of jobs. The splitter fills a job, the pool runs it, the owner takes its
+//! output, and its buffers are reused. The number of jobs in flight bounds the memory.
 
 use std::io;
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
 use std::task::Waker;
 
-use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, JOB_LEN, Job, Splitter};
-use huff_core::{DecodeOptions, Options};
+use huff_core::internal::batch::{DecodeSplitter, JOB_LEN, Job, Splitter};
 
+use super::executor::Executor;
 use super::pool::Pool;
 
 /// Deep enough that the workers stay busy while the owner wakes up and refills.
 const JOBS_PER_THREAD: usize = 6;
-/// An owner that codes is awake anyway, and fewer buffers stay closer in cache.
-const JOBS_PER_THREAD_IF_OWNER_CODES: usize = 3;
-/// A job of level 1's usual blocks holds no more than this.
+/// An owner that runs jobs is awake anyway, and fewer buffers stay closer in cache.
+const JOBS_PER_THREAD_IF_OWNER_RUNS_JOBS: usize = 3;
+/// The most memory that a level 1 job with the default block size takes.
 const SMALL_FOOTPRINT: usize = 4 * JOB_LEN;
-/// A job of one span holds no more than this. It runs so long that one in reserve is enough.
+/// The most memory that a job of one span takes. It runs so long that one in reserve is enough.
 const SPAN_FOOTPRINT: usize = 16 * JOB_LEN;
 const SPAN_JOBS_PER_THREAD: usize = 2;
 /// The default size of tokio's blocking pool.
 const MAX_THREADS: usize = 512;
 
-pub(crate) fn cores() -> NonZeroUsize {
+pub(super) fn cores() -> NonZeroUsize {
     /// Asking reads several files on Linux.
     static CORES: LazyLock<NonZeroUsize> =
         LazyLock::new(|| std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
@@ -34,7 +35,7 @@ pub(crate) fn cores() -> NonZeroUsize {
 pub(crate) enum Status {
     /// There is output to take.
     Output,
-    /// The next output is still being coded.
+    /// The next output is not ready yet.
     Busy,
     /// All output that was due has been taken.
     Idle,
@@ -46,27 +47,15 @@ pub(crate) struct Pipeline<S: Splitter> {
     pool: Pool<S::Job>,
     threads: usize,
     /// The owner counts as one of the threads, and runs a job where it would have waited.
-    owner_codes: bool,
-    /// The jobs that the pool has and that are not void.
+    owner_runs_jobs: bool,
+    /// The jobs that the pool has and that no earlier error has cancelled.
     in_flight: usize,
-    /// That of the largest job so far.
+    /// The size of the largest job's buffers so far.
     footprint: usize,
     /// The job whose output is being taken.
     current: Option<S::Job>,
     /// A stack, so that the buffers filled next are those most likely to be in cache.
     spare: Vec<S::Job>,
-}
-
-impl From<Options> for Pipeline<EncodeSplitter> {
-    fn from(options: Options) -> Self {
-        Self::new(options.into())
-    }
-}
-
-impl From<DecodeOptions> for Pipeline<DecodeSplitter> {
-    fn from(options: DecodeOptions) -> Self {
-        Self::new(options.into())
-    }
 }
 
 impl Pipeline<DecodeSplitter> {
@@ -76,12 +65,12 @@ impl Pipeline<DecodeSplitter> {
 }
 
 impl<S: Splitter> Pipeline<S> {
-    fn new(splitter: S) -> Self {
+    pub fn new(splitter: S, executor: Executor) -> Self {
         Self {
             splitter,
-            pool: Pool::new(),
+            pool: Pool::new(executor),
             threads: cores().get().min(MAX_THREADS),
-            owner_codes: false,
+            owner_runs_jobs: false,
             in_flight: 0,
             footprint: 0,
             current: None,
@@ -93,17 +82,17 @@ impl<S: Splitter> Pipeline<S> {
         self.threads = threads.get().min(MAX_THREADS);
     }
 
-    /// For an owner that has a thread to itself. It counts as one of the `threads`, and the others
-    /// are the pipeline's own.
+    /// A pipeline for an owner that may block. The owner counts as one of the `threads`, and the
+    /// pipeline starts the others.
     ///
     /// A thread that only read and wrote would be one more than there are cores, and the workers
     /// would run dry whenever the scheduler kept it waiting.
     #[cfg(feature = "fs")]
-    pub fn with_crew(mut self, threads: NonZeroUsize) -> Self {
-        self.set_threads(threads);
-        self.pool.crew = Some(super::crew::Crew::new());
-        self.owner_codes = true;
-        self
+    pub fn blocking(splitter: S, threads: NonZeroUsize) -> Self {
+        let executor = Executor::Dedicated(super::executor::Threads::new());
+        let mut pipeline = Self { owner_runs_jobs: true, ..Self::new(splitter, executor) };
+        pipeline.set_threads(threads);
+        pipeline
     }
 
     /// The most jobs in flight or spare.
@@ -112,8 +101,8 @@ impl<S: Splitter> Pipeline<S> {
             self.threads + 1
         } else if self.footprint > SMALL_FOOTPRINT {
             self.threads * SPAN_JOBS_PER_THREAD
-        } else if self.owner_codes {
-            self.threads * JOBS_PER_THREAD_IF_OWNER_CODES
+        } else if self.owner_runs_jobs {
+            self.threads * JOBS_PER_THREAD_IF_OWNER_RUNS_JOBS
         } else {
             self.threads * JOBS_PER_THREAD
         }
@@ -132,7 +121,7 @@ impl<S: Splitter> Pipeline<S> {
         {
             self.footprint = self.footprint.max(job.footprint());
             self.in_flight += 1;
-            self.pool.submit(job, (self.threads - usize::from(self.owner_codes)).max(1));
+            self.pool.submit(job, (self.threads - usize::from(self.owner_runs_jobs)).max(1));
         }
         self.in_flight > before
     }
@@ -154,7 +143,7 @@ impl<S: Splitter> Pipeline<S> {
                 return Ok(Status::Idle);
             }
             let Some(mut job) = self.pool.take(waker)? else {
-                if self.owner_codes && waker.is_some() && self.pool.help() {
+                if self.owner_runs_jobs && waker.is_some() && self.pool.run_next() {
                     continue;
                 }
                 return Ok(Status::Busy);
@@ -168,12 +157,12 @@ impl<S: Splitter> Pipeline<S> {
         }
     }
 
-    /// Follows [`Status::Busy`] when the output is owed now, since the input has paused. It sees to
-    /// it that the output comes even if the blocking pool never gives a thread.
-    pub fn insist(&self, waker: &Waker) {
-        if self.pool.rescue() {
-            waker.wake_by_ref();
-        }
+    /// Call this after [`Status::Busy`] when the output is due now, because the input has paused.
+    /// It runs a job here if the runtime's blocking pool has no thread for it. Returns whether the
+    /// caller must poll again without being woken.
+    #[must_use]
+    pub fn run_if_stalled(&self) -> bool {
+        self.pool.run_if_stalled()
     }
 
     pub fn output(&self) -> &[u8] {

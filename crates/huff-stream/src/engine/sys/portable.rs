@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-use super::Interest;
+use super::interest::Interest;
 
 /// The source's read-only flag and time, if it is a regular file.
 #[derive(Debug)]
@@ -21,7 +21,7 @@ impl Access {
         Ok(None)
     }
 
-    pub fn withdraw(_file: &File) -> io::Result<Self> {
+    pub fn make_private(_file: &File) -> io::Result<Self> {
         Ok(Self(None))
     }
 
@@ -29,6 +29,12 @@ impl Access {
         let Some((permissions, modified)) = &self.0 else { return Ok(()) };
         file.set_modified(*modified).and(file.set_permissions(permissions.clone()))
     }
+}
+
+/// The length of `file`, unless it is a pipe, a device or the like.
+pub fn regular_file_len(file: &File) -> io::Result<Option<u64>> {
+    let metadata = file.metadata()?;
+    Ok(metadata.is_file().then_some(metadata.len()))
 }
 
 pub fn create_new(path: &Path, _private: bool) -> io::Result<File> {
@@ -65,7 +71,7 @@ pub fn wait(_file: &File, _interest: Interest, _timeout: Option<Duration>) -> bo
     false
 }
 
-pub fn make_stoppable(_file: &File) {}
+pub fn make_cancellable(_file: &File) {}
 
 pub fn open_descriptor(_path: &Path) -> Option<io::Result<File>> {
     None

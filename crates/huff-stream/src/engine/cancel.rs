@@ -1,4 +1,4 @@
-//! How a dropped future reaches the thread that works for it.
+//! Cancellation of blocking I/O, so that dropping a future stops the thread that works for it.
 
 use std::fs::File;
 use std::io;
@@ -8,39 +8,41 @@ use std::time::Duration;
 
 use super::sys::{self, Interest};
 
-/// How long a quiet pipe can keep the thread from noticing.
+/// How often a thread that waits on a pipe checks for cancellation.
 const CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
-/// Tells whether the work is still wanted. The default always is.
+/// Tells whether the work has been cancelled. The default token never is.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Stop(Option<Arc<AtomicBool>>);
+pub(crate) struct CancelToken(Option<Arc<AtomicBool>>);
 
-/// Stops the work when it is dropped.
+/// Cancels the work when it is dropped.
 #[derive(Default)]
-pub(super) struct StopOnDrop(Arc<AtomicBool>);
+pub(crate) struct CancelOnDrop(Arc<AtomicBool>);
 
-impl StopOnDrop {
-    pub fn stop(&self) -> Stop {
-        Stop(Some(Arc::clone(&self.0)))
+impl CancelOnDrop {
+    pub fn token(&self) -> CancelToken {
+        CancelToken(Some(Arc::clone(&self.0)))
     }
 }
 
-impl Drop for StopOnDrop {
+impl Drop for CancelOnDrop {
     fn drop(&mut self) {
         self.0.store(true, Relaxed);
     }
 }
 
-impl Stop {
+impl CancelToken {
     pub fn check(&self) -> io::Result<()> {
         match &self.0 {
-            Some(stopped) if stopped.load(Relaxed) => Err(io::Error::other("the work was dropped")),
+            Some(cancelled) if cancelled.load(Relaxed) => {
+                Err(io::Error::other("the transfer was cancelled"))
+            }
             _ => Ok(()),
         }
     }
 
     /// Repeats `call`, a read or a write of `file`, until it is neither interrupted nor would block.
-    pub fn retry(
+    pub(super) fn retry(
         &self,
         mut file: &File,
         interest: Interest,

@@ -11,7 +11,13 @@ use rustix::event::{PollFd, PollFlags};
 use rustix::fs::OFlags;
 use rustix::io::Errno;
 
-use super::Interest;
+use super::interest::Interest;
+
+/// The length of `file`, unless it is a pipe, a device or the like.
+pub fn regular_file_len(file: &File) -> io::Result<Option<u64>> {
+    let metadata = file.metadata()?;
+    Ok(metadata.is_file().then_some(metadata.len()))
+}
 
 pub fn create_new(path: &Path, private: bool) -> io::Result<File> {
     let mode = if private { 0o600 } else { 0o666 };
@@ -74,7 +80,7 @@ pub fn wait(file: &File, interest: Interest, timeout: Option<Duration>) -> bool 
 
 /// Makes a FIFO that was just opened non-blocking, so that all waiting for it is done in [`wait`].
 /// Only Linux is sure to have given it flags of its own, whatever its path was.
-pub fn make_stoppable(file: &File) {
+pub fn make_cancellable(file: &File) {
     if cfg!(target_os = "linux") && file.metadata().is_ok_and(|file| file.file_type().is_fifo()) {
         // A file that stays blocking is only slower to stop.
         let _ = rustix::io::ioctl_fionbio(file, true);

@@ -1,15 +1,18 @@
-//! An output that appears whole or not at all.
+//! An output file that appears atomically: complete, or not at all.
+
+mod holes;
+mod staged;
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::holes::Holes;
-use super::staged::{self, Staged};
-use super::stop::Stop;
+use self::holes::Holes;
+use self::staged::Staged;
+use super::cancel::CancelToken;
 use super::sys;
 
-/// Linux follows no more in one path.
+/// The most symbolic links that Linux follows in one path.
 const MAX_LINKS: usize = 40;
 
 /// How a [`Target`] is made.
@@ -57,11 +60,12 @@ impl TargetOptions {
     }
 }
 
-/// What [`Target::commit`] has to tell besides success.
+/// What [`Target::commit`] reports besides success.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Committed {
-    /// Why the file lacks the mode or the time that it should have. Some file systems keep neither.
+    /// Why the file lacks the mode, access control list or time that it should have. Some file
+    /// systems keep none of them.
     pub metadata_error: Option<io::Error>,
 }
 
@@ -93,12 +97,12 @@ pub struct Committed {
 /// ```
 #[derive(Debug)]
 pub struct Target {
-    // Some systems remove no open file, so this is dropped first.
+    // Some systems cannot remove an open file, so this is dropped first.
     file: File,
     staged: Option<Staged>,
     holes: Holes,
     sync: bool,
-    stop: Stop,
+    cancel: CancelToken,
     /// Set by a failed write, after which the output may lack bytes.
     failure: Option<ErrorKind>,
 }
@@ -129,8 +133,8 @@ impl Target {
     }
 
     fn new(file: File, staged: Option<Staged>, end: Option<u64>, options: TargetOptions) -> Self {
-        let (holes, stop) = (Holes::after(end), Stop::default());
-        Self { file, staged, holes, sync: options.sync, stop, failure: None }
+        let (holes, cancel) = (Holes::after(end), CancelToken::default());
+        Self { file, staged, holes, sync: options.sync, cancel, failure: None }
     }
 
     fn open(path: &Path, source: Option<&File>, options: TargetOptions) -> io::Result<Self> {
@@ -138,7 +142,7 @@ impl Target {
         let taken = found.is_some();
         let follows = taken && options.follow_links;
         if follows {
-            // The system goes first, since it may forbid following a stranger's link.
+            // The system resolves the link first, since it may forbid following a stranger's link.
             found = if_found(fs::metadata(&path))?;
         }
         if let Some((found, source)) = found.as_ref().zip(source)
@@ -161,15 +165,15 @@ impl Target {
         }
         if special.is_some() {
             let file = File::options().write(true).open(path)?;
-            sys::make_stoppable(&file);
+            sys::make_cancellable(&file);
             return Ok(Self::in_place(file, options));
         }
         let (staged, file) = Staged::create(path, source, found.is_some(), options.overwrite)?;
         Ok(Self::new(file, Some(staged), options.holes.then_some(0), options))
     }
 
-    pub(super) fn with_stop(self, stop: Stop) -> Self {
-        Self { stop, ..self }
+    pub(super) fn with_cancel(self, cancel: CancelToken) -> Self {
+        Self { cancel, ..self }
     }
 
     /// The file that is being written. Writing to it directly would spoil the output.
@@ -198,7 +202,7 @@ impl Target {
         // A network file system may report a full disk only now.
         sys::close(self.file)?;
         if let Some(staged) = self.staged {
-            self.stop.check()?;
+            self.cancel.check()?;
             staged.rename(self.sync)?;
         }
         Ok(Committed { metadata_error })
@@ -206,12 +210,12 @@ impl Target {
 
     fn attempt<T>(
         &mut self,
-        call: impl FnOnce(&mut Holes, &File, &Stop) -> io::Result<T>,
+        call: impl FnOnce(&mut Holes, &File, &CancelToken) -> io::Result<T>,
     ) -> io::Result<T> {
         if let Some(kind) = self.failure {
             return Err(io::Error::new(kind, "an earlier write has failed"));
         }
-        let result = call(&mut self.holes, &self.file, &self.stop);
+        let result = call(&mut self.holes, &self.file, &self.cancel);
         result.inspect_err(|error| self.failure = Some(error.kind()))
     }
 }
@@ -219,7 +223,7 @@ impl Target {
 /// After a failure, every call fails.
 impl Write for Target {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.attempt(|holes, file, stop| holes.write(file, bytes, stop))
+        self.attempt(|holes, file, cancel| holes.write(file, bytes, cancel))
     }
 
     /// Makes the file as long as all that was written, which it is not while it ends in a hole.

@@ -1,7 +1,8 @@
-//! Runs jobs on the blocking pool or on a crew, and gives them back in order.
+//! Runs jobs on worker threads, and returns them in the order they were submitted.
 //!
 //! A worker stays for as long as there is a job it can start, so a busy stream spawns nothing. It
-//! never waits: with no such job it returns its thread to the pool.
+//! never waits: with no such job it returns its thread to the executor. The *owner* is the thread
+//! or task that submits the jobs and takes their output.
 
 use std::collections::VecDeque;
 use std::io;
@@ -10,7 +11,8 @@ use std::task::Waker;
 use std::time::{Duration, Instant};
 
 use huff_core::internal::batch::Job;
-use tokio::runtime::Handle;
+
+use super::executor::Executor;
 
 /// The owner is woken when no more than this many jobs per worker are left to start. That is early
 /// enough to refill the queue, and late enough for one wake-up to serve several jobs.
@@ -21,9 +23,9 @@ const MAX_START_DELAY: Duration = Duration::from_millis(10);
 #[derive(Debug)]
 pub(super) struct Pool<J: Job> {
     shared: Arc<Mutex<State<J>>>,
-    /// It may get no thread at all, so its owner must [`help`](Self::help) before it waits.
-    #[cfg(feature = "fs")]
-    pub crew: Option<super::crew::Crew>,
+    /// A dedicated one may get no thread at all, so the owner must [`run_next`](Self::run_next)
+    /// before it waits.
+    executor: Executor,
 }
 
 /// Jobs are numbered from 0, and start in that order.
@@ -34,7 +36,7 @@ struct State<J: Job> {
     started: VecDeque<Option<J>>,
     /// The number of the first slot.
     taken: u64,
-    /// The idle coders, each with the number of the job that may follow on from it.
+    /// The idle coders, each with the number of the job that may continue from its state.
     coders: Vec<(u64, J::Coder)>,
     workers: usize,
     /// Those of the workers that have been given a thread.
@@ -47,7 +49,7 @@ struct State<J: Job> {
 }
 
 impl<J: Job> Pool<J> {
-    pub fn new() -> Self {
+    pub fn new(executor: Executor) -> Self {
         let state = State {
             waiting: VecDeque::new(),
             started: VecDeque::new(),
@@ -59,11 +61,7 @@ impl<J: Job> Pool<J> {
             waker: None,
             broken: None,
         };
-        Self {
-            shared: Arc::new(Mutex::new(state)),
-            #[cfg(feature = "fs")]
-            crew: None,
-        }
+        Self { shared: Arc::new(Mutex::new(state)), executor }
     }
 
     /// Queues `job`, and adds a worker if there are fewer than `threads`.
@@ -74,28 +72,15 @@ impl<J: Job> Pool<J> {
 
     fn add_worker(&self, threads: usize) {
         let mut state = lock(&self.shared);
-        if state.workers >= threads || !state.can_start() {
+        if state.workers >= threads || !state.can_start() || !self.executor.reserve(state.workers) {
             return;
         }
-        #[cfg(feature = "fs")]
-        if let Some(crew) = &self.crew {
-            if crew.make_room(state.workers) {
-                crew.run(self.hire(state));
-            }
-            return;
-        }
-        let Ok(runtime) = Handle::try_current() else {
-            state.broken = Some("a parallel adapter was polled outside a tokio runtime");
-            return;
-        };
-        runtime.spawn_blocking(self.hire(state));
-    }
-
-    /// Counts one more worker, and gives its work.
-    fn hire(&self, mut state: MutexGuard<'_, State<J>>) -> impl FnOnce() + Send + use<J> {
         state.workers += 1;
+        drop(state);
         let worker = Worker { shared: Arc::clone(&self.shared), retired: false };
-        move || worker.run()
+        if let Err(cause) = self.executor.spawn(Box::new(move || worker.run())) {
+            lock(&self.shared).broken = Some(cause);
+        }
     }
 
     /// The oldest job, if it has run. If not, `waker` is woken some time after it has.
@@ -114,7 +99,7 @@ impl<J: Job> Pool<J> {
     }
 
     /// Runs the next job on this thread. Returns whether there was one to start.
-    pub fn help(&self) -> bool {
+    pub fn run_next(&self) -> bool {
         let Some((number, mut job, mut coder)) = lock(&self.shared).start() else { return false };
         job.run(&mut coder);
         lock(&self.shared).complete(number, job, coder);
@@ -126,15 +111,15 @@ impl<J: Job> Pool<J> {
     ///
     /// The pool may be full of reads that wait for this very output. It does not say so, and the
     /// runtime may have no timer, so the only test is to look again until a worker is overdue.
-    pub fn rescue(&self) -> bool {
+    pub fn run_if_stalled(&self) -> bool {
         let mut state = lock(&self.shared);
         if state.running > 0 || !state.can_start() {
             return false;
         }
         let waited = state.stalled_since.get_or_insert_with(Instant::now).elapsed();
         drop(state);
-        if waited >= MAX_START_DELAY && self.help() {
-            // A worker that came meanwhile has left, if the next job follows on from that one.
+        if waited >= MAX_START_DELAY && self.run_next() {
+            // A worker that came meanwhile has left, if the next job needs that one's coder.
             self.add_worker(1);
         }
         true
@@ -229,7 +214,7 @@ impl<J: Job> Drop for Worker<J> {
     fn drop(&mut self) {
         if !self.retired {
             let mut state = lock(&self.shared);
-            state.broken = Some("the blocking pool stopped before the coding was done");
+            state.broken = Some("the blocking pool shut down before the work was done");
             let waker = state.waker.take();
             drop(state);
             if let Some(waker) = waker {
@@ -290,7 +275,10 @@ mod tests {
     fn dropping_the_pool_lets_only_the_running_job_finish() {
         let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
         let probe = Arc::new(Probe { runs: AtomicUsize::new(0), meeting: Barrier::new(2) });
-        let pool = Pool::new();
+        let pool = Pool::new(Executor::Runtime(|task| {
+            tokio::task::spawn_blocking(task);
+            Ok(())
+        }));
         runtime.block_on(async { (0..10).for_each(|_| pool.submit(Counted(probe.clone()), 1)) });
         probe.meeting.wait();
         drop(pool);

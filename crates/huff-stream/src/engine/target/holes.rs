@@ -1,10 +1,10 @@
-//! Writing that seeks over zeros, where the file system will supply them.
+//! Sparse output: long runs of zeros are skipped with a seek, which leaves a hole.
 
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
-use super::stop::Stop;
-use super::sys::Interest;
+use crate::engine::cancel::CancelToken;
+use crate::engine::sys::Interest;
 
 /// Zeros are looked for in aligned pieces of this length. Shorter holes would scatter a file over
 /// the disk to save little.
@@ -25,10 +25,10 @@ impl Holes {
         Self { offset: end, skipped: 0 }
     }
 
-    /// Takes the zeros or the data that `bytes` begin with.
-    pub fn write(&mut self, file: &File, bytes: &[u8], stop: &Stop) -> io::Result<usize> {
+    /// Skips the zeros, or writes the data, that `bytes` begin with. Returns their length.
+    pub fn write(&mut self, file: &File, bytes: &[u8], cancel: &CancelToken) -> io::Result<usize> {
         let Some(offset) = self.offset.filter(|_| !bytes.is_empty()) else {
-            return put(file, bytes, stop);
+            return put(file, bytes, cancel);
         };
         let to_boundary = PIECE_LEN - (offset % PIECE_LEN as u64) as usize;
         let (first, rest) = bytes.split_at(to_boundary.min(bytes.len()));
@@ -37,11 +37,11 @@ impl Holes {
         let alike = rest.chunks(PIECE_LEN).take_while(|piece| is_zeros(piece) == zeros);
         let mut len = first.len() + alike.map(<[u8]>::len).sum::<usize>();
         if zeros {
-            stop.check()?;
+            cancel.check()?;
             self.skipped += len as i64;
         } else {
             self.seek(file)?;
-            len = put(file, &bytes[..len], stop)?;
+            len = put(file, &bytes[..len], cancel)?;
         }
         self.offset = Some(offset + len as u64);
         Ok(len)
@@ -49,11 +49,11 @@ impl Holes {
 
     /// Writes the last zero of an open hole. Setting the length instead could cut off what another
     /// process has written through the same descriptor.
-    pub fn close(&mut self, file: &File, stop: &Stop) -> io::Result<()> {
+    pub fn close(&mut self, file: &File, cancel: &CancelToken) -> io::Result<()> {
         if self.skipped > 0 {
             self.skipped -= 1;
             self.seek(file)?;
-            if put(file, &[0], stop)? == 0 {
+            if put(file, &[0], cancel)? == 0 {
                 return Err(io::ErrorKind::WriteZero.into());
             }
         }
@@ -68,6 +68,6 @@ impl Holes {
     }
 }
 
-fn put(file: &File, bytes: &[u8], stop: &Stop) -> io::Result<usize> {
-    stop.retry(file, Interest::Write, |file| file.write(bytes))
+fn put(file: &File, bytes: &[u8], cancel: &CancelToken) -> io::Result<usize> {
+    cancel.retry(file, Interest::Write, |file| file.write(bytes))
 }

@@ -1,0 +1,169 @@
+//! The one definition of the command line. Help, completions and the man page all come from it.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use clap::{ArgGroup, CommandFactory, Parser, ValueHint};
+use huff_core::{Filter, Layout, Method};
+
+use super::level::{COMPRESSION, Level};
+use super::values;
+use crate::inspect::Format;
+
+const EXAMPLES: &str = "\
+Examples:
+  huff model.bin                    write model.bin.huff, and keep model.bin
+  huff -2 app.log                   add LZ matching, which text and tables need
+  huff -d model.bin.huff            decompress it to model.bin
+  huff -r --rm logs                 compress a tree, and remove the originals
+  tar -I huff -cf src.tar.huff src  archive a folder
+  huff -dc --offset 1G --length 4K big.huff
+                                    print 4 KiB from the middle
+  tail -f app.log | huff --flush-interval 100ms > app.log.huff
+                                    follow a log
+
+A SIZE is a number of bytes, or has a binary unit: 64K, 64k, 64KiB, 2M, 1G.
+The exit status is 0 on success, 1 on failure and 2 on wrong usage.";
+
+const RECOVERY: &str = "Parts and damaged files";
+const INSPECTION: &str = "Inspection";
+const SETUP: &str = "Setup";
+
+const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), ", reads format versions 1, 2 and 3");
+
+static VERSION: LazyLock<String> =
+    LazyLock::new(|| format!("{RELEASE} ({} kernels)", huff_core::kernel_tier()));
+
+/// Compress and decompress files and pipes, with fast Huffman coding and LZ matching
+#[derive(Debug, Parser)]
+#[command(name = "huff", version = VERSION.as_str(), after_help = EXAMPLES)]
+#[command(args_override_self = true)]
+#[command(group(ArgGroup::new("mode").args(["test", "list", "explain", "bench", "completions", "man"])))]
+#[command(group(ArgGroup::new("part").args(["offset", "length"]).multiple(true)))]
+pub struct Args {
+    /// The files to read. With none, or for -, standard input goes to standard output
+    #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    pub files: Vec<PathBuf>,
+
+    /// Decompress FILE.huff to FILE
+    #[arg(short, long, conflicts_with_all = ["explain", "bench"])]
+    pub decompress: bool,
+    /// Verify each file, and write nothing
+    #[arg(short, long)]
+    pub test: bool,
+    /// Show each file's frame count, method, sizes and ratio
+    #[arg(short, long)]
+    pub list: bool,
+    /// Write to standard output
+    #[arg(short = 'c', long)]
+    pub stdout: bool,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["stdout", "recursive", "test", "list", "completions", "man"])]
+    pub output: Option<PathBuf>,
+    /// Write under this folder, each output at its source's path
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    #[arg(conflicts_with_all = ["stdout", "output", "mode", "part", "format"])]
+    pub output_dir: Option<PathBuf>,
+    /// Overwrite files, and allow compressed data on a terminal; with -dc, copy other formats unchanged
+    #[arg(short, long)]
+    pub force: bool,
+    /// Process the files in folders, without following symbolic links
+    #[arg(short, long, conflicts_with_all = ["explain", "bench", "format"])]
+    pub recursive: bool,
+    /// Keep each source (the default)
+    #[arg(short, long, overrides_with = "rm")]
+    pub keep: bool,
+    /// Remove each source once its output is safely on disk
+    #[arg(long)]
+    pub rm: bool,
+    /// Write long runs of zeros, instead of making a sparse file
+    #[arg(long)]
+    pub no_sparse: bool,
+    /// Use N threads [default: 0, for all cores]
+    #[arg(short = 'T', long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// Show errors only
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Show a line for each file; with -l, or -2 and above, also totals by block type
+    #[arg(short, long)]
+    pub verbose: bool,
+
+    #[command(flatten)]
+    pub level: Level,
+    /// The Huffman coding method [default: blockwise]
+    #[arg(long, value_name = "NAME", help_heading = COMPRESSION)]
+    #[arg(value_parser = values::named(Method::ALL, Method::name))]
+    pub method: Option<Method>,
+    /// The byte shuffle or delta that blockwise applies to numeric data [default: auto]
+    #[arg(long, value_name = "NAME", help_heading = COMPRESSION)]
+    #[arg(value_parser = values::named(Filter::ALL, Filter::name))]
+    pub filter: Option<Filter>,
+    /// With -2 and above, the length or fields of numeric records, such as 22 or u64,f32x3 [default: detected]
+    #[arg(long, value_name = "FIELDS", help_heading = COMPRESSION)]
+    pub layout: Option<Layout>,
+    /// Bytes per block, from 256 to 16M, or to 1M from -2 [default: 32K, or 256K from -2]
+    #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
+    #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
+    pub block_size: Vec<usize>,
+    /// The match window of -2 and above [default: 1M], or the history of --method window [default: 4K]
+    #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
+    #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
+    pub window: Vec<usize>,
+    /// Leave out the seek index
+    #[arg(long, help_heading = COMPRESSION)]
+    pub no_index: bool,
+    /// Flush input from a pipe within this time, such as 100ms or 2s. The compressed lengths
+    /// then leak what each part has in common with earlier ones: keep secrets and untrusted text apart
+    #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = COMPRESSION)]
+    pub flush_interval: Option<Duration>,
+
+    /// With -d, begin at this offset of the uncompressed data
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = RECOVERY)]
+    #[arg(requires = "decompress", conflicts_with_all = ["mode", "format"])]
+    pub offset: Option<u64>,
+    /// With -d, write at most this many bytes
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = RECOVERY)]
+    #[arg(requires = "decompress", conflicts_with_all = ["mode", "format"])]
+    pub length: Option<u64>,
+    /// With -d, recover the intact blocks, write zeros for the rest, and list the losses
+    #[arg(long, help_heading = RECOVERY)]
+    #[arg(requires = "decompress", conflicts_with_all = ["mode", "part", "format"])]
+    pub salvage: bool,
+
+    /// Show FILE's byte counts, optimal code, tree and entropy
+    #[arg(long, help_heading = INSPECTION)]
+    pub explain: bool,
+    /// Compare the levels and methods on FILE; --window and --block-size then take lists, such as 4K,64K
+    #[arg(long, help_heading = INSPECTION)]
+    pub bench: bool,
+    /// The output format of --explain or --bench; -d reads the bits format back [default: text]
+    #[arg(long, value_enum, help_heading = INSPECTION)]
+    #[arg(conflicts_with_all = ["test", "list", "completions", "man"])]
+    pub format: Option<Format>,
+
+    /// Print the completion script for a shell
+    #[arg(long, value_name = "SHELL", help_heading = SETUP, conflicts_with = "files")]
+    pub completions: Option<clap_complete::Shell>,
+    /// Print the man page
+    #[arg(long, help_heading = SETUP, conflicts_with = "files")]
+    pub man: bool,
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Vec<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Args::command(), "huff", &mut script);
+    script
+}
+
+pub fn write_man_page(out: &mut dyn Write) -> io::Result<()> {
+    // The page describes the release, not the CPU that made it.
+    let command = Args::command().version(env!("CARGO_PKG_VERSION")).after_help(None);
+    clap_mangen::Man::new(command).render(out)?;
+    // Left to the generator, the examples would be run together as one paragraph.
+    let examples = EXAMPLES.trim_start_matches("Examples:\n").replace('-', "\\-");
+    writeln!(out, ".SH EXAMPLES\n.nf\n{examples}\n.fi")
+}
