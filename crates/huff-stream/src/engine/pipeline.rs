@@ -158,8 +158,8 @@ impl<S: Splitter> Pipeline<S> {
     }
 
     /// Call this after [`Status::Busy`] when the output is due now, because the input has paused.
-    /// It runs a job here if the runtime's blocking pool has no thread for it. Returns whether the
-    /// caller must poll again without being woken.
+    /// It has the job run even if the runtime's blocking pool has no thread for it. Returns whether
+    /// the caller must poll again without being woken.
     #[must_use]
     pub fn run_if_stalled(&self) -> bool {
         self.pool.run_if_stalled()

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::Waker;
+use std::thread;
 use std::time::{Duration, Instant};
 
 use huff_core::internal::batch::Job;
@@ -41,7 +42,7 @@ struct State<J: Job> {
     workers: usize,
     /// Those of the workers that have been given a thread.
     running: usize,
-    /// When a job was first found with no thread to run it, unless a worker has run one since.
+    /// When a job was first found with no thread to run it, unless the executor has run one since.
     stalled_since: Option<Instant>,
     waker: Option<Waker>,
     /// Why a job will never finish.
@@ -78,7 +79,7 @@ impl<J: Job> Pool<J> {
         state.workers += 1;
         drop(state);
         let worker = Worker { shared: Arc::clone(&self.shared), retired: false };
-        if let Err(cause) = self.executor.spawn(Box::new(move || worker.run())) {
+        if let Err(cause) = self.executor.spawn(Box::new(move || worker.run(Origin::Executor))) {
             lock(&self.shared).broken = Some(cause);
         }
     }
@@ -106,8 +107,8 @@ impl<J: Job> Pool<J> {
         true
     }
 
-    /// Runs the next job on this thread if the blocking pool has no thread for it. Returns whether
-    /// the job had none, and so whether the caller must come back without being woken.
+    /// Starts a worker on a new thread if the blocking pool has none for the next job. Returns
+    /// whether the caller must come back without being woken.
     ///
     /// The pool may be full of reads that wait for this very output. It does not say so, and the
     /// runtime may have no timer, so the only test is to look again until a worker is overdue.
@@ -116,9 +117,19 @@ impl<J: Job> Pool<J> {
         if state.running > 0 || !state.can_start() {
             return false;
         }
-        let waited = state.stalled_since.get_or_insert_with(Instant::now).elapsed();
+        if state.stalled_since.get_or_insert_with(Instant::now).elapsed() < MAX_START_DELAY {
+            return true;
+        }
+        let shared = Arc::clone(&self.shared);
+        let work = move || Worker { shared, retired: false }.run(Origin::Fallback);
+        if thread::Builder::new().name("huff".to_owned()).spawn(work).is_ok() {
+            state.workers += 1;
+            state.running += 1;
+            return false;
+        }
+        // A job here holds up the thread's other tasks, so it is the last resort.
         drop(state);
-        if waited >= MAX_START_DELAY && self.run_next() {
+        if self.run_next() {
             // A worker that came meanwhile has left, if the next job needs that one's coder.
             self.add_worker(1);
         }
@@ -177,15 +188,23 @@ impl<J: Job> State<J> {
     }
 }
 
+/// Where a worker's thread came from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    Executor,
+    /// [`Pool::run_if_stalled`], which has counted it as running already.
+    Fallback,
+}
+
 struct Worker<J: Job> {
     shared: Arc<Mutex<State<J>>>,
     retired: bool,
 }
 
 impl<J: Job> Worker<J> {
-    fn run(mut self) {
+    fn run(mut self, origin: Origin) {
         let mut done = None;
-        lock(&self.shared).running += 1;
+        lock(&self.shared).running += usize::from(origin == Origin::Executor);
         while !self.retired {
             let mut state = lock(&self.shared);
             let waker = done.take().and_then(|(n, job, coder)| state.complete(n, job, coder));
@@ -194,7 +213,7 @@ impl<J: Job> Worker<J> {
             if self.retired {
                 state.workers -= 1;
                 state.running -= 1;
-            } else {
+            } else if origin == Origin::Executor {
                 state.stalled_since = None;
             }
             drop(state);
@@ -214,7 +233,7 @@ impl<J: Job> Drop for Worker<J> {
     fn drop(&mut self) {
         if !self.retired {
             let mut state = lock(&self.shared);
-            state.broken = Some("the blocking pool shut down before the work was done");
+            state.broken = Some("the blocking pool stopped before the work was done");
             let waker = state.waker.take();
             drop(state);
             if let Some(waker) = waker {
@@ -286,5 +305,23 @@ mod tests {
         // This waits for the worker.
         drop(runtime);
         assert_eq!((probe.runs.load(Relaxed), Arc::strong_count(&probe)), (1, 1));
+    }
+
+    #[test]
+    fn a_job_that_the_executor_never_starts_runs_off_the_owners_thread() {
+        let probe = Arc::new(Probe { runs: AtomicUsize::new(0), meeting: Barrier::new(2) });
+        let pool = Pool::new(Executor::Runtime(|task| {
+            std::mem::forget(task);
+            Ok(())
+        }));
+        pool.submit(Counted(probe.clone()), 1);
+        while pool.run_if_stalled() {}
+        // Only another thread can meet this one.
+        probe.meeting.wait();
+        assert!(pool.take(None).unwrap().is_none());
+        probe.meeting.wait();
+        while pool.take(None).unwrap().is_none() {
+            thread::yield_now();
+        }
     }
 }

@@ -11,7 +11,8 @@
 //! [`copy_buf`](https://docs.rs/tokio/1/tokio/io/fn.copy_buf.html) writes straight out of one.
 //!
 //! If the pool has no thread to give when a flush or a pause in the input makes output due, the
-//! polling task does that work itself, one batch per poll.
+//! adapter starts a thread of its own for it. Only if the system refuses that does the polling task
+//! do the work, one batch per poll.
 //!
 //! They must be polled inside a tokio runtime, of either flavour, and fail if they are not.
 
