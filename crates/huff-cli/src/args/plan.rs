@@ -144,7 +144,8 @@ impl Args {
                 Action::Range { decoding: self.decoding(), offset, length }
             }
             Self { decompress: true, .. } => {
-                let to_stdout = self.stdout || self.output.as_ref().is_some_and(|to| to == "-");
+                let to_stdout =
+                    self.stdout || self.output.as_ref().is_some_and(|to| to.as_os_str() == "-");
                 Action::Decompress(self.decoding().with_pass_through(self.force && to_stdout))
             }
             _ => Action::Compress(self.encoding()?),

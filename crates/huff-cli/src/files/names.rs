@@ -9,7 +9,9 @@ pub fn is_compressed_name(path: &Path) -> bool {
 }
 
 pub fn compressed_name(path: &Path) -> PathBuf {
-    path.with_added_extension(EXTENSION)
+    let mut name = path.as_os_str().to_owned();
+    name.push(format!(".{EXTENSION}"));
+    name.into()
 }
 
 pub fn decompressed_name(path: &Path) -> Option<PathBuf> {
