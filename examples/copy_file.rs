@@ -37,15 +37,15 @@ async fn restore(from: &Path, to: &Path) -> io::Result<()> {
 async fn main() -> io::Result<()> {
     let original = env::args_os().nth(1).map_or_else(env::current_exe, |p| Ok(PathBuf::from(p)))?;
     let directory = tempfile::tempdir()?;
-    let (coded, restored) =
+    let (compressed, restored) =
         (directory.path().join("coded.huff"), directory.path().join("restored"));
 
-    compress(&original, &coded).await?;
-    restore(&coded, &restored).await?;
+    compress(&original, &compressed).await?;
+    restore(&compressed, &restored).await?;
 
-    let plain = fs::read(&original).await?;
-    assert!(plain == fs::read(&restored).await?, "the restored file differs");
-    let coded_len = fs::metadata(&coded).await?.len();
-    println!("{}: {} bytes, {coded_len} compressed, restored", original.display(), plain.len());
+    let raw = fs::read(&original).await?;
+    assert!(raw == fs::read(&restored).await?, "the restored file differs");
+    let compressed_len = fs::metadata(&compressed).await?.len();
+    println!("{}: {} bytes, {compressed_len} compressed, restored", original.display(), raw.len());
     Ok(())
 }

@@ -3,26 +3,27 @@
 //! Run it with `cargo run --example http_layers`. It needs the feature `tower`.
 
 use axum::Router;
-use axum::http::Request;
 use axum::http::header::{ACCEPT_ENCODING, CONTENT_ENCODING};
+use axum::http::{Extensions, HeaderMap, Request};
 use axum::routing::post;
 use bytes::Bytes;
 use http_body_util::{BodyExt, Full};
-use huff_stream::http::{ClientLayer, ServerLayer};
+use huff_stream::http::{ClientLayer, ServerLayer, forbids_transforms};
 use hyper_util::client::legacy::Client;
 use hyper_util::rt::TokioExecutor;
 use tokio::net::TcpListener;
 use tower::{BoxError, ServiceBuilder, ServiceExt};
-use tower_http::compression::CompressionLayer;
+use tower_http::compression::{CompressionLayer, DefaultPredicate, Predicate};
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), BoxError> {
     // The handler knows nothing of codings. The later layer is the outer one, and leaves alone
-    // what huff has encoded.
+    // what huff has encoded. Its predicate keeps gzip off responses marked `no-transform`.
+    let unmarked = |_, _, headers: &HeaderMap, _: &Extensions| !forbids_transforms(headers);
     let routes = Router::new()
         .route("/shout", post(async |text: String| text.to_uppercase()))
         .layer(ServerLayer::new())
-        .layer(CompressionLayer::new());
+        .layer(CompressionLayer::new().compress_when(DefaultPredicate::new().and(unmarked)));
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     let url = format!("http://{}/shout", listener.local_addr()?);
     tokio::spawn(axum::serve(listener, routes).into_future());

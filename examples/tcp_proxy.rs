@@ -17,12 +17,12 @@ use tokio::net::{TcpListener, TcpStream};
 const BUFFER_LEN: usize = 64 << 10;
 
 /// Relays until both directions have been shut down.
-async fn relay(mut plain: TcpStream, compressed: TcpStream) -> io::Result<()> {
+async fn relay(mut raw: TcpStream, compressed: TcpStream) -> io::Result<()> {
     // A flush is then on the wire at once.
     compressed.set_nodelay(true)?;
     // Level 1. Higher levels leak far more through length, and a tunnel cannot know what is secret.
     let mut compressed = HuffStream::new(compressed);
-    copy_bidirectional_with_sizes(&mut plain, &mut compressed, BUFFER_LEN, BUFFER_LEN).await?;
+    copy_bidirectional_with_sizes(&mut raw, &mut compressed, BUFFER_LEN, BUFFER_LEN).await?;
     // A socket that is dropped before the peer's end has been read can lose what it was sending.
     compressed.close().await
 }

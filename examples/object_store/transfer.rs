@@ -33,7 +33,7 @@ pub async fn upload(
     Ok(store.head(path).await?)
 }
 
-/// Fills `part` with the plain bytes at `offset`, and gives what that cost.
+/// Fills `part` with the uncompressed bytes at `offset`, and gives what that cost.
 pub async fn read_at(
     store: &Arc<dyn ObjectStore>,
     meta: &ObjectMeta,

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::io;
 use std::pin::pin;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::task::{Context, Wake, Waker};
 
 use axum::body::Body;
@@ -52,15 +52,15 @@ async fn until_failure(mut body: HuffBody<Body>) -> (Vec<u8>, BoxError) {
 
 #[tokio::test]
 async fn trailers_follow_the_data_less_a_digest_of_other_bytes() {
-    for plain in [text(0), text(300_000)] {
-        let frames = [data(plain.clone()), data(""), trailers()];
-        let coded = encoded(scripted(frames)).await.collect().await.unwrap();
-        assert_eq!(coded.trailers(), Some(&headers(&[("x-rows", "7")])));
+    for raw in [text(0), text(300_000)] {
+        let frames = [data(raw.clone()), data(""), trailers()];
+        let compressed = encoded(scripted(frames)).await.collect().await.unwrap();
+        assert_eq!(compressed.trailers(), Some(&headers(&[("x-rows", "7")])));
 
-        let frames = [data(coded.to_bytes()), data(""), trailers()];
+        let frames = [data(compressed.to_bytes()), data(""), trailers()];
         let restored = decoded(scripted(frames)).await.collect().await.unwrap();
         assert_eq!(restored.trailers(), Some(&headers(&[("x-rows", "7")])));
-        assert!(restored.to_bytes() == plain);
+        assert!(restored.to_bytes() == raw);
     }
 }
 
@@ -71,17 +71,17 @@ async fn a_bodys_own_error_comes_after_its_data_and_leaves_the_frame_open() {
         let cause = error.downcast::<axum::Error>().unwrap().into_inner();
         cause.downcast::<io::Error>().unwrap().kind() == io::ErrorKind::TimedOut
     };
-    let (coded, error) = until_failure(encoded(failing(text(1000))).await).await;
-    assert!(is_own(error) && decompress(&coded).is_err());
-    let (plain, error) = until_failure(decoded(failing(coded.into())).await).await;
-    assert!(is_own(error) && plain == text(1000));
+    let (compressed, error) = until_failure(encoded(failing(text(1000))).await).await;
+    assert!(is_own(error) && decompress(&compressed).is_err());
+    let (raw, error) = until_failure(decoded(failing(compressed.into())).await).await;
+    assert!(is_own(error) && raw == text(1000));
 }
 
 #[tokio::test]
 async fn a_cut_body_fails_even_if_trailers_follow() {
-    let coded = Bytes::from(compress(&text(300)));
-    for len in 0..coded.len() {
-        let body = decoded(scripted([data(coded.slice(..len)), trailers()])).await;
+    let compressed = Bytes::from(compress(&text(300)));
+    for len in 1..compressed.len() {
+        let body = decoded(scripted([data(compressed.slice(..len)), trailers()])).await;
         let error = until_failure(body).await.1.downcast::<io::Error>().unwrap();
         let cause = error.get_ref().unwrap().downcast_ref();
         assert!(matches!(cause, Some(huff_stream::Error::UnexpectedEof { .. })), "{len}: {error}");
@@ -96,6 +96,52 @@ async fn another_frame_may_follow_and_other_bytes_may_not() {
     let chunks = stream::iter([data(compress(b"one")), data("?")]);
     let open = StreamBody::new(futures_util::StreamExt::chain(chunks, stream::pending()));
     assert_eq!(until_failure(decoded(Body::new(open)).await).await.0, b"one");
+}
+
+#[tokio::test]
+async fn a_body_of_another_length_than_it_declared_fails_and_leaves_the_frame_open() {
+    let declared = [("content-length", "1000")];
+    for (len, with_trailers) in [(0, false), (999, false), (999, true), (1001, false)] {
+        let body = || scripted([data(text(len))].into_iter().chain(with_trailers.then(trailers)));
+        let answer = response(200, &declared, body());
+        let answer = answered(ServerLayer::new(), "GET", &[ACCEPTS], answer).await.into_body();
+
+        let mut sent = None;
+        let server = service_fn(|request: axum::http::Request<_>| {
+            sent = Some(request.into_body());
+            std::future::ready(Ok::<_, Infallible>(response(204, &[], ())))
+        });
+        let client = ClientLayer::new().with_encoded_requests(true).layer(server);
+        client.oneshot(request("POST", "/", &declared, body())).await.unwrap();
+
+        for body in [answer, sent.unwrap()] {
+            let (compressed, error) = until_failure(body).await;
+            assert!(error.to_string().contains("1000 bytes"), "{error}");
+            assert!(decompress(&compressed).is_err());
+        }
+    }
+}
+
+/// It counts the chunks that a response takes between a socket becoming ready and its task running.
+#[tokio::test]
+async fn a_ready_socket_is_served_beside_a_spawned_body_that_is_always_ready() -> io::Result<()> {
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+    let mut client = std::net::TcpStream::connect(listener.local_addr()?)?;
+    let (server, _) = listener.accept().await?;
+    let taken = Arc::new(AtomicUsize::new(0));
+    let (counter, chunk) = (taken.clone(), text(64 << 10));
+    let chunks = (0..200).map(move |_| {
+        if counter.fetch_add(1, Relaxed) == 0 {
+            io::Write::write_all(&mut client, b"?")?;
+        }
+        data(chunk.clone())
+    });
+    let body = encoded(Body::new(StreamBody::new(stream::iter(chunks)))).await;
+    let served = tokio::spawn(async move { server.readable().await.map(|()| taken.load(Relaxed)) });
+    tokio::spawn(body.collect());
+    let taken = served.await??;
+    assert!(taken <= 16, "{taken} chunks");
+    Ok(())
 }
 
 struct Woken(AtomicBool);

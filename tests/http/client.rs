@@ -9,7 +9,9 @@ use huff_core::{Compressor, DecodeOptions, Options, compress, decompress};
 use huff_stream::http::{ClientLayer, HuffBody};
 use tower::{Layer, ServiceExt, service_fn};
 
-use crate::support::{ACCEPTS, ENCODED, Fields, content, headers, request, response, text};
+use crate::support::{
+    ACCEPTS, ENCODED, Fields, content, data, headers, request, response, scripted, text,
+};
 
 type Exchange = (Request<HuffBody<Body>>, Response<HuffBody<Body>>);
 
@@ -59,7 +61,7 @@ async fn a_request_is_encoded_only_when_told_to() {
     assert_eq!(*encoded.headers(), headers(&[ACCEPTS, ENCODED]));
     assert!(decompress(&content(encoded).await).unwrap() == text(2000));
 
-    let options = Options::default().with_block_size(300);
+    let options = Options::default().with_level(1).with_block_size(300);
     let expected = Compressor::new(options).compress(&text(2000)).unwrap();
     assert!(content(sent(layer.with_options(options), post()).await).await == expected);
 }
@@ -87,25 +89,32 @@ async fn a_request_that_the_coding_does_not_suit_is_sent_as_it_is() {
 
 #[tokio::test]
 async fn a_response_is_decoded_if_it_is_whole_and_says_huff() {
-    let coded = compress(&text(2000));
-    let whole = response(404, &[ENCODED, ("content-length", "7")], coded.clone());
+    let compressed = compress(&text(2000));
+    let whole = response(404, &[ENCODED, ("content-length", "7")], compressed.clone());
     let whole = received("GET", whole).await;
     assert!(whole.headers().is_empty() && content(whole).await == text(2000));
 
     for (status, fields) in [(200, &[][..]), (200, &[(ENCODED.0, "gzip")]), (206, &[ENCODED])] {
-        let other = received("GET", response(status, fields, coded.clone())).await;
+        let other = received("GET", response(status, fields, compressed.clone())).await;
         assert_eq!(*other.headers(), headers(fields));
-        assert!(content(other).await == coded);
+        assert!(content(other).await == compressed);
     }
 }
 
 #[tokio::test]
-async fn an_empty_body_is_an_error_only_where_content_is_due() {
-    for (method, status, is_due) in
-        [("HEAD", 200, false), ("GET", 304, false), ("PUT", 204, false), ("GET", 200, true)]
+async fn a_response_with_no_bytes_is_empty_unless_it_declared_some() {
+    for (method, status) in [("HEAD", 200), ("GET", 304), ("PUT", 204), ("GET", 200), ("GET", 302)]
     {
-        let response = received(method, response(status, &[ENCODED], ())).await;
-        assert_eq!(response.collect().await.is_err(), is_due, "{method} {status}");
+        for body in [Body::empty(), scripted([data("")])] {
+            let response = received(method, response(status, &[ENCODED], body)).await;
+            assert!(content(response).await.is_empty(), "{method} {status}");
+        }
+    }
+    let reset = scripted([Err(std::io::ErrorKind::ConnectionReset.into())]);
+    for cut in
+        [response(200, &[ENCODED, ("content-length", "40")], ()), response(200, &[ENCODED], reset)]
+    {
+        assert!(received("GET", cut).await.collect().await.is_err());
     }
 }
 

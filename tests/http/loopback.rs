@@ -51,6 +51,7 @@ fn routes() -> Router {
         .route("/echo", post(async |body: Bytes| body))
         .route("/trailed", get(trailed))
         .route("/failing", get(failing))
+        .route("/short", get(async || ([("content-length", "2000")], scripted([data(text(1000))]))))
 }
 
 async fn listen() -> (TcpListener, String) {
@@ -94,9 +95,11 @@ async fn the_wire_is_right_with_the_layer_inside_the_router_or_around_it() {
                 (parts.status.as_u16(), parts.headers, content(body).await)
             };
             let (weak, varies) = (("etag", "W/\"1\""), ("vary", "accept-encoding"));
-            let (_, fields, coded) = fetch("GET", &[ACCEPTS]).await;
+            let (_, fields, compressed) = fetch("GET", &[ACCEPTS]).await;
             assert_eq!(fields, headers(&[weak, varies, ENCODED]));
-            assert!(coded.len() < LEN * 3 / 4 && decompress(&coded).unwrap() == text(LEN));
+            assert!(
+                compressed.len() < LEN * 3 / 4 && decompress(&compressed).unwrap() == text(LEN)
+            );
             assert_eq!(fetch("HEAD", &[ACCEPTS]).await, (200, fields, Bytes::new()));
 
             let (status, fields, _) = fetch("GET", &[ACCEPTS, ("if-none-match", "W/\"1\"")]).await;
@@ -105,9 +108,9 @@ async fn the_wire_is_right_with_the_layer_inside_the_router_or_around_it() {
                 (304, &weak.1.parse().unwrap(), &varies.1.parse().unwrap())
             );
 
-            let (_, fields, plain) = fetch("GET", &[]).await;
+            let (_, fields, raw) = fetch("GET", &[]).await;
             assert_eq!(fields["content-length"], LEN.to_string());
-            assert!(plain == text(LEN));
+            assert!(raw == text(LEN));
         }
     }
 }
@@ -130,11 +133,13 @@ async fn hyper_sends_and_receives_data_trailers_and_failures() {
         assert_eq!(trailed.trailers().unwrap()["x-rows"], "7");
         assert!(trailed.to_bytes() == text(LEN));
 
-        let failing = async {
-            send(get_from(&url, "/failing")).await?.collect().await?;
-            Ok::<_, BoxError>(())
-        };
-        assert!(failing.await.is_err());
+        for path in ["/failing", "/short"] {
+            let failing = async {
+                send(get_from(&url, path)).await?.collect().await?;
+                Ok::<_, BoxError>(())
+            };
+            assert!(failing.await.is_err(), "{path}");
+        }
 
         let cut = compress(&text(1000))[..100].to_vec();
         let refusal = send(request("POST", &format!("{url}/echo"), &[ENCODED], cut)).await.unwrap();

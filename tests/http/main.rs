@@ -5,4 +5,6 @@ mod client;
 mod loopback;
 mod refusals;
 mod responses;
+mod settings;
+mod stacks;
 mod support;

@@ -45,22 +45,23 @@ async fn assert_refused(routes: &Router, body: &[u8], status: u16, reason: &str)
 
 #[tokio::test]
 async fn the_handler_sees_the_fields_of_the_body_that_it_gets() {
-    let (plain, coded) = (text(2000), Bytes::from(compress(&text(2000))));
+    let (raw, compressed) = (text(2000), Bytes::from(compress(&text(2000))));
     let coding = |list| (ENCODED.0, list);
     let range = ("content-range", "bytes 0-9/99");
-    let cases: [(Fields, Fields, &Bytes); 7] = [
-        (&[ENCODED, ("content-length", "7"), ("repr-digest", "sha-256=:AAAA:")], &[], &plain),
-        (&[coding("HUFF, identity")], &[], &plain),
-        (&[coding("br, gzip"), ENCODED], &[coding("br, gzip")], &plain),
-        (&[coding("huff, gzip")], &[coding("huff, gzip")], &coded),
-        (&[coding("gzip")], &[coding("gzip")], &coded),
-        (&[ENCODED, range], &[ENCODED, range], &coded),
-        (&[], &[], &coded),
+    let cases: [(Fields, Fields, &Bytes); 8] = [
+        (&[ENCODED, ("content-length", "7"), ("repr-digest", "sha-256=:AAAA:")], &[], &raw),
+        (&[coding("HUFF, identity")], &[], &raw),
+        (&[coding("br, gzip"), ENCODED], &[coding("br, gzip")], &raw),
+        (&[coding("huff, huff")], &[ENCODED], &raw),
+        (&[coding("huff, gzip")], &[coding("huff, gzip")], &compressed),
+        (&[coding("gzip")], &[coding("gzip")], &compressed),
+        (&[ENCODED, range], &[ENCODED, range], &compressed),
+        (&[], &[], &compressed),
     ];
     for (sent, seen, body) in cases {
         let routes = routes().layer(ServerLayer::new());
         let mut echo =
-            routes.oneshot(request("POST", "/echoes", sent, coded.clone())).await.unwrap();
+            routes.oneshot(request("POST", "/echoes", sent, compressed.clone())).await.unwrap();
         assert_eq!(echo.headers_mut().remove("content-length").unwrap(), body.len().to_string());
         for added in ["content-type", "vary"] {
             echo.headers_mut().remove(added);
@@ -74,11 +75,11 @@ async fn the_handler_sees_the_fields_of_the_body_that_it_gets() {
 async fn a_cut_or_damaged_request_is_a_400_whatever_the_handler_says() {
     let routes = routes().layer(ServerLayer::new());
     for level in [1, 2] {
-        let coded =
+        let compressed =
             Compressor::new(Options::default().with_level(level)).compress(&text(100)).unwrap();
-        for at in 0..coded.len() {
-            assert_refused(&routes, &coded[..at], 400, "unexpected end").await;
-            let mut damaged = coded.clone();
+        for at in 0..compressed.len() {
+            assert_refused(&routes, &compressed[..at], 400, "unexpected end").await;
+            let mut damaged = compressed.clone();
             damaged[at] ^= 0x10;
             for path in HANDLERS {
                 let (status, _) = posted(&routes, path, damaged.clone()).await;
@@ -118,12 +119,12 @@ async fn the_limit_can_be_set() {
 async fn a_window_over_the_limit_is_a_413() {
     let limits = DecodeOptions::default().with_max_window(4096);
     let routes = routes().layer(ServerLayer::new().with_decode_options(limits));
-    let coded = |window| {
+    let compressed = |window| {
         let options = Options::default().with_level(2).with_window(window);
         Compressor::new(options).compress(&text(1000)).unwrap()
     };
-    assert_eq!(posted(&routes, "/extracts", coded(4096)).await, (200, text(1000)));
-    assert_refused(&routes, &coded(8192), 413, "limit of 4096").await;
+    assert_eq!(posted(&routes, "/extracts", compressed(4096)).await, (200, text(1000)));
+    assert_refused(&routes, &compressed(8192), 413, "limit of 4096").await;
 }
 
 #[tokio::test]

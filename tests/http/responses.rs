@@ -3,7 +3,7 @@
 use axum::body::Body;
 use axum::http::Response;
 use http_body::Body as _;
-use huff_core::{Compressor, Options, decompress};
+use huff_core::decompress;
 use huff_stream::http::{HuffBody, ServerLayer};
 
 use crate::support::{
@@ -46,16 +46,16 @@ async fn only_a_client_that_names_huff_with_a_weight_above_zero_gets_it() {
 
 #[tokio::test]
 async fn an_encoded_response_claims_nothing_of_the_plain_bytes() {
-    let plain = [("content-length", "2000"), ("accept-ranges", "bytes"), STRONG, ("x-own", "1")];
-    let encoded = get(&[ACCEPTS], response(200, &plain, text(2000))).await;
+    let raw = [("content-length", "2000"), ("accept-ranges", "bytes"), STRONG, ("x-own", "1")];
+    let encoded = get(&[ACCEPTS], response(200, &raw, text(2000))).await;
     assert_eq!(*encoded.headers(), headers(&[ENCODED, VARIES, WEAK, ("x-own", "1")]));
     assert_eq!(encoded.body().size_hint().upper(), None);
 
     let weak = get(&[ACCEPTS], response(200, &[WEAK], text(2000))).await;
     assert_eq!(weak.headers()["etag"], WEAK.1);
 
-    let unasked = get(&[], response(200, &plain, text(2000))).await;
-    assert_eq!(*unasked.headers(), headers(&[&plain[..], &[VARIES]].concat()));
+    let unasked = get(&[], response(200, &raw, text(2000))).await;
+    assert_eq!(*unasked.headers(), headers(&[&raw[..], &[VARIES]].concat()));
     assert_eq!(unasked.body().size_hint().exact(), Some(2000));
 }
 
@@ -86,10 +86,10 @@ async fn bodies_whose_bytes_are_spoken_for_are_left_alone() {
     assert!(!is_encoded(&[ACCEPTS, ("cache-control", "no-transform")], &[]).await);
     assert!(is_encoded(&[ACCEPTS], &[("cache-control", "private=\"a,no-transform,b\"")]).await);
 
-    let coded = huff_core::compress(&text(2000));
-    let response = get(&[ACCEPTS], response(200, &[ENCODED, STRONG], coded.clone())).await;
+    let compressed = huff_core::compress(&text(2000));
+    let response = get(&[ACCEPTS], response(200, &[ENCODED, STRONG], compressed.clone())).await;
     assert_eq!(*response.headers(), headers(&[ENCODED, STRONG]));
-    assert!(content(response).await == coded);
+    assert!(content(response).await == compressed);
 }
 
 #[tokio::test]
@@ -97,9 +97,9 @@ async fn compressed_media_and_grpc_are_left_alone() {
     let alone = "image/jpeg Video/MP4;codecs=avc1 audio/mpeg font/woff2 application/zip \
         application/x-gzip application/epub+zip application/grpc application/grpc+proto \
         application/vnd.oasis.opendocument.text";
-    let coded = "text/html;charset=utf-8 application/json image/svg+xml image/bmp audio/x-wav \
+    let compressed = "text/html;charset=utf-8 application/json image/svg+xml image/bmp audio/x-wav \
         font/ttf application/octet-stream application/grpc-web+proto text/event-stream nonsense";
-    for (types, expected) in [(alone, false), (coded, true)] {
+    for (types, expected) in [(alone, false), (compressed, true)] {
         for name in types.split(' ') {
             assert_eq!(is_encoded(&[ACCEPTS], &[("content-type", name)]).await, expected, "{name}");
         }
@@ -151,13 +151,19 @@ async fn a_304_has_the_tag_of_the_copy_that_it_confirms() {
     for (asked, tag) in [
         (&[ACCEPTS, cached(WEAK.1)][..], WEAK),
         (&[ACCEPTS, cached("\"v,1\", W/\"v,1\"")], WEAK),
-        (&[ACCEPTS, ("if-modified-since", "Sun, 06 Nov 1994 08:49:37 GMT")], WEAK),
+        (&[ACCEPTS, ("if-modified-since", "Sun, 06 Nov 1994 08:49:37 GMT")], STRONG),
+        (&[ACCEPTS, cached("*")], STRONG),
         (&[ACCEPTS, cached("\"other\", \"v,1\"")], STRONG),
         (&[cached(STRONG.1)], STRONG),
     ] {
         let response = get(asked, response(304, &[STRONG], ())).await;
         assert_eq!(*response.headers(), headers(&[tag, VARIES]), "{asked:?}");
         assert!(response.body().is_end_stream());
+    }
+    let (html, png) = (("content-type", "text/html"), ("content-type", "image/png"));
+    for (kind, len, tag) in [(html, "2000", WEAK), (html, "9", STRONG), (png, "2000", STRONG)] {
+        let described = response(304, &[STRONG, kind, ("content-length", len)], ());
+        assert_eq!(get(&[ACCEPTS], described).await.headers()["etag"], tag.1);
     }
     let sized = get(&[ACCEPTS], response(304, &[("content-length", "2000")], ())).await;
     assert_eq!(*sized.headers(), headers(&[VARIES]));
@@ -178,26 +184,4 @@ async fn head_has_the_fields_of_get_and_no_content() {
         assert_eq!(*response.headers(), headers(expected));
         assert!(response.body().is_end_stream());
     }
-}
-
-#[tokio::test]
-async fn the_level_is_2_unless_options_say_otherwise() {
-    let chosen = Options::default().with_block_size(1000);
-    for (layer, options) in [
-        (ServerLayer::new(), Options::default().with_level(2)),
-        (ServerLayer::new().with_options(chosen), chosen),
-    ] {
-        let response = answered(layer, "GET", &[ACCEPTS], response(200, &[], text(200_000))).await;
-        assert!(
-            content(response).await == Compressor::new(options).compress(&text(200_000)).unwrap()
-        );
-    }
-}
-
-#[tokio::test]
-async fn invalid_options_are_a_500_that_names_the_option() {
-    let layer = ServerLayer::new().with_options(Options::default().with_level(10));
-    let response = answered(layer, "GET", &[ACCEPTS], response(200, &[], text(2000))).await;
-    assert_eq!(response.status(), 500);
-    assert!(String::from_utf8_lossy(&content(response).await).contains("level"));
 }

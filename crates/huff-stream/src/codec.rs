@@ -73,8 +73,9 @@ impl HuffCodec {
     /// **From level 2, the length of what is sent shows whether two parts of it are alike**, even
     /// through encryption. Keep secrets off a connection that also carries an attacker's text.
     ///
-    /// `limits` replaces the 1 MiB limit on blocks: `DecodeOptions::default()` allows 16 MiB. Its
-    /// output limit counts all messages together.
+    /// Blocks are limited to 1 MiB, unless `limits` set another size. An output limit counts all
+    /// messages together. Invalid options fail every send, and [`Options::validate`] finds them
+    /// beforehand.
     pub fn with_options(options: Options, limits: DecodeOptions) -> Self {
         Self {
             encoder: Encoder::new(network::options(options)),
@@ -85,7 +86,7 @@ impl HuffCodec {
         }
     }
 
-    /// Limits a message's plain length, in both directions.
+    /// Limits a message's uncompressed length, in both directions.
     ///
     /// Sending a longer one fails with `InvalidInput` and writes nothing. Receiving one fails with
     /// `InvalidData` at the block that passes the limit, and so does every later receive.
@@ -116,16 +117,16 @@ impl HuffCodec {
         SliceCodec(self)
     }
 
-    fn send(&mut self, mut message: &[u8], coded: &mut BytesMut) -> io::Result<()> {
+    fn send(&mut self, mut message: &[u8], compressed: &mut BytesMut) -> io::Result<()> {
         if message.len() > self.max_message_len {
             return Err(self.too_long(io::ErrorKind::InvalidInput));
         }
         while !message.is_empty() {
             message.advance(self.encoder.encode(message, &mut [])?.read);
-            self.drain(coded);
+            self.drain(compressed);
         }
         self.encoder.end_message()?;
-        self.drain(coded);
+        self.drain(compressed);
         Ok(())
     }
 
@@ -134,8 +135,8 @@ impl HuffCodec {
         io::Error::new(kind, format!("the message is over the limit of {limit} bytes"))
     }
 
-    fn drain(&mut self, coded: &mut BytesMut) {
-        coded.extend_from_slice(self.encoder.pending());
+    fn drain(&mut self, compressed: &mut BytesMut) {
+        compressed.extend_from_slice(self.encoder.pending());
         self.encoder.consume(usize::MAX);
     }
 }
@@ -143,8 +144,8 @@ impl HuffCodec {
 impl codec::Encoder<Bytes> for HuffCodec {
     type Error = io::Error;
 
-    fn encode(&mut self, message: Bytes, coded: &mut BytesMut) -> io::Result<()> {
-        self.send(&message, coded)
+    fn encode(&mut self, message: Bytes, compressed: &mut BytesMut) -> io::Result<()> {
+        self.send(&message, compressed)
     }
 }
 
@@ -152,13 +153,13 @@ impl codec::Decoder for HuffCodec {
     type Item = Bytes;
     type Error = io::Error;
 
-    fn decode(&mut self, coded: &mut BytesMut) -> io::Result<Option<Bytes>> {
+    fn decode(&mut self, compressed: &mut BytesMut) -> io::Result<Option<Bytes>> {
         while !self.overflowed {
-            let read = self.decoder.decode(coded, &mut [])?.read;
+            let read = self.decoder.decode(compressed, &mut [])?.read;
             if read == 0 {
                 return Ok(None);
             }
-            coded.advance(read);
+            compressed.advance(read);
             let block = self.decoder.pending();
             if self.message.len() + block.len() > self.max_message_len {
                 (self.overflowed, self.message) = (true, BytesMut::new());
@@ -173,8 +174,8 @@ impl codec::Decoder for HuffCodec {
         Err(self.too_long(io::ErrorKind::InvalidData))
     }
 
-    fn decode_eof(&mut self, coded: &mut BytesMut) -> io::Result<Option<Bytes>> {
-        let message = self.decode(coded)?;
+    fn decode_eof(&mut self, compressed: &mut BytesMut) -> io::Result<Option<Bytes>> {
+        let message = self.decode(compressed)?;
         if message.is_some() || self.decoder.is_between_messages() {
             return Ok(message);
         }
@@ -201,8 +202,8 @@ pub struct SliceCodec(HuffCodec);
 impl codec::Encoder<&[u8]> for SliceCodec {
     type Error = io::Error;
 
-    fn encode(&mut self, message: &[u8], coded: &mut BytesMut) -> io::Result<()> {
-        self.0.send(message, coded)
+    fn encode(&mut self, message: &[u8], compressed: &mut BytesMut) -> io::Result<()> {
+        self.0.send(message, compressed)
     }
 }
 
@@ -210,11 +211,11 @@ impl codec::Decoder for SliceCodec {
     type Item = Bytes;
     type Error = io::Error;
 
-    fn decode(&mut self, coded: &mut BytesMut) -> io::Result<Option<Bytes>> {
-        self.0.decode(coded)
+    fn decode(&mut self, compressed: &mut BytesMut) -> io::Result<Option<Bytes>> {
+        self.0.decode(compressed)
     }
 
-    fn decode_eof(&mut self, coded: &mut BytesMut) -> io::Result<Option<Bytes>> {
-        self.0.decode_eof(coded)
+    fn decode_eof(&mut self, compressed: &mut BytesMut) -> io::Result<Option<Bytes>> {
+        self.0.decode_eof(compressed)
     }
 }

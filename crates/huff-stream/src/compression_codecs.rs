@@ -1,7 +1,7 @@
 //! The [`EncodeV2`] and [`DecodeV2`] traits of `compression-codecs`, on which async-compression is
 //! built. They let code that picks among that crate's codecs at run time pick huff too.
 //!
-//! One call codes at most one block, so call again while input is left.
+//! One call processes at most one block, so call again while input is left.
 
 use std::io;
 
@@ -21,9 +21,9 @@ use crate::Level;
 /// let mut encoder: Box<dyn EncodeV2> = Box::new(HuffEncoder::new());
 /// let mut buffer = [0; 100];
 /// let mut output = WriteBuffer::new_initialized(&mut buffer);
-/// encoder.encode(&mut PartialBuffer::new(&b"plain"[..]), &mut output)?;
+/// encoder.encode(&mut PartialBuffer::new(&b"data"[..]), &mut output)?;
 /// assert!(encoder.finish(&mut output)?);
-/// assert_eq!(output.written(), huff_core::compress(b"plain"));
+/// assert_eq!(output.written(), huff_core::compress(b"data"));
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug, Default)]
@@ -87,14 +87,14 @@ impl EncodeV2 for HuffEncoder {
 /// use compression_codecs::core::util::{PartialBuffer, WriteBuffer};
 /// use huff_stream::compression_codecs::HuffDecoder;
 ///
-/// let coded = huff_core::compress(b"plain");
-/// let mut input = PartialBuffer::new(&coded[..]);
+/// let compressed = huff_core::compress(b"data");
+/// let mut input = PartialBuffer::new(&compressed[..]);
 /// let mut buffer = [0; 100];
 /// let mut output = WriteBuffer::new_initialized(&mut buffer);
 /// let mut decoder: Box<dyn DecodeV2> = Box::new(HuffDecoder::new());
 /// while !input.unwritten().is_empty() && !decoder.decode(&mut input, &mut output)? {}
 /// assert!(decoder.finish(&mut output)?);
-/// assert_eq!(output.written(), b"plain");
+/// assert_eq!(output.written(), b"data");
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug, Default)]

@@ -7,15 +7,15 @@
 //! use huff_stream::tokio::{bufread::HuffDecoder, write::HuffEncoder};
 //! use tokio::io::AsyncWriteExt;
 //!
-//! let plain = b"how much wood would a woodchuck chuck".repeat(100);
+//! let raw = b"how much wood would a woodchuck chuck".repeat(100);
 //! let mut encoder = HuffEncoder::new(Vec::new());
-//! tokio::io::copy(&mut &plain[..], &mut encoder).await?;
+//! tokio::io::copy(&mut &raw[..], &mut encoder).await?;
 //! encoder.shutdown().await?;
 //!
-//! let coded = encoder.into_inner();
+//! let compressed = encoder.into_inner();
 //! let mut restored = Vec::new();
-//! tokio::io::copy(&mut HuffDecoder::new(&coded[..]), &mut restored).await?;
-//! assert_eq!(restored, plain);
+//! tokio::io::copy(&mut HuffDecoder::new(&compressed[..]), &mut restored).await?;
+//! assert_eq!(restored, raw);
 //! # Ok(()) }
 //! # #[cfg(not(feature = "tokio"))]
 //! # fn main() {}
@@ -56,8 +56,8 @@
 //!   to its decoder.
 //! - A dropped `read` or `write` future loses and repeats nothing.
 //! - Only verified data is released, and all good data comes before an error.
-//! - Buffers are bounded, and one poll codes at most 256 KiB or one block. A busy adapter yields
-//!   after about 1 MiB, so other tasks run and timeouts fire.
+//! - Buffers are bounded, and a busy adapter yields after about a millisecond of work at any level,
+//!   so other tasks run and timeouts fire. Under tokio, that needs the feature `tokio` or `tower`.
 //!
 //! Do not compress secrets together with text that an attacker can choose: the compressed length
 //! gives them away, even through encryption, and far sooner from level 2.
@@ -77,13 +77,13 @@ pub mod http;
 #[cfg(feature = "fs")]
 #[doc(hidden)]
 pub mod internal;
-mod level;
-#[cfg(any(feature = "tokio", feature = "tokio-util-07"))]
+#[cfg(any(feature = "tokio", feature = "tokio-util-07", feature = "tower"))]
 mod network;
 #[cfg(feature = "stream")]
 pub mod stream;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
-pub use huff_core::{DecodeOptions, Error, Filter, Layout, Method, Options, ParseLayoutError};
-pub use level::Level;
+pub use huff_core::{
+    DecodeOptions, Error, Filter, Layout, Level, Method, Options, ParseLayoutError,
+};

@@ -3,22 +3,24 @@
 
 use huff_core::internal::Overlay;
 
-use crate::{DecodeOptions, Options};
+use crate::DecodeOptions;
 
 const MAX_BLOCK_SIZE: usize = 1 << 20;
-const WINDOW: usize = 64 << 10;
-const BLOCK_SIZE: usize = 128 << 10;
+pub(crate) const WINDOW: usize = 64 << 10;
 
-/// `limits`, with blocks of at most 1 MiB unless they say otherwise.
+/// `limits`, with blocks of at most 1 MiB unless they set another size.
 pub(crate) fn limits(limits: DecodeOptions) -> DecodeOptions {
     limits.or(DecodeOptions::default().with_max_block_size(MAX_BLOCK_SIZE))
 }
 
 /// `options`, with a small window and small blocks from level 2, and at level 1 with blocks that
 /// the default [`limits`] accept. Sizes that `options` set are kept.
-pub(crate) fn options(options: Options) -> Options {
+#[cfg(any(feature = "tokio", feature = "tokio-util-07"))]
+pub(crate) fn options(options: crate::Options) -> crate::Options {
+    const BLOCK_SIZE: usize = 128 << 10;
+    let unset = crate::Options::default();
     options.or(match options.level() {
-        ..=1 => Options::default().with_block_size(options.block_size().min(MAX_BLOCK_SIZE)),
-        _ => Options::default().with_window(WINDOW).with_block_size(BLOCK_SIZE),
+        ..=1 => unset.with_block_size(options.block_size().min(MAX_BLOCK_SIZE)),
+        _ => unset.with_window(WINDOW).with_block_size(BLOCK_SIZE),
     })
 }

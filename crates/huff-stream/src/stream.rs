@@ -19,11 +19,11 @@ use crate::generic::reader::{Reader, Source};
 
 /// After this many empty chunks in a row, the stream counts as pending.
 const MAX_EMPTY_CHUNKS: usize = 64;
-/// A chunk keeps at most this many times its length alive. A smaller one is copied out.
+/// A chunk shares the output buffer only if that is at most this many times as long as the chunk.
 const MAX_SLACK: usize = 3;
 
 pin_project! {
-    /// Takes chunks of plain bytes from `S` and yields chunks of one frame.
+    /// Takes chunks of uncompressed bytes from `S` and yields chunks of one frame.
     ///
     /// Whenever `S` goes pending, the encoder yields all it has, so events reach the peer as they
     /// happen.
@@ -35,9 +35,9 @@ pin_project! {
     ///
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
-    /// let body = stream::iter(["pl", "ain"].map(|text| Ok(Bytes::from(text))));
+    /// let body = stream::iter(["da", "ta"].map(|text| Ok(Bytes::from(text))));
     /// let chunks: Vec<Bytes> = HuffEncoder::new(body).try_collect().await?;
-    /// assert_eq!(chunks.concat(), huff_core::compress(b"plain"));
+    /// assert_eq!(chunks.concat(), huff_core::compress(b"data"));
     /// # Ok(()) }
     /// ```
     #[derive(Debug)]
@@ -63,10 +63,10 @@ pin_project! {
     ///
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
-    /// let body = stream::iter([Ok(Bytes::from(huff_core::compress(b"plain")))]);
+    /// let body = stream::iter([Ok(Bytes::from(huff_core::compress(b"data")))]);
     /// let limits = DecodeOptions::default().with_max_block_size(1 << 20).with_max_output(10 << 20);
     /// let chunks: Vec<Bytes> = HuffDecoder::with_options(body, limits).try_collect().await?;
-    /// assert_eq!(chunks.concat(), b"plain");
+    /// assert_eq!(chunks.concat(), b"data");
     /// # Ok(()) }
     /// ```
     #[derive(Debug)]
@@ -119,14 +119,14 @@ impl<S: Stream<Item = io::Result<Bytes>>> FusedStream for HuffDecoder<S> {
     }
 }
 
-/// What makes a stream of a [`Reader`].
+/// Turns a [`Reader`]'s output into a stream of chunks.
 #[derive(Default)]
 struct Chunks {
     intake: Intake,
-    /// While blocks are large, they are coded straight into this, and a chunk is a part of it. It
-    /// serves again if that chunk has been dropped by the next poll.
+    /// While blocks are large, they are written directly into this, and a chunk is a slice of it. It
+    /// is reused if that chunk has been dropped by the next poll, and freed when the stream pauses.
     buffer: Bytes,
-    /// How much input had been coded at the last chunk.
+    /// How much input had been taken at the last chunk.
     taken: u64,
     blocks_are_large: bool,
     terminated: bool,
@@ -145,9 +145,12 @@ impl Chunks {
         let mut room = self.room(reader.coder.block_size());
         let polled = reader.poll_block(Feed { stream, intake: &mut self.intake }, cx, &mut room);
         self.buffer = room.freeze();
+        if polled.is_pending() && self.intake.paused {
+            (self.buffer, self.blocks_are_large) = (Bytes::new(), false);
+        }
         let item = match ready!(polled) {
             Ok(written) => Some(self.chunk(reader, written)).filter(|c| !c.is_empty()).map(Ok),
-            // The inner stream has said why it stops short.
+            // The inner stream's own error has been yielded already.
             Err(_) if self.intake.is_cut() => None,
             Err(error) => Some(Err(error)),
         };
@@ -171,8 +174,13 @@ impl Chunks {
         };
         reader.consume(usize::MAX);
         let taken = reader.totals.taken - mem::replace(&mut self.taken, reader.totals.taken);
-        let plain_len = taken.max(chunk.len() as u64);
-        self.blocks_are_large = plain_len > reader.coder.block_size() as u64 / 2;
+        let uncompressed_len = taken.max(chunk.len() as u64);
+        // A stream that pauses in every block would allocate a buffer each time, and never use it.
+        let paused = mem::take(&mut self.intake.paused);
+        self.blocks_are_large = !paused && uncompressed_len > reader.coder.block_size() as u64 / 2;
+        if !self.blocks_are_large {
+            self.buffer = Bytes::new();
+        }
         chunk
     }
 }
@@ -187,14 +195,21 @@ impl fmt::Debug for Chunks {
 /// What has come from the inner stream.
 #[derive(Default)]
 struct Intake {
-    /// The input that has not been coded yet.
+    /// The input that has not been taken yet.
     rest: Bytes,
     /// The last item was an error.
     failed: bool,
     ended: bool,
+    /// The inner stream has been pending since the last chunk was yielded.
+    paused: bool,
 }
 
 impl Intake {
+    /// An empty `Bytes` can still keep the whole allocation of its chunk alive, so it is dropped.
+    fn set_rest(&mut self, rest: Bytes) {
+        self.rest = if rest.is_empty() { Bytes::new() } else { rest };
+    }
+
     fn is_cut(&self) -> bool {
         self.failed && self.ended
     }
@@ -212,10 +227,12 @@ impl<S: Stream<Item = io::Result<Bytes>>> Source for Feed<'_, S> {
             if taken == MAX_EMPTY_CHUNKS {
                 return yield_now(cx);
             }
-            match ready!(self.stream.as_mut().poll_next(cx)) {
+            let polled = self.stream.as_mut().poll_next(cx);
+            self.intake.paused |= polled.is_pending();
+            match ready!(polled) {
                 Some(chunk) => {
                     self.intake.failed = chunk.is_err();
-                    self.intake.rest = chunk?;
+                    self.intake.set_rest(chunk?);
                 }
                 None => self.intake.ended = true,
             }
@@ -229,5 +246,7 @@ impl<S: Stream<Item = io::Result<Bytes>>> Source for Feed<'_, S> {
 
     fn consume(&mut self, len: usize) {
         self.intake.rest.advance(len);
+        let rest = mem::take(&mut self.intake.rest);
+        self.intake.set_rest(rest);
     }
 }

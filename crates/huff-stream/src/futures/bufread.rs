@@ -8,7 +8,7 @@ use crate::generic::coder::{Decoding, Encoding};
 use crate::generic::reader::Reader;
 
 pin_project! {
-    /// Reads plain bytes from `R` and yields one frame.
+    /// Reads uncompressed bytes from `R` and yields one frame.
     ///
     /// Whenever `R` goes pending, the encoder yields all it has, as a short block.
     ///
@@ -18,9 +18,9 @@ pin_project! {
     ///
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
-    /// let mut coded = Vec::new();
-    /// HuffEncoder::new(&b"plain"[..]).read_to_end(&mut coded).await?;
-    /// assert_eq!(coded, huff_core::compress(b"plain"));
+    /// let mut compressed = Vec::new();
+    /// HuffEncoder::new(&b"data"[..]).read_to_end(&mut compressed).await?;
+    /// assert_eq!(compressed, huff_core::compress(b"data"));
     /// # Ok(()) }
     /// ```
     #[derive(Debug)]
@@ -40,10 +40,10 @@ pin_project! {
     ///
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
-    /// let coded = huff_core::compress(b"plain");
-    /// let mut plain = String::new();
-    /// HuffDecoder::new(&coded[..]).read_to_string(&mut plain).await?;
-    /// assert_eq!(plain, "plain");
+    /// let compressed = huff_core::compress(b"data");
+    /// let mut raw = String::new();
+    /// HuffDecoder::new(&compressed[..]).read_to_string(&mut raw).await?;
+    /// assert_eq!(raw, "data");
     /// # Ok(()) }
     /// ```
     #[derive(Debug)]

@@ -36,7 +36,7 @@ impl<W: AsyncWrite> Sink for Io<'_, W> {
     }
 }
 
-/// All that a `futures-io` adapter implements. The direction that it codes goes through its
+/// All that a `futures-io` adapter implements. The direction that it compresses or decompresses goes through its
 /// `state`, and the other straight to `inner`.
 macro_rules! adapter {
     ($adapter:ident reads from $source:ident) => {

@@ -8,10 +8,10 @@ use crate::generic::coder::{Decoding, Encoding};
 use crate::generic::writer::Writer;
 
 pin_project! {
-    /// Takes plain bytes and writes one frame to `W`.
+    /// Takes uncompressed bytes and writes one frame to `W`.
     ///
     /// After `flush`, a reader of `W` can decode all that was written. `close` ends the frame;
-    /// without it the reader gets an error, and not a part taken for the whole.
+    /// without it the reader gets an error, and never mistakes a part for the whole.
     ///
     /// ```
     /// use futures_util::AsyncWriteExt;
@@ -20,9 +20,9 @@ pin_project! {
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
     /// let mut encoder = HuffEncoder::new(Vec::new());
-    /// encoder.write_all(b"plain").await?;
+    /// encoder.write_all(b"data").await?;
     /// encoder.close().await?;
-    /// assert_eq!(encoder.into_inner(), huff_core::compress(b"plain"));
+    /// assert_eq!(encoder.into_inner(), huff_core::compress(b"data"));
     /// # Ok(()) }
     /// ```
     #[derive(Debug)]
@@ -45,9 +45,9 @@ pin_project! {
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
     /// let mut decoder = HuffDecoder::new(Vec::new());
-    /// decoder.write_all(&huff_core::compress(b"plain")).await?;
+    /// decoder.write_all(&huff_core::compress(b"data")).await?;
     /// decoder.close().await?;
-    /// assert_eq!(decoder.into_inner(), b"plain");
+    /// assert_eq!(decoder.into_inner(), b"data");
     /// # Ok(()) }
     /// ```
     #[derive(Debug)]

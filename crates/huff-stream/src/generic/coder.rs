@@ -1,36 +1,65 @@
 //! The two state machines behind one trait, so that a polling loop serves both directions.
 
-use huff_core::internal::batch;
-use huff_core::{DecodeOptions, Decoder, Encoder, Error, Options};
+use std::num::NonZeroUsize;
 
-/// What one call to [`Coder::step`] did.
-pub(crate) struct Step {
-    pub read: usize,
-    pub written: usize,
-    /// The plain length of the block that was coded, or 0.
-    pub coded: usize,
+use huff_core::internal::{batch, sliced};
+use huff_core::{DecodeOptions, Decoder, Encoder, Error, Method, Options};
+
+use super::budget::{MAX_TURN_COST, Step};
+
+/// From this level, the match search of a block takes several turns.
+const FIRST_SLICED_LEVEL: u32 = 4;
+/// The steps of match search in one turn, at roughly 100 ns each.
+const SEARCH_STEPS_PER_TURN: NonZeroUsize = NonZeroUsize::new(6000).unwrap();
+
+/// About how many times as long a byte takes to compress at `level` as at level 1.
+fn level_cost(level: u32) -> usize {
+    match level {
+        ..=1 => 1,
+        2..=3 => 4,
+        4..=6 => 16,
+        _ => 64,
+    }
 }
 
+/// About how many times as long a byte takes with `method` as with the default, in either direction.
+fn method_cost(method: Method) -> usize {
+    match method {
+        Method::Blockwise | Method::Static | Method::ShannonFano => 1,
+        Method::Words => 8,
+        // The others update their tree after every symbol.
+        _ => 32,
+    }
+}
+
+/// An encoder or a decoder.
 pub(crate) trait Coder {
-    /// Whether [`finish`](Self::finish) marks the input as whole, where a decoder checks that it is.
+    /// Whether [`finish`](Self::finish) declares the input complete, as an encoder's does. A
+    /// decoder's checks that it is.
     const SEALS: bool;
 
-    /// Codes at most one block. It reads nothing if too much output is pending.
+    /// Processes at most one block. It reads nothing if it [is busy](Self::is_busy), or if too much
+    /// output is pending.
     fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error>;
 
-    /// The most that the next step can code.
+    /// The largest block that the next step can complete.
     fn block_size(&self) -> usize;
 
-    /// About how many times as long a byte takes as at level 1.
-    fn effort(&self) -> usize {
-        1
+    /// Whether it is partway through a block, which further steps complete without any input.
+    fn is_busy(&self) -> bool {
+        false
+    }
+
+    /// As [`flush`](Self::flush), but it may leave the work to further steps.
+    fn start_flush(&mut self) -> Result<(), Error> {
+        self.flush()
     }
 
     fn pending(&self) -> &[u8];
 
     fn consume(&mut self, len: usize);
 
-    /// The input has paused. A coder that has failed says so again.
+    /// The input has paused. A coder that has failed repeats its error.
     fn flush(&mut self) -> Result<(), Error>;
 
     /// The input has ended.
@@ -40,10 +69,10 @@ pub(crate) trait Coder {
     #[cfg(any(feature = "tokio", feature = "futures-io"))]
     fn reset(&mut self);
 
-    /// Whether it wants no more input.
+    /// Whether it accepts no more input.
     fn is_done(&self) -> bool;
 
-    /// How much input it is sure to want.
+    /// How much input can be fetched without passing the end of what it will accept.
     fn read_limit(&self) -> usize {
         usize::MAX
     }
@@ -53,17 +82,35 @@ pub(crate) trait Coder {
 pub(crate) struct Encoding {
     encoder: Encoder,
     block_size: usize,
-    effort: usize,
+    cost_per_byte: usize,
+    /// Whether a block is compressed over several steps.
+    sliced: bool,
+    /// The open block takes no more input, and its match search is under way.
+    searching: bool,
 }
 
 impl From<Options> for Encoding {
     fn from(options: Options) -> Self {
-        let effort = match options.level() {
-            ..=1 => 1,
-            2..=3 => 4,
-            _ => 16,
-        };
-        Self { encoder: Encoder::new(options), block_size: options.block_size(), effort }
+        let (level, method) = (options.level(), sliced::encoding_method(&options));
+        Self {
+            encoder: Encoder::new(options),
+            block_size: options.block_size(),
+            cost_per_byte: level_cost(level) * method_cost(method),
+            sliced: level >= FIRST_SLICED_LEVEL && options.validate().is_ok(),
+            searching: false,
+        }
+    }
+}
+
+impl Encoding {
+    /// Does one slice of the match search, and after the last one writes the block.
+    fn search(&mut self) -> Result<Step, Error> {
+        if !sliced::search_ahead(&mut self.encoder, SEARCH_STEPS_PER_TURN) {
+            return Ok(Step { cost: MAX_TURN_COST, ..Step::default() });
+        }
+        let block_len = sliced::buffered_len(&self.encoder);
+        self.flush()?;
+        Ok(Step { block_len, cost: block_len * self.cost_per_byte, ..Step::default() })
     }
 }
 
@@ -71,19 +118,38 @@ impl Coder for Encoding {
     const SEALS: bool = true;
 
     fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error> {
+        if self.searching {
+            return self.search();
+        }
+        // Pending output and a finished frame are the encoder's to deal with.
+        if self.sliced && self.pending().is_empty() && !self.is_done() {
+            let read = sliced::buffer(&mut self.encoder, input);
+            self.searching = sliced::room(&self.encoder) == 0;
+            return Ok(Step { read, cost: read, ..Step::default() });
+        }
+        let input = if self.sliced && !self.is_done() { &[] } else { input };
         let before = self.pending().len();
         let progress = self.encoder.encode(input, output)?;
         let grew = progress.written + self.pending().len() > before;
-        let coded = if grew { self.block_size } else { 0 };
-        Ok(Step { read: progress.read, written: progress.written, coded })
+        Ok(Step {
+            read: progress.read,
+            written: progress.written,
+            block_len: if grew { self.block_size } else { 0 },
+            cost: progress.read * self.cost_per_byte,
+        })
     }
 
     fn block_size(&self) -> usize {
         self.block_size
     }
 
-    fn effort(&self) -> usize {
-        self.effort
+    fn is_busy(&self) -> bool {
+        self.searching
+    }
+
+    fn start_flush(&mut self) -> Result<(), Error> {
+        self.searching = self.sliced && sliced::buffered_len(&self.encoder) > 0;
+        if self.searching { Ok(()) } else { self.flush() }
     }
 
     fn pending(&self) -> &[u8] {
@@ -95,10 +161,12 @@ impl Coder for Encoding {
     }
 
     fn flush(&mut self) -> Result<(), Error> {
+        self.searching = false;
         self.encoder.flush()
     }
 
     fn finish(&mut self) -> Result<(), Error> {
+        self.searching = false;
         self.encoder.finish()
     }
 
@@ -125,12 +193,17 @@ impl From<DecodeOptions> for Decoding {
 }
 
 impl Decoding {
+    #[cfg(feature = "tokio")]
+    pub fn at_frame_end(&self) -> bool {
+        self.decoder.at_frame_end()
+    }
+
     #[cfg(feature = "fs")]
     pub fn trailing_zeros(&self) -> u64 {
         self.decoder.trailing_zeros()
     }
 
-    /// Returns what was set before.
+    /// Returns the previous setting.
     pub fn multiple_members(&mut self, enabled: bool) -> bool {
         std::mem::replace(&mut self.multiple_members, enabled)
     }
@@ -142,8 +215,10 @@ impl Coder for Decoding {
     fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error> {
         let before = self.pending().len();
         let progress = self.decoder.decode(input, output)?;
-        let coded = progress.written + self.pending().len() - before;
-        Ok(Step { read: progress.read, written: progress.written, coded })
+        let block_len = progress.written + self.pending().len() - before;
+        let cost_per_byte = method_cost(sliced::decoding_method(&self.decoder));
+        let cost = progress.read.max(block_len * cost_per_byte);
+        Ok(Step { read: progress.read, written: progress.written, block_len, cost })
     }
 
     fn block_size(&self) -> usize {

@@ -1,4 +1,4 @@
-//! The inherent methods of every adapter. Each only reaches `inner` or calls `state`.
+//! The inherent methods of every adapter. Each only accesses `inner` or calls `state`.
 
 macro_rules! methods {
     (HuffEncoder<$inner:ident: $bound:path>, $state:ident $(, $field:ident)?) => {
@@ -8,8 +8,8 @@ macro_rules! methods {
                 Self::with_options(inner, crate::Options::default())
             }
 
-            /// An encoder at `level`. On a connection, mind what [`Level`](crate::Level) says of
-            /// secrets.
+            /// An encoder at `level`. On a connection, read the warning about secrets at
+            /// [`Level`](crate::Level).
             pub fn with_quality(inner: $inner, level: crate::Level) -> Self {
                 Self::with_options(inner, level.into())
             }
@@ -20,7 +20,7 @@ macro_rules! methods {
             }
         }
 
-        crate::generic::methods::methods!(totals of HuffEncoder<$inner>, "plain", "coded");
+        crate::generic::methods::methods!(totals of HuffEncoder<$inner>, "uncompressed", "compressed");
         crate::generic::methods::methods!(inner of HuffEncoder<$inner>);
     };
     (HuffDecoder<$inner:ident: $bound:path>, $state:ident $(, $field:ident)?) => {
@@ -44,7 +44,7 @@ macro_rules! methods {
             }
         }
 
-        crate::generic::methods::methods!(totals of HuffDecoder<$inner>, "coded", "plain");
+        crate::generic::methods::methods!(totals of HuffDecoder<$inner>, "compressed", "uncompressed");
         crate::generic::methods::methods!(inner of HuffDecoder<$inner>);
     };
     (totals of $adapter:ident<$inner:ident>, $taken:literal, $given:literal) => {
@@ -61,14 +61,16 @@ macro_rules! methods {
         }
     };
     (inner of $adapter:ident<$inner:ident>) => {
-        impl<$inner> $adapter<$inner> {
+        crate::generic::methods::methods!(inner of $adapter<$inner>, $inner);
+    };
+    (inner of $adapter:ident<$parameter:ident>, $inner:ty) => {
+        impl<$parameter> $adapter<$parameter> {
             /// The inner value.
             pub fn get_ref(&self) -> &$inner {
                 &self.inner
             }
 
-            /// The inner value. Using it in the direction that this adapter codes breaks the
-            /// stream.
+            /// The inner value. Using it in the same direction as this adapter breaks the stream.
             pub fn get_mut(&mut self) -> &mut $inner {
                 &mut self.inner
             }

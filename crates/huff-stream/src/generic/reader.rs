@@ -5,9 +5,9 @@ use std::task::{Context, Poll};
 
 use huff_core::Error;
 
-use super::Totals;
 use super::budget::{Budget, yield_now};
 use super::coder::Coder;
+use super::totals::Totals;
 
 /// Where a reading adapter gets its input.
 pub(crate) trait Source {
@@ -18,7 +18,7 @@ pub(crate) trait Source {
     fn consume(&mut self, len: usize);
 }
 
-/// The errors of a source. Each waits until the output before it has been read, and is given once.
+/// The errors of a source. Each is returned once, after the output before it has been read.
 #[derive(Debug, Default)]
 pub(crate) struct SourceErrors {
     waiting: Option<io::Error>,
@@ -28,7 +28,7 @@ pub(crate) struct SourceErrors {
 
 impl SourceErrors {
     pub fn note(&mut self, error: io::Error) {
-        // These two ask for a retry, and say nothing of the data.
+        // These two only ask for a retry, and do not mean that data was lost.
         self.unrecovered |= !matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock);
         self.waiting = Some(error);
     }
@@ -62,28 +62,38 @@ pub(crate) struct Reader<C> {
     pub totals: Totals,
     budget: Budget,
     errors: SourceErrors,
-    /// The coder's error. It waits for the output before it too, and is then given for ever.
+    /// The coder's error. Every read returns it, once the output before it has been read.
     failure: Option<Error>,
+    /// The source has ended. The coder is finished as soon as it is not busy.
+    source_ended: bool,
     ended: bool,
 }
 
 /// The state of one poll.
 #[derive(Default)]
 struct Call {
-    /// The first output ends it.
+    /// The poll returns as soon as it has any output.
     one_block: bool,
     written: usize,
     /// The source went pending, so it holds the waker.
     paused: bool,
-    /// Going on would mean asking the source for more, or a detour through the coder's buffer.
-    /// Output in hand does not wait for either.
+    /// More output would need another poll of the source, or a copy through the coder's buffer, so
+    /// any that is ready is returned now.
     good_stop: bool,
 }
 
 impl<C: Coder> Reader<C> {
     pub fn new(coder: impl Into<C>) -> Self {
         let (totals, budget, errors) = Default::default();
-        Self { coder: coder.into(), totals, budget, errors, failure: None, ended: false }
+        Self {
+            coder: coder.into(),
+            totals,
+            budget,
+            errors,
+            failure: None,
+            source_ended: false,
+            ended: false,
+        }
     }
 
     #[cfg(any(feature = "tokio", feature = "futures-io"))]
@@ -109,7 +119,7 @@ impl<C: Coder> Reader<C> {
         self.poll_block(source, cx, &mut []).map_ok(|_| self.coder.pending())
     }
 
-    /// Codes the next block into `out`, and leaves what does not fit pending in the coder.
+    /// Writes the next block into `out`, and leaves what does not fit pending in the coder.
     pub fn poll_block(
         &mut self,
         source: impl Source,
@@ -129,31 +139,28 @@ impl<C: Coder> Reader<C> {
         self.failure.is_some()
     }
 
-    /// Takes the input that is there already, up to the first output or error, which it keeps for
-    /// the next read. Returns whether there may be more to take later.
+    /// Reads ahead to the first output, error or end of input, and keeps that for the next read.
     #[cfg(feature = "tokio")]
-    pub fn look_ahead(&mut self, mut source: impl Source) -> bool {
-        let cx = &mut Context::from_waker(std::task::Waker::noop());
-        let more = loop {
+    pub fn poll_ahead(&mut self, mut source: impl Source, cx: &mut Context<'_>) -> Poll<()> {
+        let polled = loop {
             if self.has_result() || self.has_error() {
-                break false;
+                break Poll::Ready(());
             }
             if !self.budget.allows(0) {
-                break true;
+                break yield_now(cx);
             }
             match source.poll_fill(cx, self.coder.read_limit()) {
-                Poll::Pending => break true,
+                Poll::Pending => break Poll::Pending,
                 Poll::Ready(Err(error)) => self.errors.note(error),
-                // Whether that is a fault is for a read to say, if one ever comes.
-                Poll::Ready(Ok([])) => break false,
+                // If the input was cut, the next read reports that.
+                Poll::Ready(Ok([])) => break Poll::Ready(()),
                 Poll::Ready(Ok(_)) => {
                     self.failure =
                         self.advance(&mut source, cx, &mut [], &mut Call::default()).err();
                 }
             }
         };
-        self.budget = Budget::default();
-        more
+        self.budget.settle(polled)
     }
 
     /// Whether there is output, or will be no more.
@@ -184,6 +191,10 @@ impl<C: Coder> Reader<C> {
                 if enough || spent || self.has_error() || call.paused {
                     break Poll::Ready(Ok(call.written));
                 }
+            } else if self.coder.is_busy() {
+                if spent {
+                    break yield_now(cx);
+                }
             } else if let Err(error) = self.errors.take() {
                 break Poll::Ready(Err(error));
             } else if let Some(failure) = &self.failure {
@@ -199,7 +210,7 @@ impl<C: Coder> Reader<C> {
         self.budget.settle(polled)
     }
 
-    /// Polls the source once, and tells the coder what it said.
+    /// Takes one step: on the block that the coder is busy with, or else on the source's next input.
     fn advance(
         &mut self,
         source: &mut impl Source,
@@ -207,32 +218,43 @@ impl<C: Coder> Reader<C> {
         out: &mut [u8],
         call: &mut Call,
     ) -> Result<(), Error> {
+        if self.coder.is_busy() {
+            self.budget.spend(&self.coder.step(&[], &mut [])?);
+        } else {
+            self.take_input(source, cx, out, call)?;
+        }
+        if self.source_ended && !self.coder.is_busy() {
+            self.coder.finish()?;
+            self.ended = true;
+        }
+        Ok(())
+    }
+
+    /// Polls the source once, and passes the result to the coder.
+    fn take_input(
+        &mut self,
+        source: &mut impl Source,
+        cx: &mut Context<'_>,
+        out: &mut [u8],
+        call: &mut Call,
+    ) -> Result<(), Error> {
         match source.poll_fill(cx, self.coder.read_limit()) {
-            Poll::Pending => {
-                call.paused = true;
-                self.coder.flush()?;
-            }
-            Poll::Ready(Err(error)) => {
-                self.errors.note(error);
-                self.coder.flush()?;
-            }
-            Poll::Ready(Ok([])) => {
-                if !C::SEALS || self.errors.admit_end() {
-                    self.coder.finish()?;
-                    self.ended = true;
-                }
-            }
+            Poll::Pending => call.paused = true,
+            Poll::Ready(Err(error)) => self.errors.note(error),
+            Poll::Ready(Ok([])) => self.source_ended = !C::SEALS || self.errors.admit_end(),
             Poll::Ready(Ok(input)) => {
                 self.errors.note_data();
                 let step = self.coder.step(input, out)?;
-                call.good_stop = step.read == input.len() || out.len() - step.written < step.coded;
+                call.good_stop =
+                    step.read == input.len() || out.len() - step.written < step.block_len;
                 call.written += step.written;
                 self.totals.taken += step.read as u64;
-                self.budget.spend(&step, self.coder.effort());
+                self.budget.spend(&step);
                 source.consume(step.read);
+                return Ok(());
             }
         }
-        Ok(())
+        self.coder.start_flush()
     }
 
     fn drain_into(&mut self, out: &mut [u8]) -> usize {

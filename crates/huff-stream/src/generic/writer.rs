@@ -5,9 +5,9 @@ use std::task::{Context, Poll, ready};
 
 use huff_core::Error;
 
-use super::Totals;
 use super::budget::{Budget, yield_now};
 use super::coder::Coder;
+use super::totals::Totals;
 
 /// Where a writing adapter puts its output.
 pub(crate) trait Sink {
@@ -18,8 +18,8 @@ pub(crate) trait Sink {
     fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>>;
 }
 
-/// A sink that looks pending once it has failed, and puts the error aside. It can thus be offered
-/// output by a write that has taken input, and so has to succeed.
+/// Wraps a sink so that its error is saved and it appears pending instead. A write that has taken
+/// input must succeed, and can still offer its output this way. The next call reports the error.
 pub(crate) struct Outlet<'a, S> {
     sink: &'a mut S,
     error: &'a mut Option<io::Error>,
@@ -64,7 +64,7 @@ pub(crate) trait Push {
         end: bool,
     ) -> Poll<io::Result<Result<(), Error>>>;
 
-    /// The most that the next push can code in one step.
+    /// The largest block that the next push can complete in one step.
     fn step_len(&self) -> usize;
 
     /// Takes input again, once the end of a frame has been delivered.
@@ -92,7 +92,7 @@ pub(crate) struct Writer<P> {
     flushed: u64,
     phase: Phase,
     budget: Budget,
-    /// What the sink said, until the caller has been told.
+    /// The sink's error, until it has been returned to the caller.
     error: Option<io::Error>,
 }
 
@@ -155,7 +155,7 @@ impl<P: Push> Writer<P> {
 
     /// The sink is flushed first, since the close of some, such as tokio's `Stdout`, does not wait
     /// for what they hold. A stream that has failed leaves the sink open, so that whoever reads
-    /// from it does not take a part for the whole.
+    /// from it does not mistake truncated data for complete.
     pub fn poll_close(
         &mut self,
         mut sink: impl Sink,
@@ -196,7 +196,7 @@ impl<P: Push> Writer<P> {
         Poll::Ready(Ok(outcome?))
     }
 
-    /// Lets the coder work, and reports the sink's error as soon as no progress stands in its way.
+    /// Lets the coder work, and reports the sink's error unless there is progress to report first.
     fn run<S: Sink, T>(
         &mut self,
         sink: &mut S,
@@ -242,6 +242,7 @@ impl<C: Coder> Push for C {
         cx: &mut Context<'_>,
         input: &[u8],
     ) -> Poll<io::Result<usize>> {
+        ready!(poll_complete_block(self, outlet, cx))?;
         ready!(poll_drain(self, outlet, cx));
         if self.is_done() && !input.is_empty() {
             return Poll::Ready(Err(Error::Finished.into()));
@@ -255,7 +256,7 @@ impl<C: Coder> Push for C {
                 Err(_) => return Poll::Ready(Ok(read)),
             };
             read += step.read;
-            outlet.budget.spend(&step, self.effort());
+            outlet.budget.spend(&step);
             let spent = !outlet.budget.allows(self.block_size());
             let last = read == input.len() || self.is_done() || spent;
             let stuck = (last || step.read == 0) && poll_drain(self, outlet, cx).is_pending();
@@ -271,7 +272,11 @@ impl<C: Coder> Push for C {
         cx: &mut Context<'_>,
         end: bool,
     ) -> Poll<io::Result<Result<(), Error>>> {
-        let outcome = if end { self.finish() } else { self.flush() };
+        let mut outcome = self.start_flush();
+        ready!(poll_complete_block(self, outlet, cx))?;
+        if end {
+            outcome = outcome.and_then(|()| self.finish());
+        }
         poll_drain(self, outlet, cx).map(|()| Ok(outcome))
     }
 
@@ -282,6 +287,21 @@ impl<C: Coder> Push for C {
     fn next_frame(&mut self) {
         self.reset();
     }
+}
+
+/// Completes the block that `coder` is busy with, if there is one.
+fn poll_complete_block(
+    coder: &mut impl Coder,
+    outlet: &mut Outlet<'_, impl Sink>,
+    cx: &Context<'_>,
+) -> Poll<Result<(), Error>> {
+    while coder.is_busy() {
+        if !outlet.budget.allows(0) {
+            return yield_now(cx);
+        }
+        outlet.budget.spend(&coder.step(&[], &mut [])?);
+    }
+    Poll::Ready(Ok(()))
 }
 
 fn poll_drain(

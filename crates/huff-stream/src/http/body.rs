@@ -7,12 +7,11 @@ use std::{fmt, io};
 
 use bytes::Bytes;
 use futures_core::Stream;
-use http::HeaderMap;
 use http_body::{Body, Frame, SizeHint};
+use http_body_util::LengthLimitError;
 use pin_project_lite::pin_project;
 
-use super::BoxError;
-use super::coding::remove_digests;
+use super::source::{BoxError, Source};
 use crate::stream::{HuffDecoder, HuffEncoder};
 use crate::{DecodeOptions, Error, Options};
 
@@ -22,8 +21,9 @@ pin_project! {
     /// A body that has been through a layer: `B` encoded, decoded or as it was.
     ///
     /// Trailers follow the data. An error of `B` is passed on, boxed, after the data before it. A
-    /// fault in the coded data is an `io::Error` that wraps an [`Error`]. Once a coded body has
-    /// failed, every later poll fails too, so that it is never taken for whole.
+    /// fault in the compressed data is an `io::Error` that wraps an [`Error`]. A body that is encoded
+    /// fails if its length is not the one that it declared. After a failure every later poll fails
+    /// too, so that the body is never mistaken for complete.
     pub struct HuffBody<B> {
         #[pin]
         kind: Kind<B>,
@@ -42,7 +42,7 @@ pin_project! {
     }
 }
 
-/// Why a coded body failed.
+/// Why an encoded or decoded body failed.
 #[derive(Debug)]
 pub(super) struct Fault {
     pub over_limit: bool,
@@ -63,14 +63,30 @@ impl<B> HuffBody<B> {
 }
 
 impl<B: Body<Data = Bytes, Error: Into<BoxError>>> HuffBody<B> {
-    pub(super) fn encoded(body: B, options: Options) -> Self {
-        let coder = Box::pin(HuffEncoder::with_options(Source::new(body), options));
+    /// It fails, and leaves its frame open, unless `body` has the `expected_len`.
+    pub(super) fn encoded(body: B, options: Options, expected_len: Option<u64>) -> Self {
+        let coder = Box::pin(HuffEncoder::with_options(Source::new(body, expected_len), options));
         Self { kind: Kind::Encoded { coder, state: State::default() } }
     }
 
-    pub(super) fn decoded(body: B, limits: DecodeOptions, fault: FaultSlot) -> Self {
-        let coder = Box::pin(HuffDecoder::with_options(Source::new(body), limits));
-        Self { kind: Kind::Decoded { coder, state: State { fault } } }
+    pub(super) fn decoded_request(body: B, limits: DecodeOptions, fault: FaultSlot) -> Self {
+        Self::decoded(body, limits, State { fault, may_be_empty: false })
+    }
+
+    /// Servers and proxies leave `Content-Encoding` on responses without a body, such as redirects.
+    /// No bytes at all are therefore an empty body, unless a `declared_len` promised some.
+    pub(super) fn decoded_response(
+        body: B,
+        limits: DecodeOptions,
+        declared_len: Option<u64>,
+    ) -> Self {
+        let may_be_empty = declared_len.is_none_or(|len| len == 0);
+        Self::decoded(body, limits, State { may_be_empty, ..State::default() })
+    }
+
+    fn decoded(body: B, limits: DecodeOptions, state: State) -> Self {
+        let coder = Box::pin(HuffDecoder::with_options(Source::new(body, None), limits));
+        Self { kind: Kind::Decoded { coder, state } }
     }
 }
 
@@ -121,10 +137,12 @@ impl<B> fmt::Debug for HuffBody<B> {
     }
 }
 
-/// What makes a body of a stream adapter, in either direction.
+/// Turns a stream adapter into a body, in either direction.
 #[derive(Default)]
 struct State {
     fault: FaultSlot,
+    /// Whether an inner body with no bytes is valid, though it holds no frame.
+    may_be_empty: bool,
 }
 
 impl State {
@@ -134,66 +152,41 @@ impl State {
         source_of: fn(Pin<&mut C>) -> Pin<&mut Source<B>>,
         cx: &mut Context<'_>,
     ) -> Polled {
-        let item = match self.fault.get() {
-            Some(fault) => Some(Err(io::Error::other(fault.message.clone()))),
-            None => ready!(coder.as_mut().poll_next(cx)),
-        };
-        let source = source_of(coder).project();
+        if let Some(fault) = self.fault.get() {
+            return Poll::Ready(Some(Err(io::Error::other(fault.message.clone()).into())));
+        }
+        let item = ready!(coder.as_mut().poll_next(cx));
+        let source = source_of(coder);
         Poll::Ready(match item {
             Some(Ok(chunk)) => Some(Ok(Frame::data(chunk))),
-            Some(Err(error)) => Some(Err(self.fail(error, source.error.take()))),
-            None => source.trailers.take().map(Frame::trailers).map(Ok),
+            Some(Err(error)) if !(self.may_be_empty && source.is_empty()) => {
+                Some(Err(self.fail(source.take_error().unwrap_or_else(|| error.into()))))
+            }
+            _ => source.take_trailers().map(Frame::trailers).map(Ok),
         })
     }
 
-    /// Records the first failure. The inner body's `own` error, if it has one, is the cause.
-    fn fail(&self, error: io::Error, own: Option<BoxError>) -> BoxError {
-        let cause = error.get_ref().and_then(|cause| cause.downcast_ref());
-        let over_limit = matches!(
-            cause,
-            Some(Error::OutputLimit { .. } | Error::BlockLimit { .. } | Error::WindowLimit { .. })
-        );
-        let error = own.unwrap_or_else(|| error.into());
-        self.fault.get_or_init(|| Fault { over_limit, message: error.to_string() });
+    /// Records the first failure.
+    fn fail(&self, error: BoxError) -> BoxError {
+        self.fault.get_or_init(|| Fault {
+            over_limit: is_over_limit(&*error),
+            message: error.to_string(),
+        });
         error
     }
 }
 
-pin_project! {
-    /// A body's data as a stream. What a stream cannot carry waits here for its turn.
-    struct Source<B> {
-        #[pin]
-        body: B,
-        trailers: Option<HeaderMap>,
-        error: Option<BoxError>,
-    }
-}
-
-impl<B> Source<B> {
-    fn new(body: B) -> Self {
-        Self { body, trailers: None, error: None }
-    }
-}
-
-impl<B: Body<Data = Bytes, Error: Into<BoxError>>> Stream for Source<B> {
-    type Item = io::Result<Bytes>;
-
-    fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        let this = self.project();
-        Poll::Ready(
-            match ready!(this.body.poll_frame(cx)).map(|frame| frame.map(Frame::into_data)) {
-                None => None,
-                Some(Ok(Ok(data))) => Some(Ok(data)),
-                Some(Ok(Err(last))) => {
-                    *this.trailers = last.into_trailers().ok();
-                    this.trailers.iter_mut().for_each(remove_digests);
-                    None
-                }
-                Some(Err(error)) => {
-                    *this.error = Some(error.into());
-                    Some(Err(io::ErrorKind::Other.into()))
-                }
-            },
+/// Whether `error` was caused by a limit: the decoder's, or that of a layer outside this one.
+fn is_over_limit(error: &(dyn std::error::Error + 'static)) -> bool {
+    // An `io::Error` leaves the error that it wraps out of its chain of sources.
+    let cause = match error.downcast_ref::<io::Error>() {
+        Some(error) => error.get_ref().map(|cause| cause as _),
+        None => error.source(),
+    };
+    error.is::<LengthLimitError>()
+        || matches!(
+            error.downcast_ref(),
+            Some(Error::OutputLimit { .. } | Error::BlockLimit { .. } | Error::WindowLimit { .. })
         )
-    }
+        || cause.is_some_and(is_over_limit)
 }

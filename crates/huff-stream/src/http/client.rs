@@ -11,10 +11,12 @@ use pin_project_lite::pin_project;
 use tower_layer::Layer;
 use tower_service::Service;
 
-use super::body::{FaultSlot, HuffBody};
+use super::body::HuffBody;
+use super::coding;
 use super::fields::{self, HUFF, IDENTITY};
-use super::{BoxError, Settings, coding};
-use crate::{DecodeOptions, Options};
+use super::settings::Settings;
+use super::source::BoxError;
+use crate::{DecodeOptions, Error, Options};
 
 /// Adds `huff` to a request's `Accept-Encoding`, and decodes a response that uses it.
 ///
@@ -36,10 +38,10 @@ impl ClientLayer {
     /// A layer that sends requests as they are, and accepts responses of any length in blocks of at
     /// most 1 MiB. Set an output limit before collecting the response of an untrusted server.
     pub fn new() -> Self {
-        Self { settings: Settings::new(u64::MAX), encodes_requests: false }
+        Self { settings: Settings::new(DecodeOptions::default()), encodes_requests: false }
     }
 
-    /// Sets whether requests are encoded, but for those that the [module](super) leaves alone. HTTP
+    /// Sets whether requests are encoded, except those that the [module](super) leaves alone. HTTP
     /// has no way to ask first, so turn this on only for servers known to decode huff.
     ///
     /// The default level is 2. It matches strings, which
@@ -49,22 +51,31 @@ impl ClientLayer {
         Self { encodes_requests: enabled, ..self }
     }
 
-    /// Sets how requests are encoded, [if they are](Self::with_encoded_requests). With invalid
-    /// options, each such request fails.
+    /// Sets how requests are encoded, [if they are](Self::with_encoded_requests). Whatever `options`
+    /// do not set stays as it was, the level included. With invalid options, each such request fails.
     ///
-    /// `Options::default()` is level 1. The levels above it match strings, which
-    /// [leaks secrets through length](super#secrets) far more strongly.
+    /// The levels above 1 match strings, which [leaks secrets through length](super#secrets) far
+    /// more strongly.
     #[must_use]
-    pub fn with_options(mut self, options: Options) -> Self {
-        self.settings.options = options;
-        self
+    pub fn with_options(self, options: Options) -> Self {
+        Self { settings: self.settings.with_options(options), ..self }
     }
 
-    /// Sets the limits on a response, in place of the 1 MiB limit on blocks.
+    /// As [`with_options`](Self::with_options), but it checks the options now.
+    ///
+    /// # Errors
+    ///
+    /// If the options are invalid, once the layer's defaults have been applied.
+    pub fn try_with_options(self, options: Options) -> Result<Self, Error> {
+        let layer = self.with_options(options);
+        layer.settings.validate().map(|()| layer)
+    }
+
+    /// Sets the limits on a response. Each limit that `limits` do not set stays as it was.
+    /// [`DecodeOptions::unlimited`] lifts them all.
     #[must_use]
-    pub fn with_decode_options(mut self, limits: DecodeOptions) -> Self {
-        self.settings.limits = limits;
-        self
+    pub fn with_decode_options(self, limits: DecodeOptions) -> Self {
+        Self { settings: self.settings.with_limits(limits), ..self }
     }
 }
 
@@ -98,22 +109,23 @@ where
     }
 
     fn call(&mut self, mut request: Request<Out>) -> Self::Future {
-        let Settings { options, limits } = self.layer.settings;
+        let settings = &self.layer.settings;
         let method = request.method().clone();
         ask_for_huff(request.headers_mut());
         let max_len = coding::max_len(request.headers(), request.body());
         let request =
             if self.layer.encodes_requests && !coding::is_tiny(max_len) && is_encodable(&request) {
-                coding::put_on(request.headers_mut());
-                request.map(|body| HuffBody::encoded(body, options))
+                let len = coding::exact_len(request.headers(), request.body());
+                coding::mark_encoded(request.headers_mut());
+                request.map(|body| HuffBody::encoded(body, settings.options_for(max_len), len))
             } else {
                 request.map(HuffBody::unchanged)
             };
-        ClientFuture { inner: self.inner.call(request), method, limits }
+        ClientFuture { inner: self.inner.call(request), method, limits: settings.limits }
     }
 }
 
-/// A range would count coded bytes, which cannot be decoded apart from the rest.
+/// A range would count compressed bytes, which cannot be decoded apart from the rest.
 fn ask_for_huff(headers: &mut HeaderMap) {
     let mut codings: Vec<_> = fields::members(headers.get_all(ACCEPT_ENCODING)).collect();
     let wants_none = codings.is_empty() && headers.contains_key(ACCEPT_ENCODING);
@@ -159,15 +171,15 @@ where
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
         let mut response = ready!(this.inner.poll(cx))?;
-        let status = response.status();
+        let (status, len) = (response.status(), coding::declared_len(response.headers()));
         let encoded = coding::has_representation(this.method, &response)
             && status != StatusCode::PARTIAL_CONTENT
-            && coding::take_off(response.headers_mut());
-        // These two have the fields of a body, and no body.
+            && coding::mark_decoded(response.headers_mut());
+        // These two describe a body without carrying it.
         let absent = *this.method == Method::HEAD || status == StatusCode::NOT_MODIFIED;
         Poll::Ready(Ok(response.map(|body| {
             if encoded && !absent {
-                HuffBody::decoded(body, *this.limits, FaultSlot::default())
+                HuffBody::decoded_response(body, *this.limits, len)
             } else {
                 HuffBody::unchanged(body)
             }

@@ -1,4 +1,4 @@
-//! Which messages take the coding, and what putting it on or taking it off does to their fields.
+//! Which messages can be compressed, and how their header fields change when they are.
 
 use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_RANGE, TRAILER};
 use http::{HeaderMap, HeaderValue, Method, Response, StatusCode};
@@ -7,10 +7,10 @@ use http_body::Body;
 use super::fields::{HUFF, IDENTITY, forbids_transforms, is, joined, lists, members};
 use super::media;
 
-/// Below this many bytes, the frame and the added fields cost about what coding saves.
+/// Below this many bytes, the frame and the added fields cost about what compression saves.
 const MIN_BODY_LEN: u64 = 256;
 
-/// These are taken over the content as coded (RFC 9530), so they hold for one coding only.
+/// These cover the content after its codings (RFC 9530), so adding or removing one invalidates them.
 const DIGESTS: [&str; 4] = ["content-digest", "repr-digest", "digest", "content-md5"];
 
 /// Whether the response to `method` has or describes a representation at all.
@@ -25,7 +25,7 @@ pub(super) fn is_range(headers: &HeaderMap) -> bool {
     headers.contains_key(CONTENT_RANGE)
 }
 
-/// Whether the fields let a whole body of some size be encoded.
+/// Whether the fields allow a body to be encoded, leaving its size aside.
 pub(super) fn allows_encoding(headers: &HeaderMap) -> bool {
     !(headers.contains_key(CONTENT_ENCODING)
         || forbids_transforms(headers)
@@ -47,6 +47,11 @@ pub(super) fn declared_len(headers: &HeaderMap) -> Option<u64> {
     headers.get(CONTENT_LENGTH)?.to_str().ok()?.parse().ok()
 }
 
+/// The length that hyper would announce for the body, and hold it to.
+pub(super) fn exact_len(headers: &HeaderMap, body: &impl Body) -> Option<u64> {
+    declared_len(headers).or_else(|| body.size_hint().exact())
+}
+
 /// The most bytes that the body can have, if that is known.
 pub(super) fn max_len(headers: &HeaderMap, body: &impl Body) -> Option<u64> {
     let hinted = || if body.is_end_stream() { Some(0) } else { body.size_hint().upper() };
@@ -57,14 +62,17 @@ pub(super) fn is_tiny(max_len: Option<u64>) -> bool {
     max_len.is_some_and(|len| len < MIN_BODY_LEN)
 }
 
-pub(super) fn put_on(headers: &mut HeaderMap) {
+pub(super) fn mark_encoded(headers: &mut HeaderMap) {
     headers.insert(CONTENT_ENCODING, HeaderValue::from_static(HUFF));
     headers.remove(CONTENT_LENGTH);
 }
 
-/// Makes the fields those of the decoded body, and says so, if huff was applied last. A range of
-/// coded bytes cannot be decoded, and keeps its fields.
-pub(super) fn take_off(headers: &mut HeaderMap) -> bool {
+/// If huff is the last coding, changes the fields to describe the decoded body and returns true. A
+/// range of compressed bytes cannot be decoded, and keeps its fields.
+///
+/// It removes one coding only. Decoding `huff, huff` twice would multiply the memory and the time
+/// that a message can cost by a number that its sender chooses.
+pub(super) fn mark_decoded(headers: &mut HeaderMap) -> bool {
     let mut codings: Vec<_> =
         members(headers.get_all(CONTENT_ENCODING)).filter(|name| !is(name, IDENTITY)).collect();
     if is_range(headers) || !codings.pop().is_some_and(|last| is(last, HUFF)) {

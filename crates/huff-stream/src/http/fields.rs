@@ -39,7 +39,16 @@ pub(super) fn joined(members: &[&[u8]]) -> Option<HeaderValue> {
     HeaderValue::from_bytes(&members.join(&b", "[..])).ok().filter(|line| !line.is_empty())
 }
 
-pub(super) fn forbids_transforms(headers: &HeaderMap) -> bool {
+/// Whether a message is marked `Cache-Control: no-transform`, and so must not be compressed.
+///
+/// The layers here obey the mark. tower-http's `CompressionLayer` does not, and would gzip a
+/// response that was marked to protect a [secret](super#secrets). Give it this in its predicate:
+///
+/// ```text
+/// let unmarked = |_, _, headers: &HeaderMap, _: &Extensions| !forbids_transforms(headers);
+/// CompressionLayer::new().compress_when(DefaultPredicate::new().and(unmarked))
+/// ```
+pub fn forbids_transforms(headers: &HeaderMap) -> bool {
     lists(headers, CACHE_CONTROL, &["no-transform"])
 }
 

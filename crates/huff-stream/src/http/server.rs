@@ -12,10 +12,12 @@ use tower_layer::Layer;
 use tower_service::Service;
 
 use super::body::{FaultSlot, HuffBody};
-use super::{BoxError, Settings, coding, fields};
-use crate::{DecodeOptions, Options};
+use super::settings::Settings;
+use super::source::BoxError;
+use super::{coding, fields};
+use crate::{DecodeOptions, Error, Options};
 
-/// A handler that collects its request holds this much, however few bytes the client sent.
+/// A handler that collects its request can be made to hold this much, however few bytes the client sent.
 const DEFAULT_MAX_REQUEST_LEN: u64 = 16 << 20;
 
 /// Decodes the requests that say `Content-Encoding: huff`, and encodes the response for a client
@@ -44,25 +46,36 @@ impl ServerLayer {
     /// Level 2 matches strings, which [leaks secrets through length](super#secrets) far more
     /// strongly than level 1.
     pub fn new() -> Self {
-        Self { settings: Settings::new(DEFAULT_MAX_REQUEST_LEN) }
+        let limits = DecodeOptions::default().with_max_output(DEFAULT_MAX_REQUEST_LEN);
+        Self { settings: Settings::new(limits) }
     }
 
-    /// Sets how responses are encoded. With invalid options, each is a 500 that gives the reason.
+    /// Sets how responses are encoded. Whatever `options` do not set stays as it was, the level
+    /// included. With invalid options, a request that accepts huff gets a 500 that gives the reason,
+    /// and its handler is not called.
     ///
-    /// `Options::default()` is level 1. The levels above it match strings, which
-    /// [leaks secrets through length](super#secrets) far more strongly.
+    /// The levels above 1 match strings, which [leaks secrets through length](super#secrets) far
+    /// more strongly.
     #[must_use]
-    pub fn with_options(mut self, options: Options) -> Self {
-        self.settings.options = options;
-        self
+    pub fn with_options(self, options: Options) -> Self {
+        Self { settings: self.settings.with_options(options) }
     }
 
-    /// Sets the limits on a request, in place of both defaults: `DecodeOptions::default()` allows
-    /// any output, and blocks of 16 MiB.
+    /// As [`with_options`](Self::with_options), but it checks the options now.
+    ///
+    /// # Errors
+    ///
+    /// If the options are invalid, once the layer's defaults have been applied.
+    pub fn try_with_options(self, options: Options) -> Result<Self, Error> {
+        let layer = self.with_options(options);
+        layer.settings.validate().map(|()| layer)
+    }
+
+    /// Sets the limits on a request. Each limit that `limits` do not set stays as it was.
+    /// [`DecodeOptions::unlimited`] lifts them all.
     #[must_use]
-    pub fn with_decode_options(mut self, limits: DecodeOptions) -> Self {
-        self.settings.limits = limits;
-        self
+    pub fn with_decode_options(self, limits: DecodeOptions) -> Self {
+        Self { settings: self.settings.with_limits(limits) }
     }
 }
 
@@ -96,20 +109,23 @@ where
     }
 
     fn call(&mut self, mut request: Request<In>) -> Self::Future {
-        let fault = coding::take_off(request.headers_mut()).then(FaultSlot::default);
+        let fault = coding::mark_decoded(request.headers_mut()).then(FaultSlot::default);
         let headers = request.headers();
         let exchange = Exchange {
             method: request.method().clone(),
             wants_huff: fields::accepts_huff(headers) && !fields::forbids_transforms(headers),
             cached_tags: headers.get_all(IF_NONE_MATCH).iter().cloned().collect(),
-            options: self.settings.options,
+            settings: self.settings,
             fault: fault.clone(),
         };
+        if exchange.wants_huff && self.settings.validate().is_err() {
+            return ServerFuture { inner: None, exchange };
+        }
         let request = request.map(|body| match fault {
-            Some(fault) => HuffBody::decoded(body, self.settings.limits, fault),
+            Some(fault) => HuffBody::decoded_request(body, self.settings.limits, fault),
             None => HuffBody::unchanged(body),
         });
-        ServerFuture { inner: self.inner.call(request), exchange }
+        ServerFuture { inner: Some(self.inner.call(request)), exchange }
     }
 }
 
@@ -117,8 +133,9 @@ pin_project! {
     /// The response of a [`ServerService`].
     #[derive(Debug)]
     pub struct ServerFuture<F> {
+        // The handler is not called if the layer's options are invalid.
         #[pin]
-        inner: F,
+        inner: Option<F>,
         exchange: Exchange,
     }
 }
@@ -132,7 +149,10 @@ where
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
-        let response = ready!(this.inner.poll(cx))?;
+        let Some(inner) = this.inner.as_pin_mut() else {
+            return Poll::Ready(Ok(this.exchange.misconfigured()));
+        };
+        let response = ready!(inner.poll(cx))?;
         let refusal = this.exchange.refusal(response.status());
         Poll::Ready(Ok(refusal.unwrap_or_else(|| this.exchange.negotiate(response))))
     }
@@ -145,12 +165,18 @@ struct Exchange {
     wants_huff: bool,
     /// The lines of `If-None-Match`.
     cached_tags: Vec<HeaderValue>,
-    options: Options,
+    settings: Settings,
     /// There is one if the request was encoded.
     fault: Option<FaultSlot>,
 }
 
 impl Exchange {
+    fn misconfigured<B>(&self) -> Response<HuffBody<B>> {
+        let reason = self.settings.validate().err().map(|error| error.to_string());
+        let message = format!("cannot encode the response: {}", reason.unwrap_or_default());
+        self.text(StatusCode::INTERNAL_SERVER_ERROR, message)
+    }
+
     /// The answer to a request whose body failed, unless the handler's `status` refuses it as well.
     /// To a handler all of a body's errors look alike, so it says 400 or 500 where 413 is due.
     fn refusal<B>(&self, status: StatusCode) -> Option<Response<HuffBody<B>>> {
@@ -167,6 +193,7 @@ impl Exchange {
         B: Body<Data = Bytes, Error: Into<BoxError>>,
     {
         let (status, max_len) = (response.status(), self.max_len(&response));
+        let len = coding::exact_len(response.headers(), response.body());
         let partial = status == StatusCode::PARTIAL_CONTENT || coding::is_range(response.headers());
         if !coding::has_representation(&self.method, &response)
             || !coding::allows_encoding(response.headers())
@@ -181,20 +208,18 @@ impl Exchange {
             return response.map(HuffBody::unchanged);
         }
         if status == StatusCode::NOT_MODIFIED {
-            if !self.has_plain_copy(headers) {
+            if self.confirms_encoded_copy(headers, max_len) {
                 describe_encoded(headers);
             }
+            // A 304 may leave it out, and it would be wrong for an encoded copy.
+            headers.remove(CONTENT_LENGTH);
             return response.map(HuffBody::unchanged);
         }
-        if let Err(error) = self.options.validate() {
-            let message = format!("cannot encode the response: {error}");
-            return self.text(StatusCode::INTERNAL_SERVER_ERROR, message);
-        }
         describe_encoded(headers);
-        coding::put_on(headers);
+        coding::mark_encoded(headers);
         response.map(|body| match self.method {
             Method::HEAD => HuffBody::fixed(None),
-            _ => HuffBody::encoded(body, self.options),
+            _ => HuffBody::encoded(body, self.settings.options_for(max_len), len),
         })
     }
 
@@ -213,12 +238,16 @@ impl Exchange {
         max_len
     }
 
-    /// Whether a 304 confirms a copy that was sent unencoded, and so under the strong tag. A cache
-    /// finds the copy to refresh by the tag in the 304 (RFC 9111, 4.3.4).
-    fn has_plain_copy(&self, headers: &HeaderMap) -> bool {
+    /// Whether a 304 confirms a copy that was sent encoded, and so under the weak tag. A cache finds
+    /// the copy to refresh by the tag in the 304 (RFC 9111, 4.3.4).
+    ///
+    /// A 304 seldom has the type and the length that decided whether its 200 was encoded. The
+    /// client's own tag settles it. With neither to go by, the handler's tag is left as it is.
+    fn confirms_encoded_copy(&self, headers: &HeaderMap, len: Option<u64>) -> bool {
         let has = |tag: &HeaderValue| fields::members(&self.cached_tags).any(|t| *tag == *t);
-        headers.get(ETAG).is_some_and(has)
-            && fields::weakened_etag(headers).is_some_and(|weak| !has(&weak))
+        let described = len.is_some() && headers.contains_key(CONTENT_TYPE);
+        fields::weakened_etag(headers).is_some_and(|weak| has(&weak))
+            || (described && !headers.get(ETAG).is_some_and(has))
     }
 
     fn text<B>(&self, status: StatusCode, message: String) -> Response<HuffBody<B>> {
@@ -233,8 +262,8 @@ impl Exchange {
     }
 }
 
-/// Takes back what holds for the plain bytes only. The tag becomes weak, and not another strong
-/// one, because the coded bytes depend on where the body paused (RFC 9110, 8.8.1).
+/// Removes what is true only of the uncompressed bytes. The tag becomes weak, and not another strong
+/// one, because the compressed bytes depend on where the body paused (RFC 9110, 8.8.1).
 fn describe_encoded(headers: &mut HeaderMap) {
     headers.remove(CONTENT_LENGTH);
     headers.remove(ACCEPT_RANGES);

@@ -38,7 +38,7 @@ impl<W: AsyncWrite> Sink for Io<'_, W> {
 }
 
 impl<C: Coder> Reader<C> {
-    /// Codes straight into `buf` if it is initialised. Otherwise one copy is cheaper than zeroing a
+    /// Writes directly into `buf` if it is initialised. Otherwise one copy is cheaper than zeroing a
     /// buffer of any size for what may be a few bytes.
     pub(super) fn poll_read_buf(
         &mut self,
@@ -64,7 +64,7 @@ pub(super) fn put(bytes: &[u8], buf: &mut ReadBuf<'_>) -> usize {
     len
 }
 
-/// All that a tokio adapter implements. The direction that it codes goes through its `state`, and
+/// All that a tokio adapter implements. The direction that it compresses or decompresses goes through its `state`, and
 /// the other straight to `inner`.
 macro_rules! adapter {
     ($adapter:ident reads from $source:ident) => {

@@ -10,4 +10,4 @@ pub mod parallel;
 pub mod seek;
 pub mod write;
 
-pub use duplex::HuffStream;
+pub use duplex::{HuffStream, LingeringStream};

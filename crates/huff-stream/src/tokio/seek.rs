@@ -9,13 +9,15 @@ use huff_core::internal::seek::{Cache, Halt, Seeker};
 use pin_project_lite::pin_project;
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncSeek, ReadBuf};
 
+use crate::generic::budget::{Budget, Step, yield_now};
+
 /// After this many fetches in a row from a source that is always ready, other tasks get a turn.
 const FETCHES_PER_TURN: u32 = 32;
 
 pin_project! {
     /// Reads any part of the data in one or more frames, each block once it is verified.
     ///
-    /// The stream is the whole source, from offset 0 to its end. Positions count plain bytes.
+    /// The stream is the whole source, from offset 0 to its end. Positions count uncompressed bytes.
     /// Costs and errors are those of [`huff_core::io::seek::HuffDecoder`]. A read that is
     /// cancelled loses nothing.
     ///
@@ -25,12 +27,12 @@ pin_project! {
     ///
     /// # #[tokio::main(flavor = "current_thread")]
     /// # async fn main() -> std::io::Result<()> {
-    /// let coded = huff_core::compress(b"skip this, read that");
-    /// let mut decoder = huff_stream::tokio::seek::HuffDecoder::new(Cursor::new(coded));
+    /// let compressed = huff_core::compress(b"skip this, read that");
+    /// let mut decoder = huff_stream::tokio::seek::HuffDecoder::new(Cursor::new(compressed));
     /// decoder.seek(SeekFrom::Start(11)).await?;
-    /// let mut plain = String::new();
-    /// decoder.read_to_string(&mut plain).await?;
-    /// assert_eq!(plain, "read that");
+    /// let mut raw = String::new();
+    /// decoder.read_to_string(&mut raw).await?;
+    /// assert_eq!(raw, "read that");
     /// # Ok(())
     /// # }
     /// ```
@@ -42,6 +44,7 @@ pin_project! {
         seeker: Seeker,
         // A seek that has been started and not completed.
         seeking: Option<SeekFrom>,
+        budget: Budget,
     }
 }
 
@@ -61,7 +64,8 @@ impl<R: AsyncRead + AsyncSeek> HuffDecoder<R> {
 
     /// A decoder with the limits in `options`. Data past the output limit cannot be reached.
     pub fn with_options(inner: R, options: DecodeOptions) -> Self {
-        Self { inner, source: Source::Unknown, seeker: Seeker::new(options), seeking: None }
+        let (seeker, budget) = (Seeker::new(options), Budget::default());
+        Self { inner, source: Source::Unknown, seeker, seeking: None, budget }
     }
 
     fn poll_step<T>(
@@ -82,8 +86,7 @@ impl<R: AsyncRead + AsyncSeek> HuffDecoder<R> {
                 }
             }
         }
-        cx.waker().wake_by_ref();
-        Poll::Pending
+        yield_now(cx)
     }
 }
 
@@ -168,7 +171,14 @@ impl<R: AsyncRead + AsyncSeek> AsyncRead for HuffDecoder<R> {
 impl<R: AsyncRead + AsyncSeek> AsyncBufRead for HuffDecoder<R> {
     fn poll_fill_buf(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
         ready!(self.as_mut().poll_complete(cx))?;
-        ready!(self.as_mut().poll_step(cx, Seeker::fill))?;
+        if self.seeker.pending().is_empty() {
+            let allowed = self.budget.allows(0);
+            let polled =
+                if allowed { self.as_mut().poll_step(cx, Seeker::fill) } else { yield_now(cx) };
+            let this = self.as_mut().project();
+            this.budget.spend(&Step { cost: this.seeker.pending().len(), ..Step::default() });
+            ready!(this.budget.settle(polled))?;
+        }
         Poll::Ready(Ok(self.project().seeker.pending()))
     }
 

@@ -19,9 +19,9 @@ async fn receive(mut receiver: HuffStream<tokio::net::TcpStream>) -> io::Result<
 
 #[tokio::test]
 async fn all_arrives_though_the_sender_never_reads_the_end_that_has_reached_it() -> io::Result<()> {
-    let plain = text(2 * MIB);
+    let raw = text(2 * MIB);
     let (near, far) = loopback().await?;
-    let sent = plain.clone();
+    let sent = raw.clone();
     let sender = tokio::spawn(async move {
         let (mut sender, mut receiver) = (HuffStream::new(near), HuffStream::new(far));
         sender.write_all(&sent[..1]).await.and(sender.flush().await)?;
@@ -34,23 +34,23 @@ async fn all_arrives_though_the_sender_never_reads_the_end_that_has_reached_it()
         assert_eq!(sender.coded_read(), compress(b"").len() as u64);
         io::Result::Ok(receiver)
     });
-    assert!(sender.await??.await?? == plain);
+    assert!(sender.await??.await?? == raw);
     Ok(())
 }
 
 #[tokio::test]
 async fn close_waits_for_the_end_of_a_peer_that_writes_before_it_reads() -> io::Result<()> {
-    let plain = text(20 * KIB);
+    let raw = text(20 * KIB);
     let (near, far) = duplex(KIB);
     let (mut near, mut far) = (HuffStream::new(near), HuffStream::new(far));
     let mut received = Vec::new();
-    near.write_all(&plain).await?;
+    near.write_all(&raw).await?;
     tokio::try_join!(near.close(), async {
-        far.write_all(&plain).await.and(far.flush().await)?;
+        far.write_all(&raw).await.and(far.flush().await)?;
         far.read_to_end(&mut received).await?;
         far.close().await
     })?;
-    assert!(received == plain && near.coded_read() == far.coded_written());
+    assert!(received == raw && near.coded_read() == far.coded_written());
 
     let (near, far) = duplex(KIB);
     let mut near = HuffStream::new(near);
@@ -72,7 +72,7 @@ async fn a_reset_at_shutdown_is_no_error_only_if_the_peer_has_ended_and_all_was_
     ] {
         for fails_in_flush in [false, true] {
             let wire = Wire::source(incoming);
-            let mut stream = pin!(HuffStream::new(wire.clone()));
+            let mut stream = HuffStream::new(Box::pin(wire.clone()));
             stream.write_all(b"request").await.unwrap();
             if flushed {
                 stream.flush().await.unwrap();
@@ -102,11 +102,11 @@ async fn with_no_word_from_the_peer_yet_only_a_broken_pipe_passes_for_an_orderly
 #[tokio::test]
 async fn shutdown_takes_nothing_from_later_reads_nor_past_the_peers_frame() -> io::Result<()> {
     for reply in [&b""[..], b"reply"] {
-        let coded = compress(reply);
-        let wire = Wire::source(&[&coded[..], b"rest"].concat());
-        let mut stream = pin!(HuffStream::new(wire.clone()));
+        let compressed = compress(reply);
+        let wire = Wire::source(&[&compressed[..], b"rest"].concat());
+        let mut stream = HuffStream::new(Box::pin(wire.clone()));
         stream.shutdown().await?;
-        assert!(wire.state().read <= coded.len());
+        assert!(wire.state().read <= compressed.len());
         let mut received = Vec::new();
         let junk = stream.read_to_end(&mut received).await.unwrap_err();
         assert_eq!((&received[..], junk.kind()), (reply, io::ErrorKind::InvalidData));
@@ -128,5 +128,66 @@ async fn shutdown_does_not_strand_a_read_that_waits_in_another_task() -> io::Res
     }
     assert!(reader.is_finished());
     assert_eq!(reader.await??, 7);
+    Ok(())
+}
+
+#[tokio::test]
+async fn generic_shutdown_ignores_a_reset_from_a_peer_whose_end_has_been_read() {
+    let wire = Wire::source(&compress(b"request"));
+    let mut stream = pin!(HuffStream::new(wire.clone()));
+    stream.read_to_end(&mut Vec::new()).await.unwrap();
+    wire.state().flush_fails = true;
+    AsyncWriteExt::shutdown(&mut stream).await.unwrap();
+}
+
+async fn send_and_drop(mut socket: impl AsyncWrite + Unpin, data: Vec<u8>) -> io::Result<()> {
+    socket.write_all(&data).await?;
+    socket.shutdown().await
+}
+
+/// The peer's end comes before the data, or while the sender is shutting down with much of the data
+/// still in its socket. Either would reset a `HuffStream` that generic code has dropped.
+#[tokio::test]
+async fn a_lingering_stream_can_be_shut_down_and_dropped_whenever_the_peer_ends() -> io::Result<()>
+{
+    let data = text(MIB);
+    for read_first in [0, MIB / 2, MIB] {
+        let (near, far) = loopback().await?;
+        let sender = tokio::spawn(send_and_drop(HuffStream::new(near).lingering(), data.clone()));
+        let (mut receiver, mut received) = (HuffStream::new(far), vec![0; read_first]);
+        receiver.read_exact(&mut received).await?;
+        for _ in 0..100 {
+            tokio::task::yield_now().await;
+        }
+        assert!(!sender.is_finished());
+        receiver.shutdown().await?;
+        receiver.read_to_end(&mut received).await?;
+        assert!(received == data);
+        sender.await??;
+    }
+    Ok(())
+}
+
+#[tokio::test]
+async fn a_lingering_shutdown_and_a_read_in_another_task_are_both_woken() -> io::Result<()> {
+    for (reply, abandoned) in [("", false), ("reply", false), ("reply", true)] {
+        let (near, far) = duplex(KIB);
+        let (mut incoming, mut outgoing) = split(HuffStream::new(near).lingering());
+        let reader = tokio::spawn(async move {
+            let mut received = String::new();
+            incoming.read_to_string(&mut received).await.map(|_| received)
+        });
+        let closer = tokio::spawn(async move { outgoing.shutdown().await });
+        tokio::task::yield_now().await;
+        if abandoned {
+            closer.abort();
+        }
+        send_and_drop(HuffStream::new(far), reply.into()).await?;
+        for _ in 0..10 {
+            tokio::task::yield_now().await;
+        }
+        assert!(reader.is_finished() && closer.is_finished());
+        assert_eq!(reader.await??, reply);
+    }
     Ok(())
 }

@@ -18,12 +18,12 @@ use crate::wire::{Fault, INJECTED, PACES, Wire};
 fn conversation(level: At) -> (Vec<Bytes>, BytesMut, Vec<usize>) {
     let messages = [0, 1, 0, 0, 255, 256, 257, 512, 30].map(|len| Bytes::from(text(len)));
     let mut codec = HuffCodec::with_options(level.small_blocks(), DecodeOptions::default());
-    let (mut coded, mut ends) = (BytesMut::new(), Vec::new());
+    let (mut compressed, mut ends) = (BytesMut::new(), Vec::new());
     for message in &messages {
-        codec.encode(message.clone(), &mut coded).unwrap();
-        ends.push(coded.len());
+        codec.encode(message.clone(), &mut compressed).unwrap();
+        ends.push(compressed.len());
     }
-    (messages.into(), coded, ends)
+    (messages.into(), compressed, ends)
 }
 
 /// Receives up to the end or the first error.
@@ -39,9 +39,10 @@ fn receive(wire: Wire, codec: HuffCodec) -> (Vec<Bytes>, Option<io::Error>) {
 
 #[test]
 fn messages_keep_their_bounds_at_any_pace() {
-    for (messages, coded, _) in LEVELS.map(conversation) {
+    for (messages, compressed, _) in LEVELS.map(conversation) {
         for pace in PACES {
-            let (received, error) = receive(Wire::source(&coded).paced(pace), HuffCodec::new());
+            let (received, error) =
+                receive(Wire::source(&compressed).paced(pace), HuffCodec::new());
             assert!(received == messages && error.is_none(), "{pace:?}: {error:?}");
         }
     }
@@ -49,10 +50,10 @@ fn messages_keep_their_bounds_at_any_pace() {
 
 #[test]
 fn an_end_of_input_is_clean_only_between_messages() {
-    for (messages, coded, ends) in LEVELS.map(conversation) {
+    for (messages, compressed, ends) in LEVELS.map(conversation) {
         let header_len = 15;
-        for at in 0..=coded.len() {
-            let (received, error) = receive(Wire::source(&coded[..at]), HuffCodec::new());
+        for at in 0..=compressed.len() {
+            let (received, error) = receive(Wire::source(&compressed[..at]), HuffCodec::new());
             assert_eq!(received, messages[..ends.partition_point(|&end| end <= at)]);
             let clean = at == 0 || at == header_len || ends.contains(&at);
             assert_eq!(
@@ -72,11 +73,11 @@ fn a_whole_frame_that_ends_no_message_is_not_a_clean_end() {
 
 #[test]
 fn damage_or_an_error_anywhere_comes_after_the_messages_before_it() {
-    for (messages, coded, ends) in LEVELS.map(conversation) {
-        for (at, damaged) in damaged(&coded) {
+    for (messages, compressed, ends) in LEVELS.map(conversation) {
+        for (at, damaged) in damaged(&compressed) {
             for (wire, kind) in [
-                (Wire::source(&damaged).gated(coded.len()), ErrorKind::InvalidData),
-                (Wire::source(&coded).failing(at, Fault::Error), INJECTED),
+                (Wire::source(&damaged).gated(compressed.len()), ErrorKind::InvalidData),
+                (Wire::source(&compressed).failing(at, Fault::Error), INJECTED),
             ] {
                 let (received, error) = receive(wire, HuffCodec::new());
                 assert_eq!(received, messages[..ends.partition_point(|&end| end <= at)]);
@@ -94,30 +95,30 @@ fn junk_on_an_open_connection_fails_at_once() {
 
 #[test]
 fn a_message_may_hold_eight_mib_and_no_more() {
-    let (mut codec, mut coded) = (HuffCodec::new(), BytesMut::new());
+    let (mut codec, mut compressed) = (HuffCodec::new(), BytesMut::new());
     let longest = Bytes::from(vec![7; 8 * MIB]);
-    let error = codec.encode(vec![7; 8 * MIB + 1].into(), &mut coded).unwrap_err();
-    assert!(error.kind() == ErrorKind::InvalidInput && coded.is_empty());
+    let error = codec.encode(vec![7; 8 * MIB + 1].into(), &mut compressed).unwrap_err();
+    assert!(error.kind() == ErrorKind::InvalidInput && compressed.is_empty());
     assert!(error.to_string().contains("8388608"));
-    codec.encode(longest.clone(), &mut coded).unwrap();
-    assert!(codec.decode(&mut coded).unwrap() == Some(longest));
+    codec.encode(longest.clone(), &mut compressed).unwrap();
+    assert!(codec.decode(&mut compressed).unwrap() == Some(longest));
 }
 
 #[test]
 fn a_long_message_is_refused_before_its_end_arrives_and_for_good() {
-    let mut coded = BytesMut::new();
-    HuffCodec::new().encode(text(200 * KIB).into(), &mut coded).unwrap();
-    let mut rest = coded.split_off(coded.len() / 2);
+    let mut compressed = BytesMut::new();
+    HuffCodec::new().encode(text(200 * KIB).into(), &mut compressed).unwrap();
+    let mut rest = compressed.split_off(compressed.len() / 2);
     let mut codec = HuffCodec::new().with_max_message_len(40_000);
-    for outcome in [codec.decode(&mut coded), codec.decode(&mut rest)] {
+    for outcome in [codec.decode(&mut compressed), codec.decode(&mut rest)] {
         assert!(outcome.unwrap_err().to_string().contains("limit of 40000"));
     }
 }
 
 #[test]
 fn blocks_over_one_mib_are_refused_by_default() {
-    let coded = frame(Options::default().with_block_size(MIB + 1), []);
-    let (_, error) = receive(Wire::source(&coded), HuffCodec::new());
+    let compressed = frame(Options::default().with_block_size(MIB + 1), []);
+    let (_, error) = receive(Wire::source(&compressed), HuffCodec::new());
     assert!(error.unwrap().to_string().contains("limit of 1048576"));
 }
 

@@ -43,20 +43,24 @@ impl Output {
     }
 
     /// Decodes one frame or as much as there is, and returns the input that is left.
-    fn decode<'a>(&mut self, decoder: &mut HuffDecoder, coded: &'a [u8]) -> io::Result<&'a [u8]> {
-        let mut input = PartialBuffer::new(coded);
+    fn decode<'a>(
+        &mut self,
+        decoder: &mut HuffDecoder,
+        compressed: &'a [u8],
+    ) -> io::Result<&'a [u8]> {
+        let mut input = PartialBuffer::new(compressed);
         self.until(|out| Ok(decoder.decode(&mut input, out)? || input.unwritten().is_empty()))?;
         self.until(|out| decoder.finish(out))?;
-        Ok(&coded[input.written_len()..])
+        Ok(&compressed[input.written_len()..])
     }
 }
 
 #[test]
 fn the_encoder_flushes_and_ends_as_the_others_do() -> io::Result<()> {
-    let (plain, _) = At(1).sample();
+    let (raw, _) = At(1).sample();
     for mut output in outputs() {
         let mut encoder = HuffEncoder::with_options(At(1).small_blocks());
-        for part in plain.chunks(300) {
+        for part in raw.chunks(300) {
             let mut input = PartialBuffer::new(part);
             output
                 .until(|o| encoder.encode(&mut input, o).map(|()| input.unwritten().is_empty()))?;
@@ -66,7 +70,7 @@ fn the_encoder_flushes_and_ends_as_the_others_do() -> io::Result<()> {
         output.until(|out| encoder.finish(out))?;
         output.until(|out| encoder.flush(out))?;
         output.until(|out| encoder.finish(out))?;
-        assert_eq!(output.all, frame(At(1).small_blocks(), plain.chunks(300)));
+        assert_eq!(output.all, frame(At(1).small_blocks(), raw.chunks(300)));
         let late =
             output.until(|o| encoder.encode(&mut PartialBuffer::new(b"x"), o).map(|()| true));
         assert_eq!(late.unwrap_err().kind(), ErrorKind::BrokenPipe);
@@ -76,36 +80,39 @@ fn the_encoder_flushes_and_ends_as_the_others_do() -> io::Result<()> {
 
 #[test]
 fn the_decoder_stops_at_each_frame_until_reinit() -> io::Result<()> {
-    let (plain, coded) = At(1).sample();
-    let stream = coded.repeat(2);
+    let (raw, compressed) = At(1).sample();
+    let stream = compressed.repeat(2);
     for mut output in outputs() {
         let mut decoder = HuffDecoder::new();
-        assert_eq!(output.decode(&mut decoder, &stream)?, coded);
-        assert_eq!(output.decode(&mut decoder, &coded)?, coded);
+        assert_eq!(output.decode(&mut decoder, &stream)?, compressed);
+        assert_eq!(output.decode(&mut decoder, &compressed)?, compressed);
         decoder.reinit()?;
-        assert_eq!(output.decode(&mut decoder, &coded)?, b"");
-        assert_eq!(output.all, plain.repeat(2));
+        assert_eq!(output.decode(&mut decoder, &compressed)?, b"");
+        assert_eq!(output.all, raw.repeat(2));
     }
     Ok(())
 }
 
 #[test]
 fn finishing_inside_a_frame_fails_after_the_whole_blocks() {
-    let (_, coded) = At(1).sample();
-    for (at, mut output) in (0..coded.len()).flat_map(|at| outputs().map(move |out| (at, out))) {
-        let error = output.decode(&mut HuffDecoder::new(), &coded[..at]).unwrap_err();
+    let (_, compressed) = At(1).sample();
+    for (at, mut output) in (0..compressed.len()).flat_map(|at| outputs().map(move |out| (at, out)))
+    {
+        let error = output.decode(&mut HuffDecoder::new(), &compressed[..at]).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::UnexpectedEof);
-        assert_eq!(output.all, good_data(&coded[..at]).0);
+        assert_eq!(output.all, good_data(&compressed[..at]).0);
     }
 }
 
 #[test]
 fn the_output_limit_counts_across_frames() -> io::Result<()> {
-    let (_, coded) = At(1).sample();
+    let (_, compressed) = At(1).sample();
     let mut decoder = HuffDecoder::with_options(DecodeOptions::default().with_max_output(1000));
     let mut output = outputs().last().unwrap();
-    output.decode(&mut decoder, &coded)?;
+    output.decode(&mut decoder, &compressed)?;
     decoder.reinit()?;
-    assert!(output.decode(&mut decoder, &coded).unwrap_err().to_string().contains("limit of 1000"));
+    assert!(
+        output.decode(&mut decoder, &compressed).unwrap_err().to_string().contains("limit of 1000")
+    );
     Ok(())
 }

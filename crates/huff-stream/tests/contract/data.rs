@@ -41,15 +41,15 @@ impl At {
         self.options().with_block_size(256)
     }
 
-    pub fn compress(self, plain: &[u8]) -> Vec<u8> {
-        Compressor::new(self.options()).compress(plain).unwrap()
+    pub fn compress(self, raw: &[u8]) -> Vec<u8> {
+        Compressor::new(self.options()).compress(raw).unwrap()
     }
 
-    /// Plain bytes and their frame: two full blocks and two short ones.
+    /// Uncompressed bytes and their frame: two full blocks and two short ones.
     pub fn sample(self) -> (Vec<u8>, Vec<u8>) {
-        let plain = text(600);
-        let coded = frame(self.small_blocks(), plain.chunks(550));
-        (plain, coded)
+        let raw = text(600);
+        let compressed = frame(self.small_blocks(), raw.chunks(550));
+        (raw, compressed)
     }
 
     /// Whether it is too slow for the cases that take many megabytes.
@@ -81,29 +81,31 @@ pub fn empty_blocks(count: usize) -> Vec<u8> {
 }
 
 /// The data of the whole and sound blocks at the start of `coded`, and the fault after them.
-pub fn good_data(mut coded: &[u8]) -> (Vec<u8>, Option<Error>) {
-    let (mut decoder, mut plain) = (Decoder::default(), Vec::new());
-    while let Ok(progress) = decoder.decode(coded, &mut [])
+pub fn good_data(mut compressed: &[u8]) -> (Vec<u8>, Option<Error>) {
+    let (mut decoder, mut raw) = (Decoder::default(), Vec::new());
+    while let Ok(progress) = decoder.decode(compressed, &mut [])
         && progress.read > 0
     {
-        coded = &coded[progress.read..];
-        plain.extend_from_slice(decoder.pending());
+        compressed = &compressed[progress.read..];
+        raw.extend_from_slice(decoder.pending());
         decoder.consume(usize::MAX);
     }
-    (plain, decoder.finish().err())
+    (raw, decoder.finish().err())
 }
 
 /// `coded` with a bit of each byte flipped in turn, and that byte's place. It leaves out the flips
 /// that change no data, as when a match moves to another copy of the same bytes.
-pub fn damaged(coded: &[u8]) -> Vec<(usize, Vec<u8>)> {
-    let sound = good_data(coded).0;
-    let flip = |at: usize| (at, [&coded[..at], &[coded[at] ^ 0x10], &coded[at + 1..]].concat());
-    let mut all: Vec<_> = (0..coded.len()).map(flip).collect();
+pub fn damaged(compressed: &[u8]) -> Vec<(usize, Vec<u8>)> {
+    let sound = good_data(compressed).0;
+    let flip = |at: usize| {
+        (at, [&compressed[..at], &[compressed[at] ^ 0x10], &compressed[at + 1..]].concat())
+    };
+    let mut all: Vec<_> = (0..compressed.len()).map(flip).collect();
     all.retain(|(_, bytes)| match good_data(bytes) {
         (_, Some(Error::Corrupt { .. })) => true,
-        (plain, _) => plain != sound,
+        (raw, _) => raw != sound,
     });
-    assert!(all.len() > coded.len() * 9 / 10);
+    assert!(all.len() > compressed.len() * 9 / 10);
     all
 }
 

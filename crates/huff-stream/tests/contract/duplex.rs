@@ -19,17 +19,17 @@ pub async fn loopback() -> io::Result<(TcpStream, TcpStream)> {
 
 #[tokio::test]
 async fn split_halves_echo_more_than_the_pipe_holds() -> io::Result<()> {
-    let plain = text(MIB);
+    let raw = text(MIB);
     let (near, far) = duplex(1000);
     let (mut incoming, mut outgoing) = split(HuffStream::new(near));
     let (mut requests, mut replies) = split(HuffStream::new(far));
     let mut echo = Vec::new();
     tokio::try_join!(
-        async { outgoing.write_all(&plain).await.and(outgoing.shutdown().await) },
+        async { outgoing.write_all(&raw).await.and(outgoing.shutdown().await) },
         async { copy(&mut requests, &mut replies).await.and(replies.shutdown().await) },
         incoming.read_to_end(&mut echo),
     )?;
-    assert!(echo == plain);
+    assert!(echo == raw);
     Ok(())
 }
 
@@ -97,8 +97,9 @@ fn the_read_buffer_grows_with_a_burst_and_returns_after_small_messages() {
     let (burst, messages) = (text(MIB), text(20 * 200));
     let burst_end =
         frame(Options::default(), [&burst[..]]).len() - frame(Options::default(), []).len();
-    let coded = frame(Options::default(), [&burst[..]].into_iter().chain(messages.chunks(200)));
-    let wire = Wire::source(&coded).gated(burst_end);
+    let compressed =
+        frame(Options::default(), [&burst[..]].into_iter().chain(messages.chunks(200)));
+    let wire = Wire::source(&compressed).gated(burst_end);
     let (mut stream, mut seen) = (reading(HuffStream::new(wire.clone())), Vec::new());
     stream.read_until(&mut seen, |seen| seen.len() >= MIB - 32 * KIB);
     assert_eq!(wire.state().room, 128 * KIB);

@@ -8,6 +8,7 @@ mod compression_codecs;
 mod data;
 mod driver;
 mod duplex;
+mod fairness;
 mod frames;
 mod levels;
 mod parallel;

@@ -33,11 +33,11 @@ fn an_encoder_gives_the_same_frame_however_source_and_reads_are_cut() {
             (64 * KIB, 8 * KIB, 33 * KIB),
             (if encoder.level.is_slow() { 200_000 } else { MIB + 1 }, 50_000, 200_000),
         ] {
-            let plain = text(len);
-            let wire = Wire::source(&plain).paced(Pace { chunk, stutter: false });
-            let coded = (encoder.new)(wire, encoder.level.options()).read_to_end(read_len);
+            let raw = text(len);
+            let wire = Wire::source(&raw).paced(Pace { chunk, stutter: false });
+            let compressed = (encoder.new)(wire, encoder.level.options()).read_to_end(read_len);
             assert!(
-                coded == encoder.level.compress(&plain),
+                compressed == encoder.level.compress(&raw),
                 "{len} bytes in {chunk}s, read in {read_len}s"
             );
         }
@@ -46,63 +46,67 @@ fn an_encoder_gives_the_same_frame_however_source_and_reads_are_cut() {
 
 #[test]
 fn an_encoder_cuts_a_block_wherever_its_source_goes_pending() {
-    let plain = text(2000);
+    let raw = text(2000);
     reading_encoders(|encoder| {
         for chunk in [1, 100, 256, 300] {
             // The gate lets a chunk through only once all before it has been yielded.
-            let wire = Wire::source(&plain).gated(0);
-            let (mut reader, mut coded) =
+            let wire = Wire::source(&raw).gated(0);
+            let (mut reader, mut compressed) =
                 ((encoder.new)(wire.clone(), encoder.level.small_blocks()), Vec::new());
-            let plain = &plain[..6 * chunk];
-            for sent in (chunk..=plain.len()).step_by(chunk) {
+            let raw = &raw[..6 * chunk];
+            for sent in (chunk..=raw.len()).step_by(chunk) {
                 wire.move_gate(sent);
-                reader.read_until(&mut coded, |coded| good_data(coded).0 == plain[..sent]);
+                reader.read_until(&mut compressed, |compressed| {
+                    good_data(compressed).0 == raw[..sent]
+                });
             }
-            assert!(frame(encoder.level.small_blocks(), plain.chunks(chunk)).starts_with(&coded));
+            assert!(
+                frame(encoder.level.small_blocks(), raw.chunks(chunk)).starts_with(&compressed)
+            );
         }
     });
 }
 
 #[test]
 fn an_encoder_loses_nothing_at_any_pace() {
-    let plain = text(700);
+    let raw = text(700);
     reading_encoders(|encoder| {
         for pace in PACES {
             let mut reader =
-                (encoder.new)(Wire::source(&plain).paced(pace), encoder.level.small_blocks());
-            assert_eq!(decompress(&reader.read_to_end(7)).unwrap(), plain, "{pace:?}");
+                (encoder.new)(Wire::source(&raw).paced(pace), encoder.level.small_blocks());
+            assert_eq!(decompress(&reader.read_to_end(7)).unwrap(), raw, "{pace:?}");
         }
     });
 }
 
 #[test]
 fn an_encoder_yields_what_it_has_before_an_error_and_then_goes_on() {
-    let plain = text(600);
+    let raw = text(600);
     reading_encoders(|encoder| {
-        for at in 0..plain.len() {
-            let wire = Wire::source(&plain).failing(at, Fault::Error);
+        for at in 0..raw.len() {
+            let wire = Wire::source(&raw).failing(at, Fault::Error);
             let mut reader = (encoder.new)(wire, encoder.level.small_blocks());
-            let (mut coded, error) = reader.read_all(KIB);
+            let (mut compressed, error) = reader.read_all(KIB);
             assert_eq!(error.unwrap().kind(), INJECTED);
-            let (delivered, end) = good_data(&coded);
-            assert!(delivered == plain[..at] && end.is_some(), "at {at}");
-            coded.extend(reader.read_to_end(KIB));
-            assert_eq!(decompress(&coded).unwrap(), plain);
+            let (delivered, end) = good_data(&compressed);
+            assert!(delivered == raw[..at] && end.is_some(), "at {at}");
+            compressed.extend(reader.read_to_end(KIB));
+            assert_eq!(decompress(&compressed).unwrap(), raw);
         }
     });
 }
 
 #[test]
 fn an_end_straight_after_an_error_leaves_the_frame_open() {
-    let plain = text(600);
+    let raw = text(600);
     reading_encoders(|encoder| {
         for pace in [PACES[0], PACES[3]] {
-            let wire = Wire::source(&plain).paced(pace).failing(plain.len(), Fault::Error);
+            let wire = Wire::source(&raw).paced(pace).failing(raw.len(), Fault::Error);
             let mut reader = (encoder.new)(wire, encoder.level.small_blocks());
-            let (coded, error) = reader.read_all(KIB);
+            let (compressed, error) = reader.read_all(KIB);
             assert_eq!(error.unwrap().kind(), INJECTED);
-            let (delivered, end) = good_data(&coded);
-            assert!(delivered == plain && matches!(end, Some(Error::UnexpectedEof { .. })));
+            let (delivered, end) = good_data(&compressed);
+            assert!(delivered == raw && matches!(end, Some(Error::UnexpectedEof { .. })));
             // A stream has said why it ends. A read of nothing would claim that all is well.
             let expected = (encoder.name != "stream").then_some(ErrorKind::UnexpectedEof);
             for _ in 0..2 {
@@ -118,20 +122,20 @@ fn an_end_after_an_interruption_is_whole_unless_a_stream_ends_there() {
     reading_encoders(|encoder| {
         let wire = Wire::source(b"plain").failing(5, Fault::Interruption);
         let mut reader = (encoder.new)(wire, encoder.level.options());
-        let (mut coded, error) = reader.read_all(KIB);
+        let (mut compressed, error) = reader.read_all(KIB);
         assert_eq!(error.unwrap().kind(), ErrorKind::Interrupted);
-        coded.extend(reader.read_to_end(KIB));
-        assert_eq!(decompress(&coded).is_ok(), encoder.name != "stream");
+        compressed.extend(reader.read_to_end(KIB));
+        assert_eq!(decompress(&compressed).is_ok(), encoder.name != "stream");
     });
 }
 
 #[test]
 fn an_encoder_that_has_seen_the_end_reads_no_further() {
-    let plain = text(600);
+    let raw = text(600);
     reading_encoders(|encoder| {
-        let wire = Wire::source(&plain).failing(300, Fault::Zero);
+        let wire = Wire::source(&raw).failing(300, Fault::Zero);
         let mut reader = (encoder.new)(wire, encoder.level.options());
-        assert_eq!(reader.read_to_end(KIB), encoder.level.compress(&plain[..300]));
+        assert_eq!(reader.read_to_end(KIB), encoder.level.compress(&raw[..300]));
         assert_eq!(reader.read(KIB).unwrap(), b"");
     });
 }
@@ -150,11 +154,11 @@ fn invalid_options_fail_every_read_even_of_a_silent_source() {
 #[test]
 fn a_decoder_restores_concatenated_frames_at_any_pace() {
     reading_decoders(|decoder| {
-        let (plain, coded) = decoder.level.sample();
-        let stream = [&coded[..], &decoder.level.compress(b""), &coded].concat();
+        let (raw, compressed) = decoder.level.sample();
+        let stream = [&compressed[..], &decoder.level.compress(b""), &compressed].concat();
         for (pace, read_len) in PACES.into_iter().flat_map(|p| [(p, 1), (p, 256), (p, 5000)]) {
             let mut reader = (decoder.new)(Wire::source(&stream).paced(pace), Setup::default());
-            assert_eq!(reader.read_to_end(read_len), plain.repeat(2), "{pace:?}, {read_len}");
+            assert_eq!(reader.read_to_end(read_len), raw.repeat(2), "{pace:?}, {read_len}");
             assert_eq!(reader.read(1).unwrap(), b"");
         }
     });
@@ -163,28 +167,28 @@ fn a_decoder_restores_concatenated_frames_at_any_pace() {
 #[test]
 fn a_decoder_releases_each_block_as_its_last_byte_arrives() {
     reading_decoders(|decoder| {
-        let (plain, coded) = decoder.level.sample();
-        let wire = Wire::source(&coded).gated(0);
+        let (raw, compressed) = decoder.level.sample();
+        let wire = Wire::source(&compressed).gated(0);
         let (mut reader, mut seen) = ((decoder.new)(wire.clone(), Setup::default()), Vec::new());
-        for arrived in 0..coded.len() {
+        for arrived in 0..compressed.len() {
             wire.move_gate(arrived);
-            let due = good_data(&coded[..arrived]).0;
+            let due = good_data(&compressed[..arrived]).0;
             reader.read_until(&mut seen, |seen| seen == due);
             assert!(reader.poll(&mut Context::from_waker(Waker::noop()), KIB).is_pending());
         }
-        assert_eq!(seen, plain);
+        assert_eq!(seen, raw);
     });
 }
 
 #[test]
 fn a_stream_that_ends_inside_a_frame_fails_for_good_after_its_whole_blocks() {
     reading_decoders(|decoder| {
-        let (_, coded) = decoder.level.sample();
-        for at in 0..coded.len() {
-            let wire = Wire::source(&coded).failing(at, Fault::Zero);
+        let (_, compressed) = decoder.level.sample();
+        for at in 0..compressed.len() {
+            let wire = Wire::source(&compressed).failing(at, Fault::Zero);
             let mut reader = (decoder.new)(wire, Setup::default());
             let (seen, error) = reader.read_all(KIB);
-            assert_eq!(seen, good_data(&coded[..at]).0);
+            assert_eq!(seen, good_data(&compressed[..at]).0);
             let error = error.unwrap();
             assert_eq!(error.kind(), ErrorKind::UnexpectedEof, "at {at}");
             assert_fails_for_good(reader, decoder.name, fault(&error));
@@ -195,12 +199,12 @@ fn a_stream_that_ends_inside_a_frame_fails_for_good_after_its_whole_blocks() {
 #[test]
 fn a_damaged_byte_fails_for_good_after_the_blocks_before_it() {
     reading_decoders(|decoder| {
-        let (_, coded) = decoder.level.sample();
-        for (at, damaged) in damaged(&coded) {
+        let (_, compressed) = decoder.level.sample();
+        for (at, damaged) in damaged(&compressed) {
             let wire = Wire::source(&damaged).gated(damaged.len());
             let mut reader = (decoder.new)(wire, Setup::default());
             let (seen, error) = reader.read_all(KIB);
-            assert_eq!(seen, good_data(&coded[..at]).0);
+            assert_eq!(seen, good_data(&compressed[..at]).0);
             let expected = good_data(&damaged).1.unwrap();
             assert_eq!(fault(&error.unwrap()), &expected, "at {at}");
             assert_fails_for_good(reader, decoder.name, &expected);
@@ -211,14 +215,14 @@ fn a_damaged_byte_fails_for_good_after_the_blocks_before_it() {
 #[test]
 fn a_decoder_yields_the_good_data_before_an_error_and_then_goes_on() {
     reading_decoders(|decoder| {
-        let (plain, coded) = decoder.level.sample();
-        for at in 0..=coded.len() {
-            let wire = Wire::source(&coded).failing(at, Fault::Error);
+        let (raw, compressed) = decoder.level.sample();
+        for at in 0..=compressed.len() {
+            let wire = Wire::source(&compressed).failing(at, Fault::Error);
             let mut reader = (decoder.new)(wire, Setup::default());
             let (seen, error) = reader.read_all(KIB);
             assert_eq!(error.unwrap().kind(), INJECTED);
-            assert_eq!(seen, good_data(&coded[..at]).0);
-            assert_eq!([seen, reader.read_to_end(KIB)].concat(), plain, "at {at}");
+            assert_eq!(seen, good_data(&compressed[..at]).0);
+            assert_eq!([seen, reader.read_to_end(KIB)].concat(), raw, "at {at}");
         }
     });
 }
@@ -226,12 +230,12 @@ fn a_decoder_yields_the_good_data_before_an_error_and_then_goes_on() {
 #[test]
 fn junk_on_an_open_connection_fails_at_the_first_wrong_byte_of_the_magic() {
     reading_decoders(|decoder| {
-        let (plain, coded) = decoder.level.sample();
+        let (raw, compressed) = decoder.level.sample();
         for (right, frames) in (0..4).flat_map(|right| [(right, 0), (right, 1)]) {
-            let stream = [&coded.repeat(frames), &coded[..right], b"?"].concat();
+            let stream = [&compressed.repeat(frames), &compressed[..right], b"?"].concat();
             let wire = Wire::source(&stream).gated(stream.len());
             let (seen, error) = (decoder.new)(wire, Setup::default()).read_all(KIB);
-            assert_eq!(seen, plain.repeat(frames));
+            assert_eq!(seen, raw.repeat(frames));
             assert!(matches!(fault(&error.unwrap()), Error::NotHuff { .. }));
         }
     });
@@ -240,16 +244,16 @@ fn junk_on_an_open_connection_fails_at_the_first_wrong_byte_of_the_magic() {
 #[test]
 fn a_stream_past_a_limit_is_refused_at_the_header_that_shows_it() {
     reading_decoders(|decoder| {
-        let (plain, coded) = decoder.level.sample();
-        let second_block = (0..).find(|&at| !good_data(&coded[..at]).0.is_empty()).unwrap();
+        let (raw, compressed) = decoder.level.sample();
+        let second_block = (0..).find(|&at| !good_data(&compressed[..at]).0.is_empty()).unwrap();
         let limits = DecodeOptions::default();
         for (limits, arrived, allowed, limit) in [
             (limits.with_max_block_size(255), 15, 0, "255"),
             (limits.with_max_output(511), second_block + 5, 256, "511"),
         ] {
-            let wire = Wire::source(&coded).gated(arrived);
+            let wire = Wire::source(&compressed).gated(arrived);
             let (seen, error) = (decoder.new)(wire, Setup::within(limits)).read_all(KIB);
-            assert_eq!(seen, plain[..allowed]);
+            assert_eq!(seen, raw[..allowed]);
             assert!(error.unwrap().to_string().contains(&format!("limit of {limit}")));
         }
     });
@@ -258,14 +262,16 @@ fn a_stream_past_a_limit_is_refused_at_the_header_that_shows_it() {
 #[test]
 fn a_decoder_of_one_frame_ends_with_it_and_leaves_the_rest_unread() {
     reading_decoders(|decoder| {
-        let (plain, coded) = decoder.level.sample();
+        let (raw, compressed) = decoder.level.sample();
         let setup = Setup { one_frame: true, ..Setup::default() };
-        for (pace, rest) in PACES.into_iter().flat_map(|pace| [(pace, &coded[..]), (pace, b"")]) {
-            let stream = [&coded, rest].concat();
+        for (pace, rest) in
+            PACES.into_iter().flat_map(|pace| [(pace, &compressed[..]), (pace, b"")])
+        {
+            let stream = [&compressed, rest].concat();
             let wire = Wire::source(&stream).paced(pace).gated(stream.len());
-            assert_eq!((decoder.new)(wire.clone(), setup).read_to_end(KIB), plain);
+            assert_eq!((decoder.new)(wire.clone(), setup).read_to_end(KIB), raw);
             // A chunk can only be taken whole. That adapter has `remainder` for the rest of it.
-            assert!(wire.state().read == coded.len() || decoder.name == "stream", "{pace:?}");
+            assert!(wire.state().read == compressed.len() || decoder.name == "stream", "{pace:?}");
         }
     });
 }
@@ -273,12 +279,12 @@ fn a_decoder_of_one_frame_ends_with_it_and_leaves_the_rest_unread() {
 #[test]
 fn a_read_into_no_room_returns_at_once_and_loses_nothing() {
     reading_decoders(|decoder| {
-        let (plain, coded) = decoder.level.sample();
-        let wire = Wire::source(&coded).gated(0);
+        let (raw, compressed) = decoder.level.sample();
+        let wire = Wire::source(&compressed).gated(0);
         let mut reader = (decoder.new)(wire.clone(), Setup::default());
         assert_eq!(reader.read(0).unwrap(), b"");
         wire.move_gate(usize::MAX);
-        assert_eq!(reader.read_to_end(KIB), plain);
+        assert_eq!(reader.read_to_end(KIB), raw);
     });
 }
 
@@ -301,10 +307,10 @@ fn busiest_poll(mut reader: Reading, wire: &Wire) -> usize {
 
 #[test]
 fn one_poll_does_a_bounded_amount_of_work() {
-    let (plain, zeros) = (text(600 * KIB), vec![0; 2 * MIB]);
+    let (raw, zeros) = (text(600 * KIB), vec![0; 2 * MIB]);
     reading_encoders(|encoder| {
-        for plain in [&plain, &zeros] {
-            let wire = Wire::source(plain);
+        for raw in [&raw, &zeros] {
+            let wire = Wire::source(raw);
             let reader = (encoder.new)(wire.clone(), encoder.level.options());
             assert!(busiest_poll(reader, &wire) <= encoder.most_per_poll() + 200);
         }
@@ -316,11 +322,11 @@ fn one_poll_does_a_bounded_amount_of_work() {
             2 => vec![],
             _ => return,
         };
-        for coded in streams.iter().chain(&[level.compress(&plain), level.compress(&zeros)]) {
-            let wire = Wire::source(coded);
+        for compressed in streams.iter().chain(&[level.compress(&raw), level.compress(&zeros)]) {
+            let wire = Wire::source(compressed);
             let reader = (decoder.new)(wire.clone(), Setup::default());
             assert!(busiest_poll(reader, &wire) <= decoder.most_per_poll());
-            assert_eq!(wire.state().read, coded.len());
+            assert_eq!(wire.state().read, compressed.len());
         }
     });
 }
@@ -356,21 +362,21 @@ fn a_loop_of_reads_from_a_ready_source_gives_the_thread_up() {
 
 #[test]
 fn a_slow_reader_holds_the_source_back() {
-    let plain = text(MIB);
+    let raw = text(MIB);
     let read_ahead = |mut reader: Reading, wire: Wire| {
         (0..1000).for_each(|_| assert_eq!(reader.read(1).unwrap().len(), 1));
         wire.state().read
     };
     reading_encoders(|encoder| {
         if !encoder.level.is_slow() {
-            let wire = Wire::source(&plain.repeat(12));
+            let wire = Wire::source(&raw.repeat(12));
             let reader = (encoder.new)(wire.clone(), encoder.level.options());
             assert!(read_ahead(reader, wire) < encoder.level.most_held());
         }
     });
     reading_decoders(|decoder| {
         if !decoder.level.is_slow() {
-            let wire = Wire::source(&decoder.level.compress(&plain).repeat(30));
+            let wire = Wire::source(&decoder.level.compress(&raw).repeat(30));
             let reader = (decoder.new)(wire.clone(), Setup::default());
             assert!(read_ahead(reader, wire) < decoder.level.most_held());
         }

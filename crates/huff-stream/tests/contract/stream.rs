@@ -31,8 +31,8 @@ async fn drain(
 
 #[tokio::test]
 async fn a_cut_body_is_one_error_and_then_the_end() {
-    let coded = compress(b"plain");
-    let cut = || chunk(&coded[..coded.len() - 1]);
+    let compressed = compress(b"plain");
+    let cut = || chunk(&compressed[..compressed.len() - 1]);
     let silent = drain(HuffDecoder::new(streams::iter([cut()]))).await;
     assert_eq!(silent, (b"plain".into(), vec![ErrorKind::UnexpectedEof]));
     let reported = drain(HuffDecoder::new(streams::iter([cut(), Err(INJECTED.into())]))).await;
@@ -45,16 +45,19 @@ async fn a_cut_body_is_one_error_and_then_the_end() {
 async fn an_encoder_seals_its_frame_only_if_data_came_after_the_last_error() {
     for (last, whole) in [(Err(INJECTED.into()), false), (chunk(b"more"), true)] {
         let source = streams::iter([chunk(b"part"), Err(INJECTED.into()), last]);
-        let (coded, errors) = drain(HuffEncoder::new(source)).await;
-        assert_eq!((decompress(&coded).is_ok(), errors.len()), (whole, if whole { 1 } else { 2 }));
+        let (compressed, errors) = drain(HuffEncoder::new(source)).await;
+        assert_eq!(
+            (decompress(&compressed).is_ok(), errors.len()),
+            (whole, if whole { 1 } else { 2 })
+        );
     }
 }
 
 #[tokio::test]
 async fn a_decoder_yields_a_block_to_a_chunk_and_leaves_chunks_that_are_kept_alone() {
-    let plain = text(400 * KIB);
+    let raw = text(400 * KIB);
     let lens = [16 * KIB, 16 * KIB, 10, 20, 16 * KIB, 9 * KIB, 16 * KIB];
-    let mut rest = &plain[..];
+    let mut rest = &raw[..];
     let mut blocks = lens.map(|len| rest.split_off(..len).unwrap()).to_vec();
     let first = blocks.clone();
     blocks.extend(rest.chunks(100 * KIB));

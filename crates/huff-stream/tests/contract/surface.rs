@@ -100,15 +100,15 @@ async fn debug_output_shows_no_payload() {
     assert!(input.unwritten().is_empty());
     clean(&encoder);
     let mut decoder = shareable(compression_codecs::HuffDecoder::new());
-    let coded = compress(b"secret");
-    let mut input = PartialBuffer::new(&coded[..]);
+    let compressed = compress(b"secret");
+    let mut input = PartialBuffer::new(&compressed[..]);
     for _header_and_block in 0..2 {
         decoder.decode(&mut input, &mut no_room()).unwrap();
     }
     assert!(!decoder.flush(&mut no_room()).unwrap(), "it holds no data");
     clean(&decoder);
 
-    let chunk = Bytes::from([&coded[..], b"secret"].concat());
+    let chunk = Bytes::from([&compressed[..], b"secret"].concat());
     let mut decoder = stream::HuffDecoder::new(streams::iter([Ok(chunk)]));
     assert_eq!(decoder.try_next().await.unwrap().unwrap(), "secret");
     assert!(decoder.remainder().ends_with(b"secret"));
@@ -118,13 +118,13 @@ async fn debug_output_shows_no_payload() {
 /// Checks the totals of a module's adapters, which `$run` takes from an input to its end.
 macro_rules! assert_totals {
     ($($module:ident)::+, $wire:expr, |$adapter:ident, $input:ident| $run:expr) => {
-        let plain = text(100 * KIB);
-        let coded = compress(&plain);
-        let ($input, lens) = (&plain[..], (plain.len() as u64, coded.len() as u64));
+        let raw = text(100 * KIB);
+        let compressed = compress(&raw);
+        let ($input, lens) = (&raw[..], (raw.len() as u64, compressed.len() as u64));
         let mut $adapter = $($module)::+::HuffEncoder::new($wire);
         $run.await.unwrap();
         assert_eq!(($adapter.total_in(), $adapter.total_out()), lens);
-        let $input = &coded[..];
+        let $input = &compressed[..];
         let mut $adapter = $($module)::+::HuffDecoder::new($wire);
         $run.await.unwrap();
         assert_eq!(($adapter.total_out(), $adapter.total_in()), lens);

@@ -75,8 +75,8 @@ fn an_encoder_reports_its_frame_and_each_block() {
 
 #[test]
 fn a_decoder_reports_each_frame_each_block_and_its_failure_once() {
-    let coded = frame(Options::default(), [SECRET]).repeat(2);
-    let cut = &coded[..coded.len() - 1];
+    let compressed = frame(Options::default(), [SECRET]).repeat(2);
+    let cut = &compressed[..compressed.len() - 1];
     reading_decoders(|decoder| {
         let log = Log::of(|| {
             let mut reader = (decoder.new)(Wire::source(cut), Setup::default());

@@ -13,14 +13,14 @@ use crate::wire::{Fault, INJECTED, PACES, Pace, Wire};
 
 /// Runs `case` over all writing adapters, with an input and the output it must give.
 fn both_directions(len: usize, case: impl Fn(&dyn Fn(&Wire) -> Writing, &[u8], &[u8])) {
-    let plain = text(len);
+    let raw = text(len);
     writing_encoders(|a| {
         let options = a.level.small_blocks();
-        case(&|wire| (a.new)(wire.clone(), options), &plain, &frame(options, [&plain[..]]));
+        case(&|wire| (a.new)(wire.clone(), options), &raw, &frame(options, [&raw[..]]));
     });
     writing_decoders(|a| {
-        let coded = frame(a.level.small_blocks(), [&plain[..]]);
-        case(&|wire| (a.new)(wire.clone(), Setup::default()), &coded, &plain);
+        let compressed = frame(a.level.small_blocks(), [&raw[..]]);
+        case(&|wire| (a.new)(wire.clone(), Setup::default()), &compressed, &raw);
     });
 }
 
@@ -41,23 +41,20 @@ fn the_output_is_the_same_at_any_pace_and_for_any_cut_of_the_writes() {
 
 #[test]
 fn after_a_flush_the_peer_can_read_everything() {
-    let plain = text(1500);
+    let raw = text(1500);
     writing_encoders(|encoder| {
         for (pace, cut) in PACES.into_iter().flat_map(|p| [(p, 99), (p, 256), (p, 600)]) {
             let wire = Wire::sink().paced(pace);
             let (mut writer, mut sent) =
                 ((encoder.new)(wire.clone(), encoder.level.small_blocks()), 0);
-            for part in plain.chunks(cut) {
+            for part in raw.chunks(cut) {
                 writer.write_all(part).and_then(|()| writer.flush()).unwrap();
                 sent += part.len();
                 let state = wire.state();
-                assert_eq!(good_data(&state.written[..state.flushed]).0, plain[..sent]);
+                assert_eq!(good_data(&state.written[..state.flushed]).0, raw[..sent]);
             }
             writer.shutdown().unwrap();
-            assert_eq!(
-                wire.state().written,
-                frame(encoder.level.small_blocks(), plain.chunks(cut))
-            );
+            assert_eq!(wire.state().written, frame(encoder.level.small_blocks(), raw.chunks(cut)));
         }
     });
 }
@@ -80,16 +77,16 @@ fn a_flush_with_nothing_buffered_writes_nothing() {
 #[test]
 fn a_decoder_releases_each_block_as_its_last_byte_arrives() {
     writing_decoders(|decoder| {
-        let (_, coded) = decoder.level.sample();
+        let (_, compressed) = decoder.level.sample();
         let wire = Wire::sink();
         let mut writer = (decoder.new)(wire.clone(), Setup::default());
-        for arrived in 1..=coded.len() {
-            writer.write_all(&coded[arrived - 1..arrived]).unwrap();
+        for arrived in 1..=compressed.len() {
+            writer.write_all(&compressed[arrived - 1..arrived]).unwrap();
             // Its write returns before another thread has decoded the block.
             if decoder.name == "parallel" {
                 writer.flush().unwrap();
             }
-            assert_eq!(wire.state().written, good_data(&coded[..arrived]).0);
+            assert_eq!(wire.state().written, good_data(&compressed[..arrived]).0);
         }
     });
 }
@@ -222,18 +219,18 @@ fn a_stalled_sink_stalls_the_writer_until_it_moves_again() {
     let part = text(MIB);
     writing_encoders(|encoder| {
         if !encoder.level.is_slow() {
-            let (wire, plain) = (Wire::sink().gated(1000), part.repeat(9));
+            let (wire, raw) = (Wire::sink().gated(1000), part.repeat(9));
             let writer = (encoder.new)(wire.clone(), encoder.level.options());
-            assert!(case(writer, &wire, &plain) < encoder.level.most_held());
-            assert!(decompress(&wire.state().written).unwrap() == plain);
+            assert!(case(writer, &wire, &raw) < encoder.level.most_held());
+            assert!(decompress(&wire.state().written).unwrap() == raw);
         }
     });
     writing_decoders(|decoder| {
         if !decoder.level.is_slow() {
-            let (wire, coded) = (Wire::sink().gated(1000), decoder.level.compress(&part));
-            let copies = decoder.level.most_held() / coded.len() + 2;
+            let (wire, compressed) = (Wire::sink().gated(1000), decoder.level.compress(&part));
+            let copies = decoder.level.most_held() / compressed.len() + 2;
             let writer = (decoder.new)(wire.clone(), Setup::default());
-            assert!(case(writer, &wire, &coded.repeat(copies)) < decoder.level.most_held());
+            assert!(case(writer, &wire, &compressed.repeat(copies)) < decoder.level.most_held());
             assert!(wire.state().written == part.repeat(copies));
         }
     });
@@ -253,30 +250,30 @@ fn one_poll_does_a_bounded_amount_of_work() {
             rest = &rest[len.unwrap()..];
         }
     };
-    let (plain, zeros) = (text(600 * KIB), vec![0; 4 * MIB]);
+    let (raw, zeros) = (text(600 * KIB), vec![0; 4 * MIB]);
     writing_encoders(|encoder| {
         let (wire, level) = (Wire::sink(), encoder.level);
         let writer = (encoder.new)(wire.clone(), level.options());
-        case(writer, wire, encoder.most_per_poll(), &plain);
+        case(writer, wire, encoder.most_per_poll(), &raw);
     });
     writing_decoders(|decoder| {
         let level = decoder.level;
         if level.is_slow() {
             return;
         }
-        for coded in
-            [level.compress(&plain), level.compress(&zeros).repeat(4), empty_blocks(40_000)]
+        for compressed in
+            [level.compress(&raw), level.compress(&zeros).repeat(4), empty_blocks(40_000)]
         {
             let wire = Wire::sink();
             let writer = (decoder.new)(wire.clone(), Setup::default());
-            case(writer, wire, decoder.most_per_poll(), &coded);
+            case(writer, wire, decoder.most_per_poll(), &compressed);
         }
     });
 }
 
 #[test]
 fn a_loop_of_writes_to_a_ready_sink_gives_the_thread_up() {
-    // Returns the most plain bytes that moved between two yields.
+    // Returns the most uncompressed bytes that moved between two yields.
     let longest_turn = |mut writer: Writing, wire: Wire, input: &[u8]| {
         let (mut taken, mut longest) = (0, 0);
         wait(|cx| {
@@ -295,9 +292,10 @@ fn a_loop_of_writes_to_a_ready_sink_gives_the_thread_up() {
         assert!(longest_turn(writer, wire, &zeros) <= 2 * MIB);
     });
     writing_decoders(|decoder| {
-        let (wire, coded) = (Wire::sink(), decoder.level.compress(&zeros[..MIB]).repeat(6));
+        let (wire, compressed) = (Wire::sink(), decoder.level.compress(&zeros[..MIB]).repeat(6));
         assert!(
-            longest_turn((decoder.new)(wire.clone(), Setup::default()), wire, &coded) <= 2 * MIB
+            longest_turn((decoder.new)(wire.clone(), Setup::default()), wire, &compressed)
+                <= 2 * MIB
         );
     });
 }
@@ -328,16 +326,16 @@ fn an_encoder_that_is_dropped_leaves_a_stream_that_reads_as_cut() {
 #[test]
 fn a_decoder_shut_down_inside_a_frame_fails_and_leaves_its_sink_open() {
     writing_decoders(|decoder| {
-        let (_, coded) = decoder.level.sample();
-        for at in 0..coded.len() {
+        let (_, compressed) = decoder.level.sample();
+        for at in 0..compressed.len() {
             let wire = Wire::sink();
             let mut writer = (decoder.new)(wire.clone(), Setup::default());
-            for outcome in [writer.finish(&coded[..at]), writer.flush(), writer.shutdown()] {
+            for outcome in [writer.finish(&compressed[..at]), writer.flush(), writer.shutdown()] {
                 assert_eq!(outcome.unwrap_err().kind(), ErrorKind::UnexpectedEof, "at {at}");
             }
-            assert!(writer.write(&coded[at..]).is_err());
+            assert!(writer.write(&compressed[at..]).is_err());
             let state = wire.state();
-            assert_eq!(state.written[..state.flushed], good_data(&coded[..at]).0);
+            assert_eq!(state.written[..state.flushed], good_data(&compressed[..at]).0);
             assert_eq!(state.closes, 0);
         }
     });
@@ -346,15 +344,16 @@ fn a_decoder_shut_down_inside_a_frame_fails_and_leaves_its_sink_open() {
 #[test]
 fn a_damaged_byte_fails_for_good_after_the_blocks_before_it() {
     writing_decoders(|decoder| {
-        let (_, coded) = decoder.level.sample();
-        for (at, damaged) in damaged(&coded) {
+        let (_, compressed) = decoder.level.sample();
+        for (at, damaged) in damaged(&compressed) {
             let wire = Wire::sink().paced(PACES[3]);
             let mut writer = (decoder.new)(wire.clone(), Setup::default());
             let first = writer.write_all(&damaged).and_then(|()| writer.flush());
-            for outcome in [first, writer.write_all(&coded), writer.flush(), writer.shutdown()] {
+            for outcome in [first, writer.write_all(&compressed), writer.flush(), writer.shutdown()]
+            {
                 assert_eq!(Some(fault(&outcome.unwrap_err())), good_data(&damaged).1.as_ref());
             }
-            assert_eq!(wire.state().written, good_data(&coded[..at]).0, "at {at}");
+            assert_eq!(wire.state().written, good_data(&compressed[..at]).0, "at {at}");
         }
     });
 }
@@ -362,13 +361,13 @@ fn a_damaged_byte_fails_for_good_after_the_blocks_before_it() {
 #[test]
 fn junk_fails_the_write_of_the_first_wrong_byte_of_the_magic() {
     writing_decoders(|decoder| {
-        let (plain, coded) = decoder.level.sample();
+        let (raw, compressed) = decoder.level.sample();
         for (right, frames) in (0..4).flat_map(|right| [(right, 0), (right, 1)]) {
             let wire = Wire::sink();
-            let stream = [&coded.repeat(frames), &coded[..right], b"?"].concat();
+            let stream = [&compressed.repeat(frames), &compressed[..right], b"?"].concat();
             let error = (decoder.new)(wire.clone(), Setup::default()).write_all(&stream);
             assert!(matches!(fault(&error.unwrap_err()), Error::NotHuff { .. }));
-            assert_eq!(wire.state().written, plain.repeat(frames));
+            assert_eq!(wire.state().written, raw.repeat(frames));
         }
     });
 }
@@ -376,15 +375,15 @@ fn junk_fails_the_write_of_the_first_wrong_byte_of_the_magic() {
 #[test]
 fn a_stream_past_a_limit_is_refused_with_the_limit() {
     writing_decoders(|decoder| {
-        let (plain, coded) = decoder.level.sample();
+        let (raw, compressed) = decoder.level.sample();
         let limits = DecodeOptions::default();
         for (limits, allowed, limit) in
             [(limits.with_max_block_size(255), 0, "255"), (limits.with_max_output(511), 256, "511")]
         {
             let wire = Wire::sink();
-            let error = (decoder.new)(wire.clone(), Setup::within(limits)).write_all(&coded);
+            let error = (decoder.new)(wire.clone(), Setup::within(limits)).write_all(&compressed);
             assert!(error.unwrap_err().to_string().contains(&format!("limit of {limit}")));
-            assert_eq!(wire.state().written, plain[..allowed]);
+            assert_eq!(wire.state().written, raw[..allowed]);
         }
     });
 }
@@ -392,14 +391,14 @@ fn a_stream_past_a_limit_is_refused_with_the_limit() {
 #[test]
 fn a_decoder_takes_a_second_frame_unless_told_not_to() {
     writing_decoders(|decoder| {
-        let (plain, coded) = decoder.level.sample();
+        let (raw, compressed) = decoder.level.sample();
         for (one_frame, frames) in [(false, 2), (true, 1)] {
             let wire = Wire::sink();
             let mut writer = (decoder.new)(wire.clone(), Setup { one_frame, ..Setup::default() });
-            let refusal = writer.write_all(&coded.repeat(2)).err();
+            let refusal = writer.write_all(&compressed.repeat(2)).err();
             assert_eq!(refusal.as_ref().map(fault), one_frame.then_some(&Error::Finished));
             writer.shutdown().unwrap();
-            assert_eq!(wire.state().written, plain.repeat(frames));
+            assert_eq!(wire.state().written, raw.repeat(frames));
         }
     });
 }

@@ -1,28 +1,24 @@
-//! The read buffer of a socket, which is only as large as its traffic asks for.
+//! The read buffer of a socket, which grows and shrinks with its traffic.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 use std::{fmt, io};
 
-use tokio::io::ReadBuf;
+use tokio::io::{AsyncRead, ReadBuf};
 
 use crate::generic::reader::Source;
 
-/// It starts small, for the sake of servers with many quiet connections, and grows whenever a read
+/// The buffer starts small, for the sake of servers with many quiet connections, and grows whenever a read
 /// fills it.
 const MIN_LEN: usize = 2 << 10;
 const MAX_LEN: usize = 128 << 10;
 const GROWTH: usize = 4;
-/// Up to this size it is not worth giving back.
+/// A buffer of up to this size is not worth freeing.
 const KEPT_LEN: usize = 8 << 10;
-/// A block is small if the buffer would hold this many of it.
+/// A block is small if the buffer is at least this many times as long.
 const SMALL_RATIO: usize = 16;
 /// This many small blocks in a row end a burst.
 const SMALL_BLOCKS: usize = 8;
-
-/// `AsyncRead::poll_read` of `S`.
-pub(super) type PollRead<S> =
-    fn(Pin<&mut S>, &mut Context<'_>, &mut ReadBuf<'_>) -> Poll<io::Result<()>>;
 
 /// Bytes that were read from the socket and not yet decoded.
 #[derive(Default)]
@@ -31,7 +27,7 @@ pub(super) struct Inbox {
     start: usize,
     end: usize,
     small_blocks: usize,
-    /// The waker that the socket was last left with.
+    /// The waker of the last read that found the socket empty.
     reader: Option<Waker>,
 }
 
@@ -52,11 +48,10 @@ impl fmt::Debug for Inbox {
 
 pub(super) struct Buffered<'a, S> {
     pub socket: Pin<&'a mut S>,
-    pub poll_read: PollRead<S>,
     pub inbox: &'a mut Inbox,
 }
 
-impl<S> Source for Buffered<'_, S> {
+impl<S: AsyncRead> Source for Buffered<'_, S> {
     fn poll_fill(&mut self, cx: &mut Context<'_>, limit: usize) -> Poll<io::Result<&[u8]>> {
         let Inbox { storage, start, end, reader, .. } = &mut *self.inbox;
         if start == end {
@@ -66,7 +61,7 @@ impl<S> Source for Buffered<'_, S> {
             (*start, *end) = (0, 0);
             let len = storage.len().min(limit);
             let mut room = ReadBuf::new(&mut storage[..len]);
-            if (self.poll_read)(self.socket.as_mut(), cx, &mut room)?.is_pending() {
+            if self.socket.as_mut().poll_read(cx, &mut room)?.is_pending() {
                 reader.get_or_insert_with(|| cx.waker().clone()).clone_from(cx.waker());
                 return Poll::Pending;
             }

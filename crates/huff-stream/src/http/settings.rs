@@ -1,0 +1,60 @@
+//! What a layer compresses with and what it accepts: the caller's settings over its own defaults.
+
+use huff_core::internal::Overlay;
+
+use crate::{DecodeOptions, Error, Options, network};
+
+const DEFAULT_LEVEL: u32 = 2;
+/// The smallest window of the format. It serves as the smallest block size too.
+const MIN_SIZE: u64 = 1 << 10;
+/// The default window of level 2 and above, and the largest that every release reads.
+const MAX_SIZE: u64 = 1 << 20;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Settings {
+    /// Only what the caller has set, since the defaults depend on the body.
+    options: Options,
+    pub limits: DecodeOptions,
+}
+
+impl Settings {
+    pub fn new(limits: DecodeOptions) -> Self {
+        Self { options: Options::default(), limits: network::limits(limits) }
+    }
+
+    pub fn with_options(self, options: Options) -> Self {
+        Self { options: options.or(self.options), ..self }
+    }
+
+    pub fn with_limits(self, limits: DecodeOptions) -> Self {
+        Self { limits: limits.or(self.limits), ..self }
+    }
+
+    pub fn validate(&self) -> Result<(), Error> {
+        self.options_with_level().validate()
+    }
+
+    /// The options for a body of at most `max_len` bytes.
+    ///
+    /// A peer checks its limits against the sizes that a frame declares, so those are no larger than
+    /// the body needs. A body of unknown length may stay open for hours, and gets a connection's
+    /// window.
+    pub fn options_for(&self, max_len: Option<u64>) -> Options {
+        let options = self.options_with_level();
+        let fit = |len: u64| len.clamp(MIN_SIZE, MAX_SIZE).next_power_of_two() as usize;
+        let size = max_len.map_or(network::WINDOW, fit);
+        let sizes = Options::default().with_block_size(options.block_size().min(size));
+        options.or(if options.level() > 1 { sizes.with_window(size) } else { sizes })
+    }
+
+    /// The default level gives way to a setting that exists only at level 1: another method, or
+    /// blocks of more than 1 MiB.
+    fn options_with_level(&self) -> Options {
+        let options = self.options.or(Options::default().with_level(DEFAULT_LEVEL));
+        match options.validate() {
+            Err(Error::OptionNotApplicable { .. }) => self.options,
+            Err(_) if self.options.validate().is_ok() => self.options,
+            _ => options,
+        }
+    }
+}
