@@ -43,11 +43,11 @@ async fn pull(
 type Times = [Duration; 5];
 
 /// A table row for each direction.
-async fn measure(plain: &[u8], rounds: usize) -> io::Result<[Vec<f64>; 2]> {
-    let coded = huff_core::compress(plain);
+async fn measure(raw: &[u8], rounds: usize) -> io::Result<[Vec<f64>; 2]> {
+    let compressed = huff_core::compress(raw);
     let (mut compressor, mut decompressor) =
         (Compressor::new(Options::default()), Decompressor::default());
-    let mut buffer = vec![1; max_compressed_len(plain.len()) + CHUNK_LEN];
+    let mut buffer = vec![1; max_compressed_len(raw.len()) + CHUNK_LEN];
     let (mut vec, mut zstd) = (buffer.clone(), buffer.clone());
     let mut best: [Times; 2] = [[Duration::MAX; 5]; 2];
     let mut keep = |direction: usize, times: Times| {
@@ -57,33 +57,33 @@ async fn measure(plain: &[u8], rounds: usize) -> io::Result<[Vec<f64>; 2]> {
         vec.clear();
         zstd.clear();
         let start = Instant::now();
-        compressor.compress_into(plain, &mut buffer)?;
+        compressor.compress_into(raw, &mut buffer)?;
         let times = [
             start.elapsed(),
-            push(Contender::Huff(1).encoder(sink()), plain).await?,
-            push(Contender::Huff(1).encoder(&mut vec), plain).await?,
-            pull(bufread::HuffEncoder::new(plain), &mut buffer, &coded).await?,
-            push(Contender::Zstd.encoder(&mut zstd), plain).await?,
+            push(Contender::Huff(1).encoder(sink()), raw).await?,
+            push(Contender::Huff(1).encoder(&mut vec), raw).await?,
+            pull(bufread::HuffEncoder::new(raw), &mut buffer, &compressed).await?,
+            push(Contender::Zstd.encoder(&mut zstd), raw).await?,
         ];
-        assert!(vec == coded, "the adapter's frame differs");
+        assert!(vec == compressed, "the adapter's frame differs");
         keep(0, times);
 
         vec.clear();
         let start = Instant::now();
-        decompressor.decompress_into(&coded, &mut buffer)?;
+        decompressor.decompress_into(&compressed, &mut buffer)?;
         let times = [
             start.elapsed(),
-            push(write::HuffDecoder::new(sink()), &coded).await?,
-            push(write::HuffDecoder::new(&mut vec), &coded).await?,
-            pull(Contender::Huff(1).decoder(&coded[..]), &mut buffer, plain).await?,
-            pull(Contender::Zstd.decoder(&zstd[..]), &mut buffer, plain).await?,
+            push(write::HuffDecoder::new(sink()), &compressed).await?,
+            push(write::HuffDecoder::new(&mut vec), &compressed).await?,
+            pull(Contender::Huff(1).decoder(&compressed[..]), &mut buffer, raw).await?,
+            pull(Contender::Zstd.decoder(&zstd[..]), &mut buffer, raw).await?,
         ];
-        assert!(vec == plain, "a round trip differs");
+        assert!(vec == raw, "a round trip differs");
         keep(1, times);
     }
     Ok(best.map(|times| {
-        let [one_shot, nowhere, to_vec, read, peer] = times.map(|time| gb_per_s(plain.len(), time));
-        let (size, peer_size) = (share(coded.len(), plain.len()), share(zstd.len(), plain.len()));
+        let [one_shot, nowhere, to_vec, read, peer] = times.map(|time| gb_per_s(raw.len(), time));
+        let (size, peer_size) = (share(compressed.len(), raw.len()), share(zstd.len(), raw.len()));
         vec![
             size,
             one_shot,
@@ -99,7 +99,7 @@ async fn measure(plain: &[u8], rounds: usize) -> io::Result<[Vec<f64>; 2]> {
 pub fn overhead(inputs: &[Input], effort: Effort) -> io::Result<()> {
     let (mut encoding, mut decoding) = (Vec::new(), Vec::new());
     for input in inputs {
-        let [encode, decode] = block_on(measure(&input.plain, 2 * effort.rounds))?;
+        let [encode, decode] = block_on(measure(&input.raw, 2 * effort.rounds))?;
         encoding.push((&*input.name, encode));
         decoding.push((&*input.name, decode));
     }

@@ -78,10 +78,10 @@ impl Contender {
         }
     }
 
-    pub async fn verify(self, coded: &[u8], plain: &[u8]) -> io::Result<()> {
+    pub async fn verify(self, compressed: &[u8], raw: &[u8]) -> io::Result<()> {
         let mut restored = Vec::new();
-        self.decoder(coded).read_to_end(&mut restored).await?;
-        assert!(restored == plain, "a round trip differs");
+        self.decoder(compressed).read_to_end(&mut restored).await?;
+        assert!(restored == raw, "a round trip differs");
         Ok(())
     }
 
@@ -109,13 +109,16 @@ pub fn each(mut measure: impl AsyncFnMut(Contender) -> io::Result<f64>) -> io::R
 pub struct Outcome {
     pub seconds: f64,
     /// The bytes that crossed the socket one way.
-    pub coded_len: f64,
+    pub compressed_len: f64,
 }
 
 impl Outcome {
-    pub fn mean(time: Duration, coded_len: usize, repeats: usize) -> Self {
+    pub fn mean(time: Duration, compressed_len: usize, repeats: usize) -> Self {
         let repeats = repeats as f64;
-        Self { seconds: time.as_secs_f64() / repeats, coded_len: coded_len as f64 / repeats }
+        Self {
+            seconds: time.as_secs_f64() / repeats,
+            compressed_len: compressed_len as f64 / repeats,
+        }
     }
 }
 
@@ -124,7 +127,7 @@ pub fn best_of(
     rounds: usize,
     run: impl Fn(Contender) -> io::Result<Outcome>,
 ) -> io::Result<[Outcome; 4]> {
-    let mut best = [Outcome { seconds: f64::INFINITY, coded_len: 0.0 }; 4];
+    let mut best = [Outcome { seconds: f64::INFINITY, compressed_len: 0.0 }; 4];
     for _ in 0..rounds {
         for (best, contender) in best.iter_mut().zip(CONTENDERS) {
             let outcome = run(contender)?;

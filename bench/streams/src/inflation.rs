@@ -46,14 +46,14 @@ pub fn server() -> io::Result<()> {
 }
 
 async fn zeros(level: u32) -> io::Result<Vec<u8>> {
-    let (mut coded, chunk) = (Vec::new(), vec![0; 1 << 20]);
-    let mut encoder = Contender::Huff(level).encoder(&mut coded);
+    let (mut compressed, chunk) = (Vec::new(), vec![0; 1 << 20]);
+    let mut encoder = Contender::Huff(level).encoder(&mut compressed);
     for _ in 0..PLAIN_LEN / chunk.len() {
         encoder.write_all(&chunk).await?;
     }
     encoder.shutdown().await?;
     drop(encoder);
-    Ok(coded)
+    Ok(compressed)
 }
 
 fn first_number(line: &str) -> io::Result<f64> {
@@ -62,20 +62,22 @@ fn first_number(line: &str) -> io::Result<f64> {
 }
 
 /// The status of the answer to `coded`.
-fn status(address: &str, coded: &[u8]) -> io::Result<f64> {
+fn status(address: &str, compressed: &[u8]) -> io::Result<f64> {
     let mut socket = TcpStream::connect(address)?;
-    let fields =
-        format!("host: {address}\r\ncontent-encoding: huff\r\ncontent-length: {}", coded.len());
+    let fields = format!(
+        "host: {address}\r\ncontent-encoding: huff\r\ncontent-length: {}",
+        compressed.len()
+    );
     write!(socket, "POST / HTTP/1.1\r\n{fields}\r\n\r\n")?;
     // A server that refuses early closes the connection, and has answered by then.
-    let _ = socket.write_all(coded);
+    let _ = socket.write_all(compressed);
     let mut line = String::new();
     BufReader::new(socket).read_line(&mut line)?;
     first_number(&line)
 }
 
 fn measure(level: u32) -> io::Result<Vec<f64>> {
-    let coded = block_on(zeros(level))?;
+    let compressed = block_on(zeros(level))?;
     let mut server = Command::new(env::current_exe()?)
         .arg(SERVER_FLAG)
         .stdin(Stdio::piped())
@@ -83,10 +85,10 @@ fn measure(level: u32) -> io::Result<Vec<f64>> {
         .spawn()?;
     let mut lines = BufReader::new(server.stdout.take().expect("it is piped")).lines();
     let mut line = || lines.next().unwrap_or_else(|| Err(io::Error::other("the server ended")));
-    let status = line().and_then(|address| status(&address, &coded));
+    let status = line().and_then(|address| status(&address, &compressed));
     // This closes its stdin first.
     server.wait()?;
-    Ok(vec![coded.len() as f64, status?, first_number(&line()?)?])
+    Ok(vec![compressed.len() as f64, status?, first_number(&line()?)?])
 }
 
 pub fn request(_: &[Input], _: Effort) -> io::Result<()> {

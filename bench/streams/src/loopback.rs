@@ -48,8 +48,8 @@ pub fn adopt(socket: net::TcpStream) -> io::Result<TcpStream> {
     TcpStream::from_std(socket)
 }
 
-pub fn messages(plain: &[u8]) -> impl Iterator<Item = &[u8]> {
-    plain.chunks_exact(MESSAGE_LEN).cycle()
+pub fn messages(raw: &[u8]) -> impl Iterator<Item = &[u8]> {
+    raw.chunks_exact(MESSAGE_LEN).cycle()
 }
 
 /// Sends `message` there and back.

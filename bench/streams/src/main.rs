@@ -16,6 +16,7 @@
 //! | `bulk` | speed and size over loopback TCP | each file |
 //! | `heap` | memory per end of a connection | the first file |
 //! | `adapters` | the adapters' speed against the one-shot types | each file |
+//! | `fairness` | how long timers and connections wait beside a busy encoder, and its speed | each file |
 //! | `http` | requests a second and bytes for 4 MB of JSON | generated data, and each JSON file of 1 MiB or more |
 //! | `inflation` | a server's memory under a request of 1 GiB | generated data |
 //!
@@ -33,6 +34,7 @@
 
 mod adapters;
 mod contender;
+mod fairness;
 mod heap;
 mod inflation;
 mod loopback;
@@ -50,7 +52,7 @@ static ALLOCATOR: heap::Counting = heap::Counting;
 
 type Section = (&'static str, fn(&[Input], Effort) -> io::Result<()>);
 
-const SECTIONS: [Section; 9] = [
+const SECTIONS: [Section; 10] = [
     ("lines", sizes::all_lines),
     ("first-lines", sizes::first_lines),
     ("copy", sizes::copy_from_file),
@@ -58,6 +60,7 @@ const SECTIONS: [Section; 9] = [
     ("bulk", sockets::bulk),
     ("heap", memory::per_end),
     ("adapters", adapters::overhead),
+    ("fairness", fairness::beside_a_copy),
     ("http", responses::json),
     ("inflation", inflation::request),
 ];
@@ -69,22 +72,22 @@ const FILELESS: [&str; 2] = ["http", "inflation"];
 struct Input {
     name: String,
     path: PathBuf,
-    plain: Vec<u8>,
+    raw: Vec<u8>,
 }
 
 /// The files that hold no zero byte.
 fn texts(inputs: &[Input]) -> impl Iterator<Item = &Input> {
-    inputs.iter().filter(|input| !input.plain.contains(&0))
+    inputs.iter().filter(|input| !input.raw.contains(&0))
 }
 
 /// How long to measure.
 #[derive(Clone, Copy)]
 struct Effort {
     rounds: usize,
-    /// The plain bytes of one round of transfers or responses.
+    /// The uncompressed bytes of one round of transfers or responses.
     bulk_len: usize,
     round_trips: usize,
-    /// The plain bytes each way of the connection that lives longest.
+    /// The uncompressed bytes each way of the connection that lives longest.
     dialogue_len: usize,
 }
 
@@ -95,12 +98,12 @@ const QUICK: Effort =
 
 fn load(path: PathBuf) -> io::Result<Input> {
     let named = |cause: &dyn ToString| format!("{}: {}", path.display(), cause.to_string());
-    let plain = fs::read(&path).map_err(|error| io::Error::new(error.kind(), named(&error)))?;
-    if plain.len() < loopback::MESSAGE_LEN {
+    let raw = fs::read(&path).map_err(|error| io::Error::new(error.kind(), named(&error)))?;
+    if raw.len() < loopback::MESSAGE_LEN {
         return Err(io::Error::other(named(&"shorter than one message")));
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    Ok(Input { name, path, plain })
+    Ok(Input { name, path, raw })
 }
 
 fn usage() -> io::Error {

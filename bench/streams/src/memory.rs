@@ -26,7 +26,7 @@ async fn pour(from: &mut impl Duplex, to: &mut impl Duplex, burst: &[u8]) -> io:
 }
 
 /// The KiB that dropping an end frees, after `burst` and then `count` messages have gone each way.
-async fn held(contender: Contender, plain: &[u8], burst: &[u8], count: usize) -> io::Result<f64> {
+async fn held(contender: Contender, raw: &[u8], burst: &[u8], count: usize) -> io::Result<f64> {
     let (near, far) = connect(&listen()?)?;
     let (mut near, mut far) = (adopt(near)?, adopt(far)?);
     let mut near = contender.duplex(&mut near, BUFFER_LEN);
@@ -35,7 +35,7 @@ async fn held(contender: Contender, plain: &[u8], burst: &[u8], count: usize) ->
         pour(&mut near, &mut far, burst).await?;
         pour(&mut far, &mut near, burst).await?;
     }
-    for message in messages(plain).take(count) {
+    for message in messages(raw).take(count) {
         exchange(&mut near, &mut far, message).await?;
     }
     let in_use = || match contender {
@@ -48,8 +48,8 @@ async fn held(contender: Contender, plain: &[u8], burst: &[u8], count: usize) ->
 }
 
 pub fn per_end(inputs: &[Input], effort: Effort) -> io::Result<()> {
-    let Input { name, plain, .. } = &inputs[0];
-    let burst: Vec<u8> = plain.iter().copied().cycle().take(BURST_LEN).collect();
+    let Input { name, raw, .. } = &inputs[0];
+    let burst: Vec<u8> = raw.iter().copied().cycle().take(BURST_LEN).collect();
     let long = format!("{} MB of messages", effort.dialogue_len as f64 / 1e6);
     let mut rows = Vec::new();
     for (after, burst, count) in [
@@ -58,7 +58,7 @@ pub fn per_end(inputs: &[Input], effort: Effort) -> io::Result<()> {
         ("a 4 MiB burst, then 10 messages", &burst, 10),
         ("a 4 MiB burst, then 1,000 messages", &burst, 1000),
     ] {
-        rows.push(compared(after, each(async |one| held(one, plain, burst, count).await)?));
+        rows.push(compared(after, each(async |one| held(one, raw, burst, count).await)?));
     }
     list(
         &format!("KiB of heap per end, after this much of {name} each way"),

@@ -74,17 +74,17 @@ fn generated() -> Vec<u8> {
 }
 
 /// Fetches `plain` over one connection, `count` times after one to warm up.
-async fn fetch(url: &str, coding: &str, plain: &[u8], count: usize) -> Result<Outcome, BoxError> {
+async fn fetch(url: &str, coding: &str, raw: &[u8], count: usize) -> Result<Outcome, BoxError> {
     let request = || Request::get(url).header(ACCEPT_ENCODING, coding).body(Body::empty());
     let bare = Client::builder(TokioExecutor::new()).build_http().request(request()?).await?;
     assert_eq!(bare.headers()[CONTENT_ENCODING], coding);
-    let coded_len = bare.collect().await?.to_bytes().len();
+    let compressed_len = bare.collect().await?.to_bytes().len();
 
     // Each layer passes on untouched what the other decodes.
     let client = Client::builder(TokioExecutor::new()).build_http();
     let client = DecompressionLayer::new().layer(ClientLayer::new().layer(client));
     let once = async || {
-        let (mut body, mut rest) = (client.clone().oneshot(request()?).await?.into_body(), plain);
+        let (mut body, mut rest) = (client.clone().oneshot(request()?).await?.into_body(), raw);
         while let Some(frame) = body.frame().await {
             let data = frame?.into_data().unwrap_or_default();
             assert!(rest.split_off(..data.len()) == Some(&data), "a response differs");
@@ -97,11 +97,11 @@ async fn fetch(url: &str, coding: &str, plain: &[u8], count: usize) -> Result<Ou
     for _ in 0..count {
         once().await?;
     }
-    Ok(Outcome::mean(start.elapsed(), coded_len * count, count))
+    Ok(Outcome::mean(start.elapsed(), compressed_len * count, count))
 }
 
-fn measure(contender: Contender, plain: &Bytes, count: usize) -> io::Result<Outcome> {
-    let answer = ([(CONTENT_TYPE, "application/json")], plain.clone());
+fn measure(contender: Contender, raw: &Bytes, count: usize) -> io::Result<Outcome> {
+    let answer = ([(CONTENT_TYPE, "application/json")], raw.clone());
     let routes = Router::new().route("/", get(answer));
     let (coding, routes) = match contender {
         Contender::Huff(level) => {
@@ -118,7 +118,7 @@ fn measure(contender: Contender, plain: &Bytes, count: usize) -> io::Result<Outc
         let (running, stop) = oneshot::channel::<()>();
         let server = scope.spawn(|| block_on(serve(listener, routes, stop)));
         let outcome =
-            block_on(async { fetch(&url, coding, plain, count).await.map_err(io::Error::other) });
+            block_on(async { fetch(&url, coding, raw, count).await.map_err(io::Error::other) });
         drop(running);
         server.join().expect("the server panicked")?;
         outcome
@@ -128,14 +128,14 @@ fn measure(contender: Contender, plain: &Bytes, count: usize) -> io::Result<Outc
 pub fn json(inputs: &[Input], effort: Effort) -> io::Result<()> {
     let files = inputs
         .iter()
-        .filter(|input| input.name.ends_with("json") && input.plain.len() >= MIN_FILE_LEN)
-        .map(|input| (&*input.name, input.plain.iter().copied().cycle().take(BODY_LEN).collect()));
+        .filter(|input| input.name.ends_with("json") && input.raw.len() >= MIN_FILE_LEN)
+        .map(|input| (&*input.name, input.raw.iter().copied().cycle().take(BODY_LEN).collect()));
     let (mut rates, mut sizes) = (Vec::new(), Vec::new());
-    for (name, plain) in files.chain([("generated orders", generated())]) {
-        let (plain, count) = (Bytes::from(plain), effort.bulk_len.div_ceil(BODY_LEN));
-        let best = best_of(effort.rounds, |one| measure(one, &plain, one.repeats(count)))?;
+    for (name, raw) in files.chain([("generated orders", generated())]) {
+        let (raw, count) = (Bytes::from(raw), effort.bulk_len.div_ceil(BODY_LEN));
+        let best = best_of(effort.rounds, |one| measure(one, &raw, one.repeats(count)))?;
         rates.push(compared(name, best.map(|outcome| 1.0 / outcome.seconds)));
-        sizes.push(compared(name, best.map(|outcome| outcome.coded_len)));
+        sizes.push(compared(name, best.map(|outcome| outcome.compressed_len)));
     }
     let title = "Requests a second for 4 MB of JSON, over HTTP/1.1 with a thread for each end";
     table(title, &contenders(Number), &rates);

@@ -16,31 +16,31 @@ const FIRST_LINES: usize = 20;
 /// The coded share of `plain`, which `write` hands to an encoder.
 async fn size(
     contender: Contender,
-    plain: &[u8],
+    raw: &[u8],
     write: impl AsyncFnOnce(&mut (dyn AsyncWrite + Unpin + '_)) -> io::Result<()>,
 ) -> io::Result<f64> {
-    let mut coded = Vec::new();
-    let mut encoder = contender.encoder(&mut coded);
+    let mut compressed = Vec::new();
+    let mut encoder = contender.encoder(&mut compressed);
     write(&mut encoder).await?;
     encoder.shutdown().await?;
     drop(encoder);
-    contender.verify(&coded, plain).await?;
-    Ok(share(coded.len(), plain.len()))
+    contender.verify(&compressed, raw).await?;
+    Ok(share(compressed.len(), raw.len()))
 }
 
 pub fn copy_from_file(inputs: &[Input], _: Effort) -> io::Result<()> {
     let mut rows = Vec::new();
-    for Input { name, path, plain } in inputs {
+    for Input { name, path, raw } in inputs {
         let sizes = each(async |contender| {
-            size(contender, plain, async |encoder| {
+            size(contender, raw, async |encoder| {
                 tokio::io::copy(&mut File::open(path).await?, encoder).await.map(drop)
             })
             .await
         })?;
         let mut row = compared(name, sizes);
         for (level, copied) in [1, 2].into_iter().zip(sizes) {
-            let whole = Compressor::new(at_level(level)).compress(plain)?;
-            row.1.push(copied / share(whole.len(), plain.len()));
+            let whole = Compressor::new(at_level(level)).compress(raw)?;
+            row.1.push(copied / share(whole.len(), raw.len()));
         }
         rows.push(row);
     }
@@ -52,8 +52,8 @@ pub fn copy_from_file(inputs: &[Input], _: Effort) -> io::Result<()> {
 
 fn line_by_line(title: &str, inputs: &[Input], max_lines: usize) -> io::Result<()> {
     let mut rows = Vec::new();
-    for Input { name, plain, .. } in texts(inputs) {
-        let lines: Vec<_> = plain.split_inclusive(|&byte| byte == b'\n').take(max_lines).collect();
+    for Input { name, raw, .. } in texts(inputs) {
+        let lines: Vec<_> = raw.split_inclusive(|&byte| byte == b'\n').take(max_lines).collect();
         let sizes = each(async |contender| {
             size(contender, &lines.concat(), async |encoder| {
                 for line in &lines {

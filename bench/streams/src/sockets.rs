@@ -16,14 +16,14 @@ const BUFFER_LEN: usize = 2 * CHUNK_LEN;
 
 /// Sends `plain` from one thread to another, once on each of `repeats` connections. Repeats on one
 /// connection would fall inside the window for a small file.
-fn transfer(contender: Contender, plain: &[u8], repeats: usize) -> io::Result<Outcome> {
+fn transfer(contender: Contender, raw: &[u8], repeats: usize) -> io::Result<Outcome> {
     let listener = listen()?;
     let pairs = (0..repeats).map(|_| connect(&listener));
     let (senders, receivers): (Vec<_>, Vec<_>) = pairs.collect::<io::Result<_>>()?;
     let send = async || {
         for socket in senders {
             let mut stream = contender.duplex(adopt(socket)?, BUFFER_LEN);
-            for chunk in plain.chunks(CHUNK_LEN) {
+            for chunk in raw.chunks(CHUNK_LEN) {
                 stream.write_all(chunk).await?;
             }
             stream.shutdown().await?;
@@ -31,33 +31,34 @@ fn transfer(contender: Contender, plain: &[u8], repeats: usize) -> io::Result<Ou
         Ok(())
     };
     let receive = async {
-        let (mut buffer, mut coded_len) = (vec![0; CHUNK_LEN], 0);
+        let (mut buffer, mut compressed_len) = (vec![0; CHUNK_LEN], 0);
         for socket in receivers {
-            let (mut socket, mut rest) = (adopt(socket)?, plain);
-            let mut stream = contender.duplex(metered(&mut socket, &mut coded_len), BUFFER_LEN);
+            let (mut socket, mut rest) = (adopt(socket)?, raw);
+            let mut stream =
+                contender.duplex(metered(&mut socket, &mut compressed_len), BUFFER_LEN);
             while let len @ 1.. = stream.read(&mut buffer).await? {
                 assert!(rest.split_off(..len) == Some(&buffer[..len]), "a transfer differs");
             }
             assert!(rest.is_empty(), "a transfer is short");
         }
-        Ok(coded_len)
+        Ok(compressed_len)
     };
     let start = Instant::now();
     thread::scope(|scope| {
         let sender = scope.spawn(|| block_on(send()));
-        let coded_len = block_on(receive)?;
+        let compressed_len = block_on(receive)?;
         sender.join().expect("the sender panicked")?;
-        Ok(Outcome::mean(start.elapsed(), coded_len, repeats))
+        Ok(Outcome::mean(start.elapsed(), compressed_len, repeats))
     })
 }
 
 pub fn bulk(inputs: &[Input], effort: Effort) -> io::Result<()> {
     let (mut speeds, mut sizes) = (Vec::new(), Vec::new());
-    for Input { name, plain, .. } in inputs {
-        let (len, repeats) = (plain.len() as f64, (effort.bulk_len / plain.len()).clamp(1, 64));
-        let best = best_of(effort.rounds, |one| transfer(one, plain, one.repeats(repeats)))?;
+    for Input { name, raw, .. } in inputs {
+        let (len, repeats) = (raw.len() as f64, (effort.bulk_len / raw.len()).clamp(1, 64));
+        let best = best_of(effort.rounds, |one| transfer(one, raw, one.repeats(repeats)))?;
         speeds.push(compared(name, best.map(|outcome| len / outcome.seconds / 1e9)));
-        sizes.push(compared(name, best.map(|outcome| outcome.coded_len / len)));
+        sizes.push(compared(name, best.map(|outcome| outcome.compressed_len / len)));
     }
     table("Bulk over loopback TCP, a thread for each end, in GB/s", &contenders(Number), &speeds);
     table("Size of those transfers", &contenders(Percent), &sizes);
@@ -65,14 +66,14 @@ pub fn bulk(inputs: &[Input], effort: Effort) -> io::Result<()> {
 }
 
 /// Both ends share a thread, as the time to wake another would hide the coders' part.
-async fn dialogue(contender: Contender, plain: &[u8], count: usize) -> io::Result<Outcome> {
+async fn dialogue(contender: Contender, raw: &[u8], count: usize) -> io::Result<Outcome> {
     let (near, far) = connect(&listen()?)?;
     let (mut near, mut far, mut sent, mut answered) = (adopt(near)?, adopt(far)?, 0, 0);
     let start = Instant::now();
     {
         let mut near = contender.duplex(metered(&mut near, &mut answered), BUFFER_LEN);
         let mut far = contender.duplex(metered(&mut far, &mut sent), BUFFER_LEN);
-        for message in messages(plain).take(count) {
+        for message in messages(raw).take(count) {
             exchange(&mut near, &mut far, message).await?;
         }
     }
@@ -82,11 +83,11 @@ async fn dialogue(contender: Contender, plain: &[u8], count: usize) -> io::Resul
 /// No message is sent twice, since a repeat would match itself whole.
 pub fn round_trips(inputs: &[Input], effort: Effort) -> io::Result<()> {
     let (mut times, mut sizes) = (Vec::new(), Vec::new());
-    for Input { name, plain, .. } in texts(inputs) {
-        let count = effort.round_trips.min(plain.len() / MESSAGE_LEN);
-        let best = best_of(effort.rounds, |one| block_on(dialogue(one, plain, count)))?;
+    for Input { name, raw, .. } in texts(inputs) {
+        let count = effort.round_trips.min(raw.len() / MESSAGE_LEN);
+        let best = best_of(effort.rounds, |one| block_on(dialogue(one, raw, count)))?;
         times.push(compared(name, best.map(|outcome| outcome.seconds * 1e6)));
-        sizes.push(compared(name, best.map(|outcome| outcome.coded_len / MESSAGE_LEN as f64)));
+        sizes.push(compared(name, best.map(|outcome| outcome.compressed_len / MESSAGE_LEN as f64)));
     }
     table(
         &format!("Round trip of a {MESSAGE_LEN}-byte message, in µs"),
