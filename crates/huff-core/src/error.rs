@@ -65,7 +65,10 @@ pub enum Error {
         limit: usize,
     },
     /// A frame declares a larger window than [`DecodeOptions`](crate::DecodeOptions) allows.
-    #[error("the frame at byte {offset} has a window of {size} bytes, over the limit of {limit}")]
+    #[error(
+        "the frame at byte {offset} has a window of {size} bytes, over the limit of {limit}: \
+         decoding it needs a limit of {size}"
+    )]
     #[non_exhaustive]
     WindowLimit {
         /// Where the frame begins.
@@ -74,6 +77,28 @@ pub enum Error {
         size: usize,
         /// The largest window allowed.
         limit: usize,
+    },
+    /// A frame names a dictionary that the decoder was not given.
+    #[error("the data at byte {offset} needs the dictionary with id {id:08x}")]
+    #[non_exhaustive]
+    MissingDictionary {
+        /// Where the frame, or the first block that needs the dictionary, begins.
+        offset: u64,
+        /// The [`id`](crate::Dictionary::id) that the frame names.
+        id: u32,
+    },
+    /// A block fails under the dictionary that its frame names. Either it is damaged, or it was
+    /// written with another dictionary that has the same id.
+    #[error(
+        "the data at byte {offset} is corrupt, or needs another dictionary with id {id:08x} than \
+         the one given"
+    )]
+    #[non_exhaustive]
+    DictionaryMismatch {
+        /// Where the block begins.
+        offset: u64,
+        /// The [`id`](crate::Dictionary::id) that the frame names.
+        id: u32,
     },
     /// The stream holds more data than [`DecodeOptions`](crate::DecodeOptions) allows.
     #[error("the block at byte {offset} takes the output over the limit of {limit} bytes")]

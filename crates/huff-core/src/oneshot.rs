@@ -1,7 +1,7 @@
 //! One-shot compression and decompression of whole buffers.
 
 use crate::frame::{self, Decoder, Encoder, OutputBuffer};
-use crate::{DecodeOptions, Error, Options};
+use crate::{DecodeOptions, Dictionary, Error, Options};
 
 /// Compresses `data` into one frame, with the default [`Options`].
 ///
@@ -82,6 +82,12 @@ impl Compressor {
         Self { encoder: Encoder::new(options) }
     }
 
+    /// Compresses with `dictionary`. See [`Encoder::with_dictionary`].
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { encoder: self.encoder.with_dictionary(dictionary) }
+    }
+
     /// Compresses `data` into a new vector.
     ///
     /// # Errors
@@ -139,6 +145,12 @@ impl Decompressor {
     /// A decompressor that applies `options` to each call's input.
     pub fn new(options: DecodeOptions) -> Self {
         Self { decoder: Decoder::new(options) }
+    }
+
+    /// Adds a dictionary that frames may name. Call it again for each further one.
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { decoder: self.decoder.with_dictionary(dictionary) }
     }
 
     /// Decompresses one or more frames into a new vector, which grows a block at a time.

@@ -4,9 +4,16 @@ use crate::{Error, Filter, Layout, Method};
 
 pub(crate) const MIN_BLOCK_SIZE: usize = 256;
 pub(crate) const MAX_BLOCK_SIZE: usize = 16 << 20;
+/// The largest window of versions 1 and 2. A frame with a larger one is a *long* frame.
 pub(crate) const MAX_WINDOW: usize = 1 << 20;
-/// The uncompressed bytes in a span of version 2, which decodes independently. No block or window is larger.
+/// The largest window of version 3.
+pub(crate) const MAX_LONG_WINDOW: usize = 1 << 31;
+/// The largest window that this target can hold. A 32-bit address space has no room for 2 GiB.
+pub(crate) const MAX_HELD_WINDOW: usize = MAX_LONG_WINDOW >> (usize::BITS < 64) as u32;
+/// The uncompressed bytes in a span, which decodes independently. No block in a span is larger.
 pub(crate) const SPAN_LEN: usize = 1 << 20;
+/// The same in a long frame.
+pub(crate) const LONG_SPAN_LEN: usize = 4 << 20;
 /// The smallest window of version 2.
 pub(crate) const MIN_SPAN_WINDOW: usize = 1 << 10;
 const MAX_LEVEL: usize = 9;
@@ -38,6 +45,7 @@ pub struct Options {
     level: Option<u32>,
     block_size: Option<usize>,
     window: Option<usize>,
+    short_frames: Option<bool>,
     explicit: Explicit,
 }
 
@@ -112,11 +120,50 @@ impl Options {
 
     /// Sets the window: how many of the most recent bytes the encoder and the decoder keep.
     ///
-    /// From level 2, that is how far back a match may reach: from 1 KiB to 1 MiB, the default. For
-    /// [`Method::Window`] it is from 1 to 1,048,576, and 4096 by default. Otherwise this is an error.
+    /// From level 2, that is how far back a repeat may lie: from 1 KiB to 2 GiB, and 1 MiB by
+    /// default. For [`Method::Window`] it is from 1 to 1,048,576, and 4096 by default. Otherwise this
+    /// is an error.
+    ///
+    /// A window above 1 MiB is the command's `--long`, and suits archives, images and dumps. It
+    /// writes format version 3, which a decoder accepts only once
+    /// [`with_max_window`](DecodeOptions::with_max_window) allows it. On a 32-bit target the most is
+    /// 1 GiB.
+    ///
+    /// ```
+    /// use huff_core::{Compressor, DecodeOptions, Decompressor, Options};
+    ///
+    /// let data = b"a file that the archive holds again and again".repeat(1000);
+    /// let options = Options::default().with_level(2).with_window(128 << 20);
+    /// let compressed = Compressor::new(options).compress(&data)?;
+    /// let limits = DecodeOptions::default().with_max_window(128 << 20);
+    /// assert_eq!(Decompressor::new(limits).decompress(&compressed)?, data);
+    /// # Ok::<(), huff_core::Error>(())
+    /// ```
+    #[doc(alias = "long")]
     #[must_use]
     pub fn with_window(self, bytes: usize) -> Self {
         Self { window: Some(bytes), ..self }
+    }
+
+    /// Writes a small message as a *short frame*, with 9 to 12 bytes of framing in place of 49 or
+    /// more. It is off by default, and on with a dictionary.
+    ///
+    /// A frame is short if it is finished before any flush, with less than a block of data and less
+    /// than 256 KiB. Short frames belong to format version 3, and are an error with any method but
+    /// [`Method::Blockwise`].
+    ///
+    /// ```
+    /// use huff_core::{Compressor, Options};
+    ///
+    /// let options = Options::default().with_level(2).with_short_frames(true);
+    /// let compressed = Compressor::new(options).compress(b"ping")?;
+    /// assert!(compressed.len() <= 4 + 9);
+    /// assert_eq!(huff_core::decompress(&compressed)?, b"ping");
+    /// # Ok::<(), huff_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_short_frames(self, enabled: bool) -> Self {
+        Self { short_frames: Some(enabled), ..self }
     }
 
     /// Adds a seek index, at 16 bytes per MiB. It is off by default.
@@ -134,7 +181,37 @@ impl Options {
         self.block_size.unwrap_or(default)
     }
 
-    /// Whether the level writes format version 2.
+    pub(crate) fn short_frames(&self) -> bool {
+        self.short_frames == Some(true)
+    }
+
+    /// These options for an encoder with a dictionary, which implies level 2 and short frames.
+    pub(crate) fn for_dictionary(self) -> Self {
+        self.or(Self::default().with_level(2).with_short_frames(true))
+    }
+
+    /// As [`validate`](Self::validate), for an encoder that may have a dictionary.
+    pub(crate) fn validate_with(&self, dictionary: bool) -> Result<(), Error> {
+        if dictionary {
+            self.needs_matching("dictionary", "level for a dictionary")?;
+        }
+        self.validate()
+    }
+
+    /// Checks that the method and the level suit an `option` that only levels 2 to 9 have.
+    fn needs_matching(&self, option: &'static str, level: &'static str) -> Result<(), Error> {
+        if self.method != Method::Blockwise {
+            return Err(Error::OptionNotApplicable { option, method: self.method.name() });
+        }
+        in_range(level, self.level() as usize, 2, MAX_LEVEL)
+    }
+
+    /// How far back a match within a span may reach, from level 2.
+    pub(crate) fn match_reach(&self) -> usize {
+        if self.window() > MAX_WINDOW { LONG_SPAN_LEN } else { self.window() }
+    }
+
+    /// Whether the level cuts its data into spans.
     pub(crate) fn has_spans(&self) -> bool {
         self.level() > 1
     }
@@ -161,16 +238,16 @@ impl Options {
         }
         in_range("level", self.level() as usize, 1, MAX_LEVEL)?;
         if self.layout.is_some() {
-            if self.method != Method::Blockwise {
-                return Err(inapplicable("layout"));
-            }
-            in_range("level for a layout", self.level() as usize, 2, MAX_LEVEL)?;
+            self.needs_matching("layout", "level for a layout")?;
+        }
+        if self.short_frames() && self.method != Method::Blockwise {
+            return Err(inapplicable("short frame"));
         }
         if self.has_spans() {
             if self.method != Method::Blockwise {
                 return Err(inapplicable("level"));
             }
-            in_range("window", self.window(), MIN_SPAN_WINDOW, MAX_WINDOW)?;
+            in_range("window", self.window(), MIN_SPAN_WINDOW, MAX_HELD_WINDOW)?;
             return in_range("block size", self.block_size(), MIN_BLOCK_SIZE, SPAN_LEN);
         }
         if let Some(window) = self.window {
@@ -193,8 +270,8 @@ fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Resul
 
 /// Limits for a decoder that faces untrusted input.
 ///
-/// By default any block size and window is accepted (the format ends at 16 MiB and 1 MiB) and the
-/// output is unlimited. An adapter that faces a network has stricter defaults of its own, and keeps
+/// By default it accepts any block size (the format ends at 16 MiB), a window of up to 1 MiB, and any
+/// length of output. An adapter that faces a network has stricter defaults of its own, and keeps
 /// each of them unless that limit is set here.
 ///
 /// ```
@@ -243,8 +320,11 @@ impl DecodeOptions {
         Self { max_block_size: bytes, explicit: self.explicit.with(Field::MaxBlockSize), ..self }
     }
 
-    /// Refuses, at its header, a frame of level 2 or above that declares a larger window. A decoder
-    /// holds the window and a quarter of it more, or the window and a block.
+    /// Refuses, at its header, a frame of level 2 or above that declares a larger window. The default
+    /// is 1 MiB, so a frame that was written with `--long` needs this raised.
+    ///
+    /// A decoder's memory grows with the data, up to the window and a quarter of it more, or the
+    /// window and a block. Above 1 MiB, it grows up to the window and about 10 MiB.
     #[must_use]
     pub fn with_max_window(self, bytes: usize) -> Self {
         Self { max_window: bytes, explicit: self.explicit.with(Field::MaxWindow), ..self }
@@ -295,6 +375,7 @@ impl Overlay for Options {
             level: self.level.or(defaults.level),
             block_size: self.block_size.or(defaults.block_size),
             window: self.window.or(defaults.window),
+            short_frames: self.short_frames.or(defaults.short_frames),
             explicit: self.explicit.union(defaults.explicit),
         }
     }

@@ -11,6 +11,7 @@
 pub(crate) mod analysis;
 mod bits;
 pub(crate) mod code_cache;
+pub(crate) mod far;
 pub(crate) mod filter;
 pub(crate) mod huffman;
 pub(crate) mod matches;

@@ -103,7 +103,6 @@ impl Dictionary {
     }
 
     /// What is XORed into each block's check, so that another dictionary with this id fails it.
-    #[allow(dead_code)]
     pub(crate) fn salt(&self) -> u32 {
         self.hash_word(1)
     }

@@ -1,47 +1,88 @@
-//! Decompresses one block, and verifies its check.
-
-use std::fmt;
+//! Decompresses blocks, and keeps the earlier data that they refer to.
 
 use super::block_header::Content;
-use super::check::{self, Position};
+use super::body_decoder::{BodyDecoder, Found, Payload, verify};
+use super::expander::Expander;
 use super::grammar::Block;
-use super::header::{Header, Version};
+use super::header::Header;
 use super::history::History;
-use crate::Error;
-use crate::arch::prefetch;
-use crate::arch::words::read_le;
-use crate::error::Damage;
-use crate::method::{self, Decode, kept_table};
+use super::queue::Queue;
+use crate::block::far::Copies;
+use crate::{Dictionary, Error};
 
 /// Decodes blocks of any frame. A block that is not independent must follow its predecessor.
 ///
 /// The decoding methods take the block at the start of `bytes`. Its data goes either into the
 /// decoder's own buffer or into the caller's, which must then hold the history too.
+///
+/// A block of a long frame takes two steps: its residual is decoded, and then expanded. In any
+/// other frame the residual is all of the data, and the second step does nothing.
 #[derive(Debug, Default)]
 pub(crate) struct BlockDecoder {
-    method: MethodState,
+    body: BodyDecoder,
     history: History,
-    /// The uncompressed length of the block that ends the history.
+    /// The length of the residual that ends the history.
     latest_len: usize,
-}
-
-/// The state that is kept between blocks, apart from the history.
-#[derive(Default)]
-struct MethodState {
-    decoder: Option<(Header, Box<dyn Decode>)>,
-    has_table: bool,
+    /// The far copies of the latest block.
+    copies: Copies,
+    /// Its owner tells it where frames start.
+    pub expander: Expander,
+    /// The data of the latest block, if that has far copies and they have been verified.
+    expanded: Queue,
 }
 
 impl BlockDecoder {
+    pub fn add_dictionary(&mut self, dictionary: &Dictionary) {
+        self.body.add_dictionary(dictionary);
+    }
+
+    pub fn dictionaries(&self) -> &[Dictionary] {
+        self.body.dictionaries()
+    }
+
+    /// Checks that it has any dictionary that `frame` names. The frame begins at `offset`.
+    pub fn check_dictionary(&self, frame: &Header, offset: u64) -> Result<(), Error> {
+        self.body.check_dictionary(frame, offset)
+    }
+
     /// Decodes and verifies `block`, whose data is then [`latest`](Self::latest).
     pub fn decode(&mut self, block: &Block, bytes: &[u8]) -> Result<(), Error> {
+        self.decode_residual(block, bytes)?;
+        self.expand(block)
+    }
+
+    /// Decodes and verifies all of `block` but the bytes of its far copies.
+    pub fn decode_residual(&mut self, block: &Block, bytes: &[u8]) -> Result<(), Error> {
         verify(block, self.decode_unverified(block, bytes))?;
-        self.commit(block);
+        self.commit();
         Ok(())
     }
 
+    /// Adds the residual of `block`, which has just been committed, to the window. Then makes and
+    /// verifies its far copies.
+    pub fn expand(&mut self, block: &Block) -> Result<(), Error> {
+        self.keep_residual(block)?;
+        if self.copies.is_empty() {
+            return Ok(());
+        }
+        let (past, len) = (self.history.past(), block.header.uncompressed_len);
+        let own_len = past.len() - self.latest_len;
+        let residual = (own_len, &past[own_len..]);
+        self.expander.expand(block, &self.copies, residual, self.expanded.room(len))?;
+        self.expanded.commit(len);
+        Ok(())
+    }
+
+    /// The first half of [`expand`](Self::expand).
+    pub fn keep_residual(&mut self, block: &Block) -> Result<(), Error> {
+        if !block.frame.is_long() {
+            return Ok(());
+        }
+        self.expander.catch_up(block.context.span, self.history.past())
+    }
+
     /// Decodes and verifies `block` into the end of `data`, where its history precedes it. On
-    /// failure the block's part of `data` is zeroed.
+    /// failure the block's part of `data` is zeroed. The frame must not be long.
     pub fn decode_in_place(
         &mut self,
         block: &Block,
@@ -49,9 +90,10 @@ impl BlockDecoder {
         data: &mut [u8],
     ) -> Result<(), Error> {
         let start = data.len() - block.header.uncompressed_len;
-        let found = self.method.decode(block, bytes, &mut data[start - block.history_len()..]);
+        let with_history = &mut data[start - block.history_len()..];
+        let found = self.body.decode(block, bytes, Payload::whole(block, bytes), with_history);
         verify(block, found).inspect_err(|_| data[start..].fill(0))?;
-        self.method.commit(block);
+        self.body.commit();
         Ok(())
     }
 
@@ -63,121 +105,67 @@ impl BlockDecoder {
         self.latest_len = 0;
     }
 
-    /// Decodes `block`, and returns the position that its check implies. Damaged data implies a
-    /// random one. Until [`commit`](Self::commit), another block can be tried instead.
-    pub fn decode_unverified(
-        &mut self,
-        block: &Block,
-        bytes: &[u8],
-    ) -> Result<Option<Position>, Damage> {
-        let past = block.history_len();
+    /// Decodes the residual of `block`, and returns the position that its check implies. Damaged
+    /// data implies a random one. Until [`commit`](Self::commit), another block can be tried instead.
+    pub fn decode_unverified(&mut self, block: &Block, bytes: &[u8]) -> Found {
         self.history.discard();
         self.latest_len = 0;
+        self.copies.list.clear();
+        self.expanded.clear();
+        let payload = match block.header.content {
+            Content::Far => Payload::after_copies(block, bytes, &mut self.copies)?,
+            _ => Payload::whole(block, bytes),
+        };
+        let (mut past, held) = (block.history_len(), self.history.past().len());
+        if block.frame.is_long() && !block.context.independent {
+            past = past.min(held);
+        }
         // Only salvage starts inside a span. The check shows whether a block needed what is lost.
-        if block.context.independent || past == 0 || self.history.past().len() < past {
+        if block.context.independent || past == 0 || held < past {
             self.history.restart_with_zeros(block.frame.max_history_len(), past);
         }
-        self.history.extend(block.header.uncompressed_len);
-        self.method.decode(block, bytes, self.history.with_past(past))
+        self.history.extend(payload.residual_len);
+        self.body.decode(block, bytes, payload, self.history.with_past(past))
     }
 
-    /// Lets later blocks depend on `block`, which has just been decoded.
-    pub fn commit(&mut self, block: &Block) {
-        self.method.commit(block);
+    /// Lets later blocks depend on the one that has just been decoded.
+    pub fn commit(&mut self) {
+        self.body.commit();
+        self.latest_len = self.history.open_block().len();
         self.history.close();
-        self.latest_len = block.header.uncompressed_len;
     }
 
-    /// The data of the block just committed to the decoder's own buffer.
+    /// The data of the block just decoded into the decoder's own buffer. It is empty while far
+    /// copies are still to be made.
     pub fn latest(&self) -> &[u8] {
+        if self.copies.is_empty() { self.residual() } else { self.expanded.bytes() }
+    }
+
+    /// The residual of the latest block.
+    pub fn residual(&self) -> &[u8] {
         let past = self.history.past();
         &past[past.len() - self.latest_len..]
     }
 
+    /// In a long frame, the residual of the current span so far.
+    pub fn span_residual(&self) -> &[u8] {
+        self.history.past()
+    }
+
+    /// The far copies of the latest block.
+    pub fn copies(&self) -> &Copies {
+        &self.copies
+    }
+
     /// Whether the next block may reuse a table, unless it is independent.
     pub fn has_table(&self) -> bool {
-        self.method.has_table
+        self.body.has_table()
     }
 
     /// Frees scratch memory, and all of the latest block that is not history.
     pub fn shrink(&mut self) {
-        self.latest_len = 0;
+        (self.latest_len, self.copies, self.expanded) = Default::default();
         self.history.shrink();
-        if let Some((_, decoder)) = &mut self.method.decoder {
-            decoder.shrink();
-        }
-    }
-}
-
-impl MethodState {
-    /// `data` is exactly the block's history and room for its data.
-    fn decode(
-        &mut self,
-        block: &Block,
-        bytes: &[u8],
-        data: &mut [u8],
-    ) -> Result<Option<Position>, Damage> {
-        let Block { frame, header, context, .. } = block;
-        let (body, check) = bytes[header.len..header.block_len()].split_at(header.body_len);
-        let start = data.len() - header.uncompressed_len;
-        if let Content::Data(kind) = header.content {
-            let identity = |frame: &Header| (frame.version, frame.method, frame.window);
-            self.decoder.take_if(|(old, _)| identity(old) != identity(frame));
-            let (_, decoder) = self.decoder.get_or_insert_with(|| match frame.version {
-                Version::One => (*frame, frame.method.decoder(frame.window)),
-                Version::Two => (*frame, method::levels_decoder(frame.window, None)),
-            });
-            if context.independent {
-                decoder.reset();
-                self.has_table = false;
-            }
-            kept_table::after(self.has_table, kind, block.is_full()).ok_or(Damage::NO_TABLE)?;
-            prefetch::soon(prefetch::Stream::Plain, &data[start..]);
-            // The next block is likely about as long as this one.
-            let next = &bytes[header.block_len()..];
-            prefetch::soon(
-                prefetch::Stream::Coded,
-                &next[..next.len().min(body.len() + body.len() / 8)],
-            );
-            decoder.decode(kind, body, data, start)?;
-        }
-        Ok(Position::from_salt(read_le(check) as u32 ^ block.checksum(body, &data[start..])))
-    }
-
-    fn commit(&mut self, block: &Block) {
-        if let (Content::Data(kind), Some((_, decoder))) = (block.header.content, &mut self.decoder)
-        {
-            decoder.commit();
-            self.has_table = kept_table::after(self.has_table, kind, block.is_full()) == Some(true);
-        }
-    }
-}
-
-/// Checks that the position `found` by decoding `block` is the one where the block stands.
-fn verify(block: &Block, found: Result<Option<Position>, Damage>) -> Result<(), Error> {
-    let expected = block.context.position;
-    let damage = match found {
-        Ok(Some(found)) if found == expected => return Ok(()),
-        Ok(Some(found)) if is_near(found, expected, block.frame.block_size) => {
-            Damage("the block is out of place: one was dropped, repeated or reordered")
-        }
-        Ok(_) => Damage("the block's data fails its checksum"),
-        Err(damage) => damage,
-    };
-    Err(damage.at(block.offset))
-}
-
-/// Whether `found` is too close to `expected` to be chance. This only selects the error message.
-fn is_near(found: Position, expected: Position, block_size: usize) -> bool {
-    let distance = found.since(expected).min(expected.since(found));
-    let block_size = block_size as u64;
-    distance <= 1 << 17
-        || distance == check::EMPTY_STEP
-        || (distance.is_multiple_of(block_size) && distance / block_size <= 1 << 16)
-}
-
-impl fmt::Debug for MethodState {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("MethodState").finish_non_exhaustive()
+        self.body.shrink();
     }
 }

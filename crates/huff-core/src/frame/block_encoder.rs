@@ -3,21 +3,53 @@
 use std::fmt;
 
 use super::block_header::{self, BlockHeader, Content};
-use super::check;
 use super::grammar::{Block, Grammar};
-use crate::Options;
+use super::header::Header;
+use super::setup::Setup;
+use super::{check, short};
+use crate::Dictionary;
 use crate::arch::prefetch;
-use crate::block;
+use crate::block::far::Copies;
+use crate::block::{self, Encoded, stored};
 use crate::method::{self, Encode, Source, kept_table};
 
-/// The output length that [`BlockEncoder::encode`] needs for `uncompressed_len` bytes.
+/// The output length that a block or a short frame needs for `uncompressed_len` bytes.
 pub(super) fn room_for(uncompressed_len: usize) -> usize {
-    block_header::MAX_LEN + uncompressed_len + block::SLACK
+    block_header::MAX_LEN.max(short::MAX_HEADER_LEN) + uncompressed_len + block::SLACK
 }
 
-/// Compresses the blocks of frames that share one frame header.
+/// The data of one block.
+#[derive(Clone, Copy)]
+pub(super) struct Input<'a> {
+    /// Its history at least, and then its residual. In a long frame, they start with their span.
+    pub bytes: &'a [u8],
+    pub residual_len: usize,
+    pub copies: &'a Copies,
+}
+
+impl<'a> Input<'a> {
+    /// The last `len` of `bytes`, as a block without far copies.
+    pub fn whole(bytes: &'a [u8], len: usize) -> Self {
+        Self { bytes, residual_len: len, copies: Copies::NONE }
+    }
+
+    pub fn uncompressed_len(&self) -> usize {
+        self.residual_len + self.copies.copied_len()
+    }
+
+    /// The residual, with exactly the history that it may refer to.
+    fn source(&self, grammar: &Grammar) -> Source<'a> {
+        let before = self.bytes.len() - self.residual_len;
+        let position = if grammar.header.is_long() { before } else { grammar.span_offset() };
+        let start = grammar.header.history_len(position);
+        Source { bytes: &self.bytes[before - start..], start, position }
+    }
+}
+
+/// Compresses the blocks of frames that share one [`Setup`].
 pub(super) struct BlockEncoder {
     method: Box<dyn Encode>,
+    dictionary: Option<Dictionary>,
     last_len: usize,
     /// Whether the decoder holds a table that the next block may reuse.
     has_table: bool,
@@ -26,21 +58,16 @@ pub(super) struct BlockEncoder {
 }
 
 impl BlockEncoder {
-    pub fn new(options: &Options) -> Self {
-        Self { method: method::encoder(options, None), last_len: 0, has_table: false, begun: false }
+    pub fn new(Setup { options, dictionary }: &Setup) -> Self {
+        let method = method::encoder(options, dictionary.as_ref());
+        Self { method, dictionary: dictionary.clone(), last_len: 0, has_table: false, begun: false }
     }
 
     /// As [`Encode::search_ahead`], for the block that [`encode`](Self::encode) will be given next,
     /// which is not empty.
-    pub fn search_ahead(
-        &mut self,
-        bytes: &[u8],
-        uncompressed_len: usize,
-        grammar: &Grammar,
-        max_steps: usize,
-    ) -> bool {
-        self.begin(uncompressed_len, grammar);
-        self.method.search_ahead(source_of(bytes, uncompressed_len, grammar), max_steps)
+    pub fn search_ahead(&mut self, input: Input<'_>, grammar: &Grammar, max_steps: usize) -> bool {
+        self.begin(input.uncompressed_len(), grammar);
+        input.residual_len == 0 || self.method.search_ahead(input.source(grammar), max_steps)
     }
 
     /// Drops a block that was searched ahead and will not be encoded.
@@ -63,18 +90,16 @@ impl BlockEncoder {
     }
 
     /// Writes the block that comes next in `grammar` to the start of `out`, which must be at least
-    /// [`room_for`] it long. Its data is the last `uncompressed_len` bytes of `bytes`, after its
-    /// history.
+    /// [`room_for`] it long.
     pub fn encode(
         &mut self,
-        bytes: &[u8],
-        uncompressed_len: usize,
+        input: Input<'_>,
         grammar: &Grammar,
         end_of_message: bool,
         out: &mut [u8],
     ) -> BlockHeader {
-        let (frame, context) = (grammar.header, grammar.context(uncompressed_len));
-        let source = source_of(bytes, uncompressed_len, grammar);
+        let (frame, uncompressed_len) = (grammar.header, input.uncompressed_len());
+        let source = input.source(grammar);
         let len = BlockHeader::len_for(uncompressed_len, frame.block_size);
         let (content, body_len) = if uncompressed_len == 0 {
             (Content::Empty, 0)
@@ -84,24 +109,76 @@ impl BlockEncoder {
             // The next block goes after this one, and both are likely as long as the last.
             let next = &out[self.last_len.min(out.len())..];
             prefetch::soon(prefetch::Stream::Coded, &next[..self.last_len.min(next.len())]);
-            let body = &mut out[len..][..uncompressed_len + block::SLACK];
-            let full = uncompressed_len == frame.block_size;
-            let encoded = self.method.encode(source, full, body);
-            debug_assert!(
-                encoded.len <= BlockHeader::max_body_len(uncompressed_len, frame.block_size)
-            );
-            let has_table = kept_table::after(self.has_table, encoded.kind, full);
-            debug_assert!(has_table.is_some(), "the decoder has no kept table here");
-            self.has_table = has_table == Some(true);
-            (Content::Data(encoded.kind), encoded.len)
+            if input.copies.is_empty() {
+                let full = uncompressed_len == frame.block_size;
+                let Encoded { kind, len } = self.body(source, full, &mut out[len..]);
+                (Content::Data(kind), len)
+            } else {
+                (Content::Far, self.far_body(source, input.copies, &mut out[len..]))
+            }
         };
+        debug_assert!(body_len <= BlockHeader::max_body_len(uncompressed_len, frame.block_size));
         let header = BlockHeader { content, end_of_message, uncompressed_len, body_len, len };
         self.last_len = body_len;
         header.write(frame.block_size, out);
-        let (body, rest) = out[len..].split_at_mut(body_len);
-        let block = Block { frame, header, context, offset: 0 };
-        let check = block.checksum(body, source.block()) ^ context.position.salt();
-        rest[..check::LEN].copy_from_slice(&check.to_le_bytes());
+        self.seal(grammar, header, source.block(), out)
+    }
+
+    /// Writes all of a short frame, as [`encode`](Self::encode) does a block.
+    pub fn encode_short(&mut self, data: &[u8], out: &mut [u8]) -> BlockHeader {
+        let uncompressed_len = data.len();
+        let frame = Header::short(uncompressed_len, self.dictionary.as_ref().map(Dictionary::id));
+        let len = short::header_len_for(&frame, uncompressed_len);
+        let (content, body_len) = if data.is_empty() {
+            (Content::Empty, 0)
+        } else {
+            let body = &mut out[len..][..uncompressed_len + block::SLACK];
+            let mut encoded = self.method.encode_whole(data, body);
+            // No later block can repay a table that makes this one grow.
+            if encoded.len > uncompressed_len {
+                encoded = stored::encode(data, body);
+            }
+            (Content::Data(encoded.kind), encoded.len)
+        };
+        self.abandon();
+        let header = BlockHeader { content, end_of_message: true, uncompressed_len, body_len, len };
+        short::write_header(&frame, &header, out);
+        self.seal(&Grammar::at(frame, 0), header, data, out)
+    }
+
+    fn body(&mut self, source: Source<'_>, full: bool, out: &mut [u8]) -> Encoded {
+        let body = &mut out[..source.block().len() + block::SLACK];
+        let encoded = self.method.encode(source, full, body);
+        let has_table = kept_table::after(self.has_table, encoded.kind, full);
+        debug_assert!(has_table.is_some(), "the decoder has no kept table here");
+        self.has_table = has_table == Some(true);
+        encoded
+    }
+
+    /// Writes the list of `copies`, then the kind and the body of any residual. Returns their length.
+    fn far_body(&mut self, source: Source<'_>, copies: &Copies, out: &mut [u8]) -> usize {
+        let list_len = copies.write(out);
+        if source.block().is_empty() {
+            return list_len;
+        }
+        let encoded = self.body(source, true, &mut out[list_len + 1..]);
+        out[list_len] = encoded.kind as u8;
+        list_len + 1 + encoded.len
+    }
+
+    /// Adds the check to the block in `out`.
+    fn seal(
+        &self,
+        grammar: &Grammar,
+        header: BlockHeader,
+        residual: &[u8],
+        out: &mut [u8],
+    ) -> BlockHeader {
+        let context = grammar.context(header.uncompressed_len);
+        let block = Block { frame: grammar.header, header, context, offset: 0 };
+        let (body, rest) = out[header.len..].split_at_mut(header.body_len);
+        let salt = context.position.salt() ^ self.dictionary.as_ref().map_or(0, Dictionary::salt);
+        rest[..check::LEN].copy_from_slice(&(block.checksum(body, residual) ^ salt).to_le_bytes());
         header
     }
 
@@ -109,13 +186,6 @@ impl BlockEncoder {
     pub fn shrink(&mut self) {
         self.method.shrink();
     }
-}
-
-/// The last `uncompressed_len` bytes of `bytes`, with the history that they may refer to.
-fn source_of<'a>(bytes: &'a [u8], uncompressed_len: usize, grammar: &Grammar) -> Source<'a> {
-    let position = grammar.context(uncompressed_len).span_offset;
-    let start = grammar.header.history_len(position);
-    Source { bytes: &bytes[bytes.len() - uncompressed_len - start..], start, position }
 }
 
 impl fmt::Debug for BlockEncoder {

@@ -36,15 +36,18 @@ const FULL: u32 = 1 << 6;
 pub(crate) enum Content {
     /// At least one uncompressed byte.
     Data(Kind),
+    /// A list of far copies, and then the body of any residual. Only a long frame has these.
+    Far,
     Empty,
     Index,
     End,
 }
 
 impl Content {
-    fn id(self) -> u8 {
+    pub(super) fn id(self) -> u8 {
         match self {
             Self::Data(kind) => kind as u8,
+            Self::Far => 0,
             Self::Empty => 13,
             Self::Index => 14,
             Self::End => 15,
@@ -52,8 +55,28 @@ impl Content {
     }
 
     fn from_id(id: u8) -> Option<Self> {
-        let control = [Self::Empty, Self::Index, Self::End];
-        Kind::from_id(id).map(Self::Data).or_else(|| control.into_iter().find(|c| c.id() == id))
+        let others = [Self::Far, Self::Empty, Self::Index, Self::End];
+        Kind::from_id(id).map(Self::Data).or_else(|| others.into_iter().find(|c| c.id() == id))
+    }
+
+    /// What `id` stands for in `frame`, if it may appear there.
+    pub(super) fn in_frame(id: u8, frame: &Header) -> Option<Self> {
+        Self::from_id(id).filter(|content| match content {
+            Self::Data(kind) => frame.version.has_kind(*kind),
+            Self::Far => frame.is_long(),
+            _ => true,
+        })
+    }
+
+    /// The format's name for it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Data(kind) => kind.name(),
+            Self::Far => "far",
+            Self::Empty => "empty",
+            Self::Index => "index",
+            Self::End => "end",
+        }
     }
 }
 
@@ -77,6 +100,13 @@ pub(crate) enum Parsed<T> {
 }
 
 impl<T> Parsed<T> {
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Parsed<U> {
+        match self {
+            Self::Done(value) => Parsed::Done(convert(value)),
+            Self::Need(len) => Parsed::Need(len),
+        }
+    }
+
     pub fn done(self) -> Option<T> {
         match self {
             Self::Done(value) => Some(value),
@@ -140,19 +170,19 @@ impl BlockHeader {
 
     /// Parses the header at the start of `bytes`, which lie in `frame` at `offset` in the stream.
     pub fn parse(bytes: &[u8], frame: &Header, offset: u64) -> Result<Parsed<Self>, Error> {
-        Self::parse_with(bytes, frame.block_size, |kind| frame.version.has_kind(kind), offset)
+        Self::parse_with(bytes, frame.block_size, |id| Content::in_frame(id, frame), offset)
     }
 
     /// Parses `bytes` as a block header of any format version, in a frame with `block_size`.
     pub fn recognise(bytes: &[u8], block_size: usize) -> Option<Self> {
-        Self::parse_with(bytes, block_size, |_| true, 0).ok()?.done()
+        Self::parse_with(bytes, block_size, Content::from_id, 0).ok()?.done()
     }
 
     #[inline]
     fn parse_with(
         bytes: &[u8],
         block_size: usize,
-        has_kind: impl Fn(Kind) -> bool,
+        content_of: impl Fn(u8) -> Option<Content>,
         offset: u64,
     ) -> Result<Parsed<Self>, Error> {
         let checked = |field: &[u8]| match field.split_last() {
@@ -162,9 +192,11 @@ impl BlockHeader {
         let Some(base) = bytes.get(..BASE_LEN) else { return Ok(Parsed::Need(BASE_LEN)) };
         let word = checked(base)?;
         let value = word & 15;
-        let content = Content::from_id(value as u8)
-            .filter(|&content| !matches!(content, Content::Data(kind) if !has_kind(kind)))
-            .ok_or(Error::Unsupported { offset, field: "block kind", value })?;
+        let content = content_of(value as u8).ok_or(Error::Unsupported {
+            offset,
+            field: "block kind",
+            value,
+        })?;
         let (compact, full) = (word & COMPACT != 0, word & (COMPACT | FULL) == FULL);
         let (mut len, mut uncompressed_len, mut body_len) = (BASE_LEN, 0, (word >> 7) as usize);
         if compact {
@@ -172,7 +204,7 @@ impl BlockHeader {
             body_len = (word >> 19) as usize + 1;
         } else if full {
             uncompressed_len = block_size;
-        } else if let Content::Data(_) = content {
+        } else if let Content::Data(_) | Content::Far = content {
             let Some(field) = bytes.get(BASE_LEN..MAX_LEN) else {
                 return Ok(Parsed::Need(MAX_LEN));
             };
@@ -180,7 +212,7 @@ impl BlockHeader {
         }
         let end_of_message = word & END_OF_MESSAGE != 0;
         let valid = match content {
-            Content::Data(_) => {
+            Content::Data(_) | Content::Far => {
                 (full || uncompressed_len < block_size)
                     && len == Self::len_for(uncompressed_len, block_size)
                     && (1..=Self::max_body_len(uncompressed_len, block_size)).contains(&body_len)

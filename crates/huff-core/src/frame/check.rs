@@ -55,15 +55,14 @@ pub(crate) fn crc32c(bytes: &[u8]) -> u32 {
     crc_fast::crc32_iscsi(bytes)
 }
 
-/// The CRC-32C of `first` followed by `second`.
-pub(crate) fn crc32c_of_both(first: &[u8], second: &[u8]) -> u32 {
+/// The CRC-32C of `parts`, one after another.
+pub(crate) fn crc32c_of_parts<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> u32 {
     #[cfg(target_arch = "x86_64")]
     if prefers_crc_instruction() {
-        return crc32c::crc32c_append(crc32c::crc32c(first), second);
+        return parts.into_iter().fold(0, crc32c::crc32c_append);
     }
     let mut digest = crc_fast::Digest::new(crc_fast::CrcAlgorithm::Crc32Iscsi);
-    digest.update(first);
-    digest.update(second);
+    parts.into_iter().for_each(|part| digest.update(part));
     digest.finalize() as u32
 }
 
@@ -116,7 +115,7 @@ mod tests {
             let bytes = &bytes[rng.usize(..64)..][..rng.usize(..=1 << 16 >> shift)];
             let expected = Crc::<u32>::new(&crc::CRC_32_ISCSI).checksum(bytes);
             let (first, second) = bytes.split_at(rng.usize(..=bytes.len()));
-            assert_eq!([crc32c(bytes), crc32c_of_both(first, second)], [expected; 2]);
+            assert_eq!([crc32c(bytes), crc32c_of_parts([first, second])], [expected; 2]);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::end::{self, End};
 use super::grammar::Grammar;
-use super::header::{self, Header};
+use super::header::Header;
 use super::index::{self, Index};
 
 /// Follows a frame from its start, and computes the index blocks and the end block that it must
@@ -21,7 +21,7 @@ impl Cursor {
     pub fn new(header: Header) -> Self {
         Self {
             grammar: Grammar::at(header, 0),
-            compressed_offset: header::LEN as u64,
+            compressed_offset: header.len() as u64,
             index: Index::default(),
             index_is_due: false,
         }

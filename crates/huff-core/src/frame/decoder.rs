@@ -3,11 +3,12 @@
 use super::block_decoder::BlockDecoder;
 use super::block_header::{BASE_LEN, Parsed};
 use super::burst::Burst;
+use super::header::Header;
 use super::parser::{Item, Parser};
 use super::progress::Progress;
 use super::queue::Queue;
 use super::trace::{Direction, Trace};
-use crate::{DecodeOptions, Error, Method};
+use crate::{DecodeOptions, Dictionary, Error, Method};
 
 /// Decompresses frames, without doing any I/O. Every decoding adapter drives one of these.
 ///
@@ -95,6 +96,13 @@ impl Decoder {
             total_in: 0,
             failure: None,
         }
+    }
+
+    /// Adds a dictionary that frames may name. Call it again for each further one.
+    #[must_use]
+    pub fn with_dictionary(mut self, dictionary: &Dictionary) -> Self {
+        self.sink.blocks.add_dictionary(dictionary);
+        self
     }
 
     /// Moves pending data to `output`. If there was none, reads `input` up to the end of the next
@@ -206,24 +214,27 @@ impl Decoder {
         self.unless_failed(|Self { parser, sink, .. }| {
             let mut len = 0;
             while let Parsed::Done((item, read)) = parser.next(compressed)? {
-                if let Item::Block(block) = &item {
+                if let Item::FrameStart(frame) = &item {
+                    sink.start_frame(frame);
+                } else if let Item::Block(block) = &item {
                     let end = len + block.header.uncompressed_len;
                     let room = data.first(end)?;
-                    if room.len() < end {
-                        // If this block is damaged, that error takes precedence over the buffer's
-                        // size.
-                        sink.blocks.copy_history(
-                            &block.frame,
-                            block.context.span_offset,
-                            &room[..len],
-                        );
+                    let given = room.len();
+                    if given == end && !block.frame.is_long() {
+                        sink.blocks.decode_in_place(block, compressed, room)?;
+                    } else {
+                        if !block.frame.is_long() {
+                            let span_offset = block.context.span_offset;
+                            sink.blocks.copy_history(&block.frame, span_offset, &room[..len]);
+                        }
                         sink.blocks.decode(block, compressed)?;
-                        let given = room.len();
                         room[len..].copy_from_slice(&sink.blocks.latest()[..given - len]);
+                    }
+                    // Damage in this block takes precedence over the buffer's size.
+                    if given < end {
                         let needed = parser.skip_to_end(&compressed[read..])?;
                         return Err(Error::BufferTooSmall { given, needed });
                     }
-                    sink.blocks.decode_in_place(block, compressed, room)?;
                     len = end;
                 }
                 sink.trace.item(&item);
@@ -310,13 +321,16 @@ impl ItemSink {
         len
     }
 
+    fn start_frame(&mut self, frame: &Header) {
+        (self.block_size, self.method) = (frame.block_size, frame.method);
+        self.blocks.expander.start_frame(frame);
+    }
+
     /// Acts on the item at the start of `bytes`, and returns how much it wrote to `output`.
     fn take(&mut self, item: Item, bytes: &[u8], output: &mut [u8]) -> Result<usize, Error> {
         let mut written = 0;
         match &item {
-            Item::FrameStart(frame) => {
-                (self.block_size, self.method) = (frame.block_size, frame.method)
-            }
+            Item::FrameStart(frame) => self.start_frame(frame),
             Item::Index | Item::FrameEnd | Item::Zeros => {}
             Item::Block(block) => {
                 let len = block.header.uncompressed_len;

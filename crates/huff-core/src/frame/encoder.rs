@@ -1,16 +1,16 @@
 //! The encoder state machine.
 
-use super::block_encoder::{BlockEncoder, room_for};
-use super::block_header::BlockHeader;
+use super::block_encoder::{BlockEncoder, Input};
 use super::burst::Burst;
-use super::cursor::Cursor;
-use super::header::Header;
+use super::extractor::Extractor;
+use super::grammar::Grammar;
 use super::history::History;
 use super::progress::Progress;
-use super::queue::Queue;
-use super::trace::{Direction, Trace};
+use super::setup::Setup;
+use super::writer::FrameOutput;
 use crate::arch::prefetch;
-use crate::{Error, Options};
+use crate::block::far::Copies;
+use crate::{Dictionary, Error, Options};
 
 /// With this much output waiting, the encoder takes no more input.
 const MAX_PENDING: usize = 64 << 10;
@@ -39,29 +39,16 @@ const MAX_PENDING: usize = 64 << 10;
 pub struct Encoder {
     /// The history, and the input of the block that is not complete yet.
     history: History,
+    /// The far copies of that block, once they have been taken out of it.
+    copies: Option<Copies>,
+    extractor: Extractor,
+    setup: Setup,
+    /// The setup for the next frame, if it was changed during this one.
+    next_setup: Option<Box<Setup>>,
     burst: Burst,
     out: FrameOutput,
     /// An error if the options are invalid.
     blocks: Result<BlockEncoder, Error>,
-}
-
-/// A frame, and those of its bytes that have not been taken.
-#[derive(Debug)]
-struct FrameOutput {
-    frame: FrameWriter,
-    pending: Queue,
-    /// The bytes that have been taken.
-    taken: u64,
-}
-
-/// Writes the parts of a frame other than its data blocks. Each method passes `emit` the bytes that
-/// belong at that point.
-#[derive(Debug)]
-pub(super) struct FrameWriter {
-    cursor: Cursor,
-    started: bool,
-    finished: bool,
-    trace: Trace,
 }
 
 impl Default for Encoder {
@@ -74,11 +61,28 @@ impl Encoder {
     /// An encoder with `options`. If they are invalid, every use fails. It allocates as data
     /// arrives, and frees the buffers of a large block once several small blocks have followed it.
     pub fn new(options: Options) -> Self {
-        let header = Header::new(&options);
-        let out =
-            FrameOutput { frame: FrameWriter::new(header), pending: Queue::default(), taken: 0 };
-        let blocks = options.validate().map(|()| BlockEncoder::new(&options));
-        Self { history: History::default(), burst: Burst::default(), out, blocks }
+        Self::with_setup(Setup::new(options))
+    }
+
+    fn with_setup(setup: Setup) -> Self {
+        let (history, copies, extractor, next_setup, burst) = Default::default();
+        let out = FrameOutput::new(setup.header());
+        let blocks = setup.validate().map(|()| BlockEncoder::new(&setup));
+        Self { history, copies, extractor, setup, next_setup, burst, out, blocks }
+    }
+
+    /// Compresses with `dictionary`, in format version 3. A decoder needs the same one.
+    ///
+    /// It implies level 2 and [short frames](Options::with_short_frames), unless the options say
+    /// otherwise, and is an error at level 1. A frame that has begun goes on as it was, and the
+    /// dictionary applies from the next [`reset`](Self::reset).
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        let setup = self.setup.with_dictionary(dictionary);
+        if self.out.frame.is_started() || self.total_in() > 0 {
+            return Self { next_setup: Some(Box::new(setup)), ..self };
+        }
+        Self::with_setup(setup)
     }
 
     /// Moves pending bytes to `output`, and takes `input` up to the end of the current block.
@@ -94,19 +98,20 @@ impl Encoder {
     /// If the options are invalid, or [`Error::Finished`] for input after [`finish`](Self::finish).
     pub fn encode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress, Error> {
         let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
-        if self.out.frame.finished && !input.is_empty() {
+        if self.out.frame.is_finished() && !input.is_empty() {
             return Err(self.out.frame.fail(&Error::Finished));
         }
         let mut written = self.out.drain_into(output);
         if self.out.pending.len() >= MAX_PENDING {
             return Ok(Progress { read: 0, written });
         }
-        let grammar = self.out.frame.cursor.grammar;
+        let grammar = *self.out.frame.grammar();
         let (block_len, buffered) = (grammar.max_block_len(), self.history.open_block().len());
         let read = input.len().min(block_len - buffered);
         prefetch::soon(prefetch::Stream::Plain, &input[read..]);
         if read == block_len && grammar.header.max_history_len() == 0 {
-            written += self.out.block(blocks, &input[..read], read, false, &mut output[written..]);
+            let block = Input::whole(&input[..read], read);
+            written += self.out.block(blocks, block, false, &mut output[written..]);
             self.shrink_after_burst(read);
         } else if read > 0 {
             self.buffer(&input[..read]);
@@ -125,7 +130,10 @@ impl Encoder {
         output: &mut [u8],
     ) -> Result<usize, Error> {
         let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
-        let grammar = &self.out.frame.cursor.grammar;
+        if self.setup.is_short(data.len()) {
+            return Ok(self.out.short_frame(blocks, data, output));
+        }
+        let grammar = self.out.frame.grammar();
         let done = grammar.uncompressed_offset as usize;
         let len = grammar.max_block_len().min(data.len() - done);
         if len == 0 {
@@ -134,7 +142,12 @@ impl Encoder {
         }
         let (bytes, rest) = data.split_at(done + len);
         prefetch::soon(prefetch::Stream::Plain, rest);
-        Ok(self.out.block(blocks, bytes, len, false, output))
+        if grammar.header.is_long() {
+            // Its history is the residual, which `data` does not hold.
+            self.buffer(&bytes[done..]);
+            return self.encode_open_block(false, output);
+        }
+        Ok(self.out.block(blocks, Input::whole(bytes, len), false, output))
     }
 
     /// Ends the current block early, so that all input so far can be decoded once the pending bytes
@@ -154,7 +167,7 @@ impl Encoder {
     ///
     /// If the options are invalid, or [`Error::Finished`] after [`finish`](Self::finish).
     pub fn end_message(&mut self) -> Result<(), Error> {
-        if self.out.frame.finished {
+        if self.out.frame.is_finished() {
             return Err(self.out.frame.fail(&Error::Finished));
         }
         self.end_block(true)
@@ -167,6 +180,10 @@ impl Encoder {
     ///
     /// If the options are invalid.
     pub fn finish(&mut self) -> Result<(), Error> {
+        if let (true, Ok(blocks)) = (self.would_be_short(), &mut self.blocks) {
+            self.out.short_frame(blocks, self.history.open_block(), &mut []);
+            self.history.discard();
+        }
         self.flush()?;
         self.out.frame.finish(|bytes| self.out.pending.push(bytes));
         Ok(())
@@ -174,7 +191,7 @@ impl Encoder {
 
     /// Whether [`finish`](Self::finish) has ended the frame. Bytes may still be pending.
     pub fn is_finished(&self) -> bool {
-        self.out.frame.finished
+        self.out.frame.is_finished()
     }
 
     /// Compressed bytes that have not been taken yet.
@@ -190,7 +207,7 @@ impl Encoder {
 
     /// The uncompressed bytes that it has read since it was made or [`reset`](Self::reset).
     pub fn total_in(&self) -> u64 {
-        self.out.frame.cursor.grammar.uncompressed_offset + self.history.open_block().len() as u64
+        self.out.frame.grammar().uncompressed_offset + self.open_len() as u64
     }
 
     /// The compressed bytes that have been written or consumed since it was made or
@@ -201,21 +218,33 @@ impl Encoder {
 
     /// Starts a new frame, with the same options and the same memory. Drops what was not taken.
     pub fn reset(&mut self) {
+        if let Some(setup) = self.next_setup.take() {
+            *self = Self::with_setup(*setup);
+        }
         self.history.discard();
+        self.copies = None;
         self.blocks.iter_mut().for_each(BlockEncoder::abandon);
-        self.out.pending.clear();
-        self.out.taken = 0;
-        self.out.frame.restart();
+        self.out.restart();
+    }
+
+    /// The uncompressed bytes in the open block.
+    fn open_len(&self) -> usize {
+        self.history.open_block().len() + self.copies.as_ref().map_or(0, Copies::copied_len)
+    }
+
+    /// Whether the frame would be a short one, if it were finished now.
+    fn would_be_short(&self) -> bool {
+        !self.out.frame.is_started() && self.setup.is_short(self.open_len())
     }
 
     /// The lengths of the open block: what it holds, and the most that it may.
     pub(super) fn open_block_lens(&self) -> (usize, usize) {
-        (self.history.open_block().len(), self.out.frame.cursor.grammar.max_block_len())
+        (self.open_len(), self.out.frame.grammar().max_block_len())
     }
 
     /// Adds `input` to the open block, which has room for it.
     pub(super) fn buffer(&mut self, input: &[u8]) {
-        let grammar = &self.out.frame.cursor.grammar;
+        let grammar = self.out.frame.grammar();
         if self.history.open_block().is_empty() && grammar.span_offset() == 0 {
             self.history.restart(grammar.header.max_history_len(), &[]);
         }
@@ -224,14 +253,16 @@ impl Encoder {
 
     /// See [`sliced::search_ahead`](super::sliced::search_ahead).
     pub(super) fn search_ahead(&mut self, max_steps: usize) -> bool {
-        let len = self.history.open_block().len();
-        let (Ok(blocks), 1..) = (&mut self.blocks, len) else { return true };
-        let bytes = self.history.with_past(self.history.past().len());
-        blocks.search_ahead(bytes, len, &self.out.frame.cursor.grammar, max_steps)
+        if self.open_len() == 0 || self.blocks.is_err() {
+            return true;
+        }
+        let Self { history, copies, extractor, out, blocks, .. } = self;
+        let input = complete_block(history, copies, extractor, out.frame.grammar());
+        blocks.iter_mut().all(|blocks| blocks.search_ahead(input, out.frame.grammar(), max_steps))
     }
 
     fn end_block(&mut self, end_of_message: bool) -> Result<(), Error> {
-        if end_of_message || !self.history.open_block().is_empty() || self.blocks.is_err() {
+        if end_of_message || self.open_len() > 0 || self.blocks.is_err() {
             self.encode_open_block(end_of_message, &mut [])?;
         }
         Ok(())
@@ -243,11 +274,13 @@ impl Encoder {
         end_of_message: bool,
         output: &mut [u8],
     ) -> Result<usize, Error> {
-        let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
-        let len = self.history.open_block().len();
-        let bytes = self.history.with_past(self.history.past().len());
-        let written = self.out.block(blocks, bytes, len, end_of_message, output);
-        self.history.close();
+        let len = self.open_len();
+        let Self { history, copies, extractor, out, blocks, .. } = self;
+        let blocks = blocks.as_mut().map_err(|error| out.frame.fail(error))?;
+        let input = complete_block(history, copies, extractor, out.frame.grammar());
+        let written = out.block(blocks, input, end_of_message, output);
+        history.close();
+        *copies = None;
         self.shrink_after_burst(len);
         Ok(written)
     }
@@ -263,83 +296,18 @@ impl Encoder {
     }
 }
 
-impl FrameOutput {
-    fn drain_into(&mut self, output: &mut [u8]) -> usize {
-        let len = self.pending.drain_into(output);
-        self.taken += len as u64;
-        len
-    }
-
-    /// Compresses the last `len` of `bytes` as one block, and returns how much went to `output`.
-    fn block(
-        &mut self,
-        blocks: &mut BlockEncoder,
-        bytes: &[u8],
-        len: usize,
-        end_of_message: bool,
-        output: &mut [u8],
-    ) -> usize {
-        self.frame.start(|bytes| self.pending.push(bytes));
-        let mut written = self.drain_into(output);
-        let room = room_for(len);
-        let direct = output.len() - written >= room;
-        let out = if direct { &mut output[written..] } else { self.pending.room(room) };
-        let header = blocks.encode(bytes, len, &self.frame.cursor.grammar, end_of_message, out);
-        if direct {
-            written += header.block_len();
-            self.taken += header.block_len() as u64;
-        } else {
-            self.pending.commit(header.block_len());
-        }
-        self.frame.after_block(&header, |bytes| self.pending.push(bytes));
-        written + self.drain_into(&mut output[written..])
-    }
-}
-
-impl FrameWriter {
-    pub fn new(header: Header) -> Self {
-        let trace = Trace::new(Direction::Encode);
-        Self { cursor: Cursor::new(header), started: false, finished: false, trace }
-    }
-
-    fn restart(&mut self) {
-        self.cursor.restart(self.cursor.grammar.header);
-        self.trace.end_frame();
-        (self.started, self.finished) = (false, false);
-    }
-
-    pub fn fail(&self, error: &Error) -> Error {
-        self.trace.failure(error);
-        error.clone()
-    }
-
-    /// Call this before each block. The frame header is held back until the first one, so that a
-    /// flush with no data writes nothing.
-    pub fn start(&mut self, emit: impl FnOnce(&[u8])) {
-        if !std::mem::replace(&mut self.started, true) {
-            let header = self.cursor.grammar.header;
-            self.trace.start_frame(&header);
-            emit(&header.to_bytes());
-        }
-    }
-
-    pub fn after_block(&mut self, header: &BlockHeader, emit: impl FnOnce(&[u8])) {
-        self.trace.block(header);
-        self.cursor.advance(header.uncompressed_len, header.block_len());
-        if self.cursor.index_is_due() {
-            self.cursor.index_block(emit);
-        }
-    }
-
-    pub fn finish(&mut self, mut emit: impl FnMut(&[u8])) {
-        if std::mem::replace(&mut self.finished, true) {
-            return;
-        }
-        self.start(&mut emit);
-        if self.cursor.has_entries() {
-            self.cursor.index_block(&mut emit);
-        }
-        emit(&self.cursor.end().to_bytes());
-        self.trace.end_frame();
-    }
+/// The open block of `history`, which gets no more input. The first call takes its far copies out.
+fn complete_block<'a>(
+    history: &'a mut History,
+    copies: &'a mut Option<Copies>,
+    extractor: &mut Extractor,
+    grammar: &Grammar,
+) -> Input<'a> {
+    let copies = copies.get_or_insert_with(|| {
+        let copies = extractor.extract(history.with_past(0), grammar);
+        history.shorten(copies.copied_len());
+        copies
+    });
+    let residual_len = history.open_block().len();
+    Input { bytes: history.with_past(history.past().len()), residual_len, copies }
 }

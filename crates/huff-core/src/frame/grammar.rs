@@ -7,16 +7,14 @@
 //! | --- | --- |
 //! | version 1, chained method | none |
 //! | version 1, other methods | before and after each full block, and at each index entry |
-//! | version 2 | at each span's start |
+//! | versions 2 and 3 | at each span's start. Far copies are put back afterwards. |
 
 use super::block_header::{BlockHeader, Content};
 use super::check::{self, Position};
 use super::header::{Header, Version};
-use super::index;
 use crate::block::Kind;
 use crate::error::Damage;
 use crate::method::kept_table;
-use crate::options::SPAN_LEN;
 use crate::{Error, Method};
 
 /// The length of a segment: the uncompressed bytes over which the level 1 encoder reuses its
@@ -29,6 +27,8 @@ pub(crate) struct BlockContext {
     pub position: Position,
     /// The block follows a restart, so the method's state is dropped before it.
     pub independent: bool,
+    /// The number of its span in the frame.
+    pub span: u64,
     /// The uncompressed bytes before it in its span. Version 1 has no spans, and gives 0.
     pub span_offset: usize,
 }
@@ -49,8 +49,9 @@ impl Block {
         self.frame.history_len(self.context.span_offset)
     }
 
+    /// Whether its body is that of a full block. A far block's always is, so that it cannot grow.
     pub fn is_full(&self) -> bool {
-        self.header.uncompressed_len == self.frame.block_size
+        self.header.uncompressed_len == self.frame.block_size || self.header.content == Content::Far
     }
 
     pub fn leaves_table(&self) -> bool {
@@ -66,15 +67,18 @@ impl Block {
         self.frame.span_offset((self.context.span_offset + self.header.uncompressed_len) as u64)
     }
 
-    /// The block's CRC, before the position salt is applied.
+    /// The block's CRC, before any salt is applied. `data` leaves out far copies, whose own CRC is
+    /// in the body.
     pub(super) fn checksum(&self, body: &[u8], data: &[u8]) -> u32 {
         // The CRC covers the body too if later blocks may reuse its tables, because this block's
         // data need not use every code in them.
-        let covers_body = match self.frame.version {
-            Version::One => self.leaves_table(),
-            Version::Two => !self.is_full() && self.header.content != Content::Data(Kind::Stored),
+        let covers_body = match self.header.content {
+            Content::Far => true,
+            Content::Data(Kind::Stored) => false,
+            _ if self.frame.has_spans() => !self.is_full(),
+            _ => self.leaves_table(),
         };
-        if covers_body { check::crc32c_of_both(body, data) } else { check::crc32c(data) }
+        if covers_body { check::crc32c_of_parts([body, data]) } else { check::crc32c(data) }
     }
 }
 
@@ -108,10 +112,18 @@ impl Grammar {
 
     /// The most uncompressed bytes that the next block may hold.
     pub fn max_block_len(&self) -> usize {
-        match self.header.version {
-            Version::One => self.header.block_size,
-            Version::Two => self.header.block_size.min(SPAN_LEN - self.span_offset()),
-        }
+        let Header { block_size, .. } = self.header;
+        if self.header.has_spans() { block_size.min(self.span_room()) } else { block_size }
+    }
+
+    /// The uncompressed bytes from here to the end of the span.
+    pub fn span_room(&self) -> usize {
+        self.header.span_len() - self.span_offset()
+    }
+
+    /// The number of the current span.
+    pub fn span(&self) -> u64 {
+        self.uncompressed_offset >> self.header.span_len().ilog2()
     }
 
     /// The context of the next block, if it holds `uncompressed_len` bytes.
@@ -119,6 +131,7 @@ impl Grammar {
         BlockContext {
             position: Position::new(self.uncompressed_offset, self.empty_blocks),
             independent: self.at_restart || self.is_self_contained(uncompressed_len),
+            span: self.span(),
             span_offset: self.span_offset(),
         }
     }
@@ -130,8 +143,8 @@ impl Grammar {
     /// blocks that the decoder does not need, and starts afresh only with the first full block in
     /// each [`SEGMENT_LEN`].
     pub fn starts_segment(&self, uncompressed_len: usize) -> bool {
-        let Header { version, method, block_size, .. } = self.header;
-        if version == Version::Two || method != Method::Blockwise {
+        let Header { method, block_size, .. } = self.header;
+        if self.header.has_spans() || method != Method::Blockwise {
             return self.context(uncompressed_len).independent;
         }
         self.uncompressed_offset == 0
@@ -169,14 +182,14 @@ impl Grammar {
         }
         self.uncompressed_offset = self.uncompressed_offset.saturating_add(uncompressed_len as u64);
         self.empty_blocks = 0;
-        let entry =
-            self.header.indexed && self.uncompressed_offset - self.last_entry >= index::SPACING;
+        let entry = self.header.indexed
+            && self.uncompressed_offset - self.last_entry >= self.header.span_len() as u64;
         if entry {
             self.last_entry = self.uncompressed_offset;
         }
         self.at_restart = match self.header.version {
             Version::One => entry || self.is_self_contained(uncompressed_len),
-            Version::Two => self.span_offset() == 0,
+            Version::Two | Version::Three => self.span_offset() == 0,
         };
         entry
     }

@@ -1,13 +1,26 @@
-//! The frame header: magic (4), version, method, flags, block size - 1 (3), window (3), CRC-16 (2).
+//! The frame header.
+//!
+//! ```text
+//! versions 1, 2  magic (4), version, method, flags, block size - 1 (3), window (3), CRC-16 (2)
+//! version 3      magic (4), version, method, flags, block size - 1 (3), window (4), id (4), CRC-16 (2)
+//! ```
 
 use super::{check, history};
 use crate::arch::words::read_le;
 use crate::block::Kind;
 use crate::error::Damage;
-use crate::options::{MAX_WINDOW, MIN_BLOCK_SIZE, MIN_SPAN_WINDOW, SPAN_LEN};
+use crate::method::far;
+use crate::options::{
+    LONG_SPAN_LEN, MAX_HELD_WINDOW, MAX_LONG_WINDOW, MAX_WINDOW, MIN_BLOCK_SIZE, MIN_SPAN_WINDOW,
+    SPAN_LEN,
+};
 use crate::{DecodeOptions, Error, Method, Options};
 
-pub(crate) const LEN: usize = 15;
+/// The header's length in versions 1 and 2, and in version 3.
+pub(crate) const MIN_LEN: usize = 15;
+pub(crate) const MAX_LEN: usize = 20;
+/// The bytes of a dictionary's id.
+pub(super) const ID_LEN: usize = 4;
 pub(crate) const MAGIC: [u8; 4] = *b"\xF5HUF";
 const FLAG_INDEXED: u8 = 1;
 
@@ -28,15 +41,21 @@ pub(crate) enum Version {
     One = 1,
     /// Blocks lie in spans, and may refer to those before them there.
     Two = 2,
+    /// Adds long frames, dictionaries and short frames.
+    Three = 3,
 }
 
 impl Version {
     pub fn has_kind(self, kind: Kind) -> bool {
         match kind {
-            Kind::Modelled => self == Self::One,
-            Kind::Matches | Kind::Records | Kind::Message => self == Self::Two,
+            Kind::Modelled => self != Self::Two,
+            Kind::Matches | Kind::Records | Kind::Message => self != Self::One,
             _ => true,
         }
+    }
+
+    fn header_len(self) -> usize {
+        if self == Self::Three { MAX_LEN } else { MIN_LEN }
     }
 }
 
@@ -47,19 +66,64 @@ pub(crate) struct Header {
     pub method: Method,
     pub indexed: bool,
     pub block_size: usize,
-    /// In version 1, this is 0 for a method that has no window.
+    /// This is 0 in a short frame, and in version 1 for a method that has no window.
     pub window: usize,
+    /// The dictionary's id, which is never 0.
+    pub dictionary: Option<u32>,
+    /// The frame is one block, whose header stands for the frame's.
+    pub short: bool,
 }
 
 impl Header {
-    pub fn new(options: &Options) -> Self {
+    /// The header of a frame that is not short. It has the lowest version that will do.
+    pub fn new(options: &Options, dictionary: Option<u32>) -> Self {
+        let version = match options.has_spans() {
+            false => Version::One,
+            true if options.window() <= MAX_WINDOW && dictionary.is_none() => Version::Two,
+            true => Version::Three,
+        };
         Self {
-            version: if options.has_spans() { Version::Two } else { Version::One },
+            version,
             method: options.method,
             indexed: options.index && !options.method.chains_blocks(),
             block_size: options.block_size(),
             window: options.window(),
+            dictionary,
+            short: false,
         }
+    }
+
+    /// What stands for the header of a short frame with `len` bytes of data.
+    pub fn short(len: usize, dictionary: Option<u32>) -> Self {
+        let (version, method) = (Version::Three, Method::Blockwise);
+        Self {
+            version,
+            method,
+            indexed: false,
+            block_size: len,
+            window: 0,
+            dictionary,
+            short: true,
+        }
+    }
+
+    /// Its length, if the frame is not short.
+    pub fn len(&self) -> usize {
+        self.version.header_len()
+    }
+
+    pub fn has_spans(&self) -> bool {
+        self.version != Version::One
+    }
+
+    /// Whether its blocks may have far copies.
+    pub fn is_long(&self) -> bool {
+        self.window > MAX_WINDOW
+    }
+
+    /// The length of its spans, which is also the spacing of its index. Version 1 has only the latter.
+    pub fn span_len(&self) -> usize {
+        if self.is_long() { LONG_SPAN_LEN } else { SPAN_LEN }
     }
 
     /// Checks the frame, which begins at `offset`, against `limits`.
@@ -68,19 +132,19 @@ impl Header {
         if size > limit {
             return Err(Error::BlockLimit { offset, size, limit });
         }
-        let (size, limit) = (self.max_history_len(), limits.max_window);
-        if size > limit { Err(Error::WindowLimit { offset, size, limit }) } else { Ok(()) }
+        let (size, limit) = (self.window, limits.max_window.min(MAX_HELD_WINDOW));
+        if self.has_spans() && size > limit {
+            return Err(Error::WindowLimit { offset, size, limit });
+        }
+        Ok(())
     }
 
     /// How far `uncompressed_offset` lies into its span. Version 1 has no spans, and gives 0.
     pub fn span_offset(&self, uncompressed_offset: u64) -> usize {
-        match self.version {
-            Version::One => 0,
-            Version::Two => (uncompressed_offset % SPAN_LEN as u64) as usize,
-        }
+        if self.has_spans() { uncompressed_offset as usize & (self.span_len() - 1) } else { 0 }
     }
 
-    /// How many earlier uncompressed bytes a block at `span_offset` may refer to.
+    /// How many earlier bytes a block at `span_offset` may refer to. Far copies make them fewer.
     pub fn history_len(&self, span_offset: usize) -> usize {
         self.max_history_len().min(span_offset)
     }
@@ -88,31 +152,37 @@ impl Header {
     pub fn max_history_len(&self) -> usize {
         match self.version {
             Version::One => 0,
-            Version::Two => self.window,
+            _ if self.is_long() => LONG_SPAN_LEN,
+            _ => self.window,
         }
     }
 
     /// What a streaming decoder buffers: a compressed block, and an uncompressed one with the
     /// window.
     pub fn buffer_len(&self) -> usize {
+        let far_len = self.is_long().then(|| far::Window::max_len(self.window) + self.block_size);
         self.block_size
+            + far_len.unwrap_or(0)
             + match self.version {
                 Version::One => self.block_size + self.window,
-                Version::Two => history::max_len(self.window, self.block_size),
+                _ => history::max_len(self.max_history_len(), self.block_size),
             }
     }
 
-    pub fn to_bytes(self) -> [u8; LEN] {
-        let mut bytes = [0; LEN];
+    /// Passes the header of a frame that is not short to `emit`.
+    pub fn write(&self, emit: impl FnOnce(&[u8])) {
+        let (mut bytes, len) = ([0; MAX_LEN], self.len());
         bytes[..4].copy_from_slice(&MAGIC);
         bytes[4] = self.version as u8;
         bytes[5] = self.method.id();
         bytes[6] = if self.indexed { FLAG_INDEXED } else { 0 };
         bytes[7..10].copy_from_slice(&(self.block_size - 1).to_le_bytes()[..3]);
-        bytes[10..13].copy_from_slice(&self.window.to_le_bytes()[..3]);
-        let check = check::crc16(&bytes[..13]);
-        bytes[13..].copy_from_slice(&check.to_le_bytes());
-        bytes
+        // A shorter header ends within these two fields, at bytes that are then zeros.
+        bytes[10..14].copy_from_slice(&(self.window as u32).to_le_bytes());
+        bytes[14..18].copy_from_slice(&self.dictionary.unwrap_or(0).to_le_bytes());
+        let check = check::crc16(&bytes[..len - 2]);
+        bytes[len - 2..len].copy_from_slice(&check.to_le_bytes());
+        emit(&bytes[..len]);
     }
 
     /// Parses the header at the start of `bytes`, which lie at `offset` in the stream. Returns
@@ -132,12 +202,15 @@ impl Header {
             None => return Ok(None),
             Some(1) => Version::One,
             Some(2) => Version::Two,
+            Some(3) => Version::Three,
             Some(_) => return Err(unsupported(4, "version")),
         };
-        if bytes.len() < LEN {
+        let Some((fields, crc)) =
+            bytes.get(..version.header_len()).and_then(<[u8]>::split_last_chunk)
+        else {
             return Ok(None);
-        }
-        if read_le(&bytes[13..LEN]) != u64::from(check::crc16(&bytes[..13])) {
+        };
+        if u16::from_le_bytes(*crc) != check::crc16(fields) {
             return Err(Damage("the frame header fails its check").at(offset));
         }
         let method = Method::from_id(bytes[5])
@@ -151,11 +224,14 @@ impl Header {
         if block_size < MIN_BLOCK_SIZE {
             return Err(Damage("the frame's block size is under 256").at(offset));
         }
-        if version == Version::Two && block_size > SPAN_LEN {
-            return Err(Damage("the frame's block size is over a span's 1 MiB").at(offset));
+        if version != Version::One && block_size > SPAN_LEN {
+            return Err(Damage("the frame's block size is over 1 MiB").at(offset));
         }
-        let window = read_le(&bytes[10..13]) as usize;
+        let (window, id) = fields[10..].split_at_checked(4).unwrap_or((&fields[10..], &[]));
+        let window = read_le(window) as usize;
+        let dictionary = Some(read_le(id) as u32).filter(|&id| id != 0);
         let windows = match (version, method) {
+            (Version::Three, _) => MIN_SPAN_WINDOW..=MAX_LONG_WINDOW,
             (Version::Two, _) => MIN_SPAN_WINDOW..=MAX_WINDOW,
             (Version::One, Method::Window) => 1..=MAX_WINDOW,
             (Version::One, _) => 0..=0,
@@ -164,6 +240,6 @@ impl Header {
             let value = window as u32;
             return Err(Error::Unsupported { offset: offset + 10, field: "window", value });
         }
-        Ok(Some(Self { version, method, indexed, block_size, window }))
+        Ok(Some(Self { version, method, indexed, block_size, window, dictionary, short: false }))
     }
 }

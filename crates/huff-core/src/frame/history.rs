@@ -10,7 +10,12 @@ const WINDOWS_PER_SLACK: usize = 4;
 
 /// The most that a [`History`] holds for blocks of up to `block_size` bytes.
 pub(super) fn max_len(window: usize, block_size: usize) -> usize {
-    (window + block_size.max(window / WINDOWS_PER_SLACK)).min(SPAN_LEN.max(block_size))
+    (window + block_size.max(window / WINDOWS_PER_SLACK)).min(span_len(window).max(block_size))
+}
+
+/// No history is longer than its span, and a long frame's window here is its span.
+fn span_len(window: usize) -> usize {
+    window.max(SPAN_LEN)
 }
 
 /// Earlier data followed by the *open* block, which is still being filled, in one contiguous
@@ -63,6 +68,11 @@ impl History {
         &mut self.storage[self.end - len..self.end]
     }
 
+    /// Drops the last `len` bytes of the open block.
+    pub fn shorten(&mut self, len: usize) {
+        self.end -= len;
+    }
+
     /// Makes the open block part of the past.
     pub fn close(&mut self) {
         self.start = self.end;
@@ -96,7 +106,7 @@ impl History {
                 true => (2 * self.storage.len()).min(full_size),
                 false => self.start + (needed - self.start).next_power_of_two(),
             };
-            let size = doubled.min(SPAN_LEN.max(doubled - self.start)).max(needed);
+            let size = doubled.min(span_len(self.window).max(doubled - self.start)).max(needed);
             self.storage.reserve_exact(size - self.storage.len());
             self.storage.resize(size, 0);
         }

@@ -8,11 +8,7 @@
 use super::block_header::{BASE_LEN, BlockHeader, Content, MAX_INDEX_BODY_LEN};
 use super::check;
 use crate::arch::words::read_le;
-use crate::options::SPAN_LEN;
 
-/// An entry follows the first block that ends this many uncompressed bytes after the previous
-/// entry. In version 2, that makes the entries the spans' starts.
-pub(crate) const SPACING: u64 = SPAN_LEN as u64;
 /// A full index block is written out, so memory stays bounded on an endless stream.
 pub(crate) const MAX_ENTRIES: usize = 512;
 pub(crate) const ENTRY_LEN: usize = 16;

@@ -1,27 +1,34 @@
 //! The container: headers, checks and the index, and the state machines that write and read it.
 //!
-//! A frame is a header, then blocks, then an end block. `docs/format.md` gives the bytes.
+//! A frame is a header, then blocks, then an end block, or else one short block. `docs/format.md` gives the bytes.
 
 pub mod batch;
 pub(crate) mod block_decoder;
 mod block_encoder;
 pub(crate) mod block_header;
+mod body_decoder;
 mod burst;
 pub(crate) mod check;
 mod cursor;
 mod decoder;
 mod encoder;
 pub(crate) mod end;
+mod expander;
+mod extractor;
 pub(crate) mod grammar;
 pub(crate) mod header;
 mod history;
 pub(crate) mod index;
+pub(crate) mod opening;
 pub(crate) mod outline;
 mod parser;
 mod progress;
 mod queue;
+mod setup;
+pub(crate) mod short;
 pub mod sliced;
 mod trace;
+mod writer;
 
 pub use decoder::Decoder;
 pub(crate) use decoder::OutputBuffer;
@@ -40,5 +47,5 @@ pub(crate) fn max_len(uncompressed_len: usize) -> usize {
     let per_span = index::MAX_LEN_PER_ENTRY + block_header::MAX_LEN + MAX_GROWTH + check::LEN;
     let spans = uncompressed_len / SPAN_LEN * per_span;
     uncompressed_len
-        .saturating_add(blocks + spans + header::LEN + block_encoder::room_for(0) + end::LEN)
+        .saturating_add(blocks + spans + header::MAX_LEN + block_encoder::room_for(0) + end::LEN)
 }

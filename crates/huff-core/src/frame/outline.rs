@@ -41,16 +41,16 @@ impl Outliner {
         self.unparsed.push(piece);
         while let Parsed::Done((item, compressed_len)) = self.parser.next(self.unparsed.bytes())? {
             if let Item::Block(block) = item
-                && let Content::Data(kind) = block.header.content
+                && block.header.content != Content::Empty
             {
                 let body = &self.unparsed.bytes()[block.header.len..compressed_len];
-                let model = (kind == Kind::Records).then(|| {
+                let model = (block.header.content == Content::Data(Kind::Records)).then(|| {
                     self.model = records::describe(body).or(self.model.take());
                     self.model.clone()
                 });
                 let (model, uncompressed_len) = (model.flatten(), block.header.uncompressed_len);
                 each(Outline {
-                    kind: kind.name(),
+                    kind: block.header.content.name(),
                     model,
                     plain_len: uncompressed_len,
                     coded_len: compressed_len,

@@ -3,7 +3,8 @@
 use super::block_header::{BlockHeader, Content, Parsed};
 use super::cursor::Cursor;
 use super::grammar::Block;
-use super::header::{self, Header};
+use super::header::Header;
+use super::opening::Opening;
 use crate::error::Damage;
 use crate::{DecodeOptions, Error, Options};
 
@@ -14,7 +15,7 @@ const MAX_ZEROS: usize = 64 << 10;
 #[derive(Debug)]
 pub(super) enum Item {
     FrameStart(Header),
-    /// Still to be decoded and verified.
+    /// Still to be decoded and verified. That of a short frame is the frame's only item.
     Block(Block),
     Index,
     FrameEnd,
@@ -33,7 +34,7 @@ enum ParserState {
 
 /// The uncompressed length of the frames in `compressed`, going by their headers.
 pub(crate) fn uncompressed_len(compressed: &[u8]) -> Result<u64, Error> {
-    Parser::new(DecodeOptions::default()).skip_to_end(compressed)
+    Parser::new(DecodeOptions::unlimited()).skip_to_end(compressed)
 }
 
 /// A parser that buffers no input. Its state changes only when it is given a complete item.
@@ -52,7 +53,7 @@ pub(super) struct Parser {
 
 impl Parser {
     pub fn new(limits: DecodeOptions) -> Self {
-        let cursor = Cursor::new(Header::new(&Options::default()));
+        let cursor = Cursor::new(Header::new(&Options::default(), None));
         Self {
             limits,
             state: ParserState::BeforeFirstFrame,
@@ -122,13 +123,28 @@ impl Parser {
                 return Err(Error::NotHuff { offset: offset - self.trailing_zeros, format: None });
             }
         }
-        let Some(frame) = Header::parse(bytes, offset)? else {
-            return Ok(Parsed::Need(header::LEN));
+        let opening = match Opening::parse(bytes, offset)? {
+            Parsed::Done(opening) => opening,
+            Parsed::Need(len) => return Ok(Parsed::Need(len)),
         };
-        frame.check_limits(&self.limits, offset)?;
-        self.cursor.restart(frame);
-        self.state = ParserState::InFrame;
-        Ok(Parsed::Done((Item::FrameStart(frame), header::LEN)))
+        opening.frame().check_limits(&self.limits, offset)?;
+        match opening {
+            Opening::Header(frame) => {
+                self.cursor.restart(frame);
+                self.state = ParserState::InFrame;
+                Ok(Parsed::Done((Item::FrameStart(frame), frame.len())))
+            }
+            Opening::Short(block) => {
+                let (len, data_len) = (block.header.block_len(), block.header.uncompressed_len);
+                self.limits.admit_output(self.output_len, data_len as u64, offset)?;
+                if bytes.len() < len {
+                    return Ok(Parsed::Need(len));
+                }
+                self.output_len += data_len as u64;
+                self.state = ParserState::BetweenFrames;
+                Ok(Parsed::Done((Item::Block(block), len)))
+            }
+        }
     }
 
     fn block(&mut self, bytes: &[u8]) -> Result<Parsed<(Item, usize)>, Error> {
@@ -167,7 +183,7 @@ impl Parser {
                 self.state = ParserState::BetweenFrames;
                 Item::FrameEnd
             }
-            Content::Data(_) | Content::Empty => {
+            Content::Data(_) | Content::Far | Content::Empty => {
                 self.cursor.advance(header.uncompressed_len, len);
                 self.output_len += header.uncompressed_len as u64;
                 Item::Block(block)

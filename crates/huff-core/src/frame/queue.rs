@@ -27,6 +27,11 @@ impl Queue {
         (self.start, self.end) = (0, 0);
     }
 
+    /// Drops all but the first `len` bytes.
+    pub fn truncate(&mut self, len: usize) {
+        self.end = self.start + len.min(self.len());
+    }
+
     /// Drops up to `len` bytes from the front.
     pub fn consume(&mut self, len: usize) {
         self.start += len.min(self.len());

@@ -3,7 +3,7 @@
 
 use tracing::Span;
 
-use super::block_header::{BlockHeader, Content};
+use super::block_header::BlockHeader;
 use super::header::Header;
 use super::parser::Item;
 use crate::Error;
@@ -47,10 +47,7 @@ impl Trace {
     }
 
     pub fn block(&self, header: &BlockHeader) {
-        let kind = match header.content {
-            Content::Data(kind) => kind.name(),
-            _ => "empty",
-        };
+        let kind = header.content.name();
         let (bytes_in, bytes_out) = match self.direction {
             Direction::Encode => (header.uncompressed_len, header.block_len()),
             Direction::Decode => (header.block_len(), header.uncompressed_len),
@@ -58,10 +55,19 @@ impl Trace {
         tracing::trace!(target: "huff", parent: &self.span, kind, bytes_in, bytes_out, "block");
     }
 
+    pub fn short_frame(&mut self, frame: &Header, header: &BlockHeader) {
+        self.start_frame(frame);
+        self.block(header);
+        self.end_frame();
+    }
+
     /// Reports an item that a decoder has verified.
     pub fn item(&mut self, item: &Item) {
         match item {
             Item::FrameStart(frame) => self.start_frame(frame),
+            Item::Block(block) if block.frame.short => {
+                self.short_frame(&block.frame, &block.header)
+            }
             Item::Block(block) => self.block(&block.header),
             Item::Index | Item::Zeros => {}
             Item::FrameEnd => self.end_frame(),

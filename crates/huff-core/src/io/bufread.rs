@@ -6,7 +6,7 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use crate::{DecodeOptions, Decoder, Encoder, Level, Options};
+use crate::{DecodeOptions, Decoder, Dictionary, Encoder, Level, Options};
 
 /// Reads uncompressed bytes from `R` and yields one frame.
 ///
@@ -43,6 +43,12 @@ impl<R: BufRead> HuffEncoder<R> {
     /// An encoder with `options`. If they are invalid, reads fail.
     pub fn with_options(inner: R, options: Options) -> Self {
         Self { inner, state: Encoder::new(options), unrecovered: false }
+    }
+
+    /// Compresses with `dictionary`. See [`Encoder::with_dictionary`].
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { state: self.state.with_dictionary(dictionary), ..self }
     }
 
     /// Runs until there is output, in `out` or pending, or until the end.
@@ -100,6 +106,12 @@ impl<R: BufRead> HuffDecoder<R> {
     /// A decoder with the limits in `options`.
     pub fn with_options(inner: R, options: DecodeOptions) -> Self {
         Self { inner, state: Decoder::new(options), multiple_members: true }
+    }
+
+    /// Adds a dictionary that frames may name. Call it again for each further one.
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { state: self.state.with_dictionary(dictionary), ..self }
     }
 
     /// Sets whether frames after the first are decoded, as they are by default.

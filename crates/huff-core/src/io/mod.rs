@@ -9,4 +9,4 @@ pub mod read;
 pub mod seek;
 pub mod write;
 
-pub use crate::salvage::{Loss, salvage};
+pub use crate::salvage::{Loss, salvage, salvage_with_dictionaries};

@@ -5,7 +5,7 @@
 use std::io::{self, BufReader, Read};
 
 use super::bufread;
-use crate::{DecodeOptions, Level, Options};
+use crate::{DecodeOptions, Dictionary, Level, Options};
 
 /// Room for several default blocks, so that most are processed without a further copy.
 const BUFFER_LEN: usize = 128 << 10;
@@ -41,6 +41,12 @@ impl<R: Read> HuffEncoder<R> {
         let inner = BufReader::with_capacity(BUFFER_LEN, inner);
         Self { coder: bufread::HuffEncoder::with_options(inner, options) }
     }
+
+    /// Compresses with `dictionary`. See [`Encoder::with_dictionary`](crate::Encoder::with_dictionary).
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { coder: self.coder.with_dictionary(dictionary) }
+    }
 }
 
 /// Reads one or more frames from `R` and yields their data, each block once it is verified.
@@ -69,6 +75,12 @@ impl<R: Read> HuffDecoder<R> {
     pub fn with_options(inner: R, options: DecodeOptions) -> Self {
         let inner = BufReader::with_capacity(BUFFER_LEN, inner);
         Self { coder: bufread::HuffDecoder::with_options(inner, options) }
+    }
+
+    /// Adds a dictionary that frames may name. Call it again for each further one.
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { coder: self.coder.with_dictionary(dictionary) }
     }
 }
 

@@ -6,9 +6,9 @@
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::iter;
 
-use crate::DecodeOptions;
 pub use crate::seek::FrameInfo;
 use crate::seek::{Cache, Frames, Halt, Padding, Seeker};
+use crate::{DecodeOptions, Dictionary};
 
 /// Reads any part of the data in one or more frames, each block once it is verified.
 ///
@@ -18,6 +18,10 @@ use crate::seek::{Cache, Frames, Halt, Padding, Seeker};
 ///
 /// At level 1 it then decodes one block, and from level 2 the target's span of 1 MiB as far as the
 /// target. Where a method's blocks depend on each other, it decodes from the frame's start.
+///
+/// With a window above 1 MiB a span is 4 MiB, and each span that the block copies from is decoded
+/// too: at worst one window's worth, which then stays in memory for later reads. Short frames have
+/// no end block, so the first seek reads every header that lies before the last of them.
 ///
 /// A false index or end block gives an error, not other data: each offset is verified against a
 /// block's checksum. Only a forgery that agrees with the checksums too gets past a reader that
@@ -51,6 +55,13 @@ impl<R: Read + Seek> HuffDecoder<R> {
     /// A decoder with the limits in `options`. Data past the output limit cannot be reached.
     pub fn with_options(inner: R, options: DecodeOptions) -> Self {
         Self { source: TrackedReader { inner, offset: None }, seeker: Seeker::new(options) }
+    }
+
+    /// Adds a dictionary that frames may name. Call it again for each further one.
+    #[must_use]
+    pub fn with_dictionary(mut self, dictionary: &Dictionary) -> Self {
+        self.seeker.add_dictionary(dictionary);
+        self
     }
 
     fn drive<T>(&mut self, step: impl Fn(&mut Seeker) -> Result<T, Halt>) -> io::Result<T> {
@@ -116,7 +127,7 @@ impl<R: Read + Seek> Seek for HuffDecoder<R> {
 
 /// Lists the frames of `source` from the last to the first, and stops after an error.
 ///
-/// It reads 40 bytes per frame, and so reports what each frame claims: no block is verified.
+/// It reads only headers and end blocks, and so reports what each frame claims: no block is verified.
 ///
 /// ```
 /// let compressed = [huff_core::compress(b"four"), huff_core::compress(b"and six")].concat();

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, IoSlice, Write};
 use std::ops::{Deref, DerefMut};
 
-use crate::{DecodeOptions, Decoder, Encoder, Level, Options};
+use crate::{DecodeOptions, Decoder, Dictionary, Encoder, Level, Options};
 
 /// Takes uncompressed bytes and writes one frame to `W`.
 ///
@@ -45,6 +45,12 @@ impl<W: Write> HuffEncoder<W> {
             state: Encoder::new(options),
             between_frames: false,
         }
+    }
+
+    /// Compresses with `dictionary`. See [`Encoder::with_dictionary`].
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { state: self.state.with_dictionary(dictionary), ..self }
     }
 
     /// Ends the frame and flushes the sink. A later write begins a new frame; without one,
@@ -166,6 +172,12 @@ impl<W: Write> HuffDecoder<W> {
     /// A decoder with the limits in `options`.
     pub fn with_options(inner: W, options: DecodeOptions) -> Self {
         Self { sink: CountingWriter::new(inner), state: Decoder::new(options) }
+    }
+
+    /// Adds a dictionary that frames may name. Call it again for each further one.
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { state: self.state.with_dictionary(dictionary), ..self }
     }
 
     fn take(&mut self, buf: &[u8]) -> io::Result<usize> {

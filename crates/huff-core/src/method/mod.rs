@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod blockwise;
+pub(crate) mod far;
 mod fgk;
 pub(crate) mod kept_table;
 mod levels;
@@ -218,7 +219,6 @@ pub(crate) trait Encode: Send + Sync {
 
     /// Codes `raw` as a block that nothing precedes or follows, into a `body` like that of
     /// [`encode`](Self::encode). It needs no reset before it, and `encode` needs one after it.
-    #[allow(dead_code)]
     fn encode_whole(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
         self.reset();
         self.forget();

@@ -6,6 +6,7 @@ use crate::block::grow;
 use crate::frame::block_header::{self, BlockHeader};
 use crate::frame::end::{self, End};
 use crate::frame::header::{self, Header};
+use crate::frame::opening::{self, Opening};
 
 const READ_LEN: usize = 64 << 10;
 
@@ -71,9 +72,11 @@ impl<'a> PeekReader<'a> {
         Ok(())
     }
 
-    pub fn frame_header(&mut self, ahead: usize) -> io::Result<Option<Header>> {
-        let bytes = self.peek(ahead, header::LEN)?;
-        Ok(bytes.starts_with(&header::MAGIC).then(|| Header::parse(bytes, 0).ok()?).flatten())
+    pub fn opening(&mut self, ahead: usize) -> io::Result<Option<Opening>> {
+        let offset = self.offset + ahead as u64;
+        let bytes = self.peek(ahead, opening::MAX_LEN)?;
+        let may_open = bytes.first() == Some(&header::MAGIC[0]);
+        Ok(may_open.then(|| Opening::parse(bytes, offset).ok()?.done()).flatten())
     }
 
     pub fn block_header(

@@ -15,10 +15,10 @@ use std::ops::Range;
 
 use crate::frame::block_header::{BlockHeader, Content};
 use crate::frame::end::{self, End};
-use crate::frame::grammar::Grammar;
-use crate::frame::header::{self, Header};
+use crate::frame::grammar::{Block, Grammar};
 use crate::frame::index::IndexBlock;
-use crate::{DecodeOptions, Error};
+use crate::frame::opening::{self, Opening};
+use crate::{DecodeOptions, Dictionary, Error};
 use input::PeekReader;
 use search::Resync;
 use state::{Frame, Salvager};
@@ -49,6 +49,8 @@ pub struct Loss {
 ///
 /// A block that depends on a lost one is lost too. At level 1, in an unflushed stream of the
 /// default method, none does. From level 2, a loss ends with its span of 1 MiB at the latest.
+/// With a window above 1 MiB the span is 4 MiB, and blocks that copy from the lost part are lost too.
+/// They lie within one window, and take nothing more with them. That window is then held in memory.
 ///
 /// ```
 /// use huff_core::DecodeOptions;
@@ -67,12 +69,27 @@ pub struct Loss {
 ///
 /// # Errors
 ///
-/// If reading or writing fails, a limit in `options` is exceeded, or no part of the input is
-/// recognised as huff data.
+/// If reading or writing fails, a limit in `options` is exceeded, a frame needs a dictionary, or no
+/// part of the input is recognised as huff data.
 pub fn salvage(
+    input: impl Read,
+    output: impl Write,
+    options: DecodeOptions,
+    report: impl FnMut(Loss),
+) -> io::Result<u64> {
+    salvage_with_dictionaries(input, output, options, &[], report)
+}
+
+/// As [`salvage`], for frames that may name any of `dictionaries`.
+///
+/// # Errors
+///
+/// As [`salvage`].
+pub fn salvage_with_dictionaries(
     mut input: impl Read,
     mut output: impl Write,
     options: DecodeOptions,
+    dictionaries: &[Dictionary],
     mut report: impl FnMut(Loss),
 ) -> io::Result<u64> {
     let mut salvager = Salvager {
@@ -82,34 +99,37 @@ pub fn salvage(
         trials: TrialDecoder::default(),
         frame: None,
         last_header: None,
+        recognised: false,
         written: 0,
         deleted_allowance: search::MAX_DELETED,
     };
+    dictionaries.iter().for_each(|each| salvager.trials.decoder.add_dictionary(each));
     salvager.run(&mut report)?;
     salvager.output.flush()?;
     Ok(salvager.written)
 }
 
+type Report<'a> = &'a mut dyn FnMut(Loss);
+
 impl Salvager<'_> {
-    fn run(&mut self, report: &mut dyn FnMut(Loss)) -> io::Result<()> {
-        let refusal = match Header::parse(self.input.peek(0, header::LEN)?, 0) {
-            Err(error) => error,
-            Ok(_) => Error::UnexpectedEof { offset: self.input.peek(0, header::LEN)?.len() as u64 },
-        };
+    fn run(&mut self, report: Report<'_>) -> io::Result<()> {
+        let first = self.input.peek(0, opening::MAX_LEN)?;
+        let refusal = Opening::parse(first, 0).err();
+        let refusal = refusal.unwrap_or(Error::UnexpectedEof { offset: first.len() as u64 });
         let mut last_gap = None;
         loop {
-            while self.follow()? {}
+            while self.follow(report)? {}
             let ended = self.input.peek(0, 1)?.is_empty();
-            let after_frame = self.frame.is_none() && self.last_header.is_some();
+            let after_frame = self.frame.is_none() && self.recognised;
             if ended && after_frame {
                 return Ok(());
             }
             let (start, written) = (self.input.offset(), self.written);
-            let repaired = self.repair_block()?;
+            let repaired = self.repair_block(report)?;
             let stuck = last_gap.replace(start) == Some(start);
             let (zeros, exact) =
                 if repaired { (0, true) } else { Resync::new(self)?.run(stuck)? };
-            if self.last_header.is_none() {
+            if !self.recognised && self.input.peek(0, 1)?.is_empty() {
                 return Err(refusal.into());
             }
             if after_frame && self.limits.trailing_zeros && self.input.ended_in_zeros_from(start) {
@@ -121,16 +141,39 @@ impl Salvager<'_> {
         }
     }
 
-    /// Takes the next item, if it is intact and at the right position.
-    fn follow(&mut self) -> io::Result<bool> {
+    /// Takes the start of a frame, or all of a short one, if there is one.
+    fn open_frame(&mut self, report: Report<'_>) -> io::Result<bool> {
         let offset = self.input.offset();
-        let Some(Frame { grammar, .. }) = self.frame else {
-            let Some(header) = self.input.frame_header(0)? else { return Ok(false) };
-            header.check_limits(&self.limits, offset)?;
-            self.enter(Grammar::at(header, 0), Some(offset));
-            self.input.advance(header::LEN);
-            return Ok(true);
-        };
+        let Some(opening) = self.input.opening(0)? else { return Ok(false) };
+        let mut intact = true;
+        if let Opening::Short(block) = &opening {
+            // A damaged frame's header is believed if the end or another frame follows it.
+            let len = block.header.block_len();
+            intact = self.trials.passes(block, self.input.peek(0, len)?);
+            if !intact
+                && self.input.peek(len - 1, 2)?.len() != 1
+                && self.input.opening(len)?.is_none()
+            {
+                return Ok(false);
+            }
+        }
+        opening.frame().check_limits(&self.limits, offset)?;
+        self.trials.decoder.check_dictionary(opening.frame(), offset)?;
+        match opening {
+            Opening::Header(header) => {
+                self.enter(Grammar::at(header, 0), Some(offset));
+                self.input.advance(header.len());
+            }
+            Opening::Short(block) if intact => self.release(&block, report)?,
+            Opening::Short(block) => self.give_up(&block, report)?,
+        }
+        self.recognised = true;
+        Ok(true)
+    }
+
+    /// Takes the next item, if it is intact and at the right position.
+    fn follow(&mut self, report: Report<'_>) -> io::Result<bool> {
+        let Some(Frame { grammar, .. }) = self.frame else { return self.open_frame(report) };
         let Some(header) = self.input.block_header(0, &grammar.header)? else { return Ok(false) };
         let bytes = self.input.peek(0, header.block_len())?;
         match header.content {
@@ -145,20 +188,22 @@ impl Salvager<'_> {
                 self.frame = None;
             }
             Content::Index | Content::End => return Ok(false),
-            Content::Data(_) | Content::Empty => return self.take_block(&grammar, header),
+            Content::Data(_) | Content::Far | Content::Empty => {
+                return self.take_block(&grammar, header, report);
+            }
         }
         Ok(true)
     }
 
     /// Takes the next block if a change to one byte of its header makes it pass.
-    fn repair_block(&mut self) -> io::Result<bool> {
+    fn repair_block(&mut self, report: Report<'_>) -> io::Result<bool> {
         let Some(Frame { grammar, .. }) = self.frame else { return Ok(false) };
         let frame = grammar.header;
         if self.input.block_header(0, &frame)?.is_some() || !self.trials.afford(repair::COST) {
             return Ok(false);
         }
         for header in repair::block_headers(&mut self.input, &frame)? {
-            if self.take_block(&grammar, header)? {
+            if self.take_block(&grammar, header, report)? {
                 return Ok(true);
             }
         }
@@ -166,22 +211,46 @@ impl Salvager<'_> {
     }
 
     /// Writes the data of the next block in the input, if with `header` it passes its check.
-    fn take_block(&mut self, grammar: &Grammar, header: BlockHeader) -> io::Result<bool> {
+    fn take_block(
+        &mut self,
+        grammar: &Grammar,
+        header: BlockHeader,
+        report: Report<'_>,
+    ) -> io::Result<bool> {
         let Ok(block) = &grammar.block(header, self.input.offset()) else { return Ok(false) };
-        let (block_len, uncompressed_len) =
-            (block.header.block_len(), block.header.uncompressed_len);
-        let bytes = self.input.peek(0, block_len)?;
-        if self.trials.decode(block, bytes) != Some(block.context.position) {
+        if !self.trials.passes(block, self.input.peek(0, header.block_len())?) {
             return Ok(false);
         }
-        self.trials.accept(block, bytes);
-        self.count_output(uncompressed_len as u64)?;
-        self.output.write_all(self.trials.data())?;
-        self.input.advance(block_len);
+        self.release(block, report)?;
         if let Some(frame) = &mut self.frame {
-            frame.grammar.advance(uncompressed_len);
+            frame.grammar.advance(header.uncompressed_len);
         }
         Ok(true)
+    }
+
+    /// Moves past `block`, which has just passed its check, and writes its data. If it copies from
+    /// lost data it is lost too, but its residual still serves later blocks.
+    fn release(&mut self, block: &Block, report: Report<'_>) -> io::Result<()> {
+        self.trials.accept(block, self.input.peek(0, block.header.block_len())?);
+        match self.trials.decoder.expand(block) {
+            Ok(()) => {}
+            Err(Error::Corrupt { .. }) => return self.give_up(block, report),
+            Err(error) => return Err(error.into()),
+        }
+        self.count_output(block.header.uncompressed_len as u64)?;
+        self.output.write_all(self.trials.decoder.latest())?;
+        self.input.advance(block.header.block_len());
+        Ok(())
+    }
+
+    /// Moves past `block`, and writes zeros for it.
+    fn give_up(&mut self, block: &Block, report: Report<'_>) -> io::Result<()> {
+        let written = self.written;
+        self.write_zeros(block.header.uncompressed_len as u64)?;
+        self.input.advance(block.header.block_len());
+        let compressed = block.offset..self.input.offset();
+        report(Loss { compressed, plain: written..self.written, exact: true });
+        Ok(())
     }
 
     fn write_zeros(&mut self, len: u64) -> io::Result<()> {

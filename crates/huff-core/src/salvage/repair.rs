@@ -11,6 +11,9 @@ use crate::{Method, Options};
 /// What trying every change to one byte of a header costs, in decoded bytes.
 pub(super) const COST: usize = 64 << 10;
 
+/// The window of the command's `--long`.
+const USUAL_LONG_WINDOW: usize = 128 << 20;
+
 /// The headers of data and empty blocks that differ in one byte from what comes next.
 pub(super) fn block_headers(
     input: &mut PeekReader<'_>,
@@ -18,24 +21,25 @@ pub(super) fn block_headers(
 ) -> io::Result<Vec<BlockHeader>> {
     Ok(near(input.peek(0, block_header::MAX_LEN)?, |bytes| {
         parse_block_header(bytes, frame)
-            .filter(|header| matches!(header.content, Content::Data(_) | Content::Empty))
+            .filter(|header| !matches!(header.content, Content::Index | Content::End))
     }))
 }
 
 /// The frame headers that differ in one byte from what comes next.
 pub(super) fn frame_headers(input: &mut PeekReader<'_>) -> io::Result<Vec<Header>> {
-    Ok(near(input.peek(0, header::LEN)?, |bytes| Header::parse(bytes, 0).ok()?))
+    Ok(near(input.peek(0, header::MAX_LEN)?, |bytes| Header::parse(bytes, 0).ok()?))
 }
 
 /// The frame headers most likely to have been used: each method with its defaults, the default
-/// method with each power-of-two block size, and the default for levels 2 to 9.
+/// method with each power-of-two block size, and levels 2 to 9 without and with a long window.
 pub(super) fn common_frame_headers() -> impl Iterator<Item = Header> {
     let defaults = Options::default();
     let methods = Method::ALL.iter().map(move |&method| defaults.with_method(method));
     let sizes = (MIN_BLOCK_SIZE.ilog2()..=MAX_BLOCK_SIZE.ilog2()).map(|bits| 1 << bits);
     let sizes = sizes.filter(move |&size| size != defaults.block_size());
     let sizes = sizes.map(move |size| defaults.with_block_size(size));
-    methods.chain(sizes).chain([defaults.with_level(2)]).map(|options| Header::new(&options))
+    let levels = [defaults.with_level(2), defaults.with_level(2).with_window(USUAL_LONG_WINDOW)];
+    methods.chain(sizes).chain(levels).map(|options| Header::new(&options, None))
 }
 
 fn near<T>(bytes: &[u8], parse: impl Fn(&[u8]) -> Option<T>) -> Vec<T> {

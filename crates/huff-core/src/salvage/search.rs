@@ -14,8 +14,9 @@ use crate::frame::block_header::{BASE_LEN, BlockHeader, Content, MAX_LEN};
 use crate::frame::check::{self, EMPTY_STEP, MODULUS, Position};
 use crate::frame::end::{self, End};
 use crate::frame::grammar::Grammar;
-use crate::frame::header::{self, Header, Version};
-use crate::options::{MAX_BLOCK_SIZE, SPAN_LEN};
+use crate::frame::header::{self, Header};
+use crate::frame::opening::Opening;
+use crate::options::MAX_BLOCK_SIZE;
 
 /// The most zeros, over a whole stream, beyond what the damaged bytes could have held. They stand
 /// for blocks that were deleted. Without a limit, a few forged bytes could fill any disk.
@@ -33,9 +34,9 @@ type Gap = (u64, bool);
 /// Whether a span begins `distance` after the uncompressed offset `done`, near enough that chance
 /// is an unlikely cause.
 fn starts_near_span(frame: &Header, done: u64, distance: u64) -> bool {
-    frame.version == Version::Two
+    frame.has_spans()
         && frame.span_offset(done.saturating_add(distance)) == 0
-        && distance / SPAN_LEN as u64 <= MAX_UNCONFIRMED_BLOCKS
+        && distance / frame.span_len() as u64 <= MAX_UNCONFIRMED_BLOCKS
 }
 
 /// One search. It leaves the input at the item found, or at its end.
@@ -90,7 +91,8 @@ impl<'a, 'b> Resync<'a, 'b> {
             return Ok(gap);
         }
         let header_lost = self.salvager.frame.is_none();
-        if header_lost && let Some(gap) = self.try_item(header::LEN, false)? {
+        let header_len = self.guesses.first().map_or(header::MIN_LEN, Header::len);
+        if header_lost && let Some(gap) = self.try_item(header_len, false)? {
             return Ok(gap);
         }
         let stored = self.damaged.map_or(header_lost || self.salvager.trials.stored, |header| {
@@ -148,7 +150,7 @@ impl<'a, 'b> Resync<'a, 'b> {
                 }
                 Ok(Some(self.take_end(ahead, end, guess)))
             }
-            Some(Content::Data(_)) => {
+            Some(Content::Data(_) | Content::Far) => {
                 for guess in 0..self.guesses.len() {
                     let gap = self.try_block(ahead, self.guesses[guess], may_be_nested)?;
                     if gap.is_some() {
@@ -162,9 +164,16 @@ impl<'a, 'b> Resync<'a, 'b> {
     }
 
     fn try_frame(&mut self, ahead: usize, may_be_nested: bool) -> io::Result<Option<Gap>> {
-        if self.salvager.input.frame_header(ahead)?.is_none()
-            || (may_be_nested && !self.leads_out(ahead, None)?)
-        {
+        let Salvager { input, trials, .. } = &mut *self.salvager;
+        let is_frame = match input.opening(ahead)? {
+            Some(Opening::Header(_)) => true,
+            // So short a header turns up by chance.
+            Some(Opening::Short(block)) => {
+                trials.passes(&block, input.peek(ahead, block.header.block_len())?)
+            }
+            None => false,
+        };
+        if !is_frame || (may_be_nested && !self.leads_out(ahead, None)?) {
             return Ok(None);
         }
         self.skip(ahead);
@@ -183,10 +192,10 @@ impl<'a, 'b> Resync<'a, 'b> {
         while trials.afford(MIN_BLOCK_LEN as usize) {
             let len = match frame {
                 None if input.peek(at, 1)?.is_empty() => return Ok(true),
-                None => {
-                    frame = input.frame_header(at)?;
-                    frame.map(|_| header::LEN)
-                }
+                None => input.opening(at)?.map(|opening| match opening {
+                    Opening::Header(header) => frame.insert(header).len(),
+                    Opening::Short(block) => block.header.block_len(),
+                }),
                 Some(header) => input.block_header(at, &header)?.map(|block| {
                     frame.take_if(|_| block.content == Content::End);
                     block.block_len()
@@ -262,7 +271,7 @@ impl<'a, 'b> Resync<'a, 'b> {
         let from_start = position.since(Position::new(0, 0));
         let (offset, lost, same_frame) = if distance < MODULUS / 2 && !self.damaged_end {
             (done.saturating_add(distance), distance, true)
-        } else if skipped >= (end::LEN + header::LEN) as u64
+        } else if skipped >= (end::LEN + header::MIN_LEN) as u64
             && from_start <= expected.since(position).max(skipped.saturating_mul(8))
         {
             // The position has started over, so one frame's end and the next one's header are lost.
@@ -319,7 +328,7 @@ impl<'a, 'b> Resync<'a, 'b> {
         let Ok(block) = grammar.block(header, 0) else { return Ok(None) };
         let found = trials.decode(&block, input.peek(ahead, header.block_len())?);
         // The next item, which is decoded to confirm this one, may depend on it.
-        Ok(found.inspect(|_| trials.assume(&block)))
+        Ok(found.inspect(|_| trials.assume()))
     }
 
     /// How many zeros to write if `skipped` bytes of input appear to have held `lost` bytes of

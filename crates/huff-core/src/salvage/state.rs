@@ -25,6 +25,8 @@ pub(super) struct Salvager<'a> {
     /// `None` between frames.
     pub frame: Option<Frame>,
     pub last_header: Option<Header>,
+    /// Whether any of the input so far is huff data.
+    pub recognised: bool,
     pub written: u64,
     /// How many more zeros may be written for blocks that were deleted from the input.
     pub deleted_allowance: u64,
@@ -33,6 +35,14 @@ pub(super) struct Salvager<'a> {
 impl Salvager<'_> {
     /// Follows the frame that `grammar` describes from here on.
     pub fn enter(&mut self, grammar: Grammar, start: Option<u64>) {
+        let goes_on = self.frame.is_some_and(|Frame { grammar: old, .. }| {
+            old.header.window == grammar.header.window
+                && old.uncompressed_offset <= grammar.uncompressed_offset
+        });
+        if !goes_on {
+            self.trials.decoder.expander.start_frame(&grammar.header);
+        }
+        self.recognised = true;
         self.frame = Some(Frame { grammar, start });
         self.last_header = Some(grammar.header);
     }

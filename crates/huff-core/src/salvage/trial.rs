@@ -22,7 +22,7 @@ const REFUND_FACTOR: u64 = 4;
 const BASE_COST: usize = 1024;
 
 pub(super) struct TrialDecoder {
-    decoder: BlockDecoder,
+    pub decoder: BlockDecoder,
     credit: u64,
     /// The latest accepted block of version 1 whose table later ones may reuse, and its bytes.
     table: Option<(Block, Vec<u8>)>,
@@ -57,7 +57,7 @@ impl TrialDecoder {
             // The table may have survived the damage. If it is the wrong one, the check fails.
             let (table, table_bytes) =
                 self.table.take_if(|_| block.frame.version == Version::One)?;
-            let primed = self.attempt(&table, &table_bytes).map(|_| self.assume(&table));
+            let primed = self.attempt(&table, &table_bytes).map(|_| self.assume());
             self.table = Some((table, table_bytes));
             primed?;
             block.context.independent = false;
@@ -65,18 +65,23 @@ impl TrialDecoder {
         self.attempt(&block, bytes)
     }
 
+    /// Whether `block` passes its check at the position where it stands.
+    pub fn passes(&mut self, block: &Block, bytes: &[u8]) -> bool {
+        self.decode(block, bytes) == Some(block.context.position)
+    }
+
     fn attempt(&mut self, block: &Block, bytes: &[u8]) -> Option<Position> {
         self.afford(cost(block)).then(|| self.decoder.decode_unverified(block, bytes).ok()?)?
     }
 
     /// Lets the next trial depend on the block just decoded, whether or not it is real.
-    pub fn assume(&mut self, block: &Block) {
-        self.decoder.commit(block);
+    pub fn assume(&mut self) {
+        self.decoder.commit();
     }
 
     /// Notes that the block just decoded is a real one.
     pub fn accept(&mut self, block: &Block, bytes: &[u8]) {
-        self.assume(block);
+        self.assume();
         self.credit = self.credit.saturating_add(cost(block) as u64 * REFUND_FACTOR);
         self.stored = block.header.content == Content::Data(Kind::Stored);
         if block.leaves_table() && block.frame.version == Version::One {
@@ -85,19 +90,14 @@ impl TrialDecoder {
             self.table = Some((block, bytes.to_vec()));
         }
     }
-
-    /// The data of the block just accepted.
-    pub fn data(&self) -> &[u8] {
-        self.decoder.latest()
-    }
 }
 
 fn cost(block: &Block) -> usize {
     let setup = match block.frame.version {
         Version::One => block.frame.window,
         // Zeros stand in for the history of a block that is found inside a span.
-        Version::Two if block.context.independent => block.history_len(),
-        Version::Two => 0,
+        _ if block.context.independent => block.history_len(),
+        _ => 0,
     };
     BASE_COST + block.header.uncompressed_len + setup
 }

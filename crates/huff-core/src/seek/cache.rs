@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::Error;
 use crate::block::grow;
-use crate::frame::{end, header, index};
+use crate::frame::{end, index, opening};
 
 /// The greatest length of a frame's last index block and its end block together.
 pub(super) const TAIL_LEN: usize = index::block_len(index::MAX_ENTRIES) + end::LEN;
@@ -76,7 +76,8 @@ impl Cache {
     /// Fetches the stream's two ends and keeps them. Every jump needs them, more than once.
     pub(super) fn pin_ends(&mut self) -> Result<(), Halt> {
         let tail = self.stream_len()?.saturating_sub(TAIL_LEN as u64);
-        while let Some(&(offset, len)) = [(tail, TAIL_LEN), (0, header::LEN)].get(self.pinned.len())
+        while let Some(&(offset, len)) =
+            [(tail, TAIL_LEN), (0, opening::MAX_LEN)].get(self.pinned.len())
         {
             let bytes = self.up_to(offset, len, 0)?.to_vec();
             self.pinned.push((offset, bytes));

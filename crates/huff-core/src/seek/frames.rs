@@ -1,70 +1,16 @@
 //! The walk over a stream's frames, from its last byte to its first.
 
 use super::cache::{Cache, Halt};
+use super::info::FrameInfo;
+use super::scan::{self, Scanner};
+use crate::Error;
 use crate::error::Damage;
 use crate::frame::end::{self, End};
 use crate::frame::header::{self, Header};
-use crate::{Error, Method};
+use crate::frame::opening::{self, Opening};
 
 /// The most frame boundaries that a [`Catalog`] remembers.
 const MAX_MARKS: usize = 4096;
-
-/// What a frame's header and end say about it. See [`frames`](crate::io::seek::frames).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct FrameInfo {
-    pub(super) header: Header,
-    pub(super) start: u64,
-    pub(super) end: End,
-}
-
-impl FrameInfo {
-    /// Where the frame begins in the compressed stream.
-    pub fn offset(&self) -> u64 {
-        self.start
-    }
-
-    /// The frame's length, from its header to its end.
-    pub fn compressed_len(&self) -> u64 {
-        self.end.compressed_len
-    }
-
-    /// The length of its data, uncompressed.
-    #[doc(alias = "uncompressed_len")]
-    pub fn plain_len(&self) -> u64 {
-        self.end.uncompressed_len
-    }
-
-    /// The method that it was compressed with.
-    pub fn method(&self) -> Method {
-        self.header.method
-    }
-
-    /// The uncompressed bytes in a full block.
-    pub fn block_size(&self) -> usize {
-        self.header.block_size
-    }
-
-    /// The format's version: 1 for level 1, and 2 for the levels above.
-    pub fn version(&self) -> u8 {
-        self.header.version as u8
-    }
-
-    /// How many of the latest uncompressed bytes a decoder must remember, which may be none.
-    pub fn window(&self) -> usize {
-        self.header.window
-    }
-
-    /// About how many bytes a streaming decoder buffers for it: a compressed block, an uncompressed
-    /// one and the window. Scratch memory, a small multiple of the block size, comes on top.
-    pub fn memory_needed(&self) -> usize {
-        self.header.buffer_len()
-    }
-
-    /// Whether it was written with a seek index.
-    pub fn is_indexed(&self) -> bool {
-        self.header.indexed
-    }
-}
 
 /// Yields frames, last first.
 #[derive(Debug, Default)]
@@ -73,50 +19,62 @@ pub(crate) struct Frames {
     boundary: Option<u64>,
     /// That frame's end block, once it is read.
     end: Option<End>,
+    scanner: Scanner,
 }
 
 impl Frames {
-    /// The frames before the boundary at `offset`.
-    pub(super) fn before(offset: u64) -> Self {
-        Self { boundary: Some(offset), end: None }
-    }
-
     pub fn next(&mut self, cache: &mut Cache) -> Result<Option<FrameInfo>, Halt> {
         let stream_len = cache.stream_len()?;
-        let truncated = Error::UnexpectedEof { offset: stream_len };
         let boundary = match self.boundary {
             Some(0) => return Ok(None),
             Some(boundary) => boundary,
             None => {
                 // Another format is known by its first bytes, not by its last.
-                Header::parse(cache.up_to(0, header::LEN, 0)?, 0)?.ok_or(truncated.clone())?;
+                let opening = Opening::parse(cache.up_to(0, opening::MAX_LEN, 0)?, 0)?;
+                opening.done().ok_or(Error::UnexpectedEof { offset: stream_len })?;
                 *self.boundary.insert(stream_len)
             }
         };
+        let frame = match self.scanner.take(boundary) {
+            Some(frame) => frame,
+            None => self.ending_at(cache, boundary)?,
+        };
+        (self.boundary, self.end) = (Some(frame.start), None);
+        Ok(Some(frame))
+    }
+
+    fn ending_at(&mut self, cache: &mut Cache, boundary: u64) -> Result<FrameInfo, Halt> {
+        if self.scanner.is_scanning() {
+            return self.scanner.run(cache, boundary);
+        }
         let offset = boundary.saturating_sub(end::LEN as u64);
         let end = match self.end {
             Some(end) => end,
             None => match End::parse(cache.up_to(offset, end::LEN, 0)?) {
                 Some(end) => *self.end.insert(end),
-                None if boundary == stream_len => return Err(truncated.into()),
+                None if scan::likely_end(cache, boundary, 0)?.is_some() => {
+                    return self.scanner.run(cache, boundary);
+                }
+                None if boundary == cache.stream_len()? => {
+                    return Err(Error::UnexpectedEof { offset: boundary }.into());
+                }
                 None => return Err(Damage("no frame ends before the next one").at(offset).into()),
             },
         };
         let damaged = Damage("the frame's end does not lead back to its header").at(offset);
-        if !((header::LEN + end::LEN) as u64..=boundary).contains(&end.compressed_len) {
+        if !((header::MIN_LEN + end::LEN) as u64..=boundary).contains(&end.compressed_len) {
             return Err(damaged.into());
         }
         let start = boundary - end.compressed_len;
         // The end block before this header comes in the same read.
         let before = start.min(end::LEN as u64) as usize;
-        let bytes = cache.get(start - before as u64, before + header::LEN, 0)?;
+        let bytes = cache.get(start - before as u64, before + header::MAX_LEN, 0)?;
         let header = match Header::parse(&bytes[before..], start) {
-            Ok(Some(header)) => header,
-            Ok(None) | Err(Error::NotHuff { .. }) => return Err(damaged.into()),
+            Ok(Some(header)) if (header.len() + end::LEN) as u64 <= end.compressed_len => header,
+            Ok(_) | Err(Error::NotHuff { .. }) => return Err(damaged.into()),
             Err(error) => return Err(error.into()),
         };
-        *self = Self::before(start);
-        Ok(Some(FrameInfo { header, start, end }))
+        Ok(FrameInfo { header, start, end })
     }
 }
 
@@ -151,7 +109,7 @@ impl Catalog {
             let Some(uncompressed_len) =
                 self.uncompressed_len.checked_add(frame.end.uncompressed_len)
             else {
-                self.frames = Frames::before(offset);
+                self.frames.boundary = Some(offset);
                 return Err(Damage("the frames' lengths overflow").at(frame.start).into());
             };
             if self.count.trailing_zeros() >= self.thinning {
@@ -167,6 +125,12 @@ impl Catalog {
 
     pub fn uncompressed_len(&self) -> u64 {
         self.uncompressed_len
+    }
+
+    /// The frames before the boundary at `offset`.
+    pub fn frames_before(&self, offset: u64) -> Frames {
+        let scanner = Scanner::knowing(self.marks.iter().rev().map(|mark| mark.offset));
+        Frames { boundary: Some(offset), end: None, scanner }
     }
 
     /// The compressed and uncompressed offsets of the nearest known boundary after `target`, or of

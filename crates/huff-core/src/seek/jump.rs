@@ -6,9 +6,11 @@
 //! last block if an index leads there.
 
 use super::cache::{Cache, Halt};
-use super::frames::{Catalog, FrameInfo, Frames};
+use super::frames::{Catalog, Frames};
+use super::info::FrameInfo;
 use super::lookup::IndexLookup;
-use super::walk::{BlockReader, Passed, SeekPoint, SkipTo};
+use super::point::{Passed, SeekPoint};
+use super::walk::{BlockReader, SkipTo};
 use crate::error::Damage;
 
 /// A frame, and the uncompressed length of those before it.
@@ -47,7 +49,7 @@ impl Jump {
         let (frames, uncompressed_end) = self.rest.get_or_insert_with(|| {
             let (offset, uncompressed_end) = catalog.boundary_after(self.target);
             self.offset = offset;
-            (Frames::before(offset), uncompressed_end)
+            (catalog.frames_before(offset), uncompressed_end)
         });
         loop {
             if let Some(audit) = &mut self.audit {
@@ -63,7 +65,8 @@ impl Jump {
                 uncompressed_end.checked_sub(frame.end.uncompressed_len).ok_or_else(changed)?;
             let located = LocatedFrame { frame, uncompressed_start };
             if *uncompressed_end <= self.target {
-                self.audit = Some(Audit::new(located));
+                // A short frame's length comes from its block's header already.
+                self.audit = (!frame.header.short).then(|| Audit::new(located));
             } else if uncompressed_start <= self.target {
                 self.found =
                     Some((located, IndexLookup::new(frame, self.target - uncompressed_start)));

@@ -1,10 +1,10 @@
 //! The search of one frame's index, from its last index block backwards.
 
 use super::cache::{Cache, Halt};
-use super::frames::FrameInfo;
+use super::info::FrameInfo;
 use crate::error::Damage;
+use crate::frame::end;
 use crate::frame::index::{self, IndexBlock, IndexEntry};
-use crate::frame::{end, header};
 
 /// Finds an entry from which to skip to an uncompressed offset in a frame.
 #[derive(Debug)]
@@ -25,7 +25,8 @@ impl IndexLookup {
         // it, so the first block after a forged entry could pass its check. The second cannot, so
         // use only an entry that is at least one block before the target.
         let latest = target.checked_sub(frame.header.block_size as u64).filter(|&latest| {
-            frame.header.indexed && latest.min(frame.end.uncompressed_len) >= index::SPACING
+            frame.header.indexed
+                && latest.min(frame.end.uncompressed_len) >= frame.header.span_len() as u64
         });
         Self { frame, target, bound: frame.end.compressed_len, latest, block: None }
     }
@@ -58,7 +59,8 @@ impl IndexLookup {
             }
             if let Some(entry) = block.entries().rfind(|entry| entry.uncompressed_offset <= latest)
             {
-                let inside = (header::LEN as u64..offset).contains(&entry.compressed_offset);
+                let inside =
+                    (self.frame.header.len() as u64..offset).contains(&entry.compressed_offset);
                 return if inside { Ok(Some(entry)) } else { Err(damaged(offset)) };
             }
             // Every index block but the last is full. Each link leads back, so the search ends.

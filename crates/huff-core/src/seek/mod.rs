@@ -1,8 +1,9 @@
 //! Random access to a stream of frames, without I/O.
 //!
 //! A jump walks the frames backwards from the last byte (`frames`), looks the offset up in its
-//! frame's index (`lookup`), and skips by block headers from there (`walk`). End and index blocks
-//! only say where to look: `jump` verifies what they say against a block's own check.
+//! frame's index (`lookup`), and skips by block headers from there (`point`, `walk`). End and index blocks
+//! only say where to look: `jump` verifies what they say against a block's own check. In a long frame,
+//! `far` then fetches the spans that the block copies from.
 //!
 //! Each fetch may be a billed network round trip. So the stream's two ends are read only once, and
 //! the range from an index entry to the target is read in one request.
@@ -11,28 +12,28 @@
 //! caller fills the [`Cache`] and calls again.
 
 mod cache;
+mod far;
 mod frames;
+mod info;
 mod jump;
+mod loader;
 mod lookup;
 mod padding;
+mod point;
+mod scan;
 mod walk;
 
 use std::io::{self, SeekFrom};
 
 pub use cache::{Cache, Halt};
-pub use frames::FrameInfo;
 pub(crate) use frames::Frames;
+pub use info::FrameInfo;
 pub(crate) use padding::Padding;
 
-use crate::frame::index;
-use crate::{DecodeOptions, Error};
+use crate::{DecodeOptions, Dictionary, Error};
+use far::FarSources;
 use frames::Catalog;
-use jump::Jump;
-use walk::{BlockReader, SeekPoint, SkipTo};
-
-/// Up to this far ahead, skipping by block headers is as quick as a jump.
-const NEAR: u64 = index::SPACING;
-const MAX_READ_AHEAD: usize = 1 << 20;
+use loader::Loader;
 
 /// The state of a seeking decoder. Its adapter fills [`cache`](Self::cache) on demand.
 #[derive(Debug)]
@@ -42,16 +43,12 @@ pub struct Seeker {
     position: u64,
     padding: Padding,
     catalog: Catalog,
-    blocks: BlockReader,
-    /// The uncompressed offset being sought, and the unfinished work towards it.
-    task: Option<(u64, SeekTask)>,
+    loader: Loader,
+    /// Made when the first block of a long frame is read.
+    far: Option<Box<FarSources>>,
+    /// The uncompressed offset whose block waits for the sources of its far copies.
+    waiting: Option<u64>,
     failure: Option<Error>,
-}
-
-#[derive(Debug)]
-enum SeekTask {
-    Jump(Box<Jump>),
-    SkipTo(SkipTo),
 }
 
 impl Seeker {
@@ -62,10 +59,17 @@ impl Seeker {
             position: 0,
             padding: Padding::new(limits.trailing_zeros),
             catalog: Catalog::default(),
-            blocks: BlockReader::new(limits),
-            task: None,
+            loader: Loader::new(limits),
+            far: None,
+            waiting: None,
             failure: None,
         }
+    }
+
+    /// Adds a dictionary that frames may name.
+    pub fn add_dictionary(&mut self, dictionary: &Dictionary) {
+        self.loader.blocks.decoder.add_dictionary(dictionary);
+        (self.far, self.waiting) = (None, None);
     }
 
     /// The uncompressed offset of the next byte.
@@ -110,7 +114,7 @@ impl Seeker {
 
     /// Verified data from the position on: at most one block.
     pub fn pending(&self) -> &[u8] {
-        self.blocks.data_from(self.position)
+        self.loader.blocks.data_from(self.position)
     }
 
     /// Moves past up to `len` bytes of [`pending`](Self::pending).
@@ -120,46 +124,24 @@ impl Seeker {
 
     /// Decodes the block that holds `target`, or proves that there is none.
     fn load(&mut self, target: u64) -> Result<(), Halt> {
-        let result = self.work(target);
-        if !matches!(result, Err(Halt::Fetch | Halt::Pause)) {
-            self.task = None;
-        }
-        result
-    }
-
-    fn work(&mut self, target: u64) -> Result<(), Halt> {
-        self.padding.cut_off(&mut self.cache)?;
-        self.task.take_if(|(old_target, _)| *old_target != target);
-        let (_, task) = self.task.get_or_insert_with(|| {
-            let from = self.blocks.after.unwrap_or_default();
-            let distance = target.checked_sub(from.uncompressed_offset());
-            self.blocks.read_ahead = match distance {
-                Some(0) => (self.blocks.read_ahead * 2 + 4096).min(MAX_READ_AHEAD),
-                _ => 0,
-            };
-            match distance {
-                Some(..NEAR) => (target, SeekTask::SkipTo(SkipTo::new(from, target, u64::MAX))),
-                _ => (target, SeekTask::Jump(Box::new(Jump::new(target)))),
+        let Self { cache, catalog, loader, far, waiting, .. } = self;
+        self.padding.cut_off(cache)?;
+        let resumed = waiting.take() == Some(target);
+        if !resumed {
+            let found = loader.load(target, cache, catalog)?;
+            if !found || !loader.blocks.latest.is_some_and(|block| block.frame.is_long()) {
+                return Ok(());
             }
+        }
+        let reader = &mut loader.blocks;
+        let far = far.get_or_insert_with(|| {
+            Box::new(FarSources::new(reader.limits, reader.decoder.dictionaries()))
         });
-        loop {
-            match task {
-                SeekTask::Jump(jump) => {
-                    let landing = jump.run(&mut self.cache, &mut self.catalog, &mut self.blocks)?;
-                    let Some((landing, bound)) = landing else { return Ok(()) };
-                    let is_nearer = |point: &SeekPoint| {
-                        (landing.uncompressed_offset()..=target)
-                            .contains(&point.uncompressed_offset())
-                    };
-                    let from = self.blocks.after.filter(is_nearer).unwrap_or(landing);
-                    *task = SeekTask::SkipTo(SkipTo::new(from, target, bound));
-                }
-                SeekTask::SkipTo(skip) => {
-                    let after = skip.run(&mut self.cache, &mut self.blocks)?;
-                    self.blocks.after = after.or(self.blocks.after);
-                    return Ok(());
-                }
-            }
+        if !resumed {
+            far.begin(reader)?;
         }
+        let result = far.finish(reader, cache, catalog);
+        *waiting = matches!(result, Err(Halt::Fetch | Halt::Pause)).then_some(target);
+        result
     }
 }

@@ -1,6 +1,7 @@
 //! Finds the end of the last frame, when zeros may follow it.
 
 use super::cache::{Cache, Halt, TAIL_LEN};
+use super::scan;
 use crate::frame::end::{self, End};
 
 const READ_LEN: usize = 256 << 10;
@@ -10,7 +11,7 @@ const READ_LEN: usize = 256 << 10;
 pub(crate) enum Padding {
     /// This many have been seen, and there may be more before them.
     Counting(u64),
-    /// There are this many, of which the first may belong to the end block.
+    /// There are this many, of which the first may belong to the last frame.
     Counted(u64),
     /// They are cut off, or not accepted.
     Settled,
@@ -39,11 +40,14 @@ impl Padding {
                 }
                 Self::Counted(0) => Self::Settled,
                 Self::Counted(zeros) => {
-                    let start = (cache.stream_len()? - zeros).saturating_sub(end::LEN as u64);
+                    let nonzero_len = cache.stream_len()? - zeros;
+                    let start = nonzero_len.saturating_sub(end::LEN as u64);
                     let mut candidates = cache.up_to(start, 2 * end::LEN, 0)?.windows(end::LEN);
-                    if let Some(at) = candidates.position(|block| End::parse(block).is_some()) {
-                        cache.set_stream_len(start + (at + end::LEN) as u64);
-                    }
+                    let len = match candidates.position(|block| End::parse(block).is_some()) {
+                        Some(at) => Some(start + (at + end::LEN) as u64),
+                        None => scan::likely_end(cache, nonzero_len, end::LEN)?,
+                    };
+                    len.into_iter().for_each(|len| cache.set_stream_len(len));
                     Self::Settled
                 }
                 Self::Settled => return Ok(()),

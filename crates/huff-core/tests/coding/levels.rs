@@ -99,7 +99,8 @@ fn a_window_over_the_limit_is_refused_at_the_header() {
     assert_eq!(limited(0).decompress(&compress(b"data")).unwrap(), b"data");
     assert_eq!(
         limited(4999).decompress(&compressed[..15]).unwrap_err().to_string(),
-        "the frame at byte 0 has a window of 5000 bytes, over the limit of 4999"
+        "the frame at byte 0 has a window of 5000 bytes, over the limit of 4999: \
+         decoding it needs a limit of 5000"
     );
 }
 

@@ -8,10 +8,12 @@ mod data;
 mod filters;
 mod jobs;
 mod levels;
+mod long;
 mod matches;
 mod records;
 mod round_trip;
 mod short_blocks;
+mod short_frames;
 
 use huff_core::{Compressor, Encoder, Options, decompress};
 

@@ -153,9 +153,10 @@ fn invalid_options_are_errors_that_name_the_option() {
     assert_eq!(message(off().with_level(0)), "the level must be from 1 to 9, not 0");
     assert_eq!(message(off().with_level(10)), "the level must be from 1 to 9, not 10");
     let level = off().with_level(2);
+    let largest = if usize::BITS < 64 { "1073741824" } else { "2147483648" };
     assert_eq!(
         message(level.with_window(1023)),
-        "the window must be from 1024 to 1048576, not 1023"
+        format!("the window must be from 1024 to {largest}, not 1023")
     );
     assert!(message(level.with_block_size((1 << 20) + 1)).contains("from 256 to 1048576"));
     assert_eq!(

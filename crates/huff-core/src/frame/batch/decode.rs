@@ -1,16 +1,21 @@
 //! Decoding jobs. Input is parsed in the buffer that it was read into. Only a block that is
 //! incomplete at the end of a read is copied, to the next job.
+//!
+//! A job of a long frame decodes only residuals. Their far copies are made when it is joined.
 
 use std::mem;
+use std::sync::Arc;
 
 use super::job::{JOB_LEN, Job, Splitter};
+use crate::block::far::Copies;
 use crate::frame::block_decoder::BlockDecoder;
-use crate::frame::block_header::Parsed;
+use crate::frame::block_header::{Content, Parsed};
+use crate::frame::expander::Expander;
 use crate::frame::parser::{Item, Parser};
 use crate::frame::queue::Queue;
 use crate::frame::trace::{Direction, Trace};
-use crate::options::{MIN_BLOCK_SIZE, SPAN_LEN};
-use crate::{DecodeOptions, Error};
+use crate::options::{LONG_SPAN_LEN, MIN_BLOCK_SIZE};
+use crate::{DecodeOptions, Dictionary, Error};
 
 /// Outside a span, a job ends with the block that takes its output to this length, however small
 /// its input is.
@@ -18,7 +23,7 @@ const MAX_OUTPUT_LEN: usize = JOB_LEN + JOB_LEN / 2;
 /// Limits the size of a job of tiny or empty blocks.
 const MAX_ITEMS: usize = 1024;
 /// The same limit inside a span. It allows a whole span of full blocks of the smallest size.
-const MAX_ITEMS_IN_SPAN: usize = MAX_ITEMS + SPAN_LEN / MIN_BLOCK_SIZE;
+const MAX_ITEMS_IN_SPAN: usize = MAX_ITEMS + LONG_SPAN_LEN / MIN_BLOCK_SIZE;
 const MIN_READ_LEN: usize = 8 << 10;
 
 /// Cuts frames into jobs whose outputs are what [`Decoder`](crate::Decoder) yields.
@@ -39,6 +44,10 @@ pub struct DecodeSplitter {
     failure: Option<Error>,
     /// How many jobs have been handed out and are still to be joined.
     unjoined: usize,
+    dictionaries: Arc<[Dictionary]>,
+    expander: Expander,
+    /// Takes a job's data while it is expanded, and then changes places with the job's buffer.
+    expanded: Queue,
     trace: Trace,
 }
 
@@ -52,7 +61,11 @@ pub struct DecodeJob {
     uncompressed_len: usize,
     /// Whether the next job may need this job's output as history.
     ends_inside_span: bool,
+    dictionaries: Arc<[Dictionary]>,
+    /// The residuals of its blocks, and once it is joined their data.
     data: Queue,
+    /// The far copies of each block that has any.
+    copies: Vec<Copies>,
     failure: Option<Error>,
 }
 
@@ -73,6 +86,9 @@ impl From<DecodeOptions> for DecodeSplitter {
             ended: false,
             failure: None,
             unjoined: 0,
+            dictionaries: Arc::default(),
+            expander: Expander::default(),
+            expanded: Queue::default(),
             trace: Trace::new(Direction::Decode),
         }
     }
@@ -83,6 +99,11 @@ impl DecodeSplitter {
     /// the next item lacks, so that it never reads past that end.
     pub fn multiple_members(&mut self, enabled: bool) {
         self.multiple_members = enabled;
+    }
+
+    /// Adds a dictionary that frames may name.
+    pub fn add_dictionary(&mut self, dictionary: &Dictionary) {
+        self.dictionaries = self.dictionaries.iter().chain([dictionary]).cloned().collect();
     }
 
     /// How many zeros it has read after the last frame.
@@ -111,6 +132,43 @@ impl DecodeSplitter {
         let ends_span = matches!(items.last(), Some((_, Item::Block(block)))
             if block.context.span_offset > 0);
         ends_span || *uncompressed_len >= MAX_OUTPUT_LEN || items.len() >= MAX_ITEMS
+    }
+
+    /// Adds the residuals of `job` to the window, and puts its far copies between them. If that
+    /// fails, the job keeps what came before.
+    fn expand(&mut self, job: &mut DecodeJob) -> Result<(), Error> {
+        let (mut residuals, mut lists) = (job.data.bytes(), job.copies.iter());
+        let (mut passed, mut len) = (0, 0);
+        self.expanded.clear();
+        let outcome = job.items.iter().try_for_each(|(_, item)| {
+            if let Item::FrameStart(frame) = item {
+                self.expander.start_frame(frame);
+            } else if let Item::Block(block) = item {
+                let is_far = block.header.content == Content::Far;
+                let copies = is_far.then(|| lists.next()).flatten().unwrap_or(Copies::NONE);
+                let (span, block_len) = (block.context.span, block.header.uncompressed_len);
+                let residual;
+                (residual, residuals) = residuals.split_at(block_len - copies.copied_len());
+                let own_len = self.expander.held(span);
+                if block.frame.is_long() {
+                    self.expander.append(span, residual)?;
+                }
+                if !job.copies.is_empty() {
+                    let out = self.expanded.room(block_len);
+                    self.expander.expand(block, copies, (own_len, residual), out)?;
+                    self.expanded.commit(block_len);
+                }
+                len += block_len;
+            }
+            passed += 1;
+            Ok(())
+        });
+        if !job.copies.is_empty() {
+            mem::swap(&mut job.data, &mut self.expanded);
+        }
+        job.data.truncate(len);
+        job.items.truncate(passed);
+        outcome
     }
 
     /// Parses items into the job being filled.
@@ -172,6 +230,7 @@ impl Splitter for DecodeSplitter {
             }
         }
         let parsed = mem::take(&mut self.parsed);
+        self.filling.dictionaries = Arc::clone(&self.dictionaries);
         self.filling.ends_inside_span = self.parser.is_inside_span();
         self.unjoined += usize::from(!self.filling.items.is_empty());
         if let Err(error) = outcome {
@@ -192,6 +251,9 @@ impl Splitter for DecodeSplitter {
     }
 
     fn join(&mut self, job: &mut DecodeJob) -> bool {
+        if let Err(error) = self.expand(job) {
+            job.failure = Some(error);
+        }
         job.items.iter().for_each(|(_, item)| self.trace.item(item));
         self.unjoined -= 1;
         let sound = job.failure.is_none();
@@ -221,7 +283,14 @@ impl Job for DecodeJob {
     }
 
     fn run(&mut self, coder: &mut DecodeCoder) {
+        let DecodeCoder(blocks) = coder;
+        let known = blocks.dictionaries().len();
+        self.dictionaries
+            .iter()
+            .skip(known)
+            .for_each(|dictionary| blocks.add_dictionary(dictionary));
         self.data.clear();
+        self.copies.clear();
         // One allocation, instead of one for each block.
         self.data.room(self.uncompressed_len);
         // The latest block, if its span began in this job and so has its history in the output.
@@ -229,22 +298,26 @@ impl Job for DecodeJob {
         for (index, (start, item)) in self.items.iter().enumerate() {
             let Item::Block(block) = item else { continue };
             let (bytes, len) = (&self.compressed.bytes()[*start..], block.header.uncompressed_len);
-            let decoded = if in_place.is_some() || block.context.span_offset == 0 {
-                in_place = Some(block);
-                coder.0.decode_in_place(block, bytes, self.data.with_room(len))
+            let began_here = in_place.is_some() || block.context.span_offset == 0;
+            in_place = Some(block).filter(|_| began_here && !block.frame.is_long());
+            let decoded = if in_place.is_some() {
+                let decoded = blocks.decode_in_place(block, bytes, self.data.with_room(len));
+                decoded.map(|()| self.data.commit(len))
             } else {
-                let decoded = coder.0.decode(block, bytes);
-                decoded.map(|()| self.data.room(len).copy_from_slice(coder.0.latest()))
+                blocks.decode_residual(block, bytes).map(|()| {
+                    self.data.push(blocks.residual());
+                    self.copies
+                        .extend(Some(blocks.copies()).filter(|all| !all.is_empty()).cloned());
+                })
             };
             if let Err(error) = decoded {
                 self.failure = Some(error);
                 self.items.truncate(index);
                 return;
             }
-            self.data.commit(len);
         }
         if let Some(block) = in_place.filter(|_| self.ends_inside_span) {
-            coder.0.copy_history(&block.frame, block.open_span_len(), self.data.bytes());
+            blocks.copy_history(&block.frame, block.open_span_len(), self.data.bytes());
         }
     }
 

@@ -1,26 +1,31 @@
 //! Encoding jobs. A block's context depends only on uncompressed lengths, so it is known before the
 //! preceding blocks are compressed. The index and the end block need compressed lengths, so they
-//! are added when the job is joined.
+//! are added when the job is joined. Far copies are taken out before a job is handed over.
 
 use std::mem;
+use std::sync::Arc;
 
 use super::job::{Job, Splitter};
 use crate::arch::prefetch;
-use crate::frame::block_encoder::{BlockEncoder, room_for};
+use crate::block::far::Copies;
+use crate::frame::block_encoder::{BlockEncoder, Input, room_for};
 use crate::frame::block_header::BlockHeader;
-use crate::frame::encoder::FrameWriter;
+use crate::frame::extractor::Extractor;
 use crate::frame::grammar::{Grammar, SEGMENT_LEN};
-use crate::frame::header::{Header, Version};
 use crate::frame::history::History;
 use crate::frame::queue::Queue;
-use crate::options::SPAN_LEN;
-use crate::{Error, Options};
+use crate::frame::setup::Setup;
+use crate::frame::writer::FrameWriter;
+use crate::{Dictionary, Error, Options};
 
 /// Cuts uncompressed bytes into jobs whose outputs are the frame that [`Encoder`](crate::Encoder)
 /// writes.
 #[derive(Debug)]
 pub struct EncodeSplitter {
-    options: Options,
+    setup: Arc<Setup>,
+    /// The setup for the next frame, if it was changed during this one.
+    next_setup: Option<Setup>,
+    extractor: Extractor,
     filling: EncodeJob,
     flushing: bool,
     state: InputState,
@@ -41,9 +46,12 @@ enum InputState {
 pub struct EncodeJob {
     /// The state before its first block.
     grammar: Grammar,
-    options: Options,
+    setup: Arc<Setup>,
     last: bool,
+    /// Its input, and once it is handed over the residuals of its blocks.
     raw: Queue,
+    /// Each block's residual length and far copies.
+    blocks: Vec<(usize, Copies)>,
     compressed: Queue,
     headers: Vec<BlockHeader>,
 }
@@ -51,37 +59,53 @@ pub struct EncodeJob {
 /// The coder of an [`EncodeJob`].
 #[derive(Debug, Default)]
 pub struct EncodeCoder {
-    blocks: Option<BlockEncoder>,
+    blocks: Option<(Arc<Setup>, BlockEncoder)>,
     /// The history for the next job, if the latest one ended inside a span.
     history: History,
 }
 
 impl From<Options> for EncodeSplitter {
     fn from(options: Options) -> Self {
-        let header = Header::new(&options);
-        Self {
-            options,
-            filling: EncodeJob::new(Grammar::at(header, 0), options),
-            flushing: false,
-            state: if options.validate().is_ok() { InputState::Open } else { InputState::Over },
-            frame: FrameWriter::new(header),
-        }
+        Self::new(Arc::new(Setup::new(options)))
     }
 }
 
 impl EncodeSplitter {
+    fn new(setup: Arc<Setup>) -> Self {
+        Self {
+            next_setup: None,
+            extractor: Extractor::default(),
+            filling: EncodeJob::new(Grammar::at(setup.header(), 0), &setup),
+            flushing: false,
+            state: if setup.validate().is_ok() { InputState::Open } else { InputState::Over },
+            frame: FrameWriter::new(setup.header()),
+            setup,
+        }
+    }
+
+    /// As [`Encoder::with_dictionary`](crate::Encoder::with_dictionary).
+    pub fn set_dictionary(&mut self, dictionary: &Dictionary) {
+        self.next_setup = Some(self.setup.with_dictionary(dictionary));
+        let is_unused =
+            self.filling.grammar.uncompressed_offset == 0 && self.filling.raw.is_empty();
+        if is_unused && (self.is_open() || self.setup.validate().is_err()) {
+            self.reset();
+        }
+    }
+
     /// Starts a new frame. Every job of the last one must have been joined.
     pub fn reset(&mut self) {
-        *self = self.options.into();
+        *self = Self::new(self.next_setup.take().map_or_else(|| Arc::clone(&self.setup), Arc::new));
     }
 
     /// How many more bytes fill the job.
     fn missing(&self) -> usize {
         let EncodeJob { grammar, raw, .. } = &self.filling;
-        let block_size = grammar.header.block_size;
-        let len = match grammar.header.version {
-            Version::One => (SEGMENT_LEN - grammar.segment_offset()).next_multiple_of(block_size),
-            Version::Two => SPAN_LEN - grammar.span_offset(),
+        let len = match grammar.header.has_spans() {
+            true => grammar.span_room(),
+            false => {
+                (SEGMENT_LEN - grammar.segment_offset()).next_multiple_of(grammar.header.block_size)
+            }
         };
         len - raw.len()
     }
@@ -119,18 +143,19 @@ impl Splitter for EncodeSplitter {
             InputState::Open | InputState::Over => return None,
         }
         self.flushing = false;
-        let mut grammar = self.filling.grammar;
-        for block in self.filling.raw.bytes().chunks(grammar.header.block_size) {
-            grammar.advance(block.len());
-        }
-        let mut next = spare.pop().unwrap_or_else(|| EncodeJob::new(grammar, self.options));
-        next.grammar = grammar;
+        let grammar = self.filling.cut_into_blocks(&mut self.extractor);
+        let mut next = spare.pop().unwrap_or_else(|| EncodeJob::new(grammar, &self.setup));
+        (next.grammar, next.setup) = (grammar, Arc::clone(&self.setup));
         next.raw.clear();
         next.last = false;
         Some(mem::replace(&mut self.filling, next))
     }
 
     fn join(&mut self, job: &mut EncodeJob) -> bool {
+        if job.is_short() {
+            job.headers.iter().for_each(|header| self.frame.finish_short(header));
+            return true;
+        }
         let compressed = &mut job.compressed;
         // Offsets are counted from the end, so that inserting bytes before them does not move them.
         let mut rest = compressed.len();
@@ -147,14 +172,40 @@ impl Splitter for EncodeSplitter {
     }
 
     fn outcome(&self) -> Result<(), Error> {
-        self.options.validate().map_err(|error| self.frame.fail(&error))
+        self.setup.validate().map_err(|error| self.frame.fail(&error))
     }
 }
 
 impl EncodeJob {
-    fn new(grammar: Grammar, options: Options) -> Self {
-        let (raw, compressed) = Default::default();
-        Self { grammar, options, last: false, raw, compressed, headers: Vec::new() }
+    fn new(grammar: Grammar, setup: &Arc<Setup>) -> Self {
+        let (raw, blocks, compressed, headers) = Default::default();
+        Self { grammar, setup: Arc::clone(setup), last: false, raw, blocks, compressed, headers }
+    }
+
+    /// Whether it is all of a short frame. That is one block, so it has no far copies.
+    fn is_short(&self) -> bool {
+        let is_whole = self.last && self.grammar.uncompressed_offset == 0 && self.blocks.len() < 2;
+        is_whole && self.setup.is_short(self.raw.len())
+    }
+
+    /// Lists its blocks, and leaves only their residuals. Returns the state after the last one.
+    fn cut_into_blocks(&mut self, extractor: &mut Extractor) -> Grammar {
+        self.blocks.clear();
+        let (mut grammar, raw) = (self.grammar, self.raw.with_room(0));
+        let (mut read, mut kept) = (0, 0);
+        while read < raw.len() {
+            let len = grammar.header.block_size.min(raw.len() - read);
+            let copies = extractor.extract(&mut raw[read..][..len], &grammar);
+            let residual_len = len - copies.copied_len();
+            if kept < read {
+                raw.copy_within(read..read + residual_len, kept);
+            }
+            self.blocks.push((residual_len, copies));
+            (read, kept) = (read + len, kept + residual_len);
+            grammar.advance(len);
+        }
+        self.raw.truncate(kept);
+        grammar
     }
 }
 
@@ -162,37 +213,45 @@ impl Job for EncodeJob {
     type Coder = EncodeCoder;
 
     fn follows(&self) -> bool {
-        !self.grammar.starts_segment(self.raw.len().min(self.grammar.header.block_size))
+        let first_len = self.blocks.first().map_or(0, |(len, far)| len + far.copied_len());
+        !self.grammar.starts_segment(first_len)
     }
 
     fn run(&mut self, coder: &mut EncodeCoder) {
-        let mut grammar = self.grammar;
-        let blocks = coder.blocks.get_or_insert_with(|| BlockEncoder::new(&self.options));
+        coder.blocks.take_if(|(setup, _)| !Arc::ptr_eq(setup, &self.setup));
+        let new = || (Arc::clone(&self.setup), BlockEncoder::new(&self.setup));
+        let (_, blocks) = coder.blocks.get_or_insert_with(new);
         self.headers.clear();
         self.compressed.clear();
+        let (mut grammar, all, is_short) = (self.grammar, self.raw.bytes(), self.is_short());
         // One allocation of nearly the worst case, instead of one for each block.
-        self.compressed.room(room_for(self.raw.len()));
-        let (frame, all) = (grammar.header, self.raw.bytes());
+        let out = self.compressed.room(room_for(all.len()));
+        if is_short {
+            self.headers.push(blocks.encode_short(all, out));
+            return self.compressed.commit(self.headers[0].block_len());
+        }
         let in_place = grammar.span_offset() == 0;
         let mut end = 0;
-        for raw in all.chunks(frame.block_size) {
-            end += raw.len();
+        for &(residual_len, ref copies) in &self.blocks {
+            end += residual_len;
             prefetch::soon(prefetch::Stream::Plain, &all[end..]);
             let bytes = if in_place {
                 &all[..end]
             } else {
                 coder.history.close();
-                coder.history.extend(raw.len()).copy_from_slice(raw);
-                coder.history.with_past(frame.history_len(grammar.span_offset()))
+                coder.history.extend(residual_len).copy_from_slice(&all[end - residual_len..end]);
+                coder.history.with_past(coder.history.past().len())
             };
-            let out = self.compressed.room(room_for(raw.len()));
-            let header = blocks.encode(bytes, raw.len(), &grammar, false, out);
+            let input = Input { bytes, residual_len, copies };
+            let out = self.compressed.room(room_for(input.uncompressed_len()));
+            let header = blocks.encode(input, &grammar, false, out);
             self.compressed.commit(header.block_len());
             self.headers.push(header);
-            grammar.advance(raw.len());
+            grammar.advance(header.uncompressed_len);
         }
         if in_place && !self.last {
-            let past = &all[all.len() - frame.history_len(grammar.span_offset())..];
+            let frame = grammar.header;
+            let past = &all[all.len().saturating_sub(frame.history_len(grammar.span_offset()))..];
             coder.history.restart(frame.max_history_len(), past);
         }
     }

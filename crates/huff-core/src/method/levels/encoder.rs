@@ -65,7 +65,7 @@ impl Encoder {
         let models = options.layout.is_some() || options.filter == Filter::Auto;
         Self {
             filter: options.filter,
-            finder: Finder::new(options.level(), options.window()),
+            finder: Finder::new(options.level(), options.match_reach()),
             overlay: dictionary.map(Overlay::new),
             level1: blockwise::Encoder::new(options.filter),
             matches,
