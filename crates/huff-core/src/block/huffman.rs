@@ -50,27 +50,14 @@ pub(super) fn try_without_code(
     (histogram.distinct() == 1).then(|| repeat::encode(raw[0], body))
 }
 
-/// A code that has just been built for some data.
-pub(super) struct NewCode {
-    pub lengths: Lengths,
-    /// The estimated length of the data's payload. For exact counts, only padding is left out.
-    pub payload_len: usize,
-}
-
-impl NewCode {
-    /// `histogram` has at least two values.
-    #[inline(always)]
-    pub fn build(histogram: &Histogram) -> Self {
-        let mut code = Self { lengths: quick_lengths(histogram), payload_len: 0 };
-        code.payload_len =
-            histogram.scale_to_bytes(lengths::cost(&histogram.counts, &code.lengths));
-        code
-    }
-
-    /// Whether a body of `body_len` bytes shows that `histogram` was a misleading sample.
-    pub fn needs_exact_counts(&self, histogram: &Histogram, body_len: usize) -> bool {
-        body_len > max_plausible_len(self.payload_len) && !histogram.is_exact()
-    }
+/// Whether a body of `body_len` bytes, for a payload estimated at `estimated_len`, shows that
+/// `histogram` was a misleading sample.
+pub(super) fn needs_exact_counts(
+    histogram: &Histogram,
+    estimated_len: usize,
+    body_len: usize,
+) -> bool {
+    body_len > max_plausible_len(estimated_len) && !histogram.is_exact()
 }
 
 /// Level 1's code lengths for a histogram.
@@ -108,9 +95,10 @@ impl Encoder {
         if let Some(encoded) = try_without_code(raw, histogram, body) {
             return encoded;
         }
-        let code = NewCode::build(histogram);
-        let encoded = self.encode_with(raw, &code.lengths, code.payload_len, body);
-        if code.needs_exact_counts(histogram, encoded.len) {
+        let lengths = quick_lengths(histogram);
+        let estimated_len = histogram.payload_len(&lengths);
+        let encoded = self.encode_with(raw, &lengths, estimated_len, body);
+        if needs_exact_counts(histogram, estimated_len, encoded.len) {
             return self.encode(raw, &mut Histogram::exact(raw), body);
         }
         encoded
@@ -142,6 +130,7 @@ impl Encoder {
 
     /// Writes a payload without its table. Returns `None` if a pivot payload takes over `limit`
     /// bytes. The caller has checked that a serial one fits.
+    #[inline]
     pub fn payload(
         &mut self,
         raw: &[u8],
@@ -198,6 +187,7 @@ impl Decoder {
     }
 
     /// Takes a pivot payload from the front of `body`.
+    #[inline]
     pub fn pivot(
         &mut self,
         code: &Canonical,

@@ -5,7 +5,7 @@
 //! sample missed is much faster than a count. The code comes out a few tenths of a percent worse.
 
 use super::entropy::{self, BIT};
-use super::lengths::{Counts, Lengths};
+use super::lengths::{self, Counts, Lengths};
 use super::sample::{CLUSTER_LEN, Tally, cluster_starts, clusters_per_stratum, offset_in_stratum};
 use crate::arch::{ByteSet, Lanes, kernels, vectorised};
 
@@ -222,6 +222,13 @@ impl Histogram {
     /// Whether the data is too close to uniform to compress. See [`FLAT_ALPHABET_SIZE`].
     pub fn is_flat(&self) -> bool {
         is_flat(self.collisions(), self.total as u64, 0)
+    }
+
+    /// The bytes that all the data takes under `lengths`, without padding. For a sample it is an
+    /// estimate.
+    #[inline]
+    pub fn payload_len(&self, lengths: &Lengths) -> usize {
+        self.scale_to_bytes(lengths::cost(&self.counts, lengths))
     }
 
     /// Converts a size in bits for the counted bytes to a size in bytes for all the data.

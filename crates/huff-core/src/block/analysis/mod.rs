@@ -16,7 +16,7 @@ mod trial;
 pub(crate) use elements::{best_head, best_shape};
 pub(crate) use runs::runs_value;
 
-use super::huffman::NewCode;
+use super::huffman::quick_lengths;
 use crate::code::entropy::{self, BIT};
 use crate::code::histogram::{self, Histogram};
 use crate::code::sample::{CLUSTER_LEN, Tally, cluster_starts};
@@ -74,5 +74,7 @@ pub(crate) fn beats_unfiltered(len: usize, data: &[u8], histogram: &mut Histogra
     if !histogram.is_exact() {
         *histogram = Histogram::exact(data);
     }
-    histogram.distinct() > 1 && len < data.len() && len < NewCode::build(histogram).payload_len
+    histogram.distinct() > 1
+        && len < data.len()
+        && len < histogram.payload_len(&quick_lengths(histogram))
 }

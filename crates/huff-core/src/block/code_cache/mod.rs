@@ -14,7 +14,7 @@ mod sections;
 pub(crate) use code::CostEstimate;
 pub(crate) use sections::SectionCaches;
 
-use super::huffman::{self, NewCode};
+use super::huffman::{self, quick_lengths};
 use super::stages::Stage;
 use super::table_reuse::TableCosts;
 use super::{Encoded, Kind, analysis, stored, table};
@@ -133,16 +133,17 @@ impl CodeCache {
             }
         }
 
-        let new = NewCode::build(&histogram);
-        if new.payload_len + table::estimate_min_len(histogram.distinct()) >= raw.len() {
+        let lengths = quick_lengths(&histogram);
+        let estimated_len = histogram.payload_len(&lengths);
+        if estimated_len + table::estimate_min_len(histogram.distinct()) >= raw.len() {
             return stored::encode(raw, body);
         }
-        let mut code = PreparedCode::new(&new.lengths);
+        let mut code = PreparedCode::new(&lengths);
         code.calibrate(sample, estimate.map_or_else(|| sample.entropy(), |it| it.entropy_bits));
-        if let Some(encoded) = code.write(huffman, raw, Kind::Pivot, new.payload_len, body) {
+        if let Some(encoded) = code.write(huffman, raw, Kind::Pivot, estimated_len, body) {
             (self.code, self.decoder_has_table) = (Some(code), false);
             encoded
-        } else if new.needs_exact_counts(sample, raw.len()) {
+        } else if huffman::needs_exact_counts(sample, estimated_len, raw.len()) {
             self.encode(huffman, raw, &Histogram::exact(raw), None, body)
         } else {
             stored::encode(raw, body)

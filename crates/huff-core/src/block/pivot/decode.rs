@@ -9,6 +9,7 @@ use crate::code::canonical::Canonical;
 use crate::error::Damage;
 
 /// Takes a payload from the front of `body`. `code` is one that a table may hold.
+#[inline]
 pub(in crate::block) fn decode(
     code: &Canonical,
     body: &mut &[u8],

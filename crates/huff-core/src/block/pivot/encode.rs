@@ -25,6 +25,7 @@ impl Plan {
 
 /// Writes the payload at the start of `out` and returns its length, or `None` if that would not
 /// leave a chunk of `out` to spare. The code covers every byte of `raw`.
+#[inline]
 pub(in crate::block) fn encode(
     plan: &Plan,
     raw: &[u8],

@@ -93,7 +93,7 @@ impl Encoder {
         let len_under = |lengths: &Lengths| {
             let pairs = histogram.counts.iter().zip(lengths);
             let covered = pairs.fold(true, |all, (&count, &len)| all & (count == 0 || len > 0));
-            let len = histogram.scale_to_bytes(lengths::cost(&histogram.counts, lengths));
+            let len = histogram.payload_len(lengths);
             if covered { len.min(plane.len()) } else { plane.len() }
         };
         let history = (plane.len() < MIN_STANDALONE_LEN).then(|| self.add_to_history(histogram));

@@ -72,6 +72,7 @@ impl Encoder {
 }
 
 /// Writes a section whose body comes from `encode`.
+#[inline]
 pub(super) fn with_kind(
     raw: &[u8],
     out: &mut [u8],

@@ -58,6 +58,7 @@ impl Decoder {
         result
     }
 
+    #[inline]
     fn runs_in(
         &mut self,
         scratch: &mut Scratch,

@@ -2,7 +2,7 @@
 
 use crate::block::{Encoded, huffman, repeat};
 use crate::code::histogram::Histogram;
-use crate::code::lengths::{self, Counts, Lengths};
+use crate::code::lengths::{Counts, Lengths};
 use crate::method::{Encode, Source};
 
 /// Gives each block the code that a given algorithm builds from its exact counts.
@@ -33,7 +33,7 @@ impl Encode for Exact {
             return repeat::encode(raw[0], body);
         }
         let lengths = (self.build_lengths)(&histogram.counts);
-        let payload_len = histogram.scale_to_bytes(lengths::cost(&histogram.counts, &lengths));
+        let payload_len = histogram.payload_len(&lengths);
         self.huffman.encode_with(raw, &lengths, payload_len, body)
     }
 }
