@@ -6,6 +6,7 @@
 mod compare;
 mod copy;
 mod number;
+pub(super) mod portable;
 mod sink;
 mod slots;
 
@@ -19,7 +20,6 @@ pub(crate) use slots::Slots;
 use std::hint::select_unpredictable as select;
 
 use super::Kernels;
-use super::scalar::matches as scalar;
 
 /// The shortest match.
 pub(crate) const MIN_MATCH: u32 = 3;
@@ -138,7 +138,7 @@ impl Kernels {
     pub fn read_numbers(&self, scale: Scale, codes: &[u8], bits: &[u8], out: &mut [u32]) {
         // SAFETY: a `Kernels` is handed out only if the CPU has its features.
         let (done, position) = unsafe { (self.matches.read_numbers)(scale, codes, bits, out) };
-        scalar::read_numbers_from(position, scale, &codes[done..], bits, &mut out[done..]);
+        portable::read_numbers_from(position, scale, &codes[done..], bits, &mut out[done..]);
     }
 
     /// Turns up to [`BATCH_LEN`] tokens into the start of `batch`, and moves each of `numbers` past
@@ -157,7 +157,7 @@ impl Kernels {
         // bounds the tokens.
         let mut taken = unsafe { (self.matches.assemble)(groups, padded, repeat_offsets, batch) };
         let first = tokens.len() - tail.len();
-        scalar::assemble_from(first, tail, padded, &mut taken, repeat_offsets, batch);
+        portable::assemble_from(first, tail, padded, &mut taken, repeat_offsets, batch);
         numbers.iter_mut().zip(taken).for_each(|(list, taken)| *list = &list[taken..]);
     }
 }
