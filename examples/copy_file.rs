@@ -38,7 +38,7 @@ async fn main() -> io::Result<()> {
     let original = env::args_os().nth(1).map_or_else(env::current_exe, |p| Ok(PathBuf::from(p)))?;
     let directory = tempfile::tempdir()?;
     let (compressed, restored) =
-        (directory.path().join("coded.huff"), directory.path().join("restored"));
+        (directory.path().join("compressed.huff"), directory.path().join("restored"));
 
     compress(&original, &compressed).await?;
     restore(&compressed, &restored).await?;

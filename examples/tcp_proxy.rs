@@ -1,7 +1,7 @@
 //! A compressing TCP tunnel, with all four parties on loopback.
 //!
 //! ```text
-//! client --plain--> entrance ==compressed==> exit --plain--> echo server
+//! client --raw--> entrance ==compressed==> exit --raw--> echo server
 //! ```
 //!
 //! Neither the client nor the server knows of huff. Run it with `cargo run --example tcp_proxy`.

@@ -8,3 +8,4 @@ mod responses;
 mod settings;
 mod stacks;
 mod support;
+mod transport;

@@ -61,7 +61,7 @@ fn first_number(line: &str) -> io::Result<f64> {
     number.ok_or_else(|| io::Error::other(format!("the server said {line:?}")))
 }
 
-/// The status of the answer to `coded`.
+/// The status of the answer to `compressed`.
 fn status(address: &str, compressed: &[u8]) -> io::Result<f64> {
     let mut socket = TcpStream::connect(address)?;
     let fields = format!(

@@ -73,7 +73,7 @@ fn generated() -> Vec<u8> {
     (json + "]").into()
 }
 
-/// Fetches `plain` over one connection, `count` times after one to warm up.
+/// Fetches `raw` over one connection, `count` times after one to warm up.
 async fn fetch(url: &str, coding: &str, raw: &[u8], count: usize) -> Result<Outcome, BoxError> {
     let request = || Request::get(url).header(ACCEPT_ENCODING, coding).body(Body::empty());
     let bare = Client::builder(TokioExecutor::new()).build_http().request(request()?).await?;

@@ -13,7 +13,7 @@ use crate::{Effort, Input, texts};
 
 const FIRST_LINES: usize = 20;
 
-/// The coded share of `plain`, which `write` hands to an encoder.
+/// The compression ratio of `raw`, which `write` hands to an encoder.
 async fn size(
     contender: Contender,
     raw: &[u8],

@@ -14,7 +14,7 @@ use crate::{Effort, Input, texts};
 /// The peers' read buffer is as large as `HuffStream`'s grows.
 const BUFFER_LEN: usize = 2 * CHUNK_LEN;
 
-/// Sends `plain` from one thread to another, once on each of `repeats` connections. Repeats on one
+/// Sends `raw` from one thread to another, once on each of `repeats` connections. Repeats on one
 /// connection would fall inside the window for a small file.
 fn transfer(contender: Contender, raw: &[u8], repeats: usize) -> io::Result<Outcome> {
     let listener = listen()?;

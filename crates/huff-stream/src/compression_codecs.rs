@@ -37,7 +37,7 @@ impl HuffEncoder {
         Self::default()
     }
 
-    /// An encoder at `level`. On a connection, mind what [`Level`] says of secrets.
+    /// An encoder at `level`. On a connection, read the warning about secrets at [`Level`].
     pub fn with_quality(level: Level) -> Self {
         Self::with_options(level.into())
     }
@@ -162,7 +162,7 @@ impl DecodeV2 for HuffDecoder {
     }
 }
 
-/// The room in `output`, if it needs no zeroing. Otherwise a copy of what is coded costs less.
+/// The room in `output`, if it needs no zeroing. Otherwise copying the output costs less.
 fn initialised<'a>(output: &'a mut WriteBuffer<'_>) -> &'a mut [u8] {
     if output.initialized_len() == output.capacity() {
         output.initialize_unwritten()
