@@ -85,5 +85,5 @@ pub mod stream;
 pub mod tokio;
 
 pub use huff_core::{
-    DecodeOptions, Error, Filter, Layout, Level, Method, Options, ParseLayoutError,
+    DecodeOptions, Dictionary, Error, Filter, Layout, Level, Method, Options, ParseLayoutError,
 };

@@ -116,6 +116,8 @@ pub(super) fn parallel<S: Splitter>(
     let (mut paused, mut failure) = (false, None);
     loop {
         pipeline.dispatch();
+        // A pause drains the pipeline, so a source that keeps filling jobs must not count as paused.
+        endpoints.extend_deadline();
         while !paused && pipeline.wants_input() {
             match endpoints.read(pipeline.splitter.room()) {
                 Ok(Input::Data(len)) => pipeline.splitter.commit(len),
@@ -134,6 +136,9 @@ pub(super) fn parallel<S: Splitter>(
             Status::Output => {
                 endpoints.write(pipeline.output())?;
                 pipeline.consume(pipeline.output().len());
+                if endpoints.len.is_none() {
+                    endpoints.flush()?;
+                }
             }
             Status::Busy if can_read => {}
             Status::Busy => thread::park(),
@@ -143,9 +148,7 @@ pub(super) fn parallel<S: Splitter>(
                 if !pipeline.splitter.is_open() {
                     return Ok(());
                 }
-                if std::mem::take(&mut paused) {
-                    endpoints.flush()?;
-                }
+                paused = false;
             }
         }
     }

@@ -4,14 +4,15 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
 
-use huff_core::{Decoder, Error};
+use huff_core::internal::Outliner;
+use huff_core::{DecodeOptions, Error};
 
 use super::cancel::CancelToken;
 use super::sys::{self, Interest};
 
-/// How much is read to tell huff data from other data: more than the magic number, and less than
-/// any frame.
-const PEEK_LEN: usize = 8;
+/// The most that is read to tell huff data from other data: all of a short frame's header, and less
+/// than any other frame's.
+const PEEK_LEN: usize = 12;
 
 /// How many bytes a transfer has moved, and what it noticed that is not a failure.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -91,13 +92,17 @@ impl<'a> Endpoints<'a> {
     }
 
     /// Whether the source is empty or does not begin like a frame. This consumes nothing.
+    ///
+    /// A short frame's first two bytes say too little, so its header must pass its check too.
     pub fn is_other_format(&mut self) -> io::Result<bool> {
-        let mut bytes = [0; PEEK_LEN];
-        while !self.ended && self.head.len() < PEEK_LEN {
+        let (mut bytes, mut outliner) = ([0; PEEK_LEN], Outliner::new(DecodeOptions::unlimited()));
+        while !self.ended && self.head.len() < PEEK_LEN && outliner.finish().is_err() {
             let len = self.read_source(&mut bytes[self.head.len()..])?;
-            self.head.extend_from_slice(&bytes[self.head.len()..][..len]);
-            if let Err(Error::NotHuff { .. }) = Decoder::default().decode(&self.head, &mut []) {
-                return Ok(true);
+            let piece = &bytes[self.head.len()..][..len];
+            self.head.extend_from_slice(piece);
+            if let Err(error) = outliner.feed(piece, drop) {
+                use Error::{Corrupt, NotHuff};
+                return Ok(matches!(error, NotHuff { offset: 0, .. } | Corrupt { offset: 0, .. }));
             }
         }
         Ok(self.head.is_empty())
@@ -115,8 +120,7 @@ impl<'a> Endpoints<'a> {
             self.head.drain(..len).len()
         };
         if self.len.is_none() && self.deadline.is_none() {
-            self.deadline =
-                self.flush_interval.and_then(|interval| Instant::now().checked_add(interval));
+            self.deadline = self.next_deadline();
         }
         Ok(if len == 0 { Input::End } else { Input::Data(len) })
     }
@@ -132,6 +136,15 @@ impl<'a> Endpoints<'a> {
 
     pub fn flush(&mut self) -> io::Result<()> {
         self.sink.flush()
+    }
+
+    /// Gives the source another whole interval before it counts as paused.
+    pub fn extend_deadline(&mut self) {
+        self.deadline = self.deadline.and_then(|_| self.next_deadline());
+    }
+
+    fn next_deadline(&self) -> Option<Instant> {
+        self.flush_interval.and_then(|interval| Instant::now().checked_add(interval))
     }
 
     /// Waits for input until the deadline, and returns whether the deadline came first.

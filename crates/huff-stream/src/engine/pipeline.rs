@@ -6,7 +6,8 @@ use std::num::NonZeroUsize;
 use std::sync::LazyLock;
 use std::task::Waker;
 
-use huff_core::internal::batch::{DecodeSplitter, JOB_LEN, Job, Splitter};
+use huff_core::Dictionary;
+use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, JOB_LEN, Job, Splitter};
 
 use super::executor::Executor;
 use super::pool::Pool;
@@ -20,6 +21,9 @@ const SMALL_FOOTPRINT: usize = 4 * JOB_LEN;
 /// The most memory that a job of one span takes. It runs so long that one in reserve is enough.
 const SPAN_FOOTPRINT: usize = 16 * JOB_LEN;
 const SPAN_JOBS_PER_THREAD: usize = 2;
+/// The same for a long frame's span of 4 MiB. Two threads must fit in 64 MiB beside the window, so
+/// they share one job in reserve. Each further thread has its own.
+const LONG_SPAN_FOOTPRINT: usize = 4 * SPAN_FOOTPRINT;
 /// The default size of tokio's blocking pool.
 const MAX_THREADS: usize = 512;
 
@@ -58,7 +62,17 @@ pub(crate) struct Pipeline<S: Splitter> {
     spare: Vec<S::Job>,
 }
 
+impl Pipeline<EncodeSplitter> {
+    pub fn set_dictionary(&mut self, dictionary: &Dictionary) {
+        self.splitter.set_dictionary(dictionary);
+    }
+}
+
 impl Pipeline<DecodeSplitter> {
+    pub fn add_dictionary(&mut self, dictionary: &Dictionary) {
+        self.splitter.add_dictionary(dictionary);
+    }
+
     pub fn multiple_members(&mut self, enabled: bool) {
         self.splitter.multiple_members(enabled);
     }
@@ -97,8 +111,10 @@ impl<S: Splitter> Pipeline<S> {
 
     /// The most jobs in flight or spare.
     fn depth(&self) -> usize {
-        if self.footprint > SPAN_FOOTPRINT {
+        if self.footprint > LONG_SPAN_FOOTPRINT {
             self.threads + 1
+        } else if self.footprint > SPAN_FOOTPRINT {
+            (self.threads * SPAN_JOBS_PER_THREAD - 1).max(self.threads + 1)
         } else if self.footprint > SMALL_FOOTPRINT {
             self.threads * SPAN_JOBS_PER_THREAD
         } else if self.owner_runs_jobs {

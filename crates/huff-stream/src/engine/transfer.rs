@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter};
-use huff_core::{DecodeOptions, Options};
+use huff_core::{DecodeOptions, Dictionary, Options};
 
 use super::cancel::CancelToken;
 use super::endpoints::{Endpoints, Sizes, Source};
@@ -15,7 +15,7 @@ use super::error::with_context;
 use super::pipeline::{Pipeline, cores};
 use super::target::{Target, TargetOptions};
 use super::{driver, sys};
-use crate::generic::coder::{Decoding, Encoding};
+use crate::generic::coder::{Coder, Decoding, Encoding};
 
 /// A shorter source is done before a second thread could help.
 const MIN_PARALLEL_LEN: u64 = 512 << 10;
@@ -45,6 +45,7 @@ const DECODE_FLUSH_INTERVAL: Duration = Duration::from_millis(10);
 #[derive(Clone, Debug)]
 pub struct Transfer {
     direction: Direction,
+    dictionaries: Vec<Dictionary>,
     threads: Option<NonZeroUsize>,
     flush_interval: Option<Duration>,
     pass_through: bool,
@@ -69,8 +70,18 @@ impl Transfer {
     }
 
     fn new(direction: Direction) -> Self {
-        let (threads, flush_interval, pass_through, target) = Default::default();
-        Self { direction, threads, flush_interval, pass_through, target }
+        let (dictionaries, threads, flush_interval, pass_through, target) = Default::default();
+        Self { direction, dictionaries, threads, flush_interval, pass_through, target }
+    }
+
+    /// Compresses with `dictionary`, as [`Encoder::with_dictionary`] does, in place of any earlier
+    /// one. When decompressing, adds it to those that frames may name.
+    ///
+    /// [`Encoder::with_dictionary`]: huff_core::Encoder::with_dictionary
+    #[must_use]
+    pub fn with_dictionary(mut self, dictionary: &Dictionary) -> Self {
+        self.dictionaries.push(dictionary.clone());
+        self
     }
 
     /// Uses at most `threads` threads, counting the one that reads and writes. The default is
@@ -138,7 +149,8 @@ impl Transfer {
     ) -> io::Result<Sizes> {
         cancel.check()?;
         if let Direction::Compress(options) = self.direction {
-            options.validate()?;
+            // Invalid options fail before a file is touched.
+            self.encoding(options).flush()?;
         }
         let failed = |verb, path: &Path, error| {
             with_context(format_args!("cannot {verb} {}", path.display()), &error)
@@ -161,6 +173,12 @@ impl Transfer {
         Ok(sizes)
     }
 
+    fn encoding(&self, options: Options) -> Encoding {
+        let mut coder = Encoding::from(options);
+        self.dictionaries.iter().for_each(|each| coder.set_dictionary(each));
+        coder
+    }
+
     fn drive(&self, mut endpoints: Endpoints<'_>) -> io::Result<Sizes> {
         let outcome = self.run_driver(&mut endpoints);
         // The good data before an error is delivered too.
@@ -179,12 +197,11 @@ impl Transfer {
                 // After a flush each job would need the one before, so no two could run at once.
                 if single_thread || (endpoints.flush_interval.is_some() && endpoints.len.is_none())
                 {
-                    driver::serial(&mut Encoding::from(options), endpoints)
+                    driver::serial(&mut self.encoding(options), endpoints)
                 } else {
-                    driver::parallel(
-                        &mut Pipeline::blocking(EncodeSplitter::from(options), threads),
-                        endpoints,
-                    )
+                    let mut pipeline = Pipeline::blocking(EncodeSplitter::from(options), threads);
+                    self.dictionaries.iter().for_each(|each| pipeline.set_dictionary(each));
+                    driver::parallel(&mut pipeline, endpoints)
                 }
             }
             Direction::Decompress(_) if self.pass_through && endpoints.is_other_format()? => {
@@ -192,6 +209,7 @@ impl Transfer {
             }
             Direction::Decompress(options) if single_thread => {
                 let mut coder = Decoding::from(options);
+                self.dictionaries.iter().for_each(|each| coder.add_dictionary(each));
                 driver::serial(&mut coder, endpoints)?;
                 endpoints.sizes.trailing_zeros = coder.trailing_zeros();
                 Ok(())
@@ -199,6 +217,7 @@ impl Transfer {
             Direction::Decompress(options) => {
                 endpoints.flush_interval = Some(DECODE_FLUSH_INTERVAL);
                 let mut pipeline = Pipeline::blocking(DecodeSplitter::from(options), threads);
+                self.dictionaries.iter().for_each(|each| pipeline.add_dictionary(each));
                 driver::parallel(&mut pipeline, endpoints)?;
                 endpoints.sizes.trailing_zeros = pipeline.splitter.trailing_zeros();
                 Ok(())

@@ -1,9 +1,10 @@
 //! The two state machines behind one trait, so that a polling loop serves both directions.
 
+use std::mem;
 use std::num::NonZeroUsize;
 
-use huff_core::internal::{batch, sliced};
-use huff_core::{DecodeOptions, Decoder, Encoder, Error, Method, Options};
+use huff_core::internal::{Overlay, batch, sliced};
+use huff_core::{DecodeOptions, Decoder, Dictionary, Encoder, Error, Method, Options};
 
 use super::budget::{MAX_TURN_COST, Step};
 
@@ -81,28 +82,33 @@ pub(crate) trait Coder {
 #[derive(Debug)]
 pub(crate) struct Encoding {
     encoder: Encoder,
-    block_size: usize,
-    cost_per_byte: usize,
-    /// Whether a block is compressed over several steps.
-    sliced: bool,
+    /// What the estimates of a step's cost go by.
+    options: Options,
     /// The open block takes no more input, and its match search is under way.
     searching: bool,
 }
 
 impl From<Options> for Encoding {
     fn from(options: Options) -> Self {
-        let (level, method) = (options.level(), sliced::encoding_method(&options));
-        Self {
-            encoder: Encoder::new(options),
-            block_size: options.block_size(),
-            cost_per_byte: level_cost(level) * method_cost(method),
-            sliced: level >= FIRST_SLICED_LEVEL && options.validate().is_ok(),
-            searching: false,
-        }
+        Self { encoder: Encoder::new(options), options, searching: false }
     }
 }
 
 impl Encoding {
+    pub fn set_dictionary(&mut self, dictionary: &Dictionary) {
+        self.encoder = mem::take(&mut self.encoder).with_dictionary(dictionary);
+        self.options = self.options.or(Options::default().with_level(2));
+    }
+
+    fn cost_per_byte(&self) -> usize {
+        level_cost(self.options.level()) * method_cost(sliced::encoding_method(&self.options))
+    }
+
+    /// Whether a block is compressed over several steps.
+    fn is_sliced(&self) -> bool {
+        self.options.level() >= FIRST_SLICED_LEVEL && self.options.validate().is_ok()
+    }
+
     /// Does one slice of the match search, and after the last one writes the block.
     fn search(&mut self) -> Result<Step, Error> {
         if !sliced::search_ahead(&mut self.encoder, SEARCH_STEPS_PER_TURN) {
@@ -110,7 +116,7 @@ impl Encoding {
         }
         let block_len = sliced::buffered_len(&self.encoder);
         self.flush()?;
-        Ok(Step { block_len, cost: block_len * self.cost_per_byte, ..Step::default() })
+        Ok(Step { block_len, cost: block_len * self.cost_per_byte(), ..Step::default() })
     }
 }
 
@@ -122,25 +128,25 @@ impl Coder for Encoding {
             return self.search();
         }
         // Pending output and a finished frame are the encoder's to deal with.
-        if self.sliced && self.pending().is_empty() && !self.is_done() {
+        if self.is_sliced() && self.pending().is_empty() && !self.is_done() {
             let read = sliced::buffer(&mut self.encoder, input);
             self.searching = sliced::room(&self.encoder) == 0;
             return Ok(Step { read, cost: read, ..Step::default() });
         }
-        let input = if self.sliced && !self.is_done() { &[] } else { input };
+        let input = if self.is_sliced() && !self.is_done() { &[] } else { input };
         let before = self.pending().len();
         let progress = self.encoder.encode(input, output)?;
         let grew = progress.written + self.pending().len() > before;
         Ok(Step {
             read: progress.read,
             written: progress.written,
-            block_len: if grew { self.block_size } else { 0 },
-            cost: progress.read * self.cost_per_byte,
+            block_len: if grew { self.block_size() } else { 0 },
+            cost: progress.read * self.cost_per_byte(),
         })
     }
 
     fn block_size(&self) -> usize {
-        self.block_size
+        self.options.block_size()
     }
 
     fn is_busy(&self) -> bool {
@@ -148,7 +154,7 @@ impl Coder for Encoding {
     }
 
     fn start_flush(&mut self) -> Result<(), Error> {
-        self.searching = self.sliced && sliced::buffered_len(&self.encoder) > 0;
+        self.searching = self.is_sliced() && sliced::buffered_len(&self.encoder) > 0;
         if self.searching { Ok(()) } else { self.flush() }
     }
 
@@ -193,6 +199,10 @@ impl From<DecodeOptions> for Decoding {
 }
 
 impl Decoding {
+    pub fn add_dictionary(&mut self, dictionary: &Dictionary) {
+        self.decoder = mem::take(&mut self.decoder).with_dictionary(dictionary);
+    }
+
     #[cfg(feature = "tokio")]
     pub fn at_frame_end(&self) -> bool {
         self.decoder.at_frame_end()
@@ -205,7 +215,7 @@ impl Decoding {
 
     /// Returns the previous setting.
     pub fn multiple_members(&mut self, enabled: bool) -> bool {
-        std::mem::replace(&mut self.multiple_members, enabled)
+        mem::replace(&mut self.multiple_members, enabled)
     }
 }
 

@@ -18,6 +18,17 @@ macro_rules! methods {
             pub fn with_options(inner: $inner, options: crate::Options) -> Self {
                 Self { inner, state: $state::new(options) $(, $field: Default::default())? }
             }
+
+            /// Compresses with `dictionary`, which is shared and not copied. The decoder needs the
+            /// same one.
+            ///
+            /// It implies level 2 and [short frames](crate::Options::with_short_frames), unless the
+            /// options say otherwise. A frame that has begun goes on without it.
+            #[must_use]
+            pub fn with_dictionary(mut self, dictionary: &crate::Dictionary) -> Self {
+                self.state.coder.set_dictionary(dictionary);
+                self
+            }
         }
 
         crate::generic::methods::methods!(totals of HuffEncoder<$inner>, "uncompressed", "compressed");
@@ -33,6 +44,13 @@ macro_rules! methods {
             /// A decoder with the limits in `options`.
             pub fn with_options(inner: $inner, options: crate::DecodeOptions) -> Self {
                 Self { inner, state: $state::new(options) $(, $field: Default::default())? }
+            }
+
+            /// Adds a dictionary that frames may name. Call it again for each further one.
+            #[must_use]
+            pub fn with_dictionary(mut self, dictionary: &crate::Dictionary) -> Self {
+                self.state.coder.add_dictionary(dictionary);
+                self
             }
 
             /// Sets whether frames after the first are decoded, as they are by default.

@@ -22,7 +22,8 @@
 //! - No call blocks the task. One thread of tokio's blocking pool does the I/O and some of the
 //!   work, and starts worker threads for the rest.
 //!
-//! [`Transfer`] sets the threads, reports progress, and also works on open files with no runtime.
+//! [`Transfer`] sets the threads, takes dictionaries, reports progress, and also works on open files
+//! with no runtime.
 
 use std::io;
 use std::panic::resume_unwind;

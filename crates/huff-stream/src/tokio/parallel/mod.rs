@@ -2,9 +2,9 @@
 //!
 //! They keep the same contract as the others, and for the same flush points write the same bytes,
 //! but the task that polls them only moves bytes. Input is cut into batches of about 256 KiB, or
-//! 1 MiB from level 2, and a few per thread are in flight at once. An error comes after all the good
-//! data before it. Dropping an adapter stops the work: only the batches that are running are
-//! completed.
+//! 1 MiB from level 2, or 4 MiB with a window above 1 MiB. A few per thread are in flight at once. An
+//! error comes after all the good data before it. Dropping an adapter stops the work: only the
+//! batches that are running are completed.
 //!
 //! Each batch costs a trip to another thread, so use these for bulk data and not for messages.
 //! The [`read`] adapters are the faster ones: the source reads straight into a batch, and
