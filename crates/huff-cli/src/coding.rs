@@ -2,51 +2,85 @@
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 
-use huff_core::io::{Loss, seek};
+use huff_core::io::{Loss, salvage_with_dictionaries, seek};
+use huff_core::{DecodeOptions, Dictionary};
 use huff_stream::internal::{Sizes, Transfer};
 
 use crate::files::Source;
-use crate::limits::decode_options;
+use crate::limits::header_options;
 
 /// A frame ends in a checksum of this length, so that many trailing zeros may belong to it.
 const CHECK_LEN: usize = 4;
 
-pub fn transfer(transfer: &Transfer, source: &Source<'_>, sink: impl Write) -> io::Result<Sizes> {
-    transfer.run_blocking(&source.file, sink, |sizes| source.count(sizes.read))
+/// The settings that every mode shares.
+pub struct Coding {
+    pub limits: DecodeOptions,
+    pub dictionaries: Vec<Dictionary>,
+}
+
+impl Coding {
+    pub fn transfer(
+        &self,
+        transfer: &Transfer,
+        source: &Source<'_>,
+        sink: impl Write,
+    ) -> io::Result<Sizes> {
+        let transfer = self.dictionaries.iter().fold(transfer.clone(), Transfer::with_dictionary);
+        transfer.run_blocking(&source.file, sink, |sizes| source.count(sizes.read))
+    }
+
+    /// Decompresses `length` bytes from `offset`, or as many as there are. Returns whether it met zeros
+    /// after the last frame.
+    pub fn range(
+        &self,
+        decoding: &Transfer,
+        source: &Source<'_>,
+        sink: &mut dyn Write,
+        offset: u64,
+        length: u64,
+    ) -> io::Result<bool> {
+        if !source.is_seekable() {
+            let mut part = Part { sink, before: offset, left: length };
+            return match self.transfer(decoding, source, &mut part) {
+                Err(_) if part.is_whole() => Ok(false),
+                result => result.map(|sizes| sizes.trailing_zeros > 0),
+            };
+        }
+        let decoder = seek::HuffDecoder::with_options(&source.file, self.limits);
+        let mut decoder =
+            self.dictionaries.iter().fold(decoder, seek::HuffDecoder::with_dictionary);
+        decoder.seek(SeekFrom::Start(offset))?;
+        let mut part = decoder.take(length);
+        while let output @ [_, ..] = part.fill_buf()? {
+            let len = output.len();
+            sink.write_all(output)?;
+            part.consume(len);
+        }
+        Ok(is_padded(source))
+    }
+
+    /// Recovers the intact blocks. Returns whether there were zeros after the last frame.
+    pub fn salvage(
+        &self,
+        source: &Source<'_>,
+        sink: &mut dyn Write,
+        mut report: impl FnMut(&Loss),
+    ) -> io::Result<bool> {
+        let (seekable, mut lost_to) = (source.is_seekable(), 0);
+        let mut input = Tail { source, len: 0, zeros: 0 };
+        salvage_with_dictionaries(&mut input, sink, self.limits, &self.dictionaries, |loss| {
+            lost_to = loss.compressed.end;
+            report(&loss);
+        })?;
+        Ok(lost_to < input.len && (input.zeros > CHECK_LEN || seekable && is_padded(source)))
+    }
 }
 
 /// Whether `source` can seek, and has zeros after its last frame.
 pub fn is_padded(source: &Source<'_>) -> bool {
-    let last = || seek::frames_with_options(&source.file, decode_options()).next()?.ok();
+    let last = || seek::frames_with_options(&source.file, header_options()).next()?.ok();
     let end = last().map(|frame| frame.offset() + frame.compressed_len());
     end.is_some_and(|end| (&source.file).seek(SeekFrom::End(0)).is_ok_and(|len| len > end))
-}
-
-/// Decompresses `length` bytes from `offset`, or as many as there are. Returns whether it met zeros
-/// after the last frame.
-pub fn range(
-    decoding: &Transfer,
-    source: &Source<'_>,
-    sink: &mut dyn Write,
-    offset: u64,
-    length: u64,
-) -> io::Result<bool> {
-    if !source.is_seekable() {
-        let mut part = Part { sink, before: offset, left: length };
-        return match transfer(decoding, source, &mut part) {
-            Err(_) if part.is_whole() => Ok(false),
-            result => result.map(|sizes| sizes.trailing_zeros > 0),
-        };
-    }
-    let mut decoder = seek::HuffDecoder::with_options(&source.file, decode_options());
-    decoder.seek(SeekFrom::Start(offset))?;
-    let mut part = decoder.take(length);
-    while let output @ [_, ..] = part.fill_buf()? {
-        let len = output.len();
-        sink.write_all(output)?;
-        part.consume(len);
-    }
-    Ok(is_padded(source))
 }
 
 /// Passes on a part of what it is given, and then fails, which stops the decoding.
@@ -74,21 +108,6 @@ impl Write for Part<'_> {
     fn flush(&mut self) -> io::Result<()> {
         self.sink.flush()
     }
-}
-
-/// Recovers the intact blocks. Returns whether there were zeros after the last frame.
-pub fn salvage(
-    source: &Source<'_>,
-    sink: &mut dyn Write,
-    mut report: impl FnMut(&Loss),
-) -> io::Result<bool> {
-    let (seekable, mut lost_to) = (source.is_seekable(), 0);
-    let mut input = Tail { source, len: 0, zeros: 0 };
-    huff_core::io::salvage(&mut input, sink, decode_options(), |loss| {
-        lost_to = loss.compressed.end;
-        report(&loss);
-    })?;
-    Ok(lost_to < input.len && (input.zeros > CHECK_LEN || seekable && is_padded(source)))
 }
 
 /// Counts the zeros that the input ends in.

@@ -5,6 +5,7 @@
 
 mod args;
 mod coding;
+mod dictionaries;
 mod files;
 mod inspect;
 mod limits;
@@ -12,6 +13,7 @@ mod list;
 mod platform;
 mod report;
 mod run;
+mod train;
 
 use std::process::ExitCode;
 

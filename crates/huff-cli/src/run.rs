@@ -9,16 +9,19 @@ use huff_core::io::Loss;
 use huff_stream::internal::Sizes;
 
 use crate::args::{self, Action, Destination, Plan};
-use crate::coding;
+use crate::coding::Coding;
 use crate::files::{self, Guard, Input, Sink, Source};
-use crate::inspect;
+use crate::limits::with_advice;
 use crate::list::{BlockSummary, Listing, NO_PIPE};
 use crate::report::{Report, ratio};
+use crate::{dictionaries, inspect, train};
 
 const TEXT_BUFFER_LEN: usize = 64 << 10;
 
 pub fn run(plan: &Plan, report: &Report) -> Result<()> {
-    let inputs = match plan.action {
+    let (dictionaries, mut dictionary_files) = dictionaries::load(&plan.dictionaries)?;
+    let mut inputs = match &plan.action {
+        Action::Train(training) => return train::train(training, plan, report),
         Action::Completions(_) | Action::Man => Vec::new(),
         _ => files::gather(plan, report),
     };
@@ -27,10 +30,15 @@ pub fn run(plan: &Plan, report: &Report) -> Result<()> {
         report.expect(inputs.iter().try_fold(0, add));
     }
     let listing = Listing::new(plan.verbosity);
-    let mut runner = Runner { plan, report, guard: Guard::new(&inputs, plan), listing };
+    let sources = inputs.len();
+    inputs.append(&mut dictionary_files);
+    let guard = Guard::new(&inputs, plan);
+    let (inputs, dictionary_files) = inputs.split_at(sources);
+    let coding = Coding { limits: plan.limits, dictionaries };
+    let mut runner = Runner { plan, report, coding, dictionary_files, guard, listing };
     // One bad source is reported, and does not stop the rest.
-    for input in &inputs {
-        if let Err(error) = runner.process(input) {
+    for input in inputs {
+        if let Err(error) = runner.process(input).map_err(with_advice) {
             report.error(format_args!("{input}: {error:#}"));
         }
     }
@@ -68,6 +76,8 @@ struct Done {
 struct Runner<'a> {
     plan: &'a Plan,
     report: &'a Report,
+    coding: Coding,
+    dictionary_files: &'a [Input],
     guard: Guard,
     listing: Listing,
 }
@@ -97,6 +107,8 @@ impl Runner<'_> {
         if let Some(path) = input.path.as_deref().filter(|_| *remove) {
             let reason = if !renamed {
                 "the output is a stream or a device"
+            } else if self.dictionary_files.iter().any(|file| file.id == input.id) {
+                "it is the dictionary"
             } else if done.padded {
                 "a crash may have left those zeros in place of data"
             } else if !fs::symlink_metadata(path).context("not removed")?.is_file() {
@@ -172,26 +184,27 @@ impl Runner<'_> {
         match &self.plan.action {
             Action::Compress(transfer) if self.plan.block_summary => {
                 let mut summary = BlockSummary::new(sink);
-                done.sizes = Some(coding::transfer(transfer, source, &mut summary)?);
+                done.sizes = Some(self.coding.transfer(transfer, source, &mut summary)?);
                 done.blocks = summary.finish()?;
             }
             Action::Compress(transfer) | Action::Decompress(transfer) | Action::Test(transfer) => {
-                let sizes = coding::transfer(transfer, source, sink)?;
+                let sizes = self.coding.transfer(transfer, source, sink)?;
                 (done.sizes, done.padded) = (Some(sizes), sizes.trailing_zeros > 0);
             }
             Action::Range { decoding, offset, length } => {
-                done.padded = coding::range(decoding, source, sink, *offset, *length)?;
+                done.padded = self.coding.range(decoding, source, sink, *offset, *length)?;
             }
             Action::Salvage => {
                 let report =
                     |loss: &_| self.report.error(format_args!("{input}: {}", describe(loss)));
-                done.padded = buffered(sink, |out| Ok(coding::salvage(source, out, report)?))?;
+                done.padded =
+                    buffered(sink, |out| Ok(self.coding.salvage(source, out, report)?))?;
             }
             Action::List => done.padded = self.listing.add(input, source, sink)?,
             Action::Explain(format) => inspect::explain(&mut source, *format, sink)?,
             Action::DecodeBits => buffered(sink, |out| inspect::decode_bits(&mut source, out))?,
             Action::Bench(sweep, format) => inspect::bench(&mut source, sweep, *format, sink)?,
-            Action::Completions(_) | Action::Man => {}
+            Action::Train(_) | Action::Completions(_) | Action::Man => {}
         }
         Ok(done)
     }

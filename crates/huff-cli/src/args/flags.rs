@@ -19,6 +19,9 @@ Examples:
   huff -d model.bin.huff            decompress it to model.bin
   huff -r --rm logs                 compress a tree, and remove the originals
   tar -I huff -cf src.tar.huff src  archive a folder
+  huff --long backup.tar            find repeats up to 128 MiB apart
+  huff --train samples -o api.dict  train a dictionary for small messages
+  huff -D api.dict request.json     compress with it; -d needs it too
   huff -dc --offset 1G --length 4K big.huff
                                     print 4 KiB from the middle
   tail -f app.log | huff --flush-interval 100ms > app.log.huff
@@ -27,6 +30,7 @@ Examples:
 A SIZE is a number of bytes, or has a binary unit: 64K, 64k, 64KiB, 2M, 1G.
 The exit status is 0 on success, 1 on failure and 2 on wrong usage.";
 
+const DICTIONARIES: &str = "Small messages";
 const RECOVERY: &str = "Parts and damaged files";
 const INSPECTION: &str = "Inspection";
 const SETUP: &str = "Setup";
@@ -40,7 +44,7 @@ static VERSION: LazyLock<String> =
 #[derive(Debug, Parser)]
 #[command(name = "huff", version = VERSION.as_str(), after_help = EXAMPLES)]
 #[command(args_override_self = true)]
-#[command(group(ArgGroup::new("mode").args(["test", "list", "explain", "bench", "completions", "man"])))]
+#[command(group(ArgGroup::new("mode").args(["test", "list", "explain", "bench", "train", "completions", "man"])))]
 #[command(group(ArgGroup::new("part").args(["offset", "length"]).multiple(true)))]
 pub struct Args {
     /// The files to read. With none, or for -, standard input goes to standard output
@@ -48,7 +52,7 @@ pub struct Args {
     pub files: Vec<PathBuf>,
 
     /// Decompress FILE.huff to FILE
-    #[arg(short, long, conflicts_with_all = ["explain", "bench"])]
+    #[arg(short, long, conflicts_with_all = ["explain", "bench", "train"])]
     pub decompress: bool,
     /// Verify each file, and write nothing
     #[arg(short, long)]
@@ -113,6 +117,11 @@ pub struct Args {
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
     #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
     pub window: Vec<usize>,
+    /// Find repeats up to SIZE apart, 2G at most; implies -2. To decode, allow a window over 128M [default: 128M]
+    #[arg(long, value_name = "SIZE", help_heading = COMPRESSION, conflicts_with = "window")]
+    #[arg(value_parser = values::window, num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "128M")]
+    pub long: Option<usize>,
     /// Leave out the seek index
     #[arg(long, help_heading = COMPRESSION)]
     pub no_index: bool,
@@ -120,6 +129,24 @@ pub struct Args {
     /// then leak what each part has in common with earlier ones: keep secrets and untrusted text apart
     #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = COMPRESSION)]
     pub flush_interval: Option<Duration>,
+
+    /// Use this dictionary, or any other file as one; implies -2 and --short-frames. To decode, repeat it for several
+    #[arg(short = 'D', long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(help_heading = DICTIONARIES, conflicts_with_all = ["explain", "bench", "train"])]
+    pub dictionary: Vec<PathBuf>,
+    /// Write an input under one block with about 10 bytes of framing, in format version 3
+    #[arg(long, help_heading = DICTIONARIES, conflicts_with = "bench")]
+    pub short_frames: bool,
+    /// Train a dictionary on the files and folders, or on the lines of a single file, and write it to -o
+    #[arg(long, help_heading = DICTIONARIES, conflicts_with_all = ["format", "rm"])]
+    pub train: bool,
+    /// With --train, take each line of each file as a sample
+    #[arg(long, help_heading = DICTIONARIES, requires = "train")]
+    pub lines: bool,
+    /// With --train, the most bytes in the dictionary, from 2K to 8M [default: 64K]
+    #[arg(long, alias = "maxdict", value_name = "SIZE", value_parser = values::small_size)]
+    #[arg(help_heading = DICTIONARIES, requires = "train")]
+    pub dictionary_size: Option<usize>,
 
     /// With -d, begin at this offset of the uncompressed data
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = RECOVERY)]

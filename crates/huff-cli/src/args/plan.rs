@@ -4,13 +4,16 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
-use huff_core::Options;
+use huff_core::{DecodeOptions, Method, Options};
 use huff_stream::internal::Transfer;
 
 use super::flags::Args;
 use crate::inspect::{Format, Sweep};
 use crate::limits::decode_options;
 use crate::report::Verbosity;
+use crate::train::Training;
+
+const DEFAULT_DICTIONARY_SIZE: usize = 64 << 10;
 
 /// A validated command line.
 pub struct Plan {
@@ -18,6 +21,9 @@ pub struct Plan {
     /// At least one. `-` is standard input.
     pub files: Vec<PathBuf>,
     pub destination: Destination,
+    /// The files of `-D`. There is at most one for compressing.
+    pub dictionaries: Vec<PathBuf>,
+    pub limits: DecodeOptions,
     pub recursive: bool,
     pub force: bool,
     /// Set only for an action whose output holds all of its source.
@@ -41,6 +47,7 @@ pub enum Action {
     Explain(Format),
     DecodeBits,
     Bench(Sweep, Format),
+    Train(Training),
     Completions(clap_complete::Shell),
     Man,
 }
@@ -82,7 +89,11 @@ impl TryFrom<Args> for Plan {
             args.files.push("-".into());
         }
         let single = args.files.len() == 1;
-        ensure!(single || args.output.is_none(), "-o takes one source; use -c to join several");
+        let one_output = single || args.train || args.output.is_none();
+        ensure!(one_output, "-o takes one source; use -c to join several");
+        let (limits, level) = (args.limits(), args.level());
+        // Training enters a folder without -r.
+        let recursive = args.recursive || args.train && args.files.iter().any(|file| file.is_dir());
         let inspects = matches!(action, Action::Explain(_) | Action::Bench(..));
         ensure!(single || !inspects, "--explain and --bench take one file");
         let piped = args.files.iter().any(|file| file.as_os_str() == "-");
@@ -102,11 +113,13 @@ impl TryFrom<Args> for Plan {
         Ok(Self {
             remove: args.rm && matches!(action, Action::Compress(_) | Action::Decompress(_)),
             live: action.writes_huff() && args.flush_interval.is_some(),
-            block_summary: args.verbose && args.level.0.is_some_and(|level| level > 1),
+            block_summary: args.verbose && level.is_some_and(|level| level > 1),
             action,
             files: args.files,
             destination,
-            recursive: args.recursive,
+            dictionaries: args.dictionary,
+            limits,
+            recursive,
             force: args.force,
             holes: !args.no_sparse,
             verbosity: match (args.quiet, args.verbose) {
@@ -136,6 +149,7 @@ impl Args {
             }
             Self { completions: Some(shell), .. } => Action::Completions(*shell),
             Self { man: true, .. } => Action::Man,
+            Self { train: true, .. } => Action::Train(self.training()?),
             Self { list: true, .. } => Action::List,
             Self { test: true, .. } => Action::Test(self.decoding()),
             Self { salvage: true, .. } => Action::Salvage,
@@ -153,12 +167,37 @@ impl Args {
     }
 
     fn encoding(&self) -> Result<Transfer> {
+        ensure!(self.dictionary.len() <= 1, "compressing takes one dictionary; give -D once");
         let transfer = self.on_threads(Transfer::compress(self.options()?));
         Ok(self.flush_interval.into_iter().fold(transfer, Transfer::with_flush_interval))
     }
 
     fn decoding(&self) -> Transfer {
-        self.on_threads(Transfer::decompress(decode_options()))
+        self.on_threads(Transfer::decompress(self.limits()))
+    }
+
+    fn limits(&self) -> DecodeOptions {
+        decode_options(self.long.or(self.window.first().copied()))
+    }
+
+    fn training(&self) -> Result<Training> {
+        ensure!(self.stdout || self.output.is_some(), "--train needs -o to name the dictionary");
+        let size = self.dictionary_size.unwrap_or(DEFAULT_DICTIONARY_SIZE);
+        Ok(Training { size, lines: self.lines, options: self.options()?.with_short_frames(true) })
+    }
+
+    /// The first flag given that needs LZ matching, and so implies level 2.
+    fn matching_flag(&self) -> Option<&'static str> {
+        let flags = [
+            (self.long.is_some(), "--long"),
+            (!self.dictionary.is_empty(), "-D"),
+            (self.train, "--train"),
+        ];
+        flags.into_iter().find_map(|(given, flag)| given.then_some(flag))
+    }
+
+    fn level(&self) -> Option<u32> {
+        self.level.0.or(self.matching_flag().map(|_| 2))
     }
 
     fn on_threads(&self, transfer: Transfer) -> Transfer {
@@ -170,8 +209,16 @@ impl Args {
             .with_method(self.method.unwrap_or_default())
             .with_filter(self.filter.unwrap_or_default())
             .with_index(!self.no_index);
-        if let Some(level) = self.level.0 {
+        if let Some(level) = self.level() {
             options = options.with_level(level);
+        }
+        if let Some(flag) = self.matching_flag() {
+            ensure!(options.level() > 1, "{flag} does not apply at level 1; use -2 or higher");
+            let method = self.method.unwrap_or_default();
+            ensure!(method == Method::Blockwise, "{flag} does not apply to --method {method}");
+        }
+        if self.short_frames {
+            options = options.with_short_frames(true);
         }
         if let Some(layout) = self.layout {
             ensure!(options.level() > 1, "--layout does not apply at level 1; add -2 or higher");
@@ -180,7 +227,7 @@ impl Args {
         if let Some(&size) = self.block_size.first() {
             options = options.with_block_size(size);
         }
-        if let Some(&window) = self.window.first() {
+        if let Some(window) = self.long.or(self.window.first().copied()) {
             options = options.with_window(window);
         }
         let has_no_window = self.method.is_none() && options.level() == 1;
@@ -194,11 +241,11 @@ impl Args {
 
     fn sweep(&self) -> Result<Sweep> {
         let sweep = Sweep {
-            level: self.level.0,
+            level: self.level(),
             method: self.method,
             filter: self.filter,
             layout: self.layout,
-            windows: self.window.clone(),
+            windows: self.window.iter().copied().chain(self.long).collect(),
             block_sizes: self.block_size.clone(),
         };
         sweep.validate()?;

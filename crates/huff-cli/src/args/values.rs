@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use huff_core::Options;
 
 /// One of `all`, by its `name`.
 pub fn named<T: Copy + Send + Sync>(
@@ -36,6 +37,30 @@ pub fn size(text: &str) -> Result<u64, &'static str> {
 
 pub fn small_size(text: &str) -> Result<usize, &'static str> {
     size(text)?.try_into().map_err(|_| "too large")
+}
+
+/// Formats a size as the flags accept it.
+pub fn format_size(len: usize) -> String {
+    match len.trailing_zeros() {
+        _ if len == 0 => "0".to_owned(),
+        30.. => format!("{}G", len >> 30),
+        20.. => format!("{}M", len >> 20),
+        10.. => format!("{}K", len >> 10),
+        _ => len.to_string(),
+    }
+}
+
+/// The value of `--long`. zstd takes a logarithm there, which as a size would be far too small.
+pub fn window(text: &str) -> Result<usize, String> {
+    match small_size(text)? {
+        log @ 10..=31 => {
+            Err(format!("it takes a size; for 2^{log}, use {}", format_size(1 << log)))
+        }
+        size => {
+            let options = Options::default().with_level(2).with_window(size);
+            options.validate().map(|()| size).map_err(|error| error.to_string())
+        }
+    }
 }
 
 pub fn duration(text: &str) -> Result<Duration, &'static str> {

@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
-use huff_core::{Compressor, Decompressor, Filter, Options, max_compressed_len};
+use huff_core::{Compressor, DecodeOptions, Decompressor, Filter, Options, max_compressed_len};
 use serde_json::{Value, json};
 use tokio::io::AsyncReadExt;
 
@@ -67,7 +67,8 @@ pub fn bench(
 }
 
 fn run_huff(options: Options, data: &[u8]) -> anyhow::Result<Outcome> {
-    let (mut compressor, mut decompressor) = (Compressor::new(options), Decompressor::default());
+    let mut compressor = Compressor::new(options);
+    let mut decompressor = Decompressor::new(DecodeOptions::unlimited());
     round_trip(
         data,
         |data, compressed| Ok(compressor.compress_into(data, compressed)?),

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use huff_core::internal::{Outline, Outliner};
 
-use crate::limits::decode_options;
+use crate::limits::header_options;
 use crate::report::ratio;
 
 /// Past this many rows, further models are summed under their block type alone.
@@ -28,7 +28,7 @@ pub struct BlockSummary<W> {
 
 impl<W> BlockSummary<W> {
     pub fn new(inner: W) -> Self {
-        Self { inner, outliner: Outliner::new(decode_options()), sums: BTreeMap::new() }
+        Self { inner, outliner: Outliner::new(header_options()), sums: BTreeMap::new() }
     }
 
     /// Ends the stream, and returns lines that fit under the listing's columns, in order of

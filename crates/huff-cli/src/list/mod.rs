@@ -2,6 +2,7 @@
 
 mod blocks;
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, BufReader, Seek, Write};
 
@@ -9,56 +10,80 @@ use anyhow::{Result, ensure};
 use huff_core::Method;
 use huff_core::io::seek::{FrameInfo, frames_with_options};
 
+use crate::args::format_size;
 use crate::coding::is_padded;
 use crate::files::Source;
-use crate::limits::decode_options;
+use crate::limits::header_options;
 use crate::report::{Verbosity, ratio};
 pub use blocks::BlockSummary;
 
 pub const NO_PIPE: &str = "-l reads a file from its end, so it cannot list a pipe";
 
 const READ_LEN: usize = 256 << 10;
+/// Above this window, the memory matters enough to be shown without `-v`.
+const DEFAULT_WINDOW: usize = 1 << 20;
+/// The most dictionaries that a row names.
+const MAX_IDS: usize = 8;
 
 /// The largest requirements that any of a set of frames makes of a decoder.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 struct Needs {
     version: u8,
     block_size: usize,
     window: usize,
     memory: usize,
+    /// The lowest ids, and one more than [`MAX_IDS`] if there are more.
+    dictionaries: BTreeSet<u32>,
 }
 
 impl Needs {
     fn of(frame: &FrameInfo) -> Self {
         let (version, block_size) = (frame.version(), frame.block_size());
-        Self { version, block_size, window: frame.window(), memory: frame.memory_needed() }
+        let (window, memory) = (frame.window(), frame.memory_needed());
+        let dictionaries = frame.dictionary_id().into_iter().collect();
+        Self { version, block_size, window, memory, dictionaries }
     }
 
-    fn add(&mut self, other: Self) {
+    fn add(&mut self, other: &Self) {
         self.version = self.version.max(other.version);
         self.block_size = self.block_size.max(other.block_size);
         self.window = self.window.max(other.window);
         self.memory = self.memory.max(other.memory);
+        self.dictionaries.extend(&other.dictionaries);
+        while self.dictionaries.len() > MAX_IDS + 1 {
+            self.dictionaries.pop_last();
+        }
     }
 
-    fn write(self, out: &mut dyn Write) -> io::Result<()> {
+    /// The memory, rounded up to a unit that is easy to read.
+    fn memory(&self) -> String {
+        let unit = if self.memory > 8 << 20 { 1 << 20 } else { 1 << 10 };
+        format_size(self.memory.next_multiple_of(unit))
+    }
+
+    /// One word for the `method` column, from version 2.
+    fn summary(&self) -> String {
+        let mut word = match self.window {
+            0 => format!("v{},short", self.version),
+            window => format!("v{},window={}", self.version, format_size(window)),
+        };
+        if self.window > DEFAULT_WINDOW {
+            word += &format!(",memory={}", self.memory());
+        }
+        let ids = self.dictionaries.iter().take(MAX_IDS).map(|id| format!(",dict={id:08x}"));
+        word.extend(ids);
+        word + if self.dictionaries.len() > MAX_IDS { ",..." } else { "" }
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let window = match self.window {
             0 => "no window".to_owned(),
-            len => format!("a window of {}", size(len)),
+            len => format!("a window of {}", format_size(len)),
         };
-        let (version, blocks) = (self.version, size(self.block_size));
-        let memory = size(self.memory.next_multiple_of(1 << 10));
+        let (version, blocks) = (self.version, format_size(self.block_size));
+        let memory = self.memory();
         let needs = format!("format version {version}, blocks of {blocks}, {window}");
         out.write_all(format!("{:8}needs {needs}, buffers of {memory}\n", "").as_bytes())
-    }
-}
-
-/// Formats a size as the flags accept it.
-fn size(len: usize) -> String {
-    match len.trailing_zeros() {
-        20.. => format!("{}M", len >> 20),
-        10.. => format!("{}K", len >> 10),
-        _ => len.to_string(),
     }
 }
 
@@ -81,15 +106,15 @@ impl Row {
         self.compressed += other.compressed;
         self.uncompressed += other.uncompressed;
         self.indexed += other.indexed;
-        self.needs.add(other.needs);
+        self.needs.add(&other.needs);
     }
 
     fn write(&self, name: &dyn Display, out: &mut dyn Write) -> io::Result<()> {
         // One word in every case, so that each row has the same fields.
-        let method = match (self.method, self.needs) {
+        let method = match (self.method, &self.needs) {
             (None, _) => "mixed".to_owned(),
             (Some(method), Needs { version: ..2, .. }) => method.name().to_owned(),
-            (_, Needs { version, window, .. }) => format!("v{version},window={}", size(window)),
+            (_, needs) => needs.summary(),
         };
         let index = match self.indexed {
             0 => "no",
@@ -130,7 +155,7 @@ impl Listing {
     ) -> Result<bool> {
         ensure!(source.is_seekable(), NO_PIPE);
         let mut row = Row::default();
-        for frame in frames_with_options(&source.file, decode_options()) {
+        for frame in frames_with_options(&source.file, header_options()) {
             let frame = frame?;
             row.add(&Row {
                 frames: 1,

@@ -2,11 +2,13 @@
 #![cfg(unix)]
 
 mod access;
+mod dictionaries;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod faults;
 mod habits;
 mod large;
 mod levels;
+mod long;
 mod outputs;
 mod padding;
 mod pipes;

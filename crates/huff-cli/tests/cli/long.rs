@@ -1,0 +1,72 @@
+//! `--long`, and the limit on a decoder's window.
+
+use std::io::Write;
+use std::thread;
+use std::time::Duration;
+
+use crate::sandbox::{Outcome, Sandbox};
+
+/// Random bytes, and a second copy that lies in the next span of 4 MiB.
+fn twice() -> Vec<u8> {
+    let mut half = vec![0; 4500 << 10];
+    fastrand::Rng::with_seed(1).fill(&mut half);
+    half.repeat(2)
+}
+
+#[test]
+fn a_far_repeat_is_found_whatever_the_threads_and_the_pauses() {
+    let data = twice();
+    let dir = Sandbox::with(&[("a", &data)]);
+    let compressed = dir.run("-c --long -T1 a").ok();
+    assert!(compressed.len() < data.len() * 51 / 100);
+    assert!(dir.run("-c2 --window 128M -T3 a").ok() == compressed);
+
+    let mut child = dir.start("--long -T2");
+    let mut stdin = child.stdin.take().unwrap();
+    let feeder = thread::spawn(move || {
+        for piece in twice().chunks(3_000_001) {
+            stdin.write_all(piece).unwrap();
+            thread::sleep(Duration::from_millis(30));
+        }
+    });
+    assert!(Outcome::of(child).ok() == compressed);
+    feeder.join().unwrap();
+
+    dir.write("a.huff", &compressed);
+    for args in ["-dc -T1 a.huff", "-dc -T3 a.huff", "-dc --salvage a.huff"] {
+        assert!(dir.run(args).ok() == data, "{args}");
+    }
+    assert!(dir.pipe("-d -T2", &compressed).ok() == data);
+    assert!(dir.run("-dc --offset 8M --length 1K a.huff").ok() == data[8 << 20..][..1024]);
+}
+
+#[test]
+fn every_mode_that_decodes_names_the_flag_for_a_larger_window() {
+    let dir = Sandbox::with(&[("a", b"some data")]);
+    dir.run("--long=300M -v a").ends(0, "1 stored block");
+    for mode in ["-dc", "-dc -T1", "-dcf", "-t", "-dc --offset 1", "-dc --salvage"] {
+        dir.run(&format!("{mode} a.huff")).ends(1, "use --long=300M");
+        dir.run(&format!("{mode} --long a.huff")).ends(1, "use --long=300M");
+        dir.run(&format!("{mode} --long=300M a.huff")).ok();
+    }
+    dir.run("-t --window 1G a.huff").ok();
+    assert!(dir.run("-l a.huff").text().contains(" v3,window=300M,memory=3"));
+    assert!(dir.run("-lv a.huff").text().contains("format version 3"));
+}
+
+#[test]
+fn a_small_value_does_not_lower_the_limit() {
+    let dir = Sandbox::with(&[]);
+    let compressed = dir.pipe("--long", b"some data").ok();
+    assert_eq!(dir.pipe("-d --long=2M", &compressed).ok(), b"some data");
+}
+
+#[test]
+fn wrong_usage_says_what_would_do() {
+    let dir = Sandbox::with(&[("a", b"some data")]);
+    dir.run("--long=27 a").ends(2, "use 128M");
+    dir.run("--long=3G a").ends(2, "must be from 1024");
+    dir.run("-1 --long a").ends(2, "use -2 or higher");
+    dir.run("--method window --long a").ends(2, "--long does not apply to --method window");
+    assert_eq!(dir.names(), ["a"]);
+}
