@@ -2,8 +2,11 @@
 //! compatibility promise: the crates pin each other's exact version.
 
 pub use crate::engine::endpoints::Sizes;
+#[cfg(windows)]
+pub use crate::engine::sys::{
+    FileId, file_id, is_device_name, path_id, regular_file_len, remove_file,
+};
 #[cfg(unix)]
-pub use crate::engine::sys::create_folder_like;
-pub use crate::engine::sys::regular_file_len;
+pub use crate::engine::sys::{Interest, create_folder_like, wait};
 pub use crate::engine::target::{Target, TargetOptions};
 pub use crate::engine::transfer::{Transfer, transfer_slice};

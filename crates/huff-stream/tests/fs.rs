@@ -112,7 +112,6 @@ async fn a_failure_says_why_spares_the_target_and_leaves_nothing() {
         ("missing", "to", ErrorKind::NotFound, "missing"),
         ("whole", "nowhere/to", ErrorKind::NotFound, "nowhere"),
         ("whole", ".", ErrorKind::IsADirectory, "cannot create"),
-        #[cfg(unix)]
         ("to", "./to", ErrorKind::InvalidInput, "also the source"),
     ] {
         let error = compress(dir.at(from), dir.at(to), options).await.unwrap_err();

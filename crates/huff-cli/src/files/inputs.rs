@@ -2,7 +2,7 @@
 //! taken for an input, and every input can be protected.
 
 use std::fmt::{self, Display};
-use std::fs::{self, Metadata};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -11,7 +11,7 @@ use walkdir::WalkDir;
 
 use super::names::is_compressed_name;
 use crate::args::Plan;
-use crate::platform::{self, FileId};
+use crate::platform::{self, FileId, Status};
 use crate::report::{Escaped, Report};
 
 /// A source that has not been opened yet.
@@ -29,10 +29,8 @@ pub struct Input {
 }
 
 impl Input {
-    fn new(path: Option<PathBuf>, metadata: &Metadata, found: bool) -> Self {
-        let id = platform::file_id(path.as_deref(), metadata);
-        let seekable = platform::can_seek(metadata);
-        Self { path, id, len: metadata.is_file().then_some(metadata.len()), seekable, found }
+    fn new(path: Option<PathBuf>, Status { id, len, seekable, .. }: Status, found: bool) -> Self {
+        Self { path, id, len, seekable, found }
     }
 }
 
@@ -58,7 +56,8 @@ pub fn gather(plan: &Plan, report: &Report) -> Vec<Input> {
 
 fn add(path: &Path, plan: &Plan, report: &Report, inputs: &mut Vec<Input>) -> Result<()> {
     if path.as_os_str() == "-" {
-        inputs.push(Input::new(None, &platform::unbuffered(io::stdin())?.metadata()?, false));
+        let status = Status::of_file(&platform::unbuffered(io::stdin())?)?;
+        inputs.push(Input::new(None, status, false));
         return Ok(());
     }
     if plan.recursive {
@@ -69,9 +68,9 @@ fn add(path: &Path, plan: &Plan, report: &Report, inputs: &mut Vec<Input>) -> Re
             return Ok(());
         }
     }
-    let metadata = fs::metadata(path)?;
-    ensure!(!metadata.is_dir(), "is a folder; use -r for the files in it");
-    inputs.push(Input::new(Some(path.to_owned()), &metadata, false));
+    let status = Status::of_path(path)?;
+    ensure!(!status.is_folder, "is a folder; use -r for the files in it");
+    inputs.push(Input::new(Some(path.to_owned()), status, false));
     Ok(())
 }
 
@@ -84,9 +83,11 @@ fn walk(root: &Path, compressed: bool, report: &Report, inputs: &mut Vec<Input>)
     for entry in WalkDir::new(root) {
         match entry {
             Ok(entry) if entry.file_type().is_dir() => {}
-            Ok(entry) => match fs::symlink_metadata(entry.path()) {
-                Ok(found) if found.is_file() && is_compressed_name(entry.path()) == compressed => {
-                    inputs.push(Input::new(Some(entry.path().to_owned()), &found, true));
+            Ok(entry) => match Status::of_entry(entry.path()) {
+                Ok(found)
+                    if found.len.is_some() && is_compressed_name(entry.path()) == compressed =>
+                {
+                    inputs.push(Input::new(Some(entry.path().to_owned()), found, true));
                 }
                 Ok(_) => report.detail(format_args!("{}: skipped", Escaped(entry.path()))),
                 Err(error) => fail(entry.path(), &error),

@@ -1,7 +1,7 @@
 //! An open output, and the rules for what may be one among all the files of a command.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -11,7 +11,7 @@ use huff_stream::internal::{Target, TargetOptions};
 use super::inputs::Input;
 use super::interrupt;
 use crate::args::{Destination, Plan};
-use crate::platform::{self, FileId};
+use crate::platform::{self, FileId, Status};
 use crate::report::{self, Escaped, Report};
 
 /// Opens outputs, and refuses those that would destroy an input or an earlier output.
@@ -25,7 +25,7 @@ pub struct Guard {
 
 impl Guard {
     pub fn new(inputs: &[Input], plan: &Plan) -> Self {
-        let inputs = inputs.iter().filter_map(|input| input.id.clone()).collect();
+        let inputs = inputs.iter().filter_map(|input| input.id).collect();
         let named = matches!(plan.destination, Destination::File(_));
         let options = TargetOptions::default()
             .with_overwrite(plan.force)
@@ -36,20 +36,22 @@ impl Guard {
 
     pub fn stdout(&self) -> Result<Sink> {
         let file = platform::unbuffered(io::stdout())?;
-        self.check_unused(STDOUT, platform::file_id(None, &file.metadata()?))?;
-        Ok(Sink::new(STDOUT.to_owned(), Some(Target::in_place(file, self.options))))
+        self.check_unused(STDOUT, Status::of_file(&file)?.id)?;
+        let is_console = file.is_terminal();
+        let target = Some(Target::in_place(file, self.options));
+        Ok(Sink { is_console, ..Sink::new(STDOUT.to_owned(), target) })
     }
 
     /// Opens `path`, to take the mode and time of `original`, and with `sync` to end up on disk.
     pub fn create(&self, path: &Path, original: Option<&File>, sync: bool) -> Result<Sink> {
         let name = Escaped(path).to_string();
-        let found = fs::metadata(path).ok();
+        let found = Status::of_path(path).ok();
         if let Some(found) = &found {
-            self.check_unused(&name, platform::file_id(Some(path), found))?;
+            self.check_unused(&name, found.id)?;
         }
         let create = || Target::create(path, original, self.options.with_sync(sync));
         // Opening a FIFO waits for a reader, and makes no temporary file.
-        let special = found.as_ref().is_some_and(|found| !found.is_file());
+        let special = found.as_ref().is_some_and(|found| found.len.is_none());
         let in_place = special && (self.named || !path.is_symlink());
         let target = if in_place { create() } else { interrupt::remove_on_signal(create) };
         let target = target.map_err(|error| match error.kind() {
@@ -73,14 +75,13 @@ impl Guard {
 
     /// Completes `sink`. Returns whether it is a regular file that was renamed into place.
     pub fn commit(&mut self, sink: Sink, report: &Report) -> Result<bool> {
-        let Sink { name, target: Some(target), path } = sink else { return Ok(false) };
-        let metadata = target.get_ref().metadata()?;
+        let Sink { name, target: Some(target), path, .. } = sink else { return Ok(false) };
         let committed = target.commit().map_err(|error| failure("write", &name, &error))?;
         if let Some(error) = committed.metadata_error {
             report.warning(format_args!("cannot set the mode and time of {name}: {error}"));
         }
         let Some(path) = path else { return Ok(false) };
-        self.outputs.extend(platform::file_id(Some(&path), &metadata));
+        self.outputs.extend(Status::of_path(&path).ok().and_then(|status| status.id));
         Ok(true)
     }
 }
@@ -102,11 +103,13 @@ pub struct Sink {
     target: Option<Target>,
     /// Where it will be put, unless it is written in place.
     path: Option<PathBuf>,
+    /// Whether it is standard output, and a terminal.
+    is_console: bool,
 }
 
 impl Sink {
     fn new(name: String, target: Option<Target>) -> Self {
-        Self { name, target, path: None }
+        Self { name, target, path: None, is_console: false }
     }
 
     pub fn nowhere() -> Self {
@@ -129,7 +132,10 @@ impl Sink {
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let Some(target) = &mut self.target else { return Ok(bytes.len()) };
-        target.write(bytes).map_err(|error| self.failed(&error))
+        let as_text = self.is_console.then(|| platform::write_console_text(bytes)).flatten();
+        let written =
+            as_text.map_or_else(|| target.write(bytes), |text| text.map(|()| bytes.len()));
+        written.map_err(|error| self.failed(&error))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,14 +1,14 @@
 //! An open source, and its removal.
 
 use std::cell::Cell;
-use std::fs::{self, File, Metadata};
+use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
 use super::inputs::Input;
-use crate::platform;
+use crate::platform::{self, Status};
 use crate::report::Report;
 
 /// Counts what is read, for the progress bar too.
@@ -16,7 +16,7 @@ use crate::report::Report;
 pub struct Source<'a> {
     pub file: File,
     /// As it was when opened.
-    metadata: Metadata,
+    status: Status,
     read: Cell<u64>,
     report: &'a Report,
 }
@@ -27,11 +27,10 @@ impl<'a> Source<'a> {
             Some(path) => File::open(path)?,
             None => platform::unbuffered(io::stdin())?,
         };
-        let metadata = file.metadata()?;
+        let status = Status::of_file(&file)?;
         // A link may have taken the place of a file since the walk.
-        let same = || platform::file_id(input.path.as_deref(), &metadata) == input.id;
-        ensure!(!input.found || same(), "was replaced after it was found");
-        Ok(Self { file, metadata, read: Cell::new(0), report })
+        ensure!(!input.found || status.id == input.id, "was replaced after it was found");
+        Ok(Self { file, status, read: Cell::new(0), report })
     }
 
     /// Notes that `total` bytes have been read so far.
@@ -40,27 +39,24 @@ impl<'a> Source<'a> {
     }
 
     pub fn is_regular(&self) -> bool {
-        self.metadata.is_file()
+        self.status.len.is_some()
     }
 
     pub fn is_terminal(&self) -> bool {
-        !self.metadata.is_file() && self.file.is_terminal()
+        !self.is_regular() && self.file.is_terminal()
     }
 
     /// Whether the stream is all of something that can seek.
     pub fn is_seekable(&self) -> bool {
-        platform::can_seek(&self.metadata)
-            && (&self.file).stream_position().is_ok_and(|position| position == 0)
+        self.status.seekable && (&self.file).stream_position().is_ok_and(|position| position == 0)
     }
 
     /// Removes `path`, if it is still the file that was read and that has not changed.
     pub fn remove(self, path: &Path) -> Result<()> {
-        let (then, now) = (&self.metadata, fs::symlink_metadata(path).context("not removed")?);
-        let unchanged = platform::change_marker(then) == platform::change_marker(&now)
-            && then.modified().ok() == now.modified().ok()
-            && [then.len(), now.len()] == [self.read.get(); 2];
+        let now = Status::of_entry(path).context("not removed")?;
+        let unchanged = now == self.status && now.len == Some(self.read.get());
         ensure!(unchanged, "not removed, because it changed while it was read");
-        fs::remove_file(path).context("not removed")
+        platform::remove_file(path).context("not removed")
     }
 }
 

@@ -1,10 +1,12 @@
-//! What the standard library does not offer alike on every system.
+//! System calls that differ between platforms.
 
+mod status;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
 mod windows;
 
+pub use status::{FileId, Status};
 #[cfg(unix)]
 pub use unix::*;
 #[cfg(windows)]

@@ -1,6 +1,7 @@
 //! File identity, folders, readiness and signals on Unix.
 
 use std::ffi::OsString;
+pub use std::fs::remove_file;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::os::fd::AsFd;
@@ -8,30 +9,46 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 use std::sync::{Arc, mpsc};
 
-use huff_stream::internal::{Target, TargetOptions};
-use rustix::event::{PollFd, PollFlags};
+use huff_stream::internal::{Interest, Target, TargetOptions};
 use rustix::fs::Mode;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
-/// The same for every name of one file.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct FileId(u64, u64);
+use super::status::Status;
 
-/// `None` for a terminal, a socket and the like, where writing does not touch what is read.
-pub fn file_id(_path: Option<&Path>, metadata: &Metadata) -> Option<FileId> {
-    let kind = metadata.file_type();
-    (!kind.is_char_device() && !kind.is_socket()).then(|| FileId(metadata.dev(), metadata.ino()))
+impl Status {
+    pub fn of_file(file: &File) -> io::Result<Self> {
+        Ok(Self::new(&file.metadata()?))
+    }
+
+    /// Follows a symbolic link.
+    pub fn of_path(path: &Path) -> io::Result<Self> {
+        Ok(Self::new(&fs::metadata(path)?))
+    }
+
+    /// Does not follow a symbolic link.
+    pub fn of_entry(path: &Path) -> io::Result<Self> {
+        Ok(Self::new(&fs::symlink_metadata(path)?))
+    }
+
+    fn new(metadata: &Metadata) -> Self {
+        let kind = metadata.file_type();
+        let two_way = kind.is_char_device() || kind.is_socket();
+        Self {
+            id: (!two_way).then(|| (metadata.dev(), metadata.ino())),
+            len: kind.is_file().then_some(metadata.len()),
+            seekable: kind.is_file() || kind.is_block_device(),
+            is_folder: kind.is_dir(),
+            modified: metadata.modified().ok(),
+            changed: (metadata.ctime(), metadata.ctime_nsec()),
+        }
+    }
 }
 
-/// Changes with any write, even one that puts the modification time back.
-pub fn change_marker(metadata: &Metadata) -> impl Eq {
-    (metadata.dev(), metadata.ino(), metadata.ctime(), metadata.ctime_nsec())
-}
-
-pub fn can_seek(metadata: &Metadata) -> bool {
-    metadata.is_file() || metadata.file_type().is_block_device()
+/// A terminal takes UTF-8 as it takes any bytes, so nothing is written here.
+pub fn write_console_text(_bytes: &[u8]) -> Option<io::Result<()>> {
+    None
 }
 
 /// A standard stream without the standard library's buffer.
@@ -55,7 +72,9 @@ pub fn create_folder_like(path: &Path, model: &Path) -> io::Result<Option<io::Er
     // The umask can only be read by setting it. No other thread creates files.
     let umask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
     rustix::process::umask(umask);
-    huff_stream::internal::create_folder_like(path, model, u32::from(umask.bits() as u16))
+    #[allow(clippy::useless_conversion, reason = "a mode has 16 bits on macOS")]
+    let umask = umask.as_raw_mode().into();
+    huff_stream::internal::create_folder_like(path, model, umask)
 }
 
 pub fn arguments() -> impl Iterator<Item = OsString> {
@@ -64,7 +83,7 @@ pub fn arguments() -> impl Iterator<Item = OsString> {
 
 /// Waits until a read would not block, or until a signal comes.
 pub fn wait_readable(file: &File) {
-    let _ = rustix::event::poll(&mut [PollFd::new(file, PollFlags::IN)], None);
+    huff_stream::internal::wait(file, Interest::Read, None);
 }
 
 /// Runs `clean_up` on a thread of its own when a signal asks the process to end, and then ends it

@@ -1,11 +1,8 @@
 //! What a hand that knows gzip expects.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-
 use huff_core::{Filter, Method, compress, decompress};
 
-use crate::sandbox::{HUFF, Outcome, Sandbox, sample};
+use crate::sandbox::{Sandbox, sample};
 
 #[test]
 fn a_file_is_compressed_beside_itself_kept_and_restored() {
@@ -91,25 +88,6 @@ fn the_later_of_two_opposite_flags_wins() {
 }
 
 #[test]
-fn any_name_works() {
-    let long = "n".repeat(250);
-    let mut names =
-        vec![&b"with space"[..], b"-dash", b"new\nline", b".hidden", b"dot.", long.as_bytes()];
-    if cfg!(target_os = "linux") {
-        names.push(b"not\xFFutf8");
-    }
-    for name in names {
-        let dir = Sandbox::with(&[]);
-        let packed = [name, b".huff"].concat();
-        let (name, packed) = (OsStr::from_bytes(name), OsStr::from_bytes(&packed));
-        dir.write(name, b"data");
-        Outcome::of(dir.spawn(HUFF, ["--rm".as_ref(), "--".as_ref(), name])).ok();
-        Outcome::of(dir.spawn(HUFF, ["-d".as_ref(), "--".as_ref(), packed])).ok();
-        assert_eq!(dir.read(name), b"data");
-    }
-}
-
-#[test]
 fn the_suffix_decides_in_any_case() {
     let compressed = compress(b"data");
     let dir = Sandbox::with(&[("A.HUFF", &compressed), ("b", &compressed), (".huff", &compressed)]);
@@ -119,27 +97,6 @@ fn the_suffix_decides_in_any_case() {
     dir.run("-d b").ends(1, "does not end in .huff");
     dir.run("-d .huff").ends(1, "does not end in .huff");
     assert_eq!(dir.run("-d b -o -").ok(), b"data");
-}
-
-#[test]
-fn control_characters_in_a_name_are_escaped() {
-    let dir = Sandbox::with(&[]);
-    let outcome = Outcome::of(dir.spawn(HUFF, [OsStr::from_bytes(b"a\x1B[2J\n\xFF")]));
-    outcome.ends(1, r"huff: a\u{1b}[2J\n\xff: ");
-}
-
-#[test]
-fn recursion_follows_no_link_and_skips_what_is_compressed() {
-    let old = compress(b"old");
-    let dir = Sandbox::with(&[("t/a", b"1"), ("t/u/b", b"2"), ("t/c.HUFF", &old), ("out/d", b"3")]);
-    dir.shell("ln -s ../out t/folder && ln -s ../out/d t/file && mkfifo t/fifo").ok();
-    dir.run("-r --rm t").ok();
-    assert_eq!(
-        dir.names(),
-        ["out/d", "t/a.huff", "t/c.HUFF", "t/fifo", "t/file", "t/folder", "t/u/b.huff"]
-    );
-    dir.run("-r t/folder").ends(1, "symbolic link");
-    assert_eq!(dir.run("-drc t").ok(), b"1old2");
 }
 
 #[test]

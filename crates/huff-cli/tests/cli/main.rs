@@ -1,6 +1,6 @@
 //! The `huff` binary, run as its users run it.
-#![cfg(unix)]
 
+#[cfg(unix)]
 mod access;
 mod dictionaries;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -9,8 +9,14 @@ mod habits;
 mod large;
 mod levels;
 mod long;
+#[cfg(unix)]
 mod outputs;
 mod padding;
 mod pipes;
+#[cfg(unix)]
 mod safety;
 mod sandbox;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;

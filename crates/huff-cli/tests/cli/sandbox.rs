@@ -3,7 +3,9 @@
 use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
+#[cfg(unix)]
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
+#[cfg(unix)]
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
@@ -13,6 +15,7 @@ use std::time::Duration;
 pub const HUFF: &str = env!("CARGO_BIN_EXE_huff");
 
 /// The user and group `nobody`.
+#[cfg(unix)]
 const NOBODY: u32 = 65_534;
 
 /// Compressible, and free of zeros.
@@ -62,16 +65,13 @@ impl Sandbox {
         huff_core::decompress(&self.read(name)).unwrap()
     }
 
-    pub fn mode(&self, name: &str) -> u32 {
-        fs::metadata(self.path(name)).unwrap().mode() & 0o7777
-    }
-
     /// Everything but folders, sorted.
     pub fn names(&self) -> Vec<String> {
         let entries = walkdir::WalkDir::new(self.0.path()).into_iter().flatten();
         let mut names: Vec<_> = entries
             .filter(|entry| !entry.file_type().is_dir())
             .map(|entry| entry.path().strip_prefix(self.0.path()).unwrap().display().to_string())
+            .map(|name| name.replace(std::path::MAIN_SEPARATOR, "/"))
             .collect();
         names.sort();
         names
@@ -108,6 +108,20 @@ impl Sandbox {
         Outcome::of(self.start(args))
     }
 
+    /// Waits for a temporary file, and gives its path.
+    pub fn temporary(&self) -> PathBuf {
+        let find = || self.names().into_iter().find(|name| name.contains(".huff-"));
+        eventually(|| find().is_some());
+        self.path(find().unwrap())
+    }
+}
+
+#[cfg(unix)]
+impl Sandbox {
+    pub fn mode(&self, name: &str) -> u32 {
+        fs::metadata(self.path(name)).unwrap().mode() & 0o7777
+    }
+
     /// Runs `script`, in which `$HUFF` is the binary.
     pub fn shell(&self, script: &str) -> Outcome {
         Outcome::of(self.spawn("sh", ["-c", script]))
@@ -125,13 +139,6 @@ impl Sandbox {
         self.shell(&format!("chown -R {NOBODY}:{NOBODY} .")).ok();
         let mut command = self.command("sh", ["-c", script]);
         Outcome::of(command.env("HUFF", open.path("huff")).uid(NOBODY).gid(NOBODY).spawn().unwrap())
-    }
-
-    /// Waits for a temporary file, and gives its path.
-    pub fn temporary(&self) -> PathBuf {
-        let find = || self.names().into_iter().find(|name| name.contains(".huff-"));
-        eventually(|| find().is_some());
-        self.path(find().unwrap())
     }
 }
 

@@ -72,7 +72,7 @@ impl Access {
         let (current, mut mode) = (file.metadata()?, self.mode);
         let same_group = current.gid() == self.gid || fchown(file, None, Some(self.gid)).is_ok();
         let acl_set = match &self.acl {
-            Some(acl) if !same_group && !acl.is_empty() => {
+            Some(acl) if !same_group && acl.masks_group() => {
                 Err(io::Error::other("its access control list needs a group that you are not in"))
             }
             Some(acl) => acl.apply(file),
@@ -92,6 +92,11 @@ impl Access {
         }
         file.set_permissions(Permissions::from_mode(mode)).and(acl_set).and(time_set)
     }
+
+    /// On Unix, no access keeps a file from being renamed, so [`grant`](Self::grant) has done it all.
+    pub fn grant_after_rename(&self, _path: &Path) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// Creates a folder with the group, access control lists and mode of the folder `model`. It stays
@@ -104,7 +109,7 @@ impl Access {
 /// If `model` cannot be inspected or the folder cannot be created.
 pub fn create_folder_like(path: &Path, model: &Path, umask: u32) -> io::Result<Option<io::Error>> {
     let acl = Acl::of_path(model)?;
-    let mode_bits = if acl.is_empty() { ALL_BITS & !umask } else { ALL_BITS };
+    let mode_bits = if acl.masks_group() { ALL_BITS } else { ALL_BITS & !umask };
     let access = Access::new(&fs::metadata(model)?, mode_bits, Some(acl));
     let access = Access { mode: access.mode | OWNER, uid: None, ..access };
     DirBuilder::new().mode(OWNER).create(path)?;

@@ -1,6 +1,6 @@
-//! The nearest that the standard library alone comes to `unix`.
+//! What every system but Unix does with the standard library alone.
 
-use std::fs::{File, Metadata, Permissions};
+use std::fs::{self, File, Metadata, Permissions};
 use std::io;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
@@ -26,15 +26,20 @@ impl Access {
     }
 
     pub fn grant(&self, file: &File) -> io::Result<()> {
-        let Some((permissions, modified)) = &self.0 else { return Ok(()) };
-        file.set_modified(*modified).and(file.set_permissions(permissions.clone()))
+        self.0.as_ref().map_or(Ok(()), |&(_, modified)| file.set_modified(modified))
     }
-}
 
-/// The length of `file`, unless it is a pipe, a device or the like.
-pub fn regular_file_len(file: &File) -> io::Result<Option<u64>> {
-    let metadata = file.metadata()?;
-    Ok(metadata.is_file().then_some(metadata.len()))
+    /// The read-only flag comes last, since it would keep the temporary name from being removed.
+    pub fn grant_after_rename(&self, path: &Path) -> io::Result<()> {
+        match &self.0 {
+            Some((permissions, _)) if permissions.readonly() => {
+                let mut permissions = fs::metadata(path)?.permissions();
+                permissions.set_readonly(true);
+                fs::set_permissions(path, permissions)
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 pub fn create_new(path: &Path, _private: bool) -> io::Result<File> {
@@ -45,8 +50,14 @@ pub fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
 
-pub fn means_no_sync(error: &io::Error) -> bool {
-    error.kind() == io::ErrorKind::Unsupported
+/// Syncs `file`, unless it or its file system does not support that.
+pub fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if error.kind() == io::ErrorKind::Unsupported => Ok(()),
+        // A console or a pipe has nothing to sync.
+        Err(_) if !file.metadata().is_ok_and(|metadata| metadata.is_file()) => Ok(()),
+        result => result,
+    }
 }
 
 pub fn rename_new(_from: &Path, _to: &Path) -> io::Result<()> {
@@ -57,16 +68,11 @@ pub fn is_disk(_metadata: &Metadata) -> bool {
     false
 }
 
-/// Never knows. A source that is replaced has been read whole by then.
-pub fn is_same_data(_found: &Metadata, _source: &File) -> io::Result<bool> {
-    Ok(false)
-}
-
 pub fn end_to_extend(_file: &File) -> Option<u64> {
     None
 }
 
-/// Never knows, so every read may be the last for a while.
+/// Readiness is unknown, so any read may block.
 pub fn wait(_file: &File, _interest: Interest, _timeout: Option<Duration>) -> bool {
     false
 }

@@ -1,5 +1,6 @@
 //! Descriptors, readiness and renaming on Unix.
 
+pub use std::fs::rename as rename_over;
 use std::fs::{File, Metadata};
 use std::io::{self, Seek};
 use std::os::fd::{AsFd, OwnedFd, RawFd};
@@ -12,6 +13,9 @@ use rustix::fs::OFlags;
 use rustix::io::Errno;
 
 use super::interest::Interest;
+
+/// How long to wait for a file that cannot be polled, so that retries do not spin.
+const RETRY_DELAY: Duration = Duration::from_millis(10);
 
 /// The length of `file`, unless it is a pipe, a device or the like.
 pub fn regular_file_len(file: &File) -> io::Result<Option<u64>> {
@@ -28,10 +32,28 @@ pub fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
 }
 
-/// Whether a sync failed only because this file or its file system has none.
-pub fn means_no_sync(error: &io::Error) -> bool {
-    let causes = [Errno::INVAL, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS, Errno::BADF];
-    Errno::from_io_error(error).is_some_and(|errno| causes.contains(&errno))
+/// Syncs `file`, unless it or its file system does not support that.
+pub fn sync(file: &File) -> io::Result<()> {
+    let is_unsupported = |result: &io::Result<()>| {
+        let causes = [
+            Errno::INVAL,
+            Errno::NOTSUP,
+            Errno::OPNOTSUPP,
+            Errno::NOSYS,
+            Errno::NOTTY,
+            Errno::BADF,
+        ];
+        result.as_ref().err().and_then(Errno::from_io_error).is_some_and(|e| causes.contains(&e))
+    };
+    let mut result = file.sync_all();
+    // On Darwin that was `F_FULLFSYNC`, which some file systems refuse, with all sorts of errors,
+    // even though they have `fsync`.
+    let refused =
+        result.as_ref().is_err_and(|error| Errno::from_io_error(error) != Some(Errno::IO));
+    if cfg!(target_vendor = "apple") && refused {
+        result = rustix::fs::fsync(file).map_err(Into::into);
+    }
+    if is_unsupported(&result) { Ok(()) } else { result }
 }
 
 #[cfg(any(target_os = "linux", target_vendor = "apple"))]
@@ -45,13 +67,18 @@ pub fn rename_new(_from: &Path, _to: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
+/// On Unix a device is known by its metadata, never by its name.
+pub fn open_device(_path: &Path, _overwrite: bool) -> Option<io::Result<File>> {
+    None
+}
+
 pub fn is_disk(metadata: &Metadata) -> bool {
     metadata.file_type().is_block_device()
 }
 
 /// Whether writing to what was `found` would touch what `source` reads. On a terminal or a socket
 /// it would not.
-pub fn is_same_data(found: &Metadata, source: &File) -> io::Result<bool> {
+pub fn is_same_data(_path: &Path, found: &Metadata, source: &File) -> io::Result<bool> {
     let two_way = found.file_type().is_char_device() || found.file_type().is_socket();
     Ok(!two_way && is_same_file(found, &source.metadata()?))
 }
@@ -67,14 +94,20 @@ pub fn end_to_extend(mut file: &File) -> Option<u64> {
     file.stream_position().ok().filter(|&position| position == len && !appends)
 }
 
-/// Waits until a call would not block. Gives `false` if that cannot be said in time.
+/// Waits until a call would not block. Returns `false` if that is not known in time.
 pub fn wait(file: &File, interest: Interest, timeout: Option<Duration>) -> bool {
     let flags = match interest {
         Interest::Read => PollFlags::IN,
         Interest::Write => PollFlags::OUT,
     };
-    let timeout = timeout.and_then(|timeout| timeout.try_into().ok());
-    let ready = rustix::event::poll(&mut [PollFd::new(file, flags)], timeout.as_ref());
+    let mut polled = [PollFd::new(file, flags)];
+    let limit = timeout.and_then(|timeout| timeout.try_into().ok());
+    let ready = rustix::event::poll(&mut polled, limit.as_ref());
+    // Darwin's `poll` does not support devices, and says so at once.
+    if polled[0].revents().contains(PollFlags::NVAL) {
+        std::thread::sleep(timeout.unwrap_or(RETRY_DELAY).min(RETRY_DELAY));
+        return false;
+    }
     ready.is_ok_and(|count| count > 0)
 }
 

@@ -138,6 +138,9 @@ impl Target {
     }
 
     fn open(path: &Path, source: Option<&File>, options: TargetOptions) -> io::Result<Self> {
+        if let Some(device) = sys::open_device(path, options.overwrite) {
+            return Ok(Self::in_place(device?, options));
+        }
         let (mut path, mut found) = (path.to_owned(), if_found(fs::symlink_metadata(path))?);
         let taken = found.is_some();
         let follows = taken && options.follow_links;
@@ -146,7 +149,7 @@ impl Target {
             found = if_found(fs::metadata(&path))?;
         }
         if let Some((found, source)) = found.as_ref().zip(source)
-            && sys::is_same_data(found, source)?
+            && sys::is_same_data(&path, found, source)?
         {
             return Err(io::Error::new(ErrorKind::InvalidInput, "it is also the source"));
         }
@@ -195,15 +198,16 @@ impl Target {
     /// then as it was, unless it is written in place or only the sync of its folder failed.
     pub fn commit(mut self) -> io::Result<Committed> {
         self.flush()?;
-        let metadata_error = self.staged.as_ref().and_then(|staged| staged.grant(&self.file).err());
+        let mut metadata_error =
+            self.staged.as_ref().and_then(|staged| staged.grant(&self.file).err());
         if self.sync || self.staged.as_ref().is_some_and(Staged::replaces) {
-            staged::sync(&self.file)?;
+            sys::sync(&self.file)?;
         }
         // A network file system may report a full disk only now.
         sys::close(self.file)?;
         if let Some(staged) = self.staged {
             self.cancel.check()?;
-            staged.rename(self.sync)?;
+            metadata_error = metadata_error.or(staged.rename(self.sync)?);
         }
         Ok(Committed { metadata_error })
     }

@@ -51,27 +51,26 @@ impl Staged {
         self.access.grant(file)
     }
 
-    /// Renames the file to its target, and with `durable` syncs the folder.
-    pub fn rename(mut self, durable: bool) -> io::Result<()> {
+    /// Renames the file to its target, and with `durable` syncs the folder. Returns why the file
+    /// lacks a part of its access, if it does.
+    pub fn rename(mut self, durable: bool) -> io::Result<Option<io::Error>> {
         let (from, to) = (self.path(), self.target.as_path());
-        let renamed = if self.overwrite { fs::rename(from, to) } else { rename_new(from, to) };
-        renamed.map_err(|error| in_folder("it cannot be named in", to, &error))?;
+        let renamed =
+            if self.overwrite { sys::rename_over(from, to) } else { rename_new(from, to) };
+        renamed.map_err(|error| in_folder("it cannot be renamed in", to, &error))?;
         self.temporary.exists = false;
+        let metadata_error = self.access.grant_after_rename(&self.target).err();
         if !durable {
-            return Ok(());
+            return Ok(metadata_error);
         }
         match File::open(folder(&self.target)) {
             // Syncing a folder takes the right to list it, and on Windows nobody can.
             Err(error) if error.kind() == ErrorKind::PermissionDenied => Ok(()),
-            opened => opened.and_then(|folder| sync(&folder)),
+            opened => opened.and_then(|folder| sys::sync(&folder)),
         }
-        .map_err(|error| in_folder("cannot sync", &self.target, &error))
+        .map_err(|error| in_folder("cannot sync", &self.target, &error))?;
+        Ok(metadata_error)
     }
-}
-
-/// Syncs `file`, unless it or its file system does not support that.
-pub(super) fn sync(file: &File) -> io::Result<()> {
-    file.sync_all().or_else(|error| if sys::means_no_sync(&error) { Ok(()) } else { Err(error) })
 }
 
 /// Renames only if the name is free, in the surest way that the file system has.

@@ -43,9 +43,9 @@ impl Acl {
         names.iter().copied().map(read_one).collect::<io::Result<_>>().map(Self)
     }
 
-    /// Whether the mode alone says who has access.
-    pub fn is_empty(&self) -> bool {
-        self.0.iter().all(|(name, list)| *name != ACCESS || list.is_none())
+    /// Whether the mode's group bits are this list's mask, and the group's rights are in the list.
+    pub fn masks_group(&self) -> bool {
+        self.0.iter().any(|(name, list)| *name == ACCESS && list.is_some())
     }
 
     /// Gives `file` exactly these lists, so it loses any that it has inherited.

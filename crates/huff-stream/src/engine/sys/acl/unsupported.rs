@@ -16,8 +16,8 @@ impl Acl {
         Ok(Self)
     }
 
-    pub fn is_empty(&self) -> bool {
-        true
+    pub fn masks_group(&self) -> bool {
+        false
     }
 
     pub fn apply(&self, _file: &File) -> io::Result<()> {
