@@ -22,7 +22,7 @@ pub fn load(paths: &[PathBuf]) -> Result<(Vec<Dictionary>, Vec<Input>)> {
 
 fn read(path: &Path) -> Result<(Dictionary, Input)> {
     let (file, mut bytes) = (File::open(path)?, Vec::new());
-    let id = file.metadata().ok().and_then(|metadata| platform::file_id(Some(path), &metadata));
+    let id = platform::Status::of_file(&file).ok().and_then(|status| status.id);
     let len = file.take(MAX_FILE_LEN + 1).read_to_end(&mut bytes)? as u64;
     ensure!(len <= MAX_FILE_LEN, "it is over 1G");
     let input = Input { path: Some(path.into()), id, len: None, seekable: false, found: false };

@@ -23,6 +23,7 @@ fn a_trained_dictionary_is_private_repeatable_and_shrinks_a_new_message() {
     dir.run("--train samples -o dict --dictionary-size 4K").ends(0, "50 held out");
     let dictionary = dir.read("dict");
     assert!(dictionary.len() <= 4096);
+    #[cfg(unix)]
     assert_eq!(dir.mode("dict"), 0o600);
     assert!(dir.pipe("--train -qc --maxdict=4K", &lines(550)).ok() == dictionary);
     dir.run("--train samples -o dict").ends(1, "use -f");
