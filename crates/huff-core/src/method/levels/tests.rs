@@ -62,8 +62,9 @@ fn a_block_that_is_not_committed_leaves_the_recent_offsets_and_the_tables_as_the
 fn the_level_can_change_between_any_two_blocks() {
     let rng = &mut Rng::with_seed(3);
     let words: Vec<Vec<u8>> = (0..200).map(|_| (0..9).map(|_| rng.u8(..)).collect()).collect();
-    let mut encoder = Encoder::new(&Options::default().with_level(2));
-    let (mut decoder, mut span, mut restored) = (Decoder::new(1 << 20), Vec::new(), Vec::new());
+    let mut encoder = Encoder::new(&Options::default().with_level(2), None);
+    let (mut decoder, mut span, mut restored) =
+        (Decoder::new(1 << 20, None), Vec::new(), Vec::new());
     for _ in 0..60 {
         let (start, count) = (span.len(), rng.usize(1..1500) >> rng.u8(..5));
         (0..=count).for_each(|_| span.extend(&words[rng.usize(..words.len())]));
