@@ -16,6 +16,7 @@ mod count;
 pub(crate) mod matches;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
+pub(crate) mod pages;
 mod pivot;
 mod planes;
 pub(crate) mod prefetch;

@@ -5,13 +5,15 @@
 //! and Aiken). Where chunks cut two copies differently, about two picks in three still agree. The
 //! pass has no branch and vectorises, and no data gives more or fewer anchors than any other.
 
-use crate::arch::words::word_at;
-use crate::arch::{prefetch, vectorised};
+use crate::arch::{pages, prefetch, vectorised};
 
 /// The bytes that give one anchor.
 pub(super) const SPACING: usize = 64;
 /// The bytes from an anchor on that its hash covers.
 pub(super) const HASH_LEN: usize = 32;
+/// Anchors are found and looked up this many at a time, so that their cache misses overlap.
+pub(super) const BATCH_LEN: usize = 64;
+const WORDS_PER_CHUNK: usize = SPACING / 4;
 
 /// Odd, with well-mixed bits: 2^64 over the golden ratio.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -25,40 +27,51 @@ pub(super) struct Anchor {
     pub hash: u32,
 }
 
-/// Appends an anchor for each whole chunk of `block` from `start`, up to `count` of them.
-pub(super) fn find(block: &[u8], start: usize, count: usize, anchors: &mut Vec<Anchor>) {
-    let chunks = block[start..].windows(SPACING + HASH_LEN).step_by(SPACING).take(count);
+/// Appends an anchor for each whole chunk of `block` from `start`, up to [`BATCH_LEN`] of them.
+pub(super) fn find(block: &[u8], start: usize, anchors: &mut Vec<Anchor>) {
+    let bytes = &block[start..];
+    let count = (bytes.len().saturating_sub(HASH_LEN) / SPACING).min(BATCH_LEN);
+    if count == 0 {
+        return;
+    }
     vectorised(
         #[inline(always)]
         || {
-            for (index, chunk) in chunks.enumerate() {
-                let chunk = chunk.first_chunk::<{ SPACING + HASH_LEN }>().expect("its length");
-                let at = lowest(chunk) % SPACING;
-                let hash = (0..HASH_LEN).step_by(8).fold(0, |hash: u64, word| {
-                    (hash.rotate_left(29) ^ word_at(chunk, at + word)).wrapping_mul(MULTIPLIER)
-                });
-                let at = (start + index * SPACING + at) as u32;
-                anchors.push(Anchor { at, hash: (hash >> 32) as u32 });
+            let mut keys = [0; BATCH_LEN * WORDS_PER_CHUNK];
+            let keys = &mut keys[..count * WORDS_PER_CHUNK];
+            lowest_keys(bytes, keys);
+            for (chunk, keys) in keys.as_chunks::<WORDS_PER_CHUNK>().0.iter().enumerate() {
+                let lowest = keys.iter().copied().fold(u32::MAX, u32::min);
+                let at = chunk * SPACING + lowest as usize % SPACING;
+                let hash = hash(&bytes[at..at + HASH_LEN]);
+                anchors.push(Anchor { at: (start + at) as u32, hash });
             }
         },
     );
 }
 
-/// The lowest hash of four bytes that start in `chunk`, with their offset in its low bits.
+/// For each word of `bytes`, the lowest key of the four positions in it. A key is the hash of the
+/// four bytes from its position on, with the offset in their chunk as its low bits.
 #[inline(always)]
-fn lowest(chunk: &[u8; SPACING + HASH_LEN]) -> usize {
-    const LANES: usize = SPACING / 4;
-    let mut least = [u32::MAX; LANES];
-    for phase in 0..4 {
-        let words = chunk[phase..].as_chunks::<4>().0;
-        for lane in 0..LANES {
-            // Inverted, a run of zeros is not always the lowest.
-            let hash = (!u32::from_le_bytes(words[lane])).wrapping_mul((MULTIPLIER >> 32) as u32);
-            let key = hash & !(SPACING as u32 - 1) | (4 * lane + phase) as u32;
-            least[lane] = least[lane].min(key);
-        }
+fn lowest_keys(bytes: &[u8], keys: &mut [u32]) {
+    let [a, b, c, d] = [0, 1, 2, 3].map(|phase| &bytes[phase..].as_chunks().0[..keys.len()]);
+    // Inverted, a run of zeros is not always the lowest.
+    let key = |word: [u8; 4], phase: u32| {
+        (!u32::from_le_bytes(word)).wrapping_mul((MULTIPLIER >> 32) as u32) & !(SPACING as u32 - 1)
+            | phase
+    };
+    for (at, lowest) in keys.iter_mut().enumerate() {
+        *lowest = key(a[at], 0).min(key(b[at], 1)).min(key(c[at], 2).min(key(d[at], 3)));
+        *lowest |= (4 * at % SPACING) as u32;
     }
-    least.into_iter().fold(u32::MAX, u32::min) as usize
+}
+
+#[inline(always)]
+fn hash(bytes: &[u8]) -> u32 {
+    let words = bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+    let hash =
+        words.fold(0, |hash: u64, word| (hash.rotate_left(29) ^ word).wrapping_mul(MULTIPLIER));
+    (hash >> 32) as u32
 }
 
 /// Where each hash was last seen. It grows with the data, up to an entry for each anchor in the
@@ -83,7 +96,9 @@ impl Table {
         if self.inserted * 2 < self.entries.len() || len <= self.entries.len() {
             return;
         }
-        for entry in std::mem::replace(&mut self.entries, vec![[0; 2]; len]) {
+        let larger = vec![[0; 2]; len];
+        pages::prefer_huge(&larger);
+        for entry in std::mem::replace(&mut self.entries, larger) {
             let index = self.index(entry[0]);
             self.entries[index] = entry;
         }

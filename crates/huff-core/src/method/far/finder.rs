@@ -9,8 +9,9 @@
 
 use std::ops::Range;
 
-use super::anchors::{self, Anchor, HASH_LEN, SPACING, Table};
+use super::anchors::{self, Anchor, BATCH_LEN, HASH_LEN, SPACING, Table};
 use super::window::{Source, Window};
+use crate::arch::matches::common_prefix;
 use crate::arch::prefetch;
 use crate::arch::words::word_at;
 use crate::block::far::{FarCopy, MIN_COPY_LEN};
@@ -28,8 +29,6 @@ const MIN_PERIODIC_LEN: usize = 16 << 10;
 /// A block's copies are dropped if together they are shorter than this. With [`MIN_COPY_LEN`], that
 /// makes their list shorter than the bytes that they replace, whatever its numbers.
 const MIN_TOTAL_LEN: usize = 4 * MIN_COPY_LEN;
-/// Anchors are looked up this many at a time, so that their cache misses overlap.
-const BATCH_LEN: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Finder {
@@ -119,7 +118,7 @@ impl Search<'_> {
         let mut scanned = 0;
         loop {
             let (start, first) = (scanned.max(self.done), anchors.len());
-            anchors::find(self.block, start, BATCH_LEN, anchors);
+            anchors::find(self.block, start, anchors);
             let batch = &anchors[first..];
             if batch.is_empty() {
                 return;
@@ -182,7 +181,7 @@ impl Search<'_> {
         let residual = self.window.residual(span).split_at_checked(offset).filter(|_| in_reach);
         let Some((before, after)) = residual else { return false };
         let back = common_suffix_len(before, &self.block[self.done..at]);
-        let len = back + common_prefix_len(after, &self.block[at..]);
+        let len = back + common_prefix(after, &self.block[at..]);
         if len < min_len {
             self.rejected = (at - back + len).saturating_sub(HASH_LEN);
             return false;
@@ -206,17 +205,6 @@ fn pack((span, offset): Source) -> u32 {
 fn unpack(address: u32, current: u64) -> Option<Source> {
     let back = current.wrapping_sub(u64::from(address) / LONG_SPAN_LEN as u64) % SPANS_PER_WRAP;
     Some((current.checked_sub(back)?, address as usize % LONG_SPAN_LEN))
-}
-
-fn common_prefix_len(a: &[u8], b: &[u8]) -> usize {
-    let words = a.as_chunks::<16>().0.iter().zip(b.as_chunks::<16>().0);
-    let len = 16 * words.clone().take_while(|(a, b)| a == b).count();
-    len + match words.clone().nth(len / 16) {
-        Some((&a, &b)) => {
-            (u128::from_le_bytes(a) ^ u128::from_le_bytes(b)).trailing_zeros() as usize / 8
-        }
-        None => a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count(),
-    }
 }
 
 fn common_suffix_len(a: &[u8], b: &[u8]) -> usize {

@@ -3,6 +3,7 @@
 use std::collections::TryReserveError;
 use std::fmt;
 
+use crate::arch::pages;
 use crate::block::far::{Copies, FarCopy};
 use crate::error::Damage;
 use crate::options::LONG_SPAN_LEN;
@@ -71,7 +72,9 @@ impl Window {
         // one, the room for another is in line with its data.
         let least = if span == 0 { 0 } else { LONG_SPAN_LEN };
         let room = (residual.len() + len).next_power_of_two().max(least);
-        residual.try_reserve_exact(room - residual.len())
+        residual.try_reserve_exact(room - residual.len())?;
+        pages::prefer_huge(residual);
+        Ok(())
     }
 
     /// Adds `bytes` to the residual of `span`.
