@@ -9,6 +9,7 @@ pub const WINDOW: u8 = 3;
 pub const TWO_PASS: u8 = 4;
 pub const WORDS: u8 = 7;
 
+pub const FAR: u8 = 0;
 pub const STORED: u8 = 1;
 pub const REPEAT: u8 = 2;
 pub const PIVOT: u8 = 3;
@@ -53,7 +54,7 @@ pub fn crc32c(bytes: &[u8]) -> u32 {
 pub struct Frame {
     pub bytes: Vec<u8>,
     block_size: usize,
-    raw_offset: u64,
+    pub raw_offset: u64,
     empties: u64,
 }
 
@@ -71,10 +72,16 @@ impl Frame {
         Self::with_header(2, BLOCKWISE, 0, block_size, MIB)
     }
 
+    /// A frame of version 3, without a dictionary.
+    pub fn long(block_size: usize, window: usize) -> Self {
+        Self::with_header(3, BLOCKWISE, 0, block_size, window)
+    }
+
     pub fn with_header(version: u8, method: u8, flags: u8, size: usize, window: usize) -> Self {
         let mut bytes = vec![0xF5, b'H', b'U', b'F', version, method, flags];
         bytes.extend(&(size - 1).to_le_bytes()[..3]);
-        bytes.extend(&window.to_le_bytes()[..3]);
+        // From version 3 the window takes four bytes, and a dictionary's id follows.
+        bytes.extend(&(window as u64).to_le_bytes()[..if version < 3 { 3 } else { 8 }]);
         bytes.extend((unreflected_crc(&bytes, 16, 0x1021) as u16).to_le_bytes());
         Self { bytes, block_size: size, raw_offset: 0, empties: 0 }
     }
@@ -90,7 +97,7 @@ impl Frame {
     /// Appends a block whose check is right if `body` decodes to `raw`.
     pub fn block(self, kind: u8, body: &[u8], raw: &[u8]) -> Self {
         let may_leave_tables =
-            matches!(kind, PIVOT | SERIAL) || self.bytes[4] == 2 && kind != STORED;
+            matches!(kind, PIVOT | SERIAL) || self.bytes[4] >= 2 && kind != STORED;
         let covers_body = may_leave_tables && raw.len() < self.block_size;
         let crc = if covers_body { crc32c(&[body, raw].concat()) } else { crc32c(raw) };
         self.claim(kind, body, raw.len(), crc)

@@ -6,7 +6,10 @@ use crate::decoders::{assert_accepted, assert_refused};
 #[test]
 fn an_unknown_field_of_the_frame_header_is_refused_by_name() {
     for (version, method, flags, size, window, cause) in [
-        (3, BLOCKWISE, 0, 256, 0, "unsupported version 3"),
+        (4, BLOCKWISE, 0, 256, 0, "unsupported version 4"),
+        (3, BLOCKWISE, 0, 256, 1023, "unsupported window 1023"),
+        (3, BLOCKWISE, 0, 256, (1 << 31) + 1, "unsupported window 2147483649"),
+        (3, STATIC, 0, 256, MIB, "unsupported method 1"),
         (1, 8, 0, 256, 0, "unsupported method 8"),
         (1, BLOCKWISE, 2, 256, 0, "unsupported flags 2"),
         (1, ADAPTIVE, 1, 256, 0, "unsupported flags 1"),
@@ -16,7 +19,7 @@ fn an_unknown_field_of_the_frame_header_is_refused_by_name() {
         (1, WINDOW, 0, 256, MIB + 1, "unsupported window 1048577"),
         (2, STATIC, 0, 256, MIB, "unsupported method 1"),
         (2, BLOCKWISE, 2, 256, MIB, "unsupported flags 2"),
-        (2, BLOCKWISE, 0, MIB + 1, MIB, "block size is over a span"),
+        (2, BLOCKWISE, 0, MIB + 1, MIB, "block size is over 1 MiB"),
         (2, BLOCKWISE, 0, 256, 1023, "unsupported window 1023"),
         (2, BLOCKWISE, 0, 256, MIB + 1, "unsupported window 1048577"),
     ] {

@@ -8,6 +8,7 @@ mod builder;
 mod changes;
 mod claims;
 mod decoders;
+mod far;
 mod framing;
 mod index;
 mod matches;

@@ -139,7 +139,7 @@ fn sequences_must_fill_their_block_exactly() {
 
 #[test]
 fn a_number_must_have_a_valid_code() {
-    for (alphabet, first_invalid) in [(RUN_CODES, 204), (LENGTH_CODES, 204), (OFFSET_CODES, 76)] {
+    for (alphabet, first_invalid) in [(RUN_CODES, 216), (LENGTH_CODES, 216), (OFFSET_CODES, 88)] {
         for code in [first_invalid, 255] {
             let mut script = one(b"abc", 30, New(3));
             let symbol = script.symbols.iter_mut().find(|symbol| symbol.alphabet == alphabet);

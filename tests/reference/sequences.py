@@ -23,7 +23,7 @@ def read_number(bits: Bits, code: int, which: int, met: Census) -> int:
     direct, least = (0, 1) if which == OFFSET else (128, 0)
     rest = max(code - direct, 0)
     width = rest // 4
-    require(width <= 18, "a number has at most 18 extra bits")
+    require(width <= 21, "a number has at most 21 extra bits")
     if width:
         met.add(f"extra bits {which}")
     return least + min(code, direct) + ((4 + rest % 4) << width) - 4 + bits.field(width)
