@@ -1,0 +1,24 @@
+"""The exception for bad data."""
+
+from typing import Literal
+
+Cause = Literal["truncated", "corrupt", "not_huff", "unsupported", "limit", "dictionary"]
+
+
+class Error(Exception):
+    """Compressed data is damaged, truncated, over a limit or needs another dictionary.
+
+    Attributes:
+        cause: Which of those it is. The message has the details.
+        offset: Where in the compressed stream, or None for a damaged dictionary.
+    """
+
+    __module__ = "huff"
+
+    def __init__(self, message: str, cause: Cause, offset: int | None) -> None:
+        super().__init__(message, cause, offset)
+        self.cause = cause
+        self.offset = offset
+
+    def __str__(self) -> str:
+        return str(self.args[0])

@@ -1,0 +1,35 @@
+//! Turns huff's errors into Python's exceptions.
+
+use std::io;
+
+use huff_core::Error as Failure;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::import_exception!(huff._error, Error);
+
+/// Bad data becomes `huff.Error`, and a bad argument `ValueError`.
+pub fn exception(failure: Failure) -> PyErr {
+    let message = failure.to_string();
+    let (cause, offset) = match failure {
+        Failure::UnexpectedEof { offset, .. } => ("truncated", Some(offset)),
+        Failure::NotHuff { offset, .. } => ("not_huff", Some(offset)),
+        Failure::Unsupported { offset, .. } => ("unsupported", Some(offset)),
+        Failure::Corrupt { offset, .. } => ("corrupt", Some(offset)),
+        Failure::BlockLimit { offset, .. }
+        | Failure::WindowLimit { offset, .. }
+        | Failure::OutputLimit { offset, .. } => ("limit", Some(offset)),
+        Failure::MissingDictionary { offset, .. } | Failure::DictionaryMismatch { offset, .. } => {
+            ("dictionary", Some(offset))
+        }
+        Failure::InvalidDictionary { .. } => ("dictionary", None),
+        Failure::OutOfMemory { .. } => return PyMemoryError::new_err(message),
+        _ => return PyValueError::new_err(message),
+    };
+    Error::new_err((message, cause, offset))
+}
+
+/// An exception that a Python file object has raised comes back out unchanged.
+pub fn io_exception(error: io::Error) -> PyErr {
+    error.downcast().map_or_else(PyErr::from, exception)
+}

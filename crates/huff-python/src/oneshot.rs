@@ -1,0 +1,161 @@
+//! `compress`, `decompress` and `decompress_into`.
+
+use std::cell::Cell;
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::thread::LocalKey;
+
+use huff_core::{Compressor, DecodeOptions, Decompressor, Options};
+use huff_stream::internal::{Transfer, transfer_slice};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::buffer::{Input, Output};
+use crate::error::{exception, io_exception};
+use crate::output::bytes_with;
+use crate::settings::{Keywords, Settings};
+
+/// A result is allocated by its claimed length only up to this many times the input's length. A
+/// larger claim is verified first, so that a few forged bytes cannot ask for all memory.
+const MAX_TRUSTED_RATIO: u64 = 64;
+/// A claim up to this length is trusted whatever the input's length.
+const MAX_TRUSTED_LEN: u64 = 4 << 20;
+/// After a longer call than this a coder is not kept: its window may be large, and setting up a new
+/// one is a negligible part of such a call.
+const MAX_CACHED_LEN: usize = 16 << 20;
+
+/// The coder that this thread used last. For a small input, setting one up takes longer than using it.
+type Cache<O, C> = Cell<Option<(Settings<O>, Box<C>)>>;
+
+thread_local! {
+    static COMPRESSOR: Cache<Options, Compressor> = const { Cell::new(None) };
+    static DECOMPRESSOR: Cache<DecodeOptions, Decompressor> = const { Cell::new(None) };
+}
+
+/// Compress a buffer into one frame, and return it as bytes.
+///
+/// Level 1 is Huffman coding alone. Level 2 adds LZ matching and numeric models, and the levels up
+/// to 9 search harder. `threads=0` uses all cores; the result is the same for any number.
+///
+/// The options are `dictionary`, `layout`, `window`, `block_size`, `index` and `short_frames`.
+#[pyfunction]
+#[pyo3(signature = (data, level = 2, *, threads = 1, **options))]
+pub fn compress<'py>(
+    data: &Bound<'py, PyAny>,
+    level: i64,
+    threads: usize,
+    options: Option<&Keywords<'_>>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let (settings, input) = (Settings::compression(level, options)?, Input::new(data)?);
+    let source = input.as_slice();
+    bytes_with(data.py(), huff_core::max_compressed_len(source.len()) as u64, |output| {
+        if threads != 1 {
+            return run(Transfer::compress(settings.options), &settings, threads, source, output);
+        }
+        let new =
+            || settings.attach(Compressor::new(settings.options), Compressor::with_dictionary);
+        with_cached(&COMPRESSOR, &settings, source.len(), new, |compressor| {
+            compressor.compress_into(source, output).map_err(exception)
+        })
+    })
+}
+
+/// Decompress one or more frames, and return their data as bytes.
+///
+/// A few bytes can stand for a great deal of data, so set `max_output` for untrusted input. The
+/// other options are `dictionary` and `max_window`. `threads=0` uses all cores.
+///
+/// Raises `huff.Error` if the data is damaged, truncated or over a limit.
+#[pyfunction]
+#[pyo3(signature = (data, *, threads = 1, **options))]
+pub fn decompress<'py>(
+    data: &Bound<'py, PyAny>,
+    threads: usize,
+    options: Option<&Keywords<'_>>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let (settings, input) = (Settings::decompression(options)?, Input::new(data)?);
+    let source = input.as_slice();
+    let len = data.py().detach(|| result_len(&settings, threads, source))?;
+    bytes_with(data.py(), len, |output| decode(&settings, threads, source, output))
+}
+
+/// Decompress into the start of a writable buffer, such as a NumPy array, and return the length.
+///
+/// Takes the same options as `decompress`. Raises `ValueError` if the data does not fit. After an
+/// exception the contents of `out` are unspecified.
+#[pyfunction]
+#[pyo3(signature = (data, out, *, threads = 1, **options))]
+pub fn decompress_into(
+    data: &Bound<'_, PyAny>,
+    out: &Bound<'_, PyAny>,
+    threads: usize,
+    options: Option<&Keywords<'_>>,
+) -> PyResult<usize> {
+    let settings = Settings::decompression(options)?;
+    let (input, mut output) = (Input::new(data)?, Output::new(out)?);
+    if output.overlaps(&input) {
+        return Err(PyValueError::new_err("the input and the output overlap"));
+    }
+    let (source, output) = (input.as_slice(), output.as_mut_slice());
+    data.py().detach(|| decode(&settings, threads, source, output))
+}
+
+/// How much to allocate for the data in `source`.
+fn result_len(settings: &Settings<DecodeOptions>, threads: usize, source: &[u8]) -> PyResult<u64> {
+    let trusted = (source.len() as u64).saturating_mul(MAX_TRUSTED_RATIO).max(MAX_TRUSTED_LEN);
+    match huff_core::decompressed_len(source) {
+        Ok(claimed) if claimed <= trusted => Ok(claimed),
+        // This also finds the first error, which may lie before the one in the headers.
+        _ => {
+            let transfer = Transfer::decompress(settings.options);
+            run(transfer, settings, threads, source, io::sink()).map(|len| len as u64)
+        }
+    }
+}
+
+fn decode(
+    settings: &Settings<DecodeOptions>,
+    threads: usize,
+    source: &[u8],
+    output: &mut [u8],
+) -> PyResult<usize> {
+    // One thread also serves to report an output that is too small.
+    let fits = || huff_core::decompressed_len(source).is_ok_and(|len| len <= output.len() as u64);
+    if threads != 1 && fits() {
+        return run(Transfer::decompress(settings.options), settings, threads, source, output);
+    }
+    let new =
+        || settings.attach(Decompressor::new(settings.options), Decompressor::with_dictionary);
+    with_cached(&DECOMPRESSOR, settings, output.len(), new, |decompressor| {
+        decompressor.decompress_into(source, output).map_err(exception)
+    })
+}
+
+/// Runs the engine that the command runs, and returns the length of its output.
+fn run<O>(
+    transfer: Transfer,
+    settings: &Settings<O>,
+    threads: usize,
+    source: &[u8],
+    sink: impl Write,
+) -> PyResult<usize> {
+    let transfer = NonZeroUsize::new(threads).into_iter().fold(transfer, Transfer::with_threads);
+    let transfer = settings.attach(transfer, Transfer::with_dictionary);
+    let sizes = transfer_slice(&transfer, source, sink).map_err(io_exception)?;
+    Ok(sizes.written.try_into()?)
+}
+
+fn with_cached<O: Clone + PartialEq, C, T>(
+    cache: &'static LocalKey<Cache<O, C>>,
+    settings: &Settings<O>,
+    len: usize,
+    new: impl FnOnce() -> C,
+    work: impl FnOnce(&mut C) -> T,
+) -> T {
+    let cached = cache.take().filter(|(cached, _)| cached == settings);
+    let (settings, mut coder) = cached.unwrap_or_else(|| (settings.clone(), Box::new(new())));
+    let result = work(&mut coder);
+    cache.set((len <= MAX_CACHED_LEN).then_some((settings, coder)));
+    result
+}
