@@ -73,3 +73,51 @@ impl<'a> Reader<'a> {
         Ok(self.bytes)
     }
 }
+
+/// As [`Reader`], through a register, which is faster where each field's width depends on the last.
+pub(crate) struct Buffered<'a> {
+    bytes: &'a [u8],
+    /// The last word of `bytes`, or all of them, and where that starts.
+    tail: (u64, usize),
+    /// How many bytes have been loaded.
+    loaded: usize,
+    bits: u64,
+    held: u32,
+}
+
+impl<'a> Buffered<'a> {
+    #[inline(always)]
+    pub fn new(bytes: &'a [u8]) -> Self {
+        let start = bytes.len().saturating_sub(8);
+        Self { bytes, tail: (padded_word_at(bytes, start), start), loaded: 0, bits: 0, held: 0 }
+    }
+
+    /// Makes at least 56 bits ready.
+    #[inline(always)]
+    pub fn refill(&mut self) {
+        let word = match self.bytes.get(self.loaded..self.loaded + 8) {
+            Some(word) => padded_word_at(word, 0),
+            None => self.tail.0.unbounded_shr(8 * (self.loaded - self.tail.1).min(8) as u32),
+        };
+        self.bits |= word << self.held;
+        self.loaded += (63 - self.held as usize) / 8;
+        self.held |= 56;
+    }
+
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        self.bits
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, bits: u8) {
+        self.bits >>= bits;
+        self.held -= u32::from(bits);
+    }
+
+    /// The same place in a plain reader.
+    #[inline(always)]
+    pub fn unbuffered(&self) -> Reader<'a> {
+        Reader { bytes: self.bytes, position: 8 * self.loaded - self.held as usize }
+    }
+}

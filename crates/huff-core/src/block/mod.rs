@@ -18,6 +18,7 @@ pub(crate) mod matches;
 pub(crate) mod message;
 mod pivot;
 pub(crate) mod planes;
+pub(crate) mod preset;
 pub(crate) mod records;
 pub(crate) mod repeat;
 pub(crate) mod scratch;

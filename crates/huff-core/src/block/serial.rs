@@ -9,7 +9,7 @@ use crate::code::lengths::MAX_LEN;
 use crate::error::Damage;
 
 /// Codes up to this long decode in one look-up.
-const LOOKUP_BITS: usize = 10;
+pub(crate) const LOOKUP_BITS: usize = 10;
 
 /// A codeword in the order of the stream.
 fn reversed(codeword: u32, len: usize) -> u16 {
@@ -94,10 +94,16 @@ impl Decoder {
         Ok(())
     }
 
+    /// As [`first`](Self::first), with a length of 0 for a codeword longer than [`LOOKUP_BITS`].
+    #[inline(always)]
+    pub fn first_if_short(&self, bits: u64) -> [u8; 2] {
+        self.entries[bits as usize % (1 << LOOKUP_BITS)]
+    }
+
     /// The symbol at the start of `bits`, and its length.
     #[inline(always)]
     pub fn first(&self, code: &Canonical, bits: u64) -> [u8; 2] {
-        match self.entries[bits as usize % (1 << LOOKUP_BITS)] {
+        match self.first_if_short(bits) {
             [_, 0] => long_code(code, bits as u16),
             entry => entry,
         }

@@ -3,7 +3,10 @@
 use crate::arch::words::padded_word_at;
 
 /// The bytes that the short hash covers. The long one covers eight.
-pub(crate) const SHORT_LEN: usize = 4;
+pub(crate) const SHORT_LEN: usize = 6;
+
+/// A finder may look up only one position in this many, so a preferred string has as many entries.
+pub(crate) const STEP: usize = 2;
 
 /// An entry is eight bits of its hash above a position, so most misses never touch the content.
 const POSITION_BITS: u32 = 24;
@@ -25,26 +28,27 @@ pub(crate) struct Table<const LEN: usize> {
 }
 
 impl<const LEN: usize> Table<LEN> {
-    fn new(content: &[u8]) -> Self {
+    fn new(content: &[u8], preferred: &[usize]) -> Self {
         let bits = content.len().next_power_of_two().ilog2().clamp(TABLE_BITS[0], TABLE_BITS[1]);
         let mut table = Self { entries: vec![u32::MAX; 1 << bits].into(), shift: u64::BITS - bits };
-        for position in 0..(content.len() + 1).saturating_sub(LEN) {
-            let (slot, tag) = table.locate(padded_word_at(content, position));
+        let all = 0..(content.len() + 1).saturating_sub(LEN);
+        let preferred = preferred.iter().flat_map(|&at| (at..content.len().min(at + STEP)).rev());
+        for position in all.chain(preferred) {
+            let (slot, tag) = table.locate(hash::<LEN>(padded_word_at(content, position)));
             table.entries[slot] = tag | position as u32;
         }
         table
     }
 
     #[inline(always)]
-    fn locate(&self, word: u64) -> (usize, u32) {
-        let hash = hash::<LEN>(word);
+    fn locate(&self, hash: u64) -> (usize, u32) {
         ((hash >> self.shift) as usize, ((hash >> u32::BITS) as u32) << POSITION_BITS)
     }
 
-    /// A position where `word` very likely starts, or else a number past the end of any content.
+    /// A position that very likely has this [`hash`], or else a number past the end of any content.
     #[inline(always)]
-    pub fn find(&self, word: u64) -> usize {
-        let (slot, tag) = self.locate(word);
+    pub fn find(&self, hash: u64) -> usize {
+        let (slot, tag) = self.locate(hash);
         (self.entries[slot] ^ tag) as usize
     }
 }
@@ -55,7 +59,8 @@ pub(crate) struct Index {
 }
 
 impl Index {
-    pub fn new(content: &[u8]) -> Self {
-        Self { short: Table::new(content), long: Table::new(content) }
+    /// Where hashes collide, a later position wins, and one of `preferred` over any other.
+    pub fn new(content: &[u8], preferred: &[usize]) -> Self {
+        Self { short: Table::new(content, preferred), long: Table::new(content, preferred) }
     }
 }

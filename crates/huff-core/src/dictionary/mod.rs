@@ -17,10 +17,15 @@ use sha2::{Digest, Sha256};
 use self::index::Index;
 use crate::Error;
 use crate::arch::matches::RepeatOffsets;
+use crate::block::message::FirstTables;
+use crate::block::preset::{DecodeTables, EncodeTables, Model, PADDING};
+use crate::method::short::Chains;
 
 /// The most bytes that matches can refer to. With a span of the same length after them, they are
 /// about as far as an offset reaches.
 pub(crate) const MAX_CONTENT_LEN: usize = 8 << 20;
+/// The largest offset that has a code.
+pub(crate) const MAX_OFFSET: usize = (16 << 20) - 4;
 
 /// What an encoder and its decoder both know before the first byte, so that small messages
 /// compress well.
@@ -45,14 +50,25 @@ pub(crate) const MAX_CONTENT_LEN: usize = 8 << 20;
 #[derive(Clone)]
 pub struct Dictionary(Arc<Shared>);
 
+/// Each `OnceLock` is filled by the first coder that needs it.
 struct Shared {
+    /// The file, and then [`PADDING`] zeros.
     bytes: Box<[u8]>,
     /// The part of `bytes` that matches refer to.
     content: Range<usize>,
     sha256: [u8; 32],
     repeat_offsets: RepeatOffsets,
-    /// Built by the first encoder that needs it.
     index: OnceLock<Index>,
+    /// Raw content has none.
+    tables: Option<Tables>,
+}
+
+struct Tables {
+    messages: Arc<FirstTables>,
+    model: Model,
+    encoding: OnceLock<Box<EncodeTables>>,
+    decoding: OnceLock<Box<DecodeTables>>,
+    chains: OnceLock<Chains>,
 }
 
 impl Dictionary {
@@ -65,14 +81,18 @@ impl Dictionary {
     /// [`Error::InvalidDictionary`] if `bytes` is empty, or is a trained dictionary that is damaged
     /// or cut.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let (content, repeat_offsets) =
+        let file::Parts { content, repeat_offsets, tables } =
             file::read(bytes).map_err(|damage| Error::InvalidDictionary { cause: damage.0 })?;
         Ok(Self(Arc::new(Shared {
-            bytes: bytes.into(),
+            bytes: [bytes, &[0; PADDING]].concat().into(),
             content,
             sha256: Sha256::digest(bytes).into(),
             repeat_offsets,
             index: OnceLock::new(),
+            tables: tables.map(|(messages, model)| {
+                let (encoding, decoding, chains) = Default::default();
+                Tables { messages: Arc::new(messages), model, encoding, decoding, chains }
+            }),
         })))
     }
 
@@ -84,7 +104,7 @@ impl Dictionary {
     /// # Errors
     ///
     /// [`Error::TooFewSamples`] if fewer than 8 samples have any bytes, and
-    /// [`Error::OptionOutOfRange`] unless `size` is from 2 KiB to 8 MiB.
+    /// [`Error::OptionOutOfRange`] unless `size` is from 4 KiB to 8 MiB.
     pub fn train(samples: &[impl AsRef<[u8]>], size: usize) -> Result<Self, Error> {
         let samples: Vec<&[u8]> = samples.iter().map(AsRef::as_ref).collect();
         Self::from_bytes(&train::train(samples, size)?)
@@ -93,7 +113,7 @@ impl Dictionary {
     /// The bytes to store or send, from which [`from_bytes`](Self::from_bytes) makes the same
     /// dictionary.
     pub fn as_bytes(&self) -> &[u8] {
-        &self.0.bytes
+        &self.0.bytes[..self.0.bytes.len() - PADDING]
     }
 
     /// The number by which frames name this dictionary: the first four bytes of the SHA-256 of
@@ -121,8 +141,68 @@ impl Dictionary {
         self.0.repeat_offsets
     }
 
+    #[inline]
     pub(crate) fn index(&self) -> &Index {
-        self.0.index.get_or_init(|| Index::new(self.content()))
+        self.0.index.get_or_init(|| Index::new(self.content(), &self.phrase_positions()))
+    }
+
+    /// The tables of message blocks at the start of a span, if they are not the default ones.
+    pub(crate) fn message_tables(&self) -> Option<Arc<FirstTables>> {
+        self.0.tables.as_ref().map(|tables| tables.messages.clone())
+    }
+
+    #[inline]
+    pub(crate) fn trained(&self) -> Option<Trained<'_>> {
+        self.0.tables.as_ref().map(|tables| Trained { dictionary: self, tables })
+    }
+
+    /// Where the phrases start in the content, the most used last.
+    fn phrase_positions(&self) -> Vec<usize> {
+        let phrases = self.0.tables.iter().flat_map(|tables| &tables.model.phrases);
+        phrases.rev().map(|phrase| self.0.content.len() - phrase.distance as usize).collect()
+    }
+}
+
+/// A dictionary that has codes for preset blocks.
+#[derive(Clone, Copy)]
+pub(crate) struct Trained<'a> {
+    dictionary: &'a Dictionary,
+    tables: &'a Tables,
+}
+
+impl<'a> Trained<'a> {
+    /// The content, and [`PADDING`] bytes that are not part of it.
+    #[inline]
+    pub fn padded_content(self) -> &'a [u8] {
+        let Shared { bytes, content, .. } = &*self.dictionary.0;
+        &bytes[content.start..content.end + PADDING]
+    }
+
+    #[inline]
+    pub fn index(self) -> &'a Index {
+        self.dictionary.index()
+    }
+
+    #[inline]
+    pub fn chains(self) -> &'a Chains {
+        let dictionary = self.dictionary;
+        self.tables.chains.get_or_init(|| {
+            Chains::new(dictionary.content(), dictionary.phrase_positions().into_iter())
+        })
+    }
+
+    #[inline]
+    pub fn encode_tables(self) -> &'a EncodeTables {
+        self.tables
+            .encoding
+            .get_or_init(|| EncodeTables::new(&self.tables.model, self.dictionary.content().len()))
+    }
+
+    #[inline]
+    pub fn decode_tables(self) -> &'a DecodeTables {
+        self.tables
+            .decoding
+            .get_or_init(|| DecodeTables::new(&self.tables.model, self.dictionary.content().len()))
     }
 }
 

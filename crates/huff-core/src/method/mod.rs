@@ -9,6 +9,7 @@ mod levels;
 mod one_pass;
 mod overlay;
 mod shannon_fano;
+pub(crate) mod short;
 mod two_pass;
 mod whole_static;
 mod window;
@@ -134,7 +135,7 @@ pub(crate) fn encoder(options: &Options, dictionary: Option<&Dictionary>) -> Box
     let method = options.method;
     match method {
         Method::Blockwise if options.has_spans() => {
-            Box::new(levels::Encoder::new(options, dictionary))
+            Box::new(short::Encoder::new(options, dictionary))
         }
         Method::Blockwise => Box::new(blockwise::Encoder::new(options.filter)),
         Method::Static => Box::new(whole_static::encoder()),

@@ -12,6 +12,8 @@ use crate::Dictionary;
 use crate::arch::matches::{MIN_MATCH, RepeatOffsets, common_prefix, token};
 use crate::arch::words::padded_word_at;
 use crate::block::matches::Sequences;
+use crate::dictionary::MAX_OFFSET;
+use crate::dictionary::index::{SHORT_LEN, hash};
 
 /// Estimates of what a literal costs, and a sequence without the extra bits of its offset.
 const LITERAL_BITS: i64 = 5;
@@ -32,9 +34,6 @@ const MIN_SAMPLE_MATCH: usize = 96;
 
 /// The step between look-ups grows by one after each so many that gained nothing.
 const MISSES_PER_STEP: usize = 64;
-
-/// The largest offset that has a code.
-const MAX_OFFSET: usize = (16 << 20) - 4;
 
 #[derive(Clone, Copy)]
 struct Match {
@@ -85,7 +84,8 @@ impl Overlay {
         let (raw, content) = (source.block(), self.dictionary.content());
         let table = &self.dictionary.index().long;
         let is_hit = |&at: &usize| {
-            let earlier = content.get(table.find(padded_word_at(raw, at))..).unwrap_or_default();
+            let earlier =
+                content.get(table.find(hash::<8>(padded_word_at(raw, at)))..).unwrap_or_default();
             earlier.get(..MIN_SAMPLE_MATCH).is_some_and(|earlier| raw[at..].starts_with(earlier))
         };
         // An odd step visits every field of a record in turn.
@@ -158,7 +158,11 @@ impl Overlay {
             let word = padded_word_at(bytes, at);
             let continued = (content.len() + at).wrapping_sub(last_offset);
             let mut best = (penalty, None);
-            for position in [continued, index.long.find(word), index.short.find(word)] {
+            for position in [
+                continued,
+                index.long.find(hash::<8>(word)),
+                index.short.find(hash::<SHORT_LEN>(word)),
+            ] {
                 if position >= content.len()
                     || padded_word_at(content, position) as u32 != word as u32
                 {

@@ -5,6 +5,7 @@ mod blocking;
 mod caching;
 mod damage;
 mod data;
+mod dictionaries;
 mod filters;
 mod jobs;
 mod levels;

@@ -37,6 +37,7 @@ pub(in crate::arch) type CopyMatches =
 
 impl Output<'_> {
     /// The next `len` bytes, which count as written.
+    #[inline(always)]
     pub fn claim(&mut self, len: usize) -> Result<&mut [u8], Fault> {
         let room = self.bytes.get_mut(self.written..).and_then(|rest| rest.get_mut(..len));
         room.inspect(|_| self.written += len).ok_or(Fault::Length)
@@ -56,6 +57,25 @@ impl Output<'_> {
             self.bytes.copy_within(from..from + step, to);
             to += step;
         }
+        Ok(())
+    }
+
+    /// As [`repeat`](Self::repeat), and faster. The bytes after the match may change.
+    #[inline(always)]
+    pub fn repeat_in_steps(&mut self, len: usize, offset: usize) -> Result<(), Fault> {
+        const STEP: usize = 32;
+        let (to, room) = (self.written, self.bytes.len().saturating_sub(self.written));
+        if len.saturating_add(STEP) > room || offset < len.clamp(1, STEP) || offset > to {
+            let mut same = Output { dictionary: self.dictionary, bytes: self.bytes, written: to };
+            same.repeat(len, offset)?;
+        } else {
+            // SAFETY: the match starts within the bytes, and ends a whole step before they do.
+            unsafe {
+                let to = self.bytes.as_mut_ptr().add(to);
+                copy_in_steps::<STEP>(to.sub(offset), to, len);
+            }
+        }
+        self.written += len;
         Ok(())
     }
 

@@ -19,6 +19,11 @@ impl Scale {
     /// Enough for an offset across the largest span and the largest dictionary.
     pub const MAX_WIDTH: u32 = 21;
 
+    /// A scale from 0 on which the first `direct` numbers have a code each.
+    pub const fn with_direct(direct: u8) -> Self {
+        Self { least: 0, direct }
+    }
+
     /// The code of `number`, which is at most 2^24 - 4, then its extra bits and their count.
     #[inline(always)]
     pub fn split(self, number: u32) -> (u8, u32, u32) {

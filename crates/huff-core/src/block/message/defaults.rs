@@ -2,10 +2,11 @@
 
 use super::{ALPHABETS, LITERALS, TOKENS};
 use crate::arch::matches::token;
+use crate::code::canonical::Canonical;
 use crate::code::lengths::Lengths;
 
 /// The code lengths of `alphabet`, and its escape symbol.
-fn table(alphabet: usize) -> (Lengths, u8) {
+pub(super) fn table(alphabet: usize) -> (Lengths, u8) {
     let length = |symbol: u8| match alphabet {
         0 => halving(symbol, 8, 9),
         1 => halving(symbol, 32, 6),
@@ -23,10 +24,10 @@ fn table(alphabet: usize) -> (Lengths, u8) {
 }
 
 /// Builds something of each table.
-pub(super) fn build<T>(make: impl Fn(&Lengths, u8) -> T) -> [T; ALPHABETS] {
+pub(super) fn build<T>(make: impl Fn(Canonical, u8) -> T) -> [T; ALPHABETS] {
     std::array::from_fn(|alphabet| {
         let (lengths, escape) = table(alphabet);
-        make(&lengths, escape)
+        make(Canonical::new(&lengths), escape)
     })
 }
 
@@ -63,7 +64,7 @@ fn literal_length(byte: u8) -> u8 {
 mod tests {
     #[test]
     fn each_code_is_complete_and_has_its_escape() {
-        super::build(|lengths, escape| {
+        (0..super::ALPHABETS).map(super::table).for_each(|(lengths, escape)| {
             let used = lengths.iter().filter(|&&len| len > 0);
             assert_eq!(used.map(|&len| (1 << 15) >> len).sum::<u32>(), 1 << 15);
             assert_ne!(lengths[usize::from(escape)], 0);

@@ -1,17 +1,28 @@
 //! Counts a block's symbols, sends the tables that pay, and writes the symbols.
 
-use std::sync::LazyLock;
+use std::hint::select_unpredictable as select;
+use std::sync::{Arc, LazyLock};
 
 use super::review::Usage;
-use super::{ALPHABETS, LITERALS, Slot, TOKENS, Tables, defaults, table_bit};
+use super::{
+    ALPHABETS, FirstTables, LITERALS, Slot, TOKENS, Tables, defaults, symbol_count, table_bit,
+};
 use crate::arch::matches::{Lists, Scale, token};
+use crate::arch::vectorised;
 use crate::block::bits::Writer;
+use crate::block::table_reuse::TableCosts;
 use crate::block::{serial, table};
 use crate::code::canonical::Canonical;
-use crate::code::lengths::Lengths;
+
+/// In a block that is a whole frame, fewer symbols than this seldom repay a table.
+const MIN_SYMBOLS_ALONE: usize = 64;
+
+/// The literals that are joined before they are written, if they take no more than so many bits.
+const LITERAL_GROUP: usize = 6;
+const MAX_PUT_BITS: u32 = 56;
 
 /// For each symbol, all that is written for it: an escaped one has its eight bits too.
-struct Table {
+pub(super) struct Table {
     bits: [u32; 256],
     widths: [u8; 256],
 }
@@ -19,32 +30,61 @@ struct Table {
 static DEFAULTS: LazyLock<[Table; ALPHABETS]> = LazyLock::new(|| defaults::build(Table::new));
 
 impl Table {
-    fn new(lengths: &Lengths, escape: u8) -> Self {
-        let code = serial::Encoder::new(&Canonical::new(lengths));
+    pub fn new(code: Canonical, escape: u8) -> Self {
+        let code = serial::Encoder::new(&code);
         let (prefix, prefix_len) = code.codeword(escape);
         let mut table = Self { bits: [0; 256], widths: [0; 256] };
-        for symbol in 0..=u8::MAX {
-            let (bits, width) = match code.codeword(symbol) {
-                (codeword, len @ 1..) if symbol != escape => (codeword.into(), len),
-                _ => (u32::from(prefix) | u32::from(symbol) << prefix_len, prefix_len + 8),
-            };
-            (table.bits[usize::from(symbol)], table.widths[usize::from(symbol)]) = (bits, width);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (symbol, (bits, width)) in
+                    table.bits.iter_mut().zip(&mut table.widths).enumerate()
+                {
+                    let (codeword, len) = code.codeword(symbol as u8);
+                    let is_escaped = (len == 0) | (symbol == escape.into());
+                    *bits = select(
+                        is_escaped,
+                        u32::from(prefix) | (symbol as u32) << prefix_len,
+                        codeword.into(),
+                    );
+                    *width = select(is_escaped, prefix_len + 8, len);
+                }
+            },
+        );
         table
+    }
+
+    #[inline(always)]
+    fn put(&self, symbol: u8, writer: &mut Writer<'_>) {
+        writer.put(self.bits[usize::from(symbol)].into(), self.widths[usize::from(symbol)].into());
+    }
+
+    #[inline(always)]
+    fn put_number(&self, scale: Scale, number: u32, writer: &mut Writer<'_>) {
+        let (code, extra, width) = scale.split(number);
+        self.put(code, writer);
+        writer.put(extra.into(), width);
+        writer.flush();
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Encoder {
+    /// A dictionary's tables, which stand in for the default ones.
+    first: Option<Arc<FirstTables>>,
     tables: Tables<Table>,
-    usage: Slot<[Usage; ALPHABETS]>,
+    usage: [Slot<Usage>; ALPHABETS],
 }
 
 impl Encoder {
-    /// Goes back to the default tables.
+    pub fn new(first: Option<Arc<FirstTables>>) -> Self {
+        Self { first, ..Self::default() }
+    }
+
+    /// Goes back to the first tables.
     pub fn reset(&mut self) {
         self.tables.reset();
-        self.usage.clear();
+        self.usage.iter_mut().for_each(Slot::clear);
     }
 
     /// Keeps the tables of the body just written.
@@ -60,63 +100,130 @@ impl Encoder {
     /// would not be shorter, but its tables may take `growth` bytes more.
     pub fn encode(
         &mut self,
-        mut lists: Lists<'_>,
+        lists: Lists<'_>,
         raw_len: usize,
         growth: usize,
         body: &mut [u8],
     ) -> Option<usize> {
-        let usage = self.usage.get_or_insert_with(|| std::array::from_fn(|_| Usage::new()));
-        for ((usage, list), scale) in usage.iter_mut().zip(&lists.numbers).zip(Scale::OF_FIELDS) {
-            usage.add(list.iter().map(|&number| scale.split(number).0));
-        }
-        usage[TOKENS].add(lists.tokens.iter().copied());
-        usage[LITERALS].add(lists.literals.iter().copied());
+        self.encode_with(0, lists, raw_len, growth, body)
+    }
+
+    /// As [`encode`](Self::encode), for a block that is a whole frame. It needs no reset.
+    pub fn encode_alone(
+        &mut self,
+        lists: Lists<'_>,
+        raw_len: usize,
+        body: &mut [u8],
+    ) -> Option<usize> {
+        self.reset();
+        self.encode_with(MIN_SYMBOLS_ALONE, lists, raw_len, 0, body)
+    }
+
+    /// An alphabet with fewer symbols than `min_symbols` keeps its table, and is not counted.
+    fn encode_with(
+        &mut self,
+        min_symbols: usize,
+        lists: Lists<'_>,
+        raw_len: usize,
+        growth: usize,
+        body: &mut [u8],
+    ) -> Option<usize> {
         self.tables.unstage();
+        let first = self.first.as_deref().map_or_else(|| &*DEFAULTS, FirstTables::encoding);
         let (mut which, mut len) = (0, 1);
-        for (alphabet, usage) in usage.iter_mut().enumerate().rev() {
-            let widths = &self.tables.current(&DEFAULTS)[alphabet].widths;
+        for (alphabet, usage) in self.usage.iter_mut().enumerate().rev() {
+            if symbol_count(&lists, alphabet) < min_symbols {
+                continue;
+            }
+            let usage = usage.get_or_insert_with(Usage::new);
+            usage.add(&lists, alphabet);
+            let widths = &self.tables.of(alphabet, first).widths;
             let Some(new) = usage.review(widths) else { continue };
             let mut bytes = [0; 256];
             let size = table::write(&new.lengths, &mut bytes) + 1;
             bytes[size - 1] = new.escape;
-            if new.saved_bytes > size && len + size < raw_len / 2 + growth {
+            let costs = TableCosts {
+                new_table: size,
+                future_saving: new.saved_bytes,
+                ..Default::default()
+            };
+            if costs.favours_new_table() && len + size < raw_len / 2 + growth {
                 // The literals are reviewed first, since they gain most, but come last.
                 body.copy_within(1..len, 1 + size);
                 body[1..][..size].copy_from_slice(&bytes[..size]);
                 (which, len) = (which | table_bit(alphabet), len + size);
-                self.tables.stage(alphabet, Table::new(&new.lengths, new.escape));
+                self.tables.stage(alphabet, Table::new(Canonical::new(&new.lengths), new.escape));
             }
         }
         body[0] = which | 1;
         let start = if which == 0 { 0 } else { len };
         let limit = raw_len.min((raw_len + growth).checked_sub(start)?);
-        let mut writer = Writer::new(&mut body[start..]);
-        writer.put(0, u32::from(which == 0));
-        let tables = self.tables.current(&DEFAULTS);
-        let mut put = |alphabet: usize, (symbol, extra, width): (u8, u32, u32)| {
-            let (table, symbol) = (tables[alphabet], usize::from(symbol));
-            let len = u32::from(table.widths[symbol]);
-            writer.put(u64::from(extra) << len | u64::from(table.bits[symbol]), len + width);
+        let tables = self.tables.current(first);
+        let len = vectorised(
+            #[inline(always)]
+            || {
+                let mut writer = Writer::new(&mut body[start..]);
+                writer.put(0, u32::from(which == 0));
+                write_sequences(tables, &lists, writer, limit)
+            },
+        )?;
+        Some(start + len)
+    }
+}
+
+/// Returns how many bytes `writer` has in the end, if they are fewer than `limit`.
+#[inline(always)]
+fn write_sequences(
+    tables: [&Table; ALPHABETS],
+    lists: &Lists<'_>,
+    mut writer: Writer<'_>,
+    limit: usize,
+) -> Option<usize> {
+    let [runs, lens, offsets] = &lists.numbers;
+    let (mut runs, mut lens, mut offsets) = (runs.iter(), lens.iter(), offsets.iter());
+    let mut literals = &*lists.literals;
+    for &token in &*lists.tokens {
+        let [run, len, choice] = token::fields(token);
+        tables[TOKENS].put(token, &mut writer);
+        writer.flush();
+        let mut run = usize::from(run);
+        if run == token::MANY_LITERALS.into() {
+            let more = *runs.next()?;
+            tables[0].put_number(Scale::LENGTH, more, &mut writer);
+            run += more as usize;
+        }
+        // Each literal is looked up, but only those of the run get any bits. That spares most runs
+        // a branch that depends on their length.
+        let table = tables[LITERALS];
+        while let Some(group) = literals.first_chunk::<LITERAL_GROUP>() {
+            let (mut bits, mut width) = (0u64, 0);
+            for (index, &literal) in group.iter().enumerate() {
+                bits |= u64::from(table.bits[usize::from(literal)]).wrapping_shl(width);
+                width += select(index < run, table.widths[usize::from(literal)].into(), 0);
+            }
+            if width > MAX_PUT_BITS || writer.len() >= limit {
+                break;
+            }
+            writer.put(bits & ((1 << width) - 1), width);
             writer.flush();
-            (writer.len() < limit).then_some(())
-        };
-        for &token in &*lists.tokens {
-            put(TOKENS, (token, 0, 0))?;
-            let fields = token::fields(token);
-            for (field, list) in lists.numbers.iter_mut().enumerate() {
-                let mut value = u32::from(fields[field]);
-                if fields[field] == token::ESCAPES[field] {
-                    let number = *list.split_off_first_mut()?;
-                    put(field, Scale::OF_FIELDS[field].split(number))?;
-                    value += number;
-                }
-                if field == 0 {
-                    for &mut byte in lists.literals.split_off_mut(..value as usize)? {
-                        put(LITERALS, (byte, 0, 0))?;
-                    }
-                }
+            let taken = run.min(LITERAL_GROUP);
+            (literals, run) = (&literals[taken..], run - taken);
+            if run == 0 {
+                break;
             }
         }
-        Some(start + writer.len())
+        for &literal in literals.split_off(..run)? {
+            (writer.len() < limit).then_some(())?;
+            table.put(literal, &mut writer);
+            writer.flush();
+        }
+        if len == token::LONG_MATCH {
+            tables[1].put_number(Scale::LENGTH, *lens.next()?, &mut writer);
+        }
+        if choice == token::NEW_OFFSET {
+            tables[2].put_number(Scale::OFFSET, *offsets.next()?, &mut writer);
+        }
+        (writer.len() < limit).then_some(())?;
     }
+    Some(writer.len())
 }

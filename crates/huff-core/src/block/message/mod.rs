@@ -17,10 +17,14 @@
 mod decode;
 mod defaults;
 mod encode;
+mod first;
 mod review;
 
 pub(crate) use decode::Decoder;
 pub(crate) use encode::Encoder;
+pub(crate) use first::{FirstTables, SymbolCounts};
+
+use crate::arch::matches::{Lists, Scale};
 
 /// The three fields of a token have the first alphabets, in their order.
 const TOKENS: usize = 3;
@@ -30,6 +34,26 @@ const ALPHABETS: usize = 5;
 /// The bit of a body's first byte that says that `alphabet` gets a table.
 const fn table_bit(alphabet: usize) -> u8 {
     2 << alphabet
+}
+
+/// How many symbols of `alphabet` a block has.
+fn symbol_count(lists: &Lists<'_>, alphabet: usize) -> usize {
+    match alphabet {
+        TOKENS => lists.tokens.len(),
+        LITERALS => lists.literals.len(),
+        field => lists.numbers[field].len(),
+    }
+}
+
+#[inline(always)]
+fn for_each_symbol(lists: &Lists<'_>, alphabet: usize, mut visit: impl FnMut(u8)) {
+    match alphabet {
+        TOKENS => lists.tokens.iter().copied().for_each(visit),
+        LITERALS => lists.literals.iter().copied().for_each(visit),
+        field => lists.numbers[field]
+            .iter()
+            .for_each(|&number| visit(Scale::OF_FIELDS[field].split(number).0)),
+    }
 }
 
 /// A value that may be absent, on the heap. Unlike an `Option<Box<T>>`, it keeps its allocation.
@@ -85,11 +109,14 @@ impl<T> Tables<T> {
         self.staged[alphabet].get_or_insert_with(|| table);
     }
 
-    fn current<'a>(&'a self, defaults: &'a [T; ALPHABETS]) -> [&'a T; ALPHABETS] {
-        std::array::from_fn(|alphabet| {
-            let sent = self.staged[alphabet].get().or(self.kept[alphabet].get());
-            sent.unwrap_or(&defaults[alphabet])
-        })
+    #[inline]
+    fn of<'a>(&'a self, alphabet: usize, first: &'a [T; ALPHABETS]) -> &'a T {
+        self.staged[alphabet].get().or(self.kept[alphabet].get()).unwrap_or(&first[alphabet])
+    }
+
+    #[inline]
+    fn current<'a>(&'a self, first: &'a [T; ALPHABETS]) -> [&'a T; ALPHABETS] {
+        std::array::from_fn(|alphabet| self.of(alphabet, first))
     }
 
     fn commit(&mut self) {

@@ -1,5 +1,7 @@
 //! Follows one alphabet's symbols, and says when a new table would pay.
 
+use super::{for_each_symbol, symbol_count};
+use crate::arch::matches::Lists;
 use crate::arch::vectorised;
 use crate::code::lengths::{self, Counts, Lengths};
 
@@ -33,10 +35,9 @@ impl Usage {
         Self { weights: [0; 256], len: 0, unreviewed: 0 }
     }
 
-    #[inline(always)]
-    pub fn add(&mut self, symbols: impl ExactSizeIterator<Item = u8>) {
-        self.unreviewed += symbols.len() as u32;
-        symbols.for_each(|symbol| self.weights[usize::from(symbol)] += WEIGHT);
+    pub fn add(&mut self, lists: &Lists<'_>, alphabet: usize) {
+        self.unreviewed += symbol_count(lists, alphabet) as u32;
+        for_each_symbol(lists, alphabet, |symbol| self.weights[usize::from(symbol)] += WEIGHT);
     }
 
     /// A new code, if a review is due. `widths` are the bits that each symbol takes at present.

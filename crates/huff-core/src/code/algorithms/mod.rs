@@ -2,6 +2,6 @@
 
 pub(super) mod heap;
 pub(super) mod in_place;
-pub(super) mod package_merge;
+pub(crate) mod package_merge;
 pub(crate) mod shannon_fano;
 pub(super) mod two_queues;

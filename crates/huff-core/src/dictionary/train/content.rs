@@ -15,15 +15,20 @@ use crate::dictionary::index::hash;
 
 /// The lengths of the substrings that are counted, and what one of each is worth.
 const SCALES: [(usize, u32); 3] = [(6, 4), (12, 2), (24, 1)];
+/// Those lengths are multiples of this.
+const HASH_STEP: usize = 6;
 /// A substring's own sample counts for this fraction of another one. It proves little, but breaks
 /// ties in favour of variety.
 const OWN_SAMPLE_DIVISOR: u32 = 8;
 /// The most counters, as a power of two.
-const MAX_COUNTER_BITS: u32 = 23;
+const MAX_COUNTER_BITS: u32 = 22;
 /// How many candidate segments cover each byte.
-const OVERLAP: usize = 4;
+const OVERLAP: usize = 2;
 /// A segment is charged for this many bytes more than it has, so that scraps do not win.
 const SEGMENT_PENALTY: usize = 8;
+
+/// A segment is taken if no other can beat it by more than this fraction of its score.
+const TOLERANCE_DIVISOR: u64 = 8;
 
 /// A piece of a sample.
 #[derive(Clone)]
@@ -41,16 +46,17 @@ pub(super) struct Substrings {
 }
 
 impl Substrings {
-    pub fn count(samples: &[&[u8]]) -> Self {
+    /// Counts in all of `samples`. Segments will come from those that `sources` lists, in order.
+    pub fn count(samples: &[&[u8]], sources: impl Iterator<Item = usize>) -> Self {
         let total: usize = samples.iter().map(|sample| sample.len()).sum();
-        let bits = ((total * SCALES.len()).ilog2() + 3).min(MAX_COUNTER_BITS);
+        let bits = ((total * SCALES.len()).ilog2() + 2).min(MAX_COUNTER_BITS);
         // Each counter's value, and the last sample that added to it.
         let mut counts = vec![(0u32, 0u32); 1 << bits];
-        let mut counters = Vec::with_capacity(samples.len());
+        let (mut counters, mut row) = (vec![Vec::new(); samples.len()], Vec::new());
+        let mut sources = sources.peekable();
         for (number, sample) in (1..).zip(samples) {
-            let row: Vec<_> = (0..sample.len())
-                .map(|at| SCALES.map(|(len, _)| counter(sample, at, len, bits)))
-                .collect();
+            row.clear();
+            row.extend((0..sample.len()).map(|at| counters_at(sample, at, bits)));
             for (scale, (len, weight)) in SCALES.into_iter().enumerate() {
                 for found in &row[..(row.len() + 1).saturating_sub(len)] {
                     let (value, last) = &mut counts[found[scale] as usize];
@@ -59,9 +65,21 @@ impl Substrings {
                     *last = number;
                 }
             }
-            counters.push(row);
+            if let Some(source) = sources.next_if_eq(&(number as usize - 1)) {
+                counters[source] = row.clone();
+            }
         }
-        Self { counters, values: counts.into_iter().map(|(value, _)| value).collect() }
+        // Numbered anew in the order of the samples, a segment's counters mostly lie together.
+        let (mut values, mut numbers) = (Vec::new(), vec![u32::MAX; counts.len()]);
+        for counter in counters.iter_mut().flatten().flatten() {
+            let number = &mut numbers[*counter as usize];
+            if *number == u32::MAX {
+                *number = values.len() as u32;
+                values.push(counts[*counter as usize].0);
+            }
+            *counter = *number;
+        }
+        Self { counters, values }
     }
 
     /// Segments of up to `segment_len` bytes, best first, that together have at most `room`.
@@ -69,7 +87,7 @@ impl Substrings {
         let mut cover =
             Cover { counters: &self.counters, values: self.values.clone(), taken: vec![] };
         let mut candidates = Vec::new();
-        for (sample, row) in self.counters.iter().enumerate() {
+        for (sample, row) in self.counters.iter().enumerate().filter(|(_, row)| !row.is_empty()) {
             let step = segment_len / OVERLAP;
             for start in (0..row.len().saturating_sub(segment_len) + step).step_by(step) {
                 candidates
@@ -77,15 +95,19 @@ impl Substrings {
             }
         }
         // A score mostly falls as others are taken, so only the top one is brought up to date.
-        let mut queue: BinaryHeap<(u64, usize)> =
-            candidates.iter().map(|candidate| cover.score(candidate).0).zip(0..).collect();
+        let mut queue: BinaryHeap<(u64, usize)> = candidates
+            .iter()
+            .map(|candidate| cover.score(candidate).0)
+            .zip(0..)
+            .filter(|it| it.0 > 0)
+            .collect();
         let mut chosen = Vec::new();
         while let Some((_, index)) = queue.pop().filter(|_| room > 0) {
             let (score, mut segment) = cover.score(&candidates[index]);
             if score == 0 {
                 continue;
             }
-            if queue.peek().is_some_and(|&(next, _)| score < next) {
+            if queue.peek().is_some_and(|&(next, _)| score + score / TOLERANCE_DIVISOR < next) {
                 queue.push((score, index));
                 continue;
             }
@@ -98,15 +120,19 @@ impl Substrings {
     }
 }
 
-/// The counter of the `len` bytes at `at`, among 2^`bits`.
+/// The counters of the substrings at `at`, among 2^`bits`. Each hash builds on the one before.
 #[inline(always)]
-fn counter(sample: &[u8], at: usize, len: usize, bits: u32) -> u32 {
-    let mut mixed = len as u64;
-    for start in (0..len).step_by(8) {
-        let word = padded_word_at(sample, at + start) << (8 * (start + 8).saturating_sub(len));
-        mixed = hash::<8>(mixed.rotate_left(u32::BITS) ^ word);
+fn counters_at(sample: &[u8], at: usize, bits: u32) -> [u32; SCALES.len()] {
+    let (mut counters, mut mixed, mut hashed) = ([0; SCALES.len()], 0u64, 0);
+    for (counter, (len, _)) in counters.iter_mut().zip(SCALES) {
+        while hashed < len {
+            let word = padded_word_at(sample, at + hashed) << (u64::BITS as usize - 8 * HASH_STEP);
+            mixed = hash::<8>((mixed ^ word ^ 1).rotate_left(u32::BITS));
+            hashed += HASH_STEP;
+        }
+        *counter = (mixed >> (u64::BITS - bits)) as u32;
     }
-    (mixed >> (u64::BITS - bits)) as u32
+    counters
 }
 
 /// What the substrings are still worth, as segments are taken.

@@ -2,7 +2,7 @@
 
 use crate::Dictionary;
 use crate::arch::matches::{Output, RepeatOffsets};
-use crate::block::{Kind, matches, message, records, whole};
+use crate::block::{Kind, matches, message, preset, records, whole};
 use crate::error::Damage;
 use crate::method::{Decode, blockwise};
 
@@ -21,8 +21,9 @@ pub(in crate::method) struct Decoder {
 
 impl Decoder {
     pub fn new(window: usize, dictionary: Option<&Dictionary>) -> Self {
-        let (level1, matches, message, records, repeat_offsets) = Default::default();
+        let (level1, matches, records, repeat_offsets) = Default::default();
         let window = if dictionary.is_some() { usize::MAX } else { window };
+        let message = message::Decoder::new(dictionary.and_then(Dictionary::message_tables));
         let dictionary = dictionary.cloned();
         Self { window, dictionary, level1, matches, message, records, repeat_offsets, staged: None }
     }
@@ -46,6 +47,16 @@ impl Decode for Decoder {
         start: usize,
     ) -> Result<(), Damage> {
         self.staged = None;
+        if kind == Kind::Modelled {
+            let trained = self.dictionary.as_ref().and_then(Dictionary::trained);
+            let dictionary = trained.ok_or(Damage("the block needs a trained dictionary"))?;
+            return preset::decode(
+                dictionary.decode_tables(),
+                dictionary.padded_content(),
+                body,
+                &mut bytes[start..],
+            );
+        }
         let dictionary = self.dictionary.as_ref().map_or(&[][..], Dictionary::content);
         let (mut repeat_offsets, out) =
             (self.repeat_offsets, Output { dictionary, bytes, written: start });

@@ -61,7 +61,7 @@ struct Plan {
 
 impl Encoder {
     pub fn new(options: &Options, dictionary: Option<&Dictionary>) -> Self {
-        let (matches, message, repeat_offsets, flushed, candidate) = Default::default();
+        let (matches, repeat_offsets, flushed, candidate) = Default::default();
         let models = options.layout.is_some() || options.filter == Filter::Auto;
         Self {
             filter: options.filter,
@@ -69,7 +69,7 @@ impl Encoder {
             overlay: dictionary.map(Overlay::new),
             level1: blockwise::Encoder::new(options.filter),
             matches,
-            message,
+            message: message::Encoder::new(dictionary.and_then(Dictionary::message_tables)),
             records: models.then(|| records::Encoder::new(options.layout)),
             matches_suffice: None,
             repeat_offsets,
