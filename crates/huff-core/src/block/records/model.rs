@@ -32,12 +32,11 @@ pub(super) enum Step {
     DeltaOfDelta = 5,
 }
 
-/// The names that `huff -lv` prints. They are part of its output, so they differ from the
-/// variants'.
+/// The names that `huff -lv` prints.
 const STEPS: [(Step, &str); 6] = [
     (Step::Bytes, "bytes"),
     (Step::Float, "float"),
-    (Step::Palette, "dictionary"),
+    (Step::Palette, "palette"),
     (Step::Integer, "integer"),
     (Step::Delta, "delta"),
     (Step::DeltaOfDelta, "delta2"),

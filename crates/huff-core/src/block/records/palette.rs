@@ -120,7 +120,7 @@ pub(super) fn look_up(
     lane: usize,
     column: &mut [u8],
 ) -> Result<(), Damage> {
-    const MISSING: Damage = Damage("an index is past the end of its dictionary");
+    const MISSING: Damage = Damage("an index is past the end of its palette");
     with_const!(lane, LANE in [2, 4, 8] => {
         let (column, _) = column.as_chunks_mut::<LANE>();
         if let Some(high) = high {

@@ -57,7 +57,7 @@ fn a_model_keeps_its_palette_and_tables_until_a_reset_or_a_new_model() {
     let mut decoder = after_indices();
     assert_eq!(decode(&mut decoder, &MORE_INDICES, 8), Ok(le(&[0x5678, 0x5678, 0x1234, 0x5678])));
     refused(&mut decoder, &[1, 0, 0x11, 0, 1, 0, 2, 9, 2, 9, 6, 0], 8, "table that was never sent");
-    refused(&mut decoder, &[1, 0, 0x11, 0, 0, 0, 2, 0], 8, "past the end of its dictionary");
+    refused(&mut decoder, &[1, 0, 0x11, 0, 0, 0, 2, 0], 8, "past the end of its palette");
     decoder.reset();
     refused(&mut decoder, &MORE_INDICES, 8, "model that was never sent");
 }
@@ -72,7 +72,7 @@ fn nothing_lasts_without_a_commit() {
 
     let mut decoder = after_indices();
     assert_eq!(decode(&mut decoder, &[0, 0, 1, 0, 2, 9, 2, 0, 2, 2], 2), Ok(le(&[9])));
-    refused(&mut decoder, &[0, 0, 0, 0, 2, 2], 2, "past the end of its dictionary");
+    refused(&mut decoder, &[0, 0, 0, 0, 2, 2], 2, "past the end of its palette");
 }
 
 #[test]
@@ -106,6 +106,6 @@ fn palettes_hold_no_more_than_their_records_and_the_limit() {
     let last = decode(&mut decoder, &[0, 0, 0xFE, 0x3F, 2, 7, 2, 0, 2, 0xFF, 2, 0x3F], 1 << 15);
     assert!(last == Ok(le(&[7; 1 << 14])));
     decoder.commit();
-    refused(&mut decoder, &[0, 0, 0, 0, 2, 0, 2, 0x40], 2, "past the end of its dictionary");
+    refused(&mut decoder, &[0, 0, 0, 0, 2, 0, 2, 0x40], 2, "past the end of its palette");
     refused(&mut decoder, &[0, 0, 1, 0, 2, 0, 2, 0, 2, 0, 2, 0], 2, "more entries");
 }
