@@ -60,14 +60,14 @@ async fn listen() -> (TcpListener, String) {
     (listener, url)
 }
 
-async fn serve(routes: Router) -> String {
+pub async fn serve(routes: Router) -> String {
     let (listener, url) = listen().await;
     tokio::spawn(axum::serve(listener, routes).into_future());
     url
 }
 
 /// hyper's client for HTTP/1.1, and for HTTP/2.
-fn hypers<B: http_body::Body<Data: Send> + Send>() -> [Client<HttpConnector, B>; 2] {
+pub fn hypers<B: http_body::Body<Data: Send> + Send>() -> [Client<HttpConnector, B>; 2] {
     [false, true].map(|http2| Client::builder(TokioExecutor::new()).http2_only(http2).build_http())
 }
 

@@ -2,6 +2,7 @@
 
 mod bodies;
 mod client;
+mod dictionaries;
 mod loopback;
 mod refusals;
 mod responses;

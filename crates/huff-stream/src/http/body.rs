@@ -11,9 +11,10 @@ use http_body::{Body, Frame, SizeHint};
 use http_body_util::LengthLimitError;
 use pin_project_lite::pin_project;
 
+use super::settings::Settings;
 use super::source::{BoxError, Source};
 use crate::stream::{HuffDecoder, HuffEncoder};
-use crate::{DecodeOptions, Error, Options};
+use crate::{Dictionary, Error, Options};
 
 type Polled = Poll<Option<Result<Frame<Bytes>, BoxError>>>;
 
@@ -64,28 +65,36 @@ impl<B> HuffBody<B> {
 
 impl<B: Body<Data = Bytes, Error: Into<BoxError>>> HuffBody<B> {
     /// It fails, and leaves its frame open, unless `body` has the `expected_len`.
-    pub(super) fn encoded(body: B, options: Options, expected_len: Option<u64>) -> Self {
-        let coder = Box::pin(HuffEncoder::with_options(Source::new(body, expected_len), options));
+    pub(super) fn encoded(
+        body: B,
+        options: Options,
+        dictionary: Option<&Dictionary>,
+        expected_len: Option<u64>,
+    ) -> Self {
+        let coder = HuffEncoder::with_options(Source::new(body, expected_len), options);
+        let coder = Box::pin(dictionary.into_iter().fold(coder, HuffEncoder::with_dictionary));
         Self { kind: Kind::Encoded { coder, state: State::default() } }
     }
 
-    pub(super) fn decoded_request(body: B, limits: DecodeOptions, fault: FaultSlot) -> Self {
-        Self::decoded(body, limits, State { fault, may_be_empty: false })
+    pub(super) fn decoded_request(body: B, settings: &Settings, fault: FaultSlot) -> Self {
+        Self::decoded(body, settings, State { fault, may_be_empty: false })
     }
 
     /// Servers and proxies leave `Content-Encoding` on responses without a body, such as redirects.
     /// No bytes at all are therefore an empty body, unless a `declared_len` promised some.
     pub(super) fn decoded_response(
         body: B,
-        limits: DecodeOptions,
+        settings: &Settings,
         declared_len: Option<u64>,
     ) -> Self {
         let may_be_empty = declared_len.is_none_or(|len| len == 0);
-        Self::decoded(body, limits, State { may_be_empty, ..State::default() })
+        Self::decoded(body, settings, State { may_be_empty, ..State::default() })
     }
 
-    fn decoded(body: B, limits: DecodeOptions, state: State) -> Self {
-        let coder = Box::pin(HuffDecoder::with_options(Source::new(body, None), limits));
+    fn decoded(body: B, settings: &Settings, state: State) -> Self {
+        let coder = HuffDecoder::with_options(Source::new(body, None), settings.limits);
+        let coder =
+            Box::pin(settings.dictionaries.iter().fold(coder, HuffDecoder::with_dictionary));
         Self { kind: Kind::Decoded { coder, state } }
     }
 }

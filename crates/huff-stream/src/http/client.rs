@@ -13,19 +13,22 @@ use tower_service::Service;
 
 use super::body::HuffBody;
 use super::coding;
+use super::dictionaries::{AVAILABLE_DICTIONARY, Dictionaries};
 use super::fields::{self, HUFF, IDENTITY};
 use super::settings::Settings;
 use super::source::BoxError;
-use crate::{DecodeOptions, Error, Options};
+use crate::{DecodeOptions, Dictionary, Error, Options};
 
 /// Adds `huff` to a request's `Accept-Encoding`, and decodes a response that uses it.
 ///
 /// It goes around any service of `http` requests, such as hyper-util's `Client`. It does not ask
-/// for huff with a `Range`, nor if `Accept-Encoding` is empty or has `huff`, `identity` or `*`.
+/// for huff with a `Range`, nor if `Accept-Encoding` is empty or has `huff`, `identity` or `*`, nor
+/// if `Available-Dictionary` names a dictionary that the layer does not hold.
 #[derive(Clone, Debug)]
 pub struct ClientLayer {
     settings: Settings,
     encodes_requests: bool,
+    request_dictionary: Option<Dictionary>,
 }
 
 impl Default for ClientLayer {
@@ -38,7 +41,8 @@ impl ClientLayer {
     /// A layer that sends requests as they are, and accepts responses of any length in blocks of at
     /// most 1 MiB. Set an output limit before collecting the response of an untrusted server.
     pub fn new() -> Self {
-        Self { settings: Settings::new(DecodeOptions::default()), encodes_requests: false }
+        let settings = Settings::new(DecodeOptions::default());
+        Self { settings, encodes_requests: false, request_dictionary: None }
     }
 
     /// Sets whether requests are encoded, except those that the [module](super) leaves alone. HTTP
@@ -77,6 +81,23 @@ impl ClientLayer {
     pub fn with_decode_options(self, limits: DecodeOptions) -> Self {
         Self { settings: self.settings.with_limits(limits), ..self }
     }
+
+    /// Adds a dictionary that responses may use. Call it again for each further one.
+    ///
+    /// Requests name the last one in `Available-Dictionary`, unless they have that field already. A
+    /// server that does not hold it answers without it.
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { settings: self.settings.with_dictionary(dictionary), ..self }
+    }
+
+    /// Encodes requests with `dictionary`, [if they are encoded](Self::with_encoded_requests) and the
+    /// level is 2 or above. HTTP has no way to ask first, so set this only for servers known to hold
+    /// it. Any other answers 400.
+    #[must_use]
+    pub fn with_request_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { request_dictionary: Some(dictionary.clone()), ..self }
+    }
 }
 
 impl<S> Layer<S> for ClientLayer {
@@ -111,31 +132,43 @@ where
     fn call(&mut self, mut request: Request<Out>) -> Self::Future {
         let settings = &self.layer.settings;
         let method = request.method().clone();
-        ask_for_huff(request.headers_mut());
+        ask_for_huff(request.headers_mut(), &settings.dictionaries);
+        offer_dictionary(request.headers_mut(), &settings.dictionaries);
+        let dictionary = self.layer.request_dictionary.as_ref().filter(|_| settings.has_matching());
         let max_len = coding::max_len(request.headers(), request.body());
-        let request =
-            if self.layer.encodes_requests && !coding::is_tiny(max_len) && is_encodable(&request) {
-                let len = coding::exact_len(request.headers(), request.body());
-                coding::mark_encoded(request.headers_mut());
-                request.map(|body| HuffBody::encoded(body, settings.options_for(max_len), len))
-            } else {
-                request.map(HuffBody::unchanged)
-            };
-        ClientFuture { inner: self.inner.call(request), method, limits: settings.limits }
+        let is_tiny = coding::is_tiny(max_len, dictionary.is_some());
+        let request = if self.layer.encodes_requests && !is_tiny && is_encodable(&request) {
+            let len = coding::exact_len(request.headers(), request.body());
+            coding::mark_encoded(request.headers_mut());
+            request
+                .map(|body| HuffBody::encoded(body, settings.options_for(max_len), dictionary, len))
+        } else {
+            request.map(HuffBody::unchanged)
+        };
+        ClientFuture { inner: self.inner.call(request), method, settings: settings.clone() }
     }
 }
 
-/// A range would count compressed bytes, which cannot be decoded apart from the rest.
-fn ask_for_huff(headers: &mut HeaderMap) {
+/// A range would count compressed bytes, which cannot be decoded apart from the rest. A proxy
+/// may pass on the name of its own client's dictionary, which the server would then encode with.
+fn ask_for_huff(headers: &mut HeaderMap, held: &Dictionaries) {
     let mut codings: Vec<_> = fields::members(headers.get_all(ACCEPT_ENCODING)).collect();
     let wants_none = codings.is_empty() && headers.contains_key(ACCEPT_ENCODING);
     let has_chosen = fields::lists(headers, ACCEPT_ENCODING, &[HUFF, IDENTITY, "*"]);
-    if wants_none || has_chosen || headers.contains_key(RANGE) {
+    let lacks_dictionary =
+        headers.contains_key(AVAILABLE_DICTIONARY) && held.named_in(headers).is_none();
+    if wants_none || has_chosen || lacks_dictionary || headers.contains_key(RANGE) {
         return;
     }
     codings.insert(0, HUFF.as_bytes());
     if let Some(line) = fields::joined(&codings) {
         headers.insert(ACCEPT_ENCODING, line);
+    }
+}
+
+fn offer_dictionary(headers: &mut HeaderMap, held: &Dictionaries) {
+    if let Some(offer) = held.offer().filter(|_| fields::accepts_huff(headers)) {
+        headers.entry(AVAILABLE_DICTIONARY).or_insert(offer);
     }
 }
 
@@ -157,7 +190,7 @@ pin_project! {
         #[pin]
         inner: F,
         method: Method,
-        limits: DecodeOptions,
+        settings: Settings,
     }
 }
 
@@ -179,7 +212,7 @@ where
         let absent = *this.method == Method::HEAD || status == StatusCode::NOT_MODIFIED;
         Poll::Ready(Ok(response.map(|body| {
             if encoded && !absent {
-                HuffBody::decoded_response(body, *this.limits, len)
+                HuffBody::decoded_response(body, this.settings, len)
             } else {
                 HuffBody::unchanged(body)
             }

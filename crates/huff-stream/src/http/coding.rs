@@ -9,6 +9,8 @@ use super::media;
 
 /// Below this many bytes, the frame and the added fields cost about what compression saves.
 const MIN_BODY_LEN: u64 = 256;
+/// The same with a dictionary, which brings a short frame and shrinks even the first bytes.
+const MIN_BODY_LEN_WITH_DICTIONARY: u64 = 64;
 
 /// These cover the content after its codings (RFC 9530), so adding or removing one invalidates them.
 const DIGESTS: [&str; 4] = ["content-digest", "repr-digest", "digest", "content-md5"];
@@ -58,8 +60,9 @@ pub(super) fn max_len(headers: &HeaderMap, body: &impl Body) -> Option<u64> {
     declared_len(headers).or_else(hinted)
 }
 
-pub(super) fn is_tiny(max_len: Option<u64>) -> bool {
-    max_len.is_some_and(|len| len < MIN_BODY_LEN)
+pub(super) fn is_tiny(max_len: Option<u64>, has_dictionary: bool) -> bool {
+    let min_len = if has_dictionary { MIN_BODY_LEN_WITH_DICTIONARY } else { MIN_BODY_LEN };
+    max_len.is_some_and(|len| len < min_len)
 }
 
 pub(super) fn mark_encoded(headers: &mut HeaderMap) {

@@ -74,9 +74,9 @@ fn weight(member: &[u8]) -> Option<u32> {
     weight.filter(|&weight| weight <= 1000)
 }
 
-pub(super) fn vary_by_accept_encoding(headers: &mut HeaderMap) {
-    if !lists(headers, VARY, &["*", ACCEPT_ENCODING.as_str()]) {
-        headers.append(VARY, ACCEPT_ENCODING.into());
+pub(super) fn vary_by(headers: &mut HeaderMap, field: HeaderName) {
+    if !lists(headers, VARY, &["*", field.as_str()]) {
+        headers.append(VARY, field.into());
     }
 }
 

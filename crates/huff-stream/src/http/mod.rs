@@ -14,11 +14,18 @@
 //!     .with_encoded_requests(true);
 //! ```
 //!
+//! # Dictionaries
+//!
+//! Give both layers the same [`Dictionary`](crate::Dictionary) with `with_dictionary`. The client
+//! names it in `Available-Dictionary` (RFC 9842), and the server uses it only for a client that does.
+//! So either end can get it first, or never.
+//!
 //! # What is left alone
 //!
 //! A body is not encoded if it
 //!
-//! - is known to be under 256 bytes, or has the media type of a compressed format or of gRPC;
+//! - is known to be under 256 bytes, or under 64 with a dictionary;
+//! - has the media type of a compressed format or of gRPC;
 //! - has a `Content-Encoding` already, or `Cache-Control: no-transform`;
 //! - is a range, or has a digest, since either refers to its exact bytes.
 //!
@@ -33,6 +40,7 @@
 mod body;
 mod client;
 mod coding;
+mod dictionaries;
 mod fields;
 mod media;
 mod server;

@@ -4,7 +4,9 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
-use http::header::{ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_TYPE, ETAG, IF_NONE_MATCH};
+use http::header::{
+    ACCEPT_ENCODING, ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_TYPE, ETAG, IF_NONE_MATCH,
+};
 use http::{HeaderMap, HeaderValue, Method, Request, Response, StatusCode};
 use http_body::Body;
 use pin_project_lite::pin_project;
@@ -12,10 +14,11 @@ use tower_layer::Layer;
 use tower_service::Service;
 
 use super::body::{FaultSlot, HuffBody};
+use super::dictionaries::AVAILABLE_DICTIONARY;
 use super::settings::Settings;
 use super::source::BoxError;
 use super::{coding, fields};
-use crate::{DecodeOptions, Error, Options};
+use crate::{DecodeOptions, Dictionary, Error, Options};
 
 /// A handler that collects its request can be made to hold this much, however few bytes the client sent.
 const DEFAULT_MAX_REQUEST_LEN: u64 = 16 << 20;
@@ -77,13 +80,22 @@ impl ServerLayer {
     pub fn with_decode_options(self, limits: DecodeOptions) -> Self {
         Self { settings: self.settings.with_limits(limits) }
     }
+
+    /// Adds a dictionary that requests may use. Call it again for each further one.
+    ///
+    /// From level 2, a response is encoded with the one that its request names in
+    /// `Available-Dictionary`, and otherwise with none. Responses then vary by that field too.
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { settings: self.settings.with_dictionary(dictionary) }
+    }
 }
 
 impl<S> Layer<S> for ServerLayer {
     type Service = ServerService<S>;
 
     fn layer(&self, inner: S) -> Self::Service {
-        ServerService { inner, settings: self.settings }
+        ServerService { inner, settings: self.settings.clone() }
     }
 }
 
@@ -115,14 +127,15 @@ where
             method: request.method().clone(),
             wants_huff: fields::accepts_huff(headers) && !fields::forbids_transforms(headers),
             cached_tags: headers.get_all(IF_NONE_MATCH).iter().cloned().collect(),
-            settings: self.settings,
+            dictionary: self.settings.dictionaries.named_in(headers).cloned(),
+            settings: self.settings.clone(),
             fault: fault.clone(),
         };
         if exchange.wants_huff && self.settings.validate().is_err() {
             return ServerFuture { inner: None, exchange };
         }
         let request = request.map(|body| match fault {
-            Some(fault) => HuffBody::decoded_request(body, self.settings.limits, fault),
+            Some(fault) => HuffBody::decoded_request(body, &self.settings, fault),
             None => HuffBody::unchanged(body),
         });
         ServerFuture { inner: Some(self.inner.call(request)), exchange }
@@ -165,6 +178,8 @@ struct Exchange {
     wants_huff: bool,
     /// The lines of `If-None-Match`.
     cached_tags: Vec<HeaderValue>,
+    /// The one that both ends hold.
+    dictionary: Option<Dictionary>,
     settings: Settings,
     /// There is one if the request was encoded.
     fault: Option<FaultSlot>,
@@ -195,16 +210,23 @@ impl Exchange {
         let (status, max_len) = (response.status(), self.max_len(&response));
         let len = coding::exact_len(response.headers(), response.body());
         let partial = status == StatusCode::PARTIAL_CONTENT || coding::is_range(response.headers());
+        let has_dictionaries =
+            !self.settings.dictionaries.is_empty() && self.settings.has_matching();
         if !coding::has_representation(&self.method, &response)
             || !coding::allows_encoding(response.headers())
-            || (!partial && coding::is_tiny(max_len))
+            || (!partial && coding::is_tiny(max_len, has_dictionaries))
         {
             return response.map(HuffBody::unchanged);
         }
         // A 206 or a 304 has the `Vary` that the 200 would have had.
         let headers = response.headers_mut();
-        fields::vary_by_accept_encoding(headers);
-        if !self.wants_huff || partial || coding::has_digest(headers) {
+        fields::vary_by(headers, ACCEPT_ENCODING);
+        if has_dictionaries {
+            fields::vary_by(headers, AVAILABLE_DICTIONARY);
+        }
+        let dictionary = self.dictionary.as_ref().filter(|_| has_dictionaries);
+        let is_tiny = coding::is_tiny(max_len, dictionary.is_some());
+        if !self.wants_huff || is_tiny || partial || coding::has_digest(headers) {
             return response.map(HuffBody::unchanged);
         }
         if status == StatusCode::NOT_MODIFIED {
@@ -219,7 +241,7 @@ impl Exchange {
         coding::mark_encoded(headers);
         response.map(|body| match self.method {
             Method::HEAD => HuffBody::fixed(None),
-            _ => HuffBody::encoded(body, self.settings.options_for(max_len), len),
+            _ => HuffBody::encoded(body, self.settings.options_for(max_len), dictionary, len),
         })
     }
 

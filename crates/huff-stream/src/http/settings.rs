@@ -2,7 +2,8 @@
 
 use huff_core::internal::Overlay;
 
-use crate::{DecodeOptions, Error, Options, network};
+use super::dictionaries::Dictionaries;
+use crate::{DecodeOptions, Dictionary, Error, Options, network};
 
 const DEFAULT_LEVEL: u32 = 2;
 /// The smallest window of the format. It serves as the smallest block size too.
@@ -10,16 +11,18 @@ const MIN_SIZE: u64 = 1 << 10;
 /// The default window of level 2 and above, and the largest that every release reads.
 const MAX_SIZE: u64 = 1 << 20;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Settings {
     /// Only what the caller has set, since the defaults depend on the body.
     options: Options,
     pub limits: DecodeOptions,
+    pub dictionaries: Dictionaries,
 }
 
 impl Settings {
     pub fn new(limits: DecodeOptions) -> Self {
-        Self { options: Options::default(), limits: network::limits(limits) }
+        let (options, dictionaries) = Default::default();
+        Self { options, limits: network::limits(limits), dictionaries }
     }
 
     pub fn with_options(self, options: Options) -> Self {
@@ -28,6 +31,15 @@ impl Settings {
 
     pub fn with_limits(self, limits: DecodeOptions) -> Self {
         Self { limits: limits.or(self.limits), ..self }
+    }
+
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { dictionaries: self.dictionaries.with(dictionary), ..self }
+    }
+
+    /// Whether the level is one that can encode with a dictionary.
+    pub fn has_matching(&self) -> bool {
+        self.options_with_level().level() > 1
     }
 
     pub fn validate(&self) -> Result<(), Error> {
