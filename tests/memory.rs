@@ -1,23 +1,27 @@
-//! What a body holds while it waits. This is a program of its own, since it counts the whole heap.
+//! What a body or a connection holds while it waits. This is a program of its own, since it
+//! replaces the allocator.
 
 #![expect(unsafe_code, reason = "an allocator is the only exact measure")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
 use std::convert::Infallible;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use axum::body::Body;
 use axum::http::{Request, Response};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use http_body_util::BodyExt;
-use huff_stream::Level;
 use huff_stream::http::{ClientLayer, ServerLayer};
 use huff_stream::tokio::HuffStream;
+use huff_stream::{Dictionary, Level};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tower::{Layer, ServiceExt, service_fn};
 
-static IN_USE: AtomicUsize = AtomicUsize::new(0);
+thread_local! {
+    /// What this thread has allocated, less what it has freed. It wraps.
+    static IN_USE: Cell<usize> = const { Cell::new(0) };
+}
 
 struct Counting;
 
@@ -27,27 +31,30 @@ static ALLOCATOR: Counting = Counting;
 // SAFETY: every call goes to `System` unchanged.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        IN_USE.fetch_add(layout.size(), Relaxed);
+        IN_USE.set(IN_USE.get().wrapping_add(layout.size()));
         // SAFETY: the caller's promise about `layout` is the one that `System` needs.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        IN_USE.fetch_sub(layout.size(), Relaxed);
+        IN_USE.set(IN_USE.get().wrapping_sub(layout.size()));
         // SAFETY: `pointer` came from `System`, with this layout.
         unsafe { System.dealloc(pointer, layout) }
     }
 }
 
 fn freed_by_dropping<T>(value: T) -> usize {
-    let before = IN_USE.load(Relaxed);
+    let before = IN_USE.get();
     drop(value);
-    before - IN_USE.load(Relaxed)
+    before.wrapping_sub(IN_USE.get())
+}
+
+fn event(id: usize) -> String {
+    format!("data: {{\"id\":{id},\"square\":{}}}\n\n", id * id)
 }
 
 /// One large chunk, then `events` small ones.
 fn chunks(events: usize) -> impl Iterator<Item = Bytes> {
-    let event = |id: usize| format!("data: {{\"id\":{id},\"square\":{}}}\n\n", id * id);
     let backlog = std::iter::once_with(move || (0..100_000).map(event).collect::<String>());
     backlog.chain((0..events).map(event)).map(Bytes::from)
 }
@@ -93,4 +100,37 @@ async fn a_paused_body_holds_about_as_little_as_a_connection() {
         println!("after {events} events: {bodies} bytes in bodies, {streams} in streams");
         assert!(bodies <= streams + FIXED_LEN);
     }
+}
+
+/// The heap of each end of many connections, after `events` messages each way.
+async fn held_by_each_end(dictionary: Option<&Dictionary>, events: usize) -> usize {
+    const CONNECTIONS: usize = 10;
+    let mut all = Vec::new();
+    for _ in 0..CONNECTIONS {
+        let mut ends = <[_; 2]>::from(tokio::io::duplex(8 << 10)).map(|socket| {
+            let stream = HuffStream::with_quality(socket, Level::Precise(2));
+            dictionary.into_iter().fold(stream, HuffStream::with_dictionary)
+        });
+        for message in (10_000..).map(event).take(2 * events) {
+            ends[0].write_all(message.as_bytes()).await.and(ends[0].flush().await).unwrap();
+            ends[1].read_exact(&mut vec![0; message.len()]).await.unwrap();
+            ends.reverse();
+        }
+        all.push(ends);
+    }
+    freed_by_dropping(all) / (2 * CONNECTIONS)
+}
+
+#[tokio::test]
+async fn a_connection_with_a_shared_dictionary_holds_as_little_as_one_without() {
+    /// For the handle, and for lists of matches, which grow differently.
+    const SLACK_DIVISOR: usize = 50;
+    let dictionary = Dictionary::train(&Vec::from_iter((0..10_000).map(event)), 64 << 10).unwrap();
+    let mut held = Vec::new();
+    for events in [0, 1, 10, 100, 3000] {
+        let with = held_by_each_end(Some(&dictionary), events).await;
+        held.push((events, with, held_by_each_end(None, events).await));
+    }
+    println!("events, and bytes with and without: {held:?}");
+    assert!(held.iter().all(|&(_, with, without)| with <= without + without / SLACK_DIVISOR));
 }

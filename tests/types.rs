@@ -46,13 +46,26 @@ fn every_other_type_keeps_its_auto_traits() {
     is_thread_safe::<(huff_core::Compressor, huff_core::Decompressor)>();
     is_thread_safe::<(codec::HuffCodec, codec::SliceCodec)>();
     is_thread_safe::<(compression_codecs::HuffEncoder, compression_codecs::HuffDecoder)>();
-    is_thread_safe::<(fs::Transfer, fs::Target, fs::Committed)>();
+    is_thread_safe::<(fs::Target, fs::Committed)>();
     is_plain_data::<(huff_core::Options, huff_core::DecodeOptions, huff_core::Level)>();
+    is_plain_data::<(huff_core::Dictionary, blocking::seek::FrameInfo, blocking::Loss)>();
+    is_plain_data::<fs::Transfer>();
     is_plain_data::<(huff_core::Method, huff_core::Filter, huff_core::Layout)>();
     is_plain_data::<(huff_core::Error, huff_core::ParseLayoutError, huff_core::Progress)>();
     is_plain_data::<(http::ClientLayer, http::ServerLayer, fs::Sizes, fs::TargetOptions)>();
     is_plain_data::<(http::ClientService<()>, http::ServerService<()>)>();
     is_plain_data::<(http::ClientFuture<()>, http::ServerFuture<()>)>();
+}
+
+#[test]
+fn the_settings_stay_copy_and_a_dictionary_is_a_handle_that_borrows_nothing() {
+    fn is_copy<T: Copy + Eq>() {}
+    fn is_handle<T: Clone + Eq + 'static>() {}
+    is_copy::<(huff_core::Options, huff_core::DecodeOptions, fs::Sizes)>();
+    is_handle::<huff_core::Dictionary>();
+    fn _outlives_its_dictionary(dictionary: huff_core::Dictionary) -> impl Send + 'static {
+        HuffStream::new(tokio::io::empty()).with_dictionary(&dictionary)
+    }
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use std::{fmt, io, mem};
 
 use bytes::{Buf, Bytes, BytesMut};
-use huff_core::{DecodeOptions, Decoder, Encoder, Options};
+use huff_core::internal::sliced;
+use huff_core::{DecodeOptions, Decoder, Dictionary, Encoder, Options};
 use tokio_util::codec;
 
 use crate::{Level, network};
@@ -84,6 +85,18 @@ impl HuffCodec {
             message: BytesMut::new(),
             overflowed: false,
         }
+    }
+
+    /// Sends with `dictionary`, and receives from a peer that uses it. It is shared and not copied.
+    ///
+    /// Call it again for each further one that the peer may use: the last is the one it sends with.
+    /// It implies level 2 unless the options set a level, and at level 1 every send fails. A codec
+    /// that has sent a message goes on sending as before.
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        let mut encoder = self.encoder.with_dictionary(dictionary);
+        sliced::change_options(&mut encoder, network::options);
+        Self { encoder, decoder: self.decoder.with_dictionary(dictionary), ..self }
     }
 
     /// Limits a message's uncompressed length, in both directions.

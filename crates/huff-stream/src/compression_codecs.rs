@@ -7,7 +7,7 @@ use std::io;
 
 use compression_codecs::core::util::{PartialBuffer, WriteBuffer};
 use compression_codecs::{DecodeV2, EncodeV2};
-use huff_core::{DecodeOptions, Decoder, Encoder, Options};
+use huff_core::{DecodeOptions, Decoder, Dictionary, Encoder, Options};
 
 use crate::Level;
 
@@ -45,6 +45,12 @@ impl HuffEncoder {
     /// An encoder with `options`. If they are invalid, every use fails.
     pub fn with_options(options: Options) -> Self {
         Self { encoder: Encoder::new(options) }
+    }
+
+    /// Compresses with `dictionary`, as [`Encoder::with_dictionary`] does.
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { encoder: self.encoder.with_dictionary(dictionary) }
     }
 
     /// Returns whether all pending bytes fit.
@@ -113,6 +119,12 @@ impl HuffDecoder {
     /// A decoder with the limits in `options`.
     pub fn with_options(options: DecodeOptions) -> Self {
         Self { decoder: Decoder::new(options), ended: false }
+    }
+
+    /// Adds a dictionary that frames may name. Call it again for each further one.
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { decoder: self.decoder.with_dictionary(dictionary), ..self }
     }
 
     /// Returns whether all pending data fits.

@@ -20,7 +20,9 @@ pub(crate) fn options(options: crate::Options) -> crate::Options {
     const BLOCK_SIZE: usize = 128 << 10;
     let unset = crate::Options::default();
     options.or(match options.level() {
-        ..=1 => unset.with_block_size(options.block_size().min(MAX_BLOCK_SIZE)),
-        _ => unset.with_window(WINDOW).with_block_size(BLOCK_SIZE),
+        2.. => unset.with_window(WINDOW).with_block_size(BLOCK_SIZE),
+        _ if options.block_size() > MAX_BLOCK_SIZE => unset.with_block_size(MAX_BLOCK_SIZE),
+        // The size stays unset, since a dictionary may yet raise the level.
+        _ => unset,
     })
 }

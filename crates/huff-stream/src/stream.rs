@@ -12,10 +12,10 @@ use bytes::{Buf, Bytes, BytesMut};
 use futures_core::{FusedStream, Stream};
 use pin_project_lite::pin_project;
 
-use crate::generic::budget::yield_now;
 use crate::generic::coder::{Coder, Decoding, Encoding};
 use crate::generic::methods::methods;
 use crate::generic::reader::{Reader, Source};
+use crate::generic::yielding::yield_now;
 
 /// After this many empty chunks in a row, the stream counts as pending.
 const MAX_EMPTY_CHUNKS: usize = 64;

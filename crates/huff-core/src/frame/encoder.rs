@@ -78,7 +78,22 @@ impl Encoder {
     /// dictionary applies from the next [`reset`](Self::reset).
     #[must_use]
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
-        let setup = self.setup.with_dictionary(dictionary);
+        let setup = self.latest_setup().with_dictionary(dictionary);
+        self.with_next_setup(setup)
+    }
+
+    /// See [`sliced::change_options`](super::sliced::change_options).
+    pub(super) fn with_changed_options(self, change: impl FnOnce(Options) -> Options) -> Self {
+        let setup = self.latest_setup().with_changed_options(change);
+        self.with_next_setup(setup)
+    }
+
+    fn latest_setup(&self) -> &Setup {
+        self.next_setup.as_deref().unwrap_or(&self.setup)
+    }
+
+    /// Takes `setup` for the first frame that has not begun.
+    fn with_next_setup(self, setup: Setup) -> Self {
         if self.out.frame.is_started() || self.total_in() > 0 {
             return Self { next_setup: Some(Box::new(setup)), ..self };
         }
@@ -233,7 +248,7 @@ impl Encoder {
     }
 
     /// Whether the frame would be a short one, if it were finished now.
-    fn would_be_short(&self) -> bool {
+    pub(super) fn would_be_short(&self) -> bool {
         !self.out.frame.is_started() && self.setup.is_short(self.open_len())
     }
 

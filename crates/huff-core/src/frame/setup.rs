@@ -20,6 +20,10 @@ impl Setup {
         Self { options: self.options.for_dictionary(), dictionary: Some(dictionary.clone()) }
     }
 
+    pub fn with_changed_options(&self, change: impl FnOnce(Options) -> Options) -> Self {
+        Self { options: change(self.options), ..self.clone() }
+    }
+
     pub fn validate(&self) -> Result<(), Error> {
         self.options.validate_with(self.dictionary.is_some())
     }

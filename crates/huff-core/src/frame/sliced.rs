@@ -19,9 +19,19 @@ pub fn decoding_method(decoder: &Decoder) -> Method {
     decoder.method()
 }
 
+/// Changes the options of `encoder`, from the first frame that has not begun. It keeps its dictionary.
+pub fn change_options(encoder: &mut Encoder, change: impl FnOnce(Options) -> Options) {
+    *encoder = std::mem::take(encoder).with_changed_options(change);
+}
+
 /// The uncompressed bytes in the open block.
 pub fn buffered_len(encoder: &Encoder) -> usize {
     encoder.open_block_lens().0
+}
+
+/// Whether finishing now would write a short frame, which a flush or a search ahead would prevent.
+pub fn would_be_short(encoder: &Encoder) -> bool {
+    encoder.would_be_short()
 }
 
 /// How many more bytes the open block can take.

@@ -5,7 +5,7 @@
 //! cost, and the adapter yields when the charges add up to about a millisecond. Estimates are less
 //! exact than a clock, but the adapter then yields at the same points on every run.
 
-use std::task::{Context, Poll};
+use std::task::Poll;
 
 /// The most uncompressed bytes that one poll processes, unless a single block is larger.
 pub(crate) const MAX_WORK: usize = 256 << 10;
@@ -62,21 +62,4 @@ impl Budget {
         *self = Self { turn_cost, ..Self::default() };
         polled
     }
-}
-
-/// Gives the thread up, and asks to be polled again.
-///
-/// tokio checks timers and sockets only once in 61 polls while a spawned task keeps waking itself.
-/// Its own `yield_now` hands the waker to the scheduler, which checks them first. Anywhere else,
-/// `block_on` included, waking at once is enough.
-pub(crate) fn yield_now<T>(cx: &Context<'_>) -> Poll<T> {
-    #[cfg(any(feature = "tokio", feature = "tower"))]
-    if tokio::task::try_id().is_some() {
-        let cx = &mut Context::from_waker(cx.waker());
-        if std::pin::pin!(tokio::task::yield_now()).poll(cx).is_pending() {
-            return Poll::Pending;
-        }
-    }
-    cx.waker().wake_by_ref();
-    Poll::Pending
 }

@@ -56,6 +56,11 @@ pub(crate) trait Coder {
         self.flush()
     }
 
+    /// As [`start_flush`](Self::start_flush), when [`finish`](Self::finish) is to follow.
+    fn start_finish(&mut self) -> Result<(), Error> {
+        self.start_flush()
+    }
+
     fn pending(&self) -> &[u8];
 
     fn consume(&mut self, len: usize);
@@ -98,6 +103,13 @@ impl Encoding {
     pub fn set_dictionary(&mut self, dictionary: &Dictionary) {
         self.encoder = mem::take(&mut self.encoder).with_dictionary(dictionary);
         self.options = self.options.or(Options::default().with_level(2));
+    }
+
+    /// Changes the options, from the first frame that has not begun.
+    #[cfg(feature = "tokio")]
+    pub fn change_options(&mut self, change: fn(Options) -> Options) {
+        sliced::change_options(&mut self.encoder, change);
+        self.options = change(self.options);
     }
 
     fn cost_per_byte(&self) -> usize {
@@ -156,6 +168,10 @@ impl Coder for Encoding {
     fn start_flush(&mut self) -> Result<(), Error> {
         self.searching = self.is_sliced() && sliced::buffered_len(&self.encoder) > 0;
         if self.searching { Ok(()) } else { self.flush() }
+    }
+
+    fn start_finish(&mut self) -> Result<(), Error> {
+        if sliced::would_be_short(&self.encoder) { Ok(()) } else { self.start_flush() }
     }
 
     fn pending(&self) -> &[u8] {

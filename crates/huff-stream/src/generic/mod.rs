@@ -11,6 +11,7 @@ pub(crate) mod reader;
 mod totals;
 #[cfg(any(feature = "tokio", feature = "futures-io"))]
 pub(crate) mod writer;
+pub(crate) mod yielding;
 
 #[cfg(feature = "parallel")]
 pub(crate) use totals::Totals;

@@ -5,9 +5,10 @@ use std::task::{Context, Poll};
 
 use huff_core::Error;
 
-use super::budget::{Budget, yield_now};
+use super::budget::Budget;
 use super::coder::Coder;
 use super::totals::Totals;
+use super::yielding::yield_now;
 
 /// Where a reading adapter gets its input.
 pub(crate) trait Source {
@@ -254,7 +255,7 @@ impl<C: Coder> Reader<C> {
                 return Ok(());
             }
         }
-        self.coder.start_flush()
+        if self.source_ended { self.coder.start_finish() } else { self.coder.start_flush() }
     }
 
     fn drain_into(&mut self, out: &mut [u8]) -> usize {

@@ -5,9 +5,10 @@ use std::task::{Context, Poll, ready};
 
 use huff_core::Error;
 
-use super::budget::{Budget, yield_now};
+use super::budget::Budget;
 use super::coder::Coder;
 use super::totals::Totals;
+use super::yielding::yield_now;
 
 /// Where a writing adapter puts its output.
 pub(crate) trait Sink {
@@ -272,7 +273,7 @@ impl<C: Coder> Push for C {
         cx: &mut Context<'_>,
         end: bool,
     ) -> Poll<io::Result<Result<(), Error>>> {
-        let mut outcome = self.start_flush();
+        let mut outcome = if end { self.start_finish() } else { self.start_flush() };
         ready!(poll_complete_block(self, outlet, cx))?;
         if end {
             outcome = outcome.and_then(|()| self.finish());

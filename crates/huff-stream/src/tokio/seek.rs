@@ -4,12 +4,13 @@ use std::io::{self, SeekFrom};
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-use huff_core::DecodeOptions;
 use huff_core::internal::seek::{Cache, Halt, Seeker};
+use huff_core::{DecodeOptions, Dictionary};
 use pin_project_lite::pin_project;
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncSeek, ReadBuf};
 
-use crate::generic::budget::{Budget, Step, yield_now};
+use crate::generic::budget::{Budget, Step};
+use crate::generic::yielding::yield_now;
 
 /// After this many fetches in a row from a source that is always ready, other tasks get a turn.
 const FETCHES_PER_TURN: u32 = 32;
@@ -66,6 +67,13 @@ impl<R: AsyncRead + AsyncSeek> HuffDecoder<R> {
     pub fn with_options(inner: R, options: DecodeOptions) -> Self {
         let (seeker, budget) = (Seeker::new(options), Budget::default());
         Self { inner, source: Source::Unknown, seeker, seeking: None, budget }
+    }
+
+    /// Adds a dictionary that frames may name. Call it again for each further one.
+    #[must_use]
+    pub fn with_dictionary(mut self, dictionary: &Dictionary) -> Self {
+        self.seeker.add_dictionary(dictionary);
+        self
     }
 
     fn poll_step<T>(

@@ -15,8 +15,9 @@ use tokio::runtime::{Builder, Runtime};
 use tokio_util::compat::{FuturesAsyncReadCompatExt, FuturesAsyncWriteCompatExt};
 use tokio_util::io::StreamReader;
 
-use crate::adapters::{reading_encoders, writing_encoders};
+use crate::adapters::{reading, reading_encoders, writing_encoders};
 use crate::data::{KIB, MIB, text};
+use crate::driver::wait;
 use crate::wire::Wire;
 
 /// A turn is at most 1 MiB, and tokio may run the busy task once more before the one that it woke.
@@ -166,4 +167,24 @@ fn a_write_after_a_flush_that_was_dropped_partway_loses_nothing() {
     assert!(writer.0.as_mut().poll_flush(&mut Context::from_waker(Waker::noop())).is_pending());
     writer.finish(second).unwrap();
     assert!(wire.state().written == crate::data::frame(options, [first, second]));
+}
+
+/// Only the blocked task's own waker would ever bring tokio's scheduler back.
+#[test]
+fn a_second_executor_that_blocks_a_spawned_task_is_woken() {
+    let data = text(3 * MIB);
+    for mut builder in [Builder::new_current_thread(), Builder::new_multi_thread()] {
+        let (runtime, data) = (builder.worker_threads(1).build().unwrap(), data.clone());
+        let task = runtime.spawn(async move {
+            let mut encoder = write::HuffEncoder::new(Vec::new());
+            // The same adapter yields to tokio first.
+            encoder.write_all(&data).await.unwrap();
+            let mut rest = Box::pin(encoder.write_all(&data));
+            wait(|cx| rest.as_mut().poll(cx)).unwrap();
+            encoder.shutdown().await.unwrap();
+            let mut decoder = reading(bufread::HuffDecoder::new(Cursor::new(encoder.into_inner())));
+            assert!(decoder.read_to_end(64 * KIB) == data.repeat(2));
+        });
+        runtime.block_on(task).unwrap();
+    }
 }

@@ -16,5 +16,6 @@ mod reading;
 mod stream;
 mod surface;
 mod tracing;
+mod version3;
 mod wire;
 mod writing;

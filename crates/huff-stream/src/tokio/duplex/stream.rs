@@ -9,13 +9,13 @@ use pin_project_lite::pin_project;
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
 use super::inbox::{Buffered, Inbox};
-use crate::generic::budget::yield_now;
 use crate::generic::coder::{Decoding, Encoding};
 use crate::generic::methods::methods;
 use crate::generic::reader::Reader;
 use crate::generic::writer::Writer;
+use crate::generic::yielding::yield_now;
 use crate::tokio::face::Io;
-use crate::{DecodeOptions, Level, Options};
+use crate::{DecodeOptions, Dictionary, Level, Options, network};
 
 /// A tokio socket looks empty until the runtime has asked the system for events, which it does
 /// while a task yields. That can take 61 yields if other tasks are ready too.
@@ -98,11 +98,24 @@ impl<S: AsyncRead + AsyncWrite> HuffStream<S> {
     pub fn with_options(inner: S, options: Options, limits: DecodeOptions) -> Self {
         Self {
             inner,
-            state: Writer::new(crate::network::options(options)),
-            reader: Reader::new(crate::network::limits(limits)),
+            state: Writer::new(network::options(options)),
+            reader: Reader::new(network::limits(limits)),
             inbox: Inbox::default(),
             is_shut_down: false,
         }
+    }
+
+    /// Writes with `dictionary`, and reads frames that name it. It is shared and not copied.
+    ///
+    /// Call it again for each further one that the peer may use: the last is the one it writes with.
+    /// It implies level 2 unless the options set a level, and at level 1 every write fails. A frame
+    /// that has begun goes on without it.
+    #[must_use]
+    pub fn with_dictionary(mut self, dictionary: &Dictionary) -> Self {
+        self.state.coder.set_dictionary(dictionary);
+        self.state.coder.change_options(network::options);
+        self.reader.coder.add_dictionary(dictionary);
+        self
     }
 
     /// Sets whether frames after the first are decoded, as they are by default.

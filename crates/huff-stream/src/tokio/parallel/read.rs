@@ -12,8 +12,9 @@ use tokio::io::{AsyncRead, ReadBuf};
 use super::direction::Direction;
 use crate::engine::pipeline::{Pipeline, Status};
 use crate::generic::Totals;
-use crate::generic::budget::{Budget, MAX_WORK, yield_now};
+use crate::generic::budget::{Budget, MAX_WORK};
 use crate::generic::reader::SourceErrors;
+use crate::generic::yielding::yield_now;
 use crate::tokio::face::{Io, adapter, put};
 
 pin_project! {

@@ -14,8 +14,9 @@ use tokio::io::AsyncWrite;
 
 use super::direction::Direction;
 use crate::engine::pipeline::{Pipeline, Status};
-use crate::generic::budget::{MAX_WORK, yield_now};
+use crate::generic::budget::MAX_WORK;
 use crate::generic::writer::{Outlet, Push, Sink, Writer};
+use crate::generic::yielding::yield_now;
 use crate::tokio::face::adapter;
 
 pin_project! {
