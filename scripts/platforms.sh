@@ -46,20 +46,18 @@ stream_features() {
 
 wasm() {
   hash node 2>/dev/null || install_packages nodejs
-  local out=$CARGO_TARGET_DIR/$wasm/debug stream
+  local out=$CARGO_TARGET_DIR/$wasm/debug
   cargo clippy -q --locked --target "$wasm" -p huff-core -- -D warnings
   cargo build -q --locked --target "$wasm" -p huff-core
-  for stream in "$PWD"/tests/golden/streams/*.huff; do
-    echo "(\"${stream##*/}\", include_bytes!(\"$stream\")),"
-  done | sed '1i &[' | sed '$a ]' >"$out/streams.rs"
+  echo "&[$(find "$PWD/tests/golden" -type f -printf '("%P", include_bytes!("%p")),\n')]" >"$out/golden.rs"
   rustfmt --check --edition 2024 tests/wasm/harness.rs
-  STREAMS=$out/streams.rs clippy-driver --edition 2024 --crate-type cdylib --target "$wasm" \
+  GOLDEN=$out/golden.rs clippy-driver --edition 2024 --crate-type cdylib --target "$wasm" \
     -D warnings -C opt-level=1 --extern "huff_core=$out/libhuff_core.rlib" \
     -L "dependency=$out/deps" -L "dependency=$CARGO_TARGET_DIR/debug/deps" \
     -o "$out/harness.wasm" tests/wasm/harness.rs
   node - "$out/harness.wasm" <<'EOF'
 const print = (at, len) => console.log(Buffer.from(exported.memory.buffer, at, len).toString());
-const compiled = new WebAssembly.Module(fs.readFileSync(process.argv[2]));
+const compiled = new WebAssembly.Module(require('fs').readFileSync(process.argv[2]));
 const exported = new WebAssembly.Instance(compiled, { host: { print } }).exports;
 exported.run();
 EOF
@@ -97,14 +95,15 @@ set_up_wine() {
   trap 'wineserver -k || true' EXIT
 }
 
-# docs/platforms.md names the tests that do not run here.
+# Wine cannot create the file that the skipped test needs. docs/platforms.md has the details.
 under_wine() {
   hash wine x86_64-w64-mingw32-gcc 2>/dev/null ||
     install_packages wine wine64 gcc-mingw-w64-x86-64-win32
   build_mingw_std
   set_up_wine
   cargo test -q --locked --no-fail-fast --target "$mingw" --config "target.$mingw.runner='wine'" \
-    -p huff-core -p huff-stream -p huff-cli --features "$(stream_features)" "${@:---tests}"
+    -p huff-core -p huff-stream -p huff-cli --features "$(stream_features)" "${@:---tests}" \
+    -- --skip a_name_that_is_not_unicode_works
 }
 
 case ${1:-} in
