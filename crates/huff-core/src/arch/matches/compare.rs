@@ -5,7 +5,7 @@
 use std::arch::x86_64::*;
 
 /// The bytes that one step compares. Most matches end within it, which keeps the loop predictable.
-const STEP: usize = if cfg!(target_arch = "x86_64") { 32 } else { 16 };
+pub(super) const STEP: usize = if cfg!(target_arch = "x86_64") { 32 } else { 16 };
 
 /// The `LEN` bytes at `at` and those `offset` before them, if both are in `bytes` and not the same.
 #[inline(always)]
@@ -61,17 +61,15 @@ pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
 /// within a word of the start of `bytes`.
 #[inline(always)]
 pub(crate) fn match_len_before(bytes: &[u8], at: usize, offset: usize, limit: usize) -> usize {
-    let step = |len: usize| {
-        let [&earlier, &later] = pair(bytes, at.wrapping_sub(len + 8), offset)?;
+    let mut len = 0;
+    while let Some([&earlier, &later]) = pair(bytes, at.wrapping_sub(len + 8), offset) {
         let unequal = u64::from_le_bytes(earlier) ^ u64::from_le_bytes(later);
-        Some((unequal.leading_zeros() as usize / 8).min(limit - len))
-    };
-    let mut len = step(0).unwrap_or(0);
-    let mut equal = len;
-    while equal == 8 {
-        super::cold_path();
-        equal = step(len).unwrap_or(0);
+        let equal = (unequal.leading_zeros() as usize / 8).min(limit - len);
         len += equal;
+        if equal < 8 {
+            break;
+        }
+        super::cold_path();
     }
     len
 }
@@ -79,7 +77,7 @@ pub(crate) fn match_len_before(bytes: &[u8], at: usize, offset: usize, limit: us
 /// [`match_len`], a byte at a time.
 #[cold]
 #[inline(never)]
-fn last_bytes(bytes: &[u8], at: usize, offset: usize) -> usize {
+pub(super) fn last_bytes(bytes: &[u8], at: usize, offset: usize) -> usize {
     if !(1..=at).contains(&offset) || at > bytes.len() {
         return 0;
     }
@@ -88,7 +86,7 @@ fn last_bytes(bytes: &[u8], at: usize, offset: usize) -> usize {
 
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> {
+pub(super) fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> {
     // SAFETY: every x86-64 CPU has SSE2, and each half is 16 of the 32 bytes.
     let equal = |half: usize| unsafe {
         let load = |bytes: &[u8; STEP]| _mm_loadu_si128(bytes.as_ptr().add(half).cast());
@@ -100,7 +98,7 @@ fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> {
 
 #[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
-fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> {
+pub(super) fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> {
     let unequal = u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
     (unequal != 0).then(|| unequal.trailing_zeros() as usize / 8)
 }

@@ -5,6 +5,7 @@
 
 mod compare;
 mod copy;
+mod greedy;
 mod number;
 pub(super) mod portable;
 mod sink;
@@ -13,6 +14,7 @@ mod slots;
 pub(crate) use compare::{common_prefix, match_len, match_len_before, near, repeats};
 pub(super) use copy::copy_matches;
 pub(crate) use copy::{Fault, Output};
+pub(crate) use greedy::{MIN_GREEDY_LEN, parse_greedily, skip};
 pub(crate) use number::Scale;
 pub(crate) use sink::{LITERAL_STEP, Lists, Progress, Sink};
 pub(crate) use slots::Slots;

@@ -94,12 +94,43 @@ impl<'a> Sink<'a> {
         let run = at.wrapping_sub(self.anchor);
         assert!(run <= rest && len <= rest - run && len >= MIN_MATCH as usize);
         let choice = self.repeat_offsets.note(offset as u32);
+        // SAFETY: by the assert, the sequence lies in the rest of the source.
+        unsafe { self.append(at, len, offset, choice, rest >= LITERAL_STEP) };
+    }
+
+    /// As [`push`](Self::push), for a parser that knows the token's `choice` of offset.
+    ///
+    /// # Safety
+    ///
+    /// `at` is at least the anchor, and [`LITERAL_STEP`] bytes of the source follow it. `len` is at
+    /// least [`MIN_MATCH`], and ends within the source.
+    #[inline(always)]
+    pub(super) unsafe fn push_unchecked(
+        &mut self,
+        at: usize,
+        len: usize,
+        offset: usize,
+        choice: u8,
+    ) {
+        debug_assert!(self.anchor <= at && at + len.max(LITERAL_STEP) <= self.source.len());
+        self.repeat_offsets.take(choice, offset as u32);
+        // SAFETY: the caller's conditions are passed on.
+        unsafe { self.append(at, len, offset, choice, true) };
+    }
+
+    /// # Safety
+    ///
+    /// The match lies between the anchor and the source's end, and has [`MIN_MATCH`] bytes at least.
+    /// With `has_step`, [`LITERAL_STEP`] bytes follow the anchor.
+    #[inline(always)]
+    unsafe fn append(&mut self, at: usize, len: usize, offset: usize, choice: u8, has_step: bool) {
+        let run = at - self.anchor;
         let (fields, numbers) = token::split(run as u32, len as u32, offset as u32, choice);
-        // SAFETY: by the assert, the sequence lies in the rest of the source and takes three of its
-        // bytes at least. So it may add `run` literals, and an entry to each other list.
+        // SAFETY: the sequence takes three bytes of the rest of the source at least. So it may add
+        // `run` literals, and an entry to each other list.
         unsafe {
             let from = self.source.as_ptr().add(self.anchor);
-            if run <= LITERAL_STEP && rest >= LITERAL_STEP {
+            if run <= LITERAL_STEP && has_step {
                 self.literals.copy_from_nonoverlapping(from, LITERAL_STEP);
             } else {
                 super::cold_path();

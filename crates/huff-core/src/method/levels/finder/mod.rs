@@ -94,8 +94,8 @@ impl Finder {
             self.sequences.begin(source.start..source.bytes.len(), self.repeat_offsets);
         }
         match self.parameters.strategy {
-            Strategy::Greedy => self.greedy::<2, false>(source),
-            Strategy::GreedyBest => self.greedy::<3, true>(source),
+            Strategy::Greedy => self.greedy::<false>(source),
+            Strategy::GreedyBest => self.greedy::<true>(source),
             Strategy::Lazy4 => self.lazy::<4>(source, slice),
             Strategy::Lazy8 => self.lazy::<8>(source, slice),
             Strategy::Optimal8 => self.optimal::<8>(source, slice),
@@ -103,15 +103,15 @@ impl Finder {
         }
     }
 
-    fn greedy<const POSITIONS: usize, const PICK_BEST: bool>(
-        &mut self,
-        source: Source<'_>,
-    ) -> Option<usize> {
+    fn greedy<const PICK_BEST: bool>(&mut self, source: Source<'_>) -> Option<usize> {
         self.run(
             source,
             #[inline(always)]
             |table, sink| {
-                greedy::parse::<POSITIONS, PICK_BEST>(table, sink);
+                match PICK_BEST {
+                    true => greedy::parse_best(table, sink.anchor(), sink),
+                    false => greedy::parse_first(table, sink),
+                }
                 None
             },
         )
