@@ -181,3 +181,17 @@ macro_rules! with_const_bits {
     };
 }
 use with_const_bits;
+
+/// An array of `$len` items, each the value of `$item` with its index as `$index`, at compile time.
+macro_rules! const_array {
+    ($len:expr, $zero:expr, |$index:ident| $item:expr) => {{
+        let mut array = [$zero; $len];
+        let mut $index = 0;
+        while $index < $len {
+            array[$index] = $item;
+            $index += 1;
+        }
+        array
+    }};
+}
+use const_array;

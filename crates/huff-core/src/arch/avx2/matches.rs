@@ -3,10 +3,10 @@
 use std::arch::x86_64::*;
 
 use super::twice;
+use crate::arch::const_array;
 use crate::arch::matches::{
     self, Batch, GROUP, MIN_MATCH, Numbers, Output, Passes, RepeatOffsets, Scale, token,
 };
-use crate::arch::shared::const_array;
 
 pub(super) const PASSES: Passes = Passes { read_numbers, assemble, copy };
 
@@ -140,6 +140,6 @@ avx2! {
     }
 
     fn copy(batch: &Batch, range: std::ops::Range<usize>, literals: &mut &[u8], out: &mut Output<'_>) -> usize {
-        matches::copy_matches::<32, 64>(batch, range, literals, out)
+        matches::copy_matches(batch, range, literals, out)
     }
 }

@@ -8,8 +8,8 @@
 use std::arch::x86_64::*;
 
 use super::vector;
-use crate::arch::shared::{self, const_array};
 use crate::arch::{ByteSet, CHUNK, Lanes, scalar};
+use crate::arch::{const_array, shared};
 
 /// The bytes whose planes fill a vector each.
 type Slab = [[u8; CHUNK]; 8];

@@ -134,6 +134,6 @@ avx512! {
         literals: &mut &[u8],
         out: &mut Output<'_>,
     ) -> usize {
-        matches::copy_matches::<32,64>(batch, range, literals, out)
+        matches::copy_matches(batch, range, literals, out)
     }
 }

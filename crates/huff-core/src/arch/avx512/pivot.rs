@@ -6,9 +6,9 @@
 use std::arch::x86_64::*;
 
 use super::vector;
+use crate::arch::const_array;
 use crate::arch::pivot::{MergeArgs, PartitionArgs, mode};
 use crate::arch::prefetch::{Ahead, before_writing};
-use crate::arch::shared::const_array;
 use crate::arch::shared::shuffles::close_words;
 use crate::arch::{CHUNK, with_const_bits};
 

@@ -3,7 +3,7 @@
 //! Away from the buffers' ends, a copy moves whole vectors and may run past what it needs. The next
 //! copy overwrites the excess.
 
-use super::Batch;
+use super::{BATCH_LEN, Batch};
 use crate::arch::Kernels;
 
 /// Why a sequence cannot be copied.
@@ -115,9 +115,18 @@ impl Kernels {
     }
 }
 
-/// A [`CopyMatches`] that moves `LITERAL_STEP` bytes of literals at a time, and `WIDTH` of a match.
+/// The bytes that one step moves, of literals and of a match. A copy that needs a second step costs
+/// a mispredicted branch, and a wider step costs stores, so each batch takes the shape that suits it.
+const NARROW: [usize; 2] = [16, 32];
+const WIDE: [usize; 2] = [32, 64];
+
+/// A batch is copied in wide steps if over 1/16 of its sequences would not fit a narrow one. A
+/// mispredicted branch takes about 16 times as long as the further stores.
+const MAX_MISFITS_DIVISOR: usize = 16;
+
+/// Implements [`CopyMatches`]. It is inlined into each tier, for its vectors.
 #[inline(always)]
-pub(in crate::arch) fn copy_matches<const LITERAL_STEP: usize, const WIDTH: usize>(
+pub(in crate::arch) fn copy_matches(
     batch: &Batch,
     range: std::ops::Range<usize>,
     literals: &mut &[u8],
@@ -128,40 +137,64 @@ pub(in crate::arch) fn copy_matches<const LITERAL_STEP: usize, const WIDTH: usiz
         runs.get(range.clone()),
         lens.get(range.clone()),
         offsets.get(range.clone()),
-        out.bytes.len().checked_sub(out.written.saturating_add(WIDTH.max(LITERAL_STEP))),
-        literals.len().checked_sub(LITERAL_STEP),
+        out.bytes.len().checked_sub(out.written.saturating_add(WIDE[1])),
+        literals.len().checked_sub(WIDE[0]),
     ) else {
         return range.start;
     };
-    let mut count = fitting(runs, lens, room as u64, supply as u64);
-    let (raw, mut written, mut source) = (out.bytes.as_mut_ptr(), out.written, literals.as_ptr());
-    let sequences = runs[..count].iter().zip(&lens[..count]).zip(&offsets[..count]);
-    for (index, ((&run, &len), &offset)) in sequences.enumerate() {
+    let (count, misfits) = measure(runs, lens, room, supply);
+    let sequences = [&runs[..count], &lens[..count], &offsets[..count]];
+    // SAFETY: by `measure`, the sequences end a wide step before either buffer does.
+    let copied = unsafe {
+        if misfits > count / MAX_MISFITS_DIVISOR {
+            copy_all::<{ WIDE[0] }, { WIDE[1] }>(sequences, literals, out)
+        } else {
+            copy_all::<{ NARROW[0] }, { NARROW[1] }>(sequences, literals, out)
+        }
+    };
+    range.start + copied
+}
+
+/// Copies sequences up to the first whose offset needs a closer look, and returns their number.
+///
+/// # Safety
+///
+/// The sequences take their literals from `literals` with `LITERAL_STEP` bytes to spare, and fit in
+/// `out` with `STEP` bytes to spare, which is no fewer.
+#[inline(always)]
+unsafe fn copy_all<const LITERAL_STEP: usize, const STEP: usize>(
+    [runs, lens, offsets]: [&[u32]; 3],
+    literals: &mut &[u8],
+    out: &mut Output<'_>,
+) -> usize {
+    let (raw, mut source, mut count) = (out.bytes.as_mut_ptr(), literals.as_ptr(), runs.len());
+    let mut written = out.written;
+    for (index, ((&run, &len), &offset)) in runs.iter().zip(lens).zip(offsets).enumerate() {
         let (run, len, offset) = (run as usize, len as usize, offset as usize);
         let start = written + run;
-        // SAFETY: by `fitting`, the literals and the match each end a whole step before their buffer
-        // does. By the tests here, the offset is from 1 to the bytes before the match, or the
-        // match ends a whole step before the dictionary does.
+        // SAFETY: the caller has left room for the steps. By the tests here, a match starts within
+        // the bytes before it, or ends a whole step before the dictionary does.
         unsafe {
             copy_in_steps::<LITERAL_STEP>(source, raw.add(written), run);
-            let to = raw.add(start);
-            if offset <= start && (offset >= WIDTH || offset >= len.max(1)) {
-                copy_in_steps::<WIDTH>(to.sub(offset), to, len);
-            } else if (1..=start).contains(&offset) {
-                copy_periodic::<WIDTH>(to, len, offset);
+            if offset >= len && offset <= start {
+                copy_in_steps::<STEP>(raw.add(start - offset), raw.add(start), len);
             } else if let Some(from) =
-                in_dictionary(out.dictionary, offset.wrapping_sub(start), len + WIDTH)
+                in_dictionary(out.dictionary, offset.wrapping_sub(start), len + STEP)
             {
-                copy_in_steps::<WIDTH>(from.as_ptr(), to, len);
-            } else {
+                copy_in_steps::<STEP>(from.as_ptr(), raw.add(start), len);
+            } else if !(1..=start).contains(&offset) {
                 count = index;
                 break;
+            } else if offset >= STEP {
+                copy_in_steps::<STEP>(raw.add(start - offset), raw.add(start), len);
+            } else {
+                copy_periodic::<STEP>(raw.add(start), len, offset);
             }
             (written, source) = (start + len, source.add(run));
         }
     }
     (out.written, *literals) = (written, &literals[source.addr() - literals.as_ptr().addr()..]);
-    range.start + count
+    count
 }
 
 /// The `len` bytes that start `distance` before the end of `dictionary`, if it has them all.
@@ -170,17 +203,27 @@ fn in_dictionary(dictionary: &[u8], distance: usize, len: usize) -> Option<&[u8]
     dictionary[dictionary.len().checked_sub(distance)?..].get(..len)
 }
 
-/// How many sequences together write at most `room` bytes and take at most `supply` literals.
+/// How many sequences together write at most `room` bytes and take at most `supply` literals, and
+/// how many of all would not fit a narrow step.
 #[inline(always)]
-fn fitting(runs: &[u32], lens: &[u32], room: u64, supply: u64) -> usize {
-    // In 64 bits no sum of a batch can wrap, whatever the width of a pointer.
-    let sum = |numbers: &[u32]| numbers.iter().fold(0, |sum, &number| sum + u64::from(number));
-    let (mut taken, mut matched, mut count) = (sum(runs), sum(lens), runs.len());
-    while taken > supply || taken + matched > room {
-        count -= 1;
-        (taken, matched) = (taken - u64::from(runs[count]), matched - u64::from(lens[count]));
+fn measure(runs: &[u32], lens: &[u32], room: usize, supply: usize) -> (usize, usize) {
+    let (mut taken, mut matched, mut misfits, mut all) = (0u32, 0u32, 0u32, 0);
+    for (&run, &len) in runs.iter().zip(lens) {
+        (taken, matched) = (taken.wrapping_add(run), matched.wrapping_add(len));
+        // Signed comparisons suit more vector units.
+        misfits += u32::from((run as i32 > NARROW[0] as i32) | (len as i32 > NARROW[1] as i32));
+        all |= run | len;
     }
-    count
+    if all > u32::MAX / (2 * BATCH_LEN as u32) {
+        // The sums may have wrapped. No block is so long, so one of these sequences is a fault.
+        return (0, 0);
+    }
+    let mut count = runs.len();
+    while taken as usize > supply || (taken + matched) as usize > room {
+        count -= 1;
+        (taken, matched) = (taken - runs[count], matched - lens[count]);
+    }
+    (count, misfits as usize)
 }
 
 /// Copies `len` bytes, in one step at least. Each step is read whole before it is written.

@@ -8,8 +8,8 @@ use crate::arch::shared::shuffles::{
     MERGE_HIGH, MERGE_LOW, PARTITION_HIGH, PARTITION_LOW, REVERSE, Shuffles, close_words,
     field_bytes,
 };
-use crate::arch::shared::{self, const_array};
 use crate::arch::{ByteSet, CHUNK, with_const_bits};
+use crate::arch::{const_array, shared};
 
 /// The sixteen bytes that start `shift` into the entry for `mask`.
 ///

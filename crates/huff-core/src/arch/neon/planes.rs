@@ -4,7 +4,7 @@ use std::arch::aarch64::*;
 
 use super::cast;
 use crate::arch::PlaneLayout;
-use crate::arch::shared::const_array;
+use crate::arch::const_array;
 use crate::arch::shared::planes::{self, Vector};
 
 neon! {

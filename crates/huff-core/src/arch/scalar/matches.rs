@@ -4,7 +4,7 @@ use crate::arch::matches::portable::assemble_from;
 use crate::arch::matches::{self, Batch, GROUP, Numbers, Passes, RepeatOffsets, Scale};
 
 pub(in crate::arch) const PASSES: Passes =
-    Passes { read_numbers, assemble, copy: matches::copy_matches::<16, 32> };
+    Passes { read_numbers, assemble, copy: matches::copy_matches };
 
 /// Leaves every number to the portable loop.
 fn read_numbers(_: Scale, _: &[u8], _: &[u8], _: &mut [u32]) -> (usize, usize) {

@@ -1,67 +1,64 @@
 //! Pivot kernels on the eight bytes of a word at once.
 
 use crate::arch::pivot::{MergeArgs, PartitionArgs, mode};
-use crate::arch::{CHUNK, with_const_bits};
+use crate::arch::{CHUNK, const_array, with_const_bits};
 
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 const TOPS: u64 = ONES << 7;
 
-/// How to close up the bytes that a mask selects: by 1, then 2, then 4 lanes. This is the
-/// logarithmic compress of Warren's "Hacker's Delight", on bytes and from a table.
+/// How to sort a word's bytes by a mask: those that it selects go to the low end in order, and the
+/// others to the high end in reverse. That takes one butterfly network, which swaps bytes that are
+/// 1, then 2, then 4 lanes apart (Warren's "Hacker's Delight" calls it compress-flip).
 ///
-/// For mask `0b0110`, byte 1 and byte 2 each have one gap below: both move in the first step.
+/// With four lanes and mask `0b0110`, `a b c d` becomes `b a d c` and then `b c d a`.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
 struct Route {
+    /// The low end, where the selected bytes go.
     selected: u64,
-    moves: [u64; 3],
+    /// For each step, the lower byte of each pair that it swaps.
+    swaps: [u64; 3],
 }
 
-static ROUTES: [Route; 256] = {
-    let mut routes = [Route { selected: 0, moves: [0; 3] }; 256];
-    let mut index = 0;
-    while index < 256 * 8 {
-        let (mask, byte) = (index / 8, index % 8);
-        if mask >> byte & 1 == 1 {
-            routes[mask].selected |= 0xFF << (8 * byte);
-            let gaps = (!mask & ((1 << byte) - 1)).count_ones() as usize;
-            let mut step = 0;
-            while step < 3 {
-                if gaps >> step & 1 == 1 {
-                    routes[mask].moves[step] |= 0xFF << (8 * (byte - gaps % (1 << step)));
-                }
-                step += 1;
-            }
+static ROUTES: [Route; 256] = const_array!(256, Route { selected: 0, swaps: [0; 3] }, |mask| {
+    let (mut route, mut lane) = (Route { selected: 0, swaps: [0; 3] }, 0);
+    while lane < 8 {
+        let ones_below = (mask & ((1 << lane) - 1)).count_ones() as usize;
+        let is_selected = mask >> lane & 1 == 1;
+        let goal = if is_selected { ones_below } else { 7 - (lane - ones_below) };
+        route.selected |= (0xFF * is_selected as u64) << (8 * goal);
+        let mut step = 0;
+        while step < 3 {
+            // Each step settles one more bit of the byte's lane, from the lowest.
+            let pair = lane >> (step + 1) << (step + 1) | goal % (1 << step);
+            route.swaps[step] |= (0xFF * ((lane ^ goal) >> step & 1) as u64) << (8 * pair);
+            step += 1;
         }
-        index += 1;
+        lane += 1;
     }
-    routes
-};
+    route
+});
+
+impl Route {
+    #[inline(always)]
+    fn swap(&self, word: u64, step: usize) -> u64 {
+        let difference = (word ^ word >> (8 << step)) & self.swaps[step];
+        word ^ difference ^ difference << (8 << step)
+    }
+
+    #[inline(always)]
+    fn sort(&self, word: u64) -> u64 {
+        self.swap(self.swap(self.swap(word, 0), 1), 2)
+    }
+
+    #[inline(always)]
+    fn unsort(&self, word: u64) -> u64 {
+        self.swap(self.swap(self.swap(word, 2), 1), 0)
+    }
+}
 
 /// The set bits of each byte value. Not every CPU has an instruction for it.
-static POPULATION: [u8; 256] = {
-    let mut table = [0; 256];
-    let mut mask = 0;
-    while mask < 256 {
-        table[mask] = mask.count_ones() as u8;
-        mask += 1;
-    }
-    table
-};
-
-fn compact(word: u64, mask: u8) -> u64 {
-    let route = &ROUTES[usize::from(mask)];
-    (0..3).fold(word & route.selected, |word, step| {
-        let moving = word & route.moves[step];
-        (word ^ moving) | moving >> (8 << step)
-    })
-}
-
-fn expand(word: u64, mask: u8) -> u64 {
-    let route = &ROUTES[usize::from(mask)];
-    let step = |word: u64, step: usize| word ^ ((word ^ word << (8 << step)) & route.moves[step]);
-    (0..3).rev().fold(word, step) & route.selected
-}
+static POPULATION: [u8; 256] = const_array!(256, 0, |mask| mask.count_ones() as u8);
 
 /// # Safety
 ///
@@ -119,9 +116,10 @@ unsafe fn partition_by<const KEEP_LEFT: bool>(
             // The product gathers the eight top bits in its highest byte.
             let mask = ((test(word) & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
             bitmap.add(index).write(mask);
-            store(right.add(ones), compact(word, mask));
+            let sorted = ROUTES[usize::from(mask)].sort(word);
+            store(right.add(ones), sorted);
             if KEEP_LEFT {
-                store(left.add(8 * index - ones), compact(word, !mask));
+                store(left.add(8 * index - ones), sorted.swap_bytes());
             }
             ones += usize::from(POPULATION[usize::from(mask)]);
         }
@@ -137,12 +135,11 @@ pub(super) unsafe fn merge<const CONSTANT: bool>(args: &MergeArgs) -> usize {
         // SAFETY: each side has advanced by at most `index` words, and holds `chunks * 8`.
         unsafe {
             let mask = bitmap.add(index).read();
-            let from_left = if CONSTANT {
-                constants & !ROUTES[usize::from(mask)].selected
-            } else {
-                expand(load(left.add(8 * index - ones)), !mask)
-            };
-            store(out.add(8 * index), from_left | expand(load(right.add(ones)), mask));
+            let route = &ROUTES[usize::from(mask)];
+            let lefts =
+                if CONSTANT { constants } else { load(left.add(8 * index - ones)).swap_bytes() };
+            let sorted = lefts ^ ((lefts ^ load(right.add(ones))) & route.selected);
+            store(out.add(8 * index), route.unsort(sorted));
             ones += usize::from(POPULATION[usize::from(mask)]);
         }
     }

@@ -2,6 +2,8 @@
 //!
 //! Numbers stay scalar there, since four lanes do not repay a prefix sum and a shift for each.
 
+use std::ops::BitOr;
+
 use super::const_array;
 use crate::arch::matches::{BATCH_LEN, Batch, GROUP, MIN_MATCH, Numbers, RepeatOffsets};
 
@@ -30,7 +32,9 @@ static EXPANSIONS: [Bytes; 16] = const_array!(16, [0; 16], |mask| {
 /// For each four choices of offset: where their offsets come from, and then the recent ones after
 /// them. A source is a repeat offset, or with the [`ZERO`] bit a new one. The choices new, 1, 2, 0
 /// give `n a b b`, and leave `b a n`.
-static MOVES: [[Bytes; 2]; 256] = const_array!(256, [[0; 16]; 2], |choices| {
+///
+/// Each has two shuffles: one of the repeat offsets, and one of the new offsets.
+static MOVES: [[[Bytes; 2]; 2]; 256] = const_array!(256, [[[0; 16]; 2]; 2], |choices| {
     let (mut repeat_offsets, mut new) = ([0, 1, 2, 0], ZERO);
     let offsets = const_array!(4, 0, |lane| {
         let [a, b, c, _] = repeat_offsets;
@@ -39,8 +43,17 @@ static MOVES: [[Bytes; 2]; 256] = const_array!(256, [[0; 16]; 2], |choices| {
         new += (repeat_offsets[0] == new) as u8;
         repeat_offsets[0]
     });
-    [lane_shuffle(offsets), lane_shuffle(repeat_offsets)]
+    const_array!(2, [[0; 16]; 2], |which| {
+        let sources = [offsets, repeat_offsets][which];
+        [lane_shuffle(sources), lane_shuffle(const_array!(4, 0, |lane| sources[lane] ^ ZERO))]
+    })
 });
+
+/// Applies `operation` to each pair of lanes. Unlike `array::map`, it is always inlined.
+#[inline(always)]
+fn lanewise(a: Lanes, b: Lanes, operation: impl Fn(u32, u32) -> u32) -> Lanes {
+    [operation(a[0], b[0]), operation(a[1], b[1]), operation(a[2], b[2]), operation(a[3], b[3])]
+}
 
 /// Implements `Assemble`, given the tier's byte shuffle.
 #[inline(always)]
@@ -51,8 +64,6 @@ pub(in crate::arch) fn assemble(
     Batch([runs, lens, offsets]): &mut Batch,
     shuffle: impl Fn(Lanes, Bytes) -> Lanes,
 ) -> [usize; 3] {
-    let add =
-        |a: Lanes, b: Lanes| -> Lanes { std::array::from_fn(|lane| a[lane].wrapping_add(b[lane])) };
     let [first, second, third] = repeat_offsets.0;
     let (mut latest, mut taken) = ([first, second, third, 0], [0; 3]);
     let outputs = runs
@@ -79,15 +90,17 @@ pub(in crate::arch) fn assemble(
             const { const_array!(16, 0, |index| if index % 4 == 0 { index as u8 / 4 } else { ZERO }) },
         );
         let (more, mask) = next(0, pairs);
-        *runs = add(tokens.map(|token| token & 3), shuffle(more, EXPANSIONS[mask]));
+        let more = shuffle(more, EXPANSIONS[mask]);
+        *runs = lanewise(tokens, more, |token, more| more.wrapping_add(token & 3));
         let (more, mask) = next(1, pairs >> 2 & pairs >> 4);
+        let more = shuffle(more, EXPANSIONS[mask]);
         *lens =
-            add(tokens.map(|token| (token >> 2 & 15) + MIN_MATCH), shuffle(more, EXPANSIONS[mask]));
+            lanewise(tokens, more, |token, more| more.wrapping_add((token >> 2 & 15) + MIN_MATCH));
         let (new, _) = next(2, pairs >> 6);
         let choices = (word >> 6 & 0x0303_0303).wrapping_mul(0x0104_1040) >> 24;
-        [*offsets, latest] = MOVES[choices as usize].map(|sources| {
-            add(shuffle(latest, sources), shuffle(new, sources.map(|index| index ^ ZERO)))
-        });
+        let [these, after] = &MOVES[choices as usize];
+        *offsets = lanewise(shuffle(latest, these[0]), shuffle(new, these[1]), u32::bitor);
+        latest = lanewise(shuffle(latest, after[0]), shuffle(new, after[1]), u32::bitor);
     }
     repeat_offsets.0 = [latest[0], latest[1], latest[2]];
     taken

@@ -5,21 +5,7 @@ pub(super) mod matches;
 pub(super) mod planes;
 pub(super) mod shuffles;
 
-use super::{ByteSet, CHUNK};
-
-/// An array of `$len` items, each the value of `$item` with its index as `$index`, at compile time.
-macro_rules! const_array {
-    ($len:expr, $zero:expr, |$index:ident| $item:expr) => {{
-        let mut array = [$zero; $len];
-        let mut $index = 0;
-        while $index < $len {
-            array[$index] = $item;
-            $index += 1;
-        }
-        array
-    }};
-}
-pub(super) use const_array;
+use super::{ByteSet, CHUNK, const_array};
 
 /// Implements `FindSymbols`, given a test of a chunk against a set that has a bit for each byte outside.
 #[inline(always)]

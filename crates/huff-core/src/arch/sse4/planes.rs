@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use crate::arch::PlaneLayout;
-use crate::arch::shared::const_array;
+use crate::arch::const_array;
 use crate::arch::shared::planes::{self, Vector};
 
 sse4! {

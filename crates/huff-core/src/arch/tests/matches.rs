@@ -8,8 +8,8 @@ use crate::arch::matches::*;
 fn numbers_are_read_from_their_codes_and_extra_bits() {
     for_each_case(|case| {
         let (scale, direct, least) = [(Scale::LENGTH, 128, 0), (Scale::OFFSET, 0, 1)][case.len % 2];
-        let lowest = [0, direct + 72][usize::from(case.len % 5 == 0)];
-        let codes: Vec<u8> = (0..case.len).map(|_| case.rng.u8(lowest..direct + 76)).collect();
+        let lowest = [0, direct + 84][usize::from(case.len % 5 == 0)];
+        let codes: Vec<u8> = (0..case.len).map(|_| case.rng.u8(lowest..direct + 88)).collect();
         let width = |code: u8| usize::from(code.saturating_sub(direct) / 4);
         let bits = case.random(codes.iter().map(|&code| width(code)).sum::<usize>().div_ceil(8));
         let mut stream =
@@ -59,6 +59,14 @@ fn tokens_take_their_numbers_and_move_the_recent_offsets() {
     });
 }
 
+fn batch_of(sequences: &[[u32; 3]]) -> Batch {
+    let mut batch = Batch([[0; BATCH_LEN]; 3]);
+    for (index, sequence) in sequences.iter().enumerate() {
+        batch.0.iter_mut().zip(sequence).for_each(|(field, &value)| field[index] = value);
+    }
+    batch
+}
+
 /// Copies `sequences` after `history`, into a buffer of `len` bytes.
 fn copy(
     case: &mut Case,
@@ -67,11 +75,7 @@ fn copy(
     literals: &[u8],
     len: usize,
 ) -> Result<Guarded, Fault> {
-    let mut batch = Batch([[0; BATCH_LEN]; 3]);
-    for (index, sequence) in sequences.iter().enumerate() {
-        batch.0.iter_mut().zip(sequence).for_each(|(field, &value)| field[index] = value);
-    }
-    let mut bytes = case.random(len);
+    let (batch, mut bytes) = (batch_of(sequences), case.random(len));
     bytes[..history.len()].copy_from_slice(history);
     let mut out = Output { dictionary: &[], bytes: &mut bytes, written: history.len() };
     let literals = case.holding(literals);
@@ -94,6 +98,29 @@ fn matches_at_every_short_offset_are_copied_up_to_the_last_byte() {
         }
         let found = copy(case, &history, &sequences, &literals, raw.len()).unwrap();
         case.starts_with(&found, &raw);
+    });
+}
+
+#[test]
+fn batches_of_short_matches_are_copied_from_the_bytes_and_from_a_dictionary() {
+    for_each_case(|case| {
+        let dictionary = case.random(case.len + 1);
+        let (mut raw, mut literals, mut sequences) = (dictionary.to_vec(), Vec::new(), Vec::new());
+        for index in 0..BATCH_LEN {
+            // So few are long that the batch is copied in narrow steps.
+            let most = if index % 32 == 0 { 100 } else { 12 };
+            let (run, len) = (case.rng.usize(..most), case.rng.usize(3..most));
+            literals.extend((0..run).map(|_| case.rng.u8(..)));
+            raw.extend(&literals[literals.len() - run..]);
+            let offset = case.rng.usize(1..=raw.len()).min([40, usize::MAX][index % 2]);
+            (0..len).for_each(|_| raw.push(raw[raw.len() - offset]));
+            sequences.push([run, len, offset].map(|value| value as u32));
+        }
+        let mut bytes = case.random(raw.len() - dictionary.len());
+        let mut out = Output { dictionary: &dictionary, bytes: &mut bytes, written: 0 };
+        let (batch, literals) = (batch_of(&sequences), case.holding(&literals));
+        case.tier.copy_matches(&batch, BATCH_LEN, &mut &*literals, &mut out).unwrap();
+        case.starts_with(&bytes, &raw[dictionary.len()..]);
     });
 }
 
@@ -165,6 +192,44 @@ fn a_sink_stays_within_the_least_room() {
         assert_eq!((progress.tokens, progress.numbers[2]), (pushed, pushed));
         assert_eq!(literals[..progress.literals], expected);
     });
+}
+
+#[test]
+fn a_greedy_parse_gives_true_matches_within_its_source_whatever_the_table_says() {
+    let mut matched = 0;
+    for_each_case(|case| {
+        // Mostly zeros, so that many offsets match, and some for long.
+        let rarity = [3, 10, 200][case.len % 3];
+        let raw: Vec<u8> = (0..case.len).map(|_| u8::from(case.rng.u8(..rarity) == 0)).collect();
+        let (source, start) = (case.holding(&raw), case.rng.usize(..=case.len / 2));
+        let (mut tokens, mut literals) = (vec![0; case.len], vec![0; case.len + LITERAL_STEP]);
+        let mut lists = [(); 3].map(|()| vec![0; case.len]);
+        let numbers = lists.each_mut().map(Vec::as_mut_slice);
+        let mut latest = RepeatOffsets([(); 3].map(|()| case.rng.u32(1..12)));
+        let room = Lists { tokens: &mut tokens, numbers, literals: &mut literals };
+        let progress = Sink::fill(room, &source, (start, latest), |sink| {
+            parse_greedily(sink, 600, |_, at| case.rng.u32(..at as u32 + 20));
+        });
+
+        let (mut restored, mut literals) = (raw[..start].to_vec(), literals.into_iter());
+        let mut numbers = lists.map(Vec::into_iter);
+        for fields in tokens[..progress.tokens].iter().map(|&token| token::fields(token)) {
+            let [run, len, new] =
+                [0, 1, 2].map(|field| match fields[field] == token::ESCAPES[field] {
+                    true => numbers[field].next().unwrap(),
+                    false => 0,
+                });
+            restored.extend(literals.by_ref().take(run as usize + usize::from(fields[0])));
+            let offset = latest.take(fields[2], new) as usize;
+            assert!(offset <= 600);
+            for _ in 0..len + u32::from(fields[1]) + MIN_MATCH {
+                restored.push(restored[restored.len() - offset]);
+            }
+        }
+        assert_eq!((&restored[..], latest), (&raw[..progress.anchor], progress.repeat_offsets));
+        matched += progress.tokens;
+    });
+    assert!(matched > 1000);
 }
 
 #[test]

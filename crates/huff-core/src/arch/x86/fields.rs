@@ -2,7 +2,7 @@
 
 use super::lookup::Lookup;
 use super::{ROW, Rows};
-use crate::arch::shared::const_array;
+use crate::arch::const_array;
 use crate::arch::shared::shuffles::{close_words, field_bytes};
 use crate::arch::{CHUNK, with_const_bits};
 

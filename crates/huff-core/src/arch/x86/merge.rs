@@ -4,9 +4,9 @@
 
 use super::{ROW, Rows, quads};
 use crate::arch::CHUNK;
+use crate::arch::const_array;
 use crate::arch::pivot::MergeArgs;
 use crate::arch::prefetch::Ahead;
-use crate::arch::shared::const_array;
 use crate::arch::shared::shuffles::{MERGE_HIGH, MERGE_LOW, rank};
 
 /// For each lane of a quad: the right lanes before it, and `0x80` if it is a left one. `0b0110` gives

@@ -14,9 +14,9 @@ use std::mem::MaybeUninit;
 use super::lookup::Map;
 use super::{ROW, Rows, quads};
 use crate::arch::CHUNK;
+use crate::arch::const_array;
 use crate::arch::pivot::{PartitionArgs, mode};
 use crate::arch::prefetch::Ahead;
-use crate::arch::shared::const_array;
 use crate::arch::shared::shuffles::{REVERSE, select};
 
 /// The chunks of one plan: enough to hide the latency between its passes, and little of the cache.

@@ -6,7 +6,7 @@
 
 use super::{ROW, Rows};
 use crate::arch::CHUNK;
-use crate::arch::shared::const_array;
+use crate::arch::const_array;
 
 /// For each lane of a quad, its value under each nibble.
 pub(super) type Table = [[u8; ROW]; 4];

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use crate::arch::shared::const_array;
+use crate::arch::const_array;
 use crate::arch::shared::planes::Vector;
 
 /// The bytes that a shuffle can reach.

@@ -4,8 +4,8 @@ use super::Rows;
 use super::lookup::Lookup;
 use super::partition::marks;
 use crate::arch::pivot::mode;
-use crate::arch::shared::{self, const_array};
 use crate::arch::{ByteSet, CHUNK};
+use crate::arch::{const_array, shared};
 
 /// Byte `0x43` picks byte 3 of the set by its low five bits, and bit 2 of that by its top three.
 #[inline(always)]
