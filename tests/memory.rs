@@ -123,8 +123,8 @@ async fn held_by_each_end(dictionary: Option<&Dictionary>, events: usize) -> usi
 
 #[tokio::test]
 async fn a_connection_with_a_shared_dictionary_holds_as_little_as_one_without() {
-    /// For the handle, and for lists of matches, which grow differently.
-    const SLACK_DIVISOR: usize = 50;
+    /// For the decoder's handle, and for buffers that follow the length of the bodies.
+    const SLACK_LEN: usize = 128;
     let dictionary = Dictionary::train(&Vec::from_iter((0..10_000).map(event)), 64 << 10).unwrap();
     let mut held = Vec::new();
     for events in [0, 1, 10, 100, 3000] {
@@ -132,5 +132,5 @@ async fn a_connection_with_a_shared_dictionary_holds_as_little_as_one_without() 
         held.push((events, with, held_by_each_end(None, events).await));
     }
     println!("events, and bytes with and without: {held:?}");
-    assert!(held.iter().all(|&(_, with, without)| with <= without + without / SLACK_DIVISOR));
+    assert!(held.iter().all(|&(_, with, without)| with <= without + SLACK_LEN));
 }

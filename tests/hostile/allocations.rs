@@ -2,7 +2,8 @@
 //! streaming ones give back what a burst took.
 
 use huff_core::{
-    Compressor, Decoder, Decompressor, Encoder, Filter, Method, Options, max_compressed_len,
+    Compressor, Decoder, Decompressor, Dictionary, Encoder, Filter, Method, Options,
+    max_compressed_len,
 };
 
 use crate::changes::{numbers, text};
@@ -37,6 +38,35 @@ fn warm_coders_allocate_nothing_under_any_method_filter_or_level() {
         }
     }
     assert!(allocating.is_empty(), "{allocating:#?}");
+}
+
+#[test]
+fn warm_coders_allocate_nothing_for_a_message_even_where_dictionaries_alternate() {
+    let all = text(60_000);
+    let (samples, unseen) = all.split_at(40_000);
+    let trained = Dictionary::train(&samples.chunks(100).collect::<Vec<_>>(), 4096).unwrap();
+    let raw_content = Dictionary::from_bytes(&samples[..5000]).unwrap();
+    let (mut compressed, mut restored) = (vec![0; max_compressed_len(20_000)], vec![0; 20_000]);
+    for level in 2..=9 {
+        let options = Options::default().with_level(level).with_short_frames(true);
+        let new = || Compressor::new(options);
+        let mut compressors =
+            [new(), new().with_dictionary(&trained), new().with_dictionary(&raw_content)];
+        let mut decompressor =
+            Decompressor::default().with_dictionary(&trained).with_dictionary(&raw_content);
+        let mut round = || {
+            for raw in [0, 1, 70, 340, 2048, 20_000].map(|len| &unseen[..len]) {
+                for compressor in &mut compressors {
+                    let len = compressor.compress_into(raw, &mut compressed).unwrap();
+                    let len = decompressor.decompress_into(&compressed[..len], &mut restored);
+                    assert!(restored[..len.unwrap()] == *raw);
+                }
+            }
+        };
+        // Tables that were sent and those that are kept swap their memory, so warming takes two.
+        let [cold, _, warm] = [(); 3].map(|()| measure(&mut round).1.allocations);
+        assert!(cold > 0 && warm == 0, "level {level}: {cold}, then {warm}");
+    }
 }
 
 /// What an encoder and its decoder hold once they have passed `messages`, in packets.

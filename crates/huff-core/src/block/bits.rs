@@ -61,12 +61,6 @@ impl<'a> Reader<'a> {
         self.position += usize::from(bits);
     }
 
-    /// Whether at least `bits` are left.
-    #[inline(always)]
-    pub fn has(&self, bits: usize) -> bool {
-        (self.position + bits).div_ceil(8) <= self.bytes.len()
-    }
-
     /// What follows the bits that were read, and their padding.
     pub fn finish(mut self) -> Result<&'a [u8], Damage> {
         take_bits(&mut self.bytes, self.position)?;
@@ -95,12 +89,12 @@ impl<'a> Buffered<'a> {
     /// Makes at least 56 bits ready.
     #[inline(always)]
     pub fn refill(&mut self) {
-        let word = match self.bytes.get(self.loaded..self.loaded + 8) {
-            Some(word) => padded_word_at(word, 0),
+        let word = match self.bytes.get(self.loaded..).and_then(<[u8]>::first_chunk) {
+            Some(&word) => u64::from_le_bytes(word),
             None => self.tail.0.unbounded_shr(8 * (self.loaded - self.tail.1).min(8) as u32),
         };
         self.bits |= word << self.held;
-        self.loaded += (63 - self.held as usize) / 8;
+        self.loaded += (self.held ^ 63) as usize / 8;
         self.held |= 56;
     }
 
@@ -115,9 +109,20 @@ impl<'a> Buffered<'a> {
         self.held -= u32::from(bits);
     }
 
-    /// The same place in a plain reader.
     #[inline(always)]
-    pub fn unbuffered(&self) -> Reader<'a> {
-        Reader { bytes: self.bytes, position: 8 * self.loaded - self.held as usize }
+    fn position(&self) -> usize {
+        8 * self.loaded - self.held as usize
+    }
+
+    /// Whether at least `bits` are left.
+    #[inline(always)]
+    pub fn has(&self, bits: usize) -> bool {
+        self.position() + bits <= self.bytes.len().saturating_mul(8)
+    }
+
+    /// As [`Reader::finish`].
+    #[inline(always)]
+    pub fn finish(self) -> Result<&'a [u8], Damage> {
+        Reader { bytes: self.bytes, position: self.position() }.finish()
     }
 }

@@ -71,6 +71,17 @@ impl Decoder {
         Self { entries }
     }
 
+    /// Makes the look-up for `symbol` give its length and then 0, so that one test finds both it and
+    /// the long codewords. Only [`first_if_short`](Self::first_if_short) works afterwards.
+    pub fn mark(&mut self, code: &Canonical, symbol: u8) {
+        for (len, first, symbols) in code.by_length().take(LOOKUP_BITS) {
+            if let Ok(index) = symbols.binary_search(&symbol) {
+                let entries = &mut self.entries[reversed(first + index as u32, len).into()..];
+                entries.iter_mut().step_by(1 << len).for_each(|entry| *entry = [len as u8, 0]);
+            }
+        }
+    }
+
     /// Takes a payload from the front of `body`. `code` is the one this decoder was built for.
     pub fn decode(&self, code: &Canonical, body: &mut &[u8], raw: &mut [u8]) -> Result<(), Damage> {
         // A codeword has at least one bit, so refuse a tiny body before doing a large block's work.
@@ -102,7 +113,7 @@ impl Decoder {
 
     /// The symbol at the start of `bits`, and its length.
     #[inline(always)]
-    pub fn first(&self, code: &Canonical, bits: u64) -> [u8; 2] {
+    fn first(&self, code: &Canonical, bits: u64) -> [u8; 2] {
         match self.first_if_short(bits) {
             [_, 0] => long_code(code, bits as u16),
             entry => entry,
@@ -112,7 +123,7 @@ impl Decoder {
 
 /// The symbol at the start of `bits`, and its length. A complete code always has one.
 #[cold]
-fn long_code(code: &Canonical, bits: u16) -> [u8; 2] {
+pub(super) fn long_code(code: &Canonical, bits: u16) -> [u8; 2] {
     let mut found = code.by_length().filter_map(|(len, first, symbols)| {
         let codeword = u32::from(bits.reverse_bits() >> (16 - len));
         Some([*symbols.get(codeword.checked_sub(first)? as usize)?, len as u8])

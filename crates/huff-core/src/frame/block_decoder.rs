@@ -83,6 +83,7 @@ impl BlockDecoder {
 
     /// Decodes and verifies `block` into the end of `data`, where its history precedes it. On
     /// failure the block's part of `data` is zeroed. The frame must not be long.
+    #[inline(always)]
     pub fn decode_in_place(
         &mut self,
         block: &Block,

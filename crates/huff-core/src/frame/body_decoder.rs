@@ -82,6 +82,27 @@ struct Purpose {
     dictionary: Option<usize>,
 }
 
+impl Purpose {
+    /// Makes `slot` hold a decoder for this. Frames may alternate between dictionaries, so a decoder
+    /// of the same method keeps its memory.
+    #[cold]
+    fn prepare<'a>(
+        self,
+        slot: &'a mut Option<(Self, Box<dyn Decode>)>,
+        dictionary: Option<&Dictionary>,
+    ) -> &'a mut Box<dyn Decode> {
+        let decoder = match (slot.take(), self.method) {
+            (_, Some(method)) => method.decoder(self.window),
+            (Some((Self { method: None, .. }, mut decoder)), None) => {
+                decoder.reconfigure(self.window, dictionary);
+                decoder
+            }
+            (_, None) => method::levels_decoder(self.window, dictionary),
+        };
+        &mut slot.insert((self, decoder)).1
+    }
+}
+
 /// The state that is kept between blocks, apart from their data.
 #[derive(Default)]
 pub(super) struct BodyDecoder {
@@ -96,6 +117,7 @@ pub(super) struct BodyDecoder {
 
 impl BodyDecoder {
     pub fn add_dictionary(&mut self, dictionary: &Dictionary) {
+        self.dictionaries.reserve_exact(1);
         self.dictionaries.push(dictionary.clone());
     }
 
@@ -115,6 +137,7 @@ impl BodyDecoder {
 
     /// Decodes the `payload` of `block` into `data`, which is exactly its history and room for its
     /// residual. Where several dictionaries have the frame's id, the block's check picks among them.
+    #[inline(always)]
     pub fn decode(
         &mut self,
         block: &Block,
@@ -139,6 +162,7 @@ impl BodyDecoder {
         }
     }
 
+    #[inline(always)]
     fn decode_once(
         &mut self,
         block: &Block,
@@ -157,11 +181,10 @@ impl BodyDecoder {
                 window: if frame.short || frame.is_long() { LONG_SPAN_LEN } else { frame.window },
                 dictionary: self.dictionary,
             };
-            self.decoder.take_if(|(old, _)| *old != purpose);
-            let (_, decoder) = self.decoder.get_or_insert_with(|| match purpose.method {
-                Some(method) => (purpose, method.decoder(purpose.window)),
-                None => (purpose, method::levels_decoder(purpose.window, dictionary)),
-            });
+            let decoder = match &mut self.decoder {
+                Some((old, decoder)) if *old == purpose => decoder,
+                other => purpose.prepare(other, dictionary),
+            };
             if context.independent {
                 decoder.reset();
                 self.has_table = false;

@@ -213,7 +213,9 @@ impl Decoder {
         self.reset();
         self.unless_failed(|Self { parser, sink, .. }| {
             let mut len = 0;
-            while let Parsed::Done((item, read)) = parser.next(compressed)? {
+            while !compressed.is_empty()
+                && let Parsed::Done((item, read)) = parser.next(compressed)?
+            {
                 if let Item::FrameStart(frame) = &item {
                     sink.start_frame(frame);
                 } else if let Item::Block(block) = &item {

@@ -20,6 +20,7 @@ pub(crate) enum Opening {
 impl Opening {
     /// Parses the start of `bytes`, which lie at `offset` in the stream. What it says it needs is
     /// never more than the frame holds.
+    #[inline(always)]
     pub fn parse(bytes: &[u8], offset: u64) -> Result<Parsed<Self>, Error> {
         if short::begins(bytes) {
             return Ok(short::parse(bytes, offset)?.map(Self::Short));

@@ -98,6 +98,10 @@ impl Parser {
     }
 
     /// Parses the item at the start of `bytes`, and gives its length too.
+    ///
+    /// The path of a short frame is inlined all the way. Otherwise each call copies its block through
+    /// memory, which takes longer than decoding a small message does.
+    #[inline(always)]
     pub fn next(&mut self, bytes: &[u8]) -> Result<Parsed<(Item, usize)>, Error> {
         let parsed = match self.state {
             ParserState::BeforeFirstFrame | ParserState::BetweenFrames => {
@@ -111,6 +115,7 @@ impl Parser {
         Ok(parsed)
     }
 
+    #[inline(always)]
     fn frame_start(&mut self, bytes: &[u8]) -> Result<Parsed<(Item, usize)>, Error> {
         let offset = self.offset;
         if self.limits.trailing_zeros && self.is_between_frames() {

@@ -76,6 +76,7 @@ pub(super) fn write_header(frame: &Header, header: &BlockHeader, out: &mut [u8])
 }
 
 /// Parses the header of the frame that [`begins`] `bytes`, which lie at `offset` in the stream.
+#[inline(always)]
 pub(super) fn parse(bytes: &[u8], offset: u64) -> Result<Parsed<Block>, Error> {
     let (flags, len) = (bytes[1], header_len(bytes[1]));
     let Some((&crc, fields)) = bytes.get(..len).and_then(<[u8]>::split_last) else {

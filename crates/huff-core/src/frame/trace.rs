@@ -26,10 +26,14 @@ impl Trace {
         Self { direction, span: Span::none() }
     }
 
-    /// The frame's span has no parent, because a frame can outlast the caller's span and would keep
-    /// it open.
     pub fn start_frame(&mut self, frame: &Header) {
-        self.span = tracing::debug_span!(
+        self.span = self.span_of(frame);
+    }
+
+    /// It has no parent, because a frame can outlast the caller's span and would keep it open.
+    #[inline(always)]
+    fn span_of(&self, frame: &Header) -> Span {
+        let span = tracing::debug_span!(
             target: "huff",
             parent: None,
             "frame",
@@ -37,9 +41,10 @@ impl Trace {
             method = frame.method.name(),
             block_size = frame.block_size,
         );
-        if !self.span.is_disabled() {
-            self.span.follows_from(Span::current());
+        if !span.is_disabled() {
+            span.follows_from(Span::current());
         }
+        span
     }
 
     pub fn end_frame(&mut self) {
@@ -47,18 +52,21 @@ impl Trace {
     }
 
     pub fn block(&self, header: &BlockHeader) {
+        self.block_in(&self.span, header);
+    }
+
+    #[inline(always)]
+    fn block_in(&self, span: &Span, header: &BlockHeader) {
         let kind = header.content.name();
         let (bytes_in, bytes_out) = match self.direction {
             Direction::Encode => (header.uncompressed_len, header.block_len()),
             Direction::Decode => (header.block_len(), header.uncompressed_len),
         };
-        tracing::trace!(target: "huff", parent: &self.span, kind, bytes_in, bytes_out, "block");
+        tracing::trace!(target: "huff", parent: span, kind, bytes_in, bytes_out, "block");
     }
 
-    pub fn short_frame(&mut self, frame: &Header, header: &BlockHeader) {
-        self.start_frame(frame);
-        self.block(header);
-        self.end_frame();
+    pub fn short_frame(&self, frame: &Header, header: &BlockHeader) {
+        self.block_in(&self.span_of(frame), header);
     }
 
     /// Reports an item that a decoder has verified.

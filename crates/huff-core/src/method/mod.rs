@@ -235,6 +235,9 @@ pub(crate) trait Decode: Send + Sync {
     /// As [`Encode::reset`], at the same places.
     fn reset(&mut self);
 
+    /// Makes a [`levels_decoder`] as good as a new one with these arguments, and keeps its memory.
+    fn reconfigure(&mut self, _window: usize, _dictionary: Option<&Dictionary>) {}
+
     /// Fills `bytes[start..]` from all of `body`. Neither is empty. Before `start` lie exactly the
     /// `min(window, position)` bytes of history, which it leaves as they are.
     ///

@@ -7,11 +7,14 @@
 //!
 //! It gives up the cheapest combination of both kinds of match, which only one parse could find.
 
+use std::cell::Cell;
+
 use super::Source;
 use crate::Dictionary;
 use crate::arch::matches::{MIN_MATCH, RepeatOffsets, common_prefix, token};
 use crate::arch::words::padded_word_at;
 use crate::block::matches::Sequences;
+use crate::block::scratch::{Spare, with_memory};
 use crate::dictionary::MAX_OFFSET;
 use crate::dictionary::index::{SHORT_LEN, hash};
 
@@ -57,15 +60,26 @@ pub(super) struct Overlay {
     is_spent: bool,
     /// Whether the present block is to be searched.
     is_active: bool,
-    /// The matches of the parse, and those in the dictionary.
+    /// The working memory for long blocks.
+    memory: Memory,
+}
+
+/// The matches of the parse, and those in the dictionary.
+#[derive(Default)]
+struct Memory {
     parsed: Vec<Match>,
     found: Vec<Match>,
 }
 
+thread_local! {
+    /// The working memory for short blocks, so that a connection holds none.
+    static MEMORY: Spare<Memory> = const { Cell::new(None) };
+}
+
 impl Overlay {
     pub fn new(dictionary: &Dictionary) -> Self {
-        let (is_spent, is_active, parsed, found) = Default::default();
-        Self { dictionary: dictionary.clone(), is_spent, is_active, parsed, found }
+        let (is_spent, is_active, memory) = Default::default();
+        Self { dictionary: dictionary.clone(), is_spent, is_active, memory }
     }
 
     /// Starts on a span, and returns its first repeat offsets.
@@ -75,7 +89,7 @@ impl Overlay {
     }
 
     pub fn shrink(&mut self) {
-        (self.parsed, self.found) = Default::default();
+        self.memory = Memory::default();
     }
 
     /// Starts on a block. Returns whether much of it is in the dictionary, so that it needs a parse
@@ -105,17 +119,24 @@ impl Overlay {
         if !self.is_active {
             return;
         }
-        self.unpack(source, repeat_offsets, sequences);
-        let saved_bits = self.search(source, repeat_offsets);
+        let mut improve = |memory: &mut Memory| {
+            memory.unpack(source, repeat_offsets, sequences);
+            let saved_bits = memory.search(&self.dictionary, source, repeat_offsets);
+            if !memory.found.is_empty() {
+                memory.merge(source, repeat_offsets, sequences);
+            }
+            saved_bits
+        };
         let len = source.block().len();
-        if len >= MIN_LONG_LEN {
-            self.is_spent = saved_bits * MAX_BYTES_PER_SAVED_BIT < len as i64;
-        }
-        if !self.found.is_empty() {
-            self.merge(source, repeat_offsets, sequences);
+        if len < MIN_LONG_LEN {
+            with_memory(&MEMORY, improve);
+        } else {
+            self.is_spent = improve(&mut self.memory) * MAX_BYTES_PER_SAVED_BIT < len as i64;
         }
     }
+}
 
+impl Memory {
     /// Fills `parsed`, and ends it with a match of no length at the end of the block.
     fn unpack(
         &mut self,
@@ -144,9 +165,13 @@ impl Overlay {
     }
 
     /// Fills `found`, and returns about how many bits that saves.
-    fn search(&mut self, source: Source<'_>, repeat_offsets: RepeatOffsets) -> i64 {
-        let (bytes, content, index) =
-            (source.bytes, self.dictionary.content(), self.dictionary.index());
+    fn search(
+        &mut self,
+        dictionary: &Dictionary,
+        source: Source<'_>,
+        repeat_offsets: RepeatOffsets,
+    ) -> i64 {
+        let (bytes, content, index) = (source.bytes, dictionary.content(), dictionary.index());
         let penalty = if source.block().len() < MIN_LONG_LEN { 0 } else { LONG_BLOCK_PENALTY_BITS };
         let (mut at, mut anchor, mut next) = (source.start, source.start, 0);
         let (mut last_offset, mut misses, mut saved_bits) = (repeat_offsets.0[0] as usize, 0, 0);

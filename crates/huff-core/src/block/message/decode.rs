@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use super::{ALPHABETS, FirstTables, LITERALS, TOKENS, Tables, defaults, table_bit};
-use crate::arch::matches::{MIN_MATCH, Output, RepeatOffsets, Scale, cold_path, token};
+use crate::arch::matches::{MIN_MATCH, Output, RepeatOffsets, Scale, token};
 use crate::arch::vectorised;
 use crate::block::bits::Buffered;
 use crate::block::matches::{INVALID_CODE, PAST_WINDOW};
@@ -11,8 +11,11 @@ use crate::block::{serial, table, take};
 use crate::code::canonical::Canonical;
 use crate::error::Damage;
 
-/// The literals that one refill has bits for, unless one of them is escaped or has a long codeword.
+/// The literals that one refill has bits for.
 const LITERALS_PER_REFILL: usize = 56 / serial::LOOKUP_BITS;
+
+// One refill has bits for a match's length, its offset and the next token.
+const _: () = assert!(3 * serial::LOOKUP_BITS + Scale::MAX_WIDTH as usize <= 56);
 
 pub(super) struct Table {
     code: Canonical,
@@ -24,67 +27,80 @@ static DEFAULTS: LazyLock<[Table; ALPHABETS]> = LazyLock::new(|| defaults::build
 
 impl Table {
     pub fn new(code: Canonical, escape: u8) -> Self {
-        Self { lookup: serial::Decoder::new(&code), code, escape }
+        let mut lookup = serial::Decoder::new(&code);
+        lookup.mark(&code, escape);
+        Self { lookup, code, escape }
     }
 
-    /// The symbol at the start of `bits`, and how many it takes: at most 23.
-    #[inline(always)]
-    fn first(&self, bits: u64) -> (u8, u8) {
-        let [symbol, len] = self.lookup.first(&self.code, bits);
-        if symbol == self.escape { ((bits >> len) as u8, len + 8) } else { (symbol, len) }
-    }
-
+    /// Takes a symbol. It uses up at most [`serial::LOOKUP_BITS`] of those that are ready.
     #[inline(always)]
     fn symbol(&self, reader: &mut Buffered<'_>) -> u8 {
+        let [symbol, len] = self.lookup.first_if_short(reader.peek());
+        if len > 0 {
+            reader.skip(len);
+            return symbol;
+        }
         reader.refill();
-        let (symbol, len) = self.first(reader.peek());
+        let [symbol, len] = self.rare_symbol(reader.peek());
         reader.skip(len);
+        reader.refill();
         symbol
     }
 
+    /// The escaped or long symbol at the start of `bits`, and how many it takes: at most 23.
+    #[cold]
+    #[inline(never)]
+    fn rare_symbol(&self, bits: u64) -> [u8; 2] {
+        let [symbol, len] = match self.lookup.first_if_short(bits) {
+            [0, _] => serial::long_code(&self.code, bits as u16),
+            [escape_len, _] => [self.escape, escape_len],
+        };
+        if symbol == self.escape { [(bits >> len) as u8, len + 8] } else { [symbol, len] }
+    }
+
     #[inline(always)]
-    fn literals(&self, reader: &mut Buffered<'_>, literals: &mut [u8]) {
-        let mut literals = literals.iter_mut();
-        loop {
+    fn literals(&self, reader: &mut Buffered<'_>, mut literals: &mut [u8]) {
+        while !literals.is_empty() {
             reader.refill();
             for _ in 0..LITERALS_PER_REFILL {
-                let Some(literal) = literals.next() else { return };
-                let [symbol, len] = self.lookup.first_if_short(reader.peek());
-                if len == 0 || symbol == self.escape {
-                    cold_path();
-                    *literal = self.symbol(reader);
-                    break;
-                }
-                *literal = symbol;
-                reader.skip(len);
+                let Some(literal) = literals.split_off_first_mut() else { return };
+                *literal = self.symbol(reader);
             }
         }
     }
 
+    /// Takes a literal length or a match length, and uses up no more than a symbol does.
     #[inline(always)]
-    fn number(&self, scale: Scale, reader: &mut Buffered<'_>) -> Result<u32, Damage> {
-        reader.refill();
-        let bits = reader.peek();
-        let (code, len) = self.first(bits);
-        if u32::from(scale.width(code)) > Scale::MAX_WIDTH {
-            return Err(INVALID_CODE);
+    fn length(&self, reader: &mut Buffered<'_>) -> Result<usize, Damage> {
+        let code = self.symbol(reader);
+        if Scale::LENGTH.width(code) == 0 {
+            return Ok(code.into());
         }
-        reader.skip(len + scale.width(code));
-        Ok(scale.join(code, (bits >> len) as u32))
+        let length = number(Scale::LENGTH, code, reader)?;
+        reader.refill();
+        Ok(length as usize)
     }
 }
 
+/// Takes the extra bits of `code`, which are ready.
+#[inline(always)]
+fn number(scale: Scale, code: u8, reader: &mut Buffered<'_>) -> Result<u32, Damage> {
+    if u32::from(scale.width(code)) > Scale::MAX_WIDTH {
+        return Err(INVALID_CODE);
+    }
+    let number = scale.join(code, reader.peek() as u32);
+    reader.skip(scale.width(code));
+    Ok(number)
+}
+
+#[derive(Default)]
 pub(crate) struct Decoder {
     /// A dictionary's tables, which stand in for the default ones.
-    first: Option<Arc<FirstTables>>,
+    pub first: Option<Arc<FirstTables>>,
     tables: Tables<Table>,
 }
 
 impl Decoder {
-    pub fn new(first: Option<Arc<FirstTables>>) -> Self {
-        Self { first, tables: Tables::default() }
-    }
-
     /// Goes back to the first tables.
     pub fn reset(&mut self) {
         self.tables.reset();
@@ -150,34 +166,38 @@ fn read_sequences<'a>(
     repeat_offsets: &mut RepeatOffsets,
     mut out: Output<'_>,
 ) -> Result<&'a [u8], Damage> {
+    let mut offsets = *repeat_offsets;
     while out.written < out.bytes.len() {
         let [run, len, choice] = token::fields(tables[TOKENS].symbol(&mut reader));
         let mut run = usize::from(run);
         if run == token::MANY_LITERALS.into() {
-            run += tables[0].number(Scale::LENGTH, &mut reader)? as usize;
+            reader.refill();
+            run += tables[0].length(&mut reader)?;
         }
         // A codeword has at least one bit, so a tiny body cannot buy a large block's work.
-        if !reader.unbuffered().has(run) {
+        if !reader.has(run) {
             return Err(Damage::CUT_SHORT);
         }
         tables[LITERALS].literals(&mut reader, out.claim(run)?);
         if out.written == out.bytes.len() {
             break;
         }
-        let mut len = u32::from(len);
+        reader.refill();
+        let mut len = usize::from(len);
         if len == token::LONG_MATCH.into() {
-            len += tables[1].number(Scale::LENGTH, &mut reader)?;
+            len += tables[1].length(&mut reader)?;
         }
-        let new = if choice == token::NEW_OFFSET {
-            tables[2].number(Scale::OFFSET, &mut reader)?
+        let offset = if choice == token::NEW_OFFSET {
+            let code = tables[2].symbol(&mut reader);
+            offsets.take(token::NEW_OFFSET, number(Scale::OFFSET, code, &mut reader)?)
         } else {
-            0
-        };
-        let offset = repeat_offsets.take(choice, new) as usize;
+            offsets.take(choice, 0)
+        } as usize;
         if offset > window {
             return Err(PAST_WINDOW);
         }
-        out.repeat_in_steps((MIN_MATCH + len) as usize, offset)?;
+        out.repeat_in_steps(MIN_MATCH as usize + len, offset)?;
     }
-    reader.unbuffered().finish()
+    *repeat_offsets = offsets;
+    reader.finish()
 }

@@ -14,8 +14,9 @@ use crate::block::table_reuse::TableCosts;
 use crate::block::{serial, table};
 use crate::code::canonical::Canonical;
 
-/// In a block that is a whole frame, fewer symbols than this seldom repay a table.
-const MIN_SYMBOLS_ALONE: usize = 64;
+/// In a block that is a whole frame, fewer symbols of each alphabet than this seldom repay a table.
+/// Only the literals stray far from the default ones.
+const MIN_SYMBOLS_ALONE: [usize; ALPHABETS] = [256, 256, 256, 256, 64];
 
 /// The literals that are joined before they are written, if they take no more than so many bits.
 const LITERAL_GROUP: usize = 6;
@@ -105,7 +106,7 @@ impl Encoder {
         growth: usize,
         body: &mut [u8],
     ) -> Option<usize> {
-        self.encode_with(0, lists, raw_len, growth, body)
+        self.encode_with([0; ALPHABETS], lists, raw_len, growth, body)
     }
 
     /// As [`encode`](Self::encode), for a block that is a whole frame. It needs no reset.
@@ -119,10 +120,10 @@ impl Encoder {
         self.encode_with(MIN_SYMBOLS_ALONE, lists, raw_len, 0, body)
     }
 
-    /// An alphabet with fewer symbols than `min_symbols` keeps its table, and is not counted.
+    /// An alphabet with fewer symbols than its `min_symbols` keeps its table, and is not counted.
     fn encode_with(
         &mut self,
-        min_symbols: usize,
+        min_symbols: [usize; ALPHABETS],
         lists: Lists<'_>,
         raw_len: usize,
         growth: usize,
@@ -132,7 +133,7 @@ impl Encoder {
         let first = self.first.as_deref().map_or_else(|| &*DEFAULTS, FirstTables::encoding);
         let (mut which, mut len) = (0, 1);
         for (alphabet, usage) in self.usage.iter_mut().enumerate().rev() {
-            if symbol_count(&lists, alphabet) < min_symbols {
+            if symbol_count(&lists, alphabet) < min_symbols[alphabet] {
                 continue;
             }
             let usage = usage.get_or_insert_with(Usage::new);

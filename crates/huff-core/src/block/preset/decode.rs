@@ -11,10 +11,11 @@ use std::hint::select_unpredictable as select;
 use super::model::{Meaning, Model};
 use super::{
     Buffer, FIRST_REGION, LITERAL_BITS, LITERAL_STEP, LITERALS_PER_WORD, MAX_LEN, MAX_SOURCES,
-    NUMBER_BITS, NUMBER_SCALE, PADDING, SOURCE_BITS, Spare, code, with_memory,
+    NUMBER_BITS, NUMBER_SCALE, PADDING, SOURCE_BITS, code,
 };
 use crate::arch::matches::{Fault, Output, cold_path};
 use crate::arch::vectorised;
+use crate::block::scratch::{Spare, with_memory};
 use crate::error::Damage;
 
 /// The bytes of a match that are copied without a look at how many there are.
@@ -84,15 +85,6 @@ impl DecodeTables {
             runs,
             lens,
         })
-    }
-
-    /// Takes a literal from `bits`, and adds its length to `position`.
-    #[inline(always)]
-    fn literal(&self, bits: &mut u64, position: &mut usize) -> u8 {
-        let [code_len, byte] = self.literals[*bits as usize % self.literals.len()];
-        *bits >>= code_len;
-        *position += usize::from(code_len);
-        byte
     }
 }
 
@@ -177,9 +169,10 @@ impl Memory {
         let mut unmatched = raw.len().checked_sub(count).ok_or(Fault::Length)? as isize;
         let (groups, tail) = self.literals.0[..count].as_chunks_mut::<{ 2 * LITERALS_PER_WORD }>();
         for group in groups {
-            read_literals(tables, &mut strings, group);
+            *group = read_literals(tables, &mut strings, group.len());
         }
-        read_literals(tables, &mut strings, tail);
+        let tail_len = tail.len();
+        *self.literals.at_mut(count - tail_len) = read_literals(tables, &mut strings, tail_len);
 
         let (mut written, mut taken, content_len) = (0, 0, content.len() - PADDING);
         while unmatched > 0 {
@@ -225,18 +218,24 @@ impl Memory {
     }
 }
 
-/// Takes a literal from each string in turn.
+/// Takes a literal from each string in turn, `count` in all. It looks up a whole group, so that no
+/// branch depends on the count.
 #[inline(always)]
-fn read_literals(tables: &DecodeTables, strings: &mut Strings<'_>, literals: &mut [u8]) {
-    let (mut front, mut back) = (strings.peek_front(), strings.peek_back());
-    let (pairs, last) = literals.as_chunks_mut();
-    for [even, odd] in pairs {
-        *even = tables.literal(&mut front, &mut strings.front);
-        *odd = tables.literal(&mut back, &mut strings.back);
+fn read_literals(
+    tables: &DecodeTables,
+    strings: &mut Strings<'_>,
+    count: usize,
+) -> [u8; 2 * LITERALS_PER_WORD] {
+    let mut bits = [strings.peek_front(), strings.peek_back()];
+    let positions = [&mut strings.front, &mut strings.back];
+    let mut literals = [0; 2 * LITERALS_PER_WORD];
+    for (index, literal) in literals.iter_mut().enumerate() {
+        let [code_len, byte] = tables.literals[bits[index % 2] as usize % tables.literals.len()];
+        bits[index % 2] >>= code_len;
+        *positions[index % 2] += select(index < count, code_len.into(), 0);
+        *literal = byte;
     }
-    if let [even] = last {
-        *even = tables.literal(&mut front, &mut strings.front);
-    }
+    literals
 }
 
 /// Copies a match of several steps, or one that overlaps itself. It starts `distance` before the end

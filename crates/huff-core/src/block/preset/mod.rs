@@ -23,9 +23,6 @@ pub(crate) use decode::{DecodeTables, decode};
 pub(crate) use encode::{EncodeTables, Encoder, Written};
 pub(crate) use model::{Model, Phrase};
 
-use std::cell::Cell;
-use std::thread::LocalKey;
-
 use crate::arch::matches::Scale;
 
 /// The longest block of this kind.
@@ -120,26 +117,4 @@ impl Buffer {
             done += LITERAL_STEP;
         }
     }
-}
-
-/// Where a thread keeps some working memory.
-pub(crate) type Spare<T> = Cell<Option<Box<T>>>;
-
-/// Lends `work` this thread's memory. No block leaves anything there that a later one needs, so all
-/// of a thread's coders share it: a new one allocates nothing, and an idle one holds nothing.
-#[inline(always)]
-pub(crate) fn with_memory<T: Default, R>(
-    spare: &'static LocalKey<Spare<T>>,
-    work: impl FnOnce(&mut T) -> R,
-) -> R {
-    #[cold]
-    #[inline(never)]
-    fn allocate<T: Default>() -> Box<T> {
-        Box::default()
-    }
-    // A thread that is ending has none, and keeps none.
-    let mut memory = spare.try_with(Cell::take).ok().flatten().unwrap_or_else(allocate);
-    let result = work(&mut memory);
-    let _ = spare.try_with(|spare| spare.set(Some(memory)));
-    result
 }

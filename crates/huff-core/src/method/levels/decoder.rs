@@ -6,6 +6,7 @@ use crate::block::{Kind, matches, message, preset, records, whole};
 use crate::error::Damage;
 use crate::method::{Decode, blockwise};
 
+#[derive(Default)]
 pub(in crate::method) struct Decoder {
     /// The largest offset. With a dictionary, only the bytes that are there limit it.
     window: usize,
@@ -21,15 +22,20 @@ pub(in crate::method) struct Decoder {
 
 impl Decoder {
     pub fn new(window: usize, dictionary: Option<&Dictionary>) -> Self {
-        let (level1, matches, records, repeat_offsets) = Default::default();
-        let window = if dictionary.is_some() { usize::MAX } else { window };
-        let message = message::Decoder::new(dictionary.and_then(Dictionary::message_tables));
-        let dictionary = dictionary.cloned();
-        Self { window, dictionary, level1, matches, message, records, repeat_offsets, staged: None }
+        let mut decoder = Self::default();
+        decoder.reconfigure(window, dictionary);
+        decoder
     }
 }
 
 impl Decode for Decoder {
+    fn reconfigure(&mut self, window: usize, dictionary: Option<&Dictionary>) {
+        self.window = if dictionary.is_some() { usize::MAX } else { window };
+        self.message.first = dictionary.and_then(Dictionary::message_tables);
+        self.dictionary = dictionary.cloned();
+        self.reset();
+    }
+
     fn reset(&mut self) {
         self.level1.reset();
         self.message.reset();

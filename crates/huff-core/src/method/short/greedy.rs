@@ -18,8 +18,8 @@ const HASH_LEN: usize = 5;
 const MIN_LEN: usize = 4;
 /// An earlier match is replaced if no more than this many of its bytes would be left.
 const MAX_SCRAP_LEN: usize = 1;
-/// The step between look-ups grows by one for each so many literals in a row.
-const LITERALS_PER_STEP: usize = 64;
+/// The step between look-ups grows by one for each so many misses in a row.
+const MISSES_PER_STEP: usize = 64;
 
 /// An entry of the table is eight bits of a hash above a clock that counts bytes. The clock runs on
 /// from block to block, which puts older entries out of reach without clearing them.
@@ -68,7 +68,7 @@ impl Finder {
     ) {
         let content = dictionary.map_or(&[0; PADDING][..], |dictionary| dictionary.0);
         let (content_len, clock) = (content.len() - PADDING, self.advance());
-        let (mut at, mut anchor) = (0, 0);
+        let (mut at, mut anchor, mut misses) = (0, 0, 0);
         let (hash, step): (fn(u64) -> u64, _) = match dictionary {
             Some(_) => (hash::<SHORT_LEN>, index::STEP),
             None => (hash::<HASH_LEN>, 1),
@@ -78,7 +78,7 @@ impl Finder {
             let offset = self.insert(key, clock + at as u32);
             let position = dictionary.map_or(usize::MAX, |dictionary| dictionary.1.find(key));
             if (offset > at) & (position >= content_len) {
-                at += step + (at - anchor) / LITERALS_PER_STEP;
+                (at, misses) = (at + step + misses / MISSES_PER_STEP, misses + 1);
                 continue;
             }
             let here = &raw.0[at..];
@@ -101,7 +101,7 @@ impl Finder {
                 anchor = matches.last().map_or(0, Match::end);
             }
             start = start.max(anchor);
-            (at, anchor) = (at + len, at + len);
+            (at, anchor, misses) = (at + len, at + len, 0);
             matches.push(Match { start: start as u16, len: (at - start) as u16, offset });
             if dictionary.is_none() {
                 self.insert(hash(raw.word(at - 2)), clock + at as u32 - 2);
