@@ -10,8 +10,8 @@ use super::{check, short};
 use crate::Dictionary;
 use crate::arch::prefetch;
 use crate::block::far::Copies;
-use crate::block::{self, Encoded, stored};
-use crate::method::{self, Encode, Source, kept_table};
+use crate::block::{self, Kind, stored};
+use crate::method::{self, Encode, Part, Source, kept_table};
 
 /// The output length that a block or a short frame needs for `uncompressed_len` bytes.
 pub(super) fn room_for(uncompressed_len: usize) -> usize {
@@ -50,6 +50,9 @@ impl<'a> Input<'a> {
 pub(super) struct BlockEncoder {
     method: Box<dyn Encode>,
     dictionary: Option<Dictionary>,
+    /// The bodies that the method made of the latest input, and the blocks that those became.
+    parts: Vec<Part>,
+    headers: Vec<BlockHeader>,
     last_len: usize,
     /// Whether the decoder holds a table that the next block may reuse.
     has_table: bool,
@@ -60,7 +63,14 @@ pub(super) struct BlockEncoder {
 impl BlockEncoder {
     pub fn new(Setup { options, dictionary }: &Setup) -> Self {
         let method = method::encoder(options, dictionary.as_ref());
-        Self { method, dictionary: dictionary.clone(), last_len: 0, has_table: false, begun: false }
+        let (parts, headers, last_len, has_table, begun) = Default::default();
+        Self { method, dictionary: dictionary.clone(), parts, headers, last_len, has_table, begun }
+    }
+
+    /// As [`Encode::set_level`].
+    #[expect(dead_code)]
+    pub fn set_level(&mut self, level: u32) {
+        self.method.set_level(level);
     }
 
     /// As [`Encode::search_ahead`], for the block that [`encode`](Self::encode) will be given next,
@@ -90,17 +100,19 @@ impl BlockEncoder {
     }
 
     /// Writes the block that comes next in `grammar` to the start of `out`, which must be at least
-    /// [`room_for`] it long.
+    /// [`room_for`] it long, and returns the length written. The method may split the block, so
+    /// [`headers`](Self::headers) can list several.
     pub fn encode(
         &mut self,
         input: Input<'_>,
         grammar: &Grammar,
         end_of_message: bool,
         out: &mut [u8],
-    ) -> BlockHeader {
-        let (frame, uncompressed_len) = (grammar.header, input.uncompressed_len());
+    ) -> usize {
+        let (block_size, uncompressed_len) = (grammar.header.block_size, input.uncompressed_len());
         let source = input.source(grammar);
-        let len = BlockHeader::len_for(uncompressed_len, frame.block_size);
+        let len = BlockHeader::len_for(uncompressed_len, block_size);
+        self.headers.clear();
         let (content, body_len) = if uncompressed_len == 0 {
             (Content::Empty, 0)
         } else {
@@ -110,18 +122,76 @@ impl BlockEncoder {
             let next = &out[self.last_len.min(out.len())..];
             prefetch::soon(prefetch::Stream::Coded, &next[..self.last_len.min(next.len())]);
             if input.copies.is_empty() {
-                let full = uncompressed_len == frame.block_size;
-                let Encoded { kind, len } = self.body(source, full, &mut out[len..]);
-                (Content::Data(kind), len)
+                let full = uncompressed_len == block_size;
+                let body = &mut out[len..][..uncompressed_len + block::SLACK];
+                self.method.encode_split(source, full, body, &mut self.parts);
+                let [Part { encoded, .. }] = self.parts[..] else {
+                    return self.frame_parts(source.block(), *grammar, end_of_message, out);
+                };
+                self.note_table(encoded.kind, full);
+                (Content::Data(encoded.kind), encoded.len)
             } else {
                 (Content::Far, self.far_body(source, input.copies, &mut out[len..]))
             }
         };
-        debug_assert!(body_len <= BlockHeader::max_body_len(uncompressed_len, frame.block_size));
         let header = BlockHeader { content, end_of_message, uncompressed_len, body_len, len };
         self.last_len = body_len;
-        header.write(frame.block_size, out);
-        self.seal(grammar, header, source.block(), out)
+        self.frame(grammar, header, source.block(), out)
+    }
+
+    /// The headers of the blocks that [`encode`](Self::encode) wrote last.
+    pub fn headers(&self) -> &[BlockHeader] {
+        &self.headers
+    }
+
+    /// Makes a block of each part of `data`. Their bodies lie end to end in `out`, after the room
+    /// for one header. Returns the length of the blocks.
+    fn frame_parts(
+        &mut self,
+        mut data: &[u8],
+        mut grammar: Grammar,
+        end_of_message: bool,
+        out: &mut [u8],
+    ) -> usize {
+        let block_size = grammar.header.block_size;
+        let first = BlockHeader::len_for(data.len(), block_size);
+        self.last_len = self.parts.iter().map(|part| part.encoded.len).sum();
+        // The bodies move up by all the framing, and then each moves down to its header.
+        let (mut read, mut written) = (Part::MAX_FRAMING * self.parts.len(), 0);
+        out.copy_within(first..first + self.last_len, read);
+        for index in 0..self.parts.len() {
+            let Part { raw_len, encoded } = self.parts[index];
+            let raw = data.split_off(..raw_len).expect("the parts add up to the block");
+            let header = BlockHeader {
+                content: Content::Data(encoded.kind),
+                end_of_message: end_of_message && data.is_empty(),
+                uncompressed_len: raw_len,
+                body_len: encoded.len,
+                len: BlockHeader::len_for(raw_len, block_size),
+            };
+            out.copy_within(read..read + encoded.len, written + header.len);
+            read += encoded.len;
+            written += self.frame(&grammar, header, raw, &mut out[written..]);
+            self.note_table(encoded.kind, false);
+            grammar.advance(raw_len);
+        }
+        written
+    }
+
+    /// Writes `header` and the check around the body that is in `out`. Returns the block's length.
+    fn frame(
+        &mut self,
+        grammar: &Grammar,
+        header: BlockHeader,
+        residual: &[u8],
+        out: &mut [u8],
+    ) -> usize {
+        let block_size = grammar.header.block_size;
+        let max_body_len = BlockHeader::max_body_len(header.uncompressed_len, block_size);
+        debug_assert!(header.body_len <= max_body_len);
+        header.write(block_size, out);
+        self.headers.push(self.seal(grammar, header, residual, out));
+        header.block_len()
     }
 
     /// Writes all of a short frame, as [`encode`](Self::encode) does a block.
@@ -146,13 +216,11 @@ impl BlockEncoder {
         self.seal(&Grammar::at(frame, 0), header, data, out)
     }
 
-    fn body(&mut self, source: Source<'_>, full: bool, out: &mut [u8]) -> Encoded {
-        let body = &mut out[..source.block().len() + block::SLACK];
-        let encoded = self.method.encode(source, full, body);
-        let has_table = kept_table::after(self.has_table, encoded.kind, full);
+    /// Follows the decoder's kept table past a body of `kind`.
+    fn note_table(&mut self, kind: Kind, full: bool) {
+        let has_table = kept_table::after(self.has_table, kind, full);
         debug_assert!(has_table.is_some(), "the decoder has no kept table here");
         self.has_table = has_table == Some(true);
-        encoded
     }
 
     /// Writes the list of `copies`, then the kind and the body of any residual. Returns their length.
@@ -161,7 +229,9 @@ impl BlockEncoder {
         if source.block().is_empty() {
             return list_len;
         }
-        let encoded = self.body(source, true, &mut out[list_len + 1..]);
+        let body = &mut out[list_len + 1..][..source.block().len() + block::SLACK];
+        let encoded = self.method.encode(source, true, body);
+        self.note_table(encoded.kind, true);
         out[list_len] = encoded.kind as u8;
         list_len + 1 + encoded.len
     }

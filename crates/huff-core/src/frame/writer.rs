@@ -123,12 +123,12 @@ impl FrameOutput {
     ) -> usize {
         self.frame.start(|bytes| self.pending.push(bytes));
         let mut written = self.drain_into(output);
-        let (header, direct_len) =
-            self.put(input.uncompressed_len(), &mut output[written..], |frame, out| {
-                blocks.encode(input, frame.grammar(), end_of_message, out)
-            });
-        written += direct_len;
-        self.frame.after_block(&header, |bytes| self.pending.push(bytes));
+        written += self.put(input.uncompressed_len(), &mut output[written..], |frame, out| {
+            blocks.encode(input, frame.grammar(), end_of_message, out)
+        });
+        for header in blocks.headers() {
+            self.frame.after_block(header, |bytes| self.pending.push(bytes));
+        }
         written + self.drain_into(&mut output[written..])
     }
 
@@ -139,30 +139,30 @@ impl FrameOutput {
         data: &[u8],
         output: &mut [u8],
     ) -> usize {
-        let (_, written) = self.put(data.len(), output, |frame, out| {
+        let written = self.put(data.len(), output, |frame, out| {
             let header = blocks.encode_short(data, out);
             frame.finish_short(&header);
-            header
+            header.block_len()
         });
         written + self.drain_into(&mut output[written..])
     }
 
     /// Has `encode` write a block of `len` uncompressed bytes: into `output` if that has room, and
-    /// otherwise after the pending bytes. Returns its header, and how much went to `output`.
+    /// otherwise after the pending bytes. Returns how much went to `output`.
     fn put(
         &mut self,
         len: usize,
         output: &mut [u8],
-        encode: impl FnOnce(&mut FrameWriter, &mut [u8]) -> BlockHeader,
-    ) -> (BlockHeader, usize) {
+        encode: impl FnOnce(&mut FrameWriter, &mut [u8]) -> usize,
+    ) -> usize {
         if output.len() >= room_for(len) {
-            let header = encode(&mut self.frame, output);
-            self.taken += header.block_len() as u64;
-            (header, header.block_len())
+            let written = encode(&mut self.frame, output);
+            self.taken += written as u64;
+            written
         } else {
-            let header = encode(&mut self.frame, self.pending.room(room_for(len)));
-            self.pending.commit(header.block_len());
-            (header, 0)
+            let pending = encode(&mut self.frame, self.pending.room(room_for(len)));
+            self.pending.commit(pending);
+            0
         }
     }
 }

@@ -195,6 +195,18 @@ impl<'a> Source<'a> {
     }
 }
 
+/// One of the blocks that [`Encode::encode_split`] has made.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Part {
+    pub raw_len: usize,
+    pub encoded: Encoded,
+}
+
+impl Part {
+    /// The most bytes of a block's header and check.
+    pub const MAX_FRAMING: usize = 13;
+}
+
 /// A method's encoder.
 pub(crate) trait Encode: Send + Sync {
     /// Forgets all earlier blocks, and keeps its memory. This comes before each independent block:
@@ -211,6 +223,24 @@ pub(crate) trait Encode: Send + Sync {
     /// The result is no longer than the block, except as [`MAX_GROWTH`](crate::block::MAX_GROWTH)
     /// allows, and at least one byte.
     fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded;
+
+    /// As [`encode`](Self::encode), but may cut the block into several where that is smaller. Their
+    /// bodies lie end to end. With all their framing, they are shorter than the block.
+    fn encode_split(
+        &mut self,
+        source: Source<'_>,
+        full: bool,
+        body: &mut [u8],
+        parts: &mut Vec<Part>,
+    ) {
+        parts.clear();
+        let encoded = self.encode(source, full, body);
+        parts.push(Part { raw_len: source.block().len(), encoded });
+    }
+
+    /// Changes to `level`, which is from 1 to 9, from the next block whose search has not begun.
+    /// Only an encoder that was made for level 2 or higher can. The frame keeps its version.
+    fn set_level(&mut self, _level: u32) {}
 
     /// Does about `max_steps` of the match search for the block that [`encode`](Self::encode) will
     /// be given next, and returns whether the search is complete. It changes no output.

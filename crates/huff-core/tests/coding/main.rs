@@ -11,10 +11,12 @@ mod jobs;
 mod levels;
 mod long;
 mod matches;
+mod order;
 mod records;
 mod round_trip;
 mod short_blocks;
 mod short_frames;
+mod splitting;
 
 use huff_core::{Compressor, Encoder, Options, decompress};
 

@@ -5,10 +5,12 @@
 mod decode;
 mod encode;
 mod sequences;
+mod split;
 
 pub(crate) use decode::Decoder;
 pub(crate) use encode::Encoder;
 pub(crate) use sequences::Sequences;
+pub(crate) use split::{Cut, Splitter, Splitting};
 
 use crate::arch::matches::Fault;
 use crate::error::Damage;

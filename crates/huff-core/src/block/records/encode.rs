@@ -121,7 +121,9 @@ impl Encoder {
 
     /// About the length of the body for `raw`, which lies at `position` in its span. `None` if it
     /// does not look like records.
-    pub fn estimate(&mut self, raw: &[u8], position: usize) -> Option<usize> {
+    ///
+    /// It starts no search for records longer than `max_len`, unless a layout names them.
+    pub fn estimate(&mut self, raw: &[u8], position: usize, max_len: usize) -> Option<usize> {
         self.estimated = None;
         if self.layout.is_none() && self.plan.is_some() && search::is_text(raw) {
             return None;
@@ -131,7 +133,7 @@ impl Encoder {
         let is_due = !fits || self.schedule.wants_review(position);
         // A model that lost the last block may fit other records by chance.
         if !std::mem::take(&mut self.in_use) || is_due {
-            rate = self.search(raw, position, rate, is_due).or(rate);
+            rate = self.search(raw, position, max_len, rate, is_due).or(rate);
         }
         let plan = self.plan.as_ref()?;
         let predicted = plan.body_len(rate?, raw.len());
@@ -149,6 +151,7 @@ impl Encoder {
         &mut self,
         raw: &[u8],
         position: usize,
+        max_len: usize,
         current: Option<u64>,
         is_due: bool,
     ) -> Option<u64> {
@@ -156,7 +159,7 @@ impl Encoder {
         self.schedule.take_period_scan(&block).then_some(())?;
         let period = match self.layout {
             Some(layout) => Period { len: layout.record_len(), candidate: None },
-            None => search::period(raw)?,
+            None => search::period(raw).filter(|period| period.len <= max_len)?,
         };
         let is_other = |plan: &Plan| !plan.model.record_len().is_multiple_of(period.len);
         let is_due = is_due || self.plan.as_ref().is_some_and(is_other);

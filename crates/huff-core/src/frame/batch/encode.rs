@@ -244,10 +244,10 @@ impl Job for EncodeJob {
             };
             let input = Input { bytes, residual_len, copies };
             let out = self.compressed.room(room_for(input.uncompressed_len()));
-            let header = blocks.encode(input, &grammar, false, out);
-            self.compressed.commit(header.block_len());
-            self.headers.push(header);
-            grammar.advance(header.uncompressed_len);
+            let len = blocks.encode(input, &grammar, false, out);
+            self.compressed.commit(len);
+            self.headers.extend_from_slice(blocks.headers());
+            grammar.advance(input.uncompressed_len());
         }
         if in_place && !self.last {
             let frame = grammar.header;

@@ -1,8 +1,12 @@
 //! Levels 2 to 9: the blocks of format version 2.
 
+mod bodies;
 mod decoder;
 mod encoder;
+mod entropy_form;
 mod finder;
+mod match_form;
+mod profile;
 #[cfg(test)]
 mod tests;
 

@@ -68,7 +68,7 @@ fn the_level_can_change_between_any_two_blocks() {
     for _ in 0..60 {
         let (start, count) = (span.len(), rng.usize(1..1500) >> rng.u8(..5));
         (0..=count).for_each(|_| span.extend(&words[rng.usize(..words.len())]));
-        encoder.set_level(rng.u32(2..=9));
+        encoder.set_level(rng.u32(1..=9));
         let mut body = vec![0; span.len() - start + SLACK];
         let encoded =
             encoder.encode(Source { bytes: &span, start, position: start }, false, &mut body);
@@ -92,12 +92,32 @@ fn every_level_finds_a_match_at_the_far_end_of_the_largest_window() {
         for _ in 0..2 {
             let matched = [0, SPAN_LEN - BLOCK_LEN].map(|start| {
                 let source = Source { bytes: &span[..start + BLOCK_LEN], start, position: start };
-                finder.begin(source, Default::default());
+                finder.begin(source, Default::default(), false);
                 finder.parse(source);
                 finder.sequences.matched()
             });
             assert!(matched[0] < 16 && matched[1] > BLOCK_LEN - 16, "level {level}: {matched:?}");
             finder.reset();
         }
+    }
+}
+
+#[test]
+fn level_one_finds_no_matches_and_a_higher_level_finds_them_again() {
+    const BLOCK_LEN: usize = 128 << 10;
+    let rng = &mut Rng::with_seed(5);
+    let text: Vec<u8> = (0..BLOCK_LEN / 32).map(|_| rng.u8(b'a'..b'q')).collect();
+    let span = text.repeat(4 * 32);
+    let mut encoder = Encoder::new(&Options::default().with_level(2), None);
+    let (mut body, mut parts) = (vec![0; BLOCK_LEN + SLACK], Vec::new());
+    for (index, level) in [1, 2, 1, 6].into_iter().enumerate() {
+        let start = index * BLOCK_LEN;
+        let source = Source { bytes: &span[..start + BLOCK_LEN], start, position: start };
+        encoder.set_level(level);
+        encoder.encode_split(source, true, &mut body, &mut parts);
+        let len: usize = parts.iter().map(|part| part.encoded.len).sum();
+        // Sixteen letters take four bits each, and a match covers all but the first copy.
+        let expected = if level == 1 { BLOCK_LEN / 2..BLOCK_LEN * 51 / 100 } else { 1..text.len() };
+        assert!(expected.contains(&len), "level {level} takes {len} bytes");
     }
 }

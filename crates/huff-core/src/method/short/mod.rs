@@ -9,7 +9,7 @@ mod optimal;
 use std::cell::Cell;
 
 pub(crate) use self::optimal::Chains;
-use super::{Encode, Source, levels};
+use super::{Encode, Part, Source, levels};
 use crate::arch::matches::RepeatOffsets;
 use crate::arch::vectorised;
 use crate::block::matches::Sequences;
@@ -199,6 +199,22 @@ impl Encode for Encoder {
 
     fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded {
         self.general.encode(source, full, body)
+    }
+
+    fn encode_split(
+        &mut self,
+        source: Source<'_>,
+        full: bool,
+        body: &mut [u8],
+        parts: &mut Vec<Part>,
+    ) {
+        self.general.encode_split(source, full, body, parts);
+    }
+
+    fn set_level(&mut self, level: u32) {
+        // A short frame is too brief for level 1 to save any time.
+        self.level = level.max(2);
+        self.general.set_level(level);
     }
 
     fn search_ahead(&mut self, source: Source<'_>, max_steps: usize) -> bool {

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::table::Rows;
-use super::{BITS_PER_BYTE, Parameters, Slice, Stride, offset_bits, padded_word_at, push_extended};
+use super::{Parameters, Slice, Stride, offset_bits, push_extended};
 use crate::arch::matches::{MIN_MATCH, Sink, match_len, near, repeats};
 
 /// See [`Stride`].
@@ -11,6 +11,9 @@ const PATIENCE: usize = 128;
 
 /// What a later match must gain, for each literal that it leaves.
 const LITERAL_BITS: i32 = 2;
+
+/// The fraction bits of a reciprocal, which stands in for a division by the bits of a literal.
+const RECIPROCAL_BITS: u32 = 16;
 
 #[derive(Clone, Copy)]
 struct Match {
@@ -21,8 +24,8 @@ struct Match {
 
 impl Match {
     #[inline(always)]
-    fn or(self, len: usize, offset: usize, cost: i32) -> Self {
-        let gain = BITS_PER_BYTE * len as i32 - cost;
+    fn or(self, len: usize, offset: usize, cost: i32, literal_bits: i32) -> Self {
+        let gain = literal_bits * len as i32 - cost;
         let better = (gain > self.gain) & (len >= MIN_MATCH as usize);
         Self {
             gain: select(better, gain, self.gain),
@@ -32,22 +35,23 @@ impl Match {
     }
 }
 
-/// The best match at `at` that gains more than `least`, or one of no length. Adds `at` to the table.
+/// The best match at `at` that gains more than `least`, or one of no length. Of the repeat
+/// offsets it tries the latest `AGES`. Adds `at` to the table.
 #[inline(always)]
-fn search<const WAYS: usize>(
+fn search<const WAYS: usize, const AGES: usize>(
     table: &mut Rows<'_, WAYS>,
     sink: &Sink<'_>,
     at: usize,
     least: i32,
+    (literal_bits, reciprocal): (i32, u64),
 ) -> Match {
     let (bytes, mut best) = (sink.source(), Match { gain: least, len: 0, offset: 0 });
-    let word = padded_word_at(bytes, at);
-    let (entry, row) = table.insert(word, at);
-    table.expect(padded_word_at(bytes, at + 2));
-    for age in 0..3 {
+    let (entry, row) = table.insert(table.key(bytes, at), at);
+    table.prefetch(bytes, at + 2);
+    for age in 0..AGES {
         let offset = sink.repeat_offsets().0[age] as usize;
         if repeats::<{ MIN_MATCH as usize }>(bytes, at, offset) {
-            best = best.or(match_len(bytes, at, offset), offset, age as i32);
+            best = best.or(match_len(bytes, at, offset), offset, age as i32, literal_bits);
         }
     }
     let mut hits = near(&row, entry, table.reach);
@@ -56,9 +60,9 @@ fn search<const WAYS: usize>(
         hits &= hits - 1;
         let cost = offset_bits(offset);
         // A long row is mostly matches that end before the byte that would make them better.
-        let last = at + ((best.gain + cost) as u32 / BITS_PER_BYTE as u32) as usize;
+        let last = at + (((best.gain + cost) as u64 * reciprocal) >> RECIPROCAL_BITS) as usize;
         if WAYS <= 4 || bytes.get(last) == bytes.get(last - offset) {
-            best = best.or(match_len(bytes, at, offset), offset, cost);
+            best = best.or(match_len(bytes, at, offset), offset, cost, literal_bits);
         }
     }
     best
@@ -76,10 +80,12 @@ pub(super) fn parse<const WAYS: usize>(
     let end = bytes.len().saturating_sub(MIN_MATCH as usize - 1);
     let mut at = slice.start(&mut table, parameters, sink);
     let (mut stride, mut steps_left) = (Stride::<PATIENCE>::new(), slice.max_steps);
+    let literal =
+        (parameters.literal_bits, (1 << RECIPROCAL_BITS) / parameters.literal_bits as u64);
     while at < end {
-        let mut best = search(&mut table, sink, at, 0);
+        let mut best = search::<WAYS, 3>(&mut table, sink, at, parameters.min_gain, literal);
         if best.len == 0 {
-            at += stride.next();
+            at += stride.next(parameters.max_stride);
             continue;
         }
         let mut searched = at;
@@ -89,19 +95,16 @@ pub(super) fn parse<const WAYS: usize>(
         {
             searched += 1;
             let least = best.gain + LITERAL_BITS * (searched - at) as i32;
-            let later = search(&mut table, sink, searched, least);
+            let later = search::<WAYS, 2>(&mut table, sink, searched, least, literal);
             if later.len > 0 {
                 (best, at) = (later, searched);
             }
         }
-        table.expect(padded_word_at(bytes, at + best.len));
+        table.prefetch(bytes, at + best.len);
+        table.prefetch(bytes, at + best.len + 1);
         push_extended(sink, at, best.len, best.offset);
         (at, stride) = (at + best.len, Stride::new());
-        table.insert_ends(
-            bytes,
-            searched + 1..at,
-            [parameters.insert_head, parameters.insert_tail],
-        );
+        table.insert_ends(bytes, searched + 1..at, parameters);
         steps_left -= 1;
         if steps_left == 0 {
             return Some(at);

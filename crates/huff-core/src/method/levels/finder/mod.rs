@@ -1,39 +1,60 @@
 //! Turns a block into sequences. Every finder does a bounded amount of work for each byte.
 
+mod alphabet;
 mod cost_model;
 mod greedy;
 mod lazy;
 mod optimal;
 mod parameters;
+mod periodic;
 mod probe;
 mod table;
 
+use alphabet::{Alphabet, MIN_SAMPLED_LEN};
 use optimal::Paths;
+pub(super) use parameters::PERIODIC_SPLITTING;
 use parameters::{Parameters, Strategy};
 use table::{Rows, Table};
 
 use crate::arch::matches::{RepeatOffsets, Sink, match_len_before};
 use crate::arch::vectorised;
 use crate::arch::words::{padded_word_at, word_at};
-use crate::block::matches::Sequences;
+use crate::block::matches::{Sequences, Splitting};
 use crate::method::Source;
 
-/// A block of this length ends the effort for messages, for the rest of its span.
+/// A block of this length ends the parameters for messages, for the rest of its span.
 const MIN_BULK_LEN: usize = 4096;
 
+/// Short blocks share one sample of their alphabet for this many bytes.
+const ALPHABET_INTERVAL: usize = 4096;
+
+/// When the hash changes, at most this many times a block's length of history is hashed anew.
+const MAX_REHASHED_BLOCKS: usize = 16;
+
+/// Where short blocks show no period, the next glance waits for this many bytes.
+const PERIOD_INTERVAL: usize = 32 << 10;
+/// Where the periodic parse has turned out irregular, it sits out this many blocks.
+const BLOCKS_WITHOUT_PERIOD: usize = 3;
+
 pub(super) struct Finder {
+    /// The results of the level's own parser, and of the periodic one.
     pub sequences: Sequences,
+    pub periodic: Sequences,
     level: Parameters,
-    /// The level's effort, or that for messages.
+    /// The level's, as adapted to the block.
     parameters: Parameters,
     /// Whether the span has had a block of [`MIN_BULK_LEN`].
     is_bulk: bool,
+    /// The alphabet of the recent bytes, and the position until which that holds.
+    alphabet: (Alphabet, usize),
     /// The repeat offsets before the block.
     repeat_offsets: RepeatOffsets,
     table: Table,
     paths: Option<Box<Paths>>,
-    /// Blocks before this place in the span are not worth a probe.
-    barren_until: usize,
+    /// Blocks before this position in the span are not worth a probe.
+    no_matches_until: usize,
+    /// The same for a glance at their period.
+    no_period_until: usize,
 }
 
 impl Finder {
@@ -43,18 +64,21 @@ impl Finder {
         let table = Table::new(level.table_len(window), window);
         Self {
             sequences: Sequences::default(),
+            periodic: Sequences::default(),
             level,
             parameters: level,
             is_bulk: false,
+            alphabet: Default::default(),
             table,
             repeat_offsets: RepeatOffsets::default(),
             paths: None,
-            barren_until: 0,
+            no_matches_until: 0,
+            no_period_until: 0,
         }
     }
 
-    /// Takes effect from the next block. A level with another shape of table finds few matches in
-    /// what came before.
+    /// Takes effect from the next block. A level with another hash finds only the long
+    /// repeats in what came before.
     pub fn set_level(&mut self, level: u32) {
         self.level = Parameters::of(level);
         self.table.set_max_len(self.level.table_len(self.table.window));
@@ -62,24 +86,81 @@ impl Finder {
 
     pub fn reset(&mut self) {
         self.table.reset();
-        self.barren_until = 0;
+        (self.alphabet, self.no_matches_until, self.no_period_until) = Default::default();
         self.paths.iter_mut().for_each(|paths| paths.reset());
     }
 
     pub fn shrink(&mut self) {
-        self.sequences = Sequences::default();
+        (self.sequences, self.periodic) = Default::default();
     }
 
-    /// Starts on a new block.
-    pub fn begin(&mut self, source: Source<'_>, repeat_offsets: RepeatOffsets) {
-        self.is_bulk = source.block().len() >= MIN_BULK_LEN || self.is_bulk && source.position > 0;
-        self.parameters = if self.is_bulk { self.level } else { self.level.for_messages() };
+    /// Starts on a new block. `is_records` says that it looks like records or regular lines.
+    pub fn begin(&mut self, source: Source<'_>, repeat_offsets: RepeatOffsets, is_records: bool) {
+        let (bytes, len) = (source.bytes, source.block().len());
+        self.is_bulk = len >= MIN_BULK_LEN || self.is_bulk && source.position > 0;
+        if !is_records && source.position >= self.alphabet.1 && bytes.len() >= MIN_SAMPLED_LEN {
+            let recent = &bytes[bytes.len() - len.max(MIN_SAMPLED_LEN)..];
+            self.alphabet =
+                (self.alphabet.0.followed_by(recent), source.position + ALPHABET_INTERVAL);
+        }
+        let before = (self.parameters.strategy, self.parameters.hash_len);
+        self.parameters = match (self.is_bulk, is_records) {
+            (true, true) => self.level.for_records(),
+            (true, false) => self.level.for_alphabet(self.alphabet.0),
+            (false, _) => self.level.for_messages().for_alphabet(self.alphabet.0),
+        };
+        if source.start > 0 && before != (self.parameters.strategy, self.parameters.hash_len) {
+            // The entries so far are lost to the new hash. A few new ones keep long repeats in reach.
+            self.skim(source, source.start.saturating_sub(MAX_REHASHED_BLOCKS * len)..source.start);
+        }
         self.repeat_offsets = repeat_offsets;
+    }
+
+    /// How hard the level looks for the points at which to split a block, if they are `likely` or not.
+    pub fn splitting(&self, likely: bool) -> Splitting {
+        self.level.splitting(likely)
+    }
+
+    /// Gives the block to the periodic parser if it looks regular, and returns whether it did. A
+    /// block that `follows_period` needs no glance first.
+    pub fn parse_periodic(
+        &mut self,
+        source: Source<'_>,
+        repeat_offsets: RepeatOffsets,
+        follows_period: bool,
+    ) -> bool {
+        if source.position < self.no_period_until || source.block().len() < periodic::MIN_BLOCK_LEN
+        {
+            return false;
+        }
+        if !follows_period && !periodic::glance(source) {
+            self.no_period_until = source.position + PERIOD_INTERVAL;
+            return false;
+        }
+        let reach = self.table.reach();
+        vectorised(
+            #[inline(always)]
+            || {
+                self.periodic.parse(
+                    source.bytes,
+                    source.start,
+                    repeat_offsets,
+                    #[inline(always)]
+                    |sink| periodic::parse(reach, sink),
+                )
+            },
+        );
+        true
+    }
+
+    /// Notes that the periodic parse of this block was not regular after all.
+    pub fn rest_periodic(&mut self, source: Source<'_>) {
+        self.no_period_until = source.position + (1 + BLOCKS_WITHOUT_PERIOD) * source.block().len();
     }
 
     /// Whether a parse is so slow that the cost of trying other forms of a block does not matter.
     pub fn has_time(&self) -> bool {
-        self.parameters.strategy > Strategy::GreedyBest
+        self.level.strategy > Strategy::GreedyBest
     }
 
     /// Finds the sequences for the block of `source`.
@@ -192,7 +273,7 @@ impl Slice {
         table.insert_ends(
             sink.source(),
             at.saturating_sub(parameters.hash_len - 1)..at,
-            [parameters.insert_head, parameters.insert_tail],
+            parameters,
         );
         at
     }
@@ -205,25 +286,22 @@ fn push_extended(sink: &mut Sink<'_>, at: usize, len: usize, offset: usize) {
     sink.push(at - more, len + more, offset);
 }
 
-/// How far to move after a place without a match. It grows as they go on, so that data without
-/// repeats costs little.
+/// How far to move after a position without a match. It grows as they go on, so that data without
+/// repeats costs little: by one after `PATIENCE` misses at first, and then ever faster.
 struct Stride<const PATIENCE: usize>(usize);
 
-/// The stride grows by one after `PATIENCE` misses, at first, and then ever faster.
 impl<const PATIENCE: usize> Stride<PATIENCE> {
-    /// It swings between this and half of it, so that a long repeat is met in any phase.
-    const MAX: usize = 32768 / PATIENCE;
-
     #[inline(always)]
     fn new() -> Self {
         Self(PATIENCE)
     }
 
+    /// It swings between `max` and half of that, so that a long repeat is met in any phase.
     #[inline(always)]
-    fn next(&mut self) -> usize {
+    fn next(&mut self, max: usize) -> usize {
         let stride = self.0 / PATIENCE;
         self.0 += stride;
-        if stride > Self::MAX {
+        if stride > max {
             crate::arch::matches::cold_path();
             self.0 /= 2;
         }

@@ -26,6 +26,9 @@ const TIME_PRICE: u32 = BIT as u32;
 const NEAR: u32 = 64;
 const NEAR_TIME_PRICE: u32 = 4 * BIT as u32;
 
+/// The most that a path may lose by starting its next match one position later.
+const SKIP_PRICE: u64 = BIT / 2;
+
 /// The last step of a path, under its price, so that the least is the cheapest.
 ///
 /// ```text
@@ -104,6 +107,11 @@ impl Paths {
                     limit = limit.min(place + 1 + parameters.lookahead);
                 }
                 place += 1;
+                while long.is_none() && place + 1 < furthest.min(limit) && self.can_skip(place) {
+                    table.insert(table.key(bytes, at + place), at + place);
+                    table.prefetch(bytes, at + place + 3);
+                    place += 1;
+                }
                 if place >= furthest.min(limit) {
                     break;
                 }
@@ -119,11 +127,7 @@ impl Paths {
                 let more = match_len_before(bytes, at, offset as usize, at - sink.anchor());
                 self.push(sink, at - more, len + more, offset);
                 at += len;
-                table.insert_ends(
-                    bytes,
-                    searched..at,
-                    [parameters.insert_head, parameters.insert_tail],
-                );
+                table.insert_ends(bytes, searched..at, parameters);
             }
             if furthest > 0 {
                 if steps >= slice.max_steps {
@@ -131,10 +135,17 @@ impl Paths {
                 }
                 stride = Stride::new();
             } else {
-                at += stride.next() - 1;
+                at += stride.next(parameters.max_stride / 2) - 1;
             }
         }
         None
+    }
+
+    /// Whether the position after `place` is hardly dearer to reach. A match from `place` is then
+    /// about as good from there, and one search does for both. zstd's optimal parser does the same.
+    #[inline(always)]
+    fn can_skip(&self, place: usize) -> bool {
+        self.arrivals[place + 1] >> 32 <= (self.arrivals[place] >> 32) + SKIP_PRICE
     }
 
     /// What the path to `place` and a long match from there are worth, beside others like them.
@@ -142,7 +153,7 @@ impl Paths {
     fn gain(&self, place: usize, len: usize, offset: u32) -> i64 {
         let choice = { self.states[place].repeat_offsets }.note(offset);
         let price = (self.arrivals[place] >> 32) as u32
-            + self.prices.lens[usize::from(choice)][MAX_LEN - 1]
+            + self.prices.matches(self.states[place].run)[usize::from(choice)][MAX_LEN - 1]
             + if choice == token::NEW_OFFSET { self.prices.offset(offset) } else { 0 };
         (place + len) as i64 * PRICE_PER_BYTE - i64::from(price)
     }
@@ -175,8 +186,8 @@ impl Paths {
         let arrivals: &mut [_; MAX_LEN] =
             self.arrivals[place..].first_chunk_mut().expect("the room");
         let (price, word) = ((arrivals[0] >> 32) as u32, padded_word_at(bytes, at));
-        let (entry, row) = table.insert(word, at);
-        table.expect(padded_word_at(bytes, at + 3));
+        let (entry, row) = table.insert(table.key(bytes, at), at);
+        table.prefetch(bytes, at + 3);
         let literal = price + prices.literal(word as u8) + prices.run(run + 1) - prices.run(run);
         arrivals[1] = arrivals[1].min(arrival(literal, 0, 0));
 
@@ -187,7 +198,7 @@ impl Paths {
             let len = match_len(bytes, at, offset as usize);
             let price = price + if offset < NEAR { NEAR_TIME_PRICE } else { 0 };
             let last = len.min(nice_length - 1).min(MAX_LEN - 1);
-            let ends = arrivals[..=last].iter_mut().zip(&prices.lens[choice]).enumerate();
+            let ends = arrivals[..=last].iter_mut().zip(&prices.matches(run)[choice]).enumerate();
             for (len, (best, more)) in ends.skip(longest.0 + 1) {
                 *best = arrival(price + more, offset, len).min(*best);
             }

@@ -1,6 +1,12 @@
-//! Tells what matches would make of a block, for a small part of a parse's time.
+//! Estimates what matches would make of a block, in a small part of a parse's time.
+//!
+//! Numeric data is usually best as records, and at the fast levels a parse that loses to them would
+//! double the time. The probe parses a thirty-second of the block and scales the result. It sees only
+//! the long repeats from the rest, so it can overrate the size of data with many short, far ones.
 
-use super::{Finder, word_at};
+use std::ops::Range;
+
+use super::{Finder, Strategy};
 use crate::code::entropy::{self, BIT};
 use crate::method::Source;
 
@@ -8,49 +14,46 @@ use crate::method::Source;
 const PARTS: usize = 4;
 const MIN_PART_LEN: usize = 32 << 10;
 
-/// That end is one byte in this many, or at least so many bytes.
-const SHARE: usize = 32;
+/// That end is the part's length over this, or at least so many bytes.
+const SAMPLE_DIVISOR: usize = 32;
 const MIN_LEN: usize = 1 << 10;
 
-/// Of the rest, one place in this many goes into the table, so that the parse meets long repeats
+/// Of the rest, one position in this many goes into the table, so that the parse meets long repeats
 /// from anywhere. It is prime, and so visits each byte of a record in turn.
 const SKIM_STRIDE: usize = 131;
 
-/// Where matches cover under one part in this many, the next blocks are taken to be alike...
-const BARREN_PARTS: usize = 64;
+/// Where matches cover under the sample's length over this, the next blocks are taken to be alike...
+const MIN_MATCHED_DIVISOR: usize = 64;
 /// ...for this many, with the one that was probed.
-const BARREN_BLOCKS: usize = 3;
+const BLOCKS_WITHOUT_MATCHES: usize = 3;
 
 /// About the bits of a length that its token cannot hold.
 const LENGTH_BITS: usize = 4;
 
-/// What a parse of a whole block is expected to give.
-pub(in crate::method::levels) struct ParseEstimate {
-    /// The bytes that the sequences take.
-    pub sequences_len: usize,
-    pub literals: usize,
-}
+/// Regular sequences take less than a sample suggests, by up to its result over this.
+const SEQUENCES_ERROR_DIVISOR: usize = 8;
 
 impl Finder {
-    /// Comes after [`begin`](Self::begin). Gives `None` at an effort that has time
-    /// for a whole parse.
-    pub fn probe(&mut self, source: Source<'_>) -> Option<ParseEstimate> {
+    /// The least that a matches body is likely to take, for a block whose bytes alone would take
+    /// `entropy_len`. It comes after [`begin`](Self::begin), and gives `None` for a short block.
+    pub fn probe(&mut self, source: Source<'_>, entropy_len: usize) -> Option<usize> {
         let len = source.block().len();
-        if self.has_time() || len < 2 * MIN_LEN {
+        if len < 2 * MIN_LEN {
             return None;
         }
-        if source.position < self.barren_until {
-            return Some(ParseEstimate { sequences_len: 0, literals: len });
+        // The literals are the less usual bytes, so they are taken a quarter of the way to noise.
+        let literals_len = |count: usize| {
+            (3 * (entropy_len as u64 * count as u64 / len as u64) as usize + count) / 4
+        };
+        if source.position < self.no_matches_until {
+            return Some(literals_len(len));
         }
         let parts = (len / MIN_PART_LEN).clamp(1, PARTS);
         let (part_len, mut bits, mut literals) = (len / parts, 0, 0);
-        let parsed = MIN_LEN.max(part_len / SHARE);
+        let parsed = MIN_LEN.max(part_len / SAMPLE_DIVISOR);
         for later in (0..parts).rev() {
             let end = source.bytes.len() - later * part_len;
-            let mut table = self.table.rows::<1>(source, self.parameters.hash_len);
-            for at in (end - part_len..end - parsed).step_by(SKIM_STRIDE) {
-                table.insert(word_at(source.bytes, at), at);
-            }
+            self.skim(source, end - part_len..end - parsed);
             let bytes = &source.bytes[..end];
             let (start, position) = (end - parsed, source.position + end - parsed - source.start);
             self.parse(Source { bytes, start, position });
@@ -62,10 +65,30 @@ impl Finder {
             bits += lists.numbers[2].iter().map(|offset| offset.ilog2() as usize).sum::<usize>();
             literals += lists.literals.len();
         }
-        if parts * parsed - literals < parts * parsed / BARREN_PARTS {
-            self.barren_until = source.position + BARREN_BLOCKS * len;
+        if parts * parsed - literals < parts * parsed / MIN_MATCHED_DIVISOR {
+            self.no_matches_until = source.position + BLOCKS_WITHOUT_MATCHES * len;
         }
         let scale = |part: usize| (part as u64 * len as u64 / (parts * parsed) as u64) as usize;
-        Some(ParseEstimate { sequences_len: scale(bits / 8), literals: scale(literals) })
+        let sequences_len = scale(bits / 8);
+        Some(
+            sequences_len - sequences_len / SEQUENCES_ERROR_DIVISOR + literals_len(scale(literals)),
+        )
+    }
+
+    /// Puts a few of `positions` into the table.
+    pub(super) fn skim(&mut self, source: Source<'_>, positions: Range<usize>) {
+        match self.parameters.strategy {
+            Strategy::Greedy | Strategy::GreedyBest => self.skim_rows::<1>(source, positions),
+            Strategy::Lazy4 => self.skim_rows::<4>(source, positions),
+            Strategy::Lazy8 | Strategy::Optimal8 => self.skim_rows::<8>(source, positions),
+            Strategy::Optimal16 => self.skim_rows::<16>(source, positions),
+        }
+    }
+
+    fn skim_rows<const WAYS: usize>(&mut self, source: Source<'_>, positions: Range<usize>) {
+        let mut table = self.table.rows::<WAYS>(source, self.parameters.hash_len);
+        for at in positions.step_by(SKIM_STRIDE) {
+            table.insert(table.key(source.bytes, at), at);
+        }
     }
 }

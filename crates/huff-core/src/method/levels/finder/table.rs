@@ -9,8 +9,8 @@
 
 use std::ops::Range;
 
-use super::padded_word_at;
-use crate::arch::matches::Slots;
+use super::{Parameters, padded_word_at};
+use crate::arch::matches::{Slots, cold_path};
 use crate::arch::prefetch;
 use crate::method::Source;
 
@@ -64,6 +64,11 @@ impl Table {
         self.len = self.len.min(self.max_len);
     }
 
+    /// The largest offset.
+    pub fn reach(&self) -> usize {
+        self.gap() - 1
+    }
+
     /// How far the clock jumps between spans: one more than the largest offset.
     fn gap(&self) -> usize {
         MAX_SPAN_LEN.min(self.window + 1)
@@ -96,7 +101,8 @@ impl Table {
         let rows = aligned(&mut self.storage)[..self.len].as_chunks_mut().0;
         Rows {
             rows: Slots::new(rows),
-            multiplier: MULTIPLIER << (64 - 8 * hash_len),
+            multiplier: MULTIPLIER << (64 - 8 * hash_len.min(8)),
+            hash_len,
             clock: self.epoch + (gap + source.position - source.start) as u32,
             reach: gap as u32 - 1,
         }
@@ -127,6 +133,7 @@ impl Table {
 pub(super) struct Rows<'a, const WAYS: usize> {
     rows: Slots<'a, [u32; WAYS]>,
     multiplier: u64,
+    hash_len: usize,
     /// The clock at the source's first byte.
     clock: u32,
     /// The largest offset.
@@ -134,6 +141,19 @@ pub(super) struct Rows<'a, const WAYS: usize> {
 }
 
 impl<const WAYS: usize> Rows<'_, WAYS> {
+    /// The word to hash for position `at`. A hash of more than eight bytes folds them into one.
+    #[inline(always)]
+    pub fn key(&self, bytes: &[u8], at: usize) -> u64 {
+        let mut key = padded_word_at(bytes, at);
+        if self.hash_len > 8 {
+            cold_path();
+            for at in [at + (self.hash_len - 8) / 2, at + self.hash_len - 8] {
+                key = key.wrapping_mul(MULTIPLIER).rotate_left(32) ^ padded_word_at(bytes, at);
+            }
+        }
+        key
+    }
+
     /// Records that `word` lies at `at`. Returns its entry, and its row as it was.
     #[inline(always)]
     pub fn insert(&mut self, word: u64, at: usize) -> (u32, [u32; WAYS]) {
@@ -148,21 +168,21 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
         (entry, old)
     }
 
-    /// Records the `first` and the `last` few of `places`.
+    /// Records the first and the last few of `positions`.
     #[inline(always)]
-    pub fn insert_ends(&mut self, bytes: &[u8], places: Range<usize>, [first, last]: [usize; 2]) {
-        let middle = (places.start + first).min(places.end);
-        for at in places.start..middle {
-            self.insert(padded_word_at(bytes, at), at);
+    pub fn insert_ends(&mut self, bytes: &[u8], positions: Range<usize>, parameters: Parameters) {
+        let middle = (positions.start + parameters.insert_head).min(positions.end);
+        for at in positions.start..middle {
+            self.insert(self.key(bytes, at), at);
         }
-        for at in places.end.saturating_sub(last).max(middle)..places.end {
-            self.insert(padded_word_at(bytes, at), at);
+        for at in positions.end.saturating_sub(parameters.insert_tail).max(middle)..positions.end {
+            self.insert(self.key(bytes, at), at);
         }
     }
 
-    /// Starts to fetch the row of `word`.
+    /// Starts to fetch the row for position `at`.
     #[inline(always)]
-    pub fn expect(&mut self, word: u64) {
-        prefetch::now(self.rows.of(word.wrapping_mul(self.multiplier)));
+    pub fn prefetch(&mut self, bytes: &[u8], at: usize) {
+        prefetch::now(self.rows.of(self.key(bytes, at).wrapping_mul(self.multiplier)));
     }
 }

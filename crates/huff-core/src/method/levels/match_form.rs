@@ -1,0 +1,109 @@
+//! Writes a parse as a message, as one matches body, or as several.
+
+use super::bodies::{Block, Bodies, MIN_LONG_LEN};
+use crate::Dictionary;
+use crate::block::matches::{self, Cut, Sequences, Splitter, Splitting};
+use crate::block::{Encoded, Kind, MAX_GROWING_LEN, MAX_GROWTH, message};
+use crate::method::Source;
+
+/// With more symbols than this, sections are faster than a message and about as small. A flushed
+/// block may have more, since its sections would not repay their tables.
+const MAX_MESSAGE_SYMBOLS: usize = 768;
+const MAX_FLUSHED_MESSAGE_SYMBOLS: usize = 4096;
+
+/// About how many symbols a sequence takes, without its literals.
+const SYMBOLS_PER_SEQUENCE: usize = 3;
+
+/// A shorter block has too little to gain by a split.
+const MIN_SPLIT_LEN: usize = 32 << 10;
+
+pub(super) struct MatchForm {
+    pub message: message::Encoder,
+    matches: matches::Encoder,
+    splitter: Splitter,
+}
+
+impl MatchForm {
+    pub fn new(dictionary: Option<&Dictionary>) -> Self {
+        let message = message::Encoder::new(dictionary.and_then(Dictionary::message_tables));
+        Self { message, matches: Default::default(), splitter: Default::default() }
+    }
+
+    pub fn shrink(&mut self) {
+        self.message.shrink();
+        (self.matches, self.splitter) = Default::default();
+    }
+
+    /// Whether `sequences` are few enough for a message.
+    pub fn suits_message(block: Block<'_>, sequences: &Sequences) -> bool {
+        let literals = block.len() - sequences.matched();
+        let is_short = block.in_stream || block.len() < MIN_LONG_LEN;
+        SYMBOLS_PER_SEQUENCE * sequences.count() + literals
+            <= if is_short { MAX_FLUSHED_MESSAGE_SYMBOLS } else { MAX_MESSAGE_SYMBOLS }
+    }
+
+    /// Writes a message, unless it would be too long, and returns whether it brings tables.
+    pub fn write_message(
+        &mut self,
+        block: Block<'_>,
+        sequences: &mut Sequences,
+        out: &mut Bodies<'_>,
+    ) -> Option<bool> {
+        // Only later messages can repay a table, so a frame without flushes never grows.
+        let may_grow = block.in_stream && block.len() <= MAX_GROWING_LEN;
+        let growth = if may_grow { MAX_GROWTH } else { 0 };
+        let lists = sequences.lists(block.source.bytes, true);
+        let len = self.message.encode(lists, block.len(), growth, out.room())?;
+        // The first bit of a message says whether tables follow.
+        let brings_tables = out.room()[0] & 1 == 1;
+        out.push(block.len(), Encoded { kind: Kind::Message, len });
+        Some(brings_tables)
+    }
+
+    /// The least that [`write_sections`](Self::write_sections) is likely to take.
+    pub fn estimate(
+        &mut self,
+        source: Source<'_>,
+        sequences: &mut Sequences,
+        splitting: Splitting,
+    ) -> usize {
+        let lists = sequences.lists(source.bytes, false);
+        self.splitter.estimate(&lists, Cut::end_of(&lists, source.block().len()), splitting)
+    }
+
+    /// Writes matches bodies, unless they would be no shorter than the block. Codes that are
+    /// built from `exact` counts take longer, and save about a fifth of a percent.
+    pub fn write_sections(
+        &mut self,
+        block: Block<'_>,
+        sequences: &mut Sequences,
+        splitting: Splitting,
+        exact: bool,
+        out: &mut Bodies<'_>,
+    ) -> Option<()> {
+        let lists = sequences.lists(block.source.bytes, false);
+        let (mut from, end) = (Cut::default(), Cut::end_of(&lists, block.len()));
+        let mut write = |from: Cut, to: Cut, out: &mut Bodies<'_>| {
+            let len = self.matches.encode(&lists, [from, to], exact, out.room())?;
+            out.push(to.raw_len - from.raw_len, Encoded { kind: Kind::Matches, len });
+            Some(())
+        };
+        if block.may_split && block.len() >= MIN_SPLIT_LEN {
+            // A part that does not shrink joins the next. It cannot be stored, since the later parts
+            // rely on its repeat offsets.
+            for to in self.splitter.cuts(&lists, end, splitting) {
+                if write(from, to, out).is_some() {
+                    from = to;
+                }
+            }
+            if from.raw_len == 0 {
+                return None;
+            }
+            if from.raw_len == end.raw_len && out.shrinks(block) {
+                return Some(());
+            }
+            out.clear();
+        }
+        write(Cut::default(), end, out)
+    }
+}
