@@ -7,9 +7,10 @@ use std::ffi::c_int;
 use std::ops::Range;
 use std::ptr::NonNull;
 
-use pyo3::ffi;
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::PyMemoryView;
+use pyo3::types::{PyBytes, PyMemoryView};
+use pyo3::{ffi, intern};
 
 /// A contiguous buffer. PyO3's own type asks for an element format, which NumPy refuses for dates.
 struct View<'py> {
@@ -47,11 +48,25 @@ impl Drop for View<'_> {
     }
 }
 
+/// A NumPy array of objects exports their addresses, which are useless to store and fatal to overwrite.
+fn refuse_objects(object: &Bound<'_, PyAny>) -> PyResult<()> {
+    let py = object.py();
+    if !object.is_exact_instance_of::<PyBytes>()
+        && let Some(dtype) = object.getattr_opt(intern!(py, "dtype"))?
+        && let Some(has_objects) = dtype.getattr_opt(intern!(py, "hasobject"))?
+        && has_objects.is_truthy()?
+    {
+        return Err(PyTypeError::new_err("the array holds references to objects, not their data"));
+    }
+    Ok(())
+}
+
 /// The bytes of any buffer, in C order. Only one that is not C-contiguous is copied.
 pub struct Input<'py>(View<'py>);
 
 impl<'py> Input<'py> {
     pub fn new(object: &Bound<'py, PyAny>) -> PyResult<Self> {
+        refuse_objects(object)?;
         let copied = |error| {
             // A NumPy array of dates has `tobytes`, though it cannot be a `memoryview`.
             let view = PyMemoryView::from(object).map_or_else(|_| object.clone(), Bound::into_any);
@@ -72,6 +87,7 @@ pub struct Output<'py>(View<'py>);
 
 impl<'py> Output<'py> {
     pub fn new(object: &Bound<'py, PyAny>) -> PyResult<Self> {
+        refuse_objects(object)?;
         View::new(object, ffi::PyBUF_WRITABLE).map(Self)
     }
 

@@ -23,7 +23,7 @@ def path(tmp_path: Path) -> Path:
 
 def test_writing_and_appending_make_frames_that_read_as_one(path: Path) -> None:
     with huff.open(path, "x", level=1) as file:
-        assert (file.write(LOG), file.write(np.zeros(2))) == (len(LOG), 16)
+        assert (file.write(LOG), file.write(np.zeros(2, "datetime64[s]"))) == (len(LOG), 16)
         assert file.tell() == len(LOG) + 16
     assert path.read_bytes() == huff.compress(LOG + bytes(16), 1, index=True)
     with huff.open(os.fsencode(path), "ab") as file:

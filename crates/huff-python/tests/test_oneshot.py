@@ -1,6 +1,7 @@
 """compress, decompress, decompress_into and Dictionary."""
 
 import array
+import io
 import mmap
 import pickle
 import random
@@ -39,6 +40,17 @@ def test_any_buffer_gives_its_bytes_in_c_order() -> None:
     with mmap.mmap(-1, 4096) as mapped:
         for buffer in (bytearray(b"abc"), memoryview(LOG)[5:50], array.array("q", [1]), mapped):
             assert huff.decompress(bytearray(huff.compress(buffer))) == bytes(buffer)
+
+
+@pytest.mark.parametrize("dtype", [object, "i4,O", np.dtypes.StringDType()])
+def test_an_array_of_references_is_neither_stored_nor_overwritten(dtype: Any) -> None:
+    values = np.zeros(10, dtype)
+    with pytest.raises(TypeError, match="references"):
+        huff.compress(values[::2])
+    with pytest.raises(TypeError, match="references"):
+        huff.decompress_into(huff.compress(b"12345678"), values)
+    with huff.open(io.BytesIO(), "w") as file, pytest.raises(TypeError, match="references"):
+        file.write(values)
 
 
 def peak_memory(call: Callable[[], object]) -> int:

@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 _READ_BUFFER_SIZE = 128 << 10
 
 
+def _length_in_bytes(data: Any) -> int:
+    # A NumPy array of dates cannot be a memoryview.
+    return int(data.nbytes if hasattr(data, "nbytes") else memoryview(data).nbytes)
+
+
 class _RawReader(io.RawIOBase):
     """The native reader, in the shape that `io.BufferedReader` takes."""
 
@@ -150,11 +155,10 @@ class HuffFile(io.BufferedIOBase):
 
     def write(self, data: _Readable) -> int:
         """Compress `data`, and return its length in bytes."""
-        compressor = self._writing()
-        with memoryview(data) as view:  # type: ignore[arg-type]  # See `_Array` in the stubs.
-            self._send(compressor.compress(view))
-            self._written += view.nbytes
-            return view.nbytes
+        self._send(self._writing().compress(data))
+        length = _length_in_bytes(data)
+        self._written += length
+        return length
 
     def flush(self) -> None:
         """Write out all data so far. This cuts a block short, which costs some compression."""
