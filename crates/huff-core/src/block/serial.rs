@@ -56,23 +56,26 @@ impl Encoder {
 /// For each pattern of the next bits: the symbol and its length, or length 0 for a longer code.
 pub(crate) struct Decoder {
     entries: [[u8; 2]; 1 << LOOKUP_BITS],
+    /// The first pattern of [`LOOKUP_BITS`], highest bit first, that starts a longer codeword.
+    first_long: u16,
 }
 
 impl Decoder {
     pub fn new(code: &Canonical) -> Self {
-        let mut entries = [[0; 2]; 1 << LOOKUP_BITS];
+        let (mut entries, mut first_long) = ([[0; 2]; 1 << LOOKUP_BITS], 0);
         for (len, first, symbols) in code.by_length().take(LOOKUP_BITS) {
             // The entries of the shorter codewords are the same for either value of the new bit.
             entries.copy_within(..1 << (len - 1), 1 << (len - 1));
             for (codeword, &symbol) in (first..).zip(symbols) {
                 entries[usize::from(reversed(codeword, len))] = [symbol, len as u8];
             }
+            first_long = first as u16 + symbols.len() as u16;
         }
-        Self { entries }
+        Self { entries, first_long }
     }
 
     /// Makes the look-up for `symbol` give its length and then 0, so that one test finds both it and
-    /// the long codewords. Only [`first_if_short`](Self::first_if_short) works afterwards.
+    /// the long codewords. [`decode`](Self::decode) does not work afterwards.
     pub fn mark(&mut self, code: &Canonical, symbol: u8) {
         for (len, first, symbols) in code.by_length().take(LOOKUP_BITS) {
             if let Ok(index) = symbols.binary_search(&symbol) {
@@ -115,18 +118,24 @@ impl Decoder {
     #[inline(always)]
     fn first(&self, code: &Canonical, bits: u64) -> [u8; 2] {
         match self.first_if_short(bits) {
-            [_, 0] => long_code(code, bits as u16),
+            [_, 0] => self.first_if_long(code, bits),
             entry => entry,
         }
     }
-}
 
-/// The symbol at the start of `bits`, and its length. A complete code always has one.
-#[cold]
-pub(super) fn long_code(code: &Canonical, bits: u16) -> [u8; 2] {
-    let mut found = code.by_length().filter_map(|(len, first, symbols)| {
-        let codeword = u32::from(bits.reverse_bits() >> (16 - len));
-        Some([*symbols.get(codeword.checked_sub(first)? as usize)?, len as u8])
-    });
-    found.next().unwrap_or([0, MAX_LEN as u8])
+    /// As [`first`](Self::first), where the codeword is longer than [`LOOKUP_BITS`].
+    #[cold]
+    pub fn first_if_long(&self, code: &Canonical, bits: u64) -> [u8; 2] {
+        let (bits, mut first) =
+            (usize::from((bits as u16).reverse_bits()), usize::from(self.first_long));
+        for len in LOOKUP_BITS + 1..=MAX_LEN {
+            first *= 2;
+            if let Some(&symbol) = code.symbols(len).get((bits >> (16 - len)).wrapping_sub(first)) {
+                return [symbol, len as u8];
+            }
+            first += code.count(len);
+        }
+        // A complete code does not get here.
+        [0, MAX_LEN as u8]
+    }
 }

@@ -52,7 +52,7 @@ impl Table {
     #[inline(never)]
     fn rare_symbol(&self, bits: u64) -> [u8; 2] {
         let [symbol, len] = match self.lookup.first_if_short(bits) {
-            [0, _] => serial::long_code(&self.code, bits as u16),
+            [0, _] => self.lookup.first_if_long(&self.code, bits),
             [escape_len, _] => [self.escape, escape_len],
         };
         if symbol == self.escape { [(bits >> len) as u8, len + 8] } else { [symbol, len] }

@@ -18,7 +18,7 @@ use crate::arch::vectorised;
 use crate::block::scratch::{Spare, with_memory};
 use crate::error::Damage;
 
-/// The bytes of a match that are copied without a look at how many there are.
+/// The bytes of a match that are copied at a time.
 const MATCH_STEP: usize = PADDING;
 
 /// The low bits of a source's look-up entry are its width. Above them is its symbol.
@@ -196,14 +196,20 @@ impl Memory {
             let is_in_block = symbol < FIRST_REGION;
             let end = select(is_in_block, written.min(MAX_LEN), content_len);
             let from = end.checked_sub(distance).ok_or(Fault::Offset)?;
-            if len <= distance.min(MATCH_STEP) {
-                let earlier = select(is_in_block, &self.out.0[..], content);
-                *self.out.at_mut::<MATCH_STEP>(written) =
-                    *earlier[from..].first_chunk().expect("the padding");
-            } else {
+            if len <= distance {
+                let mut done = 0;
+                while done < len {
+                    let earlier = select(is_in_block, &self.out.0[..], content);
+                    *self.out.at_mut::<MATCH_STEP>(written + done) =
+                        *earlier[from + done..][..MATCH_STEP].first_chunk().expect("a step");
+                    done += MATCH_STEP;
+                }
+            } else if is_in_block {
                 cold_path();
-                let content = (!is_in_block).then_some(content);
-                copy_long_match(content, &mut self.out, written, (distance, len))?;
+                Output { dictionary: &[], bytes: &mut self.out.0, written }
+                    .repeat(len, distance)?;
+            } else {
+                return Err(Damage("a match runs past the end of the dictionary"));
             }
             (written, unmatched) = (written + len, unmatched - len as isize);
         }
@@ -236,32 +242,4 @@ fn read_literals(
         *literal = byte;
     }
     literals
-}
-
-/// Copies a match of several steps, or one that overlaps itself. It starts `distance` before the end
-/// of the padded `content`, or without that before `written`, and that place exists.
-#[inline(always)]
-fn copy_long_match(
-    content: Option<&[u8]>,
-    out: &mut Buffer,
-    written: usize,
-    (distance, len): (usize, usize),
-) -> Result<(), Damage> {
-    if len > distance {
-        return match content {
-            Some(_) => Err(Damage("a match runs past the end of the dictionary")),
-            None => {
-                Ok(Output { dictionary: &[], bytes: &mut out.0, written }.repeat(len, distance)?)
-            }
-        };
-    }
-    for done in (0..len).step_by(MATCH_STEP) {
-        *out.at_mut::<MATCH_STEP>(written + done) = match content {
-            Some(content) => *content[content.len() - PADDING - distance + done..]
-                .first_chunk()
-                .expect("the padding"),
-            None => *out.at(written - distance + done),
-        };
-    }
-    Ok(())
 }

@@ -4,12 +4,16 @@ use std::hint::select_unpredictable as select;
 
 use super::model::{Meaning, Model, region_width};
 use super::{
-    Buffer, FIRST_PHRASE, FIRST_REGION, LITERALS_PER_WORD, MAX_SOURCES, Match, NUMBER_SCALE, code,
+    Buffer, FIRST_PHRASE, FIRST_REGION, LITERALS_PER_WORD, MAX_SOURCES, Match, NUMBER_SCALE,
+    SOURCE_BITS, code,
 };
 use crate::arch::matches::Scale;
 
 /// Numbers below this have their extra bits in their table.
 const TABULATED: usize = 256;
+
+/// The unit of a mean cost, in which the rarest symbol still counts.
+const COST_PER_BIT: usize = 1 << SOURCE_BITS;
 
 /// Bits to write, and their count.
 #[derive(Clone, Copy, Default)]
@@ -21,6 +25,14 @@ pub(crate) struct Bits {
 fn bits_of(lengths: &[u8]) -> Vec<Bits> {
     let codewords = code::codewords(lengths).zip(lengths);
     codewords.map(|(value, &len)| Bits { value: value.into(), width: len.into() }).collect()
+}
+
+/// The mean cost of a symbol and its `extra_bits`, if each comes as often as its length suggests.
+fn mean_cost(lengths: &[u8], extra_bits: impl Fn(usize) -> u8) -> usize {
+    let cost = |(symbol, &len): (usize, &u8)| {
+        usize::from(len + extra_bits(symbol)) * (COST_PER_BIT >> len)
+    };
+    lengths.iter().enumerate().map(cost).sum()
 }
 
 /// A code for counts, runs or lengths.
@@ -70,6 +82,8 @@ pub(crate) struct EncodeTables {
     /// For each distance from the end of the content, the symbol of the phrase there, or 0.
     phrases: Box<[u16]>,
     region_width: u32,
+    /// What a literal and a sequence take on average in the samples, as the codes imply it.
+    mean_costs: [usize; 2],
 }
 
 impl EncodeTables {
@@ -80,12 +94,20 @@ impl EncodeTables {
         for (symbol, phrase) in (FIRST_PHRASE as u16..).zip(&model.phrases) {
             phrases[phrase.distance as usize] = symbol;
         }
+        let meanings = model.meanings(content_len);
+        let number_cost = |lengths| mean_cost(lengths, |symbol| NUMBER_SCALE.width(symbol as u8));
+        let sequence_cost = number_cost(&model.numbers[1])
+            + number_cost(&model.numbers[2])
+            + mean_cost(&model.sources, |symbol| {
+                meanings[symbol].width - meanings[symbol].code_len
+            });
         Box::new(Self {
+            mean_costs: [mean_cost(&model.literals, |_| 0), sequence_cost],
             literals: std::array::from_fn(|byte| literals[byte]),
             counts,
             runs,
             lens,
-            meanings: model.meanings(content_len),
+            meanings,
             codewords: std::array::from_fn(|_| codewords.next().unwrap_or(0)),
             phrases: phrases.into(),
             region_width: region_width(content_len).into(),
@@ -149,6 +171,8 @@ pub(crate) struct Written {
     pub literals: usize,
     /// About how many of its bytes the literals take.
     pub literals_len: usize,
+    /// What as many literals and sequences take in the dictionary's samples.
+    pub usual_len: usize,
 }
 
 /// Working memory.
@@ -215,7 +239,9 @@ impl Encoder {
             left = left.saturating_sub(8);
         }
         body[..front_len].copy_from_slice(&self.front.0[..front_len]);
-        Some(Written { len, literals: count, literals_len })
+        let [literal_cost, sequence_cost] = tables.mean_costs;
+        let usual_len = (count * literal_cost + matches.len() * sequence_cost) / (8 * COST_PER_BIT);
+        Some(Written { len, literals: count, literals_len, usual_len })
     }
 }
 

@@ -19,11 +19,14 @@ use crate::block::{Encoded, Kind, SLACK, message, stored};
 use crate::dictionary::Trained;
 use crate::{Dictionary, Filter, Options};
 
-/// So many literals at about eight bits each show that a block is unlike the dictionary's samples,
-/// or numeric. The general encoder gets a try too.
-const MIN_FOREIGN_LITERALS: usize = 48;
+/// So many literals at about eight bits each may be numbers, which the general encoder can model.
+const MIN_OPAQUE_LITERALS: usize = 48;
 /// "About" is within this fraction.
-const FOREIGN_MARGIN_DIVISOR: usize = 16;
+const OPAQUE_MARGIN_DIVISOR: usize = 16;
+/// A block is unlike the dictionary's samples if its symbols take this fraction more than is usual
+/// there, and about the bytes of a table besides.
+const FOREIGN_MARGIN_DIVISOR: usize = 4;
+const FOREIGN_MARGIN_LEN: usize = 32;
 
 /// Without a dictionary, the general encoder takes text from this length on. Its search finds more,
 /// and its sections are faster once they repay their tables.
@@ -164,12 +167,13 @@ impl Encoder {
                 |len| Encoded { kind: Kind::Message, len },
             ));
         };
-        let Written { len, literals, literals_len } =
+        let Written { len, literals, literals_len, usual_len } =
             memory.preset_body(self.level, dictionary.trained()?, raw, body)?;
-        let is_foreign = literals >= MIN_FOREIGN_LITERALS
-            && literals_len >= literals - literals / FOREIGN_MARGIN_DIVISOR;
+        let is_opaque = literals >= MIN_OPAQUE_LITERALS
+            && literals_len >= literals - literals / OPAQUE_MARGIN_DIVISOR;
+        let is_foreign = len > usual_len + usual_len / FOREIGN_MARGIN_DIVISOR + FOREIGN_MARGIN_LEN;
         let written = Encoded { kind: Kind::Modelled, len };
-        Some(match is_foreign || self.is_numeric {
+        Some(match is_opaque || is_foreign || self.is_numeric {
             true => self.or_general(written, &mut memory.candidate, raw, body),
             false => written,
         })
