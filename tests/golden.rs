@@ -8,14 +8,15 @@ mod recipes;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
-use huff_core::{DecodeOptions, Decoder};
+use huff_core::io::seek::HuffDecoder;
+use huff_core::{DecodeOptions, Decoder, Decompressor, Error};
 use recipes::{Cut, Recipe};
 
 fn folder() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/streams")
+    recipes::path_of("streams")
 }
 
 fn path(recipe: &Recipe) -> PathBuf {
@@ -27,8 +28,9 @@ fn each_stream_decodes_to_its_data_and_its_messages() {
     for recipe in recipes::all() {
         let (name, raw) = (recipe.file_name(), recipe.raw());
         let compressed = fs::read(path(&recipe)).unwrap();
-        let (mut decoder, mut compressed, mut raw) =
-            (Decoder::default(), &compressed[..], &raw[..]);
+        let decoder = Decoder::new(DecodeOptions::unlimited());
+        let mut decoder = recipe.dictionary().iter().fold(decoder, Decoder::with_dictionary);
+        let (mut compressed, mut raw) = (&compressed[..], &raw[..]);
         let (mut messages, mut message_len) = (Vec::new(), 0);
         while !compressed.is_empty() {
             let progress = decoder.decode(compressed, &mut []);
@@ -43,7 +45,7 @@ fn each_stream_decodes_to_its_data_and_its_messages() {
             }
         }
         assert!(decoder.at_frame_end() && raw.is_empty(), "{name}: too short");
-        assert_eq!(messages, if recipe.cut == Cut::Message { recipe.pieces } else { &[] });
+        assert_eq!(messages, recipe.messages(), "{name}");
     }
     // The harness would hide what `eprintln!` prints.
     writeln!(std::io::stderr(), "{}", decoded_on(huff_core::kernel_tier())).unwrap();
@@ -73,7 +75,9 @@ fn each_stream_decodes_on_every_tier() {
 fn each_stream_can_be_read_from_any_third() {
     for recipe in recipes::all() {
         let (name, raw) = (recipe.file_name(), recipe.raw());
-        let mut decoder = huff_core::io::seek::HuffDecoder::new(File::open(path(&recipe)).unwrap());
+        let file = File::open(path(&recipe)).unwrap();
+        let decoder = HuffDecoder::with_options(file, DecodeOptions::unlimited());
+        let mut decoder = recipe.dictionary().iter().fold(decoder, HuffDecoder::with_dictionary);
         assert_eq!(decoder.seek(SeekFrom::End(0)).unwrap(), raw.len() as u64, "{name}");
         for start in [2, 0, 1].map(|third| raw.len() * third / 3) {
             let mut part = vec![0; (raw.len() - start).min(600)];
@@ -81,6 +85,18 @@ fn each_stream_can_be_read_from_any_third() {
             decoder.read_exact(&mut part).unwrap();
             assert!(raw[start..].starts_with(&part), "{name} from {start}");
         }
+    }
+}
+
+#[test]
+fn a_stream_that_is_named_for_a_dictionary_needs_it() {
+    for recipe in recipes::all() {
+        let Some(dictionary) = recipe.dictionary() else { continue };
+        let compressed = fs::read(path(&recipe)).unwrap();
+        let error = Decompressor::new(DecodeOptions::unlimited()).decompress(&compressed);
+        let is_missing =
+            matches!(error, Err(Error::MissingDictionary { id, .. }) if id == dictionary.id());
+        assert!(is_missing, "{}", recipe.file_name());
     }
 }
 
@@ -116,6 +132,11 @@ fn no_stream_has_lost_its_recipe() {
 #[test]
 #[ignore = "writes into the source tree"]
 fn a_new_recipe_gets_its_stream() {
+    for ((_, name), bytes) in recipes::DICTIONARIES.iter().zip(recipes::new_dictionaries()) {
+        if !recipes::path_of(name).exists() {
+            fs::write(recipes::path_of(name), bytes).unwrap();
+        }
+    }
     for recipe in recipes::all().iter().filter(|recipe| !path(recipe).exists()) {
         let compressed = recipe.encode();
         assert!(compressed.len() < 16 << 10, "{} is not small", recipe.file_name());

@@ -93,6 +93,14 @@ pub fn generate(name: &str, len: usize) -> Vec<u8> {
                 level += 1 + u64::from(rank >= 10);
                 raw.extend(&level.to_le_bytes()[..4]);
             }
+            "islands" if raw.len() % (2 << 20) >= 6000 => {
+                raw.resize(raw.len().next_multiple_of(2 << 20), 0);
+            }
+            "islands" => {
+                let passage = 1 + (r >> 8) % (3 + (raw.len() as u64 >> 21));
+                raw.extend((0..100 + 90 * passage).map(|n| (n * n * n * passage % 1009) as u8));
+                raw.extend([letter, noise].iter().take((r >> 2) as usize % 3));
+            }
             _ => panic!("no generator is called {name}"),
         }
     }

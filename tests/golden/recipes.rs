@@ -1,7 +1,25 @@
 //! How each golden stream was made. A stream for a new feature gets a new recipe; a stream that
 //! exists stays as it is, whatever the encoder would write now.
 
-use huff_core::{Encoder, Filter, Method, Options};
+use std::path::{Path, PathBuf};
+
+use huff_core::{Dictionary, Encoder, Filter, Method, Options};
+
+use crate::generators::generate;
+
+/// A stream needs the dictionary in this file if its label starts with this word.
+pub const DICTIONARIES: [(&str, &str); 2] = [("dictionary", "golden.dict"), ("raw", "raw.dict")];
+
+pub fn path_of(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name)
+}
+
+/// What was put in each file of [`DICTIONARIES`]. The samples lie beyond any stream's data.
+pub fn new_dictionaries() -> [Vec<u8>; 2] {
+    let prose = generate("prose", 200_000);
+    let samples: Vec<_> = prose[100_000..].chunks(250).collect();
+    [Dictionary::train(&samples, 4096).unwrap().as_bytes().to_vec(), samples[..8].concat()]
+}
 
 /// What follows each piece of the data.
 #[derive(Clone, Copy, PartialEq)]
@@ -12,6 +30,10 @@ pub enum Cut {
     Frame,
     /// The frame ends, and the next one has the other version. The first is at level 1.
     Version,
+    /// The frame ends, and the next one has the same options. All must be short.
+    Short,
+    /// The frame ends. Every second frame is short, and the others are of each version in turn.
+    Mixed,
 }
 
 pub struct Recipe {
@@ -21,7 +43,7 @@ pub struct Recipe {
     options: Options,
     pub cut: Cut,
     /// The pieces' lengths. The rest of the data follows them uncut.
-    pub pieces: &'static [usize],
+    pieces: &'static [usize],
 }
 
 impl Recipe {
@@ -39,24 +61,49 @@ impl Recipe {
     }
 
     pub fn raw(&self) -> Vec<u8> {
-        crate::generators::generate(self.generator, self.len)
+        generate(self.generator, self.len)
+    }
+
+    pub fn dictionary(&self) -> Option<Dictionary> {
+        let (_, file) = DICTIONARIES.iter().find(|(word, _)| self.label.starts_with(word))?;
+        Some(Dictionary::from_bytes(&std::fs::read(path_of(file)).unwrap()).unwrap())
+    }
+
+    /// The lengths of the stream's messages. A short frame ends one.
+    pub fn messages(&self) -> Vec<usize> {
+        let rest = self.len - self.pieces.iter().sum::<usize>();
+        let frames = [self.pieces, &[rest]].concat();
+        match self.cut {
+            Cut::Message => self.pieces.to_vec(),
+            Cut::Short => frames,
+            Cut::Mixed => frames.as_chunks().0.iter().map(|[other, short]| other + short).collect(),
+            Cut::Flush | Cut::Frame | Cut::Version => Vec::new(),
+        }
+    }
+
+    /// The encoder of the frame at `index`.
+    fn encoder(&self, index: usize) -> Encoder {
+        let encoder = Encoder::new(match self.cut {
+            Cut::Frame => self.options.with_method(Method::ALL[index]),
+            Cut::Version => self.options.with_level([1, 2][index % 2]),
+            Cut::Mixed if index.is_multiple_of(2) => [level(1), level(2), long(2)][index / 2 % 3],
+            _ => self.options,
+        });
+        self.dictionary().iter().fold(encoder, Encoder::with_dictionary)
     }
 
     pub fn encode(&self) -> Vec<u8> {
         let (raw, mut compressed) = (self.raw(), Vec::new());
-        let (mut encoder, mut rest) = (Encoder::new(self.options), &raw[..]);
+        let (mut encoder, mut rest) = (self.encoder(0), &raw[..]);
         for (index, &len) in self.pieces.iter().enumerate() {
             feed(&mut encoder, rest.split_off(..len).unwrap(), &mut compressed);
             match self.cut {
                 Cut::Flush => encoder.flush().unwrap(),
                 Cut::Message => encoder.end_message().unwrap(),
-                Cut::Frame | Cut::Version => {
+                Cut::Frame | Cut::Version | Cut::Short | Cut::Mixed => {
                     encoder.finish().unwrap();
                     compressed.extend(encoder.pending());
-                    encoder = Encoder::new(match self.cut {
-                        Cut::Frame => self.options.with_method(Method::ALL[index + 1]),
-                        _ => self.options.with_level([2, 1][index % 2]),
-                    });
+                    encoder = self.encoder(index + 1);
                 }
             }
         }
@@ -78,11 +125,69 @@ fn feed(encoder: &mut Encoder, mut raw: &[u8], compressed: &mut Vec<u8>) {
 const MIB: usize = 1 << 20;
 
 pub fn all() -> Vec<Recipe> {
-    [version_1(), matching(), records()].into_iter().flatten().collect()
+    [version_1(), matching(), records(), far(), short(), dictionaries()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn level(level: u32) -> Options {
     Options::default().with_level(level)
+}
+
+fn long(number: u32) -> Options {
+    level(number).with_window(8 * MIB)
+}
+
+fn far() -> Vec<Recipe> {
+    let across_spans = &[3000, 3000, 4 * MIB - 6100, 700, 0, 1, 900, 400];
+    vec![
+        Recipe::new("long-empty", "zeros", 0, long(2)),
+        Recipe::new("far", "islands", 6000, long(2).with_block_size(1024)),
+        Recipe::new("far-messages", "islands", 5000, long(5).with_window(1 << 30))
+            .cut(Cut::Message, &[1500, 0, 700, 300, 1, 1499, 1000]),
+        Recipe::new("far-spans", "islands", 8 * MIB + 5000, long(2).with_index(true)),
+        Recipe::new("far-least-window", "islands", 8 * MIB + 3000, long(3).with_window(MIB + 1)),
+        Recipe::new("far-flushed", "islands", 4 * MIB + 5000, long(4).with_block_size(100_000))
+            .cut(Cut::Flush, across_spans),
+    ]
+}
+
+fn short() -> Vec<Recipe> {
+    let short = |label, generator, len, number, pieces| {
+        let options = level(number).with_short_frames(true);
+        Recipe::new(label, generator, len, options).cut(Cut::Short, pieces)
+    };
+    vec![
+        short("short-empty", "zeros", 0, 2, &[]),
+        short("short-class-0", "prose", 63, 2, &[]),
+        short("short-class-1", "prose", 64, 2, &[]),
+        short("short-class-2", "echo", 16_383, 5, &[]),
+        short("short-class-3", "zeros", (1 << 18) - 1, 2, &[]),
+        short("short-level-1", "patchy", 3000, 1, &[512, 512, 1, 0, 1023]),
+        short("short-records", "trades", 16_384, 5, &[]),
+        short("short-and-others", "prose", 3000, 2, &[])
+            .cut(Cut::Mixed, &[400, 30, 400, 0, 400, 1024, 200]),
+    ]
+}
+
+fn dictionaries() -> Vec<Recipe> {
+    let framed = level(2).with_short_frames(false);
+    let mut recipes = Vec::new();
+    for (word, _) in DICTIONARIES {
+        let recipe = |label, generator, len, options| {
+            Recipe::new(&format!("{word}-{label}"), generator, len, options)
+        };
+        recipes.extend([
+            recipe("one", "prose", 60, level(2)).cut(Cut::Short, &[]),
+            recipe("short", "prose", 3000, level(5)).cut(Cut::Short, &[40, 0, 1, 300, 63, 1500]),
+            recipe("messages", "prose", 2000, framed).cut(Cut::Message, &[0, 50, 450, 0, 1500]),
+            recipe("window", "prose", 20_000, framed.with_window(1024).with_block_size(9000)),
+            recipe("spans", "seldom", MIB + 3000, framed.with_index(true)),
+            recipe("far", "islands", 6000, long(5).with_block_size(1024)),
+        ]);
+    }
+    recipes
 }
 
 fn matching() -> Vec<Recipe> {

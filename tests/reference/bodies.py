@@ -10,6 +10,7 @@ Census = set[str]
 
 
 class Kind(IntEnum):
+    FAR = 0
     STORED = 1
     REPEAT = 2
     PIVOT = 3

@@ -4,59 +4,64 @@ It shares nothing with the crates, and is as simple as it can be, at any cost in
 """
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from adaptive import OnePass, read_two_pass
-from bodies import Census, Kind, read_body, read_planes
+from bodies import Census, Kind
 from checks import crc32c, position_salt
-from headers import SPAN, BlockHeader, Method, read_block_header, read_frame_header
-from huffman import TILE, Lengths, read_pivot, read_serial, read_table
-from message import Messages
-from reading import FormatError, Reader, require
-from records import Records
-from sequences import History, read_matches
+from dictionary import Dictionary, find_dictionary
+from far import Copies
+from headers import LONG_SPAN, BlockHeader, Method, read_block_header, read_frame_header
+from reading import Reader, require
+from short import is_short_frame, read_short_frame
+from spans import Span
 from words import read_words
 
-ENTRY_SPACING = 2**20
 ENTRIES_PER_BLOCK = 512
 MATCHING_KINDS = (Kind.MATCHES, Kind.MESSAGE)
 LASTING_KINDS = (*MATCHING_KINDS, Kind.RECORDS)
+TABLE_KINDS = (Kind.PIVOT, Kind.SERIAL)
 
 
-def decode(stream: bytes, met: Census) -> Iterator[bytes]:
+def decode(stream: bytes, met: Census, dictionaries: Sequence[Dictionary] = ()) -> Iterator[bytes]:
     """Give the data of each block of a whole stream, or raise `FormatError`."""
     reader = Reader(stream)
-    frame = Frame(reader, met)
-    yield from frame.blocks()
-    while not reader.at_end():
-        met.add("several frames")
-        before, frame = frame, Frame(reader, met)
-        if frame.header.version != before.header.version:
-            met.add(f"version {before.header.version} then {frame.header.version}")
-        yield from frame.blocks()
+    before = None
+    while before is None or not reader.at_end():
+        if is_short_frame(reader):
+            layout = "short"
+            yield read_short_frame(reader, dictionaries, met)
+        else:
+            frame = Frame(reader, dictionaries, met)
+            layout = f"version {frame.header.version}"
+            yield from frame.blocks()
+        if before is not None:
+            met.add("several frames" if before == layout else f"{before} then {layout}")
+        before = layout
 
 
 class Frame:
     """All that a decoder carries from one block of a frame to the next."""
 
-    def __init__(self, reader: Reader, met: Census) -> None:
+    def __init__(self, reader: Reader, dictionaries: Sequence[Dictionary], met: Census) -> None:
         self.reader = reader
         self.met = met
         self.start = reader.position
         self.header = read_frame_header(reader)
+        self.dictionary = find_dictionary(dictionaries, self.header.dictionary_id)
         self.raw_offset = 0
         self.empties = 0
         self.model = OnePass(self.header.window, met)
         self.waiting: list[tuple[int, int]] = []
         self.last_entry = 0
         self.last_index = 0
-        self._drop_state()
+        self.residuals: list[bytearray] = []
+        self._start_span()
 
-    def _drop_state(self) -> None:
-        self.kept: Lengths | None = None
-        self.history = History(self.header.window)
-        self.messages = Messages(self.met)
-        self.records = Records(self.met)
+    def _start_span(self) -> None:
+        history = LONG_SPAN if self.header.is_long() else self.header.window
+        self.span = Span(history, self.dictionary, self.met)
+        self.residuals.append(self.span.history.raw)
 
     def blocks(self) -> Iterator[bytes]:
         self.met.add(f"method {self.header.method.name}")
@@ -66,7 +71,7 @@ class Frame:
             if block.kind >= Kind.INDEX:
                 break
             yield self._read_data(block, body, check)
-            if self.header.indexed and self.raw_offset - self.last_entry >= ENTRY_SPACING:
+            if self.header.indexed and self.raw_offset - self.last_entry >= self.header.span():
                 self._add_entry()
 
         if self.waiting:
@@ -93,7 +98,7 @@ class Frame:
             self._check_index(self._compressed_offset(), *self._next_block())
         self.waiting.append((self.raw_offset, self._compressed_offset()))
         self.last_entry = self.raw_offset
-        self.kept = None
+        self.span.kept = None
 
     def _check_index(self, offset: int, block: BlockHeader, body: bytes, check: int) -> None:
         require(block.kind == Kind.INDEX, "an index block is due here")
@@ -106,22 +111,26 @@ class Frame:
 
     def _read_data(self, block: BlockHeader, body: bytes, check: int) -> bytes:
         full = block.form == "full"
-        has_spans = self.header.version == 2
-        has_table = block.kind in (Kind.PIVOT, Kind.SERIAL)
+        has_spans = self.header.version > 1
+        has_table = block.kind in TABLE_KINDS
         if has_spans:
             self._enter_span(block)
         elif full:
-            self.kept = None
+            self.span.kept = None
         reader = Reader(body)
-        raw = b"" if block.kind == Kind.EMPTY else self._read_body(block, reader)
+        if block.kind == Kind.FAR:
+            raw, residual = self._read_far(reader, block.raw_length)
+        else:
+            raw = residual = self._read_body(block.kind, reader, block.raw_length)
         require(reader.at_end(), "a body must be used up")
         if full and (has_table or not has_spans):
-            self.kept = None
+            self.span.kept = None
         if has_spans:
-            self.history.raw += raw
+            self.span.history.raw += residual
 
         covers_body = not full and (has_table or (has_spans and block.kind != Kind.STORED))
-        crc = crc32c(body + raw if covers_body else raw)
+        crc = crc32c(body + residual if covers_body or block.kind == Kind.FAR else raw)
+        crc ^= self.dictionary.salt if self.dictionary else 0
         require(
             check == crc ^ position_salt(self.raw_offset, self.empties), "a block fails its check"
         )
@@ -130,45 +139,43 @@ class Frame:
         return raw
 
     def _enter_span(self, block: BlockHeader) -> None:
-        if len(self.history.raw) == SPAN:
-            self._drop_state()
-        require(len(self.history.raw) + block.raw_length <= SPAN, "a block crosses a span")
-        if self.raw_offset >= SPAN and block.kind in LASTING_KINDS:
+        index, offset = divmod(self.raw_offset, self.header.span())
+        if index == len(self.residuals):
+            self._start_span()
+        require(offset + block.raw_length <= self.header.span(), "a block crosses a span")
+        if index > 0 and block.kind in LASTING_KINDS:
             self.met.add(f"later span {block.kind.name}")
-        if len(self.history.raw) > self.header.window and block.kind in MATCHING_KINDS:
+        if offset > self.header.window and block.kind in MATCHING_KINDS:
             self.met.add(f"past the window {block.kind.name}")
 
-    def _read_body(self, block: BlockHeader, reader: Reader) -> bytes:
-        kind, count = block.kind, block.raw_length
-        if kind == Kind.MODELLED:
+    def _read_far(self, reader: Reader, length: int) -> tuple[bytes, bytes]:
+        """The block's data, and its residual."""
+        copies, residual = Copies(reader, length, self.met), b""
+        if copies.residual_length:
+            number = reader.integer(1)
+            require(1 <= number <= 12, "a residual has no such kind")
+            body = Reader(reader.take(len(reader.data) - reader.position))
+            require(not body.at_end(), "a residual's body is empty")
+            residual = self.span.read(Kind(number), body, copies.residual_length)
+            require(body.at_end(), "a body must be used up")
+            if number in TABLE_KINDS:
+                self.span.kept = None
+        self.met.add("residual" if residual else "no residual")
+        if self.dictionary:
+            self.met.add("far with a dictionary")
+        return copies.apply(residual, self.residuals, self.header.window), residual
+
+    def _read_body(self, kind: Kind, reader: Reader, count: int) -> bytes:
+        if kind == Kind.EMPTY:
+            return b""
+        if kind == Kind.MODELLED and self.header.version == 1:
             return self._read_modelled(reader, count)
-        if kind == Kind.MATCHES:
-            return read_matches(reader, count, self.history, self.met)
-        if kind == Kind.RECORDS:
-            return self.records.read(reader, count)
-        if kind == Kind.MESSAGE:
-            return self.messages.read(reader, count, self.history)
-        if kind == Kind.PLANES:
-            return read_planes(reader, count, self.met)
-        if Kind.PIVOT <= kind <= Kind.SERIAL_REUSE:
-            return self._read_huffman(kind, reader, count)
-        raw = read_body(reader, kind, count, self.met)
+        raw = self.span.read(kind, reader, count)
         if self.header.method.is_chained():
             self.met.add("stored in a chain")
             for value in raw:
                 self.model.learn(value)
         return raw
-
-    def _read_huffman(self, kind: Kind, reader: Reader, count: int) -> bytes:
-        if kind in (Kind.PIVOT, Kind.SERIAL):
-            self.kept = read_table(reader)
-        if self.kept is None:
-            raise FormatError("there is no kept table")
-        if kind in (Kind.SERIAL, Kind.SERIAL_REUSE):
-            return read_serial(reader, self.kept, count)
-        if count > TILE:
-            self.met.add("several tiles")
-        return read_pivot(reader, self.kept, count)
 
     def _read_modelled(self, reader: Reader, count: int) -> bytes:
         method = self.header.method

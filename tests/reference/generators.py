@@ -69,6 +69,12 @@ def generate(name: str, length: int) -> bytes:
             case "counter":
                 level += 1 + (rank >= 10)
                 raw += _fields((level, 4))
+            case "islands" if len(raw) % 2**21 >= 6000:
+                raw += bytes(-len(raw) % 2**21)
+            case "islands":
+                passage = 1 + (r >> 8) % (3 + (len(raw) >> 21))
+                raw += bytes(n**3 * passage % 1009 % 256 for n in range(100 + 90 * passage))
+                raw += bytes([letter, noise][: (r >> 2) % 3])
             case _:
                 raise ValueError(f"no generator is called {name}")
     return bytes(raw[:length])

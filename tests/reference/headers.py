@@ -9,6 +9,7 @@ from checks import crc8, crc16
 from reading import Reader, require
 
 SPAN = 2**20
+LONG_SPAN = 2**22
 
 
 class Method(IntEnum):
@@ -39,31 +40,42 @@ class FrameHeader:
     indexed: bool
     block_size: int
     window: int
+    dictionary_id: int
+
+    def is_long(self) -> bool:
+        return self.window > SPAN
+
+    def span(self) -> int:
+        return LONG_SPAN if self.is_long() else SPAN
 
     def allows(self, kind: Kind) -> bool:
-        return self.method.allows(kind) if self.version == 1 else kind != Kind.MODELLED
+        if kind == Kind.FAR:
+            return self.is_long()
+        return self.version > 1 or self.method.allows(kind)
 
 
 def read_frame_header(reader: Reader) -> FrameHeader:
-    fields = Reader(reader.take(13))
-    require(fields.take(4) == b"\xf5HUF", "the magic is wrong")
-    version = fields.integer(1)
-    require(version in (1, 2), "the version is unknown")
-    require(reader.integer(2) == crc16(fields.data), "the frame header fails its check")
-    number, flags = fields.integer(1), fields.integer(1)
-    block_size, window = fields.integer(3) + 1, fields.integer(3)
+    start = reader.position
+    require(reader.take(4) == b"\xf5HUF", "the magic is wrong")
+    version = reader.integer(1)
+    require(version in (1, 2, 3), "the version is unknown")
+    number, flags, block_size = reader.integer(1), reader.integer(1), reader.integer(3) + 1
+    window = reader.integer(4 if version == 3 else 3)
+    dictionary_id = reader.integer(4) if version == 3 else 0
+    fields = reader.data[start : reader.position]
+    require(reader.integer(2) == crc16(fields), "the frame header fails its check")
     require(number in list(Method), "the method is unknown")
     method = Method(number)
     require(flags <= 1, "a flag is unknown")
     require(not (flags and method.is_chained()), "a chained method has no index")
     require(block_size >= 256, "the block size must be at least 256")
     windows = range(1, 2**20 + 1) if method == Method.WINDOW else range(1)
-    if version == 2:
-        require(method == Method.BLOCKWISE, "version 2 has one method")
+    if version > 1:
+        require(method == Method.BLOCKWISE, "this version has one method")
         require(block_size <= SPAN, "the block size must be at most a span")
-        windows = range(1024, SPAN + 1)
+        windows = range(1024, (SPAN if version == 2 else 2**31) + 1)
     require(window in windows, "the window does not suit the method")
-    return FrameHeader(version, method, bool(flags), block_size, window)
+    return FrameHeader(version, method, bool(flags), block_size, window, dictionary_id)
 
 
 @dataclass(frozen=True)
@@ -83,7 +95,6 @@ def _read_checked(reader: Reader, size: int) -> int:
 
 def read_block_header(reader: Reader, frame: FrameHeader) -> BlockHeader:
     word = _read_checked(reader, 4)
-    require(word & 15 in list(Kind), "the block kind is reserved")
     kind, ends_message = Kind(word & 15), bool(word >> 4 & 1)
     compact, full = word >> 5 & 1, word >> 6 & 1
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from bodies import Census
+from dictionary import Dictionary
 from huffman import CanonicalCode, Lengths, read_table
 from reading import Bits, Reader, require
 from sequences import LITERAL_LENGTH, MATCH_LENGTH, OFFSET, History, Sequences, field, read_number
@@ -41,9 +42,10 @@ FIRST_TABLES: list[tuple[Lengths, int]] = [
 class Messages:
     """The tables that last from one message block to the next."""
 
-    def __init__(self, met: Census) -> None:
+    def __init__(self, dictionary: Dictionary | None, met: Census) -> None:
         self.met = met
-        self.tables = [(CanonicalCode(lengths), escape) for lengths, escape in FIRST_TABLES]
+        first = dictionary.tables if dictionary and dictionary.tables else FIRST_TABLES
+        self.tables = [(CanonicalCode(lengths), escape) for lengths, escape in first]
         self.ages = ["first" for _ in ALPHABETS]
 
     def read(self, reader: Reader, length: int, history: History) -> bytes:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from bodies import Census, read_section
+from dictionary import Dictionary
 from reading import Bits, Reader, require
 
 LITERAL_LENGTH, MATCH_LENGTH, OFFSET = range(3)
@@ -19,23 +20,28 @@ def has_number(token: int, which: int) -> bool:
     return field(token, which) == FIELD_MASKS[which]
 
 
-def read_number(bits: Bits, code: int, which: int, met: Census) -> int:
-    direct, least = (0, 1) if which == OFFSET else (128, 0)
+def expand_code(bits: Bits, code: int, direct: int, least: int) -> int:
     rest = max(code - direct, 0)
     width = rest // 4
     require(width <= 21, "a number has at most 21 extra bits")
-    if width:
-        met.add(f"extra bits {which}")
     return least + min(code, direct) + ((4 + rest % 4) << width) - 4 + bits.field(width)
 
 
-class History:
-    """A span's uncompressed bytes so far, and its repeat offsets."""
+def read_number(bits: Bits, code: int, which: int, met: Census) -> int:
+    direct, least = (0, 1) if which == OFFSET else (128, 0)
+    if code >= direct + 4:
+        met.add(f"extra bits {which}")
+    return expand_code(bits, code, direct, least)
 
-    def __init__(self, window: int) -> None:
+
+class History:
+    """A span's residual so far, the content that stands before it, and its repeat offsets."""
+
+    def __init__(self, window: int, dictionary: Dictionary | None) -> None:
         self.window = window
         self.raw = bytearray()
-        self.repeats = [1, 2, 4]
+        self.content = dictionary.content if dictionary else None
+        self.repeats = list(dictionary.repeats if dictionary and dictionary.repeats else (1, 2, 4))
 
 
 class Sequences:
@@ -75,16 +81,23 @@ class Sequences:
     def match(self, token: int) -> None:
         length = self._length(token, MATCH_LENGTH, 3)
         offset = self._offset(token)
-        before = self.history.raw
-        require(offset <= self.history.window, "an offset is larger than the window")
-        require(offset <= len(before) + len(self.raw), "an offset reaches before the span")
+        before, content = self.history.raw, self.history.content
+        reach = min(len(before), self.history.window)
+        if content is None:
+            require(offset <= self.history.window, "an offset is larger than the window")
+            content = b""
+        distance = offset - reach - len(self.raw)
+        require(distance <= len(content), "an offset reaches before the span")
         if offset > len(self.raw):
-            self.met.add(f"{self.name} history")
+            self.met.add(f"{self.name} {'content' if distance > 0 else 'history'}")
         if offset < length:
             self.met.add(f"{self.name} overlap")
         for _ in range(length):
             source = len(self.raw) - offset
-            self.raw.append(self.raw[source] if source >= 0 else before[source])
+            if source < -reach:
+                self.raw.append(content[source + reach])
+            else:
+                self.raw.append(self.raw[source] if source >= 0 else before[source])
 
 
 def read_matches(reader: Reader, length: int, history: History, met: Census) -> bytes:

@@ -9,8 +9,8 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 def run(*arguments: str, raw: bytes = b"") -> subprocess.CompletedProcess[bytes]:
-    command = [os.environ["HUFF_BIN"], *arguments]
-    return subprocess.run(command, input=raw, capture_output=True, check=False)
+    command = [os.path.abspath(os.environ["HUFF_BIN"]), *arguments]
+    return subprocess.run(command, input=raw, capture_output=True, check=False, cwd=ROOT)
 
 
 def huff(*arguments: str, raw: bytes = b"") -> bytes:

@@ -3,11 +3,13 @@
 The environment variable HUFF_BIN gives the path of the `huff` binary.
 """
 
+import itertools
 import re
 import unittest
 
 from bodies import SECTION_KINDS, TRANSFORMS, Census, Kind
 from checks import crc8, crc16, crc32c
+from dictionary import Dictionary
 from frames import LASTING_KINDS, MATCHING_KINDS, decode
 from generators import generate
 from headers import Method
@@ -18,6 +20,7 @@ from records import PLANE_KINDS, Step
 from sources import ROOT, examples, huff
 
 GOLDEN = sorted((ROOT / "tests/golden/streams").glob("*.huff"))
+DICTIONARIES = [Dictionary(path.read_bytes()) for path in (ROOT / "tests/golden").glob("*.dict")]
 
 # All that the command can be made to write. It has no way to cut a block at a given byte.
 UNFLUSHED = {
@@ -41,11 +44,21 @@ VERSION_2 = {
     *(f"extra bits {which}" for which in range(3)),
     *(f"{kind} offset {choice}" for kind in ("matches", "message") for choice in range(4)),
     *(f"{kind} {reach}" for kind in ("matches", "message") for reach in ("history", "overlap")),
-    *("message ends in literals", "version 1 then 2", "version 2 then 1"),
+    *("message ends in literals", "version 1 then version 2", "version 2 then version 1"),
     *("new model", "kept model", "records head", "records tail", "records stripes"),
     *("relative", "factor", "kept palette", "palette planes 1", "palette planes 2"),
 }
+VERSION_3 = {
+    *(f"copy from {back} spans back" for back in range(3)),
+    *("residual", "no residual", "far with a dictionary", "short empty"),
+    *(f"short class {size_class}" for size_class in range(4)),
+    *(f"short then version {version}" for version in (1, 2, 3)),
+    *(f"version {version} then short" for version in (1, 2, 3)),
+    *(f"preset {source}" for source in ("offset", "distance", "phrase")),
+    *("matches content", "message content"),
+}
 EVERYTHING = {
+    *VERSION_3,
     *VERSION_2,
     *UNFLUSHED,
     *(f"block {kind.name}" for kind in Kind),
@@ -54,7 +67,7 @@ EVERYTHING = {
 
 
 def decode_all(stream: bytes) -> bytes:
-    return b"".join(decode(stream, set()))
+    return b"".join(decode(stream, set(), DICTIONARIES))
 
 
 def golden(label: str) -> bytes:
@@ -71,7 +84,7 @@ def choices(option: str) -> list[str]:
 class Streams(unittest.TestCase):
     def check(self, stream: bytes, raw: bytes, met: Census) -> None:
         offset = 0
-        for block in decode(stream, met):
+        for block in decode(stream, met, DICTIONARIES):
             self.assertTrue(raw.startswith(block, offset), f"wrong data after {offset}")
             offset += len(block)
         self.assertEqual(offset, len(raw))
@@ -107,6 +120,10 @@ class Streams(unittest.TestCase):
         for level in range(2, 10):
             cases += [("echo", 20_000, f"-{level}"), ("bursts", 3000, f"-{level} --window 1K")]
         cases += [("trades", 30_000, "-2"), ("trades", 30_000, "-9 --block-size 10000")]
+        cases += [("islands", 6000, f"-{level} --long --block-size 1K") for level in (2, 9)]
+        for path in (ROOT / "tests/golden").glob("*.dict"):
+            for level, length in itertools.product((2, 5, 9), (30, 700, 20_000)):
+                cases.append(("prose", length, f"-{level} -D {path.relative_to(ROOT)}"))
 
         met: Census = set()
         for generator, length, arguments in cases:
@@ -118,7 +135,8 @@ class Streams(unittest.TestCase):
 
 class Damage(unittest.TestCase):
     def test_a_flipped_bit_is_refused(self) -> None:
-        for label in ("empty", "serial", "messages", "window-1", "words-all-listed", "message"):
+        labels = ("empty", "serial", "messages", "window-1", "words-all-listed", "message")
+        for label in (*labels, "short-empty", "short-class-0", "dictionary-one"):
             stream = golden(label)
             for offset in range(len(stream)):
                 damaged = bytearray(stream)

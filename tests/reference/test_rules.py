@@ -1,70 +1,27 @@
-"""Holds both decoders to the examples and the rules of version 2.
-
-A frame that breaks a rule carries the checks of what a lax decoder would make of it.
-"""
-
-import unittest
+"""Holds both decoders to the examples and the rules of version 2."""
 
 from bodies import Kind
-from frames import decode
 from headers import SPAN
 from huffman import is_complete
 from message import FIRST_TABLES, LITERALS, TOKENS
-from reading import FormatError
+from rules import TABLE, Rules, block, matches, message, records, zeros
 from sequences import LITERAL_LENGTH, MATCH_LENGTH, OFFSET
-from sources import examples, huff, run
-from writing import Block, codeword, escaped, frame, pack
-
-# One bit each for the values 0 and 1.
-TABLE = "01 01000000 03"
-
-
-def block(kind: int, body: str, raw: bytes) -> Block:
-    return Block(kind, bytes.fromhex(body), raw)
-
-
-def zeros(count: int) -> Block:
-    return block(Kind.REPEAT, "00", bytes(count))
-
-
-def matches(body: str, raw: bytes = bytes(3)) -> Block:
-    return block(Kind.MATCHES, body, raw)
-
-
-def message(bits: str, raw: bytes, tables: str = "") -> Block:
-    return Block(Kind.MESSAGE, bytes.fromhex(tables) + pack(bits if tables else "0" + bits), raw)
-
-
-def records(body: str, raw: bytes = bytes(4)) -> Block:
-    return block(Kind.RECORDS, body, raw)
-
-
-class Rules(unittest.TestCase):
-    def accept(self, *blocks: Block, **header: int) -> None:
-        stream, raw = frame(*blocks, **header), b"".join(each.raw for each in blocks)
-        self.assertTrue(b"".join(decode(stream, set())) == raw, "the reference's data is wrong")
-        self.assertTrue(huff("-d", raw=stream) == raw, "the command's data is wrong")
-
-    def refuse(self, rule: str, *blocks: Block, **header: int) -> None:
-        stream = frame(*blocks, **header)
-        with self.subTest(rule, body=blocks[-1].body.hex(" ") if blocks else header):
-            with self.assertRaisesRegex(FormatError, rule):
-                list(decode(stream, set()))
-            self.assertEqual(run("-t", raw=stream).returncode, 1)
+from sources import examples
+from writing import Block, codeword, escaped
 
 
 class Container(Rules):
     def test_the_header_has_its_limits(self) -> None:
         self.accept(block_size=256, window=1024)
-        self.refuse("version is unknown", version=3)
+        self.refuse("version is unknown", version=4)
         self.refuse("one method", method=1)
         self.refuse("at least 256", block_size=255)
         self.refuse("at most a span", block_size=SPAN + 1)
         self.refuse("window", window=1023)
-        self.refuse("window", window=SPAN + 1)
+        self.refuse("window", version=2, window=SPAN + 1)
 
     def test_each_version_has_its_kinds(self) -> None:
-        self.refuse("reserved", block(0, "00", bytes(1)))
+        self.refuse("no such kind", block(0, "00", bytes(1)))
         self.refuse("no such kind", block(Kind.MODELLED, "00", bytes(1)))
         for kind in (Kind.MATCHES, Kind.RECORDS, Kind.MESSAGE):
             self.refuse("no such kind", block(kind, "00", bytes(1)), version=1, window=0)
@@ -128,7 +85,7 @@ class Matches(Rules):
             ("must fill", "010000 010000 0100 0100", 3),
             ("used up", "010000 000000 0100 00", 3),
             ("padding", "010000 000000 01C0 0104 02", 3),
-            ("18 extra bits", "010000 000000 01C0 014C 000000", 3),
+            ("21 extra bits", "010000 000000 01C0 0158 000000", 3),
             ("kind of section", "010000 000000 0600", 3),
         ]:
             self.refuse(rule, zeros(9), matches(body, bytes(length)))
@@ -168,7 +125,7 @@ class Messages(Rules):
 
     def test_a_malformed_message_is_refused(self) -> None:
         match = codeword(TOKENS, 0x00)
-        wide = codeword(TOKENS, 0xC0) + escaped(OFFSET, 76) + "0" * 19
+        wide = codeword(TOKENS, 0xC0) + escaped(OFFSET, 88) + "0" * 22
         for rule, each in [
             ("five alphabets", message(match, bytes(3), tables="41")),
             ("five alphabets", message(match, bytes(3), tables="81")),
@@ -177,7 +134,7 @@ class Messages(Rules):
             ("padding", message(match + "1", bytes(3))),
             ("used up", message(match + "0" * 8, bytes(3))),
             ("ends too soon", message(match, bytes(300))),
-            ("18 extra bits", message(wide, bytes(3))),
+            ("21 extra bits", message(wide, bytes(3))),
         ]:
             self.refuse(rule, zeros(9), each)
 

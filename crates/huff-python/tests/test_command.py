@@ -68,9 +68,7 @@ def test_the_package_has_the_commands_version() -> None:
 @pytest.mark.parametrize("stream", sorted(GOLDEN.glob("streams/*")), ids=lambda path: path.name)
 def test_a_golden_stream_decodes_to_its_data(stream: Path) -> None:
     _, generator, length, _ = stream.name.split(".")
-    needs_dictionary = stream.name.startswith("dictionary")
-    dictionary = (
-        huff.Dictionary((GOLDEN / "golden.dict").read_bytes()) if needs_dictionary else None
-    )
+    file = {"dictionary": "golden.dict", "raw": "raw.dict"}.get(stream.name.split("-")[0])
+    dictionary = huff.Dictionary((GOLDEN / file).read_bytes()) if file else None
     restored = huff.decompress(stream.read_bytes(), dictionary=dictionary, max_window=2 << 30)
     assert restored == generate(generator, int(length))
