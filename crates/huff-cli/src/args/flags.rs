@@ -143,7 +143,7 @@ pub struct Args {
     /// With --train, take each line of each file as a sample
     #[arg(long, help_heading = DICTIONARIES, requires = "train")]
     pub lines: bool,
-    /// With --train, the most bytes in the dictionary, from 2K to 8M [default: 64K]
+    /// With --train, the most bytes in the dictionary, from 4K to 8M [default: 64K]
     #[arg(long, alias = "maxdict", value_name = "SIZE", value_parser = values::small_size)]
     #[arg(help_heading = DICTIONARIES, requires = "train")]
     pub dictionary_size: Option<usize>,
