@@ -17,6 +17,7 @@
 //! | `heap` | memory per end of a connection | the first file |
 //! | `adapters` | the adapters' speed against the one-shot types | each file |
 //! | `fairness` | how long timers and connections wait beside a busy encoder, and its speed | each file |
+//! | `adaptive` | the adaptive level's time over paced sinks, against the best fixed level's | all files, joined |
 //! | `http` | requests a second and bytes for 4 MB of JSON | generated data, and each JSON file of 1 MiB or more |
 //! | `inflation` | a server's memory under a request of 1 GiB | generated data |
 //!
@@ -33,6 +34,7 @@
 //!   Linux; elsewhere they are NaN.
 
 mod adapters;
+mod adaptive;
 mod contender;
 mod fairness;
 mod heap;
@@ -52,7 +54,7 @@ static ALLOCATOR: heap::Counting = heap::Counting;
 
 type Section = (&'static str, fn(&[Input], Effort) -> io::Result<()>);
 
-const SECTIONS: [Section; 10] = [
+const SECTIONS: [Section; 11] = [
     ("lines", sizes::all_lines),
     ("first-lines", sizes::first_lines),
     ("copy", sizes::copy_from_file),
@@ -61,6 +63,7 @@ const SECTIONS: [Section; 10] = [
     ("heap", memory::per_end),
     ("adapters", adapters::overhead),
     ("fairness", fairness::beside_a_copy),
+    ("adaptive", adaptive::over_paced_sinks),
     ("http", responses::json),
     ("inflation", inflation::request),
 ];
@@ -89,12 +92,14 @@ struct Effort {
     round_trips: usize,
     /// The uncompressed bytes each way of the connection that lives longest.
     dialogue_len: usize,
+    /// About how long level 2 takes over each paced sink.
+    paced_seconds: f64,
 }
 
 const FULL: Effort =
-    Effort { rounds: 5, bulk_len: 32 << 20, round_trips: 2000, dialogue_len: 10_000_000 };
+    Effort { rounds: 5, bulk_len: 32 << 20, round_trips: 2000, dialogue_len: 10_000_000, paced_seconds: 2.0 };
 const QUICK: Effort =
-    Effort { rounds: 1, bulk_len: 1 << 20, round_trips: 200, dialogue_len: 100_000 };
+    Effort { rounds: 1, bulk_len: 1 << 20, round_trips: 200, dialogue_len: 100_000, paced_seconds: 0.05 };
 
 fn load(path: PathBuf) -> io::Result<Input> {
     let named = |cause: &dyn ToString| format!("{}: {}", path.display(), cause.to_string());

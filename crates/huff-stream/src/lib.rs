@@ -46,7 +46,8 @@
 //! `new` gives level 1, which is Huffman coding alone: the fastest, and right for numbers and other
 //! data without repeats. For logs, JSON and text, `with_quality(inner, Level::Precise(2))` is
 //! several times smaller. See [`Level`]. [`Options`] has the other settings of an encoder, and
-//! [`DecodeOptions`] limits what a decoder accepts.
+//! [`DecodeOptions`] limits what a decoder accepts. `with_adaptive_level` lets the speed of the
+//! sink choose the level, and `with_dictionary` makes small messages smaller.
 //!
 //! # What every adapter promises
 //!
@@ -62,6 +63,8 @@
 //! Do not compress secrets together with text that an attacker can choose: the compressed length
 //! gives them away, even through encryption, and far sooner from level 2.
 
+#[cfg(any(feature = "tokio", feature = "futures-io", feature = "stream"))]
+mod adaptive;
 #[cfg(feature = "tokio-util-07")]
 pub mod codec;
 #[cfg(feature = "compression-codecs-04")]

@@ -1,6 +1,7 @@
 //! The one definition of the command line. Help, completions and the man page all come from it.
 
 use std::io::{self, Write};
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -20,6 +21,8 @@ Examples:
   huff -r --rm logs                 compress a tree, and remove the originals
   tar -I huff -cf src.tar.huff src  archive a folder
   huff --long backup.tar            find repeats up to 128 MiB apart
+  huff --adapt <db | ssh host 'huff -d >db'
+                                    compress as hard as the link leaves time for
   huff --train samples -o api.dict  train a dictionary for small messages
   huff -D api.dict request.json     compress with it; -d needs it too
   huff -dc --offset 1G --length 4K big.huff
@@ -98,6 +101,11 @@ pub struct Args {
 
     #[command(flatten)]
     pub level: Level,
+    /// Let the level follow the speed of the output, within MIN-MAX. The bytes then differ from run to run [default: 1-9]
+    #[arg(long, value_name = "MIN-MAX", help_heading = COMPRESSION)]
+    #[arg(value_parser = values::levels, num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "1-9", conflicts_with_all = ["explain", "bench", "train"])]
+    pub adapt: Option<RangeInclusive<u32>>,
     /// The Huffman coding method [default: blockwise]
     #[arg(long, value_name = "NAME", help_heading = COMPRESSION)]
     #[arg(value_parser = values::named(Method::ALL, Method::name))]

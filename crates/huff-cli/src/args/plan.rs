@@ -169,6 +169,7 @@ impl Args {
     fn encoding(&self) -> Result<Transfer> {
         ensure!(self.dictionary.len() <= 1, "compressing takes one dictionary; give -D once");
         let transfer = self.on_threads(Transfer::compress(self.options()?));
+        let transfer = self.adapt.clone().into_iter().fold(transfer, Transfer::with_adaptive_level);
         Ok(self.flush_interval.into_iter().fold(transfer, Transfer::with_flush_interval))
     }
 
@@ -192,6 +193,7 @@ impl Args {
             (self.long.is_some(), "--long"),
             (!self.dictionary.is_empty(), "-D"),
             (self.train, "--train"),
+            (self.adapt.is_some(), "--adapt"),
         ];
         flags.into_iter().find_map(|(given, flag)| given.then_some(flag))
     }

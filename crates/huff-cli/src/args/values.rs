@@ -1,5 +1,6 @@
 //! Sizes, times and names as people type them.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -61,6 +62,14 @@ pub fn window(text: &str) -> Result<usize, String> {
             options.validate().map(|()| size).map_err(|error| error.to_string())
         }
     }
+}
+
+/// The value of `--adapt`.
+pub fn levels(text: &str) -> Result<RangeInclusive<u32>, &'static str> {
+    let level = |end: &str| end.parse().ok().filter(|level| (1..=9).contains(level));
+    let ends = text.split_once('-').and_then(|(min, max)| level(min).zip(level(max)));
+    let levels = ends.map(|(min, max)| min..=max).filter(|levels| !levels.is_empty());
+    levels.ok_or("expected the lowest and the highest level, from 1 to 9, such as 2-6")
 }
 
 pub fn duration(text: &str) -> Result<Duration, &'static str> {

@@ -94,3 +94,20 @@ fn short_frames_are_listed_and_told_from_other_data() {
     assert_eq!(dir.pipe("-dcf", other).ok(), other);
     dir.pipe("-dcf", &frame[..frame.len() - 1]).ends(1, "unexpected end");
 }
+
+#[test]
+fn short_frames_are_tested_sought_in_and_salvaged() {
+    let dir = Sandbox::with(&[("dict", &lines(20))]);
+    for flags in ["--short-frames", "-D dict"] {
+        let frames = [0, 1, 2].map(|number| dir.pipe(flags, line(number).as_bytes()).ok());
+        let mut compressed = frames.concat();
+        dir.write("a.huff", &compressed);
+        dir.run("-t -D dict a.huff").ok();
+        assert_eq!(dir.run("-dc -D dict --offset 70 --length 60 a.huff").ok(), lines(3)[70..130]);
+
+        compressed[frames[0].len() + frames[1].len() - 1] ^= 1;
+        dir.pipe("-t -D dict", &compressed).ends(1, "corrupt");
+        let salvaged = dir.pipe("-d --salvage -D dict", &compressed).ends(1, "damage");
+        assert!(salvaged.starts_with(line(0).as_bytes()) && salvaged.ends_with(line(2).as_bytes()));
+    }
+}

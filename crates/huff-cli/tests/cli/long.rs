@@ -70,3 +70,24 @@ fn wrong_usage_says_what_would_do() {
     dir.run("--method window --long a").ends(2, "--long does not apply to --method window");
     assert_eq!(dir.names(), ["a"]);
 }
+
+#[test]
+fn damage_fails_a_test_and_costs_salvage_only_its_span_and_the_copies_of_that() {
+    let data = twice();
+    let dir = Sandbox::with(&[("a", &data), ("dict", b"any file will do")]);
+    for flags in ["--long", "--long -D dict"] {
+        let mut compressed = dir.run(&format!("-c {flags} a")).ok();
+        dir.pipe("-t -D dict", &compressed).ok();
+        compressed[(3 << 20) + 5000] ^= 1;
+        dir.write("a.huff", &compressed);
+        dir.run("-t -D dict a.huff").ends(1, "corrupt");
+        let salvaged = dir.run("-dc --salvage -D dict a.huff").ends(1, "are lost");
+        // The second copy of the bytes from 3M to 4M lies in these blocks.
+        for intact in [0..3 << 20, 4 << 20..7424 << 10, 8704 << 10..data.len()] {
+            assert!(salvaged[intact.clone()] == data[intact.clone()], "{flags}: {intact:?}");
+        }
+        assert!(
+            dir.run("-dc -D dict --offset 5M --length 1K a.huff").ok() == data[5 << 20..][..1024]
+        );
+    }
+}

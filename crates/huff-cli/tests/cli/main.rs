@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod access;
+mod adapt;
 mod dictionaries;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod faults;

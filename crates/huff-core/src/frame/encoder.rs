@@ -242,6 +242,11 @@ impl Encoder {
         self.out.restart();
     }
 
+    /// See [`sliced::set_level`](super::sliced::set_level).
+    pub(super) fn set_level(&mut self, level: u32) {
+        self.blocks.iter_mut().for_each(|blocks| blocks.set_level(level));
+    }
+
     /// The uncompressed bytes in the open block.
     fn open_len(&self) -> usize {
         self.history.open_block().len() + self.copies.as_ref().map_or(0, Copies::copied_len)

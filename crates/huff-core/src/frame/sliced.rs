@@ -24,6 +24,12 @@ pub fn change_options(encoder: &mut Encoder, change: impl FnOnce(Options) -> Opt
     *encoder = std::mem::take(encoder).with_changed_options(change);
 }
 
+/// Searches as hard as `level`, from 1 to 9, from the next block on. The frame stays one of its
+/// options' level, which must be at least 2. No [`search_ahead`] may be under way.
+pub fn set_level(encoder: &mut Encoder, level: u32) {
+    encoder.set_level(level);
+}
+
 /// The uncompressed bytes in the open block.
 pub fn buffered_len(encoder: &Encoder) -> usize {
     encoder.open_block_lens().0

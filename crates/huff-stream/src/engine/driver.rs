@@ -70,6 +70,7 @@ fn fill(
         if endpoints.len.is_none() {
             output.send(endpoints)?;
             endpoints.flush()?;
+            coder.note_delivered();
         }
     }
 }
@@ -91,6 +92,7 @@ impl Output {
         while !input.is_empty() || !coder.pending().is_empty() {
             if self.filled >= self.buffer.len() / 2 {
                 self.send(endpoints)?;
+                coder.note_delivered();
                 // A small source can decompress to a large output.
                 self.buffer.resize(BUFFER_LEN, 0);
             }

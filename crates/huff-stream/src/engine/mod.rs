@@ -6,7 +6,8 @@
 //! | --- | --- |
 //! | `executor` | Finds threads for workers. |
 //! | `pool` | Runs jobs on workers, and returns them in order. |
-//! | `pipeline` | Cuts a stream into jobs, and bounds how many are in flight. |
+//! | `depth` | Bounds how many jobs are in flight. |
+//! | `pipeline` | Cuts a stream into jobs, and passes them through a pool. |
 //! | `error`, `sys`, `cancel` | Error context, system calls, and cancellation of blocking I/O. |
 //! | `target` | An output file that is replaced atomically. |
 //! | `endpoints` | The source and the sink of a transfer. |
@@ -16,6 +17,7 @@
 //! The parallel adapters poll a `pipeline`. `tokio::fs`, the command and the Python package run a
 //! `transfer`.
 
+mod depth;
 pub(crate) mod executor;
 pub(crate) mod pipeline;
 mod pool;

@@ -3,27 +3,19 @@
 
 use std::io;
 use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 use std::task::Waker;
+use std::time::Instant;
 
 use huff_core::Dictionary;
-use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, JOB_LEN, Job, Splitter};
+use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter, Job, Splitter};
 
+use super::depth::Depth;
 use super::executor::Executor;
-use super::pool::Pool;
+use super::pool::{Done, Pool};
+use crate::adaptive::{self, AdaptiveLevel, Work};
 
-/// Deep enough that the workers stay busy while the owner wakes up and refills.
-const JOBS_PER_THREAD: usize = 6;
-/// An owner that runs jobs is awake anyway, and fewer buffers stay closer in cache.
-const JOBS_PER_THREAD_IF_OWNER_RUNS_JOBS: usize = 3;
-/// The most memory that a level 1 job with the default block size takes.
-const SMALL_FOOTPRINT: usize = 4 * JOB_LEN;
-/// The most memory that a job of one span takes. It runs so long that one in reserve is enough.
-const SPAN_FOOTPRINT: usize = 16 * JOB_LEN;
-const SPAN_JOBS_PER_THREAD: usize = 2;
-/// The same for a long frame's span of 4 MiB. Two threads must fit in 64 MiB beside the window, so
-/// they share one job in reserve. Each further thread has its own.
-const LONG_SPAN_FOOTPRINT: usize = 4 * SPAN_FOOTPRINT;
 /// The default size of tokio's blocking pool.
 const MAX_THREADS: usize = 512;
 
@@ -54,8 +46,8 @@ pub(crate) struct Pipeline<S: Splitter> {
     owner_runs_jobs: bool,
     /// The jobs that the pool has and that no earlier error has cancelled.
     in_flight: usize,
-    /// The size of the largest job's buffers so far.
-    footprint: usize,
+    depth: Depth,
+    adaptive: Option<Box<AdaptiveLevel>>,
     /// The job whose output is being taken.
     current: Option<S::Job>,
     /// A stack, so that the buffers filled next are those most likely to be in cache.
@@ -65,6 +57,11 @@ pub(crate) struct Pipeline<S: Splitter> {
 impl Pipeline<EncodeSplitter> {
     pub fn set_dictionary(&mut self, dictionary: &Dictionary) {
         self.splitter.set_dictionary(dictionary);
+    }
+
+    pub fn set_adaptive_level(&mut self, levels: RangeInclusive<u32>) {
+        self.splitter.change_options(adaptive::options);
+        self.adaptive = Some(AdaptiveLevel::new(levels, self.splitter.level()));
     }
 }
 
@@ -86,7 +83,8 @@ impl<S: Splitter> Pipeline<S> {
             threads: cores().get().min(MAX_THREADS),
             owner_runs_jobs: false,
             in_flight: 0,
-            footprint: 0,
+            depth: Depth::default(),
+            adaptive: None,
             current: None,
             spare: Vec::new(),
         }
@@ -111,17 +109,7 @@ impl<S: Splitter> Pipeline<S> {
 
     /// The most jobs in flight or spare.
     fn depth(&self) -> usize {
-        if self.footprint > LONG_SPAN_FOOTPRINT {
-            self.threads + 1
-        } else if self.footprint > SPAN_FOOTPRINT {
-            (self.threads * SPAN_JOBS_PER_THREAD - 1).max(self.threads + 1)
-        } else if self.footprint > SMALL_FOOTPRINT {
-            self.threads * SPAN_JOBS_PER_THREAD
-        } else if self.owner_runs_jobs {
-            self.threads * JOBS_PER_THREAD_IF_OWNER_RUNS_JOBS
-        } else {
-            self.threads * JOBS_PER_THREAD
-        }
+        self.depth.jobs(self.threads, self.owner_runs_jobs)
     }
 
     /// Hands the pool the jobs that are due, as far as there is room. Returns whether there were
@@ -130,12 +118,14 @@ impl<S: Splitter> Pipeline<S> {
         if let Some(job) = self.current.take_if(|job| job.output().is_empty()) {
             self.spare.truncate(self.depth().saturating_sub(self.in_flight));
             self.spare.push(job);
+            self.adaptive.iter_mut().for_each(|adaptive| adaptive.note_delivered(Instant::now()));
         }
         let before = self.in_flight;
         while self.in_flight < self.depth()
-            && let Some(job) = self.splitter.split(&mut self.spare)
+            && let Some(mut job) = self.splitter.split(&mut self.spare)
         {
-            self.footprint = self.footprint.max(job.footprint());
+            self.depth.note(&job);
+            self.adaptive.iter().for_each(|adaptive| job.set_level(adaptive.level()));
             self.in_flight += 1;
             self.pool.submit(job, (self.threads - usize::from(self.owner_runs_jobs)).max(1));
         }
@@ -158,7 +148,7 @@ impl<S: Splitter> Pipeline<S> {
             if self.in_flight == 0 {
                 return Ok(Status::Idle);
             }
-            let Some(mut job) = self.pool.take(waker)? else {
+            let Some(Done { mut job, time }) = self.pool.take(waker)? else {
                 if self.owner_runs_jobs && waker.is_some() && self.pool.run_next() {
                     continue;
                 }
@@ -168,6 +158,14 @@ impl<S: Splitter> Pipeline<S> {
             if !self.splitter.join(&mut job) {
                 self.pool.cancel();
                 self.in_flight = 0;
+            }
+            let threads = self.threads.min(self.depth()) as u32;
+            if let Some(adaptive) = &mut self.adaptive {
+                let (raw_len, compressed_len) = (job.uncompressed_len(), job.output().len());
+                // The dispatch that follows fills this job's place at the present level too.
+                let backlog = self.in_flight + usize::from(self.in_flight > 0);
+                let work = Work { raw_len, compressed_len, busy: time / threads, backlog };
+                adaptive.note_work(work, Instant::now());
             }
             self.current = Some(job);
         }

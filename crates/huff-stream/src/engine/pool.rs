@@ -29,12 +29,27 @@ pub(super) struct Pool<J: Job> {
     executor: Executor,
 }
 
+/// A job that has run.
+#[derive(Debug)]
+pub(super) struct Done<J> {
+    pub job: J,
+    pub time: Duration,
+}
+
+impl<J: Job> Done<J> {
+    fn by_running(mut job: J, coder: &mut J::Coder) -> Self {
+        let start = Instant::now();
+        job.run(coder);
+        Self { job, time: start.elapsed() }
+    }
+}
+
 /// Jobs are numbered from 0, and start in that order.
 #[derive(Debug)]
 struct State<J: Job> {
     waiting: VecDeque<J>,
     /// A slot for each job that has started and was not taken yet, empty while it runs.
-    started: VecDeque<Option<J>>,
+    started: VecDeque<Option<Done<J>>>,
     /// The number of the first slot.
     taken: u64,
     /// The idle coders, each with the number of the job that may continue from its state.
@@ -85,7 +100,7 @@ impl<J: Job> Pool<J> {
     }
 
     /// The oldest job, if it has run. If not, `waker` is woken some time after it has.
-    pub fn take(&self, waker: Option<&Waker>) -> io::Result<Option<J>> {
+    pub fn take(&self, waker: Option<&Waker>) -> io::Result<Option<Done<J>>> {
         let mut state = lock(&self.shared);
         if let Some(job) = state.started.front_mut().and_then(Option::take) {
             state.started.pop_front();
@@ -101,8 +116,8 @@ impl<J: Job> Pool<J> {
 
     /// Runs the next job on this thread. Returns whether there was one to start.
     pub fn run_next(&self) -> bool {
-        let Some((number, mut job, mut coder)) = lock(&self.shared).start() else { return false };
-        job.run(&mut coder);
+        let Some((number, job, mut coder)) = lock(&self.shared).start() else { return false };
+        let job = Done::by_running(job, &mut coder);
         lock(&self.shared).complete(number, job, coder);
         true
     }
@@ -180,7 +195,7 @@ impl<J: Job> State<J> {
     }
 
     /// Returns the waker if it is time to wake it.
-    fn complete(&mut self, number: u64, job: J, coder: J::Coder) -> Option<Waker> {
+    fn complete(&mut self, number: u64, job: Done<J>, coder: J::Coder) -> Option<Waker> {
         self.started[(number - self.taken) as usize] = Some(job);
         self.coders.push((number + 1, coder));
         let due = self.started[0].is_some() && self.waiting.len() <= LOW_WATER * self.workers;
@@ -220,8 +235,8 @@ impl<J: Job> Worker<J> {
             if let Some(waker) = waker {
                 waker.wake();
             }
-            if let Some((number, mut job, mut coder)) = next {
-                job.run(&mut coder);
+            if let Some((number, job, mut coder)) = next {
+                let job = Done::by_running(job, &mut coder);
                 done = Some((number, job, coder));
             }
         }
@@ -287,6 +302,14 @@ mod tests {
 
         fn footprint(&self) -> usize {
             0
+        }
+
+        fn uncompressed_len(&self) -> usize {
+            0
+        }
+
+        fn long_window(&self) -> Option<usize> {
+            None
         }
     }
 

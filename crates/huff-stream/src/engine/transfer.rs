@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Duration;
 
@@ -46,6 +47,7 @@ const DECODE_FLUSH_INTERVAL: Duration = Duration::from_millis(10);
 pub struct Transfer {
     direction: Direction,
     dictionaries: Vec<Dictionary>,
+    adaptive_levels: Option<RangeInclusive<u32>>,
     threads: Option<NonZeroUsize>,
     flush_interval: Option<Duration>,
     pass_through: bool,
@@ -71,7 +73,15 @@ impl Transfer {
 
     fn new(direction: Direction) -> Self {
         let (dictionaries, threads, flush_interval, pass_through, target) = Default::default();
-        Self { direction, dictionaries, threads, flush_interval, pass_through, target }
+        Self {
+            direction,
+            dictionaries,
+            adaptive_levels: None,
+            threads,
+            flush_interval,
+            pass_through,
+            target,
+        }
     }
 
     /// Compresses with `dictionary`, as [`Encoder::with_dictionary`] does, in place of any earlier
@@ -82,6 +92,13 @@ impl Transfer {
     pub fn with_dictionary(mut self, dictionary: &Dictionary) -> Self {
         self.dictionaries.push(dictionary.clone());
         self
+    }
+
+    /// When compressing, lets the level follow the speed of the target, as
+    /// [`HuffEncoder::with_adaptive_level`](crate::tokio::write::HuffEncoder::with_adaptive_level) does.
+    #[must_use]
+    pub fn with_adaptive_level(self, levels: RangeInclusive<u32>) -> Self {
+        Self { adaptive_levels: Some(levels), ..self }
     }
 
     /// Uses at most `threads` threads, counting the one that reads and writes. The default is
@@ -176,6 +193,7 @@ impl Transfer {
     fn encoding(&self, options: Options) -> Encoding {
         let mut coder = Encoding::from(options);
         self.dictionaries.iter().for_each(|each| coder.set_dictionary(each));
+        self.adaptive_levels.iter().for_each(|levels| coder.set_adaptive_level(levels.clone()));
         coder
     }
 
@@ -201,6 +219,9 @@ impl Transfer {
                 } else {
                     let mut pipeline = Pipeline::blocking(EncodeSplitter::from(options), threads);
                     self.dictionaries.iter().for_each(|each| pipeline.set_dictionary(each));
+                    if let Some(levels) = &self.adaptive_levels {
+                        pipeline.set_adaptive_level(levels.clone());
+                    }
                     driver::parallel(&mut pipeline, endpoints)
                 }
             }

@@ -2,11 +2,14 @@
 
 use std::mem;
 use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
+use std::time::Instant;
 
 use huff_core::internal::{Overlay, batch, sliced};
 use huff_core::{DecodeOptions, Decoder, Dictionary, Encoder, Error, Method, Options};
 
 use super::budget::{MAX_TURN_COST, Step};
+use crate::adaptive::{self, AdaptiveLevel, Work};
 
 /// From this level, the match search of a block takes several turns.
 const FIRST_SLICED_LEVEL: u32 = 4;
@@ -65,6 +68,9 @@ pub(crate) trait Coder {
 
     fn consume(&mut self, len: usize);
 
+    /// The sink has taken all output so far, and is ready for more.
+    fn note_delivered(&mut self) {}
+
     /// The input has paused. A coder that has failed repeats its error.
     fn flush(&mut self) -> Result<(), Error>;
 
@@ -91,11 +97,15 @@ pub(crate) struct Encoding {
     options: Options,
     /// The open block takes no more input, and its match search is under way.
     searching: bool,
+    /// The level of the open block.
+    level: u32,
+    adaptive: Option<Box<AdaptiveLevel>>,
 }
 
 impl From<Options> for Encoding {
     fn from(options: Options) -> Self {
-        Self { encoder: Encoder::new(options), options, searching: false }
+        let (encoder, level) = (Encoder::new(options), options.level());
+        Self { encoder, options, searching: false, level, adaptive: None }
     }
 }
 
@@ -103,39 +113,62 @@ impl Encoding {
     pub fn set_dictionary(&mut self, dictionary: &Dictionary) {
         self.encoder = mem::take(&mut self.encoder).with_dictionary(dictionary);
         self.options = self.options.or(Options::default().with_level(2));
+        self.update_level();
     }
 
     /// Changes the options, from the first frame that has not begun.
-    #[cfg(feature = "tokio")]
     pub fn change_options(&mut self, change: fn(Options) -> Options) {
         sliced::change_options(&mut self.encoder, change);
         self.options = change(self.options);
+        self.update_level();
+    }
+
+    pub fn set_adaptive_level(&mut self, levels: RangeInclusive<u32>) {
+        self.adaptive = Some(AdaptiveLevel::new(levels, adaptive::options(self.options).level()));
+        self.change_options(adaptive::options);
+    }
+
+    /// Takes the level that is due, unless a search at the last one is under way.
+    fn update_level(&mut self) {
+        match &self.adaptive {
+            _ if self.searching => {}
+            Some(adaptive) => {
+                self.level = adaptive.level();
+                sliced::set_level(&mut self.encoder, self.level);
+            }
+            None => self.level = self.options.level(),
+        }
+    }
+
+    /// Does `work`, and tells an adaptive level what it took and gave.
+    fn measured<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        if self.adaptive.is_none() {
+            return work(self);
+        }
+        let totals = |encoder: &Encoder| {
+            let raw_len = encoder.total_in() - sliced::buffered_len(encoder) as u64;
+            (raw_len, encoder.total_out() + encoder.pending().len() as u64)
+        };
+        let (before, start) = (totals(&self.encoder), Instant::now());
+        let outcome = work(self);
+        let (after, now) = (totals(&self.encoder), Instant::now());
+        let (raw_len, compressed_len) =
+            ((after.0 - before.0) as usize, (after.1 - before.1) as usize);
+        let work = Work { raw_len, compressed_len, busy: now - start, backlog: 0 };
+        self.adaptive.iter_mut().for_each(|adaptive| adaptive.note_work(work, now));
+        outcome
     }
 
     fn cost_per_byte(&self) -> usize {
-        level_cost(self.options.level()) * method_cost(sliced::encoding_method(&self.options))
+        level_cost(self.level) * method_cost(sliced::encoding_method(&self.options))
     }
 
     /// Whether a block is compressed over several steps.
     fn is_sliced(&self) -> bool {
-        self.options.level() >= FIRST_SLICED_LEVEL && self.options.validate().is_ok()
+        self.level >= FIRST_SLICED_LEVEL && self.options.validate().is_ok()
     }
 
-    /// Does one slice of the match search, and after the last one writes the block.
-    fn search(&mut self) -> Result<Step, Error> {
-        if !sliced::search_ahead(&mut self.encoder, SEARCH_STEPS_PER_TURN) {
-            return Ok(Step { cost: MAX_TURN_COST, ..Step::default() });
-        }
-        let block_len = sliced::buffered_len(&self.encoder);
-        self.flush()?;
-        Ok(Step { block_len, cost: block_len * self.cost_per_byte(), ..Step::default() })
-    }
-}
-
-impl Coder for Encoding {
-    const SEALS: bool = true;
-
-    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error> {
+    fn advance(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error> {
         if self.searching {
             return self.search();
         }
@@ -155,6 +188,25 @@ impl Coder for Encoding {
             block_len: if grew { self.block_size() } else { 0 },
             cost: progress.read * self.cost_per_byte(),
         })
+    }
+
+    /// Does one slice of the match search, and after the last one writes the block.
+    fn search(&mut self) -> Result<Step, Error> {
+        if !sliced::search_ahead(&mut self.encoder, SEARCH_STEPS_PER_TURN) {
+            return Ok(Step { cost: MAX_TURN_COST, ..Step::default() });
+        }
+        let block_len = sliced::buffered_len(&self.encoder);
+        self.searching = false;
+        self.encoder.flush()?;
+        Ok(Step { block_len, cost: block_len * self.cost_per_byte(), ..Step::default() })
+    }
+}
+
+impl Coder for Encoding {
+    const SEALS: bool = true;
+
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error> {
+        self.measured(|this| this.advance(input, output))
     }
 
     fn block_size(&self) -> usize {
@@ -182,9 +234,16 @@ impl Coder for Encoding {
         self.encoder.consume(len);
     }
 
+    fn note_delivered(&mut self) {
+        if let Some(adaptive) = &mut self.adaptive {
+            adaptive.note_delivered(Instant::now());
+            self.update_level();
+        }
+    }
+
     fn flush(&mut self) -> Result<(), Error> {
         self.searching = false;
-        self.encoder.flush()
+        self.measured(|this| this.encoder.flush())
     }
 
     fn finish(&mut self) -> Result<(), Error> {
@@ -195,6 +254,7 @@ impl Coder for Encoding {
     #[cfg(any(feature = "tokio", feature = "futures-io"))]
     fn reset(&mut self) {
         self.encoder.reset();
+        self.update_level();
     }
 
     fn is_done(&self) -> bool {

@@ -29,6 +29,19 @@ macro_rules! methods {
                 self.state.coder.set_dictionary(dictionary);
                 self
             }
+
+            /// Lets the level follow the link, within `levels`: it searches harder while its output
+            /// waits to be taken, and less while it is the slower side. Numbers outside 1 to 9 are
+            /// clamped. It starts at the options' level, or at 2.
+            ///
+            /// Only the effort changes, so the stream is that of level 2 and above, with the same
+            /// warning about secrets at [`Level`](crate::Level). **Its bytes differ from run to run.**
+            /// A frame that has begun at level 1 stays there.
+            #[must_use]
+            pub fn with_adaptive_level(mut self, levels: std::ops::RangeInclusive<u32>) -> Self {
+                self.state.coder.set_adaptive_level(levels);
+                self
+            }
         }
 
         crate::generic::methods::methods!(totals of HuffEncoder<$inner>, "uncompressed", "compressed");

@@ -239,6 +239,8 @@ impl<C: Coder> Reader<C> {
         out: &mut [u8],
         call: &mut Call,
     ) -> Result<(), Error> {
+        // The reader has come back for more.
+        self.coder.note_delivered();
         match source.poll_fill(cx, self.coder.read_limit()) {
             Poll::Pending => call.paused = true,
             Poll::Ready(Err(error)) => self.errors.note(error),

@@ -65,6 +65,9 @@ pub(crate) trait Push {
         end: bool,
     ) -> Poll<io::Result<Result<(), Error>>>;
 
+    /// The sink has flushed all output.
+    fn note_flushed(&mut self) {}
+
     /// The largest block that the next push can complete in one step.
     fn step_len(&self) -> usize;
 
@@ -194,6 +197,7 @@ impl<P: Push> Writer<P> {
     ) -> Poll<io::Result<()>> {
         let outcome = ready!(self.run(sink, |coder, outlet| coder.poll_deliver(outlet, cx, end)))?;
         ready!(self.budget.settle(sink.poll_flush(cx)))?;
+        self.coder.note_flushed();
         Poll::Ready(Ok(outcome?))
     }
 
@@ -244,7 +248,7 @@ impl<C: Coder> Push for C {
         input: &[u8],
     ) -> Poll<io::Result<usize>> {
         ready!(poll_complete_block(self, outlet, cx))?;
-        ready!(poll_drain(self, outlet, cx));
+        ready!(poll_make_room(self, outlet, cx));
         if self.is_done() && !input.is_empty() {
             return Poll::Ready(Err(Error::Finished.into()));
         }
@@ -260,7 +264,7 @@ impl<C: Coder> Push for C {
             outlet.budget.spend(&step);
             let spent = !outlet.budget.allows(self.block_size());
             let last = read == input.len() || self.is_done() || spent;
-            let stuck = (last || step.read == 0) && poll_drain(self, outlet, cx).is_pending();
+            let stuck = (last || step.read == 0) && poll_make_room(self, outlet, cx).is_pending();
             if last || stuck {
                 return Poll::Ready(Ok(read));
             }
@@ -279,6 +283,10 @@ impl<C: Coder> Push for C {
             outcome = outcome.and_then(|()| self.finish());
         }
         poll_drain(self, outlet, cx).map(|()| Ok(outcome))
+    }
+
+    fn note_flushed(&mut self) {
+        self.note_delivered();
     }
 
     fn step_len(&self) -> usize {
@@ -303,6 +311,15 @@ fn poll_complete_block(
         outlet.budget.spend(&coder.step(&[], &mut [])?);
     }
     Poll::Ready(Ok(()))
+}
+
+/// Drains `coder` for a write. A flush differs in that it goes on to wait for the sink's own.
+fn poll_make_room(
+    coder: &mut impl Coder,
+    outlet: &mut Outlet<'_, impl Sink>,
+    cx: &mut Context<'_>,
+) -> Poll<()> {
+    poll_drain(coder, outlet, cx).map(|()| coder.note_delivered())
 }
 
 fn poll_drain(

@@ -2,6 +2,7 @@
 //! the other modules add what is peculiar to one.
 
 mod adapters;
+mod adaptive;
 mod closing;
 mod codec;
 mod compression_codecs;

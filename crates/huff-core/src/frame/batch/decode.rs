@@ -332,4 +332,15 @@ impl Job for DecodeJob {
     fn footprint(&self) -> usize {
         self.compressed.capacity() + self.data.capacity().max(self.uncompressed_len)
     }
+
+    fn uncompressed_len(&self) -> usize {
+        self.uncompressed_len
+    }
+
+    fn long_window(&self) -> Option<usize> {
+        self.items.iter().rev().find_map(|(_, item)| match item {
+            Item::Block(block) if block.frame.is_long() => Some(block.frame.window),
+            _ => None,
+        })
+    }
 }

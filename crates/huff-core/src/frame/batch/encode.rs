@@ -48,6 +48,8 @@ pub struct EncodeJob {
     grammar: Grammar,
     setup: Arc<Setup>,
     last: bool,
+    /// The level to search at, if not that of the options.
+    level: Option<u32>,
     /// Its input, and once it is handed over the residuals of its blocks.
     raw: Queue,
     /// Each block's residual length and far copies.
@@ -85,7 +87,26 @@ impl EncodeSplitter {
 
     /// As [`Encoder::with_dictionary`](crate::Encoder::with_dictionary).
     pub fn set_dictionary(&mut self, dictionary: &Dictionary) {
-        self.next_setup = Some(self.setup.with_dictionary(dictionary));
+        self.set_next_setup(self.latest_setup().with_dictionary(dictionary));
+    }
+
+    /// As [`sliced::change_options`](crate::frame::sliced::change_options).
+    pub fn change_options(&mut self, change: impl FnOnce(Options) -> Options) {
+        self.set_next_setup(self.latest_setup().with_changed_options(change));
+    }
+
+    /// The level of the options.
+    pub fn level(&self) -> u32 {
+        self.latest_setup().options.level()
+    }
+
+    fn latest_setup(&self) -> &Setup {
+        self.next_setup.as_ref().unwrap_or(&self.setup)
+    }
+
+    /// Takes `setup` for the first frame that has not begun.
+    fn set_next_setup(&mut self, setup: Setup) {
+        self.next_setup = Some(setup);
         let is_unused =
             self.filling.grammar.uncompressed_offset == 0 && self.filling.raw.is_empty();
         if is_unused && (self.is_open() || self.setup.validate().is_err()) {
@@ -179,7 +200,8 @@ impl Splitter for EncodeSplitter {
 impl EncodeJob {
     fn new(grammar: Grammar, setup: &Arc<Setup>) -> Self {
         let (raw, blocks, compressed, headers) = Default::default();
-        Self { grammar, setup: Arc::clone(setup), last: false, raw, blocks, compressed, headers }
+        let setup = Arc::clone(setup);
+        Self { grammar, setup, last: false, level: None, raw, blocks, compressed, headers }
     }
 
     /// Whether it is all of a short frame. That is one block, so it has no far copies.
@@ -221,6 +243,7 @@ impl Job for EncodeJob {
         coder.blocks.take_if(|(setup, _)| !Arc::ptr_eq(setup, &self.setup));
         let new = || (Arc::clone(&self.setup), BlockEncoder::new(&self.setup));
         let (_, blocks) = coder.blocks.get_or_insert_with(new);
+        self.level.into_iter().for_each(|level| blocks.set_level(level));
         self.headers.clear();
         self.compressed.clear();
         let (mut grammar, all, is_short) = (self.grammar, self.raw.bytes(), self.is_short());
@@ -266,5 +289,17 @@ impl Job for EncodeJob {
 
     fn footprint(&self) -> usize {
         2 * self.raw.capacity()
+    }
+
+    fn uncompressed_len(&self) -> usize {
+        self.blocks.iter().map(|(residual_len, far)| residual_len + far.copied_len()).sum()
+    }
+
+    fn long_window(&self) -> Option<usize> {
+        self.grammar.header.is_long().then_some(self.grammar.header.window)
+    }
+
+    fn set_level(&mut self, level: u32) {
+        self.level = Some(level);
     }
 }

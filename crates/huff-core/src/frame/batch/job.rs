@@ -30,6 +30,16 @@ pub trait Job: Debug + Send + Sync + 'static {
 
     /// The approximate size of its buffers once it has run.
     fn footprint(&self) -> usize;
+
+    /// The length of its blocks' data.
+    fn uncompressed_len(&self) -> usize;
+
+    /// The window of its frame if that is long, which the splitter holds beside the jobs.
+    fn long_window(&self) -> Option<usize>;
+
+    /// As [`sliced::set_level`](crate::frame::sliced::set_level), for its next run. Decoding has no
+    /// level.
+    fn set_level(&mut self, _level: u32) {}
 }
 
 /// Cuts one stream into jobs, and puts their results together.

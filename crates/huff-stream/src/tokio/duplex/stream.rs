@@ -2,6 +2,7 @@
 
 use std::future::poll_fn;
 use std::io::{self, ErrorKind, IoSlice};
+use std::ops::RangeInclusive;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker, ready};
 
@@ -115,6 +116,15 @@ impl<S: AsyncRead + AsyncWrite> HuffStream<S> {
         self.state.coder.set_dictionary(dictionary);
         self.state.coder.change_options(network::options);
         self.reader.coder.add_dictionary(dictionary);
+        self
+    }
+
+    /// Lets the level that it writes at follow the link, as
+    /// [`HuffEncoder::with_adaptive_level`](crate::tokio::write::HuffEncoder::with_adaptive_level) does.
+    #[must_use]
+    pub fn with_adaptive_level(mut self, levels: RangeInclusive<u32>) -> Self {
+        self.state.coder.set_adaptive_level(levels);
+        self.state.coder.change_options(network::options);
         self
     }
 
