@@ -25,7 +25,7 @@ binaries=target/$host/release
 
 # RUSTC_BOOTSTRAP lets a stable compiler take -Zsanitizer. Naming the target keeps these flags away
 # from build scripts. Comparisons are not traced: that slows every loop over bytes, and the harness
-# already supplies the magic and the checks.
+# gets past the magic and the checks.
 build() {
     local flags="--cfg fuzzing -Zsanitizer=address -Cpasses=sancov-module" feature
     for feature in level=3 inline-8bit-counters pc-table; do
@@ -52,16 +52,21 @@ seed() {
     for stream in ../tests/golden/streams/*.huff; do
         seed=corpus/$target/$(basename "$stream" .huff)
         case $target in
-        decode | sealed) { cat "$stream" && printf '\x21'; } >"$seed" ;;
+        decode | unchecked) { cat "$stream" && printf '\x21'; } >"$seed" ;;
         salvage) { printf '\0' && cat "$stream"; } >"$seed" ;;
         seek) { printf '\0\x16\x20\0\0\2\x0a\1\0\0\x08\x10\1\4\1\2' && cat "$stream"; } >"$seed" ;;
         esac
         case $target in
-        decode | sealed) ;;
+        decode | unchecked) ;;
         *) tail -c 120 "$stream" | head -c 95 >"$seed.tail" ;;
         esac
     done
-    if [[ $target == bits ]]; then
+    if [[ $target == dictionary ]]; then
+        for stream in ../tests/golden/streams/*.huff; do
+            seed=corpus/dictionary/$(basename "$stream" .huff)
+            cat "$seed.tail" <(head -c 161 /dev/zero) ../tests/golden/golden.dict >"$seed"
+        done
+    elif [[ $target == bits ]]; then
         printf '0101000001101000010 0110\r\n\1' >corpus/bits/text
         printf '\x50\x68\x40\x55\1' >corpus/bits/packed
     fi

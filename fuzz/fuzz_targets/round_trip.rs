@@ -4,10 +4,10 @@
 
 #![no_main]
 
-use huff_core::Compressor;
-use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter};
 use huff_core::internal::with_tier;
-use huff_fuzz::{Dice, Plan, Scale, TIERS, decode_exactly, decode_in_steps, in_batches, limits};
+use huff_fuzz::{
+    Dice, Plan, Scale, TIERS, decode_exactly, decode_in_steps, decode_splitter, in_batches,
+};
 
 #[derive(Clone, Copy)]
 enum Way {
@@ -37,7 +37,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let compressed = encode(&mut plan, way, step, room);
         let (raw, result) = match way {
             Way::ParallelDecoder => {
-                in_batches(DecodeSplitter::from(limits()), compressed.chunks(step * 3), step)
+                in_batches(decode_splitter(), compressed.chunks(step * 3), step)
             }
             Way::OneShotDecoder => (decode_exactly(&compressed, plan.raw.len()).unwrap(), Ok(())),
             _ => decode_in_steps(&compressed, step),
@@ -56,15 +56,15 @@ fn encode(plan: &mut Plan, way: Way, step: usize, room: usize) -> Vec<u8> {
             compressed
         }
         Way::OneShotEncoder => {
-            let compressed = Compressor::new(plan.options).compress(&plan.raw).unwrap();
-            let parallel = in_batches(EncodeSplitter::from(plan.options), [&plan.raw[..]], step);
+            let compressed = plan.compressor().compress(&plan.raw).unwrap();
+            let parallel = in_batches(plan.splitter(), [&plan.raw[..]], step);
             assert!(parallel.0 == compressed, "the one-shot encoder differs");
             compressed
         }
         Way::ParallelEncoder => {
             let pieces = plan.flush_at_cuts();
             let pieces = pieces.iter().map(Vec::as_slice);
-            let (compressed, _) = in_batches(EncodeSplitter::from(plan.options), pieces, step);
+            let (compressed, _) = in_batches(plan.splitter(), pieces, step);
             assert!(plan.encode(usize::MAX, 0) == compressed, "the parallel encoder differs");
             compressed
         }

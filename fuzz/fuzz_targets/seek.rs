@@ -5,7 +5,7 @@
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use huff_core::io::seek::{HuffDecoder, frames};
-use huff_fuzz::{Dice, Plan, Scale, damage, decode_in_steps, limits, seal};
+use huff_fuzz::{Dice, Plan, Scale, damage, decode_in_steps, limits, seal, with_dictionaries};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut dice = Dice(input);
@@ -35,9 +35,10 @@ fn check(compressed: &[u8], known: &[u8], intact: bool, mut seeks: Dice) {
     let listed = listed.sum::<Result<u128, _>>().ok();
     assert!(!intact || listed == Some(known.len() as u128));
 
-    let mut decoder = HuffDecoder::with_options(Cursor::new(compressed), limits());
+    let decoder = HuffDecoder::with_options(Cursor::new(compressed), limits());
+    let mut decoder = with_dictionaries(decoder, HuffDecoder::with_dictionary);
     while !seeks.0.is_empty() {
-        let distance = seeks.magnitude(22) as i64;
+        let distance = seeks.magnitude(24) as i64;
         let to = match seeks.byte() % 4 {
             0 => SeekFrom::End(-distance),
             1 => SeekFrom::Current(-distance),

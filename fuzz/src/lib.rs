@@ -5,6 +5,7 @@ pub mod builder;
 mod content;
 mod damage;
 mod dice;
+mod dictionaries;
 mod forge;
 #[path = "../../crates/huff-core/tests/coding/jobs.rs"]
 mod jobs;
@@ -13,8 +14,10 @@ mod seal;
 #[path = "../../tests/hostile/sequences.rs"]
 pub mod sequences;
 
+pub use content::grow;
 pub use damage::damage;
 pub use dice::Dice;
+pub use dictionaries::{DICTIONARIES, with_dictionaries};
 pub use forge::{Forgery, code, may_be_body};
 pub use jobs::in_batches;
 pub use plan::{Plan, Scale};
@@ -27,9 +30,20 @@ use huff_core::{DecodeOptions, Decoder, Decompressor, Error};
 /// Each name is a cap, so on any CPU these reach all of its tiers.
 pub const TIERS: [&str; 4] = ["avx512", "avx2", "sse4", "scalar"];
 
-/// Room for an index, but not for a bomb that would only slow the search.
+/// Room for two spans of a long frame and more, but not for a bomb that would only slow the search.
 pub fn limits() -> DecodeOptions {
-    DecodeOptions::default().with_max_block_size(1 << 20).with_max_output(3 << 20)
+    let limits = DecodeOptions::default().with_max_block_size(1 << 20).with_max_output(10 << 20);
+    limits.with_max_window(usize::MAX)
+}
+
+pub fn decompressor() -> Decompressor {
+    with_dictionaries(Decompressor::new(limits()), Decompressor::with_dictionary)
+}
+
+pub fn decode_splitter() -> DecodeSplitter {
+    let mut splitter = DecodeSplitter::from(limits());
+    DICTIONARIES.iter().for_each(|dictionary| splitter.add_dictionary(dictionary));
+    splitter
 }
 
 /// Runs `action` on every tier, and gives the result that they must all agree on.
@@ -43,7 +57,8 @@ pub fn on_every_tier<T: PartialEq>(action: impl Fn() -> T) -> T {
 
 /// The data that a decoder releases, and how it ends, when it is fed `step` bytes at a time.
 pub fn decode_in_steps(compressed: &[u8], step: usize) -> (Vec<u8>, Result<(), Error>) {
-    let (mut decoder, mut raw) = (Decoder::new(limits()), Vec::new());
+    let mut decoder = with_dictionaries(Decoder::new(limits()), Decoder::with_dictionary);
+    let mut raw = Vec::new();
     let result = compressed.chunks(step).try_for_each(|mut piece| {
         while !piece.is_empty() {
             piece = &piece[decoder.decode(piece, &mut [])?.read..];
@@ -58,7 +73,7 @@ pub fn decode_in_steps(compressed: &[u8], step: usize) -> (Vec<u8>, Result<(), E
 /// Decodes into a buffer of exactly `len` bytes, so that the sanitizer sees a write past it.
 pub fn decode_exactly(compressed: &[u8], len: usize) -> Result<Vec<u8>, Error> {
     let mut raw = vec![0; len];
-    let len = Decompressor::new(limits()).decompress_into(compressed, &mut raw)?;
+    let len = decompressor().decompress_into(compressed, &mut raw)?;
     raw.truncate(len);
     Ok(raw)
 }
@@ -69,16 +84,13 @@ pub fn decode_every_way(compressed: &[u8], control: u8) {
         let step = 1 + usize::from(control).pow(2);
         let (raw, result) = decode_in_steps(compressed, step);
         let pieces = compressed.chunks(7 * step);
-        let (batched, outcome) = in_batches(DecodeSplitter::from(limits()), pieces, step);
+        let (batched, outcome) = in_batches(decode_splitter(), pieces, step);
         assert!(batched == raw, "the parallel decoder releases other data");
         assert_same_end(&result, &outcome);
         match result {
             Ok(()) => assert!(decode_exactly(compressed, raw.len()) == Ok(raw)),
             Err(_) => {
-                assert_same_end(
-                    &result,
-                    &Decompressor::new(limits()).decompress(compressed).map(drop),
-                );
+                assert_same_end(&result, &decompressor().decompress(compressed).map(drop));
             }
         }
     });

@@ -2,13 +2,15 @@
 
 use std::mem::replace;
 
-use huff_core::{Encoder, Filter, Method, Options};
+use huff_core::internal::batch::EncodeSplitter;
+use huff_core::{Compressor, Dictionary, Encoder, Filter, Method, Options};
 
 use crate::content::grow;
-use crate::{CRC32C, Dice};
+use crate::{CRC32C, DICTIONARIES, Dice};
 
 const MAX_PIECES: usize = 24;
 const SPAN: usize = 1 << 20;
+const LONG_SPAN: usize = 4 << 20;
 
 /// How much data a plan may have.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +45,8 @@ enum Cut {
 
 /// All that decides an encoder's output.
 pub struct Plan {
-    pub options: Options,
+    options: Options,
+    dictionary: Option<&'static Dictionary>,
     pub raw: Vec<u8>,
     /// Where each piece of the data ends, and what follows it.
     cuts: Vec<(usize, Cut)>,
@@ -53,7 +56,8 @@ impl Plan {
     /// Takes all that is left of `dice`.
     pub fn new(dice: &mut Dice, scale: Scale) -> Self {
         let (bits, mut budget) = if scale == Scale::Small { (12, 6000) } else { (17, 150_000) };
-        let (options, fast) = options(dice, bits);
+        let (options, span, fast) = options(dice, bits);
+        let dictionary = DICTIONARIES.get(dice.below(4)).filter(|_| options.level() > 1);
         if !fast {
             budget /= 8;
         }
@@ -61,32 +65,53 @@ impl Plan {
         while !dice.0.is_empty() && cuts.len() < MAX_PIECES && budget > 0 {
             let (shape, len) = (dice.byte(), dice.magnitude(bits));
             let cut = dice.pick(&[Cut::None, Cut::Flush, Cut::Flush, Cut::Message, Cut::Frame]);
-            let spans = raw.len().div_ceil(SPAN).max(1);
+            let spans = raw.len().div_ceil(span).max(1);
             let may_leap = scale == Scale::Spans && fast && options.block_size() >= 8192;
             if shape >= 0xF0 && may_leap && spans <= 2 {
                 // The cheapest way to about a span's end, and so to an index entry.
-                let end = spans * SPAN - 4096 + len % 8192;
+                let end = spans * span - 4096 + len % 8192;
                 raw.resize(end.max(raw.len()), dice.byte());
+            } else if shape >= 0xC0 {
+                // A repeat from anywhere, the dictionary included.
+                let earlier =
+                    dictionary.filter(|_| shape % 2 == 0).map_or(&raw[..], Dictionary::as_bytes);
+                let start = dice.magnitude(24) % earlier.len().max(1);
+                let repeat =
+                    earlier[start..][..len.min(budget).min(earlier.len() - start)].to_vec();
+                budget -= repeat.len();
+                raw.extend(repeat);
             } else {
                 grow(&mut raw, shape, len.min(budget), dice);
                 budget -= len.min(budget);
             }
             cuts.push((raw.len(), cut));
         }
-        Self { options, raw, cuts }
+        Self { options, dictionary, raw, cuts }
     }
 
-    /// Makes every cut a flush, and gives the pieces between them.
+    pub fn compressor(&self) -> Compressor {
+        self.dictionary.into_iter().fold(Compressor::new(self.options), Compressor::with_dictionary)
+    }
+
+    pub fn splitter(&self) -> EncodeSplitter {
+        let mut splitter = EncodeSplitter::from(self.options);
+        self.dictionary.into_iter().for_each(|dictionary| splitter.set_dictionary(dictionary));
+        splitter
+    }
+
+    /// Makes every cut a flush, and gives the pieces around them.
     pub fn flush_at_cuts(&mut self) -> Vec<Vec<u8>> {
         self.cuts.iter_mut().for_each(|(_, cut)| *cut = Cut::Flush);
         let mut start = 0;
         let piece = |&(end, _): &(usize, Cut)| self.raw[replace(&mut start, end)..end].to_vec();
-        self.cuts.iter().map(piece).collect()
+        self.cuts.iter().map(piece).chain([Vec::new()]).collect()
     }
 
     /// The stream, from writes of at most `step` bytes into an output of `room` bytes.
     pub fn encode(&self, step: usize, room: usize) -> Vec<u8> {
-        let (mut encoder, mut compressed) = (Encoder::new(self.options), Vec::new());
+        let mut encoder =
+            self.dictionary.into_iter().fold(Encoder::new(self.options), Encoder::with_dictionary);
+        let mut compressed = Vec::new();
         let (mut output, mut offset) = (vec![0; room], 0);
         for &(end, cut) in self.cuts.iter().chain(&[(self.raw.len(), Cut::Frame)]) {
             while offset < end {
@@ -112,8 +137,9 @@ impl Plan {
     }
 }
 
-/// Options with blocks of up to about `2^bits` bytes, and whether they code at a fair speed.
-fn options(dice: &mut Dice, bits: usize) -> (Options, bool) {
+/// Options with blocks of up to about `2^bits` bytes, their span, and whether they code at a fair
+/// speed.
+fn options(dice: &mut Dice, bits: usize) -> (Options, usize, bool) {
     // The levels and the default method have most of the code, and all of the kernels.
     let choice = dice.below(32);
     let method = Method::ALL.get(choice).copied().unwrap_or_default();
@@ -122,9 +148,15 @@ fn options(dice: &mut Dice, bits: usize) -> (Options, bool) {
         .with_method(method)
         .with_block_size(block_size)
         .with_index(dice.byte() % 2 == 1);
+    let mut span = SPAN;
     if choice >= 12 {
         let level = dice.pick(&[2, 2, 2, 3, 3, 4, 5, 6, 7, 8, 9]);
-        let window = (1024 + dice.magnitude(bits + 4)).min(SPAN);
+        let window = match dice.below(8) {
+            0 | 1 => SPAN + 1 + dice.magnitude(29),
+            _ => (1024 + dice.magnitude(bits + 4)).min(SPAN),
+        };
+        span = if window > SPAN { LONG_SPAN } else { SPAN };
+        options = options.with_short_frames(dice.below(4) == 0);
         let filter = Filter::ALL.get(dice.below(32)).copied().unwrap_or_default();
         options = options.with_level(level).with_window(window).with_filter(filter);
     } else if method == Method::Blockwise {
@@ -132,5 +164,5 @@ fn options(dice: &mut Dice, bits: usize) -> (Options, bool) {
     } else if method == Method::Window {
         options = options.with_window(1 + dice.magnitude(20));
     }
-    (options, matches!(method, Method::Blockwise | Method::Static | Method::ShannonFano))
+    (options, span, matches!(method, Method::Blockwise | Method::Static | Method::ShannonFano))
 }

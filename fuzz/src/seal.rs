@@ -6,7 +6,8 @@ const CRC8: Crc<u8> = Crc::<u8>::new(&CRC_8_AUTOSAR);
 const CRC16: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 pub static CRC32C: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
 
-/// Reads `bytes` as frames, and rewrites each check that can be known without decoding.
+/// Reads `bytes` as frames of versions 1 and 2, and rewrites each check that can be known without
+/// decoding. It stops at a frame of version 3.
 ///
 /// That leaves the checks of compressed blocks. Such a block is decoded in full before its check is
 /// looked at, and the untouched blocks of a seed still pass, so they set up the state for it.
@@ -28,6 +29,9 @@ fn seal_field(rest: &mut &mut [u8], len: usize) -> Option<usize> {
 }
 
 fn seal_frame(rest: &mut &mut [u8]) -> Option<()> {
+    if matches!(**rest, [0xF5, 0xB0..=0xB7, ..] | [_, _, _, _, 3, ..]) {
+        return None;
+    }
     let (header, check) = rest.split_off_mut(..15)?.split_at_mut(13);
     let has_spans = header[4] == 2;
     header[..5].copy_from_slice(if has_spans { b"\xF5HUF\x02" } else { b"\xF5HUF\x01" });

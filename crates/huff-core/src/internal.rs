@@ -5,6 +5,8 @@ pub use crate::arch::supported_tiers;
 #[cfg(fuzzing)]
 pub use crate::arch::with_tier;
 pub use crate::block::stages;
+#[cfg(fuzzing)]
+pub use crate::bypass::without_checks;
 pub use crate::dictionary::dictionary_sha256;
 pub use crate::frame::batch;
 pub use crate::frame::outline::{Outline, Outliner};

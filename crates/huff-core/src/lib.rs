@@ -33,6 +33,7 @@
 
 mod arch;
 mod block;
+mod bypass;
 pub mod code;
 mod dictionary;
 mod error;

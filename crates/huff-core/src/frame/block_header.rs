@@ -186,7 +186,9 @@ impl BlockHeader {
         offset: u64,
     ) -> Result<Parsed<Self>, Error> {
         let checked = |field: &[u8]| match field.split_last() {
-            Some((&crc, field)) if crc == check::crc8(field) => Ok(read_le(field) as u32),
+            Some((&crc, field)) if check::holds(crc, check::crc8(field)) => {
+                Ok(read_le(field) as u32)
+            }
             _ => Err(Damage("a block header fails its check").at(offset)),
         };
         let Some(base) = bytes.get(..BASE_LEN) else { return Ok(Parsed::Need(BASE_LEN)) };

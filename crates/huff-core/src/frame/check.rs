@@ -6,6 +6,8 @@
 
 use crc::Crc;
 
+pub(crate) use crate::bypass::holds;
+
 /// The bytes of the check that ends each block.
 pub(crate) const LEN: usize = 4;
 

@@ -3,6 +3,7 @@
 
 use super::block_header::{BASE_LEN, BlockHeader, Content, END_BODY_LEN};
 use super::check;
+use super::check;
 use crate::arch::words::read_le;
 
 pub(crate) const LEN: usize = BASE_LEN + END_BODY_LEN + check::LEN;
@@ -28,6 +29,6 @@ impl End {
     pub fn parse(block: &[u8]) -> Option<Self> {
         let (data, compressed) = block.get(BASE_LEN..BASE_LEN + END_BODY_LEN)?.split_at(8);
         let end = Self { uncompressed_len: read_le(data), compressed_len: read_le(compressed) };
-        (end.to_bytes() == block).then_some(end)
+        (block.len() == LEN && check::holds(block, &end.to_bytes())).then_some(end)
     }
 }

@@ -210,7 +210,7 @@ impl Header {
         else {
             return Ok(None);
         };
-        if u16::from_le_bytes(*crc) != check::crc16(fields) {
+        if !check::holds(u16::from_le_bytes(*crc), check::crc16(fields)) {
             return Err(Damage("the frame header fails its check").at(offset));
         }
         let method = Method::from_id(bytes[5])

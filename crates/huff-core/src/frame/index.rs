@@ -55,7 +55,7 @@ impl<'a> IndexBlock<'a> {
         }
         let (body, check) = block[BASE_LEN..].split_at(header.body_len);
         let intact = len_from_tail(&block[block.len() - TAIL_LEN..]) == Some(block.len())
-            && read_le(check) == u64::from(check::crc32c(body));
+            && check::holds(read_le(check) as u32, check::crc32c(body));
         intact.then(|| Self {
             previous_block: read_le(&body[..8]),
             entries: &body[8..body.len() - 2],

@@ -82,7 +82,7 @@ pub(super) fn parse(bytes: &[u8], offset: u64) -> Result<Parsed<Block>, Error> {
     let Some((&crc, fields)) = bytes.get(..len).and_then(<[u8]>::split_last) else {
         return Ok(Parsed::Need(len));
     };
-    if crc != check::crc8(fields) {
+    if !check::holds(crc, check::crc8(fields)) {
         return Err(Damage("the frame header fails its check").at(offset));
     }
     let (word, id) = (read_le(&fields[2..lengths_end(flags)]), &fields[lengths_end(flags)..]);
