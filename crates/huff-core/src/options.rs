@@ -347,7 +347,7 @@ impl DecodeOptions {
     }
 
     /// Checks that the block at `offset` may add `len` bytes to an output of `done`.
-    pub(crate) fn admit_output(&self, done: u64, len: u64, offset: u64) -> Result<(), Error> {
+    pub(crate) fn check_output(&self, done: u64, len: u64, offset: u64) -> Result<(), Error> {
         let limit = self.max_output;
         if len > limit.saturating_sub(done) {
             Err(Error::OutputLimit { offset, limit })

@@ -51,16 +51,19 @@ impl<W> BlockSummary<W> {
 impl<W: Write> Write for BlockSummary<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let len = self.inner.write(bytes)?;
-        self.outliner.feed(&bytes[..len], |Outline { kind, model, plain_len, coded_len }| {
-            let mut key = (kind, model);
-            if self.sums.len() >= MAX_ROWS && !self.sums.contains_key(&key) {
-                key.1 = None;
-            }
-            let sum = self.sums.entry(key).or_default();
-            sum.blocks += 1;
-            sum.compressed += coded_len as u64;
-            sum.uncompressed += plain_len as u64;
-        })?;
+        self.outliner.feed(
+            &bytes[..len],
+            |Outline { kind, model, uncompressed_len, compressed_len }| {
+                let mut key = (kind, model);
+                if self.sums.len() >= MAX_ROWS && !self.sums.contains_key(&key) {
+                    key.1 = None;
+                }
+                let sum = self.sums.entry(key).or_default();
+                sum.blocks += 1;
+                sum.compressed += compressed_len as u64;
+                sum.uncompressed += uncompressed_len as u64;
+            },
+        )?;
         Ok(len)
     }
 

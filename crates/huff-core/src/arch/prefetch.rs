@@ -17,8 +17,8 @@ const STEPS: usize = 1365;
 /// The two streams that a block moves between.
 #[derive(Clone, Copy)]
 pub(crate) enum Stream {
-    Plain,
-    Coded,
+    Raw,
+    Compressed,
 }
 
 thread_local! {

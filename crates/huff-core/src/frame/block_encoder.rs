@@ -120,7 +120,7 @@ impl BlockEncoder {
             self.begun = false;
             // The next block goes after this one, and both are likely as long as the last.
             let next = &out[self.last_len.min(out.len())..];
-            prefetch::soon(prefetch::Stream::Coded, &next[..self.last_len.min(next.len())]);
+            prefetch::soon(prefetch::Stream::Compressed, &next[..self.last_len.min(next.len())]);
             if input.copies.is_empty() {
                 let full = uncompressed_len == block_size;
                 let body = &mut out[len..][..uncompressed_len + block::SLACK];

@@ -192,11 +192,11 @@ impl BodyDecoder {
             if let Some(kind) = payload.kind {
                 let has_table = kept_table::after(self.has_table, kind, block.is_full());
                 let has_table = has_table.ok_or(Damage::NO_TABLE)?;
-                prefetch::soon(prefetch::Stream::Plain, &data[start..]);
+                prefetch::soon(prefetch::Stream::Raw, &data[start..]);
                 // The next block is likely about as long as this one.
                 let next = &bytes[header.block_len()..];
                 let likely_len = next.len().min(body.len() + body.len() / 8);
-                prefetch::soon(prefetch::Stream::Coded, &next[..likely_len]);
+                prefetch::soon(prefetch::Stream::Compressed, &next[..likely_len]);
                 decoder.decode(kind, payload.bytes, data, start)?;
                 self.staged = Some(has_table);
             }

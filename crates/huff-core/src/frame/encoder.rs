@@ -123,7 +123,7 @@ impl Encoder {
         let grammar = *self.out.frame.grammar();
         let (block_len, buffered) = (grammar.max_block_len(), self.history.open_block().len());
         let read = input.len().min(block_len - buffered);
-        prefetch::soon(prefetch::Stream::Plain, &input[read..]);
+        prefetch::soon(prefetch::Stream::Raw, &input[read..]);
         if read == block_len && grammar.header.max_history_len() == 0 {
             let block = Input::whole(&input[..read], read);
             written += self.out.block(blocks, block, false, &mut output[written..]);
@@ -156,7 +156,7 @@ impl Encoder {
             return Ok(self.out.drain_into(output));
         }
         let (bytes, rest) = data.split_at(done + len);
-        prefetch::soon(prefetch::Stream::Plain, rest);
+        prefetch::soon(prefetch::Stream::Raw, rest);
         if grammar.header.is_long() {
             // Its history is the residual, which `data` does not hold.
             self.buffer(&bytes[done..]);

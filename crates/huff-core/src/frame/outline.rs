@@ -15,9 +15,9 @@ pub struct Outline {
     /// For records, their length and each field's transform, as in `6-byte records: 3 x 2 delta`.
     pub model: Option<String>,
     /// Its uncompressed length.
-    pub plain_len: usize,
+    pub uncompressed_len: usize,
     /// Its compressed length, including its header and check.
-    pub coded_len: usize,
+    pub compressed_len: usize,
 }
 
 /// Reports an [`Outline`] for each data block, and verifies none of their checks. It buffers at
@@ -52,8 +52,8 @@ impl Outliner {
                 each(Outline {
                     kind: block.header.content.name(),
                     model,
-                    plain_len: uncompressed_len,
-                    coded_len: compressed_len,
+                    uncompressed_len,
+                    compressed_len,
                 });
             }
             self.unparsed.consume(compressed_len);

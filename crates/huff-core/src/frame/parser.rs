@@ -141,7 +141,7 @@ impl Parser {
             }
             Opening::Short(block) => {
                 let (len, data_len) = (block.header.block_len(), block.header.uncompressed_len);
-                self.limits.admit_output(self.output_len, data_len as u64, offset)?;
+                self.limits.check_output(self.output_len, data_len as u64, offset)?;
                 if bytes.len() < len {
                     return Ok(Parsed::Need(len));
                 }
@@ -167,7 +167,7 @@ impl Parser {
             return Err(Damage("an index block is missing or out of place").at(offset));
         }
         let block = self.cursor.grammar.block(header, offset)?;
-        self.limits.admit_output(self.output_len, header.uncompressed_len as u64, offset)?;
+        self.limits.check_output(self.output_len, header.uncompressed_len as u64, offset)?;
         let len = header.block_len();
         let Some(bytes) = bytes.get(..len) else { return Ok(Parsed::Need(len)) };
         let item = match header.content {

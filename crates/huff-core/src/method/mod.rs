@@ -36,10 +36,10 @@ use crate::{Dictionary, Error, Options};
 /// ```
 /// use huff_core::{Compressor, Method, Options};
 ///
-/// let plain = b"to be or not to be, ".repeat(500);
-/// let coded = Compressor::new(Options::default().with_method(Method::Words)).compress(&plain)?;
-/// assert!(coded.len() < huff_core::compress(&plain).len());
-/// assert_eq!(huff_core::decompress(&coded)?, plain);
+/// let data = b"to be or not to be, ".repeat(500);
+/// let compressed = Compressor::new(Options::default().with_method(Method::Words)).compress(&data)?;
+/// assert!(compressed.len() < huff_core::compress(&data).len());
+/// assert_eq!(huff_core::decompress(&compressed)?, data);
 /// # Ok::<(), huff_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -262,7 +262,7 @@ pub(crate) trait Encode: Send + Sync {
 
 /// A method's decoder. Its input is untrusted.
 pub(crate) trait Decode: Send + Sync {
-    /// As [`Encode::reset`], at the same places.
+    /// As [`Encode::reset`], at the same points.
     fn reset(&mut self);
 
     /// Makes a [`levels_decoder`] as good as a new one with these arguments, and keeps its memory.

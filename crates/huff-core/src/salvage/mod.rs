@@ -259,7 +259,7 @@ impl Salvager<'_> {
     }
 
     fn count_output(&mut self, len: u64) -> Result<(), Error> {
-        self.limits.admit_output(self.written, len, self.input.offset())?;
+        self.limits.check_output(self.written, len, self.input.offset())?;
         self.written += len;
         Ok(())
     }

@@ -108,7 +108,7 @@ impl SeekPoint {
                 }
                 Opening::Short(block) => {
                     let len = block.header.uncompressed_len as u64;
-                    limits.admit_output(uncompressed_offset, len, offset)?;
+                    limits.check_output(uncompressed_offset, len, offset)?;
                     self.uncompressed_start += len;
                     self.pass(&block.header);
                     Passed::Block(block)
@@ -138,7 +138,7 @@ impl SeekPoint {
             }
             Content::Data(_) | Content::Far | Content::Empty => {
                 let block = grammar.block(header, offset)?;
-                limits.admit_output(uncompressed_offset, header.uncompressed_len as u64, offset)?;
+                limits.check_output(uncompressed_offset, header.uncompressed_len as u64, offset)?;
                 grammar.advance(header.uncompressed_len);
                 Passed::Block(block)
             }

@@ -128,8 +128,8 @@ fn numbers_that_repeat_get_matches_and_others_a_model() {
     for level in [2, 3, 7] {
         let options = Options::default().with_level(level).with_block_size(1 << 17);
         let blocks = outline(&round_trip(&raw, options));
-        assert!(blocks[0].coded_len < readings.len() + 500, "level {level}: {blocks:?}");
-        assert!(blocks[1].coded_len < (1 << 17) / 4 + 500, "level {level}: {blocks:?}");
+        assert!(blocks[0].compressed_len < readings.len() + 500, "level {level}: {blocks:?}");
+        assert!(blocks[1].compressed_len < (1 << 17) / 4 + 500, "level {level}: {blocks:?}");
     }
 }
 

@@ -25,7 +25,7 @@ pub(crate) fn repeats<const LEN: usize>(bytes: &[u8], at: usize, offset: usize) 
 }
 
 /// How many bytes from `at` on equal those `offset` before them. It is 0 for an offset of 0, and if
-/// either place is outside `bytes`.
+/// either position is outside `bytes`.
 #[inline(always)]
 pub(crate) fn match_len(bytes: &[u8], at: usize, offset: usize) -> usize {
     let Some([earlier, later]) = pair(bytes, at, offset) else {

@@ -21,8 +21,11 @@ pub(in crate::block) fn decode(
     let mut walk = Walk { kernels: kernels(), code, tree: &tree, body };
     for (index, tile) in raw.chunks_mut(TILE).enumerate() {
         if index > 0 {
-            prefetch::soon(prefetch::Stream::Coded, walk.body.get(TILE / 2..).unwrap_or_default());
-            prefetch::soon(prefetch::Stream::Plain, tile);
+            prefetch::soon(
+                prefetch::Stream::Compressed,
+                walk.body.get(TILE / 2..).unwrap_or_default(),
+            );
+            prefetch::soon(prefetch::Stream::Raw, tile);
         }
         walk.node(0, tile.len(), tile, a, Some(b))?;
     }

@@ -37,7 +37,7 @@ pub(in crate::block) fn encode(
     let mut walk = Walk { kernels: kernels(), tree: &plan.tree, out, len: 0 };
     for (index, tile) in raw.chunks(TILE).enumerate() {
         if let Some(next @ [_, ..]) = raw.get((index + 1) * TILE..) {
-            prefetch::soon(prefetch::Stream::Plain, next);
+            prefetch::soon(prefetch::Stream::Raw, next);
         }
         walk.root(tile, plan, a, b)?;
     }

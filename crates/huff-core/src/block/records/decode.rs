@@ -110,7 +110,7 @@ impl Decoder {
             - model_state.states.iter().map(|state| state.committed_entries).sum::<usize>();
         let mut reader = Reader { sections, body, planes: &mut self.planes, spare_entries };
         for stripe in records.chunks_mut(STRIPE * record_len) {
-            prefetch::soon(prefetch::Stream::Plain, stripe);
+            prefetch::soon(prefetch::Stream::Raw, stripe);
             reader.stripe(model_state, &mut self.columns, stripe)?;
         }
         tail.copy_from_slice(take(body, tail.len())?);
@@ -156,14 +156,14 @@ impl Reader<'_, '_> {
         {
             return self.column(field, states, records);
         }
-        let lanes: usize = model.places().map(|(_, position)| position.lane()).sum();
+        let lanes: usize = model.positions().map(|(_, position)| position.lane()).sum();
         let columns = columns.get(lanes * stride(count));
         let (mut widths, mut start) = ([0; MAX_RECORD_LEN], 0);
-        for ((field, position), width) in model.places().zip(&mut widths) {
+        for ((field, position), width) in model.positions().zip(&mut widths) {
             let (earlier, rest) = columns.split_at_mut(start);
             let (column, room) =
                 (&mut rest[..count * position.lane()], stride(count) * position.lane());
-            prefetch::soon(prefetch::Stream::Plain, &records[position.offset * count..]);
+            prefetch::soon(prefetch::Stream::Raw, &records[position.offset * count..]);
             self.column(field, &mut states[position.offset..], column)?;
             if field.relative {
                 steps::add_previous_field(field, column, &earlier[start - room..]);

@@ -16,7 +16,7 @@ struct Found {
 impl Found {
     fn in_sample(sample: &Sample, layout: Option<Layout>) -> Option<Self> {
         let (model, head) = search::model(sample, layout)?;
-        Some(Self { rate: sample.glance().rate(&model, head), model, head })
+        Some(Self { rate: sample.subsample().rate(&model, head), model, head })
     }
 
     /// Whether it takes clearly less for each byte than `model` does at `rate`.
@@ -71,7 +71,7 @@ impl Plan {
     /// The cost per record of a block at `position`, if that has enough records to tell.
     fn rate_on(&self, raw: &[u8], position: usize) -> Option<u64> {
         let sample = Sample::new(raw, self.model.record_len(), position)?;
-        Some(sample.glance().rate(&self.model, self.head(position)))
+        Some(sample.subsample().rate(&self.model, self.head(position)))
     }
 
     /// Whether a block's `rate` shows that the data has changed.

@@ -95,7 +95,7 @@ impl Model {
     }
 
     /// Each field, and its position in the record.
-    pub fn places(&self) -> impl Iterator<Item = (Field, FieldPosition)> {
+    pub fn positions(&self) -> impl Iterator<Item = (Field, FieldPosition)> {
         let (record_len, mut end) = (self.record_len(), 0);
         self.fields.iter().map(move |&field| {
             end += field.width;

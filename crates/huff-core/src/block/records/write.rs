@@ -79,7 +79,7 @@ impl Writer {
         while let Some(now @ [_, ..]) = records.split_off(..records.len().min(STRIPE * record_len))
         {
             if !records.is_empty() {
-                prefetch::soon(prefetch::Stream::Plain, records);
+                prefetch::soon(prefetch::Stream::Raw, records);
             }
             self.stripe(&mut out, model, now)?;
         }
@@ -89,12 +89,12 @@ impl Writer {
 
     fn stripe(&mut self, out: &mut Output, model: &Model, records: &[u8]) -> Result<(), Failure> {
         let count = records.len() / model.record_len();
-        let widest = model.places().fold(1, |widest, (_, position)| position.lane().max(widest));
+        let widest = model.positions().fold(1, |widest, (_, position)| position.lane().max(widest));
         let room = widest * stride(count);
         let (mut own, rest) = self.columns.get(3 * room).split_at_mut(room);
         let (mut before, codes) = rest.split_at_mut(room);
         let planes = self.planes.get(room);
-        for (field, position) in model.places() {
+        for (field, position) in model.positions() {
             let len = count * position.lane();
             let mut column = records;
             if position.record_len != position.lane() || position.width != position.lane() {

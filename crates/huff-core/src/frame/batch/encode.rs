@@ -257,7 +257,7 @@ impl Job for EncodeJob {
         let mut end = 0;
         for &(residual_len, ref copies) in &self.blocks {
             end += residual_len;
-            prefetch::soon(prefetch::Stream::Plain, &all[end..]);
+            prefetch::soon(prefetch::Stream::Raw, &all[end..]);
             let bytes = if in_place {
                 &all[..end]
             } else {

@@ -237,17 +237,17 @@ impl<'a> Trials<'a> {
 }
 
 /// The best model for the records of `sample`, and where the first starts. `None` if there is no
-/// `layout`, and no model looks better than plain coding.
+/// `layout`, and no model looks better than Huffman coding alone.
 pub(super) fn model(sample: &Sample, layout: Option<Layout>) -> Option<(Model, usize)> {
     let len = sample.record_len;
     let given: Vec<usize> = layout.iter().flat_map(Layout::widths).collect();
     // Records show in their bytes one by one, whatever more their fields will save.
-    let glance = sample.glance();
-    let mut trials = Trials::of_bytes(&glance);
-    if layout.is_none() && 33 * trials.apart(0, len) > 32 * glance.pooled_rate() {
+    let subsample = sample.subsample();
+    let mut trials = Trials::of_bytes(&subsample);
+    if layout.is_none() && 33 * trials.apart(0, len) > 32 * subsample.pooled_rate() {
         return None;
     }
-    if !sample.is_glance() {
+    if !sample.is_subsample() {
         trials = Trials::of_bytes(sample);
     }
     trials.widen(|width| given.is_empty() || given.contains(&width));
@@ -260,17 +260,17 @@ pub(super) fn model(sample: &Sample, layout: Option<Layout>) -> Option<(Model, u
             rates.sum::<u64>() + if *head == 0 { 0 } else { FIELD_RATE }
         })?;
     let fields: Vec<_> = trials.follow(head, widths.into_iter()).map(|it| it.field).collect();
-    let is_plain = fields == [Field::new(1, Step::Bytes)];
-    (layout.is_some() || !is_plain).then_some((Model { fields }, head))
+    let is_trivial = fields == [Field::new(1, Step::Bytes)];
+    (layout.is_some() || !is_trivial).then_some((Model { fields }, head))
 }
 
 /// Gives other steps to the palette at `offset` in `model`, which has overflowed, and to those
 /// after it, so that a block is written only a few times over.
 pub(super) fn drop_palettes(sample: &Sample, model: &mut Model, head: usize, offset: usize) {
-    let places: Vec<_> = model.places().map(|(_, place)| place).collect();
-    for (field, place) in model.fields.iter_mut().zip(places) {
-        if field.step == Step::Palette && place.offset >= offset {
-            let values = sample.values(head + place.offset, 0);
+    let positions: Vec<_> = model.positions().map(|(_, position)| position).collect();
+    for (field, position) in model.fields.iter_mut().zip(positions) {
+        if field.step == Step::Palette && position.offset >= offset {
+            let values = sample.values(head + position.offset, 0);
             let bytes = Field::new(field.width, Step::Bytes);
             let as_bytes = Candidate { field: bytes, rate: values.rate(bytes) };
             *field = as_bytes.or(best_integer(&values, field.width, false, as_bytes.rate)).field;

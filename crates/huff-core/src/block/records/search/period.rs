@@ -12,15 +12,15 @@ const MAX_CANDIDATE_LEN: usize = 16;
 const NEAR: u8 = 8;
 
 /// The chunks on which every lag is tried, and those on which the best few are tried again.
-const GLANCE: usize = 8;
-const LOOK: usize = 60;
+const FIRST_PASS_CHUNKS: usize = 8;
+const SECOND_PASS_CHUNKS: usize = 60;
 const FINALISTS: usize = 3;
 
-/// Chunks start at multiples of this, so that a byte's place in one gives its place in a row of two,
+/// Chunks start at multiples of this, so that a byte's lane in one gives its offset in a row of two,
 /// three or four channels of up to four bytes.
 const GRID: usize = 144;
 
-/// `N` places in `len` bytes, spread as evenly as the grid allows.
+/// `N` offsets in `len` bytes, spread as evenly as the grid allows.
 fn starts<const N: usize>(len: usize) -> [usize; N] {
     let cells = (len - MAX_LAG - 1 - CHUNK) / GRID + 1;
     std::array::from_fn(|index| (2 * index + 1) * cells / (2 * N) * GRID)
@@ -31,18 +31,18 @@ fn chunk(data: &[u8], start: usize) -> &[u8; CHUNK] {
     data[start..].first_chunk().expect("`starts` leaves room for a chunk at any lag")
 }
 
-/// The chunks whose scores at one place add up within a byte.
+/// The chunks whose scores at one lane add up within a byte.
 const CHUNKS_PER_SUM: usize = (u8::MAX / NEAR) as usize;
 
-/// For each place in a chunk, how near its bytes are to those `lag` further on.
+/// For each lane in a chunk, how near its bytes are to those `lag` further on.
 #[inline(always)]
 fn nearness(data: &[u8], starts: &[usize], lag: usize) -> [u8; CHUNK] {
     let mut sums = [0u8; CHUNK];
     for &start in starts {
         let (here, there) = (chunk(data, start), chunk(data, start + lag));
-        for place in 0..CHUNK {
-            let distance = (here[place].wrapping_sub(there[place]) as i8).unsigned_abs();
-            sums[place] = sums[place].wrapping_add(NEAR.saturating_sub(distance));
+        for lane in 0..CHUNK {
+            let distance = (here[lane].wrapping_sub(there[lane]) as i8).unsigned_abs();
+            sums[lane] = sums[lane].wrapping_add(NEAR.saturating_sub(distance));
         }
     }
     sums
@@ -78,13 +78,13 @@ fn stands_out(score: u32, floor: u32, chunks: usize) -> bool {
 /// Whether `data` is text. It has no control bytes, but nor have the middle tones of a picture or a
 /// sound. Those move in small steps, as only digits do in text, and have no separators.
 pub(in crate::block::records) fn is_text(data: &[u8]) -> bool {
-    const SAMPLE: usize = GLANCE * CHUNK;
+    const SAMPLE: usize = FIRST_PASS_CHUNKS * CHUNK;
     /// About the distance from a letter to a digit, a sign or the other case.
     const LEAP: u8 = 32;
     if data.len() < MAX_LAG + GRID + CHUNK {
         return false;
     }
-    let starts = starts::<GLANCE>(data.len());
+    let starts = starts::<FIRST_PASS_CHUNKS>(data.len());
     vectorised(
         #[inline(always)]
         || {
@@ -102,15 +102,15 @@ pub(in crate::block::records) fn is_text(data: &[u8]) -> bool {
 #[inline(always)]
 fn count(
     data: &[u8],
-    starts: &[usize; GLANCE],
+    starts: &[usize; FIRST_PASS_CHUNKS],
     lag: usize,
     test: impl Fn(u8, u8) -> bool,
 ) -> usize {
     let mut counts = [0u8; CHUNK];
     for &start in starts {
         let (here, there) = (chunk(data, start), chunk(data, start + lag));
-        for place in 0..CHUNK {
-            counts[place] += u8::from(test(here[place], there[place]));
+        for lane in 0..CHUNK {
+            counts[lane] += u8::from(test(here[lane], there[lane]));
         }
     }
     counts.iter().map(|&count| u16::from(count)).sum::<u16>().into()
@@ -132,7 +132,7 @@ pub(in crate::block::records) fn period(data: &[u8]) -> Option<Period> {
     vectorised(
         #[inline(always)]
         || {
-            let (finalists, starts) = (finalists(data)?, starts::<LOOK>(data.len()));
+            let (finalists, starts) = (finalists(data)?, starts::<SECOND_PASS_CHUNKS>(data.len()));
             let (mut best, mut top) = (1, 0);
             for lag in finalists.into_iter().chain(1..=4) {
                 let score = score(data, &starts, lag);
@@ -141,7 +141,7 @@ pub(in crate::block::records) fn period(data: &[u8]) -> Option<Period> {
                 }
             }
             let floor = score(data, &starts, best + 1).min(score(data, &starts, MAX_LAG - 1));
-            if !stands_out(top, floor, LOOK) {
+            if !stands_out(top, floor, SECOND_PASS_CHUNKS) {
                 return None;
             }
             // Where records owe nothing to their neighbours, every multiple does as well, give or take
@@ -163,10 +163,10 @@ pub(in crate::block::records) fn period(data: &[u8]) -> Option<Period> {
     )
 }
 
-/// The lags that do best at a glance, unless none stands out.
+/// The lags that do best in the first pass, unless none stands out.
 #[inline(always)]
 fn finalists(data: &[u8]) -> Option<[usize; FINALISTS]> {
-    let (starts, mut scores) = (starts::<GLANCE>(data.len()), [0; MAX_LAG]);
+    let (starts, mut scores) = (starts::<FIRST_PASS_CHUNKS>(data.len()), [0; MAX_LAG]);
     for (lag, entry) in (1..).zip(&mut scores) {
         *entry = score(data, &starts, lag);
     }
@@ -179,7 +179,7 @@ fn finalists(data: &[u8]) -> Option<[usize; FINALISTS]> {
         keys[index] = 0;
         index + 1
     });
-    stands_out(scores[lags[0] - 1], mean, GLANCE).then_some(lags)
+    stands_out(scores[lags[0] - 1], mean, FIRST_PASS_CHUNKS).then_some(lags)
 }
 
 /// How many elements of `width` bytes make a record. Channels can lie closer to each other than to

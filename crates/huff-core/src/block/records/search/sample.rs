@@ -28,7 +28,7 @@ const PLANE_RATE: u64 = BIT / 16;
 /// A plane that looks like taking more is noise, and will be stored.
 const NOISE_RATE: u64 = 8 * BIT - BIT / 3;
 
-/// `count * G(count)`, for a count of up to [`MAX_LEN`]. With Grassberger's `G` in place of a
+/// `count * G(count)`, for a count of up to [`MAX_LEN`]. With Grassberger's `G` in position of a
 /// logarithm, the entropy of a sample is nearly unbiased even if most counts are 1.
 #[inline(always)]
 fn order(count: u16) -> i32 {
@@ -85,7 +85,7 @@ fn planes_rate(codes: &[u64], width: usize, limit: u64) -> u64 {
     total
 }
 
-/// One number from each of `strata` equal parts of `0..range`, at places that the golden ratio picks.
+/// One number from each of `strata` equal parts of `0..range`, at positions that the golden ratio picks.
 /// They differ, if `range` is at least `strata`.
 #[inline(always)]
 fn scattered(strata: usize, range: usize) -> impl Iterator<Item = usize> {
@@ -123,14 +123,14 @@ impl<'a> Sample<'a> {
     }
 
     /// The smaller sample, on which models are compared from block to block.
-    pub fn glance(&self) -> Self {
+    pub fn subsample(&self) -> Self {
         let mut sample = self.clone();
         sample.spread(MIN_LEN);
         sample
     }
 
     /// Whether it is no larger than that.
-    pub fn is_glance(&self) -> bool {
+    pub fn is_subsample(&self) -> bool {
         self.clusters <= MIN_LEN / CLUSTER
     }
 
@@ -222,8 +222,8 @@ impl<'a> Sample<'a> {
 
     /// The rate of whole records under `model`, if the first starts at `head`.
     pub fn rate(&self, model: &Model, head: usize) -> u64 {
-        let rates = model.places().map(|(field, place)| {
-            let offset = head + place.offset;
+        let rates = model.positions().map(|(field, position)| {
+            let offset = head + position.offset;
             match field.step {
                 Step::Palette => self.palette_rate(offset, field.width),
                 _ => None,
@@ -236,7 +236,7 @@ impl<'a> Sample<'a> {
     }
 }
 
-/// Eight bytes from one place in each record of a sample. A field is the lowest of them.
+/// Eight bytes from one offset in each record of a sample. A field is the lowest of them.
 pub(in crate::block::records) struct Values {
     clusters: [[Wrapping<u64>; LEAD + CLUSTER]; MAX_LEN / CLUSTER],
     len: usize,

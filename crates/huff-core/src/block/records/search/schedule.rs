@@ -1,13 +1,13 @@
 //! Keeps the time spent on looking for models to a small part of a span's.
 //!
-//! A *glance* finds a block's record length. A *search* finds a model, and takes far longer.
+//! A *period scan* finds a block's record length. A *search* finds a model, and takes far longer.
 
 use std::ops::Range;
 
 /// A shorter block says too little to search it.
 const MIN_SEARCH_LEN: usize = 1 << 10;
 
-/// A block this long costs so much more than a glance that each one may get one.
+/// A block this long costs so much more than a period scan that each one may get one.
 pub(in crate::block::records) const LONG_BLOCK: usize = 32 << 10;
 
 /// Up to this many searches in a span, a new record length need not wait for one.
@@ -29,7 +29,7 @@ const BLOCKS_BEFORE_REVIEW: usize = 4;
 /// Blocks are given by where they lie in their span.
 #[derive(Default)]
 pub(in crate::block::records) struct Schedule {
-    /// The positions before which no block gets a glance, and none a search.
+    /// The positions before which no block gets a period scan, and none a search.
     next_period_scan: usize,
     next_search: usize,
     review: Option<usize>,
@@ -44,7 +44,7 @@ impl Schedule {
         self.review.is_some_and(|review| position >= review)
     }
 
-    /// Whether `block` gets a glance. Those near the start of a span come closer together.
+    /// Whether `block` gets a period scan. Those near the start of a span come closer together.
     pub fn take_period_scan(&mut self, block: &Range<usize>) -> bool {
         let is_time = block.len() >= MIN_SEARCH_LEN && block.start >= self.next_period_scan;
         if is_time {
@@ -53,12 +53,12 @@ impl Schedule {
         is_time
     }
 
-    fn is_news(&self, record_len: usize) -> bool {
+    fn is_new_len(&self, record_len: usize) -> bool {
         self.searches < PROMPT_SEARCHES && !self.lens.contains(&record_len)
     }
 
     pub fn allows_search(&self, position: usize, record_len: usize, is_due: bool) -> bool {
-        self.is_news(record_len) || is_due && position >= self.next_search
+        self.is_new_len(record_len) || is_due && position >= self.next_search
     }
 
     pub fn note_search(&mut self, block: &Range<usize>, record_len: usize, found: bool) {
@@ -66,7 +66,7 @@ impl Schedule {
         let least = if found { 0 } else { BLOCKS_AFTER_FAILURE * len };
         let wait = (len / RECORD_BYTES_PER_BLOCK * record_len).max(least) << doublings;
         // Where new records begin, the first block to show them has other data too.
-        let is_border = self.searches > 0 && self.is_news(record_len);
+        let is_border = self.searches > 0 && self.is_new_len(record_len);
         self.next_search = block.start + if is_border { 0 } else { wait };
         let review = (len < LONG_BLOCK).then(|| (BLOCKS_BEFORE_REVIEW * len) << (3 * doublings));
         self.review =
