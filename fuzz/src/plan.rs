@@ -3,6 +3,7 @@
 use std::mem::replace;
 
 use huff_core::internal::batch::EncodeSplitter;
+use huff_core::internal::sliced;
 use huff_core::{Compressor, Dictionary, Encoder, Filter, Method, Options};
 
 use crate::content::grow;
@@ -41,6 +42,8 @@ enum Cut {
     Flush,
     Message,
     Frame,
+    /// A change of level, as an adaptive encoder makes.
+    Level(u32),
 }
 
 /// All that decides an encoder's output.
@@ -64,7 +67,10 @@ impl Plan {
         let (mut raw, mut cuts) = (Vec::new(), Vec::new());
         while !dice.0.is_empty() && cuts.len() < MAX_PIECES && budget > 0 {
             let (shape, len) = (dice.byte(), dice.magnitude(bits));
-            let cut = dice.pick(&[Cut::None, Cut::Flush, Cut::Flush, Cut::Message, Cut::Frame]);
+            let cut = match dice.below(6) {
+                5 if options.level() > 1 => Cut::Level(1 + dice.below(9) as u32),
+                _ => dice.pick(&[Cut::None, Cut::Flush, Cut::Flush, Cut::Message, Cut::Frame]),
+            };
             let spans = raw.len().div_ceil(span).max(1);
             let may_leap = scale == Scale::Spans && fast && options.block_size() >= 8192;
             if shape >= 0xF0 && may_leap && spans <= 2 {
@@ -126,6 +132,7 @@ impl Plan {
                 Cut::None => {}
                 Cut::Flush => encoder.flush().unwrap(),
                 Cut::Message => encoder.end_message().unwrap(),
+                Cut::Level(level) => sliced::set_level(&mut encoder, level),
                 Cut::Frame => {
                     encoder.finish().unwrap();
                     compressed.extend_from_slice(encoder.pending());

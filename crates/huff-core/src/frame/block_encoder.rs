@@ -68,7 +68,6 @@ impl BlockEncoder {
     }
 
     /// As [`Encode::set_level`].
-    #[expect(dead_code)]
     pub fn set_level(&mut self, level: u32) {
         self.method.set_level(level);
     }

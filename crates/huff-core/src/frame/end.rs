@@ -3,7 +3,6 @@
 
 use super::block_header::{BASE_LEN, BlockHeader, Content, END_BODY_LEN};
 use super::check;
-use super::check;
 use crate::arch::words::read_le;
 
 pub(crate) const LEN: usize = BASE_LEN + END_BODY_LEN + check::LEN;

@@ -30,7 +30,7 @@ static ROUTES: [Route; 256] = const_array!(256, Route { selected: 0, swaps: [0; 
         let mut step = 0;
         while step < 3 {
             // Each step settles one more bit of the byte's lane, from the lowest.
-            let pair = lane >> (step + 1) << (step + 1) | goal % (1 << step);
+            let pair = (lane >> (step + 1) << (step + 1)) | (goal % (1 << step));
             route.swaps[step] |= (0xFF * ((lane ^ goal) >> step & 1) as u64) << (8 * pair);
             step += 1;
         }
