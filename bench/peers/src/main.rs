@@ -32,6 +32,10 @@ struct Args {
     /// costs.
     #[arg(long, requires = "levels", conflicts_with = "chart")]
     unfiltered: bool,
+    /// Flush those levels after every so many bytes, as a network stream does.
+    #[arg(long, requires = "levels", conflicts_with = "unfiltered")]
+    #[arg(value_parser = clap::value_parser!(u32).range(64..))]
+    flush: Option<u32>,
     /// Draw size against speed into this SVG file.
     #[arg(long)]
     chart: Option<PathBuf>,
@@ -44,10 +48,11 @@ fn main() -> Result<()> {
         "the peers were built with their assertions: start cargo in bench/peers, with CFLAGS unset"
     );
     let entropy_coders = args.block_sizes.is_empty() && args.levels.is_empty();
-    let mut coders = match (&args.block_sizes[..], &args.levels[..]) {
-        ([], []) => coders::entropy(),
-        ([], levels) => coders::levels(levels, args.unfiltered)?,
-        (sizes, _) => coders::block_sizes(sizes),
+    let mut coders = match (&args.block_sizes[..], &args.levels[..], args.flush) {
+        ([], [], _) => coders::entropy(),
+        ([], levels, None) => coders::levels(levels, args.unfiltered)?,
+        ([], levels, Some(piece_len)) => coders::flushed(levels, piece_len as usize)?,
+        (sizes, ..) => coders::block_sizes(sizes),
     };
 
     let (mut rows, mut files) = (Vec::new(), Vec::new());

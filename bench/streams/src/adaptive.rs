@@ -111,7 +111,8 @@ async fn compare(data: &[u8], phases: &[(f64, usize)]) -> io::Result<Vec<f64>> {
 
 pub fn over_paced_sinks(inputs: &[Input], effort: Effort) -> io::Result<()> {
     let data: Vec<u8> = inputs.iter().flat_map(|input| &input.raw).copied().collect();
-    let (mut compressor, start) = (Compressor::new(Options::default().with_level(2)), Instant::now());
+    let (mut compressor, start) =
+        (Compressor::new(Options::default().with_level(2)), Instant::now());
     let share = compressor.compress(&data)?.len() as f64 / data.len() as f64;
     let speed = data.len() as f64 / start.elapsed().as_secs_f64();
 
@@ -119,7 +120,10 @@ pub fn over_paced_sinks(inputs: &[Input], effort: Effort) -> io::Result<()> {
     for (name, rates) in LINKS {
         let seconds = effort.paced_seconds / rates.len() as f64;
         let phase = |&rate: &f64| (rate, (speed.min(rate / share) * seconds) as usize);
-        rows.push((name, runtime.block_on(compare(&data, &Vec::from_iter(rates.iter().map(phase))))?));
+        rows.push((
+            name,
+            runtime.block_on(compare(&data, &Vec::from_iter(rates.iter().map(phase))))?,
+        ));
     }
     let columns = [
         ("best fixed level", Whole),

@@ -96,10 +96,20 @@ struct Effort {
     paced_seconds: f64,
 }
 
-const FULL: Effort =
-    Effort { rounds: 5, bulk_len: 32 << 20, round_trips: 2000, dialogue_len: 10_000_000, paced_seconds: 2.0 };
-const QUICK: Effort =
-    Effort { rounds: 1, bulk_len: 1 << 20, round_trips: 200, dialogue_len: 100_000, paced_seconds: 0.05 };
+const FULL: Effort = Effort {
+    rounds: 5,
+    bulk_len: 32 << 20,
+    round_trips: 2000,
+    dialogue_len: 10_000_000,
+    paced_seconds: 2.0,
+};
+const QUICK: Effort = Effort {
+    rounds: 1,
+    bulk_len: 1 << 20,
+    round_trips: 200,
+    dialogue_len: 100_000,
+    paced_seconds: 0.05,
+};
 
 fn load(path: PathBuf) -> io::Result<Input> {
     let named = |cause: &dyn ToString| format!("{}: {}", path.display(), cause.to_string());

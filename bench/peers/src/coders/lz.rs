@@ -6,39 +6,43 @@ use zstd_sys::*;
 use super::{Coder, zstd_len};
 
 /// zstd at a level, with contexts that stay warm.
-pub struct Zstd(*mut ZSTD_CCtx, *mut ZSTD_DCtx, i32);
+pub struct Zstd {
+    pub(super) context: *mut ZSTD_CCtx,
+    decoder: *mut ZSTD_DCtx,
+    pub(super) level: i32,
+}
 
 impl Zstd {
     pub fn new(level: i32) -> Self {
         // SAFETY: neither takes an argument.
-        let zstd = unsafe { Self(ZSTD_createCCtx(), ZSTD_createDCtx(), level) };
-        assert!(!zstd.0.is_null() && !zstd.1.is_null());
-        zstd
+        let (context, decoder) = unsafe { (ZSTD_createCCtx(), ZSTD_createDCtx()) };
+        assert!(!context.is_null() && !decoder.is_null());
+        Self { context, decoder, level }
     }
 }
 
 impl Drop for Zstd {
     fn drop(&mut self) {
         // SAFETY: `new` made both.
-        unsafe { (ZSTD_freeCCtx(self.0), ZSTD_freeDCtx(self.1)) };
+        unsafe { (ZSTD_freeCCtx(self.context), ZSTD_freeDCtx(self.decoder)) };
     }
 }
 
 impl Coder for Zstd {
     fn name(&self) -> String {
-        format!("zstd -{}", self.2)
+        format!("zstd -{}", self.level)
     }
 
     fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
         // SAFETY: each pointer comes with its length.
         zstd_len(unsafe {
             ZSTD_compressCCtx(
-                self.0,
+                self.context,
                 compressed.as_mut_ptr().cast(),
                 compressed.len(),
                 raw.as_ptr().cast(),
                 raw.len(),
-                self.2,
+                self.level,
             )
         })
     }
@@ -47,7 +51,7 @@ impl Coder for Zstd {
         // SAFETY: each pointer comes with its length.
         zstd_len(unsafe {
             ZSTD_decompressDCtx(
-                self.1,
+                self.decoder,
                 raw.as_mut_ptr().cast(),
                 raw.len(),
                 compressed.as_ptr().cast(),

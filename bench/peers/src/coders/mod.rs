@@ -1,5 +1,6 @@
 //! The contenders.
 
+mod flushed;
 mod huff0;
 mod lz;
 mod openzl;
@@ -69,6 +70,17 @@ pub fn levels(levels: &[u32], unfiltered: bool) -> Result<Vec<Box<dyn Coder>>> {
     }
     coders.push(Box::new(lz::Lz4));
     coders.push(Box::new(openzl::OpenZl::new(1)?));
+    Ok(coders)
+}
+
+/// huff and zstd at each of `levels`, with a flush after every `piece_len` bytes.
+pub fn flushed(levels: &[u32], piece_len: usize) -> Result<Vec<Box<dyn Coder>>> {
+    let mut coders = Vec::<Box<dyn Coder>>::new();
+    for &level in levels {
+        coders.push(Box::new(flushed::Huff::new(level, piece_len)));
+        let coder = lz::Zstd::new(level.try_into()?);
+        coders.push(Box::new(flushed::Zstd { coder, piece_len }));
+    }
     Ok(coders)
 }
 
