@@ -5,7 +5,7 @@ use crate::builder::*;
 use crate::decoders::{assert_accepted, assert_block_refused, assert_peak_under, assert_refused};
 
 const NO_MODEL: &str = "model that was never sent";
-const NO_ENTRY: &str = "past the end of its dictionary";
+const NO_ENTRY: &str = "past the end of its palette";
 const NO_ROOM: &str = "more entries than it has records or room for";
 
 /// A new model of one field of two bytes, with a palette. Then no head.

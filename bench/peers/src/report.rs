@@ -8,7 +8,7 @@ pub fn files(names: &[String], rows: &[Row]) {
     for (file, row) in rows {
         let cells: Vec<_> = row
             .iter()
-            .map(|f| format!("{:5.2} {:5.2} {:5.2}", f.size, f.encode, f.decode))
+            .map(|f| format!("{:7.4} {:5.3} {:5.2}", f.size, f.encode, f.decode))
             .collect();
         println!("| {file:14} | {} |", cells.join(" | "));
     }

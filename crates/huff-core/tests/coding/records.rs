@@ -48,7 +48,7 @@ fn kinds(rng: &mut Rng, count: usize) -> Vec<(&'static str, Vec<u8>, usize)> {
             records(count, 3, || [step(&mut position, step(&mut speed, rng.i64(-32..=32)))]),
             6,
         ),
-        ("8 dictionary", records(count, 8, || [list[data::below(rng, 64)]]), 6),
+        ("8 palette", records(count, 8, || [list[data::below(rng, 64)]]), 6),
         (
             "relative",
             records(count, 2, || {
@@ -144,7 +144,7 @@ fn a_palette_that_overflows_starts_again_or_gives_way() {
     let raw: Vec<u8> = (0..98_304).flat_map(value).collect();
     let found = models(&round_trip(&raw, level_2().with_block_size(1 << 16)));
     assert!(
-        found[..10].iter().all(|model| model.as_ref().unwrap().contains("dictionary")),
+        found[..10].iter().all(|model| model.as_ref().unwrap().contains("palette")),
         "{found:?}"
     );
 }
