@@ -59,13 +59,61 @@ pub(crate) fn crc32c(bytes: &[u8]) -> u32 {
 
 /// The CRC-32C of `parts`, one after another.
 pub(crate) fn crc32c_of_parts<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> u32 {
-    #[cfg(target_arch = "x86_64")]
-    if prefers_crc_instruction() {
-        return parts.into_iter().fold(0, crc32c::crc32c_append);
+    let mut crc = Digest::new();
+    parts.into_iter().for_each(|part| crc.update(part));
+    crc.finish()
+}
+
+/// The same for many short parts. It gathers them first, since the CRC of a few hundred bytes takes
+/// several times as long as their copy.
+pub(crate) fn crc32c_of_short_parts<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> u32 {
+    const GATHERED_LEN: usize = 16 << 10;
+    let (mut crc, mut gathered) = (Digest::new(), Vec::new());
+    for part in parts {
+        if gathered.len() + part.len() > GATHERED_LEN {
+            crc.update(&gathered);
+            crc.update(part);
+            gathered.clear();
+        } else {
+            gathered.reserve(GATHERED_LEN - gathered.len());
+            gathered.extend_from_slice(part);
+        }
     }
-    let mut digest = crc_fast::Digest::new(crc_fast::CrcAlgorithm::Crc32Iscsi);
-    parts.into_iter().for_each(|part| digest.update(part));
-    digest.finalize() as u32
+    crc.update(&gathered);
+    crc.finish()
+}
+
+/// A CRC-32C that is given its bytes in parts.
+enum Digest {
+    #[cfg(target_arch = "x86_64")]
+    Instruction(u32),
+    Folding(crc_fast::Digest),
+}
+
+impl Digest {
+    fn new() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if prefers_crc_instruction() {
+            return Self::Instruction(0);
+        }
+        Self::Folding(crc_fast::Digest::new(crc_fast::CrcAlgorithm::Crc32Iscsi))
+    }
+
+    fn update(&mut self, part: &[u8]) {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Instruction(crc) => *crc = crc32c::crc32c_append(*crc, part),
+            Self::Folding(digest) => digest.update(part),
+        }
+    }
+
+    fn finish(self) -> u32 {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Instruction(crc) => crc,
+            Self::Folding(digest) => digest.finalize() as u32,
+        }
+    }
 }
 
 /// Where a block belongs in its frame, modulo [`MODULUS`].
@@ -118,6 +166,7 @@ mod tests {
             let expected = Crc::<u32>::new(&crc::CRC_32_ISCSI).checksum(bytes);
             let (first, second) = bytes.split_at(rng.usize(..=bytes.len()));
             assert_eq!([crc32c(bytes), crc32c_of_parts([first, second])], [expected; 2]);
+            assert_eq!(crc32c_of_short_parts(bytes.chunks(1 + first.len() / 50)), expected);
         }
     }
 

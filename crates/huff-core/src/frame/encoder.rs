@@ -324,7 +324,7 @@ fn complete_block<'a>(
     grammar: &Grammar,
 ) -> Input<'a> {
     let copies = copies.get_or_insert_with(|| {
-        let copies = extractor.extract(history.with_past(0), grammar);
+        let copies = extractor.extract(history.with_past(0), 0, grammar);
         history.shorten(copies.copied_len());
         copies
     });

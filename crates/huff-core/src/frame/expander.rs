@@ -56,7 +56,7 @@ impl Expander {
     ) -> Result<(), Error> {
         let expanded = self.window.expand((block.context.span, own_len), copies, residual, out);
         expanded.map_err(|damage| damage.at(block.offset))?;
-        if !check::holds(copies.check, check::crc32c_of_parts(copies.copied(out))) {
+        if !check::holds(copies.check, check::crc32c_of_short_parts(copies.copied(out))) {
             return Err(Damage("the block's far copies fail their checksum").at(block.offset));
         }
         Ok(())

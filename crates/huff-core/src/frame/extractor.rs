@@ -12,10 +12,10 @@ use crate::method::far::Finder;
 pub(super) struct Extractor(Option<Box<Finder>>);
 
 impl Extractor {
-    /// Returns the far copies of `block`, which comes next in `grammar`, and moves its residual to
-    /// its start.
-    pub fn extract(&mut self, block: &mut [u8], grammar: &Grammar) -> Copies {
-        let mut copies = Copies::default();
+    /// Returns the far copies of the block that follows `start` in `bytes`, and comes next in
+    /// `grammar`. Its residual moves to the front of `bytes`. Only a long frame has a `start` above 0.
+    pub fn extract(&mut self, bytes: &mut [u8], start: usize, grammar: &Grammar) -> Copies {
+        let (block, mut copies) = (&bytes[start..], Copies::default());
         if !grammar.header.is_long() || block.is_empty() {
             return copies;
         }
@@ -24,9 +24,9 @@ impl Extractor {
             finder.restart(grammar.header.window);
         }
         let residual = finder.split(block, span, &mut copies.list);
-        if !copies.is_empty() {
-            copies.check = check::crc32c_of_parts(copies.copied(block));
-            block[..residual.len()].copy_from_slice(residual);
+        copies.check = check::crc32c_of_short_parts(copies.copied(block));
+        if residual.len() < bytes.len() {
+            bytes[..residual.len()].copy_from_slice(residual);
         }
         copies
     }

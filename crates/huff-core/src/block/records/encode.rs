@@ -163,7 +163,7 @@ impl Encoder {
         };
         let is_other = |plan: &Plan| !plan.model.record_len().is_multiple_of(period.len);
         let is_due = is_due || self.plan.as_ref().is_some_and(is_other);
-        self.schedule.allows_search(position, period.len, is_due).then_some(())?;
+        self.schedule.allows_search(&block, period.len, is_due).then_some(())?;
         if let Some((plan, rate)) = self.plan.as_mut().zip(current) {
             plan.rate = rate;
         }

@@ -217,11 +217,8 @@ impl EncodeJob {
         let (mut read, mut kept) = (0, 0);
         while read < raw.len() {
             let len = grammar.header.block_size.min(raw.len() - read);
-            let copies = extractor.extract(&mut raw[read..][..len], &grammar);
+            let copies = extractor.extract(&mut raw[kept..read + len], read - kept, &grammar);
             let residual_len = len - copies.copied_len();
-            if kept < read {
-                raw.copy_within(read..read + residual_len, kept);
-            }
             self.blocks.push((residual_len, copies));
             (read, kept) = (read + len, kept + residual_len);
             grammar.advance(len);

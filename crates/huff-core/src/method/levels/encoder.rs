@@ -61,7 +61,7 @@ enum Outcome {
     Open,
     /// Matches beat another form's estimate, so a probe is likely to be wasted.
     Matches,
-    /// The periodic parse won, so it is worth a try without a glance.
+    /// The periodic parse won, so it is worth a try without a test first.
     Periodic,
 }
 
@@ -252,9 +252,9 @@ impl Encoder {
     /// Keeps what the decoder will keep of the `chosen` form, whose first body has `kind`.
     fn commit(&mut self, chosen: Candidate, plan: &Plan, kind: Option<Kind>) {
         self.repeat_offsets = chosen.repeat_offsets;
-        let rival = plan.records.or(plan.periodic);
+        let other_estimate = plan.records.or(plan.periodic);
         self.last = match chosen.form {
-            Form::Matches if rival.is_some_and(|len| chosen.cost < len) => Outcome::Matches,
+            Form::Matches if other_estimate.is_some_and(|len| chosen.cost < len) => Outcome::Matches,
             Form::Periodic => Outcome::Periodic,
             _ => Outcome::Open,
         };

@@ -93,8 +93,8 @@ impl EntropyForm {
             let len = self.short_estimate(source);
             return len - len / SAMPLE_ERROR_DIVISOR;
         }
-        self.prefers_pieces = raw.len() >= 2 * PIECE_LEN;
-        if !self.prefers_pieces || profile.is_mixed {
+        self.prefers_pieces = raw.len() > PIECE_LEN;
+        if raw.len() < 2 * PIECE_LEN || profile.is_mixed {
             return profile.entropy_len - profile.entropy_len / FILTER_GAIN_DIVISOR;
         }
         let rate = to_beat.min(raw.len()) as u64 * PIECE_LEN as u64 / raw.len() as u64;
@@ -133,7 +133,7 @@ impl EntropyForm {
 
     /// Codes a block that has had no estimate.
     pub fn write_as_level_one(&mut self, block: Block<'_>, out: &mut Bodies<'_>) {
-        self.prefers_pieces = block.len() >= 2 * PIECE_LEN;
+        self.prefers_pieces = block.len() > PIECE_LEN;
         self.write(block, out);
     }
 

@@ -10,7 +10,7 @@ const MIN_SEARCH_LEN: usize = 1 << 10;
 /// A block this long costs so much more than a period scan that each one may get one.
 pub(in crate::block::records) const LONG_BLOCK: usize = 32 << 10;
 
-/// Up to this many searches in a span, a new record length need not wait for one.
+/// Up to this many searches in a span, a new record length in a long block need not wait for one.
 const PROMPT_SEARCHES: usize = 4;
 
 /// After a search, the next waits a block for each so many bytes in a record. Each search doubles
@@ -57,8 +57,9 @@ impl Schedule {
         self.searches < PROMPT_SEARCHES && !self.lens.contains(&record_len)
     }
 
-    pub fn allows_search(&self, position: usize, record_len: usize, is_due: bool) -> bool {
-        self.is_new_len(record_len) || is_due && position >= self.next_search
+    pub fn allows_search(&self, block: &Range<usize>, record_len: usize, is_due: bool) -> bool {
+        let (is_new, is_time) = (self.is_new_len(record_len), block.start >= self.next_search);
+        is_new && block.len() >= LONG_BLOCK || (is_new || is_due) && is_time
     }
 
     pub fn note_search(&mut self, block: &Range<usize>, record_len: usize, found: bool) {
@@ -66,7 +67,7 @@ impl Schedule {
         let least = if found { 0 } else { BLOCKS_AFTER_FAILURE * len };
         let wait = (len / RECORD_BYTES_PER_BLOCK * record_len).max(least) << doublings;
         // Where new records begin, the first block to show them has other data too.
-        let is_border = self.searches > 0 && self.is_new_len(record_len);
+        let is_border = self.searches > 0 && self.is_new_len(record_len) && len >= LONG_BLOCK;
         self.next_search = block.start + if is_border { 0 } else { wait };
         let review = (len < LONG_BLOCK).then(|| (BLOCKS_BEFORE_REVIEW * len) << (3 * doublings));
         self.review =

@@ -31,7 +31,7 @@ const ALPHABET_INTERVAL: usize = 4096;
 /// When the hash changes, at most this many times a block's length of history is hashed anew.
 const MAX_REHASHED_BLOCKS: usize = 16;
 
-/// Where short blocks show no period, the next glance waits for this many bytes.
+/// Where short blocks show no period, the next test waits for this many bytes.
 const PERIOD_INTERVAL: usize = 32 << 10;
 /// Where the periodic parse has turned out irregular, it sits out this many blocks.
 const BLOCKS_WITHOUT_PERIOD: usize = 3;
@@ -53,7 +53,7 @@ pub(super) struct Finder {
     paths: Option<Box<Paths>>,
     /// Blocks before this position in the span are not worth a probe.
     no_matches_until: usize,
-    /// The same for a glance at their period.
+    /// The same for a test of their period.
     no_period_until: usize,
 }
 
@@ -122,7 +122,7 @@ impl Finder {
     }
 
     /// Gives the block to the periodic parser if it looks regular, and returns whether it did. A
-    /// block that `follows_period` needs no glance first.
+    /// block that `follows_period` needs no test first.
     pub fn parse_periodic(
         &mut self,
         source: Source<'_>,
@@ -133,7 +133,7 @@ impl Finder {
         {
             return false;
         }
-        if !follows_period && !periodic::glance(source) {
+        if !follows_period && !periodic::looks_periodic(source) {
             self.no_period_until = source.position + PERIOD_INTERVAL;
             return false;
         }

@@ -64,10 +64,10 @@ const LEVELS: [Parameters; 8] = {
     use {Parameters as P, Strategy::*};
     [
         P { strategy: Greedy,     hash_log: 15, long_hash_log: 16, hash_len: 7, binary_hash_len: 6, ..BASE },
-        P { strategy: GreedyBest, hash_log: 17, long_hash_log: 18, hash_len: 6, binary_hash_len: 5, ..BASE },
+        P { strategy: GreedyBest, hash_log: 17, long_hash_log: 18, hash_len: 7, binary_hash_len: 5, ..BASE },
         P { strategy: Lazy4,      hash_log: 17, long_hash_log: 19, hash_len: 7, binary_hash_len: 6, lookahead: 1, nice_length:  64, insert_head:   2, insert_tail:  2, ..BASE },
         P { strategy: Lazy8,      hash_log: 18, long_hash_log: 20, hash_len: 6, binary_hash_len: 5, lookahead: 1, nice_length:  64, insert_head:  16, insert_tail:  8, ..BASE },
-        P { strategy: Lazy8,      hash_log: 18, long_hash_log: 20, hash_len: 6, binary_hash_len: 5, lookahead: 2, nice_length: 256, insert_head: 128, insert_tail: 32, ..BASE },
+        P { strategy: Lazy8,      hash_log: 18, long_hash_log: 20, hash_len: 6, binary_hash_len: 5, lookahead: 2, nice_length: 256, insert_head:  48, insert_tail: 16, ..BASE },
         P { strategy: Optimal8,   hash_log: 18, long_hash_log: 21, hash_len: 6, binary_hash_len: 4, lookahead: 2, nice_length:  16, insert_head:  32, insert_tail: 16, ..BASE },
         P { strategy: Optimal16,  hash_log: 19, long_hash_log: 22, hash_len: 5, binary_hash_len: 4, lookahead: 2, nice_length:  24, insert_head:  32, insert_tail: 32, ..BASE },
         P { strategy: Optimal16,  hash_log: 19, long_hash_log: 22, hash_len: 5, binary_hash_len: 4, lookahead: 2, nice_length:  48, insert_head:  64, insert_tail: 64, ..BASE },
@@ -111,21 +111,24 @@ impl Parameters {
     }
 
     /// The parameters for messages. They have few bytes to match, and their framing and transport
-    /// cost more than their search.
+    /// cost more than their search. One is mostly like the last, so a lazy parser that looks further
+    /// ahead only leaves the offset that is nearly free.
     pub fn for_messages(self) -> Self {
-        Self { strategy: self.strategy.max(Strategy::GreedyBest), hash_len: 5, ..self }
+        let strategy = self.strategy.max(Strategy::GreedyBest);
+        let lookahead = if strategy == Strategy::Lazy8 { 1 } else { self.lookahead };
+        Self { strategy, hash_len: 5, lookahead, ..self }
     }
 
     /// The parameters for records and regular lines.
     ///
     /// Those are cheapest if each is parsed as the one before was, since a token that repeats is
-    /// nearly free. The lazy parser cannot see that, and the more it searches the more often it
-    /// leaves that parse for a match that is a byte or two longer. So it searches as little as it
-    /// can, and meets mostly the positions at which its earlier matches began.
+    /// nearly free. A parser that weighs a few matches at a time cannot see that, and the more it
+    /// searches the more often it leaves that parse for a match that is a byte or two longer. So it
+    /// searches as little as it can, and meets mostly the positions at which its earlier matches began.
     pub fn for_records(self) -> Self {
         match self.strategy {
-            Strategy::Lazy8 => Self { strategy: self.strategy, ..Self::of(FIRST_LAZY_LEVEL) },
-            _ => self,
+            Strategy::Greedy | Strategy::GreedyBest | Strategy::Lazy4 => self,
+            _ => Self { strategy: Strategy::Lazy8, ..Self::of(FIRST_LAZY_LEVEL) },
         }
     }
 
@@ -168,7 +171,7 @@ impl Parameters {
         let (cells, sample_divisor) = match self.strategy {
             Strategy::Greedy if !likely => (1, 1),
             Strategy::Greedy => (8, 8),
-            Strategy::GreedyBest => (16, 4),
+            Strategy::GreedyBest => (12, 8),
             Strategy::Lazy4 | Strategy::Lazy8 => (16, 2),
             Strategy::Optimal8 | Strategy::Optimal16 => (32, 1),
         };

@@ -1,4 +1,4 @@
-//! The periodic parser: long stretches of matches at a single offset.
+//! The periodic parser: long series of matches at a single offset.
 //!
 //! Counters, ids and timestamps differ from an earlier line in a byte or two. Matching every line at
 //! the same offset repeats one token over and over, which costs next to nothing, and at the right
@@ -28,10 +28,10 @@ const MAX_PRICE_PER_BYTE: u64 = 3 * BIT / 2;
 /// The same for each sequence. One at a new offset would cost about twice as much.
 const MAX_PRICE_PER_SEQUENCE: u64 = 10 * BIT;
 
-/// A glance checks the period at this many points of a block.
+/// A first test checks the period at this many points of a block.
 const POINTS: usize = 16;
 /// It looks for that period in a few samples, and this many may lack it.
-const MAX_SAMPLES_WITHOUT: usize = 1;
+const MAX_SAMPLES_WITHOUT: usize = 2;
 /// Shorter periods are runs, which every parser finds.
 const MIN_PERIOD: usize = 3;
 /// Lines grow and shrink with their numbers, so the period at those points may differ by this much.
@@ -72,8 +72,10 @@ const CELL_LEN: usize = 3 * CHUNK;
 const MISMATCH_NOISE: usize = CELL_LEN / 32;
 
 /// A block starts with this many searches, and earns one more for each so many bytes parsed.
-const MIN_SEARCHES: usize = 16;
+const MIN_SEARCHES: usize = 32;
 const BYTES_PER_SEARCH: usize = 8 << 10;
+/// A search that finds no period may have met the point where one changes, so the next follows soon.
+const RETRY_LEN: usize = 2 * CELL_LEN;
 /// Better offsets come into reach as a period goes on, so an offset serves for at most this many
 /// times the age that its period had.
 const AGES_PER_SEARCH: usize = 3;
@@ -289,7 +291,7 @@ fn has_period(source: Source<'_>, period: usize, most: usize) -> bool {
 
 /// Whether the block looks regular enough for [`parse`]. It has at least [`MIN_BLOCK_LEN`] bytes.
 /// This rules most data out in a microsecond or two.
-pub(super) fn glance(source: Source<'_>) -> bool {
+pub(super) fn looks_periodic(source: Source<'_>) -> bool {
     const SAMPLE_LEN: usize = entropy::MAX_SAMPLE;
     let (bytes, len) = (source.bytes, source.block().len());
     vectorised(
@@ -332,10 +334,10 @@ pub(super) fn parse(reach: usize, sink: &mut Sink<'_>) {
         if searches < MIN_SEARCHES + (at - start) / BYTES_PER_SEARCH && at + CELL_LEN <= end {
             searches += 1;
             let range = at..due.min(bytes.len());
-            end = range.end;
-            if let Some(found) = search(bytes, range.clone(), reach, offset) {
-                (offset, end) = (found, end_of_period(bytes, range.clone(), found));
-            }
+            (offset, end) = match search(bytes, range.clone(), reach, offset) {
+                Some(found) => (found, end_of_period(bytes, range.clone(), found)),
+                None => (offset, range.end.min(at + RETRY_LEN)),
+            };
             if end < range.end {
                 period_start = end;
             }
