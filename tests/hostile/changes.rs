@@ -99,7 +99,11 @@ fn kinds(compressed: &[u8]) -> impl Iterator<Item = u8> {
 }
 
 /// Checks each block as it is released, since an error at the end would hide false data before it.
-fn check_blocks(decoder: &mut Decoder, mut compressed: &[u8], mut raw: &[u8]) -> Result<(), Error> {
+pub fn check_blocks(
+    decoder: &mut Decoder,
+    mut compressed: &[u8],
+    mut raw: &[u8],
+) -> Result<(), Error> {
     decoder.reset();
     while !compressed.is_empty() {
         compressed = &compressed[decoder.decode(compressed, &mut [])?.read..];

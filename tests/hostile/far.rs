@@ -2,16 +2,19 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
+use futures_util::FutureExt;
 use huff_core::DecodeOptions;
 use huff_core::io::{salvage, seek};
+use huff_stream::tokio::HuffStream;
+use tokio::io::AsyncReadExt;
 
 use crate::builder::*;
 use crate::decoders::{self, Metered, STREAMING};
 use crate::memory::measure;
 
 const SPAN: usize = 4 * MIB;
-/// The largest window that every target can hold.
-const HUGE: usize = 1 << 30;
+/// The largest window that this target can hold.
+const HUGE: usize = if usize::BITS > 32 { 1 << 31 } else { 1 << 30 };
 
 /// A copy's gap, length and address.
 type FarCopy = (u64, u64, i64);
@@ -140,6 +143,29 @@ fn a_small_frame_that_claims_a_huge_window_allocates_next_to_nothing() {
     }
 }
 
+#[test]
+fn a_huge_window_is_refused_by_default_with_the_value_that_would_do() {
+    let compressed = Frame::long(MIB, HUGE).block(STORED, b"small", b"small").end();
+    let ((), usage) =
+        measure(|| decoders::assert_decoders_refuse(&compressed, &[], &HUGE.to_string()));
+    assert!(usage.peak < MIB, "{usage:?}");
+}
+
+#[test]
+fn ten_thousand_connections_that_claim_the_largest_window_hold_only_what_they_sent() {
+    const CONNECTIONS: usize = 10_000;
+    let opening = Frame::long(MIB, HUGE).block(STORED, b"small", b"small").bytes;
+    let connect = |_| {
+        let socket = tokio::io::join(&opening[..], tokio::io::sink());
+        let mut stream =
+            HuffStream::with_options(socket, Default::default(), DecodeOptions::unlimited());
+        assert_eq!(stream.read(&mut [0; 9]).now_or_never().unwrap().unwrap(), 5);
+        stream
+    };
+    let (_open, usage) = measure(|| Vec::from_iter((0..CONNECTIONS).map(connect)));
+    assert!(usage.peak < CONNECTIONS * (16 << 10), "{usage:?}");
+}
+
 /// `spans` of zeros, in which each later span is a copy of the first.
 fn copies_of_one_span(window: usize, spans: usize) -> Vec<u8> {
     let zeros = crc32c(&vec![0; MIB]);
@@ -166,6 +192,19 @@ fn copied_bytes_take_no_room_in_the_window() {
 }
 
 #[test]
+fn copies_that_expand_to_gigabytes_stop_at_the_output_limit() {
+    let compressed = copies_of_one_span(HUGE, HUGE / SPAN);
+    assert!(compressed.len() < HUGE / 20_000);
+    let limits = DecodeOptions::unlimited().with_max_output(3 * SPAN as u64);
+    for (name, decode) in decoders::all() {
+        let mut released = Vec::with_capacity(3 * SPAN);
+        let (result, usage) = measure(|| decode(&compressed, limits, &mut released));
+        assert!(result.unwrap_err().to_string().contains("limit"), "{name}");
+        assert!(released.len() <= 3 * SPAN && usage.peak < 12 * SPAN, "{name}: {usage:?}");
+    }
+}
+
+#[test]
 fn a_window_that_memory_cannot_hold_is_an_error() {
     let zeros = crc32c(&vec![0; MIB]);
     let frame =
@@ -187,4 +226,22 @@ fn a_seek_follows_no_chain_of_copies() {
     let mut decoder = seek::HuffDecoder::with_options(source, DecodeOptions::unlimited());
     decoder.seek(SeekFrom::End(-1)).unwrap();
     assert!(decoder.read(&mut [0]).unwrap_err().to_string().contains("source is missing"));
+}
+
+#[test]
+fn salvage_follows_no_chain_of_copies() {
+    // Each block copies the one before it, which has no residual to give.
+    const LINKS: usize = 5000;
+    let (frame, intact) = start(0);
+    let frame = (0..LINKS).fold(frame, |frame, link| {
+        let body = far_body(&[(0, 100, 100 * link as i64)], crc32c(&[7; 100]), &[]);
+        with_far_block(frame, &body, &[], 100)
+    });
+    let (compressed, mut found, mut lost) = (frame.end(), Vec::new(), 0);
+    let count = |loss: huff_core::io::Loss| lost += loss.plain.end - loss.plain.start;
+    let (result, usage) =
+        measure(|| salvage(&compressed[..], &mut found, DecodeOptions::unlimited(), count));
+    assert!(result.is_ok() && usage.peak < 2 * SPAN, "{result:?}, {usage:?}");
+    assert!(found == [&intact[..], &[7; 100], &vec![0; 100 * (LINKS - 1)]].concat());
+    assert_eq!(lost, 100 * (LINKS as u64 - 1));
 }

@@ -9,6 +9,7 @@ mod changes;
 mod claims;
 mod decoders;
 mod far;
+mod flips;
 mod framing;
 mod index;
 mod matches;

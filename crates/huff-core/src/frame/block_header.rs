@@ -127,7 +127,7 @@ impl BlockHeader {
 
     /// The longest body of a block of `uncompressed_len` bytes.
     pub fn max_body_len(uncompressed_len: usize, block_size: usize) -> usize {
-        if uncompressed_len + MAX_GROWTH <= COMPACT_MAX && uncompressed_len < block_size {
+        if uncompressed_len <= COMPACT_MAX - MAX_GROWTH && uncompressed_len < block_size {
             uncompressed_len + MAX_GROWTH
         } else {
             uncompressed_len

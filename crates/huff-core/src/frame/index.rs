@@ -106,3 +106,15 @@ impl Index {
         &self.block
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_data_block_where_the_index_should_be_is_not_one() {
+        // A full stored block with a body of one byte.
+        let word = (1u32 | 1 << 6 | 1 << 7).to_le_bytes();
+        assert!(IndexBlock::parse(&[&word[..], &[check::crc8(&word)], &[0; 5]].concat()).is_none());
+    }
+}

@@ -182,7 +182,7 @@ fn blocks_of_any_length_follow_one_another() {
 #[test]
 fn noise_and_a_filter_that_is_off_get_no_model() {
     let rng = &mut Rng::with_seed(7);
-    assert_eq!(models(&round_trip(&data::uniform(rng, 50_000, 200), level_2())), [None]);
+    assert_eq!(models(&round_trip(&data::uniform(rng, 50_000, 200), level_2())), [None, None]);
     let off = level_2().with_filter(Filter::Off);
     assert_eq!(models(&round_trip(&channels(rng, 3, 9000), off)), [None]);
 }

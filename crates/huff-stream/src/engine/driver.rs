@@ -18,6 +18,8 @@ use crate::generic::coder::Coder;
 /// Small enough that input and output both stay in a core's own cache.
 const BUFFER_LEN: usize = 256 << 10;
 const MIN_BUFFER_LEN: usize = 8 << 10;
+/// Output of this length is worth a write of its own, straight from the coder.
+const MIN_DIRECT_LEN: usize = 64 << 10;
 
 /// A buffer of `factor` times the source's length, within limits. Zeroing a full-sized one would
 /// take as long as compressing a small file.
@@ -41,7 +43,7 @@ pub(super) fn copy(endpoints: &mut Endpoints<'_>) -> io::Result<()> {
 
 /// Compresses or decompresses on this thread alone.
 pub(super) fn serial(coder: &mut impl Coder, endpoints: &mut Endpoints<'_>) -> io::Result<()> {
-    let mut output = Output { buffer: buffer(endpoints, 4), filled: 0 };
+    let mut output = Output { buffer: buffer(endpoints, 4), filled: 0, block_len: 0 };
     let outcome = fill(coder, endpoints, &mut output);
     // The good data before an error is delivered too.
     outcome.and(output.send(endpoints))
@@ -79,6 +81,8 @@ fn fill(
 struct Output {
     buffer: Vec<u8>,
     filled: usize,
+    /// The uncompressed length of the latest block, which the next is likely to have too.
+    block_len: usize,
 }
 
 impl Output {
@@ -96,9 +100,20 @@ impl Output {
                 // A small source can decompress to a large output.
                 self.buffer.resize(BUFFER_LEN, 0);
             }
-            let step = coder.step(input, &mut self.buffer[self.filled..])?;
+            let is_direct = self.block_len >= MIN_DIRECT_LEN && coder.pending().is_empty();
+            let room = if is_direct { &mut [] } else { &mut self.buffer[self.filled..] };
+            let step = coder.step(input, room)?;
             input = &input[step.read..];
             self.filled += step.written;
+            if step.block_len > 0 {
+                self.block_len = step.block_len;
+            }
+            if let len @ MIN_DIRECT_LEN.. = coder.pending().len() {
+                self.send(endpoints)?;
+                endpoints.write(coder.pending())?;
+                coder.consume(len);
+                coder.note_delivered();
+            }
         }
         Ok(())
     }

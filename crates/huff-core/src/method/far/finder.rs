@@ -17,12 +17,13 @@ use crate::arch::words::word_at;
 use crate::block::far::{FarCopy, MIN_COPY_LEN};
 use crate::options::LONG_SPAN_LEN;
 
-/// The shortest copy from an earlier span, and from the block's own.
-const MIN_FAR_LEN: usize = 64;
-const MIN_NEAR_LEN: usize = 128;
+/// The shortest copy from an earlier span, and from the block's own. Shorter ones gain no size, and
+/// cost time in both directions.
+const MIN_FAR_LEN: usize = 96;
+const MIN_NEAR_LEN: usize = 1024;
 /// The shortest copy that resumes the latest one's source, and the longest gap before it.
 const MIN_RESUMED_LEN: usize = MIN_COPY_LEN;
-const MAX_RESUMED_GAP: usize = 128;
+const MAX_RESUMED_GAP: usize = 32;
 /// The shortest copy that takes the latest one's source again. The data is then periodic, and one
 /// match of the span's own beats a copy for each period.
 const MIN_PERIODIC_LEN: usize = 16 << 10;

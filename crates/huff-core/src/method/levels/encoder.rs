@@ -254,7 +254,9 @@ impl Encoder {
         self.repeat_offsets = chosen.repeat_offsets;
         let other_estimate = plan.records.or(plan.periodic);
         self.last = match chosen.form {
-            Form::Matches if other_estimate.is_some_and(|len| chosen.cost < len) => Outcome::Matches,
+            Form::Matches if other_estimate.is_some_and(|len| chosen.cost < len) => {
+                Outcome::Matches
+            }
             Form::Periodic => Outcome::Periodic,
             _ => Outcome::Open,
         };

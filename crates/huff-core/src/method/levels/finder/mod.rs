@@ -40,6 +40,7 @@ pub(super) struct Finder {
     /// The results of the level's own parser, and of the periodic one.
     pub sequences: Sequences,
     pub periodic: Sequences,
+    periodic_offsets: Vec<usize>,
     level: Parameters,
     /// The level's, as adapted to the block.
     parameters: Parameters,
@@ -65,6 +66,7 @@ impl Finder {
         Self {
             sequences: Sequences::default(),
             periodic: Sequences::default(),
+            periodic_offsets: Vec::new(),
             level,
             parameters: level,
             is_bulk: false,
@@ -91,7 +93,7 @@ impl Finder {
     }
 
     pub fn shrink(&mut self) {
-        (self.sequences, self.periodic) = Default::default();
+        (self.sequences, self.periodic, self.periodic_offsets) = Default::default();
     }
 
     /// Starts on a new block. `is_records` says that it looks like records or regular lines.
@@ -146,7 +148,7 @@ impl Finder {
                     source.start,
                     repeat_offsets,
                     #[inline(always)]
-                    |sink| periodic::parse(reach, sink),
+                    |sink| periodic::parse(reach, &mut self.periodic_offsets, sink),
                 )
             },
         );

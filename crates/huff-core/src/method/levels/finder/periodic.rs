@@ -235,21 +235,29 @@ fn price(bytes: &[u8], range: Range<usize>, offset: usize) -> (u64, u64) {
 }
 
 /// The cheapest offset up to `reach` for the start of `range`. The `latest` one competes too.
+/// `offsets` is working memory.
 #[inline(always)]
-fn search(bytes: &[u8], range: Range<usize>, reach: usize, latest: usize) -> Option<usize> {
+fn search(
+    bytes: &[u8],
+    range: Range<usize>,
+    reach: usize,
+    latest: usize,
+    offsets: &mut Vec<usize>,
+) -> Option<usize> {
     let at = range.start;
     let period = shortest_period(bytes, at)?;
-    let (mut offsets, differs) =
-        (vec![period, latest.min(at)], |at: usize| bytes[at] != bytes[at - period]);
+    let differs = |at: usize| bytes[at] != bytes[at - period];
+    offsets.clear();
+    offsets.extend([period, latest.min(at)]);
     // The fields of a whole line are looked at, where the block has room for their contexts.
     let line = at..(at + TRIAL_LEN.max(period)).min(bytes.len() - MAX_STRING_LEN);
     let ends_field = |&at: &usize| differs(at) && !differs(at + 1);
     for changing in line.filter(ends_field).take(FIELDS) {
         for context_len in CONTEXT_LENS {
             let (end, reach, before) = (changing + 1 + context_len, reach.min(at), offsets.len());
-            scan(bytes, changing, end, reach.min(MAX_SCAN_LEN), &mut offsets);
+            scan(bytes, changing, end, reach.min(MAX_SCAN_LEN), offsets);
             if let Some(&farthest) = offsets[before..].last() {
-                scan_multiples(bytes, end, farthest, reach, &mut offsets);
+                scan_multiples(bytes, end, farthest, reach, offsets);
             }
         }
     }
@@ -259,7 +267,7 @@ fn search(bytes: &[u8], range: Range<usize>, reach: usize, latest: usize) -> Opt
     let priced = at..range.end.min(at + MAX_PRICED_LEN);
     // Lines of uneven length lose their shortest period soon, but may have a longer one that lasts.
     let mut best = (u64::MAX, period);
-    for offset in offsets {
+    for &offset in &*offsets {
         if mismatches(bytes, at, CELL_LEN, offset) <= most {
             let (price, _) = price(bytes, priced.clone(), offset);
             // The farther of two equal offsets has the literals that stay the same for longer.
@@ -322,9 +330,9 @@ pub(super) fn looks_periodic(source: Source<'_>) -> bool {
     )
 }
 
-/// Parses the block of `sink` with offsets of up to `reach`.
+/// Parses the block of `sink` with offsets of up to `reach`. `candidates` is working memory.
 #[inline(always)]
-pub(super) fn parse(reach: usize, sink: &mut Sink<'_>) {
+pub(super) fn parse(reach: usize, candidates: &mut Vec<usize>, sink: &mut Sink<'_>) {
     let (bytes, mut at) = (sink.source(), sink.anchor());
     let (start, mut searches) = (at, 0);
     let (mut period_start, mut offset) = (at.saturating_sub(MAX_PRICED_LEN), 1);
@@ -334,7 +342,7 @@ pub(super) fn parse(reach: usize, sink: &mut Sink<'_>) {
         if searches < MIN_SEARCHES + (at - start) / BYTES_PER_SEARCH && at + CELL_LEN <= end {
             searches += 1;
             let range = at..due.min(bytes.len());
-            (offset, end) = match search(bytes, range.clone(), reach, offset) {
+            (offset, end) = match search(bytes, range.clone(), reach, offset, candidates) {
                 Some(found) => (found, end_of_period(bytes, range.clone(), found)),
                 None => (offset, range.end.min(at + RETRY_LEN)),
             };
