@@ -17,10 +17,10 @@ use crate::arch::words::word_at;
 use crate::block::far::{FarCopy, MIN_COPY_LEN};
 use crate::options::LONG_SPAN_LEN;
 
-/// The shortest copy from an earlier span, and from the block's own. Shorter ones gain no size, and
+/// The shortest copy from an earlier span, and from the block's own. Shorter ones gain little, and
 /// cost time in both directions.
-const MIN_FAR_LEN: usize = 96;
-const MIN_NEAR_LEN: usize = 1024;
+const MIN_FAR_LEN: usize = 80;
+const MIN_NEAR_LEN: usize = 512;
 /// The shortest copy that resumes the latest one's source, and the longest gap before it.
 const MIN_RESUMED_LEN: usize = MIN_COPY_LEN;
 const MAX_RESUMED_GAP: usize = 32;

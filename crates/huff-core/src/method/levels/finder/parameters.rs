@@ -64,7 +64,7 @@ const LEVELS: [Parameters; 8] = {
     use {Parameters as P, Strategy::*};
     [
         P { strategy: Greedy,     hash_log: 15, long_hash_log: 16, hash_len: 7, binary_hash_len: 5, ..BASE },
-        P { strategy: GreedyBest, hash_log: 17, long_hash_log: 17, hash_len: 7, binary_hash_len: 5, ..BASE },
+        P { strategy: GreedyBest, hash_log: 16, long_hash_log: 17, hash_len: 6, binary_hash_len: 5, ..BASE },
         P { strategy: Lazy4,      hash_log: 17, long_hash_log: 18, hash_len: 7, binary_hash_len: 6, lookahead: 1, nice_length:  64, insert_head:   2, insert_tail:  2, ..BASE },
         P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 1, nice_length:  64, insert_head:  16, insert_tail:  8, ..BASE },
         P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 2, nice_length: 256, insert_head:  48, insert_tail: 16, ..BASE },
@@ -166,12 +166,12 @@ impl Parameters {
         }
     }
 
-    /// How hard the level looks for cuts. Level 2 does only where they are `likely`.
+    /// How hard the level looks for cuts. The greedy ones do only where cuts are `likely`.
     pub fn splitting(self, likely: bool) -> Splitting {
         let (cells, sample_divisor) = match self.strategy {
-            Strategy::Greedy if !likely => (1, 1),
+            Strategy::Greedy | Strategy::GreedyBest if !likely => (1, 1),
             Strategy::Greedy => (8, 8),
-            Strategy::GreedyBest => (12, 8),
+            Strategy::GreedyBest => (16, 4),
             Strategy::Lazy4 | Strategy::Lazy8 => (16, 2),
             Strategy::Optimal8 | Strategy::Optimal16 => (32, 1),
         };
