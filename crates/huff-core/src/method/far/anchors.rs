@@ -4,16 +4,19 @@
 //! input picks the position whose four bytes hash lowest, as winnowing does (Schleimer, Wilkerson
 //! and Aiken). Where chunks cut two copies differently, about two picks in three still agree. The
 //! pass has no branch and vectorises, and no data gives more or fewer anchors than any other.
+//!
+//! The pick of a long chunk is also that of a short one around it, so anchors of either spacing find
+//! those of the other.
 
 use crate::arch::{pages, prefetch, vectorised};
 
-/// The bytes that give one anchor.
+/// The bytes that give one anchor, as a rule and in data that has had no far copies for a while.
 pub(super) const SPACING: usize = 64;
+pub(super) const SPARSE_SPACING: usize = 512;
 /// The bytes from an anchor on that its hash covers.
 pub(super) const HASH_LEN: usize = 32;
-/// Anchors are found and looked up this many at a time, so that their cache misses overlap.
-pub(super) const BATCH_LEN: usize = 64;
-const WORDS_PER_CHUNK: usize = SPACING / 4;
+/// Anchors are found and looked up for this many bytes at a time, so that their cache misses overlap.
+pub(super) const BATCH_LEN: usize = 4096;
 
 /// Odd, with well-mixed bits: 2^64 over the golden ratio.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -27,42 +30,49 @@ pub(super) struct Anchor {
     pub hash: u32,
 }
 
-/// Appends an anchor for each whole chunk of `block` from `start`, up to [`BATCH_LEN`] of them.
-pub(super) fn find(block: &[u8], start: usize, anchors: &mut Vec<Anchor>) {
+/// Appends an anchor for each whole chunk of `block` in the batch from `start`, and returns where
+/// those chunks end.
+pub(super) fn find<const CHUNK_LEN: usize>(
+    block: &[u8],
+    start: usize,
+    anchors: &mut Vec<Anchor>,
+) -> usize {
     let bytes = &block[start..];
-    let count = (bytes.len().saturating_sub(HASH_LEN) / SPACING).min(BATCH_LEN);
-    if count == 0 {
-        return;
+    let len = bytes.len().saturating_sub(HASH_LEN).min(BATCH_LEN) / CHUNK_LEN * CHUNK_LEN;
+    if len == 0 {
+        return start;
     }
     vectorised(
         #[inline(always)]
         || {
-            let mut keys = [0; BATCH_LEN * WORDS_PER_CHUNK];
-            let keys = &mut keys[..count * WORDS_PER_CHUNK];
-            lowest_keys(bytes, keys);
-            for (chunk, keys) in keys.as_chunks::<WORDS_PER_CHUNK>().0.iter().enumerate() {
+            let mut keys = [0; BATCH_LEN / 4];
+            let keys = &mut keys[..len / 4];
+            lowest_keys::<CHUNK_LEN>(bytes, keys);
+            for (chunk, keys) in keys.chunks_exact(CHUNK_LEN / 4).enumerate() {
                 let lowest = keys.iter().copied().fold(u32::MAX, u32::min);
-                let at = chunk * SPACING + lowest as usize % SPACING;
+                let at = chunk * CHUNK_LEN + lowest as usize % CHUNK_LEN;
                 let hash = hash(&bytes[at..at + HASH_LEN]);
                 anchors.push(Anchor { at: (start + at) as u32, hash });
             }
         },
     );
+    start + len
 }
 
 /// For each word of `bytes`, the lowest key of the four positions in it. A key is the hash of the
 /// four bytes from its position on, with the offset in their chunk as its low bits.
 #[inline(always)]
-fn lowest_keys(bytes: &[u8], keys: &mut [u32]) {
+fn lowest_keys<const CHUNK_LEN: usize>(bytes: &[u8], keys: &mut [u32]) {
     let [a, b, c, d] = [0, 1, 2, 3].map(|phase| &bytes[phase..].as_chunks().0[..keys.len()]);
     // Inverted, a run of zeros is not always the lowest.
     let key = |word: [u8; 4], phase: u32| {
-        (!u32::from_le_bytes(word)).wrapping_mul((MULTIPLIER >> 32) as u32) & !(SPACING as u32 - 1)
+        (!u32::from_le_bytes(word)).wrapping_mul((MULTIPLIER >> 32) as u32)
+            & !(CHUNK_LEN as u32 - 1)
             | phase
     };
     for (at, lowest) in keys.iter_mut().enumerate() {
         *lowest = key(a[at], 0).min(key(b[at], 1)).min(key(c[at], 2).min(key(d[at], 3)));
-        *lowest |= (4 * at % SPACING) as u32;
+        *lowest |= (4 * at % CHUNK_LEN) as u32;
     }
 }
 

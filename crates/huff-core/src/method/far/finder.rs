@@ -2,14 +2,15 @@
 //!
 //! Each [anchor](super::anchors) of the block is looked up among those of earlier residuals, and a
 //! hit is extended both ways. After a copy, the finder looks for the same source to resume a few
-//! bytes on, as it does between the changes in two versions of a file.
+//! bytes on, as it does between the changes in two versions of a file. Where it finds nothing, as in
+//! video or weights, it saves time with fewer anchors, which still meet any repeat of a few KiB.
 //!
 //! A far copy costs about six bytes, and hides its bytes from the span's own match finder. So short
 //! ones are left alone, and all the more where that finder could reach the source itself.
 
 use std::ops::Range;
 
-use super::anchors::{self, Anchor, BATCH_LEN, HASH_LEN, SPACING, Table};
+use super::anchors::{self, Anchor, BATCH_LEN, HASH_LEN, SPACING, SPARSE_SPACING, Table};
 use super::window::{Source, Window};
 use crate::arch::matches::common_prefix;
 use crate::arch::prefetch;
@@ -30,6 +31,8 @@ const MIN_PERIODIC_LEN: usize = 16 << 10;
 /// A block's copies are dropped if together they are shorter than this. With [`MIN_COPY_LEN`], that
 /// makes their list shorter than the bytes that they replace, whatever its numbers.
 const MIN_TOTAL_LEN: usize = 4 * MIN_COPY_LEN;
+/// After this many bytes without a copy, the anchors are sparse.
+const MAX_DENSE_MISS_LEN: usize = 2 << 20;
 
 #[derive(Default)]
 pub(crate) struct Finder {
@@ -40,6 +43,8 @@ pub(crate) struct Finder {
     anchors: Vec<Anchor>,
     /// Where the source of the latest copy would go on at the start of the next block.
     resume: Option<Source>,
+    /// The length of the blocks since the last one with copies.
+    miss_len: usize,
 }
 
 /// One block's search.
@@ -60,7 +65,7 @@ impl Finder {
     pub fn restart(&mut self, len: usize) {
         self.window.restart(len);
         self.table.clear();
-        (self.window_len, self.resume) = (len, None);
+        (self.window_len, self.resume, self.miss_len) = (len, None, 0);
     }
 
     /// Splits the next `block`, which lies in `span`, into `copies` and the residual that it returns.
@@ -71,12 +76,17 @@ impl Finder {
         let Self { window, table, anchors, resume, .. } = self;
         let mut search =
             Search { window, block, span, copies, done: 0, resume: *resume, rejected: 0 };
-        search.run(table, anchors);
+        match self.miss_len {
+            ..MAX_DENSE_MISS_LEN => search.run::<SPACING>(table, anchors),
+            _ => search.run::<SPARSE_SPACING>(table, anchors),
+        }
         *resume = search.resume.map(|(span, offset)| (span, offset + block.len() - search.done));
         *resume = resume.filter(|_| !copies.is_empty());
         if copies.iter().map(|copy| copy.len).sum::<usize>() < MIN_TOTAL_LEN {
             copies.clear();
         }
+        self.miss_len =
+            if copies.is_empty() { self.miss_len.saturating_add(block.len()) } else { 0 };
         self.keep_residual(block, span, copies)
     }
 
@@ -114,19 +124,18 @@ impl Finder {
 }
 
 impl Search<'_> {
-    fn run(&mut self, table: &Table, anchors: &mut Vec<Anchor>) {
+    fn run<const CHUNK_LEN: usize>(&mut self, table: &Table, anchors: &mut Vec<Anchor>) {
         self.resume_copies();
         let mut scanned = 0;
         loop {
             let (start, first) = (scanned.max(self.done), anchors.len());
-            anchors::find(self.block, start, anchors);
+            scanned = anchors::find::<CHUNK_LEN>(self.block, start, anchors);
             let batch = &anchors[first..];
             if batch.is_empty() {
                 return;
             }
-            scanned = start + batch.len() * SPACING;
             batch.iter().for_each(|anchor| table.prefetch(anchor.hash));
-            let (mut hits, mut count) = ([(0, (0, 0)); BATCH_LEN], 0);
+            let (mut hits, mut count) = ([(0, (0, 0)); BATCH_LEN / SPACING], 0);
             for anchor in batch {
                 if let Some(source) = table.get(anchor.hash).and_then(|at| unpack(at, self.span)) {
                     self.window
