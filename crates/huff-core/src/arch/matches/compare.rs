@@ -121,3 +121,24 @@ pub(crate) fn near<const WAYS: usize>(row: &[u32; WAYS], key: u32, reach: u32) -
     }
     row.iter().rfold(0, |all, &entry| all << 1 | u64::from(last.wrapping_sub(entry) < reach))
 }
+
+/// Those of the `hits` of [`near`] whose match from `at` may be longer than `len`: the four bytes up
+/// to that point agree. It looks at the whole row, so that the loads overlap and no branch is lost.
+#[inline(always)]
+pub(crate) fn longer<const WAYS: usize>(
+    bytes: &[u8],
+    (at, len): (usize, usize),
+    (row, key): (&[u32; WAYS], u32),
+    hits: u64,
+) -> u64 {
+    let start = at + len.saturating_sub(3);
+    let Some(&word) = bytes.get(start..).and_then(<[u8]>::first_chunk::<4>) else { return hits };
+    let mut agreeing = 0;
+    for (way, &entry) in row.iter().enumerate() {
+        let earlier = start.saturating_sub(key.wrapping_sub(entry) as usize);
+        // SAFETY: `earlier` is at most `start`, and four bytes follow that.
+        let earlier = unsafe { bytes.as_ptr().add(earlier).cast::<[u8; 4]>().read() };
+        agreeing |= u64::from(earlier == word) << way;
+    }
+    hits & agreeing
+}

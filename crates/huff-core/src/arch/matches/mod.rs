@@ -11,7 +11,7 @@ pub(super) mod portable;
 mod sink;
 mod slots;
 
-pub(crate) use compare::{common_prefix, match_len, match_len_before, near, repeats};
+pub(crate) use compare::{common_prefix, longer, match_len, match_len_before, near, repeats};
 pub(super) use copy::copy_matches;
 pub(crate) use copy::{Fault, Output};
 pub(crate) use greedy::{MIN_GREEDY_LEN, parse_greedily, skip};

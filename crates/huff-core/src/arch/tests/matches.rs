@@ -240,3 +240,20 @@ fn near_entries_lie_from_one_to_the_reach_before_the_key() {
         assert_eq!(near(&[row[2], row[3]], key, 10), 0b01);
     }
 }
+
+#[test]
+fn hits_that_cannot_be_longer_are_dropped_whatever_the_row_holds() {
+    for_each_case(|case| {
+        let bytes: Vec<u8> = (0..case.len).map(|_| u8::from(case.rng.u8(..) < 40)).collect();
+        let (bytes, key) = (case.holding(&bytes), case.rng.u32(..));
+        let (at, len) = (case.rng.usize(..=case.len), case.rng.usize(3..9));
+        let offsets = [(); 8].map(|()| case.rng.u32(..) >> case.rng.u32(..32));
+        let kept = longer(&bytes, (at, len), (&offsets.map(|it| key.wrapping_sub(it)), key), 0x7F);
+        for (way, offset) in offsets.map(|it| it as usize).into_iter().enumerate() {
+            if offset <= at && at + len < case.len {
+                let agrees = (at + len - 3..=at + len).all(|it| bytes[it] == bytes[it - offset]);
+                assert_eq!(kept >> way & 1 == 1, agrees && way < 7);
+            }
+        }
+    });
+}

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable as select;
 
 use super::table::Rows;
 use super::{Parameters, Slice, Stride, offset_bits, push_extended};
-use crate::arch::matches::{MIN_MATCH, Sink, match_len, near, repeats};
+use crate::arch::matches::{MIN_MATCH, Sink, longer, match_len, near, repeats};
 
 /// See [`Stride`].
 const PATIENCE: usize = 128;
@@ -35,10 +35,10 @@ impl Match {
     }
 }
 
-/// The best match at `at` that gains more than `least`, or one of no length. Of the repeat
-/// offsets it tries the latest `AGES`. Adds `at` to the table.
+/// The best match at `at` that gains more than `least`, or one of no length. A search that
+/// `IS_LATER` than a match in hand leaves out the oldest repeat offset. Adds `at` to the table.
 #[inline(always)]
-fn search<const WAYS: usize, const AGES: usize>(
+fn search<const WAYS: usize, const IS_LATER: bool>(
     table: &mut Rows<'_, WAYS>,
     sink: &Sink<'_>,
     at: usize,
@@ -48,20 +48,27 @@ fn search<const WAYS: usize, const AGES: usize>(
     let (bytes, mut best) = (sink.source(), Match { gain: least, len: 0, offset: 0 });
     let (entry, row) = table.insert(table.key(bytes, at), at);
     table.prefetch(bytes, at + 2);
-    for age in 0..AGES {
+    for age in 0..if IS_LATER { 2 } else { 3 } {
         let offset = sink.repeat_offsets().0[age] as usize;
         if repeats::<{ MIN_MATCH as usize }>(bytes, at, offset) {
             best = best.or(match_len(bytes, at, offset), offset, age as i32, literal_bits);
         }
     }
     let mut hits = near(&row, entry, table.reach);
+    let first = |hits: u64| entry.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]) as usize;
+    let len_to_beat = |gain: i32| ((gain as u64 * reciprocal) >> RECIPROCAL_BITS) as usize;
+    // A long row is mostly matches that end before the byte that would make them better. With a match
+    // to beat from the start, they are all ruled out at once.
+    if WAYS > 4 && IS_LATER && hits != 0 {
+        let len = len_to_beat(best.gain + offset_bits(first(hits)));
+        hits = longer(bytes, (at, len), (&row, entry), hits);
+    }
     while hits != 0 {
-        let offset = entry.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]) as usize;
+        let offset = first(hits);
         hits &= hits - 1;
         let cost = offset_bits(offset);
-        // A long row is mostly matches that end before the byte that would make them better.
-        let last = at + (((best.gain + cost) as u64 * reciprocal) >> RECIPROCAL_BITS) as usize;
-        if WAYS <= 4 || bytes.get(last) == bytes.get(last - offset) {
+        let last = at + len_to_beat(best.gain + cost);
+        if WAYS <= 4 || IS_LATER || bytes.get(last) == bytes.get(last - offset) {
             best = best.or(match_len(bytes, at, offset), offset, cost, literal_bits);
         }
     }
@@ -83,7 +90,7 @@ pub(super) fn parse<const WAYS: usize>(
     let literal =
         (parameters.literal_bits, (1 << RECIPROCAL_BITS) / parameters.literal_bits as u64);
     while at < end {
-        let mut best = search::<WAYS, 3>(&mut table, sink, at, parameters.min_gain, literal);
+        let mut best = search::<WAYS, false>(&mut table, sink, at, parameters.min_gain, literal);
         if best.len == 0 {
             at += stride.next(parameters.max_stride);
             continue;
@@ -95,7 +102,7 @@ pub(super) fn parse<const WAYS: usize>(
         {
             searched += 1;
             let least = best.gain + LITERAL_BITS * (searched - at) as i32;
-            let later = search::<WAYS, 2>(&mut table, sink, searched, least, literal);
+            let later = search::<WAYS, true>(&mut table, sink, searched, least, literal);
             if later.len > 0 {
                 (best, at) = (later, searched);
             }

@@ -9,7 +9,7 @@ use super::cost_model::{CostModel, MAX_LEN};
 use super::table::Rows;
 use super::{Parameters, Slice, Stride, padded_word_at};
 use crate::arch::matches::{
-    MIN_MATCH, RepeatOffsets, Sink, match_len, match_len_before, near, repeats, token,
+    MIN_MATCH, RepeatOffsets, Sink, longer, match_len, match_len_before, near, repeats, token,
 };
 use crate::code::entropy::BIT;
 
@@ -28,8 +28,9 @@ const TIME_PRICE: u32 = BIT as u32;
 const NEAR: u32 = 64;
 const NEAR_TIME_PRICE: u32 = 4 * BIT as u32;
 
-/// The most that a path may lose by starting its next match one position later.
-const SKIP_PRICE: u64 = BIT / 2;
+/// The most that a path may lose by starting its next match one position later. Beside half a bit,
+/// this is a third faster and 0.3% larger.
+const SKIP_PRICE: u64 = 3 * BIT;
 
 /// The last step of a path, under its price, so that the least is the cheapest.
 ///
@@ -55,6 +56,30 @@ fn step(arrival: Arrival) -> (usize, u32) {
 struct State {
     repeat_offsets: RepeatOffsets,
     run: u32,
+}
+
+/// The longest match so far from one position, and the arrivals at that position and the next ones.
+struct Longest<'a> {
+    len: usize,
+    offset: u32,
+    nice_length: usize,
+    arrivals: &'a mut [Arrival; MAX_LEN],
+}
+
+impl Longest<'_> {
+    /// Prices a match. Cheaper offsets come first, so it needs only the lengths that those lack.
+    #[inline(always)]
+    fn offer(&mut self, len: usize, offset: u32, price: u32, by_len: &[u32; MAX_LEN]) {
+        let price = price + if offset < NEAR { NEAR_TIME_PRICE } else { 0 };
+        let last = len.min(self.nice_length - 1).min(MAX_LEN - 1);
+        let ends = self.arrivals[..=last].iter_mut().zip(by_len).enumerate();
+        for (len, (best, more)) in ends.skip(self.len + 1) {
+            *best = arrival(price + more, offset, len).min(*best);
+        }
+        if len > self.len {
+            (self.len, self.offset) = (len, offset);
+        }
+    }
 }
 
 pub(super) struct Paths {
@@ -143,7 +168,7 @@ impl Paths {
         None
     }
 
-    /// Whether the position after `index` is hardly dearer to reach. A match from `index` is then
+    /// Whether the position after `index` is little dearer to reach. A match from `index` is then
     /// about as good from there, and one search does for both. zstd's optimal parser does the same.
     #[inline(always)]
     fn can_skip(&self, index: usize) -> bool {
@@ -194,33 +219,30 @@ impl Paths {
         arrivals[1] = arrivals[1].min(arrival(literal, 0, 0));
 
         let price = price + prices.run(0) + TIME_PRICE;
-        let mut longest = (MIN_MATCH as usize - 1, 0);
-        // Cheaper offsets come first, so each needs only the lengths that those before it lack.
-        let mut offer = |longest: &mut (usize, u32), offset: u32, choice: usize, price: u32| {
-            let len = match_len(bytes, at, offset as usize);
-            let price = price + if offset < NEAR { NEAR_TIME_PRICE } else { 0 };
-            let last = len.min(nice_length - 1).min(MAX_LEN - 1);
-            let ends = arrivals[..=last].iter_mut().zip(&prices.matches(run)[choice]).enumerate();
-            for (len, (best, more)) in ends.skip(longest.0 + 1) {
-                *best = arrival(price + more, offset, len).min(*best);
-            }
-            *longest = if len > longest.0 { (len, offset) } else { *longest };
-        };
-        for (choice, offset) in repeat_offsets.0.into_iter().enumerate() {
+        let prices_by_len = prices.matches(run);
+        let mut longest = Longest { len: MIN_MATCH as usize - 1, offset: 0, nice_length, arrivals };
+        for (offset, by_len) in repeat_offsets.0.into_iter().zip(prices_by_len) {
             if repeats::<{ MIN_MATCH as usize }>(bytes, at, offset as usize) {
-                offer(&mut longest, offset, choice, price);
+                longest.offer(match_len(bytes, at, offset as usize), offset, price, by_len);
             }
         }
         let mut hits = near(&row, entry, table.reach);
         while hits != 0 {
             let offset = entry.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]);
             hits &= hits - 1;
-            let next = at + longest.0;
+            let next = at + longest.len;
             if bytes.get(next) == bytes.get(next - offset as usize) {
-                offer(&mut longest, offset, 3, price + prices.offset(offset));
+                let (len, by_len) = (
+                    match_len(bytes, at, offset as usize),
+                    &prices_by_len[usize::from(token::NEW_OFFSET)],
+                );
+                longest.offer(len, offset, price + prices.offset(offset), by_len);
+                if hits != 0 {
+                    hits = longer(bytes, (at, longest.len), (&row, entry), hits);
+                }
             }
         }
-        if longest.1 == 0 { (0, 0) } else { longest }
+        if longest.offset == 0 { (0, 0) } else { (longest.len, longest.offset) }
     }
 
     /// Adds the matches of the cheapest path to `index`, which counts from `at`.

@@ -163,8 +163,9 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
         let entry = tag | (self.clock + at as u32);
         let row = self.rows.of(hash);
         let old = *row;
-        row[1..].copy_from_slice(&old[..WAYS - 1]);
-        row[0] = entry;
+        let mut new = [entry; WAYS];
+        new[1..].copy_from_slice(&old[..WAYS - 1]);
+        *row = new;
         (entry, old)
     }
 
