@@ -166,10 +166,11 @@ impl Parameters {
         }
     }
 
-    /// How hard the level looks for cuts. The greedy ones do only where cuts are `likely`.
+    /// How hard the level looks for cuts. The greedy ones save their time for where cuts are `likely`.
     pub fn splitting(self, likely: bool) -> Splitting {
         let (cells, sample_divisor) = match self.strategy {
-            Strategy::Greedy | Strategy::GreedyBest if !likely => (1, 1),
+            Strategy::Greedy if !likely => (1, 1),
+            Strategy::GreedyBest if !likely => (4, 8),
             Strategy::Greedy => (8, 8),
             Strategy::GreedyBest => (16, 4),
             Strategy::Lazy4 | Strategy::Lazy8 => (16, 2),
