@@ -117,7 +117,7 @@ pub struct Args {
     /// With -2 and above, the length or fields of numeric records, such as 22 or u64,f32x3 [default: detected]
     #[arg(long, value_name = "FIELDS", help_heading = COMPRESSION)]
     pub layout: Option<Layout>,
-    /// Bytes per block, from 256 to 16M, or to 1M from -2 [default: 32K, or 256K from -2]
+    /// Bytes per block: 256 to 16M at level 1 [default: 32K], and 256 to 1M at levels 2 to 9 [default: 256K]
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
     #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
     pub block_size: Vec<usize>,
@@ -125,7 +125,7 @@ pub struct Args {
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
     #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
     pub window: Vec<usize>,
-    /// Find repeats up to SIZE apart, 2G at most; implies -2. To decode, allow a window over 128M [default: 128M]
+    /// Find repeats up to SIZE apart, 2G at most; implies -2. With -d, accept windows up to SIZE, which only one over 128M needs [default: 128M]
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION, conflicts_with = "window")]
     #[arg(value_parser = values::window, num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "128M")]
@@ -138,7 +138,7 @@ pub struct Args {
     #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = COMPRESSION)]
     pub flush_interval: Option<Duration>,
 
-    /// Use this dictionary, or any other file as one; implies -2 and --short-frames. To decode, repeat it for several
+    /// Use FILE, trained or not, as the dictionary; implies -2 and --short-frames. With -d, give it once for each dictionary that the input may need
     #[arg(short = 'D', long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     #[arg(help_heading = DICTIONARIES, conflicts_with_all = ["explain", "bench", "train"])]
     pub dictionary: Vec<PathBuf>,

@@ -83,6 +83,10 @@ fn a_file_size_limit_spares_the_target_and_does_not_stop_the_rest() {
 
 #[test]
 fn a_signal_while_the_input_is_stalled_spares_the_target_and_leaves_nothing() {
+    // A shell starts a background job with SIGINT ignored. The command would inherit that, but does
+    // not inherit a handler, and this one acts as the default does.
+    let always = std::sync::Arc::new(true.into());
+    signal_hook::flag::register_conditional_default(Signal::INT.as_raw(), always).unwrap();
     let dir = Sandbox::with(&[("out", b"old")]);
     for args in ["-fo out -T1", "-fo out -T2", "-dfo out", "-fo out --flush-interval 1ms"] {
         for sent in [Signal::INT, Signal::TERM] {

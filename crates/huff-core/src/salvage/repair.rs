@@ -8,13 +8,13 @@ use crate::frame::header::{self, Header};
 use crate::options::{MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
 use crate::{Method, Options};
 
-/// What trying every change to one byte of a header costs, in decoded bytes.
+/// What trying every one-byte change to a header takes from salvage's budget, in decoded bytes.
 pub(super) const COST: usize = 64 << 10;
 
 /// The window of the command's `--long`.
 const USUAL_LONG_WINDOW: usize = 128 << 20;
 
-/// The headers of data and empty blocks that differ in one byte from what comes next.
+/// The headers of data and empty blocks that differ in one byte from the next bytes of `input`.
 pub(super) fn block_headers(
     input: &mut PeekReader<'_>,
     frame: &Header,
@@ -25,7 +25,7 @@ pub(super) fn block_headers(
     }))
 }
 
-/// The frame headers that differ in one byte from what comes next.
+/// The frame headers that differ in one byte from the next bytes of `input`.
 pub(super) fn frame_headers(input: &mut PeekReader<'_>) -> io::Result<Vec<Header>> {
     Ok(near(input.peek(0, header::MAX_LEN)?, |bytes| Header::parse(bytes, 0).ok()?))
 }

@@ -64,8 +64,8 @@ pub(super) fn put(bytes: &[u8], buf: &mut ReadBuf<'_>) -> usize {
     len
 }
 
-/// All that a tokio adapter implements. The direction that it compresses or decompresses goes through its `state`, and
-/// the other straight to `inner`.
+/// Implements tokio's I/O traits for an adapter. The direction that it codes goes through its `state`,
+/// and the other straight to `inner`. `in frames` adds the method that ends a frame.
 macro_rules! adapter {
     ($adapter:ident reads from $source:ident) => {
         crate::generic::methods::methods!($adapter<R: $source>, Reader);

@@ -1,4 +1,4 @@
-//! Tables that are longer than a shuffle can reach.
+//! Byte look-ups in tables of more than the 16 entries, or one *row*, that `pshufb` can index.
 
 use super::{ROW, Rows};
 use crate::arch::CHUNK;
@@ -45,7 +45,8 @@ impl<V: Rows, const ROWS: usize> Lookup<V, ROWS> {
 /// seldom has.
 pub(super) struct Map<V> {
     halves: [Lookup<V, 8>; 2],
-    /// A row's length, hidden from the compiler, which would load a multiple of it for every step.
+    /// 16 in every lane. It is hidden from the compiler, which would otherwise load a constant (16,
+    /// 32, 48 and so on) for each row.
     step: V,
 }
 

@@ -1,4 +1,4 @@
-//! Writes one byte plane of one stripe: as a section, or with the table that this plane had last.
+//! Codes one byte plane of a stripe of records: as a section, or with the plane's previous table.
 //!
 //! Records have many planes, and in a short block each is too small to pay for a table. So every
 //! plane keeps its table from block to block, and a short plane's table is built from its history.
@@ -16,7 +16,8 @@ use crate::code::histogram::Histogram;
 use crate::code::lengths::{self, Lengths};
 use crate::error::Damage;
 
-/// How many bytes past its plane's length the encoder may write: a kind, a table and a vector.
+/// How many bytes past its plane's length the encoder may write: the section's kind, a Huffman table,
+/// and the overrun of one SIMD store.
 pub(super) const SLACK: usize = 272;
 
 /// A plane of at least this many bytes gets its table from its own counts, and not from its

@@ -1,4 +1,5 @@
-//! Blockwise bodies built from exact counts, with no sampling, filter or cached code.
+//! Blockwise bodies built from exact counts, with no sampling, filter or cached code, for the
+//! methods `static` and `shannon-fano`.
 
 use crate::block::{Encoded, huffman, repeat};
 use crate::code::histogram::Histogram;
