@@ -103,7 +103,8 @@ class Far(Rules):
 
 class Short(Rules):
     def test_the_example_holds_what_the_page_says(self) -> None:
-        self.accept_stream(*examples("format-v3.md", "An example frame"), b"ping")
+        (frame,) = examples("format-v3.md", "An example frame")
+        self.accept_stream(frame, b"ping")
 
     def test_each_length_has_one_class(self) -> None:
         for size_class, first in enumerate((1, 2**6, 2**10, 2**14)):

@@ -84,6 +84,7 @@ pub(crate) fn crc32c_of_short_parts<'a>(parts: impl IntoIterator<Item = &'a [u8]
 }
 
 /// A CRC-32C that is given its bytes in parts.
+#[allow(clippy::large_enum_variant, reason = "one lives briefly on the stack")]
 enum Digest {
     #[cfg(target_arch = "x86_64")]
     Instruction(u32),
