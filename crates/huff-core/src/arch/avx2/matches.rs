@@ -43,14 +43,14 @@ avx2! {
             let Some(bytes) = bits.get(position / 8..).and_then(<[u8]>::first_chunk::<32>) else { break };
             // SAFETY: these are 32 bytes.
             let words = unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) };
-            let codes = widen(codes);
-            let direct = _mm256_min_epu32(codes, splat(scale.direct.into()));
-            let float = _mm256_sub_epi32(codes, direct);
+            let codes = _mm_cvtsi64_si128(i64::from_le_bytes(*codes));
+            let float = _mm_subs_epu8(codes, _mm_set1_epi8(scale.direct as i8));
+            // Eight valid widths add up to under 256, so a product gives all of their running sums.
+            let widths = _mm_cvtsi128_si64(float) as u64 >> 2 & 0x3F3F_3F3F_3F3F_3F3F;
+            let ends = widths.wrapping_mul(0x0101_0101_0101_0101);
+            let starts = _mm256_add_epi32(widen(&(ends << 8).to_le_bytes()), splat(position as i32 & 7));
+            let (direct, float) = (_mm256_cvtepu8_epi32(_mm_sub_epi8(codes, float)), _mm256_cvtepu8_epi32(float));
             let widths = _mm256_srli_epi32::<2>(float);
-            let mut ends = _mm256_add_epi32(widths, _mm256_slli_si256::<4>(widths));
-            ends = _mm256_add_epi32(ends, _mm256_slli_si256::<8>(ends));
-            ends = _mm256_add_epi32(ends, _mm256_shuffle_epi32::<0xFF>(_mm256_permute2x128_si256::<8>(ends, ends)));
-            let starts = _mm256_add_epi32(_mm256_sub_epi32(ends, widths), splat(position as i32 & 7));
             let (word, shift) = (_mm256_srli_epi32::<5>(starts), _mm256_and_si256(starts, splat(31)));
             let low = _mm256_srlv_epi32(_mm256_permutevar8x32_epi32(words, word), shift);
             let high = _mm256_permutevar8x32_epi32(words, _mm256_add_epi32(word, splat(1)));
@@ -61,7 +61,7 @@ avx2! {
             let numbers = _mm256_add_epi32(_mm256_or_si256(_mm256_sllv_epi32(top, widths), extra), base);
             // SAFETY: eight numbers are 32 bytes.
             unsafe { _mm256_storeu_si256(out.as_mut_ptr().cast(), numbers) };
-            (done, position) = (done + LANES, position.wrapping_add(_mm256_extract_epi32::<7>(ends) as usize));
+            (done, position) = (done + LANES, position.wrapping_add((ends >> 56) as usize));
         }
         (done, position)
     }

@@ -117,63 +117,73 @@ impl Kernels {
 
 /// The bytes that one step moves, of literals and of a match. A copy that needs a second step costs
 /// a mispredicted branch, and a wider step costs stores, so each batch takes the shape that suits it.
-const NARROW: [usize; 2] = [16, 32];
-const WIDE: [usize; 2] = [32, 64];
+const SHAPES: [[usize; 2]; 3] = [[16, 32], [32, 64], [64, 128]];
 
-/// A batch is copied in wide steps if over 1/16 of its sequences would not fit a narrow one. A
-/// mispredicted branch takes about 16 times as long as the further stores.
-const MAX_MISFITS_DIVISOR: usize = 16;
+/// What a sequence costs in each shape, and what a second step adds, in about half cycles.
+const STEP_COSTS: [u32; 3] = [7, 9, 13];
+const MISFIT_COST: u32 = 50;
+
+/// The sequences from which a batch's shape is chosen.
+const SAMPLE_LEN: usize = 64;
 
 /// Implements [`CopyMatches`]. It is inlined into each tier, for its vectors.
 #[inline(always)]
 pub(in crate::arch) fn copy_matches(
-    batch: &Batch,
+    Batch(fields): &Batch,
     range: std::ops::Range<usize>,
     literals: &mut &[u8],
     out: &mut Output<'_>,
 ) -> usize {
-    let Batch([runs, lens, offsets]) = batch;
-    let (Some(runs), Some(lens), Some(offsets), Some(room), Some(supply)) = (
-        runs.get(range.clone()),
-        lens.get(range.clone()),
-        offsets.get(range.clone()),
-        out.bytes.len().checked_sub(out.written.saturating_add(WIDE[1])),
-        literals.len().checked_sub(WIDE[0]),
-    ) else {
+    let [Some(runs), Some(lens), Some(offsets)] = fields.each_ref().map(|it| it.get(range.clone()))
+    else {
         return range.start;
     };
-    let (count, misfits) = measure(runs, lens, room, supply);
-    let sequences = [&runs[..count], &lens[..count], &offsets[..count]];
-    // SAFETY: by `measure`, the sequences end a wide step before either buffer does.
-    let copied = unsafe {
-        if misfits > count / MAX_MISFITS_DIVISOR {
-            copy_all::<{ WIDE[0] }, { WIDE[1] }>(sequences, literals, out)
+    let costs = [cost(fields, 0), cost(fields, 1), cost(fields, 2)];
+    let copy = [runs, lens, offsets];
+    range.start
+        + if costs[0] <= costs[1].min(costs[2]) {
+            copy_all::<{ SHAPES[0][0] }, { SHAPES[0][1] }>(copy, literals, out)
+        } else if costs[1] <= costs[2] {
+            copy_all::<{ SHAPES[1][0] }, { SHAPES[1][1] }>(copy, literals, out)
         } else {
-            copy_all::<{ NARROW[0] }, { NARROW[1] }>(sequences, literals, out)
+            copy_all::<{ SHAPES[2][0] }, { SHAPES[2][1] }>(copy, literals, out)
         }
-    };
-    range.start + copied
 }
 
-/// Copies sequences up to the first whose offset needs a closer look, and returns their number.
-///
-/// # Safety
-///
-/// The sequences take their literals from `literals` with `LITERAL_STEP` bytes to spare, and fit in
-/// `out` with `STEP` bytes to spare, which is no fewer.
+/// What the first sequences of a batch cost in `shape`. A short batch counts the rest of an earlier one.
 #[inline(always)]
-unsafe fn copy_all<const LITERAL_STEP: usize, const STEP: usize>(
+fn cost([runs, lens, _]: &[[u32; BATCH_LEN]; 3], shape: usize) -> u32 {
+    // Signed comparisons suit more vector units.
+    let [literal_step, step] = SHAPES[shape].map(|bytes| bytes as i32);
+    let mut misfits = 0;
+    for index in 0..SAMPLE_LEN {
+        misfits += u32::from((runs[index] as i32 > literal_step) | (lens[index] as i32 > step));
+    }
+    SAMPLE_LEN as u32 * STEP_COSTS[shape] + misfits * MISFIT_COST
+}
+
+/// Copies sequences up to the first that needs a closer look, and returns their number.
+#[inline(always)]
+fn copy_all<const LITERAL_STEP: usize, const STEP: usize>(
     [runs, lens, offsets]: [&[u32]; 3],
     literals: &mut &[u8],
     out: &mut Output<'_>,
 ) -> usize {
+    const { assert!(LITERAL_STEP <= STEP) };
+    let (Some(room), Some(supply)) = (
+        out.bytes.len().checked_sub(out.written.saturating_add(STEP)),
+        literals.len().checked_sub(LITERAL_STEP),
+    ) else {
+        return 0;
+    };
+    let runs = &runs[..count_fitting(runs, lens, room, supply)];
     let (raw, mut source, mut count) = (out.bytes.as_mut_ptr(), literals.as_ptr(), runs.len());
     let mut written = out.written;
     for (index, ((&run, &len), &offset)) in runs.iter().zip(lens).zip(offsets).enumerate() {
         let (run, len, offset) = (run as usize, len as usize, offset as usize);
         let start = written + run;
-        // SAFETY: the caller has left room for the steps. By the tests here, a match starts within
-        // the bytes before it, or ends a whole step before the dictionary does.
+        // SAFETY: the sequences that fit end a whole step before either buffer does. By the tests
+        // here, a match starts within the bytes before it, or ends a step before the dictionary does.
         unsafe {
             copy_in_steps::<LITERAL_STEP>(source, raw.add(written), run);
             if offset >= len && offset <= start {
@@ -203,27 +213,24 @@ fn in_dictionary(dictionary: &[u8], distance: usize, len: usize) -> Option<&[u8]
     dictionary[dictionary.len().checked_sub(distance)?..].get(..len)
 }
 
-/// How many sequences together write at most `room` bytes and take at most `supply` literals, and
-/// how many of all would not fit a narrow step.
+/// How many sequences together write at most `room` bytes and take at most `supply` literals.
 #[inline(always)]
-fn measure(runs: &[u32], lens: &[u32], room: usize, supply: usize) -> (usize, usize) {
-    let (mut taken, mut matched, mut misfits, mut all) = (0u32, 0u32, 0u32, 0);
+fn count_fitting(runs: &[u32], lens: &[u32], room: usize, supply: usize) -> usize {
+    let (mut taken, mut matched, mut all) = (0u32, 0u32, 0);
     for (&run, &len) in runs.iter().zip(lens) {
         (taken, matched) = (taken.wrapping_add(run), matched.wrapping_add(len));
-        // Signed comparisons suit more vector units.
-        misfits += u32::from((run as i32 > NARROW[0] as i32) | (len as i32 > NARROW[1] as i32));
         all |= run | len;
     }
     if all > u32::MAX / (2 * BATCH_LEN as u32) {
         // The sums may have wrapped. No block is so long, so one of these sequences is a fault.
-        return (0, 0);
+        return 0;
     }
     let mut count = runs.len();
     while taken as usize > supply || (taken + matched) as usize > room {
         count -= 1;
         (taken, matched) = (taken - runs[count], matched - lens[count]);
     }
-    (count, misfits as usize)
+    count
 }
 
 /// Copies `len` bytes, in one step at least. Each step is read whole before it is written.

@@ -14,7 +14,9 @@ mod slots;
 pub(crate) use compare::{common_prefix, longer, match_len, match_len_before, near, repeats};
 pub(super) use copy::copy_matches;
 pub(crate) use copy::{Fault, Output};
-pub(crate) use greedy::{MIN_GREEDY_LEN, parse_greedily, skip};
+pub(crate) use greedy::{
+    MIN_GREEDY_LEN, POSITIONS, REPEAT_POSITION, best_match, offset_bits, parse_greedily, skip,
+};
 pub(crate) use number::Scale;
 pub(crate) use sink::{LITERAL_STEP, Lists, Progress, Sink};
 pub(crate) use slots::Slots;

@@ -98,7 +98,7 @@ impl<'a> Sink<'a> {
         unsafe { self.append(at, len, offset, choice, rest >= LITERAL_STEP) };
     }
 
-    /// As [`push`](Self::push), for a parser that knows the token's `choice` of offset.
+    /// As [`push`](Self::push), and faster still for a parser that knows the token's `choice` of offset.
     ///
     /// # Safety
     ///
@@ -110,10 +110,16 @@ impl<'a> Sink<'a> {
         at: usize,
         len: usize,
         offset: usize,
-        choice: u8,
+        choice: Option<u8>,
     ) {
         debug_assert!(self.anchor <= at && at + len.max(LITERAL_STEP) <= self.source.len());
-        self.repeat_offsets.take(choice, offset as u32);
+        let choice = match choice {
+            Some(choice) => {
+                self.repeat_offsets.take(choice, offset as u32);
+                choice
+            }
+            None => self.repeat_offsets.note(offset as u32),
+        };
         // SAFETY: the caller's conditions are passed on.
         unsafe { self.append(at, len, offset, choice, true) };
     }

@@ -208,7 +208,12 @@ fn a_greedy_parse_gives_true_matches_within_its_source_whatever_the_table_says()
         let mut latest = RepeatOffsets([(); 3].map(|()| case.rng.u32(1..12)));
         let room = Lists { tokens: &mut tokens, numbers, literals: &mut literals };
         let progress = Sink::fill(room, &source, (start, latest), |sink| {
-            parse_greedily(sink, 600, |_, at| case.rng.u32(..at as u32 + 20));
+            let (stride, picks_best) = (case.rng.u8(3..8), case.rng.bool());
+            let insert = |_, at: usize| case.rng.u32(..at as u32 + 20);
+            match picks_best {
+                true => parse_greedily::<true>(sink, stride, 600, insert),
+                false => parse_greedily::<false>(sink, stride, 600, insert),
+            };
         });
 
         let (mut restored, mut literals) = (raw[..start].to_vec(), literals.into_iter());

@@ -3,8 +3,8 @@
 use std::hint::select_unpredictable as select;
 
 use super::table::Rows;
-use super::{Parameters, Slice, Stride, offset_bits, push_extended};
-use crate::arch::matches::{MIN_MATCH, Sink, longer, match_len, near, repeats};
+use super::{Parameters, Slice, Stride, push_extended};
+use crate::arch::matches::{MIN_MATCH, Sink, longer, match_len, near, offset_bits, repeats};
 
 /// See [`Stride`].
 const PATIENCE: usize = 128;

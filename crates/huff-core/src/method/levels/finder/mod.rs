@@ -61,7 +61,7 @@ pub(super) struct Finder {
 impl Finder {
     /// `level` is from 2 to 9. Neither `window` nor any span is longer than 8 MiB.
     pub fn new(level: u32, window: usize) -> Self {
-        let level = Parameters::of(level);
+        let level = Parameters::of(level).for_window(window);
         let table = Table::new(level.table_len(window), window);
         Self {
             sequences: Sequences::default(),
@@ -82,7 +82,7 @@ impl Finder {
     /// Takes effect from the next block. A level with another hash finds only the long
     /// repeats in what came before.
     pub fn set_level(&mut self, level: u32) {
-        self.level = Parameters::of(level);
+        self.level = Parameters::of(level).for_window(self.table.window);
         self.table.set_max_len(self.level.table_len(self.table.window));
     }
 
@@ -162,7 +162,7 @@ impl Finder {
 
     /// Whether a parse is so slow that the cost of trying other forms of a block does not matter.
     pub fn has_time(&self) -> bool {
-        self.level.strategy > Strategy::GreedyBest
+        !self.level.is_greedy()
     }
 
     /// Finds the sequences for the block of `source`.
@@ -179,6 +179,7 @@ impl Finder {
         match self.parameters.strategy {
             Strategy::Greedy => self.greedy::<false>(source),
             Strategy::GreedyBest => self.greedy::<true>(source),
+            Strategy::GreedyCareful => self.greedy_careful(source),
             Strategy::Lazy4 => self.lazy::<4>(source, slice),
             Strategy::Lazy8 => self.lazy::<8>(source, slice),
             Strategy::Optimal8 => self.optimal::<8>(source, slice),
@@ -187,14 +188,23 @@ impl Finder {
     }
 
     fn greedy<const PICK_BEST: bool>(&mut self, source: Source<'_>) -> Option<usize> {
+        let stride = self.parameters.stride;
+        self.run(
+            source,
+            #[inline(always)]
+            move |table, sink| {
+                greedy::parse::<PICK_BEST>(table, stride, sink);
+                None
+            },
+        )
+    }
+
+    fn greedy_careful(&mut self, source: Source<'_>) -> Option<usize> {
         self.run(
             source,
             #[inline(always)]
             |table, sink| {
-                match PICK_BEST {
-                    true => greedy::parse_best(table, sink.anchor(), sink),
-                    false => greedy::parse_first(table, sink),
-                }
+                greedy::parse_carefully(table, sink.anchor(), sink);
                 None
             },
         )
@@ -309,13 +319,4 @@ impl<const PATIENCE: usize> Stride<PATIENCE> {
         }
         stride
     }
-}
-
-/// A match is valued in bits saved, roughly. This is what a matched byte would have cost.
-const BITS_PER_BYTE: i32 = 4;
-
-/// What a new offset costs: the bits of its value, and about five for its code.
-#[inline(always)]
-fn offset_bits(offset: usize) -> i32 {
-    5 + (offset as u32 | 1).ilog2() as i32
 }

@@ -1,6 +1,7 @@
 //! The table of levels: which parser each one uses, and how hard it searches each kind of data.
 
 use super::alphabet::{Alphabet, SmallAlphabet};
+use crate::arch::matches::POSITIONS;
 use crate::block::matches::Splitting;
 
 /// A parser, and the entries in a row of its hash table.
@@ -9,6 +10,8 @@ pub(super) enum Strategy {
     Greedy,
     /// The greedy parser, taking the best match of each step.
     GreedyBest,
+    /// A slower form of that, which gets more out of a few bytes.
+    GreedyCareful,
     Lazy4,
     Lazy8,
     Optimal8,
@@ -26,6 +29,11 @@ pub(super) struct Parameters {
     pub hash_len: usize,
     /// The same in binary data, whose matches are shorter.
     pub binary_hash_len: u8,
+    /// The bytes from one step of a greedy parser to the next. Above [`POSITIONS`] it leaves some
+    /// out, and so misses short matches, which take the most time for the bytes that they save.
+    pub stride: u8,
+    /// The same in binary data.
+    pub binary_stride: u8,
     /// How many later positions may displace a match.
     pub lookahead: usize,
     /// A match of this length is not weighed against shorter ones.
@@ -42,13 +50,15 @@ pub(super) struct Parameters {
     pub min_gain: i32,
 }
 
-/// What the levels have in common. The greedy parsers have no use for these fields.
+/// What a level has unless its row says otherwise.
 const BASE: Parameters = Parameters {
     strategy: Strategy::Greedy,
     hash_log: 0,
     long_hash_log: 0,
     hash_len: 0,
     binary_hash_len: 0,
+    stride: POSITIONS as u8,
+    binary_stride: POSITIONS as u8,
     lookahead: 0,
     nice_length: 0,
     insert_head: 0,
@@ -63,8 +73,8 @@ const BASE: Parameters = Parameters {
 const LEVELS: [Parameters; 8] = {
     use {Parameters as P, Strategy::*};
     [
-        P { strategy: Greedy,     hash_log: 15, long_hash_log: 16, hash_len: 7, binary_hash_len: 5, ..BASE },
-        P { strategy: GreedyBest, hash_log: 16, long_hash_log: 17, hash_len: 6, binary_hash_len: 5, ..BASE },
+        P { strategy: Greedy,     hash_log: 15, long_hash_log: 16, hash_len: 8, binary_hash_len: 5, stride: 6, binary_stride: 4, ..BASE },
+        P { strategy: GreedyBest, hash_log: 16, long_hash_log: 17, hash_len: 6, binary_hash_len: 5, stride: 4, ..BASE },
         P { strategy: Lazy4,      hash_log: 17, long_hash_log: 18, hash_len: 7, binary_hash_len: 6, lookahead: 1, nice_length:  64, insert_head:   2, insert_tail:  2, ..BASE },
         P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 1, nice_length:  64, insert_head:  16, insert_tail:  8, ..BASE },
         P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 2, nice_length: 256, insert_head:  24, insert_tail: 12, ..BASE },
@@ -77,8 +87,11 @@ const LEVELS: [Parameters; 8] = {
 /// The lowest level with the lazy parser.
 const FIRST_LAZY_LEVEL: u32 = 4;
 
-/// The largest window that [`Parameters::hash_log`] is meant for.
+/// The largest window that the table of levels is meant for.
 const MAX_SHORT_WINDOW: usize = 1 << 20;
+
+/// The longest hash of text in a larger window.
+const MAX_LONG_HASH_LEN: usize = 7;
 
 /// Level 2 keeps its table to half the bytes of its window, for the sake of connections.
 const WINDOW_BYTES_PER_GREEDY_ENTRY: usize = 8;
@@ -110,11 +123,26 @@ impl Parameters {
         LEVELS[level.clamp(2, 9) as usize - 2]
     }
 
+    /// The parameters for that `window`. Whoever asks for a large one wants a small output, so no
+    /// position is left out.
+    pub fn for_window(self, window: usize) -> Self {
+        if window <= MAX_SHORT_WINDOW {
+            return self;
+        }
+        let Self { stride, binary_stride, .. } = BASE;
+        let hash_len = self.hash_len.min(MAX_LONG_HASH_LEN);
+        Self { hash_log: self.long_hash_log, hash_len, stride, binary_stride, ..self }
+    }
+
+    pub fn is_greedy(self) -> bool {
+        self.strategy < Strategy::Lazy4
+    }
+
     /// The parameters for messages. They have few bytes to match, and their framing and transport
     /// cost more than their search. One is mostly like the last, so a lazy parser that looks further
     /// ahead only leaves the offset that is nearly free.
     pub fn for_messages(self) -> Self {
-        let strategy = self.strategy.max(Strategy::GreedyBest);
+        let strategy = self.strategy.max(Strategy::GreedyCareful);
         let lookahead = if strategy == Strategy::Lazy8 { 1 } else { self.lookahead };
         Self { strategy, hash_len: 5, lookahead, ..self }
     }
@@ -126,15 +154,15 @@ impl Parameters {
     /// searches the more often it leaves that parse for a match that is a byte or two longer. So it
     /// searches as little as it can, and meets mostly the positions at which its earlier matches began.
     pub fn for_records(self) -> Self {
-        match self.strategy {
-            Strategy::Greedy | Strategy::GreedyBest | Strategy::Lazy4 => self,
-            _ => Self { strategy: Strategy::Lazy8, ..Self::of(FIRST_LAZY_LEVEL) },
+        if self.strategy <= Strategy::Lazy4 {
+            return self;
         }
+        Self { strategy: Strategy::Lazy8, ..Self::of(FIRST_LAZY_LEVEL) }
     }
 
     /// The parameters for data of that `alphabet`.
     pub fn for_alphabet(self, alphabet: Alphabet) -> Self {
-        let is_greedy = self.strategy < Strategy::Lazy4;
+        let is_greedy = self.is_greedy();
         match alphabet {
             Alphabet::Text => self,
             Alphabet::Binary => self.for_binary(),
@@ -154,7 +182,12 @@ impl Parameters {
 
     fn for_binary(self) -> Self {
         let hash_len = self.hash_len.min(self.binary_hash_len.into());
-        let binary = Self { hash_len, literal_bits: BINARY_LITERAL_BITS, ..self };
+        let binary = Self {
+            hash_len,
+            stride: self.binary_stride,
+            literal_bits: BINARY_LITERAL_BITS,
+            ..self
+        };
         match self.strategy {
             Strategy::Lazy8 => Self {
                 lookahead: 1,
@@ -170,9 +203,9 @@ impl Parameters {
     pub fn splitting(self, likely: bool) -> Splitting {
         let (cells, sample_divisor) = match self.strategy {
             Strategy::Greedy if !likely => (1, 1),
-            Strategy::GreedyBest if !likely => (4, 8),
+            Strategy::GreedyBest | Strategy::GreedyCareful if !likely => (4, 8),
             Strategy::Greedy => (8, 8),
-            Strategy::GreedyBest => (16, 4),
+            Strategy::GreedyBest | Strategy::GreedyCareful => (16, 4),
             Strategy::Lazy4 | Strategy::Lazy8 => (16, 2),
             Strategy::Optimal8 | Strategy::Optimal16 => (32, 1),
         };
@@ -183,7 +216,6 @@ impl Parameters {
     pub fn table_len(self, window: usize) -> usize {
         let bytes_per_entry =
             if self.strategy == Strategy::Greedy { WINDOW_BYTES_PER_GREEDY_ENTRY } else { 1 };
-        let log = if window > MAX_SHORT_WINDOW { self.long_hash_log } else { self.hash_log };
-        (window / bytes_per_entry).next_power_of_two().min(1 << log)
+        (window / bytes_per_entry).next_power_of_two().min(1 << self.hash_log)
     }
 }

@@ -78,7 +78,9 @@ impl Finder {
     /// Puts a few of `positions` into the table.
     pub(super) fn skim(&mut self, source: Source<'_>, positions: Range<usize>) {
         match self.parameters.strategy {
-            Strategy::Greedy | Strategy::GreedyBest => self.skim_rows::<1>(source, positions),
+            Strategy::Greedy | Strategy::GreedyBest | Strategy::GreedyCareful => {
+                self.skim_rows::<1>(source, positions)
+            }
             Strategy::Lazy4 => self.skim_rows::<4>(source, positions),
             Strategy::Lazy8 | Strategy::Optimal8 => self.skim_rows::<8>(source, positions),
             Strategy::Optimal16 => self.skim_rows::<16>(source, positions),
