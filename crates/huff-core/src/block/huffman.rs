@@ -175,8 +175,8 @@ impl Decoder {
             Kind::Stored => stored::decode(body, raw),
             Kind::Repeat => repeat::decode(body, raw),
             Kind::Pivot => {
-                let code = self.tables.read(body)?.clone();
-                self.pivot(&code, body, raw)
+                let code = self.tables.read(body)?;
+                Self::pivot_in(&mut self.scratch, code, body, raw)
             }
             Kind::Serial => {
                 let code = table::read(body)?;
@@ -194,8 +194,18 @@ impl Decoder {
         body: &mut &[u8],
         raw: &mut [u8],
     ) -> Result<(), Damage> {
+        Self::pivot_in(&mut self.scratch, code, body, raw)
+    }
+
+    #[inline]
+    fn pivot_in(
+        scratch: &mut Scratch,
+        code: &Canonical,
+        body: &mut &[u8],
+        raw: &mut [u8],
+    ) -> Result<(), Damage> {
         Stage::Payload.begin();
-        let result = pivot::decode(code, body, raw, &mut self.scratch);
+        let result = pivot::decode(code, body, raw, scratch);
         Stage::Frame.begin();
         result
     }

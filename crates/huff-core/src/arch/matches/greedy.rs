@@ -22,6 +22,8 @@ pub(crate) const POSITIONS: usize = 3;
 /// Where a step tries the latest offset. So it finds the match that resumes after one or two bytes have
 /// changed, as in a number.
 pub(crate) const REPEAT_POSITION: usize = 2;
+/// The positions of a match that are recorded, counted back from its end.
+const RECORDED_ENDS: [usize; 2] = [5, 2];
 /// The bytes that a step may read from its position on.
 const AHEAD: usize = POSITIONS + if STEP > LITERAL_STEP { STEP } else { LITERAL_STEP };
 /// The bytes that it may read before a match.
@@ -224,12 +226,16 @@ pub(crate) fn parse_greedily<const PICK_BEST: bool>(
                 if at > last {
                     return at;
                 }
+                // With four positions in a row recorded, a stride of six meets a repeat in any phase.
+                insert(bytes.word(at - 1), at - 1);
             }
             at = sink.anchor();
             if at > last {
                 return at;
             }
-            insert(bytes.word(at - 2), at - 2);
+            for back in RECORDED_ENDS {
+                insert(bytes.word(at - back), at - back);
+            }
             // Records often go straight back to the offset before.
             while bytes.repeats(at, sink.repeat_offsets().0[1] as usize) {
                 let previous = sink.repeat_offsets().0[1] as usize;

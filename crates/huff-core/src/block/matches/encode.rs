@@ -9,7 +9,7 @@ use crate::code::histogram::Histogram;
 
 /// From this length a section's pivot payload decodes faster than a serial one. Its padding is
 /// nothing beside the whole block.
-const MIN_PIVOT_LEN: usize = 192;
+const MIN_PIVOT_LEN: usize = 64;
 
 /// The most bits that a writer takes between two flushes.
 const MAX_PUT_BITS: u32 = 56;

@@ -31,6 +31,9 @@ const RECORDS_SAVING_DIVISOR: usize = 4;
 /// The search for a model takes time for each byte of a record, and longer records than this
 /// seldom win a block of mixed data.
 const MAX_MIXED_RECORD_LEN: usize = 8;
+/// The same after a block that matches brought under its entropy over [`REPETITIVE_DIVISOR`].
+const MAX_REPETITIVE_RECORD_LEN: usize = 32;
+const REPETITIVE_DIVISOR: usize = 4;
 
 /// The estimate for a periodic parse may be too high by its length over this, since runs take far
 /// less than their entropy.
@@ -102,6 +105,8 @@ pub(in crate::method) struct Encoder {
     entropy: EntropyForm,
     repeat_offsets: RepeatOffsets,
     last: Outcome,
+    /// Whether matches took the last block far under its entropy.
+    is_repetitive: bool,
     /// Whether a flush has cut a block of this span.
     flushed: bool,
     /// Holds a second form of the block.
@@ -125,6 +130,7 @@ impl Encoder {
             entropy: EntropyForm::new(options.filter),
             repeat_offsets,
             last: Outcome::Open,
+            is_repetitive: false,
             flushed,
             spare,
             whole,
@@ -252,6 +258,8 @@ impl Encoder {
     /// Keeps what the decoder will keep of the `chosen` form, whose first body has `kind`.
     fn commit(&mut self, chosen: Candidate, plan: &Plan, kind: Option<Kind>) {
         self.repeat_offsets = chosen.repeat_offsets;
+        self.is_repetitive = chosen.form == Form::Matches
+            && chosen.cost < plan.profile.entropy_len / REPETITIVE_DIVISOR;
         let other_estimate = plan.records.or(plan.periodic);
         self.last = match chosen.form {
             Form::Matches if other_estimate.is_some_and(|len| chosen.cost < len) => {
@@ -271,7 +279,11 @@ impl Encoder {
     fn plan(&mut self, source: Source<'_>) -> Plan {
         let raw = source.block();
         let profile = Profile::of(raw);
-        let max_len = if profile.is_mixed { MAX_MIXED_RECORD_LEN } else { usize::MAX };
+        let max_len = match (profile.is_mixed, self.is_repetitive) {
+            (true, _) => MAX_MIXED_RECORD_LEN,
+            (false, true) => MAX_REPETITIVE_RECORD_LEN,
+            (false, false) => usize::MAX,
+        };
         let records = (self.records.as_mut())
             .and_then(|records| records.estimate(raw, source.position, max_len))
             // So small a sample of channels that drift looks more orderly than they are.
@@ -323,7 +335,7 @@ impl Encode for Encoder {
         self.entropy.reset();
         self.matches.message.reset();
         self.records.iter_mut().for_each(records::Encoder::reset);
-        (self.ahead, self.last, self.flushed) = Default::default();
+        (self.ahead, self.last, self.is_repetitive, self.flushed) = Default::default();
         self.repeat_offsets = self.overlay.as_mut().map(Overlay::reset).unwrap_or_default();
     }
 

@@ -1,15 +1,19 @@
 //! Writes a parse as a message, as one matches body, or as several.
 
 use super::bodies::{Block, Bodies, MIN_LONG_LEN};
+use super::finder::MIN_BULK_LEN;
 use crate::Dictionary;
 use crate::block::matches::{self, Cut, Sequences, Splitter, Splitting};
 use crate::block::{Encoded, Kind, MAX_GROWING_LEN, MAX_GROWTH, message};
 use crate::method::Source;
 
-/// With more symbols than this, sections are faster than a message and about as small. A flushed
-/// block may have more, since its sections would not repay their tables.
+/// With more symbols than this, sections are faster than a message and about as small.
 const MAX_MESSAGE_SYMBOLS: usize = 768;
-const MAX_FLUSHED_MESSAGE_SYMBOLS: usize = 4096;
+/// After a flush a message is up to 7% smaller, since it has its tables already. But from this many
+/// symbols on, sections decode nearly twice as fast.
+const MAX_FLUSHED_MESSAGE_SYMBOLS: usize = 1280;
+/// A block under [`MIN_BULK_LEN`] takes little time either way, so it gets the smaller form.
+const MAX_SHORT_MESSAGE_SYMBOLS: usize = 4096;
 
 /// About how many symbols a sequence takes, without its literals.
 const SYMBOLS_PER_SEQUENCE: usize = 3;
@@ -37,9 +41,12 @@ impl MatchForm {
     /// Whether `sequences` are few enough for a message.
     pub fn suits_message(block: Block<'_>, sequences: &Sequences) -> bool {
         let literals = block.len() - sequences.matched();
-        let is_short = block.in_stream || block.len() < MIN_LONG_LEN;
-        SYMBOLS_PER_SEQUENCE * sequences.count() + literals
-            <= if is_short { MAX_FLUSHED_MESSAGE_SYMBOLS } else { MAX_MESSAGE_SYMBOLS }
+        let max_symbols = match block.len() {
+            ..MIN_BULK_LEN => MAX_SHORT_MESSAGE_SYMBOLS,
+            len if block.in_stream || len < MIN_LONG_LEN => MAX_FLUSHED_MESSAGE_SYMBOLS,
+            _ => MAX_MESSAGE_SYMBOLS,
+        };
+        SYMBOLS_PER_SEQUENCE * sequences.count() + literals <= max_symbols
     }
 
     /// Writes a message, unless it would be too long, and returns whether it brings tables.

@@ -23,10 +23,10 @@ use crate::block::matches::{Sequences, Splitting};
 use crate::method::Source;
 
 /// A block of this length ends the parameters for messages, for the rest of its span.
-const MIN_BULK_LEN: usize = 4096;
+pub(super) const MIN_BULK_LEN: usize = 4096;
 
-/// Short blocks share one sample of their alphabet for this many bytes.
-const ALPHABET_INTERVAL: usize = 4096;
+/// Short blocks share one sample of their alphabet for as many bytes as came before it, within these bounds.
+const ALPHABET_INTERVAL: [usize; 2] = [4 << 10, 32 << 10];
 
 /// When the hash changes, at most this many times a block's length of history is hashed anew.
 const MAX_REHASHED_BLOCKS: usize = 16;
@@ -102,8 +102,8 @@ impl Finder {
         self.is_bulk = len >= MIN_BULK_LEN || self.is_bulk && source.position > 0;
         if !is_records && source.position >= self.alphabet.1 && bytes.len() >= MIN_SAMPLED_LEN {
             let recent = &bytes[bytes.len() - len.max(MIN_SAMPLED_LEN)..];
-            self.alphabet =
-                (self.alphabet.0.followed_by(recent), source.position + ALPHABET_INTERVAL);
+            let interval = source.position.clamp(ALPHABET_INTERVAL[0], ALPHABET_INTERVAL[1]);
+            self.alphabet = (self.alphabet.0.followed_by(recent), source.position + interval);
         }
         let before = (self.parameters.strategy, self.parameters.hash_len);
         self.parameters = match (self.is_bulk, is_records) {

@@ -96,7 +96,7 @@ impl Table {
         self.seen = self.seen.max(source.position + source.block().len());
         let len =
             if self.seen < GROWING_LEN { self.seen.next_power_of_two() } else { self.max_len };
-        self.grow(len.clamp(MIN_LEN, self.max_len), WAYS);
+        self.grow::<WAYS>(len.clamp(MIN_LEN, self.max_len));
         let gap = self.gap();
         let rows = aligned(&mut self.storage)[..self.len].as_chunks_mut().0;
         Rows {
@@ -108,8 +108,8 @@ impl Table {
         }
     }
 
-    /// A row's number is the top bits of a hash, so each row becomes several copies of itself.
-    fn grow(&mut self, len: usize, ways: usize) {
+    /// A row's number is the top bits of a hash, so each doubling turns a row into two copies of itself.
+    fn grow<const WAYS: usize>(&mut self, len: usize) {
         if len <= self.len {
             return;
         }
@@ -117,14 +117,17 @@ impl Table {
             let mut old = std::mem::replace(&mut self.storage, vec![0; len + ENTRIES_PER_LINE]);
             aligned(&mut self.storage)[..self.len].copy_from_slice(&aligned(&mut old)[..self.len]);
         }
-        let (entries, old_len) = (&mut aligned(&mut self.storage)[..len], self.len);
-        self.len = len;
-        if let Some(copies) = len.checked_div(old_len) {
-            let (copies, ways) = (copies.ilog2(), ways.ilog2());
-            for index in (0..len).rev() {
-                entries[index] =
-                    entries[index >> ways >> copies << ways | index & ((1 << ways) - 1)];
+        let rows = aligned(&mut self.storage)[..len].as_chunks_mut::<WAYS>().0;
+        let mut used = std::mem::replace(&mut self.len, len) / WAYS;
+        while (1..rows.len()).contains(&used) {
+            // The upper half of the rows moves first, into room that is free, and then likewise the rest.
+            let mut end = used;
+            while end > 1 {
+                let (from, to) = rows[end / 2..2 * end].split_at_mut(end / 2);
+                to.as_chunks_mut().0.iter_mut().zip(from).for_each(|(to, from)| *to = [*from; 2]);
+                end /= 2;
             }
+            (rows[1], used) = (rows[0], 2 * used);
         }
     }
 }
