@@ -122,16 +122,22 @@ impl Unchecked<'_> {
     /// The source has [`STEP`] bytes at `at`, and `offset` is at most `at`.
     #[inline(always)]
     unsafe fn match_len(self, at: usize, offset: usize) -> usize {
-        let mut end = at;
-        loop {
-            // SAFETY: the caller's conditions at first, and then the test below.
-            let (earlier, later) = unsafe { (self.get(end - offset), self.get(end)) };
-            if let Some(equal) = first_difference(&earlier, &later) {
-                return end - at + equal;
-            }
-            end += STEP;
-            if end + STEP > self.0.len() {
-                return end - at + last_bytes(self.0, end, offset);
+        // SAFETY: the caller's conditions.
+        let (earlier, later) = unsafe { (self.get(at - offset), self.get(at)) };
+        match first_difference(&earlier, &later) {
+            Some(len) => len,
+            None => {
+                cold_path();
+                let mut end = at + STEP;
+                while end + STEP <= self.0.len() {
+                    // SAFETY: the caller's conditions, and the test above.
+                    let (earlier, later) = unsafe { (self.get(end - offset), self.get(end)) };
+                    if let Some(equal) = first_difference(&earlier, &later) {
+                        return end - at + equal;
+                    }
+                    end += STEP;
+                }
+                end - at + last_bytes(self.0, end, offset)
             }
         }
     }
