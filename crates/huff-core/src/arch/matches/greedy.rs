@@ -56,6 +56,18 @@ pub(crate) fn offset_bits(offset: usize) -> i32 {
     5 + (offset as u32 | 1).ilog2() as i32
 }
 
+/// The first of a step's `offsets` that is at most `reach`, or else the last, and its position.
+#[inline(always)]
+fn first_hit(at: usize, offsets: [u32; POSITIONS], reach: u32) -> (usize, usize) {
+    let (mut offset, mut start) = (offsets[POSITIONS - 1], at + POSITIONS - 1);
+    for index in (0..POSITIONS - 1).rev() {
+        let is_hit = offsets[index] <= reach;
+        (offset, start) =
+            (select(is_hit, offsets[index], offset), select(is_hit, at + index, start));
+    }
+    (offset as usize, start)
+}
+
 /// The best of the matches that a step's `offsets` may give from `at` on, unless `found` is better.
 /// `match_len` is asked about the step's positions, with an offset of 1 or of at most `reach`.
 #[inline(always)]
@@ -188,21 +200,19 @@ pub(crate) fn parse_greedily<const PICK_BEST: bool>(
         loop {
             let latest = sink.repeat_offsets().0[0] as usize;
             loop {
+                // A load that follows a store to the table may have to wait for it.
+                let words: [u64; POSITIONS] = std::array::from_fn(|index| bytes.word(at + index));
+                let repeats = bytes.repeats(at + REPEAT_POSITION, latest);
                 let offsets: [u32; POSITIONS] =
-                    std::array::from_fn(|index| insert(bytes.word(at + index), at + index));
-                if bytes.repeats(at + REPEAT_POSITION, latest) {
+                    std::array::from_fn(|index| insert(words[index], at + index));
+                if repeats {
                     let len = bytes.match_len(at + REPEAT_POSITION, latest);
                     push_extended(sink, (at + REPEAT_POSITION, len, latest), Some(0));
                     break;
                 }
-                let (mut start, mut offset) = (at + POSITIONS - 1, offsets[POSITIONS - 1]);
-                for index in (0..POSITIONS - 1).rev() {
-                    let is_hit = offsets[index] <= reach;
-                    (start, offset) =
-                        (select(is_hit, at + index, start), select(is_hit, offsets[index], offset));
-                }
-                if offset <= reach {
-                    let (offset, room) = (offset as usize, at - BEHIND);
+                let (offset, start) = first_hit(at, offsets, reach);
+                if offset <= reach as usize {
+                    let room = at - BEHIND;
                     let found = if PICK_BEST {
                         let reach = room.min(reach as usize) as u32;
                         best_match(
@@ -239,11 +249,12 @@ pub(crate) fn parse_greedily<const PICK_BEST: bool>(
             if at > last {
                 return at;
             }
-            for back in RECORDED_ENDS {
-                insert(bytes.word(at - back), at - back);
-            }
             // Records often go straight back to the offset before.
-            while bytes.repeats(at, sink.repeat_offsets().0[1] as usize) {
+            let mut returns = bytes.repeats(at, sink.repeat_offsets().0[1] as usize);
+            let words = [bytes.word(at - RECORDED_ENDS[0]), bytes.word(at - RECORDED_ENDS[1])];
+            insert(words[0], at - RECORDED_ENDS[0]);
+            insert(words[1], at - RECORDED_ENDS[1]);
+            while returns {
                 let previous = sink.repeat_offsets().0[1] as usize;
                 insert(bytes.word(at), at);
                 sink.push_unchecked(at, bytes.match_len(at, previous), previous, Some(1));
@@ -251,6 +262,7 @@ pub(crate) fn parse_greedily<const PICK_BEST: bool>(
                 if at > last {
                     return at;
                 }
+                returns = bytes.repeats(at, sink.repeat_offsets().0[1] as usize);
             }
         }
     }

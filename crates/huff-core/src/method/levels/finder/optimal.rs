@@ -22,9 +22,9 @@ const MAX_PATH_LEN: usize = 1024;
 /// What a byte is taken to cost where long matches abound: two bits.
 const PRICE_PER_BYTE: i64 = 2 * BIT as i64;
 
-/// A match is charged a bit for the time that it takes to decode. One that starts less than a vector
+/// A match is charged three bits for the time that it takes to decode. One that starts less than a vector
 /// back must wait for the stores before it, and is charged more.
-const TIME_PRICE: u32 = BIT as u32;
+const TIME_PRICE: u32 = 3 * BIT as u32;
 const NEAR: u32 = 64;
 const NEAR_TIME_PRICE: u32 = 4 * BIT as u32;
 

@@ -74,7 +74,7 @@ const LEVELS: [Parameters; 8] = {
     use {Parameters as P, Strategy::*};
     [
         P { strategy: Greedy,     hash_log: 15, long_hash_log: 16, hash_len: 8, binary_hash_len: 6, stride: 6, binary_stride: 4, ..BASE },
-        P { strategy: GreedyBest, hash_log: 16, long_hash_log: 17, hash_len: 6, binary_hash_len: 5, stride: 4, ..BASE },
+        P { strategy: GreedyBest, hash_log: 16, long_hash_log: 17, hash_len: 7, binary_hash_len: 6, stride: 5, binary_stride: 4, ..BASE },
         P { strategy: Lazy4,      hash_log: 17, long_hash_log: 18, hash_len: 7, binary_hash_len: 6, lookahead: 1, nice_length:  64, insert_head:   2, insert_tail:  2, ..BASE },
         P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 1, nice_length:  64, insert_head:  16, insert_tail:  8, ..BASE },
         P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 2, nice_length: 256, insert_head:  24, insert_tail: 12, ..BASE },
@@ -89,9 +89,6 @@ const FIRST_LAZY_LEVEL: u32 = 4;
 
 /// The largest window that the table of levels is meant for.
 const MAX_SHORT_WINDOW: usize = 1 << 20;
-
-/// The longest hashes in a larger window, of text and of binary data.
-const MAX_LONG_HASH_LENS: (usize, u8) = (7, 5);
 
 /// Level 2 keeps its table to half the bytes of its window, for the sake of connections.
 const WINDOW_BYTES_PER_GREEDY_ENTRY: usize = 8;
@@ -123,16 +120,17 @@ impl Parameters {
         LEVELS[level.clamp(2, 9) as usize - 2]
     }
 
-    /// The parameters for that `window`. Whoever asks for a large one wants a small output, so no
-    /// position is left out.
+    /// The parameters for that `window`. Whoever asks for a large one wants a small output, so the
+    /// greedy parsers look at every position there, and for shorter matches.
     pub fn for_window(self, window: usize) -> Self {
         if window <= MAX_SHORT_WINDOW {
             return self;
         }
+        let shorter = u8::from(self.is_greedy());
         Self {
             hash_log: self.long_hash_log,
-            hash_len: self.hash_len.min(MAX_LONG_HASH_LENS.0),
-            binary_hash_len: self.binary_hash_len.min(MAX_LONG_HASH_LENS.1),
+            hash_len: self.hash_len - usize::from(shorter),
+            binary_hash_len: self.binary_hash_len - shorter,
             stride: BASE.stride,
             binary_stride: BASE.binary_stride,
             ..self
