@@ -68,22 +68,26 @@ impl Ahead {
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(super) fn before_writing(at: *const u8) {
-    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
     const DISTANCE_BYTES: usize = 384;
-    // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(at.wrapping_add(DISTANCE_BYTES).cast()) };
+    line(at.wrapping_add(DISTANCE_BYTES));
 }
 
 /// Fetches `value` into the first-level cache.
 #[inline(always)]
 pub(crate) fn now<T>(value: &T) {
-    for _line in (0..size_of::<T>()).step_by(64) {
-        // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
-        #[cfg(target_arch = "x86_64")]
-        unsafe {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast::<i8>().wrapping_add(_line));
-        }
+    for offset in (0..size_of::<T>()).step_by(64) {
+        line(std::ptr::from_ref(value).cast::<u8>().wrapping_add(offset));
     }
-    _ = value;
+}
+
+/// Fetches the line of any `address` into the first-level cache.
+#[inline(always)]
+pub(super) fn line(address: *const u8) {
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    _ = address;
 }

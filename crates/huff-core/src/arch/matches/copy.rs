@@ -4,7 +4,7 @@
 //! copy overwrites the excess.
 
 use super::{BATCH_LEN, Batch};
-use crate::arch::Kernels;
+use crate::arch::{Kernels, prefetch};
 
 /// Why a sequence cannot be copied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -126,6 +126,9 @@ const MISFIT_COST: u32 = 50;
 /// The sequences from which a batch's shape is chosen.
 const SAMPLE_LEN: usize = 64;
 
+/// How far ahead the output is fetched, which gains 3%. Fetching the matches' sources loses.
+const PREFETCH_DISTANCE: usize = 2048;
+
 /// Implements [`CopyMatches`]. It is inlined into each tier, for its vectors.
 #[inline(always)]
 pub(in crate::arch) fn copy_matches(
@@ -182,6 +185,7 @@ fn copy_all<const LITERAL_STEP: usize, const STEP: usize>(
     for (index, ((&run, &len), &offset)) in runs.iter().zip(lens).zip(offsets).enumerate() {
         let (run, len, offset) = (run as usize, len as usize, offset as usize);
         let start = written + run;
+        prefetch::line(raw.wrapping_add(written + PREFETCH_DISTANCE));
         // SAFETY: the sequences that fit end a whole step before either buffer does. By the tests
         // here, a match starts within the bytes before it, or ends a step before the dictionary does.
         unsafe {
