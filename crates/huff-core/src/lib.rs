@@ -47,6 +47,7 @@ mod oneshot;
 mod options;
 mod salvage;
 mod seek;
+mod train;
 
 pub use arch::kernel_tier;
 pub use block::Filter;

@@ -21,7 +21,7 @@ const CHECK_LEN: usize = 4;
 const DAMAGED: Damage = Damage("it is a trained dictionary that is damaged or cut");
 
 /// The bytes of a trained file besides its tables and its content.
-pub(super) const FIXED_LEN: usize = 2 * MAGIC.len() + 1 + 3 * NUMBER_LEN + CHECK_LEN;
+pub(crate) const FIXED_LEN: usize = 2 * MAGIC.len() + 1 + 3 * NUMBER_LEN + CHECK_LEN;
 
 /// What a file holds.
 pub(super) struct Parts {
@@ -32,7 +32,7 @@ pub(super) struct Parts {
     pub tables: Option<(FirstTables, Model)>,
 }
 
-pub(super) fn write(
+pub(crate) fn write(
     repeat_offsets: RepeatOffsets,
     messages: &SymbolCounts,
     model: &Model,

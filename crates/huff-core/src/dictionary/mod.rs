@@ -1,12 +1,12 @@
-//! Preset dictionaries: the handle, its file, its match tables and its trainer.
+//! Preset dictionaries: the handle, its file and its match tables.
 //!
 //! `docs/format-dictionary.md` specifies the file, and how blocks use it.
 
-mod file;
+pub(crate) mod chains;
+pub(crate) mod file;
 pub(crate) mod index;
 #[cfg(test)]
 mod tests;
-mod train;
 
 use std::fmt;
 use std::ops::Range;
@@ -14,12 +14,12 @@ use std::sync::{Arc, OnceLock};
 
 use sha2::{Digest, Sha256};
 
+use self::chains::Chains;
 use self::index::Index;
 use crate::Error;
 use crate::arch::matches::RepeatOffsets;
 use crate::block::message::FirstTables;
 use crate::block::preset::{DecodeTables, EncodeTables, Model, PADDING};
-use crate::method::short::Chains;
 
 /// The most bytes that matches can refer to. With a span of the same length after them, they are
 /// about as far as an offset reaches.
@@ -94,20 +94,6 @@ impl Dictionary {
                 Tables { messages: Arc::new(messages), model, encoding, decoding, chains }
             }),
         })))
-    }
-
-    /// Trains a dictionary of at most `size` bytes. Each sample is one typical message.
-    ///
-    /// 64 KiB is a good size, and samples of 10 to 100 times the size are a good amount. The same
-    /// samples in the same order give the same dictionary on every machine.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::TooFewSamples`] if fewer than 8 samples have any bytes, and
-    /// [`Error::OptionOutOfRange`] unless `size` is from 4 KiB to 8 MiB.
-    pub fn train(samples: &[impl AsRef<[u8]>], size: usize) -> Result<Self, Error> {
-        let samples: Vec<&[u8]> = samples.iter().map(AsRef::as_ref).collect();
-        Self::from_bytes(&train::train(samples, size)?)
     }
 
     /// The bytes to store or send, from which [`from_bytes`](Self::from_bytes) makes the same

@@ -102,17 +102,18 @@ fn matches_at_every_short_offset_are_copied_up_to_the_last_byte() {
 }
 
 #[test]
-fn batches_of_short_matches_are_copied_from_the_bytes_and_from_a_dictionary() {
+fn batches_of_each_shape_are_copied_from_the_bytes_and_from_a_dictionary() {
     for_each_case(|case| {
         let dictionary = case.random(case.len + 1);
         let (mut raw, mut literals, mut sequences) = (dictionary.to_vec(), Vec::new(), Vec::new());
         for index in 0..BATCH_LEN {
-            // So few are long that the batch is copied in narrow steps.
-            let most = if index % 32 == 0 { 100 } else { 12 };
-            let (run, len) = (case.rng.usize(..most), case.rng.usize(3..most));
+            // The usual length decides how wide the steps are, and a few sequences need several.
+            let most = if index % 32 == 0 { 300 } else { [12, 60, 124][case.len % 3] };
+            let (run, len) = (case.rng.usize(..most / 2), case.rng.usize(3..most));
             literals.extend((0..run).map(|_| case.rng.u8(..)));
             raw.extend(&literals[literals.len() - run..]);
-            let offset = case.rng.usize(1..=raw.len()).min([40, usize::MAX][index % 2]);
+            let offset =
+                case.rng.usize(1..=raw.len()).min([case.rng.usize(1..140), usize::MAX][index % 2]);
             (0..len).for_each(|_| raw.push(raw[raw.len() - offset]));
             sequences.push([run, len, offset].map(|value| value as u32));
         }

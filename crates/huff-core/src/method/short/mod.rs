@@ -8,7 +8,6 @@ mod optimal;
 
 use std::cell::Cell;
 
-pub(crate) use self::optimal::Chains;
 use super::{Encode, Part, Source, levels};
 use crate::arch::matches::RepeatOffsets;
 use crate::arch::vectorised;

@@ -2,14 +2,9 @@
 //! the costs are exact. Each position keeps only its cheapest arrival.
 
 use crate::arch::matches::{MIN_MATCH, common_prefix};
-use crate::arch::words::padded_word_at;
 use crate::block::preset::{Buffer, EncodeTables, Match, PADDING};
 use crate::dictionary::Trained;
-use crate::dictionary::index::hash;
-
-const NONE: u32 = u32::MAX;
-/// The fewest and the most chains, as powers of two.
-const CHAIN_BITS: [u32; 2] = [6, 22];
+use crate::dictionary::chains::{Chain, Chains};
 
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
@@ -35,65 +30,6 @@ impl Effort {
             _ => (128, 256, -4),
         };
         Some(Self { search_depth, nice_length, skip_bits })
-    }
-}
-
-/// For each hash of `LEN` bytes, the positions that have it, the last inserted first.
-#[derive(Default)]
-struct Chain<const LEN: usize> {
-    heads: Vec<u32>,
-    links: Vec<u32>,
-    shift: u32,
-}
-
-impl<const LEN: usize> Chain<LEN> {
-    /// Empties it, for positions below `len`.
-    fn clear(&mut self, len: usize) {
-        let bits = len.next_power_of_two().ilog2().clamp(CHAIN_BITS[0], CHAIN_BITS[1]);
-        self.heads.clear();
-        self.heads.resize(1 << bits, NONE);
-        self.links.resize(len, NONE);
-        self.shift = u64::BITS - bits;
-    }
-
-    #[inline(always)]
-    fn insert(&mut self, bytes: &[u8], at: usize) {
-        let slot = (hash::<LEN>(padded_word_at(bytes, at)) >> self.shift) as usize;
-        self.links[at] = std::mem::replace(&mut self.heads[slot], at as u32);
-    }
-
-    #[inline(always)]
-    fn candidates(&self, word: u64, depth: usize) -> impl Iterator<Item = usize> {
-        let mut next = self.heads[(hash::<LEN>(word) >> self.shift) as usize] as usize;
-        (0..depth).map_while(move |_| {
-            let link = *self.links.get(next)? as usize;
-            Some(std::mem::replace(&mut next, link))
-        })
-    }
-}
-
-/// The hash chains of a dictionary's content. All encoders share them.
-#[derive(Default)]
-pub(crate) struct Chains {
-    /// Only where phrases start, the most used first.
-    phrases: Chain<3>,
-    short: Chain<5>,
-    long: Chain<8>,
-}
-
-impl Chains {
-    /// `phrases` are positions, the most used last.
-    pub fn new(content: &[u8], phrases: impl Iterator<Item = usize>) -> Self {
-        let mut chains = Self::default();
-        chains.phrases.clear(content.len());
-        chains.short.clear(content.len());
-        chains.long.clear(content.len());
-        phrases.for_each(|at| chains.phrases.insert(content, at));
-        for at in 0..content.len() {
-            chains.short.insert(content, at);
-            chains.long.insert(content, at);
-        }
-        chains
     }
 }
 

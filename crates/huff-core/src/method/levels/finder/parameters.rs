@@ -77,7 +77,7 @@ const LEVELS: [Parameters; 8] = {
         P { strategy: GreedyBest, hash_log: 16, long_hash_log: 17, hash_len: 7, binary_hash_len: 6, stride: 5, binary_stride: 4, ..BASE },
         P { strategy: Lazy4,      hash_log: 17, long_hash_log: 18, hash_len: 7, binary_hash_len: 6, lookahead: 1, nice_length:  64, insert_head:   2, insert_tail:  2, ..BASE },
         P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 1, nice_length:  64, insert_head:  16, insert_tail:  8, ..BASE },
-        P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 2, nice_length: 256, insert_head:  24, insert_tail: 12, ..BASE },
+        P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 2, nice_length: 256, insert_head:  16, insert_tail:  8, ..BASE },
         P { strategy: Optimal8,   hash_log: 18, long_hash_log: 20, hash_len: 6, binary_hash_len: 4, lookahead: 2, nice_length:  16, insert_head:  32, insert_tail: 16, ..BASE },
         P { strategy: Optimal16,  hash_log: 19, long_hash_log: 21, hash_len: 5, binary_hash_len: 4, lookahead: 2, nice_length:  24, insert_head:  32, insert_tail: 32, ..BASE },
         P { strategy: Optimal16,  hash_log: 19, long_hash_log: 21, hash_len: 5, binary_hash_len: 4, lookahead: 2, nice_length:  48, insert_head:  64, insert_tail: 64, ..BASE },

@@ -10,10 +10,10 @@ mod fit;
 
 use self::content::{Segment, Substrings};
 use self::fit::Parsed;
-use super::{MAX_CONTENT_LEN, file};
 use crate::arch::matches::RepeatOffsets;
 use crate::block::message::SymbolCounts;
 use crate::block::preset::{self, FIRST_PHRASE, MAX_SOURCES, Model};
+use crate::dictionary::{MAX_CONTENT_LEN, file};
 use crate::method::short::Parser;
 use crate::{Dictionary, Error};
 
@@ -44,7 +44,23 @@ const FOLDS: [usize; 2] = [2, 16];
 /// A segment is hidden from a parse by XOR with this. Zeros in its place would match binary samples.
 const HIDING_MASK: u8 = 0xA5;
 
-pub(super) fn train(mut samples: Vec<&[u8]>, size: usize) -> Result<Vec<u8>, Error> {
+impl Dictionary {
+    /// Trains a dictionary of at most `size` bytes. Each sample is one typical message.
+    ///
+    /// 64 KiB is a good size, and samples of 10 to 100 times the size are a good amount. The same
+    /// samples in the same order give the same dictionary on every machine.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooFewSamples`] if fewer than 8 samples have any bytes, and
+    /// [`Error::OptionOutOfRange`] unless `size` is from 4 KiB to 8 MiB.
+    pub fn train(samples: &[impl AsRef<[u8]>], size: usize) -> Result<Self, Error> {
+        let samples: Vec<&[u8]> = samples.iter().map(AsRef::as_ref).collect();
+        Self::from_bytes(&train(samples, size)?)
+    }
+}
+
+fn train(mut samples: Vec<&[u8]>, size: usize) -> Result<Vec<u8>, Error> {
     let (min, max) = (MIN_SIZE, MAX_CONTENT_LEN);
     if !(min..=max).contains(&size) {
         return Err(Error::OptionOutOfRange { option: "dictionary size", given: size, min, max });
