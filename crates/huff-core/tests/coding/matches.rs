@@ -89,3 +89,37 @@ fn the_tables_follow_a_stream_that_drifts() {
         }
     }
 }
+
+/// Lines of a common start, new noise, and `repeated` bytes from the noise of an earlier line.
+fn lines_with_repeats(rng: &mut Rng, count: usize, repeated: usize) -> Vec<u8> {
+    let noises: Vec<_> = (0..count).map(|index| data::uniform(rng, 30 + index % 7, 256)).collect();
+    let line = |(index, noise): (usize, &Vec<u8>)| {
+        let repeat = &noises[index.saturating_sub(20)][data::below(rng, 10)..][..repeated];
+        [b"the start of a line", &noise[..], repeat].concat()
+    };
+    noises.iter().enumerate().flat_map(line).collect()
+}
+
+/// How many bytes each line of `count` takes for a repeat of `len` bytes.
+fn cost_of_a_repeat(number: u32, count: usize, len: usize) -> f64 {
+    let [with, without] = [len, 0].map(|len| {
+        round_trip(&lines_with_repeats(&mut Rng::with_seed(4), count, len), level(number)).len()
+    });
+    (with as f64 - without as f64) / count as f64
+}
+
+#[test]
+fn levels_that_leave_positions_out_find_a_repeat_of_sixteen_bytes_in_any_phase() {
+    for number in [2, 3] {
+        let cost = cost_of_a_repeat(number, 3000, 16);
+        assert!(cost < 2.5, "level {number}: {cost}");
+    }
+}
+
+#[test]
+fn in_a_small_input_they_find_repeats_of_six_bytes() {
+    for number in [2, 3] {
+        let cost = cost_of_a_repeat(number, 500, 6);
+        assert!(cost < 2.5, "level {number}: {cost}");
+    }
+}

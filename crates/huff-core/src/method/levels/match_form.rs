@@ -9,11 +9,11 @@ use crate::method::Source;
 
 /// With more symbols than this, sections are faster than a message and about as small.
 const MAX_MESSAGE_SYMBOLS: usize = 768;
-/// After a flush a message is up to 7% smaller, since it has its tables already. But from this many
-/// symbols on, sections decode nearly twice as fast.
-const MAX_FLUSHED_MESSAGE_SYMBOLS: usize = 1280;
-/// A block under [`MIN_BULK_LEN`] takes little time either way, so it gets the smaller form.
+/// A short or flushed block may have more, since its sections would not repay their tables.
 const MAX_SHORT_MESSAGE_SYMBOLS: usize = 4096;
+/// But flushed blocks of [`MIN_BULK_LEN`] make a transfer whose speed counts. From this many symbols
+/// on, their sections decode nearly twice as fast as a message, and are up to 7% larger.
+const MAX_BULK_MESSAGE_SYMBOLS: usize = 1280;
 
 /// About how many symbols a sequence takes, without its literals.
 const SYMBOLS_PER_SEQUENCE: usize = 3;
@@ -41,9 +41,9 @@ impl MatchForm {
     /// Whether `sequences` are few enough for a message.
     pub fn suits_message(block: Block<'_>, sequences: &Sequences) -> bool {
         let literals = block.len() - sequences.matched();
-        let max_symbols = match block.len() {
-            ..MIN_BULK_LEN => MAX_SHORT_MESSAGE_SYMBOLS,
-            len if block.in_stream || len < MIN_LONG_LEN => MAX_FLUSHED_MESSAGE_SYMBOLS,
+        let max_symbols = match (block.in_stream, block.len()) {
+            (true, MIN_BULK_LEN..) => MAX_BULK_MESSAGE_SYMBOLS,
+            (_, ..MIN_LONG_LEN) => MAX_SHORT_MESSAGE_SYMBOLS,
             _ => MAX_MESSAGE_SYMBOLS,
         };
         SYMBOLS_PER_SEQUENCE * sequences.count() + literals <= max_symbols

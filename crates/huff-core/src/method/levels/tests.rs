@@ -82,7 +82,8 @@ fn the_level_can_change_between_any_two_blocks() {
 #[test]
 fn every_level_finds_a_match_at_the_far_end_of_the_largest_window() {
     const SPAN_LEN: usize = 8 << 20;
-    const BLOCK_LEN: usize = 8 << 10;
+    // Too long for the parameters of a small input, so that both blocks are hashed alike.
+    const BLOCK_LEN: usize = 72 << 10;
     let (mut span, rng) = (vec![0; SPAN_LEN], &mut Rng::with_seed(4));
     for level in 2..=9 {
         let mut finder = Finder::new(level, SPAN_LEN);
@@ -120,4 +121,15 @@ fn level_one_finds_no_matches_and_a_higher_level_finds_them_again() {
         let expected = if level == 1 { BLOCK_LEN / 2..BLOCK_LEN * 51 / 100 } else { 1..text.len() };
         assert!(expected.contains(&len), "level {level} takes {len} bytes");
     }
+}
+
+#[test]
+fn large_flushed_blocks_are_sections_and_small_ones_are_messages() {
+    let rng = &mut Rng::with_seed(3);
+    let mut word = |_| std::iter::repeat_with(|| rng.lowercase() as u8).take(11).collect();
+    let words: Vec<Vec<u8>> = (0..300).map(&mut word).collect();
+    let mut block = |count| (0..count).flat_map(|_| words[rng.usize(..300)].clone()).collect();
+    let blocks: Vec<Vec<u8>> = [700, 700, 700, 350].map(&mut block).into();
+    let kinds: Vec<Kind> = encode(blocks.iter()).into_iter().map(|(kind, _)| kind).collect();
+    assert_eq!(kinds[2..], [Kind::Matches, Kind::Message]);
 }

@@ -25,11 +25,16 @@ use crate::method::Source;
 /// A block of this length ends the parameters for messages, for the rest of its span.
 pub(super) const MIN_BULK_LEN: usize = 4096;
 
+/// Blocks that end within this many bytes of a span get the parameters for a small input.
+const MAX_SMALL_INPUT_LEN: usize = 64 << 10;
+
 /// Short blocks share one sample of their alphabet for as many bytes as came before it, within these bounds.
 const ALPHABET_INTERVAL: [usize; 2] = [4 << 10, 32 << 10];
 
-/// When the hash changes, at most this many times a block's length of history is hashed anew.
+/// When the hash changes, at most this many times a block's length of history is hashed anew, at up
+/// to so many positions.
 const MAX_REHASHED_BLOCKS: usize = 16;
+const MAX_REHASHED_POSITIONS: usize = 8192;
 
 /// Where short blocks show no period, the next test waits for this many bytes.
 const PERIOD_INTERVAL: usize = 32 << 10;
@@ -106,14 +111,18 @@ impl Finder {
             self.alphabet = (self.alphabet.0.followed_by(recent), source.position + interval);
         }
         let before = (self.parameters.strategy, self.parameters.hash_len);
+        let is_small = source.position + len <= MAX_SMALL_INPUT_LEN;
+        let level = if is_small { self.level.for_small_input() } else { self.level };
         self.parameters = match (self.is_bulk, is_records) {
-            (true, true) => self.level.for_records(),
-            (true, false) => self.level.for_alphabet(self.alphabet.0),
+            (true, true) => level.for_records(),
+            (true, false) => level.for_alphabet(self.alphabet.0),
             (false, _) => self.level.for_messages().for_alphabet(self.alphabet.0),
         };
         if source.start > 0 && before != (self.parameters.strategy, self.parameters.hash_len) {
-            // The entries so far are lost to the new hash. A few new ones keep long repeats in reach.
-            self.skim(source, source.start.saturating_sub(MAX_REHASHED_BLOCKS * len)..source.start);
+            // The entries so far are lost to the new hash. Some new ones keep longer repeats in reach.
+            let past = source.start.min(MAX_REHASHED_BLOCKS * len);
+            let stride = (past / MAX_REHASHED_POSITIONS + 1) | 1;
+            self.skim(source, (source.start - past..source.start).step_by(stride));
         }
         self.repeat_offsets = repeat_offsets;
     }

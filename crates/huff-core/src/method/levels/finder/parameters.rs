@@ -90,6 +90,9 @@ const FIRST_LAZY_LEVEL: u32 = 4;
 /// The largest window that the table of levels is meant for.
 const MAX_SHORT_WINDOW: usize = 1 << 20;
 
+const SMALL_INPUT_HASH_LEN: usize = 6;
+const THOROUGH_BINARY_HASH_LEN: u8 = 5;
+
 /// Level 2 keeps its table to half the bytes of its window, for the sake of connections.
 const WINDOW_BYTES_PER_GREEDY_ENTRY: usize = 8;
 
@@ -120,21 +123,28 @@ impl Parameters {
         LEVELS[level.clamp(2, 9) as usize - 2]
     }
 
-    /// The parameters for that `window`. Whoever asks for a large one wants a small output, so the
-    /// greedy parsers look at every position there, and for shorter matches.
+    /// The parameters for that `window`. Whoever asks for a large one wants a small output.
     pub fn for_window(self, window: usize) -> Self {
         if window <= MAX_SHORT_WINDOW {
             return self;
         }
-        let shorter = u8::from(self.is_greedy());
-        Self {
-            hash_log: self.long_hash_log,
-            hash_len: self.hash_len - usize::from(shorter),
-            binary_hash_len: self.binary_hash_len - shorter,
-            stride: BASE.stride,
-            binary_stride: BASE.binary_stride,
-            ..self
+        Self { hash_log: self.long_hash_log, ..self.thorough(self.hash_len - 1) }
+    }
+
+    /// The parameters for the first bytes of a span, which may be all of a small input. Most of their
+    /// matches are short, and the search is a small part of their time.
+    pub fn for_small_input(self) -> Self {
+        self.thorough(SMALL_INPUT_HASH_LEN)
+    }
+
+    /// Makes a greedy parser look at every position, with a hash of at most `hash_len` bytes.
+    fn thorough(self, hash_len: usize) -> Self {
+        if !self.is_greedy() {
+            return self;
         }
+        let Self { stride, binary_stride, .. } = BASE;
+        let (hash_len, binary_hash_len) = (self.hash_len.min(hash_len), THOROUGH_BINARY_HASH_LEN);
+        Self { hash_len, binary_hash_len, stride, binary_stride, ..self }
     }
 
     pub fn is_greedy(self) -> bool {

@@ -4,6 +4,7 @@
 //! double the time. The probe parses a thirty-second of the block and scales the result. It sees only
 //! the long repeats from the rest, so it can overrate the size of data with many short, far ones.
 
+use std::iter::StepBy;
 use std::ops::Range;
 
 use super::{Finder, Strategy};
@@ -53,7 +54,7 @@ impl Finder {
         let parsed = MIN_LEN.max(part_len / SAMPLE_DIVISOR);
         for later in (0..parts).rev() {
             let end = source.bytes.len() - later * part_len;
-            self.skim(source, end - part_len..end - parsed);
+            self.skim(source, (end - part_len..end - parsed).step_by(SKIM_STRIDE));
             let bytes = &source.bytes[..end];
             let (start, position) = (end - parsed, source.position + end - parsed - source.start);
             self.parse(Source { bytes, start, position });
@@ -75,8 +76,8 @@ impl Finder {
         )
     }
 
-    /// Puts a few of `positions` into the table.
-    pub(super) fn skim(&mut self, source: Source<'_>, positions: Range<usize>) {
+    /// Puts `positions` into the table.
+    pub(super) fn skim(&mut self, source: Source<'_>, positions: StepBy<Range<usize>>) {
         match self.parameters.strategy {
             Strategy::Greedy | Strategy::GreedyBest | Strategy::GreedyCareful => {
                 self.skim_rows::<1>(source, positions)
@@ -87,9 +88,13 @@ impl Finder {
         }
     }
 
-    fn skim_rows<const WAYS: usize>(&mut self, source: Source<'_>, positions: Range<usize>) {
+    fn skim_rows<const WAYS: usize>(
+        &mut self,
+        source: Source<'_>,
+        positions: StepBy<Range<usize>>,
+    ) {
         let mut table = self.table.rows::<WAYS>(source, self.parameters.hash_len);
-        for at in positions.step_by(SKIM_STRIDE) {
+        for at in positions {
             table.insert(table.key(source.bytes, at), at);
         }
     }
