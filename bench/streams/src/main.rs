@@ -31,7 +31,7 @@
 //! - Contenders take turns, each time is the best of its rounds, and every round trip is verified.
 //!   `--quick` does one short round, to show that all runs.
 //! - The heap of an end is what dropping it frees. zstd's needs glibc and the server's memory needs
-//!   Linux; elsewhere they are NaN.
+//!   Linux; elsewhere they are left blank.
 
 mod adapters;
 mod adaptive;

@@ -22,6 +22,7 @@ pub fn list(title: &str, columns: &[(&str, Unit)], rows: &[Row]) {
     println!("|{}", " --- |".repeat(columns.len() + 1));
     for (name, values) in rows {
         let cells = values.iter().zip(columns).map(|(value, (_, unit))| match unit {
+            _ if value.is_nan() => " |".to_owned(),
             Unit::Percent => format!(" {:.2}% |", 100.0 * value),
             Unit::Number => format!(" {value:.2} |"),
             Unit::Whole => format!(" {value:.0} |"),

@@ -242,7 +242,7 @@ pub(crate) fn parse_greedily<const PICK_BEST: bool>(
                 if at > last {
                     return at;
                 }
-                // With four positions in a row recorded, a stride of six meets a repeat in any phase.
+                // One more position out of the gap costs next to no time, and saves up to 1%.
                 insert(bytes.word(at - 1), at - 1);
             }
             at = sink.anchor();

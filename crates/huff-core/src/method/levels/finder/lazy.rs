@@ -9,6 +9,9 @@ use crate::arch::matches::{MIN_MATCH, Sink, longer, match_len, near, offset_bits
 /// See [`Stride`].
 const PATIENCE: usize = 128;
 
+/// What a match counts for in a [`Slice`], since it takes up to three searches.
+const STEPS_PER_MATCH: usize = 3;
+
 /// What a later match must gain, for each literal that it leaves.
 const LITERAL_BITS: i32 = 2;
 
@@ -75,7 +78,7 @@ fn search<const WAYS: usize, const IS_LATER: bool>(
     best
 }
 
-/// Returns the position where it paused, if it did. A step is one match.
+/// Returns the position where it paused, if it did.
 #[inline(always)]
 pub(super) fn parse<const WAYS: usize>(
     mut table: Rows<'_, WAYS>,
@@ -86,7 +89,8 @@ pub(super) fn parse<const WAYS: usize>(
     let bytes = sink.source();
     let end = bytes.len().saturating_sub(MIN_MATCH as usize - 1);
     let mut at = slice.start(&mut table, parameters, sink);
-    let (mut stride, mut steps_left) = (Stride::<PATIENCE>::new(), slice.max_steps);
+    let mut stride = Stride::<PATIENCE>::new();
+    let mut matches_left = slice.max_steps.div_ceil(STEPS_PER_MATCH);
     let literal =
         (parameters.literal_bits, (1 << RECIPROCAL_BITS) / parameters.literal_bits as u64);
     while at < end {
@@ -112,8 +116,8 @@ pub(super) fn parse<const WAYS: usize>(
         push_extended(sink, at, best.len, best.offset);
         (at, stride) = (at + best.len, Stride::new());
         table.insert_ends(bytes, searched + 1..at, parameters);
-        steps_left -= 1;
-        if steps_left == 0 {
+        matches_left -= 1;
+        if matches_left == 0 {
             return Some(at);
         }
     }

@@ -30,7 +30,8 @@ pub(super) struct Parameters {
     /// The same in binary data, whose matches are shorter.
     pub binary_hash_len: u8,
     /// The bytes from one step of a greedy parser to the next. Above [`POSITIONS`] it leaves some
-    /// out, and so misses short matches, which take the most time for the bytes that they save.
+    /// out, and so misses short matches, which take the most time for the bytes that they save. Up to
+    /// five it meets a repeat in any phase. Six would be 3% faster, but larger than zstd -1 on archives.
     pub stride: u8,
     /// The same in binary data.
     pub binary_stride: u8,
@@ -73,7 +74,7 @@ const BASE: Parameters = Parameters {
 const LEVELS: [Parameters; 8] = {
     use {Parameters as P, Strategy::*};
     [
-        P { strategy: Greedy,     hash_log: 15, long_hash_log: 16, hash_len: 8, binary_hash_len: 6, stride: 6, binary_stride: 4, ..BASE },
+        P { strategy: Greedy,     hash_log: 15, long_hash_log: 16, hash_len: 8, binary_hash_len: 6, stride: 5, binary_stride: 4, ..BASE },
         P { strategy: GreedyBest, hash_log: 16, long_hash_log: 17, hash_len: 7, binary_hash_len: 6, stride: 5, binary_stride: 4, ..BASE },
         P { strategy: Lazy4,      hash_log: 17, long_hash_log: 18, hash_len: 7, binary_hash_len: 6, lookahead: 1, nice_length:  64, insert_head:   2, insert_tail:  2, ..BASE },
         P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 1, nice_length:  64, insert_head:  16, insert_tail:  8, ..BASE },
