@@ -176,7 +176,7 @@ impl Decoder {
             Kind::Repeat => repeat::decode(body, raw),
             Kind::Pivot => {
                 let code = self.tables.read(body)?;
-                Self::pivot_in(&mut self.scratch, code, body, raw)
+                pivot::decode(code, body, raw, &mut self.scratch)
             }
             Kind::Serial => {
                 let code = table::read(body)?;
@@ -194,19 +194,6 @@ impl Decoder {
         body: &mut &[u8],
         raw: &mut [u8],
     ) -> Result<(), Damage> {
-        Self::pivot_in(&mut self.scratch, code, body, raw)
-    }
-
-    #[inline]
-    fn pivot_in(
-        scratch: &mut Scratch,
-        code: &Canonical,
-        body: &mut &[u8],
-        raw: &mut [u8],
-    ) -> Result<(), Damage> {
-        Stage::Payload.begin();
-        let result = pivot::decode(code, body, raw, scratch);
-        Stage::Frame.begin();
-        result
+        pivot::decode(code, body, raw, &mut self.scratch)
     }
 }

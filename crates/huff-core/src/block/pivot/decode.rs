@@ -4,6 +4,7 @@ use super::tree::{Node, Tree};
 use super::{TILE, buffers};
 use crate::arch::{Kernels, kernels, prefetch, whole_chunks};
 use crate::block::scratch::Scratch;
+use crate::block::stages::Stage;
 use crate::block::take_bits;
 use crate::code::canonical::Canonical;
 use crate::error::Damage;
@@ -16,6 +17,7 @@ pub(in crate::block) fn decode(
     raw: &mut [u8],
     scratch: &mut Scratch,
 ) -> Result<(), Damage> {
+    Stage::Payload.begin();
     let tree = Tree::new(code);
     let (a, b) = buffers(scratch, raw.len(), 0);
     let mut walk = Walk { kernels: kernels(), code, tree: &tree, body };
@@ -30,6 +32,7 @@ pub(in crate::block) fn decode(
         walk.node(0, tile.len(), tile, a, Some(b))?;
     }
     *body = walk.body;
+    Stage::Frame.begin();
     Ok(())
 }
 
