@@ -148,11 +148,21 @@ pub enum Error {
         /// The method's name.
         method: &'static str,
     },
-    /// A string is not the name of a [`Method`](crate::Method) or a [`Filter`](crate::Filter).
+    /// An option was set that the [`Format`](crate::Format) cannot hold.
+    #[error("the {format} format cannot hold {option}")]
+    #[non_exhaustive]
+    OptionNotInFormat {
+        /// The option, such as `"a dictionary"`.
+        option: &'static str,
+        /// The format's name.
+        format: &'static str,
+    },
+    /// A string is not the name of a [`Method`](crate::Method), a [`Filter`](crate::Filter) or a
+    /// [`Format`](crate::Format).
     #[error("no {option} has that name")]
     #[non_exhaustive]
     UnknownName {
-        /// What it should have named: `"method"` or `"filter"`.
+        /// What it should have named: `"method"`, `"filter"` or `"format"`.
         option: &'static str,
     },
     /// The bytes given for a [`Dictionary`](crate::Dictionary) cannot be one.
@@ -190,6 +200,7 @@ impl From<Error> for io::Error {
             | Error::OptionOutOfRange { .. }
             | Error::UnknownName { .. }
             | Error::TooFewSamples { .. }
+            | Error::OptionNotInFormat { .. }
             | Error::OptionNotApplicable { .. } => io::ErrorKind::InvalidInput,
             _ => io::ErrorKind::InvalidData,
         };

@@ -37,6 +37,7 @@ mod bypass;
 pub mod code;
 mod dictionary;
 mod error;
+mod format;
 mod frame;
 #[doc(hidden)]
 pub mod internal;
@@ -54,6 +55,7 @@ pub use block::Filter;
 pub use block::records::{Layout, ParseLayoutError};
 pub use dictionary::Dictionary;
 pub use error::Error;
+pub use format::Format;
 pub use frame::{Decoder, Encoder, Progress};
 pub use level::Level;
 pub use method::Method;

@@ -1,6 +1,6 @@
 //! An encoder's settings and a decoder's limits.
 
-use crate::{Error, Filter, Layout, Method};
+use crate::{Error, Filter, Format, Layout, Method};
 
 pub(crate) const MIN_BLOCK_SIZE: usize = 256;
 pub(crate) const MAX_BLOCK_SIZE: usize = 16 << 20;
@@ -16,6 +16,8 @@ pub(crate) const SPAN_LEN: usize = 1 << 20;
 pub(crate) const LONG_SPAN_LEN: usize = 4 << 20;
 /// The smallest window of version 2.
 pub(crate) const MIN_SPAN_WINDOW: usize = 1 << 10;
+/// How far back a match may reach in DEFLATE.
+pub(crate) const DEFLATE_WINDOW: usize = 32 << 10;
 const MAX_LEVEL: usize = 9;
 /// The default window of [`Method::Window`].
 const DEFAULT_SYMBOLS: usize = 4096;
@@ -42,6 +44,7 @@ pub struct Options {
     pub(crate) filter: Filter,
     pub(crate) layout: Option<Layout>,
     pub(crate) index: bool,
+    format: Option<Format>,
     level: Option<u32>,
     block_size: Option<usize>,
     window: Option<usize>,
@@ -50,11 +53,26 @@ pub struct Options {
 }
 
 impl Options {
+    /// Picks the format. The default is [`Format::Huff`].
+    ///
+    /// gzip, zlib and DEFLATE take a level, a block size and a window of up to 32 KiB. Any other
+    /// option, or a dictionary, is an error with them.
+    #[must_use]
+    pub fn with_format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// The format that was set, or [`Format::Huff`].
+    pub fn format(&self) -> Format {
+        self.format.unwrap_or_default()
+    }
+
     /// Sets the level, from 1 to 9.
     ///
     /// Level 1, the default, is Huffman coding alone, in format version 1. From level 2, blocks
     /// also refer to earlier data, and higher levels search harder for it. Those levels write format
-    /// version 2, and are an error with any method but [`Method::Blockwise`].
+    /// version 2, and are an error with any method but [`Method::Blockwise`]. In gzip, zlib and
+    /// DEFLATE, every level finds repeats.
     ///
     /// Matching lets the compressed length show whether two parts of the data are alike. Keep
     /// secrets out of a stream whose other content an attacker can choose.
@@ -72,9 +90,9 @@ impl Options {
         Self { level: Some(level), ..self }
     }
 
-    /// The level that was set, or 1.
+    /// The level that was set, or the default of the [`Format`].
     pub fn level(&self) -> u32 {
-        self.level.unwrap_or(1)
+        self.level.unwrap_or(self.format().default_level())
     }
 
     /// Picks the coding scheme. The default is [`Method::Blockwise`].
@@ -193,9 +211,30 @@ impl Options {
     /// As [`validate`](Self::validate), for an encoder that may have a dictionary.
     pub(crate) fn validate_with(&self, dictionary: bool) -> Result<(), Error> {
         if dictionary {
+            if !self.format().is_huff() {
+                return Err(self.not_in_format("a dictionary"));
+            }
             self.needs_matching("dictionary", "level for a dictionary")?;
         }
         self.validate()
+    }
+
+    fn not_in_format(&self, option: &'static str) -> Error {
+        Error::OptionNotInFormat { option, format: self.format().name() }
+    }
+
+    /// Checks that only those options are set that DEFLATE has.
+    fn fits_deflate(&self) -> Result<(), Error> {
+        let options = [
+            (self.method != Method::Blockwise, "another method"),
+            (!matches!(self.filter, Filter::Auto | Filter::Off), "a filter"),
+            (self.layout.is_some(), "a layout"),
+            (self.window() > DEFLATE_WINDOW, "a window over 32 KiB"),
+            (self.short_frames(), "short frames"),
+            (self.index, "a seek index"),
+        ];
+        let set = options.into_iter().find_map(|(is_set, option)| is_set.then_some(option));
+        set.map_or(Ok(()), |option| Err(self.not_in_format(option)))
     }
 
     /// Checks that the method and the level suit an `option` that only levels 2 to 9 have.
@@ -213,24 +252,28 @@ impl Options {
 
     /// Whether the level cuts its data into spans.
     pub(crate) fn has_spans(&self) -> bool {
-        self.level() > 1
+        self.level() > 1 || !self.format().is_huff()
     }
 
     /// The window, or 0 where there is none.
     pub(crate) fn window(&self) -> usize {
         match self.method {
+            _ if !self.format().is_huff() => self.window.unwrap_or(DEFLATE_WINDOW),
             Method::Window => self.window.unwrap_or(DEFAULT_SYMBOLS),
             _ if self.has_spans() => self.window.unwrap_or(MAX_WINDOW),
             _ => 0,
         }
     }
 
-    /// Checks that each value is in range and applies to the method.
+    /// Checks that each value is in range and applies to the format and the method.
     ///
     /// # Errors
     ///
-    /// [`Error::OptionOutOfRange`] or [`Error::OptionNotApplicable`].
+    /// [`Error::OptionOutOfRange`], [`Error::OptionNotInFormat`] or [`Error::OptionNotApplicable`].
     pub fn validate(&self) -> Result<(), Error> {
+        if !self.format().is_huff() {
+            self.fits_deflate()?;
+        }
         let inapplicable =
             |option| Error::OptionNotApplicable { option, method: self.method.name() };
         if self.method != Method::Blockwise && !matches!(self.filter, Filter::Auto | Filter::Off) {
@@ -372,6 +415,7 @@ impl Overlay for Options {
             filter: source_of(Field::Filter).filter,
             index: source_of(Field::Index).index,
             layout: self.layout.or(defaults.layout),
+            format: self.format.or(defaults.format),
             level: self.level.or(defaults.level),
             block_size: self.block_size.or(defaults.block_size),
             window: self.window.or(defaults.window),
@@ -434,6 +478,27 @@ impl PartialEq for Explicit {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_option_that_deflate_lacks_is_an_error_that_names_it_and_the_format() {
+        for format in [Format::Gzip, Format::Zlib, Format::Deflate] {
+            let options = Options::default().with_format(format);
+            assert_eq!(options.with_level(1).with_window(32 << 10).validate(), Ok(()));
+            let cases = [
+                (options.with_method(Method::Window).validate(), "another method"),
+                (options.with_filter(Filter::Delta1).validate(), "a filter"),
+                (options.with_layout("u32".parse().unwrap()).validate(), "a layout"),
+                (options.with_window((32 << 10) + 1).validate(), "a window over 32 KiB"),
+                (options.with_short_frames(true).validate(), "short frames"),
+                (options.with_index(true).validate(), "a seek index"),
+                (options.for_dictionary().validate_with(true), "a dictionary"),
+            ];
+            for (result, option) in cases {
+                let expected = format!("the {format} format cannot hold {option}");
+                assert_eq!(result.unwrap_err().to_string(), expected);
+            }
+        }
+    }
 
     #[test]
     fn a_field_set_to_its_default_compares_equal_and_still_overrides() {

@@ -9,9 +9,9 @@ use std::time::Duration;
 use clap::{ArgGroup, CommandFactory, Parser, ValueHint};
 use huff_core::{Filter, Layout, Method};
 
+use super::format::FormatFlag;
 use super::level::{COMPRESSION, Level};
 use super::values;
-use crate::inspect::Format;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,13 +72,13 @@ pub struct Args {
     pub output: Option<PathBuf>,
     /// Write under this folder, each output at its source's path
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
-    #[arg(conflicts_with_all = ["stdout", "output", "mode", "part", "format"])]
+    #[arg(conflicts_with_all = ["stdout", "output", "mode", "part"])]
     pub output_dir: Option<PathBuf>,
     /// Overwrite files, and allow compressed data on a terminal; with -dc, copy other formats unchanged
     #[arg(short, long)]
     pub force: bool,
     /// Process the files in folders, without following symbolic links
-    #[arg(short, long, conflicts_with_all = ["explain", "bench", "format"])]
+    #[arg(short, long, conflicts_with_all = ["explain", "bench"])]
     pub recursive: bool,
     /// Keep each source (the default)
     #[arg(short, long, overrides_with = "rm")]
@@ -101,6 +101,9 @@ pub struct Args {
 
     #[command(flatten)]
     pub level: Level,
+    /// The format to compress to [default: huff], or to print with --explain or --bench [default: text]
+    #[arg(long, value_enum, help_heading = COMPRESSION, conflicts_with_all = ["completions", "man"])]
+    pub format: Option<FormatFlag>,
     /// Let the level follow the speed of the output, within MIN-MAX. The bytes then differ from run to run [default: 1-9]
     #[arg(long, value_name = "MIN-MAX", help_heading = COMPRESSION)]
     #[arg(value_parser = values::levels, num_args = 0..=1, require_equals = true)]
@@ -158,15 +161,15 @@ pub struct Args {
 
     /// With -d, begin at this offset of the uncompressed data
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = RECOVERY)]
-    #[arg(requires = "decompress", conflicts_with_all = ["mode", "format"])]
+    #[arg(requires = "decompress", conflicts_with = "mode")]
     pub offset: Option<u64>,
     /// With -d, write at most this many bytes
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = RECOVERY)]
-    #[arg(requires = "decompress", conflicts_with_all = ["mode", "format"])]
+    #[arg(requires = "decompress", conflicts_with = "mode")]
     pub length: Option<u64>,
     /// With -d, recover the intact blocks, write zeros for the rest, and list the losses
     #[arg(long, help_heading = RECOVERY)]
-    #[arg(requires = "decompress", conflicts_with_all = ["mode", "part", "format"])]
+    #[arg(requires = "decompress", conflicts_with_all = ["mode", "part"])]
     pub salvage: bool,
 
     /// Show FILE's byte counts, optimal code, tree and entropy
@@ -175,10 +178,6 @@ pub struct Args {
     /// Compare the levels and methods on FILE; --window and --block-size then take lists, such as 4K,64K
     #[arg(long, help_heading = INSPECTION)]
     pub bench: bool,
-    /// The output format of --explain or --bench; -d reads the bits format back [default: text]
-    #[arg(long, value_enum, help_heading = INSPECTION)]
-    #[arg(conflicts_with_all = ["test", "list", "completions", "man"])]
-    pub format: Option<Format>,
 
     /// Print the completion script for a shell
     #[arg(long, value_name = "SHELL", help_heading = SETUP, conflicts_with = "files")]

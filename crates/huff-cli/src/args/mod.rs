@@ -1,6 +1,7 @@
 //! The command line: `flags` defines it, and `plan` works out what the flags mean together.
 
 mod flags;
+mod format;
 mod level;
 mod plan;
 mod values;

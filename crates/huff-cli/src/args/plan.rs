@@ -4,11 +4,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
-use huff_core::{DecodeOptions, Method, Options};
+use huff_core::{DecodeOptions, Format, Method, Options};
 use huff_stream::internal::Transfer;
 
 use super::flags::Args;
-use crate::inspect::{Format, Sweep};
+use super::format::FormatFlag;
+use crate::inspect::{self, Sweep};
 use crate::limits::decode_options;
 use crate::report::Verbosity;
 use crate::train::Training;
@@ -44,9 +45,9 @@ pub enum Action {
     Salvage,
     Test(Transfer),
     List,
-    Explain(Format),
+    Explain(inspect::Format),
     DecodeBits,
-    Bench(Sweep, Format),
+    Bench(Sweep, inspect::Format),
     Train(Training),
     Completions(clap_complete::Shell),
     Man,
@@ -134,18 +135,21 @@ impl TryFrom<Args> for Plan {
 impl Args {
     /// The compression flags are accepted and unused with `-d`, as `tar -I` passes them both ways.
     fn action(&self) -> Result<Action> {
-        let format = self.format.unwrap_or(Format::Text);
+        use inspect::Format::{Bits, Json, Text};
+
+        let report = self.report_format()?;
+        let format = report.unwrap_or(Text);
         if self.bench {
-            ensure!(matches!(format, Format::Text | Format::Json), "--bench prints text or json");
+            ensure!(matches!(format, Text | Json), "--bench prints text or json");
             return Ok(Action::Bench(self.sweep()?, format));
         }
         let lists = self.block_size.len() > 1 || self.window.len() > 1;
         ensure!(!lists, "only --bench takes a list for --block-size or --window");
         Ok(match self {
             Self { explain: true, .. } => Action::Explain(format),
-            Self { decompress: true, format: Some(Format::Bits), .. } => Action::DecodeBits,
-            Self { format: Some(_), .. } => {
-                bail!("--format goes with --explain or --bench, or as --format bits with -d")
+            Self { decompress: true, .. } if report == Some(Bits) => self.decoding_bits()?,
+            _ if report.is_some() => {
+                bail!("that --format goes with --explain or --bench, or as --format bits with -d")
             }
             Self { completions: Some(shell), .. } => Action::Completions(*shell),
             Self { man: true, .. } => Action::Man,
@@ -164,6 +168,32 @@ impl Args {
             }
             _ => Action::Compress(self.encoding()?),
         })
+    }
+
+    /// The format to compress to.
+    fn stream_format(&self) -> Format {
+        match self.format {
+            Some(FormatFlag::Stream(format)) => format,
+            _ => Format::default(),
+        }
+    }
+
+    fn report_format(&self) -> Result<Option<inspect::Format>> {
+        match self.format {
+            Some(FormatFlag::Report(format)) => Ok(Some(format)),
+            Some(FormatFlag::Stream(format)) if self.explain || self.bench => {
+                bail!("--format {format} is for compressing, not for --explain or --bench")
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn decoding_bits(&self) -> Result<Action> {
+        let other_action = self.test || self.list || self.salvage;
+        let part = self.offset.is_some() || self.length.is_some();
+        let tree = self.recursive || self.output_dir.is_some();
+        ensure!(!(other_action || part || tree), "--format bits only decodes whole files, with -d");
+        Ok(Action::DecodeBits)
     }
 
     fn encoding(&self) -> Result<Transfer> {
@@ -199,7 +229,8 @@ impl Args {
     }
 
     fn level(&self) -> Option<u32> {
-        self.level.0.or(self.matching_flag().map(|_| 2))
+        let default = Options::default().with_format(self.stream_format()).level();
+        self.level.0.or(self.matching_flag().map(|_| default.max(2)))
     }
 
     fn on_threads(&self, transfer: Transfer) -> Transfer {
@@ -207,14 +238,26 @@ impl Args {
     }
 
     fn options(&self) -> Result<Options> {
+        let format = self.stream_format();
         let mut options = Options::default()
+            .with_format(format)
             .with_method(self.method.unwrap_or_default())
             .with_filter(self.filter.unwrap_or_default())
-            .with_index(!self.no_index);
+            .with_index(format.is_huff() && !self.no_index);
         if let Some(level) = self.level() {
             options = options.with_level(level);
         }
-        if let Some(flag) = self.matching_flag() {
+        if !format.is_huff() {
+            let flags = [
+                (self.long.is_some(), "--long"),
+                (!self.dictionary.is_empty(), "-D"),
+                (self.method.is_some(), "--method"),
+                (self.layout.is_some(), "--layout"),
+            ];
+            if let Some((_, flag)) = flags.into_iter().find(|&(given, _)| given) {
+                bail!("{flag} does not apply to --format {format}");
+            }
+        } else if let Some(flag) = self.matching_flag() {
             ensure!(options.level() > 1, "{flag} does not apply at level 1; use -2 or higher");
             let method = self.method.unwrap_or_default();
             ensure!(method == Method::Blockwise, "{flag} does not apply to --method {method}");
@@ -232,7 +275,7 @@ impl Args {
         if let Some(window) = self.long.or(self.window.first().copied()) {
             options = options.with_window(window);
         }
-        let has_no_window = self.method.is_none() && options.level() == 1;
+        let has_no_window = format.is_huff() && self.method.is_none() && options.level() == 1;
         ensure!(
             !has_no_window || self.window.is_empty(),
             "--window does not apply at level 1; add -2 or higher, or --method window"
