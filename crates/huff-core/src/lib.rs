@@ -43,6 +43,7 @@ mod frame;
 pub mod internal;
 pub mod io;
 mod level;
+mod lz;
 mod method;
 mod oneshot;
 mod options;

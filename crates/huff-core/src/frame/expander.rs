@@ -6,7 +6,7 @@ use super::header::Header;
 use crate::Error;
 use crate::block::far::Copies;
 use crate::error::Damage;
-use crate::method::far::Window;
+use crate::lz::far::Window;
 
 /// The window of a long frame, on the decoder's side.
 #[derive(Debug, Default)]

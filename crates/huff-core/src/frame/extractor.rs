@@ -5,7 +5,7 @@ use std::fmt;
 use super::check;
 use super::grammar::Grammar;
 use crate::block::far::Copies;
-use crate::method::far::Finder;
+use crate::lz::far::Finder;
 
 /// The window of a long frame, on the encoder's side. It allocates nothing for other frames.
 #[derive(Default)]

@@ -9,7 +9,7 @@ use super::{check, history};
 use crate::arch::words::read_le;
 use crate::block::Kind;
 use crate::error::Damage;
-use crate::method::far;
+use crate::lz::far;
 use crate::options::{
     LONG_SPAN_LEN, MAX_HELD_WINDOW, MAX_LONG_WINDOW, MAX_WINDOW, MIN_BLOCK_SIZE, MIN_SPAN_WINDOW,
     SPAN_LEN,

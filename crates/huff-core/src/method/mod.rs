@@ -1,28 +1,16 @@
 //! The coding schemes, each behind the same two traits.
 
-mod adaptive;
 mod blockwise;
-pub(crate) mod far;
-mod fgk;
+mod classic;
 pub(crate) mod kept_table;
 mod levels;
-mod one_pass;
 mod overlay;
-mod shannon_fano;
 pub(crate) mod short;
-mod two_pass;
-mod whole_static;
-mod window;
-mod words;
 
 use std::fmt;
 use std::str::FromStr;
 
-use self::adaptive::Adaptive;
-use self::one_pass::Coder;
-use self::two_pass::TwoPass;
-use self::window::Sliding;
-use crate::block::{Encoded, Kind, stored};
+use crate::block::{Encoded, Kind};
 use crate::error::Damage;
 use crate::{Dictionary, Error, Options};
 
@@ -117,35 +105,16 @@ impl Method {
 
     /// The decoder for this method's frames of version 1.
     pub(crate) fn decoder(self, window: usize) -> Box<dyn Decode> {
-        match self {
-            Self::Blockwise => Box::new(blockwise::Decoder::default()),
-            Self::Static | Self::ShannonFano => Box::new(blockwise::Decoder::unfiltered()),
-            Self::Adaptive | Self::BlockwiseAdaptive => {
-                Box::new(Coder::new(Adaptive::default(), self))
-            }
-            Self::Window => Box::new(Coder::new(Sliding::new(window), self)),
-            Self::TwoPass => Box::new(TwoPass),
-            Self::Words => Box::new(words::Decoder::default()),
-        }
+        classic::decoder(self, window).unwrap_or_else(|| Box::new(blockwise::Decoder::default()))
     }
 }
 
 /// The encoder for `options`, which are valid. Only levels 2 to 9 use a dictionary.
 pub(crate) fn encoder(options: &Options, dictionary: Option<&Dictionary>) -> Box<dyn Encode> {
-    let method = options.method;
-    match method {
-        Method::Blockwise if options.has_spans() => {
-            Box::new(short::Encoder::new(options, dictionary))
-        }
-        Method::Blockwise => Box::new(blockwise::Encoder::new(options.filter)),
-        Method::Static => Box::new(whole_static::encoder()),
-        Method::Adaptive | Method::BlockwiseAdaptive => {
-            Box::new(Coder::new(Adaptive::default(), method))
-        }
-        Method::Window => Box::new(Coder::new(Sliding::new(options.window()), method)),
-        Method::TwoPass => Box::new(TwoPass),
-        Method::ShannonFano => Box::new(shannon_fano::encoder()),
-        Method::Words => Box::new(words::Encoder::default()),
+    match classic::encoder(options.method, options.window()) {
+        Some(encoder) => encoder,
+        None if options.has_spans() => Box::new(short::Encoder::new(options, dictionary)),
+        None => Box::new(blockwise::Encoder::new(options.filter)),
     }
 }
 
@@ -286,9 +255,4 @@ pub(crate) trait Decode: Send + Sync {
 
     /// As [`Encode::shrink`]. It never comes between a block's decoding and its commit.
     fn shrink(&mut self) {}
-}
-
-/// The modelled body of `len` bytes that is in `body`, or `raw` in its place if it saves nothing.
-fn modelled_or_stored(len: usize, raw: &[u8], body: &mut [u8]) -> Encoded {
-    if len < raw.len() { Encoded { kind: Kind::Modelled, len } } else { stored::encode(raw, body) }
 }

@@ -6,12 +6,13 @@
 //! ```
 
 use super::fgk::Tree;
-use super::{Decode, Encode, Source, modelled_or_stored};
+use super::modelled_or_stored;
 use crate::block::{self, Encoded, Kind, stored};
 use crate::code::bit_io::{Reader, Writer};
 use crate::code::histogram;
 use crate::code::lengths::Counts;
 use crate::error::Damage;
+use crate::method::{Decode, Encode, Source};
 
 pub(super) struct TwoPass;
 

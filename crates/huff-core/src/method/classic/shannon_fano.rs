@@ -1,8 +1,8 @@
 //! The `static` method's blocks, with code lengths from Fano's top-down splits.
 
-use super::{Encode, blockwise};
 use crate::code::algorithms::shannon_fano;
 use crate::code::lengths::{Counts, Lengths, MAX_LEN};
+use crate::method::{Encode, blockwise};
 
 pub(super) fn encoder() -> impl Encode {
     blockwise::Exact::new(lengths)

@@ -2,10 +2,11 @@
 //! carries over from one block to the next.
 
 use super::fgk::Tree;
-use super::{Decode, Encode, Method, Source, modelled_or_stored};
+use super::modelled_or_stored;
 use crate::block::{self, Encoded, Kind, stored};
 use crate::code::bit_io::{Reader, Writer};
 use crate::error::Damage;
+use crate::method::{Decode, Encode, Method, Source};
 
 /// A tree, and the rule by which both ends change it.
 pub(super) trait Model: Send + Sync {

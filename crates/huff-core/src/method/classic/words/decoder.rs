@@ -20,7 +20,7 @@ const FAST_COPY_LEN: usize = 16;
 const MAX_LOOKUP_BITS: u32 = 14;
 
 #[derive(Default)]
-pub(in crate::method) struct Decoder {
+pub(in crate::method::classic) struct Decoder {
     sections: section::Decoder,
     /// The four sections, decoded, one after another.
     decoded: Vec<u8>,

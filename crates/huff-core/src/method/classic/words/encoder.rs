@@ -5,13 +5,14 @@ use super::{ESCAPE, MAX_LEN, token};
 use crate::block::{self, Encoded, SLACK, section, table};
 use crate::code::bit_io::Writer;
 use crate::code::{Algorithm, Builder, Tree, histogram, lengths};
-use crate::method::{Encode, Source, modelled_or_stored};
+use crate::method::classic::modelled_or_stored;
+use crate::method::{Encode, Source};
 
 /// Marks a token that has no entry. The other bits are its offset in the block.
 const UNCOUNTED: u32 = 1 << 31;
 
 #[derive(Default)]
-pub(in crate::method) struct Encoder {
+pub(in crate::method::classic) struct Encoder {
     vocabulary: Vocabulary,
     /// The block's tokens in order: first as entry indices or [`UNCOUNTED`], then as symbols.
     tokens: Vec<u32>,

@@ -1,0 +1,3 @@
+//! Finds repeats.
+
+pub(crate) mod far;
