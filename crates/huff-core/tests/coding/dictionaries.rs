@@ -115,6 +115,53 @@ fn each_flush_delivers_its_data_across_blocks_and_a_sliding_window() {
     }
 }
 
+/// `len` bytes whose statistics change halfway, so that the encoder wants to split them.
+fn two_halves(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let words: Vec<_> = (0..30).map(|_| data::uniform(rng, 5, 256)).collect();
+    let binary =
+        std::iter::repeat_with(|| [&words[data::below(rng, 30)][..], &[rng.u8(..)]].concat());
+    let binary: Vec<u8> = binary.flatten().take(len / 2).collect();
+    [binary, log(rng, len - len / 2)].concat()
+}
+
+#[test]
+fn matches_in_the_dictionary_hold_in_a_block_of_mixed_data_after_the_window_has_slid() {
+    let rng = &mut Rng::with_seed(10);
+    let content = data::uniform(rng, 20_000, 256);
+    let dictionary = Dictionary::from_bytes(&content).unwrap();
+    let raw = [two_halves(rng, 100_000), content].concat().repeat(2);
+    for (level, window) in [(2, 1 << 10), (3, 32 << 10), (5, 64 << 10), (7, 16 << 10)] {
+        round_trip(&raw, at(level).with_window(window).with_short_frames(false), &dictionary);
+    }
+}
+
+#[test]
+fn an_inherited_offset_beyond_the_window_holds_in_a_block_of_mixed_data() {
+    const BLOCK_LEN: usize = 64 << 10;
+    const WINDOW: usize = 1 << 10;
+    const OFFSET: usize = 40_000;
+    let rng = &mut Rng::with_seed(11);
+    let content = data::uniform(rng, OFFSET, 256);
+    let dictionary = Dictionary::from_bytes(&content).unwrap();
+    // A flushed block leaves that offset as the latest. The next one has no earlier match than the
+    // repeat at the same offset, where it points into the block itself.
+    let first = [data::uniform(rng, WINDOW, 256), content[WINDOW..][..500].to_vec()].concat();
+    let mut second = data::uniform(rng, OFFSET, 256);
+    second.extend_from_within(..4000);
+    second.extend(two_halves(rng, BLOCK_LEN - second.len()));
+    for level in [2, 4, 7] {
+        let options = at(level).with_window(WINDOW).with_block_size(BLOCK_LEN);
+        let mut writer =
+            write::HuffEncoder::with_options(Vec::new(), options).with_dictionary(&dictionary);
+        writer.write_all(&first).unwrap();
+        writer.flush().unwrap();
+        writer.write_all(&second).unwrap();
+        let frame = writer.finish().unwrap();
+        let restored = Decompressor::default().with_dictionary(&dictionary).decompress(&frame);
+        assert!(restored.unwrap() == [&first[..], &second].concat(), "level {level}");
+    }
+}
+
 #[test]
 fn every_span_starts_from_the_dictionary() {
     let raw = log(&mut Rng::with_seed(6), (1 << 20) + 5000);

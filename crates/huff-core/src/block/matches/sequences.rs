@@ -12,6 +12,8 @@ pub(crate) struct Sequences {
     numbers: Vec<u32>,
     /// What was parsed of the source.
     block: Range<usize>,
+    /// The repeat offsets before it.
+    inherited: RepeatOffsets,
     progress: Progress,
 }
 
@@ -46,7 +48,7 @@ impl Sequences {
     /// Starts on `block` of the source, with no sequences.
     pub fn begin(&mut self, block: Range<usize>, repeat_offsets: RepeatOffsets) {
         self.progress = Progress { anchor: block.start, repeat_offsets, ..Progress::default() };
-        self.block = block;
+        (self.block, self.inherited) = (block, repeat_offsets);
     }
 
     /// Lets `find` add the matches of `source` that follow the last one.
@@ -76,6 +78,13 @@ impl Sequences {
     /// The bytes that the matches stand for.
     pub fn matched(&self) -> usize {
         self.progress.anchor - self.block.start - self.progress.literals
+    }
+
+    /// The largest offset that a match may have: a new one, or one that the block inherited.
+    pub fn farthest(&mut self) -> usize {
+        let (inherited, count) = (self.inherited.0, self.progress.numbers[2]);
+        let [.., offsets] = self.room().numbers;
+        offsets[..count].iter().chain(&inherited).fold(0, |most, &it| most.max(it)) as usize
     }
 
     /// The repeat offsets after the last match.

@@ -125,7 +125,7 @@ impl Encoder {
             is_level_one: false,
             finder: Finder::new(options.level(), options.match_reach()),
             overlay: dictionary.map(Overlay::new),
-            matches: MatchForm::new(dictionary),
+            matches: MatchForm::new(options.match_reach(), dictionary),
             records: models.then(|| records::Encoder::new(options.layout)),
             entropy: EntropyForm::new(options.filter),
             repeat_offsets,

@@ -25,12 +25,13 @@ pub(super) struct MatchForm {
     pub message: message::Encoder,
     matches: matches::Encoder,
     splitter: Splitter,
+    window: usize,
 }
 
 impl MatchForm {
-    pub fn new(dictionary: Option<&Dictionary>) -> Self {
+    pub fn new(window: usize, dictionary: Option<&Dictionary>) -> Self {
         let message = message::Encoder::new(dictionary.and_then(Dictionary::message_tables));
-        Self { message, matches: Default::default(), splitter: Default::default() }
+        Self { message, matches: Default::default(), splitter: Default::default(), window }
     }
 
     pub fn shrink(&mut self) {
@@ -78,6 +79,14 @@ impl MatchForm {
         self.splitter.estimate(&lists, Cut::end_of(&lists, source.block().len()), splitting)
     }
 
+    /// Whether each offset means the same in a part of the block as in the whole.
+    ///
+    /// A dictionary stands directly before a block's history, and each part is a block. So once the
+    /// window slides, an offset beyond it means other bytes after every cut.
+    fn offsets_survive_cuts(&self, source: Source<'_>, sequences: &mut Sequences) -> bool {
+        source.bytes.len() <= self.window || sequences.farthest() <= self.window
+    }
+
     /// Writes matches bodies, unless they would be no shorter than the block. Codes that are
     /// built from `exact` counts take longer, and save about a fifth of a percent.
     pub fn write_sections(
@@ -88,6 +97,9 @@ impl MatchForm {
         exact: bool,
         out: &mut Bodies<'_>,
     ) -> Option<()> {
+        let may_split = block.may_split
+            && block.len() >= MIN_SPLIT_LEN
+            && self.offsets_survive_cuts(block.source, sequences);
         let lists = sequences.lists(block.source.bytes, false);
         let (mut from, end) = (Cut::default(), Cut::end_of(&lists, block.len()));
         let mut write = |from: Cut, to: Cut, out: &mut Bodies<'_>| {
@@ -95,7 +107,7 @@ impl MatchForm {
             out.push(to.raw_len - from.raw_len, Encoded { kind: Kind::Matches, len });
             Some(())
         };
-        if block.may_split && block.len() >= MIN_SPLIT_LEN {
+        if may_split {
             // A part that does not shrink joins the next. It cannot be stored, since the later parts
             // rely on its repeat offsets.
             for to in self.splitter.cuts(&lists, end, splitting) {
