@@ -54,7 +54,7 @@ fn routes() -> Router {
         .route("/short", get(async || ([("content-length", "2000")], scripted([data(text(1000))]))))
 }
 
-async fn listen() -> (TcpListener, String) {
+pub async fn listen() -> (TcpListener, String) {
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
     (listener, url)
@@ -94,7 +94,7 @@ async fn the_wire_is_right_with_the_layer_inside_the_router_or_around_it() {
                 }
                 (parts.status.as_u16(), parts.headers, content(body).await)
             };
-            let (weak, varies) = (("etag", "W/\"1\""), ("vary", "accept-encoding"));
+            let (weak, varies) = (("etag", "W/\"1~huff\""), ("vary", "accept-encoding"));
             let (_, fields, compressed) = fetch("GET", &[ACCEPTS]).await;
             assert_eq!(fields, headers(&[weak, varies, ENCODED]));
             assert!(
@@ -102,7 +102,8 @@ async fn the_wire_is_right_with_the_layer_inside_the_router_or_around_it() {
             );
             assert_eq!(fetch("HEAD", &[ACCEPTS]).await, (200, fields, Bytes::new()));
 
-            let (status, fields, _) = fetch("GET", &[ACCEPTS, ("if-none-match", "W/\"1\"")]).await;
+            let (status, fields, _) =
+                fetch("GET", &[ACCEPTS, ("if-none-match", "W/\"1~huff\"")]).await;
             assert_eq!(
                 (status, &fields["etag"], &fields["vary"]),
                 (304, &weak.1.parse().unwrap(), &varies.1.parse().unwrap())

@@ -3,10 +3,12 @@
 mod bodies;
 mod client;
 mod dictionaries;
+mod gateways;
 mod loopback;
 mod refusals;
 mod responses;
 mod settings;
 mod stacks;
 mod support;
+mod tags;
 mod transport;

@@ -12,7 +12,7 @@ use crate::support::{
 
 const VARIES: (&str, &str) = ("vary", "accept-encoding");
 const STRONG: (&str, &str) = ("etag", "\"v,1\"");
-const WEAK: (&str, &str) = ("etag", "W/\"v,1\"");
+const WEAK: (&str, &str) = ("etag", "W/\"v,1~huff\"");
 
 async fn get(asked: Fields<'_>, answer: Response<Body>) -> Response<HuffBody<Body>> {
     answered(ServerLayer::new(), "GET", asked, answer).await
@@ -50,9 +50,6 @@ async fn an_encoded_response_claims_nothing_of_the_plain_bytes() {
     let encoded = get(&[ACCEPTS], response(200, &raw, text(2000))).await;
     assert_eq!(*encoded.headers(), headers(&[ENCODED, VARIES, WEAK, ("x-own", "1")]));
     assert_eq!(encoded.body().size_hint().upper(), None);
-
-    let weak = get(&[ACCEPTS], response(200, &[WEAK], text(2000))).await;
-    assert_eq!(weak.headers()["etag"], WEAK.1);
 
     let unasked = get(&[], response(200, &raw, text(2000))).await;
     assert_eq!(*unasked.headers(), headers(&[&raw[..], &[VARIES]].concat()));
@@ -150,7 +147,7 @@ async fn a_304_has_the_tag_of_the_copy_that_it_confirms() {
     let cached = |tags| ("if-none-match", tags);
     for (asked, tag) in [
         (&[ACCEPTS, cached(WEAK.1)][..], WEAK),
-        (&[ACCEPTS, cached("\"v,1\", W/\"v,1\"")], WEAK),
+        (&[ACCEPTS, cached("\"v,1\", W/\"v,1~huff\"")], WEAK),
         (&[ACCEPTS, ("if-modified-since", "Sun, 06 Nov 1994 08:49:37 GMT")], STRONG),
         (&[ACCEPTS, cached("*")], STRONG),
         (&[ACCEPTS, cached("\"other\", \"v,1\"")], STRONG),
@@ -177,11 +174,14 @@ async fn head_has_the_fields_of_get_and_no_content() {
         (&[long], text(0), &[ENCODED, VARIES]),
         (&[json], text(0), &[json, ENCODED, VARIES]),
         (&[json, ("content-length", "9")], text(0), &[json, ("content-length", "9")]),
-        (&[], text(0), &[]),
+        (&[], text(0), &[ENCODED, VARIES]),
+        (&[("content-length", "0")], text(0), &[("content-length", "0")]),
     ] {
         let answer = response(200, fields, body);
         let response = answered(ServerLayer::new(), "HEAD", &[ACCEPTS], answer).await;
         assert_eq!(*response.headers(), headers(expected));
         assert!(response.body().is_end_stream());
     }
+    let redirect = answered(ServerLayer::new(), "HEAD", &[ACCEPTS], response(307, &[], ())).await;
+    assert!(redirect.headers().is_empty());
 }

@@ -4,8 +4,8 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
-use http::header::{ACCEPT_ENCODING, RANGE};
-use http::{HeaderMap, Method, Request, Response, StatusCode, Version};
+use http::header::{ACCEPT_ENCODING, ACCEPT_RANGES, RANGE};
+use http::{HeaderMap, HeaderValue, Method, Request, Response, StatusCode, Version};
 use http_body::Body;
 use pin_project_lite::pin_project;
 use tower_layer::Layer;
@@ -17,13 +17,20 @@ use super::dictionaries::{AVAILABLE_DICTIONARY, Dictionaries};
 use super::fields::{self, HUFF, IDENTITY};
 use super::settings::Settings;
 use super::source::BoxError;
+use super::tags::{self, Cached};
 use crate::{DecodeOptions, Dictionary, Error, Options};
+
+/// What a tag calls the decoded variant of a response that its handler sent compressed.
+const DECODED: &str = "decoded";
 
 /// Adds `huff` to a request's `Accept-Encoding`, and decodes a response that uses it.
 ///
 /// It goes around any service of `http` requests, such as hyper-util's `Client`. It does not ask
 /// for huff with a `Range`, nor if `Accept-Encoding` is empty or has `huff`, `identity` or `*`, nor
 /// if `Available-Dictionary` names a dictionary that the layer does not hold.
+///
+/// A decoded response loses `Content-Length` and `Accept-Ranges`. If a
+/// [`ServerLayer`](super::ServerLayer) encoded it, it has its handler's `ETag` again.
 #[derive(Clone, Debug)]
 pub struct ClientLayer {
     settings: Settings,
@@ -84,8 +91,8 @@ impl ClientLayer {
 
     /// Adds a dictionary that responses may use. Call it again for each further one.
     ///
-    /// Requests name the last one in `Available-Dictionary`, unless they have that field already. A
-    /// server that does not hold it answers without it.
+    /// Requests name the last one in `Available-Dictionary`, unless they name another that the
+    /// layer holds. A server that does not hold it answers without it.
     #[must_use]
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
         Self { settings: self.settings.with_dictionary(dictionary), ..self }
@@ -132,6 +139,10 @@ where
     fn call(&mut self, mut request: Request<Out>) -> Self::Future {
         let settings = &self.layer.settings;
         let method = request.method().clone();
+        let cached = Cached::of(request.headers());
+        for field in tags::CONDITIONS {
+            tags::restore(request.headers_mut(), field, |name| name == DECODED);
+        }
         ask_for_huff(request.headers_mut(), &settings.dictionaries);
         offer_dictionary(request.headers_mut(), &settings.dictionaries);
         let dictionary = self.layer.request_dictionary.as_ref().filter(|_| settings.has_matching());
@@ -145,7 +156,7 @@ where
         } else {
             request.map(HuffBody::unchanged)
         };
-        ClientFuture { inner: self.inner.call(request), method, settings: settings.clone() }
+        ClientFuture { inner: self.inner.call(request), method, cached, settings: settings.clone() }
     }
 }
 
@@ -166,9 +177,13 @@ fn ask_for_huff(headers: &mut HeaderMap, held: &Dictionaries) {
     }
 }
 
+/// The layer decodes whatever huff comes back, so a request for huff names only what it holds.
 fn offer_dictionary(headers: &mut HeaderMap, held: &Dictionaries) {
-    if let Some(offer) = held.offer().filter(|_| fields::accepts_huff(headers)) {
-        headers.entry(AVAILABLE_DICTIONARY).or_insert(offer);
+    if fields::accepts_huff(headers) && held.named_in(headers).is_none() {
+        match held.offer() {
+            Some(offer) => headers.insert(AVAILABLE_DICTIONARY, offer),
+            None => headers.remove(AVAILABLE_DICTIONARY),
+        };
     }
 }
 
@@ -190,6 +205,7 @@ pin_project! {
         #[pin]
         inner: F,
         method: Method,
+        cached: Cached,
         settings: Settings,
     }
 }
@@ -208,14 +224,40 @@ where
         let encoded = coding::has_representation(this.method, &response)
             && status != StatusCode::PARTIAL_CONTENT
             && coding::mark_decoded(response.headers_mut());
-        // These two describe a body without carrying it.
+        let headers = response.headers_mut();
+        if encoded {
+            headers.remove(ACCEPT_RANGES);
+        }
+        if status == StatusCode::NOT_MODIFIED {
+            tags::retag(headers, |tag| {
+                let is_decoded = encoded || handlers_tag(tag).is_some();
+                this.cached.confirm(tag, decoded_tag(tag), is_decoded)
+            });
+        } else if encoded {
+            tags::retag(headers, decoded_tag);
+        }
+        // These two describe a body without carrying it. A gateway must not take the length of
+        // what they carry for that body's.
         let absent = *this.method == Method::HEAD || status == StatusCode::NOT_MODIFIED;
         Poll::Ready(Ok(response.map(|body| {
-            if encoded && !absent {
+            if absent {
+                HuffBody::fixed(None)
+            } else if encoded {
                 HuffBody::decoded_response(body, this.settings, len)
             } else {
                 HuffBody::unchanged(body)
             }
         })))
     }
+}
+
+/// The tag that a response had before a [`ServerLayer`](super::ServerLayer) encoded it.
+fn handlers_tag(tag: &HeaderValue) -> Option<HeaderValue> {
+    tags::original(tag.as_bytes(), coding::is_variant_name)
+}
+
+/// The tag of a response once it is decoded, unless it stays. A strong one vouches for the
+/// compressed bytes alone.
+fn decoded_tag(tag: &HeaderValue) -> Option<HeaderValue> {
+    if tags::is_weak(tag) { handlers_tag(tag) } else { tags::variant(tag, DECODED) }
 }

@@ -6,6 +6,7 @@ use http_body::Body;
 
 use super::fields::{HUFF, IDENTITY, forbids_transforms, is, joined, lists, members};
 use super::media;
+use crate::Dictionary;
 
 /// Below this many bytes, the frame and the added fields cost about what compression saves.
 const MIN_BODY_LEN: u64 = 256;
@@ -63,6 +64,16 @@ pub(super) fn max_len(headers: &HeaderMap, body: &impl Body) -> Option<u64> {
 pub(super) fn is_tiny(max_len: Option<u64>, has_dictionary: bool) -> bool {
     let min_len = if has_dictionary { MIN_BODY_LEN_WITH_DICTIONARY } else { MIN_BODY_LEN };
     max_len.is_some_and(|len| len < min_len)
+}
+
+/// What the tag of an encoded response calls its variant.
+pub(super) fn variant_name(dictionary: Option<&Dictionary>) -> String {
+    dictionary.map_or_else(|| HUFF.into(), |each| format!("{HUFF}.{:08x}", each.id()))
+}
+
+/// Whether [`variant_name`] gives `name` with some dictionary or none.
+pub(super) fn is_variant_name(name: &str) -> bool {
+    name.split('.').next() == Some(HUFF)
 }
 
 pub(super) fn mark_encoded(headers: &mut HeaderMap) {

@@ -1,6 +1,6 @@
 //! The grammar of the header fields that the layers read and write.
 
-use http::header::{ACCEPT_ENCODING, CACHE_CONTROL, ETAG, VARY};
+use http::header::{ACCEPT_ENCODING, CACHE_CONTROL, VARY};
 use http::{HeaderMap, HeaderName, HeaderValue};
 
 pub(super) const HUFF: &str = "huff";
@@ -78,10 +78,4 @@ pub(super) fn vary_by(headers: &mut HeaderMap, field: HeaderName) {
     if !lists(headers, VARY, &["*", field.as_str()]) {
         headers.append(VARY, field.into());
     }
-}
-
-/// The weak form of the `ETag`, if that is strong.
-pub(super) fn weakened_etag(headers: &HeaderMap) -> Option<HeaderValue> {
-    let strong = headers.get(ETAG).map(HeaderValue::as_bytes).filter(|tag| !tag.starts_with(b"W/"));
-    HeaderValue::from_bytes(&[b"W/", strong?].concat()).ok()
 }

@@ -46,6 +46,7 @@ mod media;
 mod server;
 mod settings;
 mod source;
+mod tags;
 
 pub use body::HuffBody;
 pub use client::{ClientFuture, ClientLayer, ClientService};

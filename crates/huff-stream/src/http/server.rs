@@ -4,9 +4,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
-use http::header::{
-    ACCEPT_ENCODING, ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_TYPE, ETAG, IF_NONE_MATCH,
-};
+use http::header::{ACCEPT_ENCODING, ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_TYPE, IF_NONE_MATCH};
 use http::{HeaderMap, HeaderValue, Method, Request, Response, StatusCode};
 use http_body::Body;
 use pin_project_lite::pin_project;
@@ -17,6 +15,7 @@ use super::body::{FaultSlot, HuffBody};
 use super::dictionaries::AVAILABLE_DICTIONARY;
 use super::settings::Settings;
 use super::source::BoxError;
+use super::tags::{self, Cached};
 use super::{coding, fields};
 use crate::{DecodeOptions, Dictionary, Error, Options};
 
@@ -29,7 +28,8 @@ const DEFAULT_MAX_REQUEST_LEN: u64 = 16 << 20;
 /// A request that is cut or damaged gives its handler an error in place of the body's end, and is
 /// answered with 400. One that is over a limit is answered with 413.
 ///
-/// An encoded response loses `Content-Length` and `Accept-Ranges`, and its `ETag` becomes weak.
+/// An encoded response loses `Content-Length` and `Accept-Ranges`, and gets a weak `ETag` of its
+/// own. In `If-Match` and `If-None-Match` the handler sees its own tag again.
 /// The [module](super) says what is left alone.
 #[derive(Clone, Debug)]
 pub struct ServerLayer {
@@ -123,17 +123,19 @@ where
     fn call(&mut self, mut request: Request<In>) -> Self::Future {
         let fault = coding::mark_decoded(request.headers_mut()).then(FaultSlot::default);
         let headers = request.headers();
+        let dictionary = self.settings.dictionaries.named_in(headers);
         let exchange = Exchange {
             method: request.method().clone(),
             wants_huff: fields::accepts_huff(headers) && !fields::forbids_transforms(headers),
-            cached_tags: headers.get_all(IF_NONE_MATCH).iter().cloned().collect(),
-            dictionary: self.settings.dictionaries.named_in(headers).cloned(),
+            cached: Cached::of(headers),
+            dictionary: dictionary.filter(|_| self.settings.has_matching()).cloned(),
             settings: self.settings.clone(),
             fault: fault.clone(),
         };
         if exchange.wants_huff && self.settings.validate().is_err() {
             return ServerFuture { inner: None, exchange };
         }
+        exchange.restore_tags(request.headers_mut());
         let request = request.map(|body| match fault {
             Some(fault) => HuffBody::decoded_request(body, &self.settings, fault),
             None => HuffBody::unchanged(body),
@@ -176,9 +178,8 @@ where
 struct Exchange {
     method: Method,
     wants_huff: bool,
-    /// The lines of `If-None-Match`.
-    cached_tags: Vec<HeaderValue>,
-    /// The one that both ends hold.
+    cached: Cached,
+    /// The one that both ends hold, if the level can use it.
     dictionary: Option<Dictionary>,
     settings: Settings,
     /// There is one if the request was encoded.
@@ -186,6 +187,25 @@ struct Exchange {
 }
 
 impl Exchange {
+    /// Gives the handler its own tags in the request's conditions. Any variant stands for the state
+    /// of the resource, but a 304 may confirm only the one that this request would get.
+    fn restore_tags(&self, headers: &mut HeaderMap) {
+        let is_fetch = matches!(self.method, Method::GET | Method::HEAD);
+        for field in tags::CONDITIONS {
+            if is_fetch && field == IF_NONE_MATCH {
+                tags::restore(headers, field, |name| {
+                    self.wants_huff && name == self.variant_name()
+                });
+            } else {
+                tags::restore(headers, field, coding::is_variant_name);
+            }
+        }
+    }
+
+    fn variant_name(&self) -> String {
+        coding::variant_name(self.dictionary.as_ref())
+    }
+
     fn misconfigured<B>(&self) -> Response<HuffBody<B>> {
         let reason = self.settings.validate().err().map(|error| error.to_string());
         let message = format!("cannot encode the response: {}", reason.unwrap_or_default());
@@ -224,20 +244,22 @@ impl Exchange {
         if has_dictionaries {
             fields::vary_by(headers, AVAILABLE_DICTIONARY);
         }
-        let dictionary = self.dictionary.as_ref().filter(|_| has_dictionaries);
+        let dictionary = self.dictionary.as_ref();
         let is_tiny = coding::is_tiny(max_len, dictionary.is_some());
         if !self.wants_huff || is_tiny || partial || coding::has_digest(headers) {
             return response.map(HuffBody::unchanged);
         }
+        // These are true only of the uncompressed bytes, and a 304 may leave them out.
+        headers.remove(CONTENT_LENGTH);
+        headers.remove(ACCEPT_RANGES);
+        let variant = |tag: &HeaderValue| tags::variant(tag, &self.variant_name());
         if status == StatusCode::NOT_MODIFIED {
-            if self.confirms_encoded_copy(headers, max_len) {
-                describe_encoded(headers);
-            }
-            // A 304 may leave it out, and it would be wrong for an encoded copy.
-            headers.remove(CONTENT_LENGTH);
+            // It seldom has the type and the length that decided whether its 200 was encoded.
+            let is_encoded = max_len.is_some() && headers.contains_key(CONTENT_TYPE);
+            tags::retag(headers, |tag| self.cached.confirm(tag, variant(tag), is_encoded));
             return response.map(HuffBody::unchanged);
         }
-        describe_encoded(headers);
+        tags::retag(headers, variant);
         coding::mark_encoded(headers);
         response.map(|body| match self.method {
             Method::HEAD => HuffBody::fixed(None),
@@ -246,7 +268,7 @@ impl Exchange {
     }
 
     /// The most bytes that the representation can have, if that is known. A 304 does not carry it,
-    /// and an answer to `HEAD` that names a media type may have left it out.
+    /// and an answer to `HEAD` may have left it out if it is a 200 or names a media type.
     fn max_len(&self, response: &Response<impl Body>) -> Option<u64> {
         let (headers, body) = (response.headers(), response.body());
         if response.status() == StatusCode::NOT_MODIFIED {
@@ -254,22 +276,11 @@ impl Exchange {
             return coding::declared_len(headers).filter(|&len| len > 0);
         }
         let max_len = coding::max_len(headers, body);
-        if self.method == Method::HEAD && headers.contains_key(CONTENT_TYPE) && max_len == Some(0) {
+        let has_content = response.status() == StatusCode::OK || headers.contains_key(CONTENT_TYPE);
+        if self.method == Method::HEAD && has_content && max_len == Some(0) {
             return coding::declared_len(headers);
         }
         max_len
-    }
-
-    /// Whether a 304 confirms a copy that was sent encoded, and so under the weak tag. A cache finds
-    /// the copy to refresh by the tag in the 304 (RFC 9111, 4.3.4).
-    ///
-    /// A 304 seldom has the type and the length that decided whether its 200 was encoded. The
-    /// client's own tag settles it. With neither to go by, the handler's tag is left as it is.
-    fn confirms_encoded_copy(&self, headers: &HeaderMap, len: Option<u64>) -> bool {
-        let has = |tag: &HeaderValue| fields::members(&self.cached_tags).any(|t| *tag == *t);
-        let described = len.is_some() && headers.contains_key(CONTENT_TYPE);
-        fields::weakened_etag(headers).is_some_and(|weak| has(&weak))
-            || (described && !headers.get(ETAG).is_some_and(has))
     }
 
     fn text<B>(&self, status: StatusCode, message: String) -> Response<HuffBody<B>> {
@@ -281,15 +292,5 @@ impl Exchange {
         headers.insert(CONTENT_TYPE, HeaderValue::from_static("text/plain; charset=utf-8"));
         headers.insert(CONTENT_LENGTH, len.into());
         response
-    }
-}
-
-/// Removes what is true only of the uncompressed bytes. The tag becomes weak, and not another strong
-/// one, because the compressed bytes depend on where the body paused (RFC 9110, 8.8.1).
-fn describe_encoded(headers: &mut HeaderMap) {
-    headers.remove(CONTENT_LENGTH);
-    headers.remove(ACCEPT_RANGES);
-    if let Some(weak) = fields::weakened_etag(headers) {
-        headers.insert(ETAG, weak);
     }
 }
