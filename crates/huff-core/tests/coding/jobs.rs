@@ -49,6 +49,8 @@ pub fn in_batches<'a, S: Splitter>(
         let sound = splitter.join(&mut job);
         output.extend_from_slice(job.output());
         if !sound {
+            splitter.flush();
+            assert!(splitter.split(&mut spare).is_none(), "a job follows a failed one");
             break;
         }
         job.consume(usize::MAX);

@@ -171,9 +171,8 @@ impl<S: Splitter> Pipeline<S> {
         }
     }
 
-    /// Call this after [`Status::Busy`] when the output is due now, because the input has paused.
-    /// It has the job run even if the runtime's blocking pool has no thread for it. Returns whether
-    /// the caller must poll again without being woken.
+    /// Call this before waiting on [`Status::Busy`]. It has the job run even if the runtime's blocking
+    /// pool has no thread for it. Returns whether the caller must poll again without being woken.
     #[must_use]
     pub fn run_if_stalled(&self) -> bool {
         self.pool.run_if_stalled()

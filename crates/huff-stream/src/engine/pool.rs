@@ -125,7 +125,7 @@ impl<J: Job> Pool<J> {
     /// Starts a worker on a new thread if the blocking pool has none for the next job. Returns
     /// whether the caller must come back without being woken.
     ///
-    /// The pool may be full of reads that wait for this very output. It does not say so, and the
+    /// The pool may be full of tasks that wait for this very output. It does not say so, and the
     /// runtime may have no timer, so the only test is to look again until a worker is overdue.
     pub fn run_if_stalled(&self) -> bool {
         let mut state = lock(&self.shared);

@@ -1,16 +1,17 @@
 //! What only the parallel adapters can get wrong: order, shared state, and the pool.
 
 use std::num::NonZeroUsize;
-use std::sync::mpsc;
-use std::task::{Context, Waker};
+use std::sync::{Arc, Barrier, mpsc};
 
 use huff_core::compress;
 use huff_stream::tokio::parallel::{read, write};
 use huff_stream::{Method, Options};
+use tokio::io::AsyncWriteExt;
 use tokio::runtime::Builder;
 
 use crate::adapters::{THREADS, in_runtime, reading, writing};
 use crate::data::{KIB, MIB, fault, frame, good_data, text};
+use crate::driver::PATIENCE;
 use crate::wire::{Pace, Wire};
 
 /// Checks both directions against one thread, with a flush after each of `parts`.
@@ -78,6 +79,29 @@ fn an_index_block_that_falls_amid_a_batch_is_put_in_its_place() {
 }
 
 #[test]
+fn nothing_is_delivered_from_a_span_that_was_open_when_an_earlier_one_failed() {
+    let options = Options::default().with_level(2).with_window(64 * KIB);
+    let mut damaged = frame(options, [&text(3 * MIB)[..]]);
+    let len = damaged.len();
+    damaged[len / 6] ^= 1;
+    let (expected, expected_fault) = good_data(&damaged);
+    // Each cut leaves the splitter at another point of a later span.
+    for cut in (5..=12).map(|twelfths| len * twelfths / 12) {
+        let sink = Wire::sink();
+        let decoder = write::HuffDecoder::new(sink.clone()).with_threads(THREADS);
+        let error = in_runtime(|| writing(decoder).finish(&damaged[..cut])).unwrap_err();
+        assert!(sink.state().written == expected, "cut at {cut}");
+        assert_eq!(Some(fault(&error)), expected_fault.as_ref());
+
+        let source = Wire::source(&damaged).gated(cut);
+        let decoder = read::HuffDecoder::new(source).with_threads(THREADS);
+        let (seen, error) = in_runtime(|| reading(decoder).read_all(MIB));
+        assert!(seen == expected, "paused at {cut}");
+        assert_eq!(Some(fault(&error.unwrap())), expected_fault.as_ref());
+    }
+}
+
+#[test]
 fn the_first_fault_wins_and_all_data_before_it_is_delivered() {
     let coded = compress(&text(4 * MIB));
     for at in [coded.len() / 7, coded.len() / 2] {
@@ -128,22 +152,50 @@ fn a_flush_completes_though_the_pool_is_full() {
 }
 
 #[test]
-fn the_polling_thread_codes_nothing_and_queues_little_however_well_the_data_compresses() {
-    let runtime = Builder::new_current_thread().max_blocking_threads(1).build().unwrap();
-    let _inside = runtime.enter();
-    let (release, held) = mpsc::channel::<()>();
-    runtime.spawn_blocking(move || held.recv());
-
-    let one_mib = compress(&vec![0; MIB]);
-    let coded = one_mib.repeat(8 + MIB / one_mib.len());
-    let wire = Wire::source(&coded);
-    let mut reader = reading(read::HuffDecoder::new(wire.clone()).with_threads(THREADS));
-    for _ in 0..1000 {
-        assert!(reader.poll(&mut Context::from_waker(Waker::noop()), 1).is_pending());
+fn tasks_that_fill_the_pool_and_block_on_full_pipelines_all_end() {
+    let runtime = Builder::new_multi_thread().max_blocking_threads(2).build().unwrap();
+    let (plain, all_started) = (Arc::new(text(6 * MIB)), Arc::new(Barrier::new(2)));
+    let (done, results) = mpsc::channel();
+    for pushes in [false, true] {
+        let (plain, all_started, done) = (plain.clone(), all_started.clone(), done.clone());
+        let handle = runtime.handle().clone();
+        runtime.spawn_blocking(move || {
+            all_started.wait();
+            let (mut coded, mut restored) = (Vec::new(), Vec::new());
+            handle.block_on(async {
+                if pushes {
+                    let mut encoder = write::HuffEncoder::new(&mut coded).with_threads(THREADS);
+                    encoder.write_all(&plain).await.unwrap();
+                    encoder.shutdown().await.unwrap();
+                    let mut decoder = write::HuffDecoder::new(&mut restored).with_threads(THREADS);
+                    decoder.write_all(&coded).await.unwrap();
+                    decoder.shutdown().await.unwrap();
+                } else {
+                    let mut encoder = read::HuffEncoder::new(&plain[..]).with_threads(THREADS);
+                    tokio::io::copy_buf(&mut encoder, &mut coded).await.unwrap();
+                    let mut decoder = read::HuffDecoder::new(&coded[..]).with_threads(THREADS);
+                    tokio::io::copy_buf(&mut decoder, &mut restored).await.unwrap();
+                }
+            });
+            done.send(restored == *plain).unwrap();
+            // Neither gives its thread back to the pool while the other needs one.
+            all_started.wait();
+        });
     }
+    let outcomes = [(); 2].map(|()| results.recv_timeout(PATIENCE));
+    runtime.shutdown_background();
+    assert_eq!(outcomes, [Ok(true); 2]);
+}
+
+#[test]
+fn a_decoder_queues_little_however_well_the_data_compresses() {
+    let one_mib = compress(&vec![0; MIB]);
+    let wire = Wire::source(&one_mib.repeat(8 + MIB / one_mib.len()));
+    with_a_full_pool(|| {
+        let mut reader = reading(read::HuffDecoder::new(wire.clone()).with_threads(THREADS));
+        assert_eq!(reader.read(3).unwrap(), [0; 3]);
+    });
     assert!(wire.state().read <= 256 * KIB + 6 * one_mib.len());
-    drop(release);
-    assert_eq!(reader.read(3).unwrap(), [0; 3]);
 }
 
 #[test]

@@ -42,6 +42,8 @@ pub struct DecodeSplitter {
     multiple_members: bool,
     ended: bool,
     failure: Option<Error>,
+    /// A job has failed, so nothing that the parser has found since may be decoded.
+    broken: bool,
     /// How many jobs have been handed out and are still to be joined.
     unjoined: usize,
     dictionaries: Arc<[Dictionary]>,
@@ -85,6 +87,7 @@ impl From<DecodeOptions> for DecodeSplitter {
             multiple_members: true,
             ended: false,
             failure: None,
+            broken: false,
             unjoined: 0,
             dictionaries: Arc::default(),
             expander: Expander::default(),
@@ -222,6 +225,9 @@ impl Splitter for DecodeSplitter {
     }
 
     fn split(&mut self, spare: &mut Vec<DecodeJob>) -> Option<DecodeJob> {
+        if self.broken {
+            return None;
+        }
         let outcome = self.parse();
         if !self.is_full() {
             let due = mem::take(&mut self.flushing) || outcome.is_err() || self.has_stopped();
@@ -256,13 +262,13 @@ impl Splitter for DecodeSplitter {
         }
         job.items.iter().for_each(|(_, item)| self.trace.item(item));
         self.unjoined -= 1;
-        let sound = job.failure.is_none();
-        if !sound {
+        self.broken = job.failure.is_some();
+        if self.broken {
             // This error is earlier in the stream than any that the parser has found since.
             (self.failure, self.unjoined) = (job.failure.take(), 0);
         }
         self.trace_failure_if_reached();
-        sound
+        !self.broken
     }
 
     fn outcome(&self) -> Result<(), Error> {

@@ -68,7 +68,7 @@ pub trait Splitter: Debug {
     fn split(&mut self, spare: &mut Vec<Self::Job>) -> Option<Self::Job>;
 
     /// Completes the output of the oldest job, which has run. Returns `false` if the stream fails
-    /// after that output, so that later jobs must be discarded.
+    /// after that output, so that later jobs must be discarded. It then hands out no more.
     fn join(&mut self, job: &mut Self::Job) -> bool;
 
     /// The stream's error, if it has one. It comes after the output of every job that was not

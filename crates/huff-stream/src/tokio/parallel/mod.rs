@@ -10,9 +10,9 @@
 //! The [`read`] adapters are the faster ones: the source reads straight into a batch, and
 //! [`copy_buf`](https://docs.rs/tokio/1/tokio/io/fn.copy_buf.html) writes straight out of one.
 //!
-//! If the pool has no thread to give when a flush or a pause in the input makes output due, the
-//! adapter starts a thread of its own for it. Only if the system refuses that does the polling task
-//! do the work, one batch per poll.
+//! If the pool has no thread to give when the adapter can only wait for a batch, the adapter starts a
+//! thread of its own for it. Only if the system refuses that does the polling task do the work, one
+//! batch per poll.
 //!
 //! They must be polled inside a tokio runtime, of either flavour, and fail if they are not.
 

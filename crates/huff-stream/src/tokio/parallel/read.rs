@@ -148,12 +148,8 @@ impl<S: Direction> Reader<S> {
         let can_read = !paused && self.wants_input();
         match self.coder.collect((!can_read).then(|| cx.waker()))? {
             Status::Output => self.budget.spend_moving(self.coder.output().len()),
-            Status::Busy if can_read => return yield_now(cx),
-            Status::Busy => {
-                let due = paused || self.errors.is_waiting() || !self.coder.splitter.is_open();
-                let stalled = due && self.coder.run_if_stalled();
-                return if stalled { yield_now(cx) } else { Poll::Pending };
-            }
+            Status::Busy if can_read || self.coder.run_if_stalled() => return yield_now(cx),
+            Status::Busy => return Poll::Pending,
             Status::Idle => {
                 self.coder.splitter.outcome()?;
                 self.errors.take()?;

@@ -119,7 +119,9 @@ impl<S: Splitter> Pipeline<S> {
                 Status::Idle => return Poll::Ready(Ok(())),
                 _ if enough(self) => return Poll::Ready(Ok(())),
                 Status::Output => return yield_now(cx),
-                Status::Busy if waker.is_some() => return Poll::Pending,
+                Status::Busy if waker.is_some() => {
+                    return if self.run_if_stalled() { yield_now(cx) } else { Poll::Pending };
+                }
                 // A job without output was passed over, and others have filled the room.
                 Status::Busy => {}
             }
@@ -163,10 +165,7 @@ impl<S: Direction> Push for Pipeline<S> {
             self.splitter.finish();
         }
         self.splitter.flush();
-        if self.poll_send_until(outlet, cx, |_| false)?.is_pending() {
-            let stalled = self.output().is_empty() && self.run_if_stalled();
-            return if stalled { yield_now(cx) } else { Poll::Pending };
-        }
+        ready!(self.poll_send_until(outlet, cx, |_| false))?;
         Poll::Ready(Ok(self.splitter.outcome()))
     }
 
