@@ -1,16 +1,19 @@
 //! Moves a source to a sink through the libraries.
 
-use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
 use huff_core::io::{Loss, salvage_with_dictionaries, seek};
 use huff_core::{DecodeOptions, Dictionary};
-use huff_stream::internal::{Sizes, Transfer};
+use huff_stream::internal::{Sizes, Transfer, decoder_for};
 
 use crate::files::Source;
 use crate::limits::header_options;
 
 /// A frame ends in a checksum of this length, so that many trailing zeros may belong to it.
 const CHECK_LEN: usize = 4;
+/// How much of a file is read at a time to be compared.
+const COMPARED_LEN: usize = 256 << 10;
 
 /// The settings that every mode shares.
 pub struct Coding {
@@ -25,8 +28,26 @@ impl Coding {
         source: &Source<'_>,
         sink: impl Write,
     ) -> io::Result<Sizes> {
-        let transfer = self.dictionaries.iter().fold(transfer.clone(), Transfer::with_dictionary);
-        transfer.run_blocking(&source.file, sink, |sizes| source.count(sizes.read))
+        self.equip(transfer.clone())
+            .run_blocking(&source.file, sink, |sizes| source.count(sizes.read))
+    }
+
+    fn equip(&self, transfer: Transfer) -> Transfer {
+        self.dictionaries.iter().fold(transfer, Transfer::with_dictionary)
+    }
+
+    /// Checks that the file `compressed` decodes to the file `plain`. They are the two ends of `transfer`.
+    pub fn verify(
+        &self,
+        transfer: &Transfer,
+        mut compressed: &File,
+        mut plain: &File,
+    ) -> io::Result<()> {
+        compressed.rewind()?;
+        plain.rewind()?;
+        let mut expected = Expected(BufReader::with_capacity(COMPARED_LEN, plain));
+        self.equip(decoder_for(transfer)).run_blocking(compressed, &mut expected, drop)?;
+        if expected.0.fill_buf()?.is_empty() { Ok(()) } else { Err(Expected::difference()) }
     }
 
     /// Decompresses `length` bytes from `offset`, or as many as there are. Returns whether it met zeros
@@ -81,6 +102,31 @@ pub fn is_padded(source: &Source<'_>) -> bool {
     let last = || seek::frames_with_options(&source.file, header_options()).next()?.ok();
     let end = last().map(|frame| frame.offset() + frame.compressed_len());
     end.is_some_and(|end| (&source.file).seek(SeekFrom::End(0)).is_ok_and(|len| len > end))
+}
+
+/// Takes only the bytes that come next in a file.
+struct Expected<'a>(BufReader<&'a File>);
+
+impl Expected<'_> {
+    fn difference() -> io::Error {
+        io::Error::other("they hold different data")
+    }
+}
+
+impl Write for Expected<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let next = self.0.fill_buf()?;
+        let len = next.len().min(bytes.len());
+        if next[..len] != bytes[..len] || (len == 0 && !bytes.is_empty()) {
+            return Err(Self::difference());
+        }
+        self.0.consume(len);
+        Ok(len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// Passes on a part of what it is given, and then fails, which stops the decoding.

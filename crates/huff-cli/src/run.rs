@@ -14,11 +14,12 @@ use crate::files::{self, Guard, Input, Sink, Source};
 use crate::limits::with_advice;
 use crate::list::{BlockSummary, Listing, NO_PIPE};
 use crate::report::{Report, ratio};
-use crate::{dictionaries, inspect, train};
+use crate::{dictionaries, inspect, platform, train};
 
 const TEXT_BUFFER_LEN: usize = 64 << 10;
 
 pub fn run(plan: &Plan, report: &Report) -> Result<()> {
+    platform::heed_signals_as_first_process()?;
     let (dictionaries, mut dictionary_files) = dictionaries::load(&plan.dictionaries)?;
     let mut inputs = match &plan.action {
         Action::Train(training) => return train::train(training, plan, report),
@@ -73,6 +74,15 @@ struct Done {
     padded: bool,
 }
 
+/// What `--rm` does with a source, once its output has its name.
+enum Removal {
+    Verified,
+    /// It stays for this reason, with a warning.
+    Kept(&'static str),
+    /// It stays, and that is a failure.
+    Refused(anyhow::Error),
+}
+
 struct Runner<'a> {
     plan: &'a Plan,
     report: &'a Report,
@@ -101,24 +111,54 @@ impl Runner<'_> {
         // An output that stays after a failure holds all the good data, even if that ends in zeros.
         let flushed = sink.flush();
         let (done, ()) = (done?, flushed?);
+        let removal = match input.path.as_deref().filter(|_| *remove) {
+            Some(path) => Some((path, self.decide_removal(input, &source, &mut sink, &done)?)),
+            None => None,
+        };
         let name = sink.name.clone();
-        let renamed = self.guard.commit(sink, self.report)?;
+        self.guard.commit(sink, self.report)?;
         self.report_done(input, &name, &done);
-        if let Some(path) = input.path.as_deref().filter(|_| *remove) {
-            let reason = if !renamed {
-                "the output is a stream or a device"
-            } else if self.dictionary_files.iter().any(|file| file.id == input.id) {
-                "it is the dictionary"
-            } else if done.padded {
-                "a crash may have left those zeros in place of data"
-            } else if !fs::symlink_metadata(path).context("not removed")?.is_file() {
-                "it is not a regular file"
-            } else {
-                return source.remove(path);
-            };
-            self.report.warning(format_args!("{input}: kept, as {reason}"));
+        match removal {
+            Some((path, Removal::Verified)) => return source.remove(path),
+            Some((_, Removal::Refused(error))) => return Err(error),
+            Some((_, Removal::Kept(reason))) => {
+                self.report.warning(format_args!("{input}: kept, as {reason}"));
+            }
+            None => {}
         }
         Ok(())
+    }
+
+    /// Compares the output on disk with a source that `--rm` may remove. If they differ it fails,
+    /// so that the output never takes its name.
+    fn decide_removal(
+        &self,
+        input: &Input,
+        source: &Source<'_>,
+        sink: &mut Sink,
+        done: &Done,
+    ) -> Result<Removal> {
+        let (Some(path), Some(output)) = (&input.path, sink.read_back()?) else {
+            return Ok(Removal::Kept("the output is a stream or a device"));
+        };
+        if self.dictionary_files.iter().any(|file| file.id == input.id) {
+            return Ok(Removal::Kept("it is the dictionary"));
+        } else if done.padded {
+            return Ok(Removal::Kept("a crash may have left those zeros in place of data"));
+        } else if fs::symlink_metadata(path).is_ok_and(|entry| !entry.is_file()) {
+            return Ok(Removal::Kept("it is not a regular file"));
+        }
+        let verified = match &self.plan.action {
+            Action::Compress(transfer) => self.coding.verify(transfer, output, &source.file),
+            Action::Decompress(transfer) => self.coding.verify(transfer, &source.file, output),
+            _ => return Ok(Removal::Kept("the output does not hold all of it")),
+        };
+        // A source that has changed differs through no fault of the output.
+        if let Err(error) = source.check_unchanged(path) {
+            return Ok(Removal::Refused(error));
+        }
+        verified.context("not removed, because its output could not be verified against it")?;
+        Ok(Removal::Verified)
     }
 
     fn report_done(&self, input: &Input, output: &str, done: &Done) {

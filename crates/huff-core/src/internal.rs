@@ -11,7 +11,7 @@ pub use crate::dictionary::dictionary_sha256;
 pub use crate::frame::batch;
 pub use crate::frame::outline::{Outline, Outliner};
 pub use crate::frame::sliced;
-pub use crate::options::Overlay;
+pub use crate::options::{Overlay, fit_window};
 
 /// The state machine of the seeking decoders.
 pub mod seek {

@@ -303,6 +303,14 @@ impl Options {
     }
 }
 
+/// Lowers a long window to the whole MiBs that `len` bytes of data need, so that a decoder's limit
+/// does not refuse a frame for memory that it would never take.
+pub fn fit_window(options: Options, len: u64) -> Options {
+    let needed = len.max(1).div_ceil(MAX_WINDOW as u64).saturating_mul(MAX_WINDOW as u64);
+    let is_larger = options.window() as u64 > needed && options.validate().is_ok();
+    if is_larger { options.with_window(needed as usize) } else { options }
+}
+
 fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Result<(), Error> {
     if (min..=max).contains(&given) {
         Ok(())

@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
-use huff_stream::internal::{Target, TargetOptions};
+use huff_stream::internal::{Target, TargetOptions, read_back};
 
 use super::inputs::Input;
 use super::interrupt;
@@ -73,16 +73,16 @@ impl Guard {
         Ok(())
     }
 
-    /// Completes `sink`. Returns whether it is a regular file that was renamed into place.
-    pub fn commit(&mut self, sink: Sink, report: &Report) -> Result<bool> {
-        let Sink { name, target: Some(target), path, .. } = sink else { return Ok(false) };
+    /// Completes `sink`.
+    pub fn commit(&mut self, sink: Sink, report: &Report) -> Result<()> {
+        let Sink { name, target: Some(target), path, .. } = sink else { return Ok(()) };
         let committed = target.commit().map_err(|error| failure("write", &name, &error))?;
         if let Some(error) = committed.metadata_error {
             report.warning(format_args!("cannot set the mode and time of {name}: {error}"));
         }
-        let Some(path) = path else { return Ok(false) };
+        let Some(path) = path else { return Ok(()) };
         self.outputs.extend(Status::of_path(&path).ok().and_then(|status| status.id));
-        Ok(true)
+        Ok(())
     }
 }
 
@@ -114,6 +114,12 @@ impl Sink {
 
     pub fn nowhere() -> Self {
         Self::new("verified".to_owned(), None)
+    }
+
+    /// The complete output as it is on disk, unless it is written in place.
+    pub fn read_back(&mut self) -> Result<Option<&File>> {
+        let staged = self.target.as_mut().filter(|_| self.path.is_some());
+        staged.map(read_back).transpose().map_err(|error| failure("write", &self.name, &error))
     }
 
     pub fn is_terminal(&self) -> bool {

@@ -51,11 +51,17 @@ impl<'a> Source<'a> {
         self.status.seekable && (&self.file).stream_position().is_ok_and(|position| position == 0)
     }
 
-    /// Removes `path`, if it is still the file that was read and that has not changed.
-    pub fn remove(self, path: &Path) -> Result<()> {
+    /// Checks that `path` is still the file that was read, and that it has not changed.
+    pub fn check_unchanged(&self, path: &Path) -> Result<()> {
         let now = Status::of_entry(path).context("not removed")?;
         let unchanged = now == self.status && now.len == Some(self.read.get());
         ensure!(unchanged, "not removed, because it changed while it was read");
+        Ok(())
+    }
+
+    /// Removes `path`, if it is [unchanged](Self::check_unchanged).
+    pub fn remove(self, path: &Path) -> Result<()> {
+        self.check_unchanged(path)?;
         platform::remove_file(path).context("not removed")
     }
 }

@@ -7,15 +7,24 @@ use std::io::{self, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
-use std::sync::{Arc, mpsc};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, mpsc};
 
 use huff_stream::internal::{Interest, Target, TargetOptions};
 use rustix::fs::Mode;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
+use signal_hook::consts::{
+    SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
+};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
 use super::status::Status;
+
+/// The signals that ask a process to end.
+const ENDING: [i32; 8] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU];
+
+/// Whether a signal may end the process at once, as there is nothing to clean up.
+static NOTHING_TO_CLEAN: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(true.into()));
 
 impl Status {
     pub fn of_file(file: &File) -> io::Result<Self> {
@@ -101,13 +110,31 @@ pub fn on_termination<T: 'static>(clean_up: fn() -> T) -> io::Result<()> {
         }
     };
     if std::thread::Builder::new().spawn(watch).is_ok() {
-        // Where it is not known, only a hang-up is taken to be ignored, so that `nohup` works.
-        let ignored = ignored_signals().unwrap_or(1 << (SIGHUP - 1));
-        let ending = [SIGHUP, SIGINT, SIGTERM, SIGXCPU];
-        let heeded = ending.into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0);
-        sender.send(Signals::new(heeded)?).map_err(|_| io::ErrorKind::BrokenPipe)?;
+        sender.send(Signals::new(heeded_signals())?).map_err(|_| io::ErrorKind::BrokenPipe)?;
+        NOTHING_TO_CLEAN.store(false, Ordering::SeqCst);
     }
     Ok(())
+}
+
+/// Lets signals end a container's first process, to which the system gives them no default effect.
+pub fn heed_signals_as_first_process() -> io::Result<()> {
+    if is_first_process() {
+        for signal in heeded_signals() {
+            let condition = Arc::clone(&NOTHING_TO_CLEAN);
+            signal_hook::flag::register_conditional_shutdown(signal, 128 + signal, condition)?;
+        }
+    }
+    Ok(())
+}
+
+fn is_first_process() -> bool {
+    std::process::id() == 1
+}
+
+fn heeded_signals() -> impl Iterator<Item = i32> {
+    // Where it is not known, only a hang-up is taken to be ignored, so that `nohup` works.
+    let ignored = ignored_signals().unwrap_or(1 << (SIGHUP - 1));
+    ENDING.into_iter().filter(move |signal| ignored >> (signal - 1) & 1 == 0)
 }
 
 /// A bit for each signal that is ignored, from signal 1 up. A handler would undo that.
@@ -123,6 +150,9 @@ pub fn end_by_closed_pipe() -> ! {
 }
 
 fn end_by(signal: i32) -> ! {
-    let _ = emulate_default_handler(signal);
+    // A first process survives its own signals, and the emulation would then abort it.
+    if !is_first_process() {
+        let _ = emulate_default_handler(signal);
+    }
     std::process::exit(128 + signal)
 }

@@ -91,6 +91,11 @@ pub fn on_termination<T: 'static>(clean_up: fn() -> T) -> io::Result<()> {
     .map_err(io::Error::other)
 }
 
+/// No process is shielded from Ctrl-C here, so there is nothing to do.
+pub fn heed_signals_as_first_process() -> io::Result<()> {
+    Ok(())
+}
+
 /// There is no SIGPIPE, so this is a silent failure.
 pub fn end_by_closed_pipe() -> ! {
     std::process::exit(1)

@@ -1,20 +1,20 @@
 //! `--train`: makes a dictionary from samples, and measures it on some that it has not seen.
 
+mod samples;
+
 use std::fs;
-use std::io::{Read, Write};
+use std::io::Write;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use huff_core::{Compressor, Dictionary, Error, Options};
 use tempfile::NamedTempFile;
 
-use crate::args::{Destination, Plan, format_size};
-use crate::files::{self, Guard, Input, Sink, Source};
+use crate::args::{Destination, Plan};
+use crate::files::{self, Guard, Sink};
 use crate::report::{Escaped, Report, ratio};
 
 /// One sample in this many is held out. A prime does not fall in step with samples that alternate.
 const HOLD_OUT_PERIOD: usize = 11;
-/// The samples are held in memory. This is 30 times the largest dictionary.
-const MAX_SAMPLE_BYTES: usize = 256 << 20;
 
 /// The flags of `--train`.
 pub struct Training {
@@ -35,8 +35,8 @@ pub fn train(training: &Training, plan: &Plan, report: &Report) -> Result<()> {
     let mut guard = Guard::new(&inputs, plan);
     let mut sink = open_sink(&guard, plan)?;
 
-    let contents = read(&inputs, report)?;
-    let by_line = training.lines || contents.len() == 1;
+    let by_line = training.lines || inputs.len() == 1;
+    let contents = samples::read(&inputs, by_line, training.size, report)?;
     let (mut samples, mut held_out) = (Vec::new(), Vec::new());
     let all = contents.iter().flat_map(|all| all.split_inclusive(|&byte| by_line && byte == b'\n'));
     for (index, sample) in all.filter(|sample| *sample != b"\n").enumerate() {
@@ -67,23 +67,6 @@ fn open_sink(guard: &Guard, plan: &Plan) -> Result<Sink> {
     };
     let private = NamedTempFile::new().context("cannot make a temporary file")?;
     guard.create(path, Some(private.as_file()), false)
-}
-
-fn read(inputs: &[Input], report: &Report) -> Result<Vec<Vec<u8>>> {
-    let (mut contents, mut room) = (Vec::new(), MAX_SAMPLE_BYTES);
-    for input in inputs {
-        let mut bytes = Vec::new();
-        room -= Source::open(input, report)
-            .and_then(|source| Ok(source.take(room as u64).read_to_end(&mut bytes)?))
-            .with_context(|| input.to_string())?;
-        contents.push(bytes);
-        if room == 0 {
-            let limit = format_size(MAX_SAMPLE_BYTES);
-            report.warning(format_args!("only the first {limit} of the samples are used"));
-            break;
-        }
-    }
-    Ok(contents)
 }
 
 /// Counts the samples that are held out among those that are needed.

@@ -2,7 +2,7 @@
 
 use huff_core::Dictionary;
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, sample};
 
 fn line(number: usize) -> String {
     let status = ["delivered", "returned to the sender", "waiting at the depot"][number % 3];
@@ -32,6 +32,25 @@ fn a_trained_dictionary_is_private_repeatable_and_shrinks_a_new_message() {
     let compressed = dir.run("-cD dict message").ok();
     assert!(compressed.len() < dir.run("-c2 --short-frames message").ok().len() * 2 / 3);
     assert_eq!(dir.pipe("-dD dict", &compressed).text(), line(9999));
+}
+
+#[test]
+fn a_large_file_among_the_samples_does_not_crowd_out_the_rest() {
+    let dir = Sandbox::with(&[("message", line(9999).as_bytes())]);
+    (0..300).for_each(|number| dir.write(format!("folder/{number}"), line(number).as_bytes()));
+    dir.run("--train -q folder -o alone").ok();
+    // It sorts first, and is mostly a hole.
+    dir.write("folder/!", &sample(1 << 20));
+    std::fs::File::options()
+        .write(true)
+        .open(dir.path("folder/!"))
+        .unwrap()
+        .set_len(257 << 20)
+        .unwrap();
+    dir.run("--train folder -o beside").ends(0, "1 of the inputs are not used in full");
+    let [alone, beside] =
+        ["alone", "beside"].map(|name| dir.run(&format!("-cD {name} message")).ok().len());
+    assert!(beside <= alone + alone / 5, "{beside} against {alone}");
 }
 
 #[test]

@@ -17,11 +17,11 @@ fn twice() -> Vec<u8> {
 fn a_far_repeat_is_found_whatever_the_threads_and_the_pauses() {
     let data = twice();
     let dir = Sandbox::with(&[("a", &data)]);
-    let compressed = dir.run("-c --long -T1 a").ok();
+    let compressed = dir.run("-c --long=8M -T1 a").ok();
     assert!(compressed.len() < data.len() * 51 / 100);
-    assert!(dir.run("-c2 --window 128M -T3 a").ok() == compressed);
+    assert!(dir.run("-c2 --window 8M -T3 a").ok() == compressed);
 
-    let mut child = dir.start("--long -T2");
+    let mut child = dir.start("--long=8M -T2");
     let mut stdin = child.stdin.take().unwrap();
     let feeder = thread::spawn(move || {
         for piece in twice().chunks(3_000_001) {
@@ -42,8 +42,8 @@ fn a_far_repeat_is_found_whatever_the_threads_and_the_pauses() {
 
 #[test]
 fn every_mode_that_decodes_names_the_flag_for_a_larger_window() {
-    let dir = Sandbox::with(&[("a", b"some data")]);
-    dir.run("--long=300M -v a").ends(0, " block  ");
+    let dir = Sandbox::with(&[]);
+    dir.pipe("--long=300M -vo a.huff", b"some data").ends(0, " block  ");
     for mode in ["-dc", "-dc -T1", "-dcf", "-t", "-dc --offset 1", "-dc --salvage"] {
         dir.run(&format!("{mode} a.huff")).ends(1, "use --long=300M");
         dir.run(&format!("{mode} --long a.huff")).ends(1, "use --long=300M");
@@ -52,6 +52,16 @@ fn every_mode_that_decodes_names_the_flag_for_a_larger_window() {
     dir.run("-t --window 1G a.huff").ok();
     assert!(dir.run("-l a.huff").text().contains(" v3,window=300M,memory=3"));
     assert!(dir.run("-lv a.huff").text().contains("format version 3"));
+}
+
+#[test]
+fn a_file_declares_no_larger_a_window_than_it_needs() {
+    for (len, window) in [(0, "=1M "), (4000, "=1M "), ((2 << 20) + 1, "=3M,")] {
+        let dir = Sandbox::with(&[("a", &vec![1; len])]);
+        dir.run("--long=512M --rm a").ok();
+        assert!(dir.run("-l a.huff").text().contains(&format!("window{window}")), "{len}");
+        assert_eq!(dir.run("-dc a.huff").ok().len(), len);
+    }
 }
 
 #[test]

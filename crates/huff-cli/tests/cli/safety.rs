@@ -101,6 +101,48 @@ fn a_signal_while_the_input_is_stalled_spares_the_target_and_leaves_nothing() {
     }
 }
 
+#[test]
+fn the_rarer_signals_that_end_a_process_leave_nothing_either() {
+    // As above, for SIGQUIT.
+    let always = std::sync::Arc::new(true.into());
+    signal_hook::flag::register_conditional_default(Signal::QUIT.as_raw(), always).unwrap();
+    for sent in [Signal::QUIT, Signal::ALARM, Signal::USR1] {
+        let dir = Sandbox::with(&[]);
+        let mut child = dir.spawn("sh", ["-c", r#"ulimit -c 0; exec "$HUFF" -o out"#]);
+        let _stdin = child.stdin.take();
+        dir.temporary();
+        signal(&child, sent);
+        assert_eq!(child.wait().unwrap().signal(), Some(sent.as_raw()));
+        assert_eq!(dir.names(), [""; 0]);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_containers_first_process_exits_with_the_status_that_a_shell_gives_the_signal() {
+    let dir = Sandbox::with(&[("a", &sample(1_000_000))]);
+    if !dir.shell("unshare -rpf true").0.status.success() {
+        return eprintln!("skipped: this system allows no new namespace");
+    }
+    let start =
+        |args: &str| dir.spawn("unshare", ["-rpf", HUFF].into_iter().chain(args.split(' ')));
+    for args in ["-o out", "-t"] {
+        let mut child = start(args);
+        // The command is reading once a pipe has taken more than it holds.
+        let mut stdin = child.stdin.take().unwrap();
+        stdin.write_all(&compress(&sample(3_000_000))).unwrap();
+        dir.shell(&format!(
+            "kill -TERM $(grep -l '^PPid:\t{}$' /proc/[0-9]*/status | cut -d/ -f3)",
+            child.id()
+        ));
+        assert_eq!(child.wait().unwrap().code(), Some(143), "{args}");
+        assert_eq!(dir.names(), ["a"]);
+    }
+    let mut child = start("-c a");
+    drop(child.stdout.take());
+    assert_eq!(child.wait().unwrap().code(), Some(141));
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn an_ignored_signal_stays_ignored() {

@@ -8,6 +8,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter};
+use huff_core::internal::fit_window;
 use huff_core::{DecodeOptions, Dictionary, Options};
 
 use super::cancel::CancelToken;
@@ -211,6 +212,7 @@ impl Transfer {
         let single_thread = threads == NonZeroUsize::MIN;
         match self.direction {
             Direction::Compress(options) => {
+                let options = endpoints.file_len().map_or(options, |len| fit_window(options, len));
                 endpoints.flush_interval = self.flush_interval;
                 // After a flush each job would need the one before, so no two could run at once.
                 if single_thread || (endpoints.flush_interval.is_some() && endpoints.len.is_none())
@@ -255,4 +257,10 @@ impl Transfer {
 pub fn transfer_slice(transfer: &Transfer, from: &[u8], mut to: impl Write) -> io::Result<Sizes> {
     let cancel = CancelToken::default();
     transfer.drive(Endpoints::new(Source::Slice(from), &mut to, &mut drop, &cancel)?)
+}
+
+/// The transfer that decodes what `transfer` writes or reads, on the same threads.
+pub fn decoder_for(transfer: &Transfer) -> Transfer {
+    let direction = Direction::Decompress(DecodeOptions::unlimited().with_trailing_zeros(true));
+    Transfer { direction, pass_through: false, ..transfer.clone() }
 }

@@ -18,11 +18,15 @@ static LIBRARY: LazyLock<Vec<u8>> = LazyLock::new(|| {
 
 /// Runs `huff` with the shell words `args`, while `call` fails for each path that has `part` in it.
 fn failing(dir: &Sandbox, call: &str, errno: Errno, part: &str, args: &str) -> Outcome {
+    with_fault(dir, &format!("{call} {} {part}", errno.raw_os_error()), args)
+}
+
+fn with_fault(dir: &Sandbox, fault: &str, args: &str) -> Outcome {
     let home = tempfile::tempdir().unwrap();
     let library = home.path().join("libpreload.so");
     fs::write(&library, &*LIBRARY).unwrap();
-    let (errno, library) = (errno.raw_os_error(), library.display());
-    dir.shell(&format!(r#"FAULT='{call} {errno} {part}' LD_PRELOAD='{library}' "$HUFF" {args}"#))
+    let library = library.display();
+    dir.shell(&format!(r#"FAULT='{fault}' LD_PRELOAD='{library}' "$HUFF" {args}"#))
 }
 
 #[test]
@@ -56,4 +60,14 @@ fn rm_forgives_a_sync_that_does_not_exist_and_no_other() {
         failing(&dir, "fsync", Errno::INVAL, part, "-f --rm box/f").ok();
         assert_eq!(dir.names(), ["box/f.huff"]);
     }
+}
+
+#[test]
+fn rm_keeps_a_source_whose_output_on_disk_is_wrong_and_spares_the_target() {
+    let dir = Sandbox::with(&[("a", b"1"), ("b.huff", &compress(b"2")), ("old", b"old")]);
+    for args in ["--rm a", "-d --rm b.huff", "-f --rm a -o old"] {
+        with_fault(&dir, "fsync 0 .huff-", args).ends(1, "could not be verified");
+        assert_eq!(dir.names(), ["a", "b.huff", "old"], "{args}");
+    }
+    assert_eq!(dir.read("old"), b"old");
 }

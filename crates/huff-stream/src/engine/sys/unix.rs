@@ -25,11 +25,18 @@ pub fn regular_file_len(file: &File) -> io::Result<Option<u64>> {
 
 pub fn create_new(path: &Path, private: bool) -> io::Result<File> {
     let mode = if private { 0o600 } else { 0o666 };
-    File::options().write(true).create_new(true).mode(mode).open(path)
+    File::options().read(true).write(true).create_new(true).mode(mode).open(path)
 }
 
 pub fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
+}
+
+/// Asks that the next reads of `file`, which has been synced, come from its disk and not from memory.
+#[cfg(target_os = "linux")]
+pub fn evict(file: &File) {
+    // This is advice, which some file systems do not take.
+    let _ = rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::DontNeed);
 }
 
 /// Syncs `file`, unless it or its file system does not support that.

@@ -4,7 +4,7 @@ mod holes;
 mod staged;
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use self::holes::Holes;
@@ -234,6 +234,22 @@ impl Write for Target {
     fn flush(&mut self) -> io::Result<()> {
         self.attempt(Holes::close)
     }
+}
+
+/// Puts all that was written to `target` on disk, and returns its temporary file, to be read from
+/// the start. Nothing more may be written.
+///
+/// # Errors
+///
+/// If any write has failed, if syncing does, or if the target is written in place.
+pub fn read_back(target: &mut Target) -> io::Result<&File> {
+    target.staged.as_ref().ok_or(ErrorKind::Unsupported)?;
+    target.flush()?;
+    sys::sync(&target.file)?;
+    #[cfg(target_os = "linux")]
+    sys::evict(&target.file);
+    target.file.rewind()?;
+    Ok(&target.file)
 }
 
 fn if_found(metadata: io::Result<Metadata>) -> io::Result<Option<Metadata>> {
