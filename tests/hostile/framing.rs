@@ -6,7 +6,10 @@ use crate::decoders::{assert_accepted, assert_refused};
 #[test]
 fn an_unknown_field_of_the_frame_header_is_refused_by_name() {
     for (version, method, flags, size, window, cause) in [
-        (4, BLOCKWISE, 0, 256, 0, "unsupported version 4"),
+        (5, BLOCKWISE, 0, 256, 0, "unsupported version 5"),
+        (4, BLOCKWISE, 0x80, 256, MIB, "unsupported flags 128"),
+        (4, BLOCKWISE, 0, 256, 1023, "unsupported window 1023"),
+        (4, STATIC, 0, 256, MIB, "unsupported method 1"),
         (3, BLOCKWISE, 0, 256, 1023, "unsupported window 1023"),
         (3, BLOCKWISE, 0, 256, (1 << 31) + 1, "unsupported window 2147483649"),
         (3, STATIC, 0, 256, MIB, "unsupported method 1"),

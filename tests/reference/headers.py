@@ -58,10 +58,10 @@ def read_frame_header(reader: Reader) -> FrameHeader:
     start = reader.position
     require(reader.take(4) == b"\xf5HUF", "the magic is wrong")
     version = reader.integer(1)
-    require(version in (1, 2, 3), "the version is unknown")
+    require(version in (1, 2, 3, 4), "the version is unknown")
     number, flags, block_size = reader.integer(1), reader.integer(1), reader.integer(3) + 1
-    window = reader.integer(4 if version == 3 else 3)
-    dictionary_id = reader.integer(4) if version == 3 else 0
+    window = reader.integer(4 if version >= 3 else 3)
+    dictionary_id = reader.integer(4) if version >= 3 else 0
     fields = reader.data[start : reader.position]
     require(reader.integer(2) == crc16(fields), "the frame header fails its check")
     require(number in list(Method), "the method is unknown")

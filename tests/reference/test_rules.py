@@ -13,7 +13,7 @@ from writing import Block, codeword, escaped
 class Container(Rules):
     def test_the_header_has_its_limits(self) -> None:
         self.accept(block_size=256, window=1024)
-        self.refuse("version is unknown", version=4)
+        self.refuse("version is unknown", version=5)
         self.refuse("one method", method=1)
         self.refuse("at least 256", block_size=255)
         self.refuse("at most a span", block_size=SPAN + 1)

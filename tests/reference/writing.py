@@ -48,7 +48,7 @@ def frame(
     dictionary_id, salt = (dictionary.id, dictionary.salt) if dictionary else (0, 0)
     compressed = b"\xf5HUF" + bytes([version, method, 0]) + (block_size - 1).to_bytes(3, "little")
     fields = struct.pack("<II", window, dictionary_id)
-    compressed += fields if version == 3 else fields[:3]
+    compressed += fields if version >= 3 else fields[:3]
     compressed += struct.pack("<H", crc16(compressed))
     offset = 0
     for block in blocks:

@@ -280,6 +280,9 @@ impl Options {
             return Err(inapplicable("filter"));
         }
         in_range("level", self.level() as usize, 1, MAX_LEVEL)?;
+        if self.format() == Format::HuffV4 {
+            self.needs_matching("format v4", "level for format v4")?;
+        }
         if self.layout.is_some() {
             self.needs_matching("layout", "level for a layout")?;
         }

@@ -38,7 +38,7 @@ const RECOVERY: &str = "Parts and damaged files";
 const INSPECTION: &str = "Inspection";
 const SETUP: &str = "Setup";
 
-const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), ", reads format versions 1, 2 and 3");
+const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), ", reads format versions 1 to 4");
 
 static VERSION: LazyLock<String> =
     LazyLock::new(|| format!("{RELEASE} ({} kernels)", huff_core::kernel_tier()));

@@ -122,7 +122,7 @@ fn help_completions_and_the_man_page_know_the_flags() {
         assert!(dir.run(args).text().contains("salvage"), "{args}");
     }
     assert!(dir.run("-h").text().contains("Examples:"));
-    assert!(dir.run("-V").text().contains("reads format versions 1, 2 and 3"));
+    assert!(dir.run("-V").text().contains("reads format versions 1 to 4"));
     assert!(dir.run("--version").text().contains(huff_core::kernel_tier()));
 }
 

@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | version 1, chained method | none |
 //! | version 1, other methods | before and after each full block, and at each index entry |
-//! | versions 2 and 3 | at each span's start. Far copies are put back afterwards. |
+//! | versions 2 to 4 | at each span's start. Far copies are put back afterwards. |
 
 use super::block_header::{BlockHeader, Content};
 use super::check::{self, Position};
@@ -189,7 +189,7 @@ impl Grammar {
         }
         self.at_restart = match self.header.version {
             Version::One => entry || self.is_self_contained(uncompressed_len),
-            Version::Two | Version::Three => self.span_offset() == 0,
+            _ => self.span_offset() == 0,
         };
         entry
     }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! versions 1, 2  magic (4), version, method, flags, block size - 1 (3), window (3), CRC-16 (2)
-//! version 3      magic (4), version, method, flags, block size - 1 (3), window (4), id (4), CRC-16 (2)
+//! versions 3, 4  magic (4), version, method, flags, block size - 1 (3), window (4), id (4), CRC-16 (2)
 //! ```
 
 use super::{check, history};
@@ -14,9 +14,9 @@ use crate::options::{
     LONG_SPAN_LEN, MAX_HELD_WINDOW, MAX_LONG_WINDOW, MAX_WINDOW, MIN_BLOCK_SIZE, MIN_SPAN_WINDOW,
     SPAN_LEN,
 };
-use crate::{DecodeOptions, Error, Method, Options};
+use crate::{DecodeOptions, Error, Format, Method, Options};
 
-/// The header's length in versions 1 and 2, and in version 3.
+/// The header's length in versions 1 and 2, and in the later ones.
 pub(crate) const MIN_LEN: usize = 15;
 pub(crate) const MAX_LEN: usize = 20;
 /// The bytes of a dictionary's id.
@@ -36,13 +36,15 @@ const OTHER_FORMATS: [(&[u8], &str); 8] = [
 ];
 
 /// The format's version. The numbers are the format's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Version {
     One = 1,
     /// Blocks lie in spans, and may refer to those before them there.
     Two = 2,
     /// Adds long frames, dictionaries and short frames.
     Three = 3,
+    /// Is written only on request.
+    Four = 4,
 }
 
 impl Version {
@@ -55,7 +57,7 @@ impl Version {
     }
 
     fn header_len(self) -> usize {
-        if self == Self::Three { MAX_LEN } else { MIN_LEN }
+        if self >= Self::Three { MAX_LEN } else { MIN_LEN }
     }
 }
 
@@ -75,10 +77,12 @@ pub(crate) struct Header {
 }
 
 impl Header {
-    /// The header of a frame that is not short. It has the lowest version that will do.
+    /// The header of a frame that is not short. Unless version 4 is asked for, it has the lowest
+    /// that will do.
     pub fn new(options: &Options, dictionary: Option<u32>) -> Self {
         let version = match options.has_spans() {
             false => Version::One,
+            true if options.format() == Format::HuffV4 => Version::Four,
             true if options.window() <= MAX_WINDOW && dictionary.is_none() => Version::Two,
             true => Version::Three,
         };
@@ -203,6 +207,7 @@ impl Header {
             Some(1) => Version::One,
             Some(2) => Version::Two,
             Some(3) => Version::Three,
+            Some(4) => Version::Four,
             Some(_) => return Err(unsupported(4, "version")),
         };
         let Some((fields, crc)) =
@@ -231,7 +236,7 @@ impl Header {
         let window = read_le(window) as usize;
         let dictionary = Some(read_le(id) as u32).filter(|&id| id != 0);
         let windows = match (version, method) {
-            (Version::Three, _) => MIN_SPAN_WINDOW..=MAX_LONG_WINDOW,
+            (Version::Three | Version::Four, _) => MIN_SPAN_WINDOW..=MAX_LONG_WINDOW,
             (Version::Two, _) => MIN_SPAN_WINDOW..=MAX_WINDOW,
             (Version::One, Method::Window) => 1..=MAX_WINDOW,
             (Version::One, _) => 0..=0,

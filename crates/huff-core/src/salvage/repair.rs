@@ -6,7 +6,7 @@ use super::input::{PeekReader, parse_block_header};
 use crate::frame::block_header::{self, BlockHeader, Content};
 use crate::frame::header::{self, Header};
 use crate::options::{MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
-use crate::{Method, Options};
+use crate::{Format, Method, Options};
 
 /// What trying every one-byte change to a header takes from salvage's budget, in decoded bytes.
 pub(super) const COST: usize = 64 << 10;
@@ -31,7 +31,8 @@ pub(super) fn frame_headers(input: &mut PeekReader<'_>) -> io::Result<Vec<Header
 }
 
 /// The frame headers most likely to have been used: each method with its defaults, the default
-/// method with each power-of-two block size, and levels 2 to 9 without and with a long window.
+/// method with each power-of-two block size, and levels 2 to 9 without and with a long window, and
+/// in version 4.
 pub(super) fn common_frame_headers() -> impl Iterator<Item = Header> {
     let defaults = Options::default();
     let methods = Method::ALL.iter().map(move |&method| defaults.with_method(method));
@@ -39,7 +40,8 @@ pub(super) fn common_frame_headers() -> impl Iterator<Item = Header> {
     let sizes = sizes.filter(move |&size| size != defaults.block_size());
     let sizes = sizes.map(move |size| defaults.with_block_size(size));
     let levels = [defaults.with_level(2), defaults.with_level(2).with_window(USUAL_LONG_WINDOW)];
-    methods.chain(sizes).chain(levels).map(|options| Header::new(&options, None))
+    let version_4 = levels.map(|options| options.with_format(Format::HuffV4));
+    methods.chain(sizes).chain(levels).chain(version_4).map(|options| Header::new(&options, None))
 }
 
 fn near<T>(bytes: &[u8], parse: impl Fn(&[u8]) -> Option<T>) -> Vec<T> {

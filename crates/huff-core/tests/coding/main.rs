@@ -17,6 +17,7 @@ mod round_trip;
 mod short_blocks;
 mod short_frames;
 mod splitting;
+mod version_4;
 
 use huff_core::{Compressor, Encoder, Options, decompress};
 
