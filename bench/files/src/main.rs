@@ -18,15 +18,15 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use huff_stream::Options;
 use object_store::ObjectStore;
 use object_store::memory::InMemory;
+use tokio::runtime::{Builder, Runtime};
 use ways::Way;
 
-#[tokio::main(flavor = "current_thread")]
-async fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> Result<(), Box<dyn Error>> {
     let args: Vec<_> = env::args().skip(1).collect();
     let [huff, file, levels @ ..] = &args[..] else {
         return Err("usage: huff-bench-files HUFF_BINARY FILE [LEVEL...]".into());
@@ -38,25 +38,32 @@ async fn main() -> Result<(), Box<dyn Error>> {
     let runs = env::var("RUNS").map_or(Ok(5), |runs| runs.parse())?;
     let (file, len) = (Path::new(file), fs::metadata(file)?.len());
     println!("{}: {len} bytes\n", file.display());
+    let runtime = Builder::new_current_thread().enable_all().build()?;
     if runs > 0 {
-        speeds(huff.into(), file, &levels, runs).await?;
+        speeds(&runtime, huff.into(), file, &levels, runs)?;
     }
 
     println!("| level | object bytes | requests for 4 KiB from the middle | bytes fetched |");
     println!("|{}", " --- |".repeat(4));
     for &level in &levels {
-        ranged_read(file, len, level).await?;
+        runtime.block_on(ranged_read(file, len, level))?;
     }
     Ok(())
 }
 
-async fn speeds(huff: PathBuf, file: &Path, levels: &[u32], runs: usize) -> io::Result<()> {
+fn speeds(
+    runtime: &Runtime,
+    huff: PathBuf,
+    file: &Path,
+    levels: &[u32],
+    runs: u32,
+) -> io::Result<()> {
     let ways = [Way::Command(huff), Way::Fs, Way::Copy, Way::CopyBuf];
     let len = fs::metadata(file)?.len();
     println!("| level | way | compress GB/s | of the command | restore GB/s | of the command |");
     println!("|{}", " --- |".repeat(6));
     for &level in levels {
-        let times = medians(&ways, file, level, runs).await?;
+        let times = medians(runtime, &ways, file, level, runs)?;
         for (way, time) in ways.iter().zip(&times) {
             let cells = [0, 1].map(|side| {
                 let share = 100.0 * times[0][side] / time[side];
@@ -69,31 +76,38 @@ async fn speeds(huff: PathBuf, file: &Path, levels: &[u32], runs: usize) -> io::
     Ok(())
 }
 
-/// Each way's seconds to compress and to restore. The ways take turns, so that a slow spell of the
-/// machine falls on all alike. A first round warms up, and is verified.
-async fn medians(ways: &[Way], file: &Path, level: u32, runs: usize) -> io::Result<Vec<[f64; 2]>> {
+/// Each way's seconds to compress and to restore. A first round warms up, and is verified.
+fn medians(
+    runtime: &Runtime,
+    ways: &[Way],
+    file: &Path,
+    level: u32,
+    runs: u32,
+) -> io::Result<Vec<[f64; 2]>> {
     let folder = tempfile::tempdir()?;
     let (compressed, restored) = (folder.path().join("compressed"), folder.path().join("restored"));
-    let mut times = vec![[Vec::new(), Vec::new()]; ways.len()];
-    for round in 0..=runs {
-        for (way, [compressing, restoring]) in ways.iter().zip(&mut times) {
-            let start = Instant::now();
-            way.compress(file, &compressed, level).await?;
-            let halfway = Instant::now();
-            way.restore(&compressed, &restored).await?;
-            if round > 0 {
-                restoring.push(halfway.elapsed().as_secs_f64());
-                compressing.push((halfway - start).as_secs_f64());
-            } else if !same_bytes(file, &restored)? {
-                return Err(io::Error::other(format!("{} changed the data", way.name())));
-            }
-            // To replace a file would be to time a sync too.
-            fs::remove_file(&compressed)?;
-            fs::remove_file(&restored)?;
+    let turn = |way: &Way, verify: bool| {
+        let start = Instant::now();
+        runtime.block_on(way.compress(file, &compressed, level))?;
+        let halfway = Instant::now();
+        runtime.block_on(way.restore(&compressed, &restored))?;
+        let times = [halfway - start, halfway.elapsed()];
+        if verify && !same_bytes(file, &restored)? {
+            return Err(io::Error::other(format!("{} changed the data", way.name())));
         }
-    }
-    let median = |mut times: Vec<f64>| *times.select_nth_unstable_by(runs / 2, f64::total_cmp).1;
-    Ok(times.into_iter().map(|sides| sides.map(median)).collect())
+        // To replace a file would be to time a sync too.
+        fs::remove_file(&compressed)?;
+        fs::remove_file(&restored)?;
+        Ok(times)
+    };
+    harness::in_turn(ways, 1, |way| turn(way, true))?;
+    let medians = |mut turns: Vec<[Duration; 2]>| {
+        [0, 1].map(|side| {
+            turns.sort_by_key(|times| times[side]);
+            turns[turns.len() / 2][side].as_secs_f64()
+        })
+    };
+    Ok(harness::in_turn(ways, runs, |way| turn(way, false))?.into_iter().map(medians).collect())
 }
 
 fn same_bytes(a: &Path, b: &Path) -> io::Result<bool> {

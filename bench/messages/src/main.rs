@@ -2,17 +2,12 @@
 //!
 //! Dictionaries are trained on the even lines, and everything is measured on the odd ones.
 
-mod coders;
-mod measure;
-
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::{Parser, ValueEnum};
-use huff_core::Dictionary;
-
-use crate::coders::{Huff, Prepared, Zstd};
-use crate::measure::{Figures, in_turn, timed};
+use harness::{Coder, Figures, Huff, Prepared, Zstd, round_trips, timed};
+use huff_core::{Dictionary, Options};
 
 const DICTIONARY_SIZE: usize = 64 << 10;
 const BATCH_LEN: usize = 2 << 10;
@@ -120,14 +115,21 @@ fn table(cases: &[Case], level: u32, with_dictionary: bool, rounds: u32) -> Resu
     for Case { name, messages, dictionaries } in cases {
         let dictionaries = dictionaries.as_ref().filter(|_| with_dictionary);
         let prepared = dictionaries.map(|both| Prepared::new(&both.1, peer_level));
-        let mut huff = Huff::new(level, dictionaries.map(|both| &both.0));
-        let mut zstd = Zstd::new(peer_level, prepared.as_ref())?;
-        let [ours, theirs] = in_turn([&mut huff, &mut zstd], messages, rounds)?
-            .map(|Figures { size, encode, decode }| [size, encode, decode]);
-        print!(
-            "{name:16}{:6}",
-            messages.iter().map(Vec::len).sum::<usize>() / messages.len().max(1)
-        );
+        let mut huff =
+            Huff::new("huff", Options::default().with_level(level).with_short_frames(true));
+        if let Some((dictionary, _)) = dictionaries {
+            huff = huff.with_dictionary(dictionary);
+        }
+        let zstd =
+            prepared.as_ref().map_or_else(|| Zstd::at_level(peer_level), Zstd::with_dictionary)?;
+        let mut coders: [Box<dyn Coder>; 2] = [Box::new(huff), Box::new(zstd.with_checksum()?)];
+        let messages: Vec<_> = messages.iter().map(Vec::as_slice).collect();
+        let mean_len = messages.concat().len() as f64 / messages.len() as f64;
+        let figures = round_trips(&mut coders, &messages, rounds)?;
+        let [ours, theirs] = [figures[0], figures[1]].map(|Figures { size, encode, decode }| {
+            [size / 100.0 * mean_len, encode * 1e3, decode * 1e3]
+        });
+        print!("{name:16}{mean_len:6.0}");
         for ((ours, theirs), sum) in ours.into_iter().zip(theirs).zip(&mut log_sums) {
             print!("{ours:9.1}{theirs:7.1}{:6.3}", ours / theirs);
             *sum += (ours / theirs).ln();

@@ -1,11 +1,10 @@
 //! Timing the toolkit's three serial decoders.
 
-use std::time::Instant;
-
 use anyhow::ensure;
+use harness::{best, in_turn, timed};
 use huff_core::code::{Algorithm, Decoder, Tree, byte_weights};
 
-const RUNS: usize = 7;
+const RUNS: u32 = 7;
 
 pub fn table(raw: &[u8]) -> anyhow::Result<String> {
     let symbols: Vec<u32> = raw.iter().copied().map(u32::from).collect();
@@ -18,16 +17,14 @@ pub fn table(raw: &[u8]) -> anyhow::Result<String> {
         ("12-bit table", Decoder::table(&tree, 12)?),
         ("state machine, a byte at a time", Decoder::state_machine(&tree)?),
     ];
+    let times = in_turn(&decoders, RUNS, |(name, decoder)| {
+        let (decoded, time) = timed(|| decoder.decode(&message));
+        ensure!(decoded? == symbols, "the {name} decoded something else");
+        Ok(time)
+    })?;
     let mut table = "| decoder | million symbols/s |\n| --- | ---: |\n".to_owned();
-    for (name, decoder) in decoders {
-        let mut best = f64::INFINITY;
-        for _ in 0..RUNS {
-            let start = Instant::now();
-            let decoded = decoder.decode(&message)?;
-            best = best.min(start.elapsed().as_secs_f64());
-            ensure!(decoded == symbols, "the {name} decoded something else");
-        }
-        table += &format!("| {name} | {:.0} |\n", symbols.len() as f64 / best / 1e6);
+    for ((name, _), times) in decoders.iter().zip(times) {
+        table += &format!("| {name} | {:.0} |\n", symbols.len() as f64 / best(times) / 1e6);
     }
     Ok(table)
 }

@@ -7,8 +7,7 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 use std::path::Path;
 
 use anyhow::{Context as _, Result, ensure};
-
-use crate::coders::Coder;
+use harness::Coder;
 
 const ZSTD: u8 = 5;
 const SHUFFLE: u8 = 1;
@@ -134,6 +133,10 @@ impl Drop for Blosc<'_> {
 }
 
 impl Coder for Blosc<'_> {
+    fn name(&self) -> String {
+        "Blosc2".into()
+    }
+
     fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
         self.directions[0].run(raw, compressed)
     }

@@ -2,11 +2,11 @@
 
 use anyhow::{Context, Result};
 use bytemuck::Pod;
+use harness::Coder;
 use pco::ChunkConfig;
 use pco::data_types::Number;
 use pco::standalone::{simple_compress_into, simple_decompress_into};
 
-use crate::coders::Coder;
 use crate::fields::Fields;
 
 /// Where a field lies: its offset, and the record's length.
@@ -81,6 +81,10 @@ impl Pcodec {
 }
 
 impl Coder for Pcodec {
+    fn name(&self) -> String {
+        "pcodec".into()
+    }
+
     fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
         self.lens.clear();
         let (mut offset, mut total) = (0, 0);

@@ -1,6 +1,6 @@
 //! The results as Markdown tables.
 
-use crate::Figures;
+use harness::{Figures, geometric_mean};
 
 pub const COLUMNS: [&str; 7] =
     ["level 2", "level 1", "zstd -1", "Blosc2", "Blosc2, byte delta", "pcodec", "pcodec, by field"];
@@ -26,20 +26,18 @@ fn compare(what: &str, rows: &[Row], ratio: impl Fn(Figures, &[Figures]) -> f64)
     };
     let mut ratios: Vec<f64> = rows.iter().map(of_row).collect();
     ratios.sort_by(f64::total_cmp);
-    let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
+    let mean = geometric_mean(ratios.iter().copied());
     println!("| {what} | {mean:.3} | {:.3} | {:.3} |", ratios[0], ratios[ratios.len() - 1]);
 }
 
 pub fn print(rows: &[Row]) {
     table("Size in percent.", rows, |it| format!("{:.1}", it.size));
-    let speeds = |Figures { speeds: [encode, decode], .. }| format!("{encode:.2} / {decode:.2}");
+    let speeds = |Figures { encode, decode, .. }| format!("{encode:.2} / {decode:.2}");
     table("Encode / decode in GB/s.", rows, speeds);
     println!("\n| level 2's | geometric mean | least | most |\n| --- | ---: | ---: | ---: |");
     compare("size over the smallest peer's", rows, |huff, peers| {
         peers.iter().map(|peer| huff.size / peer.size).fold(0.0, f64::max)
     });
-    for (way, what) in ["encode", "decode"].into_iter().enumerate() {
-        let what = format!("{what} speed over zstd -1's");
-        compare(&what, rows, |huff, peers| huff.speeds[way] / peers[0].speeds[way]);
-    }
+    compare("encode speed over zstd -1's", rows, |huff, peers| huff.encode / peers[0].encode);
+    compare("decode speed over zstd -1's", rows, |huff, peers| huff.decode / peers[0].decode);
 }

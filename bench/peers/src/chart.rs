@@ -1,6 +1,6 @@
 //! Size against speed, as an SVG with a panel for each direction. A coder's levels form a curve.
 
-use crate::measure::Figures;
+use harness::Figures;
 
 const WIDTH: f64 = 350.0;
 const TOP: f64 = 62.0;

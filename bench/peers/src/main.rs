@@ -2,7 +2,6 @@
 
 mod chart;
 mod coders;
-mod measure;
 mod report;
 mod stages;
 
@@ -45,11 +44,11 @@ fn main() -> Result<()> {
     let args = Args::parse();
     ensure!(
         option_env!("CFLAGS").is_some_and(|flags| flags.contains("-DNDEBUG")),
-        "the peers were built with their assertions: start cargo in bench/peers, with CFLAGS unset"
+        "the peers were built with their assertions: start cargo in bench/, with CFLAGS unset"
     );
     let entropy_coders = args.block_sizes.is_empty() && args.levels.is_empty();
     let mut coders = match (&args.block_sizes[..], &args.levels[..], args.flush) {
-        ([], [], _) => coders::entropy(),
+        ([], [], _) => coders::entropy()?,
         ([], levels, None) => coders::levels(levels, args.unfiltered)?,
         ([], levels, Some(piece_len)) => coders::flushed(levels, piece_len as usize)?,
         (sizes, ..) => coders::block_sizes(sizes),
@@ -60,12 +59,12 @@ fn main() -> Result<()> {
         let raw = std::fs::read(path).with_context(|| format!("reading {}", path.display()))?;
         ensure!(!raw.is_empty(), "{} is empty", path.display());
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        rows.push((name, measure::in_turn(&mut coders, &raw, args.rounds)?));
+        rows.push((name, harness::round_trips(&mut coders, &[&raw], args.rounds)?));
         files.push(raw);
     }
 
     let names: Vec<String> = coders.iter().map(|coder| coder.name()).collect();
-    let means = measure::means(&rows);
+    let means = harness::means(&rows);
     println!("huff tier: {}\n", huff_core::kernel_tier());
     report::files(&names, &rows);
     report::summary(&names, &means);

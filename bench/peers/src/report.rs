@@ -1,6 +1,6 @@
 //! The results as Markdown tables.
 
-use crate::measure::{Figures, Row};
+use harness::{Figures, Row};
 
 pub fn files(names: &[String], rows: &[Row]) {
     println!("Size in percent, then encode and decode in GB/s.\n");

@@ -39,50 +39,67 @@ async fn pull(
     Ok(time)
 }
 
-/// The best times of the one-shot type, a write to nowhere, a write to a `Vec`, a read, and zstd.
-type Times = [Duration; 5];
+/// The ways through the data, in the order of the table's columns.
+#[derive(Clone, Copy)]
+enum Way {
+    OneShot,
+    WriteToNowhere,
+    WriteToVec,
+    Read,
+    Zstd,
+}
+
+const WAYS: [Way; 5] = [Way::OneShot, Way::WriteToNowhere, Way::WriteToVec, Way::Read, Way::Zstd];
 
 /// A table row for each direction.
-async fn measure(raw: &[u8], rounds: usize) -> io::Result<[Vec<f64>; 2]> {
+fn measure(raw: &[u8], rounds: u32) -> io::Result<[Vec<f64>; 2]> {
     let compressed = huff_core::compress(raw);
     let (mut compressor, mut decompressor) =
         (Compressor::new(Options::default()), Decompressor::default());
     let mut buffer = vec![1; max_compressed_len(raw.len()) + CHUNK_LEN];
     let (mut vec, mut zstd) = (buffer.clone(), buffer.clone());
-    let mut best: [Times; 2] = [[Duration::MAX; 5]; 2];
-    let mut keep = |direction: usize, times: Times| {
-        best[direction].iter_mut().zip(times).for_each(|(best, time)| *best = time.min(*best));
+    let mut turn = async |way| -> io::Result<[Duration; 2]> {
+        vec.clear();
+        Ok(match way {
+            Way::OneShot => {
+                let start = Instant::now();
+                compressor.compress_into(raw, &mut buffer)?;
+                let halfway = Instant::now();
+                decompressor.decompress_into(&compressed, &mut buffer)?;
+                [halfway - start, halfway.elapsed()]
+            }
+            Way::WriteToNowhere => [
+                push(Contender::Huff(1).encoder(sink()), raw).await?,
+                push(write::HuffDecoder::new(sink()), &compressed).await?,
+            ],
+            Way::WriteToVec => {
+                let encoding = push(Contender::Huff(1).encoder(&mut vec), raw).await?;
+                assert!(vec == compressed, "the adapter's frame differs");
+                vec.clear();
+                let decoding = push(write::HuffDecoder::new(&mut vec), &compressed).await?;
+                assert!(vec == raw, "a round trip differs");
+                [encoding, decoding]
+            }
+            Way::Read => [
+                pull(bufread::HuffEncoder::new(raw), &mut buffer, &compressed).await?,
+                pull(Contender::Huff(1).decoder(&compressed[..]), &mut buffer, raw).await?,
+            ],
+            Way::Zstd => {
+                zstd.clear();
+                [
+                    push(Contender::Zstd.encoder(&mut zstd), raw).await?,
+                    pull(Contender::Zstd.decoder(&zstd[..]), &mut buffer, raw).await?,
+                ]
+            }
+        })
     };
-    for _ in 0..rounds {
-        vec.clear();
-        zstd.clear();
-        let start = Instant::now();
-        compressor.compress_into(raw, &mut buffer)?;
-        let times = [
-            start.elapsed(),
-            push(Contender::Huff(1).encoder(sink()), raw).await?,
-            push(Contender::Huff(1).encoder(&mut vec), raw).await?,
-            pull(bufread::HuffEncoder::new(raw), &mut buffer, &compressed).await?,
-            push(Contender::Zstd.encoder(&mut zstd), raw).await?,
-        ];
-        assert!(vec == compressed, "the adapter's frame differs");
-        keep(0, times);
-
-        vec.clear();
-        let start = Instant::now();
-        decompressor.decompress_into(&compressed, &mut buffer)?;
-        let times = [
-            start.elapsed(),
-            push(write::HuffDecoder::new(sink()), &compressed).await?,
-            push(write::HuffDecoder::new(&mut vec), &compressed).await?,
-            pull(Contender::Huff(1).decoder(&compressed[..]), &mut buffer, raw).await?,
-            pull(Contender::Zstd.decoder(&zstd[..]), &mut buffer, raw).await?,
-        ];
-        assert!(vec == raw, "a round trip differs");
-        keep(1, times);
-    }
-    Ok(best.map(|times| {
-        let [one_shot, nowhere, to_vec, read, peer] = times.map(|time| gb_per_s(raw.len(), time));
+    let turns = harness::in_turn(WAYS, rounds, |way| block_on(turn(*way)))?;
+    Ok([0, 1].map(|direction| {
+        let [one_shot, nowhere, to_vec, read, peer] = WAYS.map(|way| {
+            let speeds =
+                turns[way as usize].iter().map(|times| gb_per_s(raw.len(), times[direction]));
+            speeds.fold(0.0, f64::max)
+        });
         let (size, peer_size) = (share(compressed.len(), raw.len()), share(zstd.len(), raw.len()));
         vec![
             size,
@@ -99,7 +116,7 @@ async fn measure(raw: &[u8], rounds: usize) -> io::Result<[Vec<f64>; 2]> {
 pub fn overhead(inputs: &[Input], effort: Effort) -> io::Result<()> {
     let (mut encoding, mut decoding) = (Vec::new(), Vec::new());
     for input in inputs {
-        let [encode, decode] = block_on(measure(&input.raw, 2 * effort.rounds))?;
+        let [encode, decode] = measure(&input.raw, 2 * effort.rounds)?;
         encoding.push((&*input.name, encode));
         decoding.push((&*input.name, decode));
     }

@@ -124,17 +124,10 @@ impl Outcome {
 
 /// Runs the contenders in turn, and keeps the fastest outcome of each.
 pub fn best_of(
-    rounds: usize,
+    rounds: u32,
     run: impl Fn(Contender) -> io::Result<Outcome>,
 ) -> io::Result<[Outcome; 4]> {
-    let mut best = [Outcome { seconds: f64::INFINITY, compressed_len: 0.0 }; 4];
-    for _ in 0..rounds {
-        for (best, contender) in best.iter_mut().zip(CONTENDERS) {
-            let outcome = run(contender)?;
-            if outcome.seconds < best.seconds {
-                *best = outcome;
-            }
-        }
-    }
-    Ok(best)
+    let turns = harness::in_turn(CONTENDERS, rounds, |one| run(*one))?;
+    let faster = |a: Outcome, b: &Outcome| if a.seconds <= b.seconds { a } else { *b };
+    Ok(std::array::from_fn(|one| turns[one].iter().fold(turns[one][0], faster)))
 }

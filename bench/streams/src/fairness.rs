@@ -121,8 +121,7 @@ fn waits(
     effort: Effort,
 ) -> io::Result<Vec<f64>> {
     let (runtime, listener) = (one_worker()?, listen()?);
-    let (server, until) =
-        (listener.local_addr()?, Instant::now() + SAMPLING * effort.rounds as u32);
+    let (server, until) = (listener.local_addr()?, Instant::now() + SAMPLING * effort.rounds);
     runtime.spawn(echo_each_connection(listener));
     let timer = runtime.spawn(timer_delays(until));
     let busy = runtime.spawn(busy);
@@ -137,18 +136,21 @@ fn waits(
 /// The spawned copy's MB/s, and that as a share of the blocking adapter's on the same thread.
 fn speed(adapter: Adapter, data: Arc<[u8]>, level: u32, effort: Effort) -> io::Result<Vec<f64>> {
     let runtime = one_worker()?;
-    runtime.block_on(runtime.spawn(async move {
-        let (mut spawned, mut blocking) = (Duration::MAX, Duration::MAX);
-        for _ in 0..2 * effort.rounds {
+    let times = harness::in_turn([false, true], 2 * effort.rounds, |&mut is_blocking| {
+        let data = Arc::clone(&data);
+        runtime.block_on(runtime.spawn(async move {
             let start = Instant::now();
-            adapter.copy(&data, level).await?;
-            spawned = spawned.min(start.elapsed());
-            let start = Instant::now();
-            adapter.copy_blocking(&data, level)?;
-            blocking = blocking.min(start.elapsed());
-        }
-        Ok(vec![1e3 * gb_per_s(data.len(), spawned), blocking.div_duration_f64(spawned)])
-    }))?
+            if is_blocking {
+                adapter.copy_blocking(&data, level)?;
+            } else {
+                adapter.copy(&data, level).await?;
+            }
+            io::Result::Ok(start.elapsed())
+        }))?
+    })?;
+    let [spawned, blocking] =
+        [0, 1].map(|way| times[way].iter().fold(Duration::MAX, |a, b| a.min(*b)));
+    Ok(vec![1e3 * gb_per_s(data.len(), spawned), blocking.div_duration_f64(spawned)])
 }
 
 pub fn beside_a_copy(inputs: &[Input], effort: Effort) -> io::Result<()> {

@@ -86,7 +86,7 @@ fn texts(inputs: &[Input]) -> impl Iterator<Item = &Input> {
 /// How long to measure.
 #[derive(Clone, Copy)]
 struct Effort {
-    rounds: usize,
+    rounds: u32,
     /// The uncompressed bytes of one round of transfers or responses.
     bulk_len: usize,
     round_trips: usize,

@@ -1,10 +1,10 @@
 //! huff and zstd as a network stream uses them, with a flush after each piece of the data.
 
 use anyhow::{Result, ensure};
+use harness::Coder;
 use huff_core::{Decompressor, Encoder, Options};
-use zstd_sys::*;
-
-use super::{Coder, lz, zstd_len};
+use zstd::zstd_safe::{InBuffer, OutBuffer};
+use zstd_sys::ZSTD_EndDirective::{ZSTD_e_end, ZSTD_e_flush};
 
 pub struct Huff {
     level: u32,
@@ -54,7 +54,7 @@ impl Coder for Huff {
 }
 
 pub struct Zstd {
-    pub coder: lz::Zstd,
+    pub coder: harness::Zstd<'static>,
     pub piece_len: usize,
 }
 
@@ -64,19 +64,14 @@ impl Coder for Zstd {
     }
 
     fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
-        let mut out =
-            ZSTD_outBuffer { dst: compressed.as_mut_ptr().cast(), size: compressed.len(), pos: 0 };
-        let context = self.coder.context;
-        // SAFETY: the context is live.
-        zstd_len(unsafe { ZSTD_initCStream(context, self.coder.level) })?;
-        let flushes = raw.chunks(self.piece_len).map(|it| (it, ZSTD_EndDirective::ZSTD_e_flush));
-        for (piece, directive) in flushes.chain([(&[][..], ZSTD_EndDirective::ZSTD_e_end)]) {
-            let mut input = ZSTD_inBuffer { src: piece.as_ptr().cast(), size: piece.len(), pos: 0 };
-            // SAFETY: each pointer comes with its length.
-            let left = unsafe { ZSTD_compressStream2(context, &mut out, &mut input, directive) };
-            ensure!(zstd_len(left)? == 0, "zstd ran out of room");
+        let (context, mut out) =
+            (self.coder.compressor.context_mut(), OutBuffer::around(compressed));
+        let flushes = raw.chunks(self.piece_len).map(|piece| (piece, ZSTD_e_flush));
+        for (piece, directive) in flushes.chain([(&[][..], ZSTD_e_end)]) {
+            let left = context.compress_stream2(&mut out, &mut InBuffer::around(piece), directive);
+            ensure!(left == Ok(0), "zstd failed, or ran out of room");
         }
-        Ok(out.pos)
+        Ok(out.pos())
     }
 
     fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()> {

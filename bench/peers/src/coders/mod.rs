@@ -2,44 +2,27 @@
 
 mod flushed;
 mod huff0;
-mod lz;
+mod lz4;
 mod openzl;
 mod pivco;
 
 use anyhow::Result;
-use huff_core::{Compressor, Decompressor, Filter, Options};
+use harness::{Coder, Huff, Zstd};
+use huff_core::{Filter, Options};
 
 /// The block size of the entropy coders, and huff's default.
 const BLOCK: usize = 32 << 10;
 
-pub trait Coder {
-    fn name(&self) -> String;
-
-    /// `compressed` is over twice as long as `raw`.
-    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize>;
-
-    /// Undoes the latest `compress`. A peer may keep block lengths and tables from it on the side.
-    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()>;
-
-    /// The bytes charged for what is kept on the side. This is not timed.
-    fn side_len(&self) -> usize {
-        0
-    }
-}
-
 /// Level 1 and the other entropy coders, with LZ4 and zstd for scale.
-pub fn entropy() -> Vec<Box<dyn Coder>> {
-    vec![
-        Box::new(Huff::new(
-            "huff (filter off)".into(),
-            Options::default().with_filter(Filter::Off),
-        )),
-        Box::new(Huff::new("huff (default)".into(), Options::default())),
+pub fn entropy() -> Result<Vec<Box<dyn Coder>>> {
+    Ok(vec![
+        Box::new(Huff::new("huff (filter off)", Options::default().with_filter(Filter::Off))),
+        Box::new(Huff::new("huff (default)", Options::default())),
         Box::new(huff0::Huff0::default()),
         Box::new(pivco::PivCo::for_tier(huff_core::kernel_tier())),
-        Box::new(lz::Lz4),
-        Box::new(lz::Zstd::new(1)),
-    ]
+        Box::new(lz4::Lz4),
+        Box::new(Zstd::at_level(1)?),
+    ])
 }
 
 /// huff0, then level 1 at each of `sizes`, without and with its filters.
@@ -66,9 +49,9 @@ pub fn levels(levels: &[u32], unfiltered: bool) -> Result<Vec<Box<dyn Coder>>> {
         }
     }
     for &level in levels {
-        coders.push(Box::new(lz::Zstd::new(level.try_into()?)));
+        coders.push(Box::new(Zstd::at_level(level.try_into()?)?));
     }
-    coders.push(Box::new(lz::Lz4));
+    coders.push(Box::new(lz4::Lz4));
     coders.push(Box::new(openzl::OpenZl::new(1)?));
     Ok(coders)
 }
@@ -78,37 +61,10 @@ pub fn flushed(levels: &[u32], piece_len: usize) -> Result<Vec<Box<dyn Coder>>> 
     let mut coders = Vec::<Box<dyn Coder>>::new();
     for &level in levels {
         coders.push(Box::new(flushed::Huff::new(level, piece_len)));
-        let coder = lz::Zstd::new(level.try_into()?);
+        let coder = Zstd::at_level(level.try_into()?)?;
         coders.push(Box::new(flushed::Zstd { coder, piece_len }));
     }
     Ok(coders)
-}
-
-/// huff through its public API, with framing and checksums.
-pub struct Huff {
-    name: String,
-    compressor: Compressor,
-    decompressor: Decompressor,
-}
-
-impl Huff {
-    pub fn new(name: String, options: Options) -> Self {
-        Self { name, compressor: Compressor::new(options), decompressor: Decompressor::default() }
-    }
-}
-
-impl Coder for Huff {
-    fn name(&self) -> String {
-        self.name.clone()
-    }
-
-    fn compress(&mut self, raw: &[u8], compressed: &mut [u8]) -> Result<usize> {
-        Ok(self.compressor.compress_into(raw, compressed)?)
-    }
-
-    fn decompress(&mut self, compressed: &[u8], raw: &mut [u8]) -> Result<()> {
-        Ok(self.decompressor.decompress_into(compressed, raw).map(drop)?)
-    }
 }
 
 /// Turns the result of a zstd function into a length or an error.
