@@ -11,6 +11,7 @@ pub use crate::dictionary::dictionary_sha256;
 pub use crate::frame::batch;
 pub use crate::frame::outline::{Outline, Outliner};
 pub use crate::frame::sliced;
+pub use crate::log::{POLL_INTERVAL, Snapshot};
 pub use crate::options::{Overlay, fit_window};
 
 /// The state machine of the seeking decoders.

@@ -17,6 +17,7 @@
 //! | a `Read` or a `Write` | [`io::read`], [`io::write`] |
 //! | a `BufRead`, or a frame amid other data | [`io::bufread`] |
 //! | a compressed file to seek in or list | [`io::seek`] |
+//! | a log to append to, or to follow | [`io::log`] |
 //! | a damaged file | [`io::salvage`] |
 //! | weights, and want a code, its tree or its analysis | [`code`] |
 //! | tokio or futures | the `huff-stream` crate |
@@ -43,6 +44,7 @@ mod frame;
 pub mod internal;
 pub mod io;
 mod level;
+mod log;
 mod lz;
 mod method;
 mod oneshot;

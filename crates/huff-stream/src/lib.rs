@@ -30,6 +30,7 @@
 //! | a socket, both ways | `tokio::HuffStream` | `tokio` |
 //! | a compressed file to seek in | `tokio::seek` | `tokio` |
 //! | a file, by its path | `tokio::fs::{compress, decompress}` | `fs` |
+//! | a log to append to, or to follow | `tokio::log::{Appender, Follower}` | `fs` |
 //! | bulk data and cores to spare | `tokio::parallel::{read, write}` | `parallel` |
 //! | messages, with `Framed` | `codec::HuffCodec` | `tokio-util-07` |
 //! | an HTTP server or client | `http::{ServerLayer, ClientLayer}` | `tower` |

@@ -7,7 +7,7 @@ use super::index::{self, Index};
 
 /// Follows a frame from its start, and computes the index blocks and the end block that it must
 /// contain.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Cursor {
     pub grammar: Grammar,
     compressed_offset: u64,

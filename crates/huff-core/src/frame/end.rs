@@ -30,4 +30,24 @@ impl End {
         let end = Self { uncompressed_len: read_le(data), compressed_len: read_le(compressed) };
         (block.len() == LEN && check::holds(block, &end.to_bytes())).then_some(end)
     }
+
+    /// The last intact end block in `bytes`, and how many of them it takes to include it.
+    pub fn last_in(bytes: &[u8]) -> Option<(usize, Self)> {
+        const RUN: usize = 256;
+        // Every end block has the same header.
+        let [first, second, _, _, fifth, ..] =
+            Self { uncompressed_len: 0, compressed_len: 0 }.to_bytes();
+        let starts = (bytes.len() + 1).saturating_sub(LEN);
+        (0..starts).step_by(RUN).rev().find_map(|start| {
+            let run = start..starts.min(start + RUN);
+            let column = |at: usize| &bytes[run.start + at..run.end + at];
+            // Without a branch, this is compiled to vector instructions.
+            let triples = column(0).iter().zip(column(1)).zip(column(4));
+            let likely = triples.fold(false, |any, ((&a, &b), &c)| {
+                any | (a == first) & (b == second) & (c == fifth)
+            });
+            let found = |at: usize| Some((at + LEN, Self::parse(&bytes[at..][..LEN])?));
+            likely.then(|| run.rev().filter(|&at| bytes[at] == first).find_map(found))?
+        })
+    }
 }

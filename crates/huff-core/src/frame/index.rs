@@ -71,7 +71,7 @@ impl<'a> IndexBlock<'a> {
 }
 
 /// The index block that is being filled.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Index {
     /// Room for a header and the link, then the entries.
     block: Vec<u8>,

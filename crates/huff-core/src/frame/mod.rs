@@ -21,7 +21,7 @@ mod history;
 pub(crate) mod index;
 pub(crate) mod opening;
 pub(crate) mod outline;
-mod parser;
+pub(crate) mod parser;
 mod progress;
 mod queue;
 mod setup;

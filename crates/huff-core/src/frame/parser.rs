@@ -2,7 +2,7 @@
 
 use super::block_header::{BlockHeader, Content, Parsed};
 use super::cursor::Cursor;
-use super::grammar::Block;
+use super::grammar::{Block, Grammar};
 use super::header::Header;
 use super::opening::Opening;
 use crate::error::Damage;
@@ -13,7 +13,7 @@ const MAX_ZEROS: usize = 64 << 10;
 
 /// One piece of a stream.
 #[derive(Debug)]
-pub(super) enum Item {
+pub(crate) enum Item {
     FrameStart(Header),
     /// Still to be decoded and verified. That of a short frame is the frame's only item.
     Block(Block),
@@ -37,9 +37,9 @@ pub(crate) fn uncompressed_len(compressed: &[u8]) -> Result<u64, Error> {
     Parser::new(DecodeOptions::unlimited()).skip_to_end(compressed)
 }
 
-/// A parser that buffers no input. Its state changes only when it is given a complete item.
-#[derive(Debug)]
-pub(super) struct Parser {
+/// A parser that buffers no input. Its state changes only when it is given a complete item that it accepts.
+#[derive(Clone, Debug)]
+pub(crate) struct Parser {
     limits: DecodeOptions,
     state: ParserState,
     cursor: Cursor,
@@ -62,6 +62,29 @@ impl Parser {
             output_len: 0,
             trailing_zeros: 0,
         }
+    }
+
+    /// A parser for a frame that begins at `offset` in the stream.
+    pub fn at(limits: DecodeOptions, offset: u64) -> Self {
+        Self { offset, ..Self::new(limits) }
+    }
+
+    /// The state of the current frame, or `None` between frames.
+    pub fn grammar(&self) -> Option<&Grammar> {
+        matches!(self.state, ParserState::InFrame | ParserState::BeforeEnd)
+            .then_some(&self.cursor.grammar)
+    }
+
+    /// The bytes that would end the current frame here, if there is one.
+    pub fn into_closing(mut self) -> Vec<u8> {
+        let mut closing = Vec::new();
+        if self.grammar().is_some() {
+            while self.cursor.has_entries() {
+                self.cursor.index_block(|block| closing.extend(block));
+            }
+            closing.extend(self.cursor.end().to_bytes());
+        }
+        closing
     }
 
     pub fn reset(&mut self) {
@@ -103,11 +126,22 @@ impl Parser {
     /// memory, which takes longer than decoding a small message does.
     #[inline(always)]
     pub fn next(&mut self, bytes: &[u8]) -> Result<Parsed<(Item, usize)>, Error> {
+        self.next_if(bytes, |block| Ok(bytes.len() >= block.header.block_len()))
+    }
+
+    /// As [`next`](Self::next), but `accept` decides whether a data or empty block is complete, and
+    /// may refuse it. Of such a block, `bytes` need hold only the header.
+    #[inline(always)]
+    pub fn next_if(
+        &mut self,
+        bytes: &[u8],
+        accept: impl FnOnce(&Block) -> Result<bool, Error>,
+    ) -> Result<Parsed<(Item, usize)>, Error> {
         let parsed = match self.state {
             ParserState::BeforeFirstFrame | ParserState::BetweenFrames => {
-                self.frame_start(bytes)?
+                self.frame_start(bytes, accept)?
             }
-            ParserState::InFrame | ParserState::BeforeEnd => self.block(bytes)?,
+            ParserState::InFrame | ParserState::BeforeEnd => self.block(bytes, accept)?,
         };
         if let Parsed::Done((_, len)) = parsed {
             self.offset += len as u64;
@@ -116,7 +150,11 @@ impl Parser {
     }
 
     #[inline(always)]
-    fn frame_start(&mut self, bytes: &[u8]) -> Result<Parsed<(Item, usize)>, Error> {
+    fn frame_start(
+        &mut self,
+        bytes: &[u8],
+        accept: impl FnOnce(&Block) -> Result<bool, Error>,
+    ) -> Result<Parsed<(Item, usize)>, Error> {
         let offset = self.offset;
         if self.limits.trailing_zeros && self.is_between_frames() {
             let zeros = bytes.iter().take(MAX_ZEROS).take_while(|&&byte| byte == 0).count();
@@ -142,7 +180,7 @@ impl Parser {
             Opening::Short(block) => {
                 let (len, data_len) = (block.header.block_len(), block.header.uncompressed_len);
                 self.limits.check_output(self.output_len, data_len as u64, offset)?;
-                if bytes.len() < len {
+                if !accept(&block)? {
                     return Ok(Parsed::Need(len));
                 }
                 self.output_len += data_len as u64;
@@ -152,7 +190,11 @@ impl Parser {
         }
     }
 
-    fn block(&mut self, bytes: &[u8]) -> Result<Parsed<(Item, usize)>, Error> {
+    fn block(
+        &mut self,
+        bytes: &[u8],
+        accept: impl FnOnce(&Block) -> Result<bool, Error>,
+    ) -> Result<Parsed<(Item, usize)>, Error> {
         let (offset, frame) = (self.offset, self.cursor.grammar.header);
         let header = match BlockHeader::parse(bytes, &frame, offset)? {
             Parsed::Done(header) => header,
@@ -169,19 +211,27 @@ impl Parser {
         let block = self.cursor.grammar.block(header, offset)?;
         self.limits.check_output(self.output_len, header.uncompressed_len as u64, offset)?;
         let len = header.block_len();
-        let Some(bytes) = bytes.get(..len) else { return Ok(Parsed::Need(len)) };
+        let is_complete = match header.content {
+            Content::Index | Content::End => bytes.len() >= len,
+            _ => accept(&block)?,
+        };
+        if !is_complete {
+            return Ok(Parsed::Need(len));
+        }
         let item = match header.content {
             Content::Index => {
+                let mut after = self.cursor.clone();
+                if !after.index_block(|expected| expected == &bytes[..len]) {
+                    return Err(Damage("the index disagrees with the blocks before it").at(offset));
+                }
                 if !self.cursor.index_is_due() {
                     self.state = ParserState::BeforeEnd;
                 }
-                if !self.cursor.index_block(|expected| expected == bytes) {
-                    return Err(Damage("the index disagrees with the blocks before it").at(offset));
-                }
+                self.cursor = after;
                 Item::Index
             }
             Content::End => {
-                if self.cursor.end().to_bytes() != bytes {
+                if self.cursor.end().to_bytes() != bytes[..len] {
                     let cause = "the frame's end is damaged, or blocks before it were dropped";
                     return Err(Damage(cause).at(offset));
                 }

@@ -92,26 +92,54 @@ pub fn salvage_with_dictionaries(
     dictionaries: &[Dictionary],
     mut report: impl FnMut(Loss),
 ) -> io::Result<u64> {
-    let mut salvager = Salvager {
-        input: PeekReader::new(&mut input),
-        output: &mut output,
-        limits: options,
-        trials: TrialDecoder::default(),
-        frame: None,
-        last_header: None,
-        recognised: false,
-        written: 0,
-        deleted_allowance: search::MAX_DELETED,
-    };
-    dictionaries.iter().for_each(|each| salvager.trials.decoder.add_dictionary(each));
+    let mut salvager = Salvager::new(&mut input, &mut output, options, dictionaries);
     salvager.run(&mut report)?;
     salvager.output.flush()?;
     Ok(salvager.written)
 }
 
+/// Whether any block can be verified in `rest`, the end of a stream. It begins in the frame that
+/// `grammar` follows, or else between two frames.
+pub(crate) fn finds_block(
+    mut rest: &[u8],
+    grammar: Option<Grammar>,
+    dictionaries: &[Dictionary],
+) -> io::Result<bool> {
+    let mut output = io::sink();
+    let mut salvager =
+        Salvager::new(&mut rest, &mut output, DecodeOptions::unlimited(), dictionaries);
+    (salvager.recognised, salvager.deleted_allowance) = (true, 0);
+    if let Some(grammar) = grammar {
+        salvager.enter(grammar, None);
+    }
+    salvager.run(&mut drop)?;
+    Ok(salvager.trials.accepted)
+}
+
 type Report<'a> = &'a mut dyn FnMut(Loss);
 
-impl Salvager<'_> {
+impl<'a> Salvager<'a> {
+    fn new(
+        input: &'a mut dyn Read,
+        output: &'a mut dyn Write,
+        limits: DecodeOptions,
+        dictionaries: &[Dictionary],
+    ) -> Self {
+        let mut trials = TrialDecoder::default();
+        dictionaries.iter().for_each(|each| trials.decoder.add_dictionary(each));
+        Self {
+            input: PeekReader::new(input),
+            output,
+            limits,
+            trials,
+            frame: None,
+            last_header: None,
+            recognised: false,
+            written: 0,
+            deleted_allowance: search::MAX_DELETED,
+        }
+    }
+
     fn run(&mut self, report: Report<'_>) -> io::Result<()> {
         let first = self.input.peek(0, opening::MAX_LEN)?;
         let refusal = Opening::parse(first, 0).err();

@@ -28,11 +28,19 @@ pub(super) struct TrialDecoder {
     table: Option<(Block, Vec<u8>)>,
     /// Whether the latest accepted block was a stored one, or there has been none.
     pub stored: bool,
+    /// Whether any block has been accepted.
+    pub accepted: bool,
 }
 
 impl Default for TrialDecoder {
     fn default() -> Self {
-        Self { decoder: BlockDecoder::default(), credit: INITIAL_CREDIT, table: None, stored: true }
+        Self {
+            decoder: BlockDecoder::default(),
+            credit: INITIAL_CREDIT,
+            table: None,
+            stored: true,
+            accepted: false,
+        }
     }
 }
 
@@ -82,6 +90,7 @@ impl TrialDecoder {
     /// Notes that the block just decoded is a real one.
     pub fn accept(&mut self, block: &Block, bytes: &[u8]) {
         self.assume();
+        self.accepted = true;
         self.credit = self.credit.saturating_add(cost(block) as u64 * REFUND_FACTOR);
         self.stored = block.header.content == Content::Data(Kind::Stored);
         if block.leaves_table() && block.frame.version == Version::One {

@@ -5,6 +5,8 @@ mod duplex;
 mod face;
 #[cfg(feature = "fs")]
 pub mod fs;
+#[cfg(feature = "fs")]
+pub mod log;
 #[cfg(feature = "parallel")]
 pub mod parallel;
 pub mod seek;
