@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
+use anyhow::{Context, Result, ensure};
+use huff_core::internal::Snapshot;
 use huff_core::io::{Loss, salvage_with_dictionaries, seek};
 use huff_core::{DecodeOptions, Dictionary};
 use huff_stream::internal::{Sizes, Transfer, decoder_for};
@@ -67,7 +69,41 @@ impl Coding {
                 result => result.map(|sizes| sizes.trailing_zeros > 0),
             };
         }
-        let decoder = seek::HuffDecoder::with_options(&source.file, self.limits);
+        self.seek_and_copy(&source.file, sink, offset, length)?;
+        Ok(is_padded(source))
+    }
+
+    /// Decompresses up to `length` of the last `len` bytes, even if the last frame is unfinished.
+    pub fn end(
+        &self,
+        source: &Source<'_>,
+        sink: &mut dyn Write,
+        len: u64,
+        length: u64,
+    ) -> Result<()> {
+        ensure!(source.is_seekable(), "a negative --offset needs a file; for a pipe, use tail -c");
+        let mut snapshot = Snapshot::new(&source.file, &self.dictionaries)?;
+        if snapshot.is_empty() {
+            return Ok(());
+        }
+        let (start, offset) = snapshot.keep_last(len)?;
+        match self.seek_and_copy(snapshot, sink, offset, length) {
+            // The decoder's offsets count from there.
+            copied if start > 0 => {
+                copied.with_context(|| format!("in the frames from byte {start}"))
+            }
+            copied => Ok(copied?),
+        }
+    }
+
+    fn seek_and_copy(
+        &self,
+        compressed: impl Read + Seek,
+        sink: &mut dyn Write,
+        offset: u64,
+        length: u64,
+    ) -> io::Result<()> {
+        let decoder = seek::HuffDecoder::with_options(compressed, self.limits);
         let mut decoder =
             self.dictionaries.iter().fold(decoder, seek::HuffDecoder::with_dictionary);
         decoder.seek(SeekFrom::Start(offset))?;
@@ -77,7 +113,7 @@ impl Coding {
             sink.write_all(output)?;
             part.consume(len);
         }
-        Ok(is_padded(source))
+        Ok(())
     }
 
     /// Recovers the intact blocks. Returns whether there were zeros after the last frame.

@@ -10,6 +10,7 @@ mod files;
 mod inspect;
 mod limits;
 mod list;
+mod log;
 mod platform;
 mod report;
 mod run;

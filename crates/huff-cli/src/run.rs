@@ -8,13 +8,13 @@ use anyhow::{Context, Result, ensure};
 use huff_core::io::Loss;
 use huff_stream::internal::Sizes;
 
-use crate::args::{self, Action, Destination, Plan};
+use crate::args::{self, Action, Destination, Offset, Plan};
 use crate::coding::Coding;
 use crate::files::{self, Guard, Input, Sink, Source};
 use crate::limits::with_advice;
 use crate::list::{BlockSummary, Listing, NO_PIPE};
 use crate::report::{Report, ratio};
-use crate::{dictionaries, inspect, platform, train};
+use crate::{dictionaries, inspect, log, platform, train};
 
 const TEXT_BUFFER_LEN: usize = 64 << 10;
 
@@ -23,6 +23,9 @@ pub fn run(plan: &Plan, report: &Report) -> Result<()> {
     let (dictionaries, mut dictionary_files) = dictionaries::load(&plan.dictionaries)?;
     let mut inputs = match &plan.action {
         Action::Train(training) => return train::train(training, plan, report),
+        &Action::Follow { offset, length } => {
+            return log::follow(plan, (offset, length), &dictionaries, dictionary_files, report);
+        }
         Action::Completions(_) | Action::Man => Vec::new(),
         _ => files::gather(plan, report),
     };
@@ -33,6 +36,10 @@ pub fn run(plan: &Plan, report: &Report) -> Result<()> {
     let listing = Listing::new(plan.verbosity);
     let sources = inputs.len();
     inputs.append(&mut dictionary_files);
+    if let (Action::Append(appending), 1) = (&plan.action, sources) {
+        log::append(appending, &inputs, &dictionaries, report);
+        return Ok(());
+    }
     let guard = Guard::new(&inputs, plan);
     let (inputs, dictionary_files) = inputs.split_at(sources);
     let coding = Coding { limits: plan.limits, dictionaries };
@@ -231,8 +238,11 @@ impl Runner<'_> {
                 let sizes = self.coding.transfer(transfer, source, sink)?;
                 (done.sizes, done.padded) = (Some(sizes), sizes.trailing_zeros > 0);
             }
-            Action::Range { decoding, offset, length } => {
-                done.padded = self.coding.range(decoding, source, sink, *offset, *length)?;
+            &Action::Range { ref decoding, offset: Offset::FromStart(offset), length } => {
+                done.padded = self.coding.range(decoding, source, sink, offset, length)?;
+            }
+            &Action::Range { offset: Offset::FromEnd(len), length, .. } => {
+                self.coding.end(source, sink, len, length)?;
             }
             Action::Salvage => {
                 let report =
@@ -244,7 +254,8 @@ impl Runner<'_> {
             Action::Explain(format) => inspect::explain(&mut source, *format, sink)?,
             Action::DecodeBits => buffered(sink, |out| inspect::decode_bits(&mut source, out))?,
             Action::Bench(sweep, format) => inspect::bench(&mut source, sweep, *format, sink)?,
-            Action::Train(_) | Action::Completions(_) | Action::Man => {}
+            Action::Train(_) | Action::Append(_) | Action::Follow { .. } => {}
+            Action::Completions(_) | Action::Man => {}
         }
         Ok(done)
     }

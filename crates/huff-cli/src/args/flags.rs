@@ -27,13 +27,16 @@ Examples:
   huff -D api.dict request.json     compress with it; -d needs it too
   huff -dc --offset 1G --length 4K big.huff
                                     print 4 KiB from the middle
-  tail -f app.log | huff --flush-interval 100ms > app.log.huff
-                                    follow a log
+  app | huff -2 --append -o app.log.huff
+                                    write a log that survives a crash
+  huff -dc --offset=-4K --follow app.log.huff
+                                    print its end, and then what is added
 
 A SIZE is a number of bytes, or has a binary unit: 64K, 64k, 64KiB, 2M, 1G.
 The exit status is 0 on success, 1 on failure and 2 on wrong usage.";
 
 const DICTIONARIES: &str = "Small messages";
+const LOGS: &str = "Live logs";
 const RECOVERY: &str = "Parts and damaged files";
 const INSPECTION: &str = "Inspection";
 const SETUP: &str = "Setup";
@@ -159,10 +162,22 @@ pub struct Args {
     #[arg(help_heading = DICTIONARIES, requires = "train")]
     pub dictionary_size: Option<usize>,
 
-    /// With -d, begin at this offset of the uncompressed data
-    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = RECOVERY)]
-    #[arg(requires = "decompress", conflicts_with = "mode")]
-    pub offset: Option<u64>,
+    /// Add to the file of -o, and first repair its end if its last writer was killed; implies --flush-interval 100ms
+    #[arg(long, help_heading = LOGS, requires = "output")]
+    #[arg(conflicts_with_all = ["decompress", "mode", "rm", "adapt", "stdout"])]
+    pub append: bool,
+    /// With --append, wait for the disk at each flush, so that flushed data survives a power cut
+    #[arg(long, help_heading = LOGS)]
+    pub sync: bool,
+    /// With -dc, keep printing FILE as it grows, is repaired or is rotated
+    #[arg(long, help_heading = LOGS, requires = "decompress")]
+    #[arg(conflicts_with_all = ["mode", "salvage", "output", "output_dir", "recursive"])]
+    pub follow: bool,
+
+    /// With -d, begin at this offset of the uncompressed data; a negative one counts from the end, even in a live log
+    #[arg(long, value_name = "SIZE", value_parser = values::offset, help_heading = RECOVERY)]
+    #[arg(requires = "decompress", conflicts_with = "mode", allow_hyphen_values = true)]
+    pub offset: Option<values::Offset>,
     /// With -d, write at most this many bytes
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = RECOVERY)]
     #[arg(requires = "decompress", conflicts_with = "mode")]

@@ -16,7 +16,8 @@ pub struct Level(pub Option<u32>);
 /// Refuses a level of several digits, as zstd has. As flags, `-11` would mean the weakest level.
 pub fn check_digits(words: &[OsString]) -> anyhow::Result<()> {
     let is_number = |digits: &[u8]| digits.len() > 1 && digits.iter().all(u8::is_ascii_digit);
-    let mut flags = words.iter().take_while(|&word| word != "--");
+    let pairs = words.windows(2).take_while(|pair| pair[1] != "--");
+    let mut flags = pairs.filter(|pair| pair[0] != "--offset").map(|pair| &pair[1]);
     let long = flags.any(|word| word.as_encoded_bytes().strip_prefix(b"-").is_some_and(is_number));
     anyhow::ensure!(!long, "the levels are -1 to -9");
     Ok(())

@@ -12,7 +12,7 @@ use clap::{CommandFactory, Parser};
 use self::flags::Args;
 pub use self::flags::{completions, write_man_page};
 pub use self::plan::{Action, Destination, Plan};
-pub use self::values::format_size;
+pub use self::values::{Offset, format_size};
 use crate::platform;
 
 /// Reads the command line. On wrong usage it exits with status 2.

@@ -2,19 +2,24 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
+use huff_core::io::log::AppendOptions;
 use huff_core::{DecodeOptions, Format, Method, Options};
 use huff_stream::internal::Transfer;
 
 use super::flags::Args;
 use super::format::FormatFlag;
+use super::values::Offset;
 use crate::inspect::{self, Sweep};
 use crate::limits::decode_options;
+use crate::log::Appending;
 use crate::report::Verbosity;
 use crate::train::Training;
 
 const DEFAULT_DICTIONARY_SIZE: usize = 64 << 10;
+const DEFAULT_LOG_FLUSH_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A validated command line.
 pub struct Plan {
@@ -41,7 +46,9 @@ pub struct Plan {
 pub enum Action {
     Compress(Transfer),
     Decompress(Transfer),
-    Range { decoding: Transfer, offset: u64, length: u64 },
+    Range { decoding: Transfer, offset: Offset, length: u64 },
+    Append(Appending),
+    Follow { offset: Offset, length: u64 },
     Salvage,
     Test(Transfer),
     List,
@@ -145,6 +152,9 @@ impl Args {
         }
         let lists = self.block_size.len() > 1 || self.window.len() > 1;
         ensure!(!lists, "only --bench takes a list for --block-size or --window");
+        ensure!(self.append || !self.sync, "--sync goes with --append");
+        let offset = self.offset.unwrap_or(Offset::FromStart(0));
+        let length = self.length.unwrap_or(u64::MAX);
         Ok(match self {
             Self { explain: true, .. } => Action::Explain(format),
             Self { decompress: true, .. } if report == Some(Bits) => self.decoding_bits()?,
@@ -157,8 +167,13 @@ impl Args {
             Self { list: true, .. } => Action::List,
             Self { test: true, .. } => Action::Test(self.decoding()),
             Self { salvage: true, .. } => Action::Salvage,
-            Self { offset, length, .. } if offset.is_some() || length.is_some() => {
-                let (offset, length) = (offset.unwrap_or(0), length.unwrap_or(u64::MAX));
+            Self { append: true, .. } => Action::Append(self.appending()?),
+            Self { follow: true, .. } => {
+                let is_one_file = matches!(&self.files[..], [file] if file.as_os_str() != "-");
+                ensure!(is_one_file, "--follow takes one file; -dc alone keeps up with a pipe");
+                Action::Follow { offset, length }
+            }
+            _ if self.offset.is_some() || self.length.is_some() => {
                 Action::Range { decoding: self.decoding(), offset, length }
             }
             Self { decompress: true, .. } => {
@@ -189,7 +204,7 @@ impl Args {
     }
 
     fn decoding_bits(&self) -> Result<Action> {
-        let other_action = self.test || self.list || self.salvage;
+        let other_action = self.test || self.list || self.salvage || self.follow;
         let part = self.offset.is_some() || self.length.is_some();
         let tree = self.recursive || self.output_dir.is_some();
         ensure!(!(other_action || part || tree), "--format bits only decodes whole files, with -d");
@@ -197,10 +212,20 @@ impl Args {
     }
 
     fn encoding(&self) -> Result<Transfer> {
-        ensure!(self.dictionary.len() <= 1, "compressing takes one dictionary; give -D once");
         let transfer = self.on_threads(Transfer::compress(self.options()?));
         let transfer = self.adapt.clone().into_iter().fold(transfer, Transfer::with_adaptive_level);
         Ok(self.flush_interval.into_iter().fold(transfer, Transfer::with_flush_interval))
+    }
+
+    fn appending(&self) -> Result<Appending> {
+        let format = self.stream_format();
+        ensure!(format.is_huff(), "--append does not apply to --format {format}");
+        let Some(path) = self.output.clone().filter(|path| path.as_os_str() != "-") else {
+            bail!("--append needs -o to name a file")
+        };
+        let options = AppendOptions::new(self.options()?).with_sync(self.sync);
+        let flush_interval = self.flush_interval.unwrap_or(DEFAULT_LOG_FLUSH_INTERVAL);
+        Ok(Appending { path, options, flush_interval })
     }
 
     fn decoding(&self) -> Transfer {
@@ -238,6 +263,7 @@ impl Args {
     }
 
     fn options(&self) -> Result<Options> {
+        ensure!(self.dictionary.len() <= 1, "compressing takes one dictionary; give -D once");
         let format = self.stream_format();
         let mut options = Options::default()
             .with_format(format)

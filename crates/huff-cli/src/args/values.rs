@@ -36,6 +36,20 @@ pub fn size(text: &str) -> Result<u64, &'static str> {
     number.parse::<u64>().map_err(|_| EXPECTED)?.checked_mul(1 << shift).ok_or("too large")
 }
 
+/// A place in the uncompressed data.
+#[derive(Clone, Copy, Debug)]
+pub enum Offset {
+    FromStart(u64),
+    FromEnd(u64),
+}
+
+pub fn offset(text: &str) -> Result<Offset, &'static str> {
+    match text.strip_prefix('-') {
+        Some(len) => size(len).map(Offset::FromEnd),
+        None => size(text).map(Offset::FromStart),
+    }
+}
+
 pub fn small_size(text: &str) -> Result<usize, &'static str> {
     size(text)?.try_into().map_err(|_| "too large")
 }

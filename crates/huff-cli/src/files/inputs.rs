@@ -32,6 +32,10 @@ impl Input {
     fn new(path: Option<PathBuf>, Status { id, len, seekable, .. }: Status, found: bool) -> Self {
         Self { path, id, len, seekable, found }
     }
+
+    pub fn named(path: &Path) -> io::Result<Self> {
+        Ok(Self::new(Some(path.to_owned()), Status::of_path(path)?, false))
+    }
 }
 
 impl Display for Input {

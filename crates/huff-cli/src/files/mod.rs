@@ -11,4 +11,4 @@ pub use inputs::{Input, gather};
 pub use mirror::mirror;
 pub use names::{compressed_name, decompressed_name, is_compressed_name};
 pub use sink::{Guard, Sink};
-pub use source::Source;
+pub use source::{Source, read_blocking};

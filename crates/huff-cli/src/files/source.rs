@@ -68,17 +68,22 @@ impl<'a> Source<'a> {
 
 impl Read for &Source<'_> {
     fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
-        let len = loop {
-            match (&self.file).read(buf) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                // Whoever shares standard input may have made it non-blocking.
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    platform::wait_readable(&self.file)
-                }
-                result => break result?,
-            }
-        };
+        let len = read_blocking(&self.file, buf)?;
         self.count(self.read.get() + len as u64);
         Ok(len)
+    }
+}
+
+/// Reads once, and waits for data even if `file` is non-blocking. Whoever shares standard input may
+/// have made it so.
+pub fn read_blocking(mut file: &File, buf: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match file.read(buf) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                platform::wait_readable(file)
+            }
+            result => return result,
+        }
     }
 }

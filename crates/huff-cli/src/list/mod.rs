@@ -4,10 +4,11 @@ mod blocks;
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
-use std::io::{self, BufReader, Seek, Write};
+use std::io::{self, BufReader, Read, Seek, Write};
 
 use anyhow::{Result, ensure};
 use huff_core::Method;
+use huff_core::internal::Snapshot;
 use huff_core::io::seek::{FrameInfo, frames_with_options};
 
 use crate::args::format_size;
@@ -154,8 +155,27 @@ impl Listing {
         out: &mut dyn Write,
     ) -> Result<bool> {
         ensure!(source.is_seekable(), NO_PIPE);
+        // Whatever keeps a file from being a live log shows as its frames are listed.
+        match Snapshot::new(&source.file, &[]) {
+            Ok(live) if live.is_unfinished() && !live.is_empty() => {
+                let len = live.file_len();
+                self.add_row(&format_args!("{name} (unfinished)"), live, Some(len), out)?;
+                Ok(false)
+            }
+            _ => self.add_row(name, &source.file, None, out).map(|()| is_padded(source)),
+        }
+    }
+
+    /// Lists the frames in `stream`. If they stand for a live log, `file_len` is its true length.
+    fn add_row(
+        &mut self,
+        name: &dyn Display,
+        mut stream: impl Read + Seek,
+        file_len: Option<u64>,
+        out: &mut dyn Write,
+    ) -> Result<()> {
         let mut row = Row::default();
-        for frame in frames_with_options(&source.file, header_options()) {
+        for frame in frames_with_options(&mut stream, header_options()) {
             let frame = frame?;
             row.add(&Row {
                 frames: 1,
@@ -166,6 +186,7 @@ impl Listing {
                 needs: Needs::of(&frame),
             });
         }
+        row.compressed = file_len.map_or(row.compressed, u128::from);
         if self.files == 0 {
             line(
                 [&"frames", &"method", &"index", &"compressed", &"uncompressed", &"ratio", &"name"],
@@ -176,15 +197,15 @@ impl Listing {
         self.total.add(&row);
         row.write(name, out)?;
         if self.verbose {
-            (&source.file).rewind()?;
+            stream.rewind()?;
             row.needs.write(out)?;
             let mut summary = BlockSummary::new(io::sink());
-            io::copy(&mut BufReader::with_capacity(READ_LEN, source), &mut summary)?;
+            io::copy(&mut BufReader::with_capacity(READ_LEN, stream), &mut summary)?;
             for line in summary.finish()? {
                 out.write_all((line + "\n").as_bytes())?;
             }
         }
-        Ok(is_padded(source))
+        Ok(())
     }
 
     /// Ends a table of several files with their total.

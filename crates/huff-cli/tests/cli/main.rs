@@ -9,6 +9,7 @@ mod faults;
 mod habits;
 mod large;
 mod levels;
+mod logs;
 mod long;
 #[cfg(unix)]
 mod outputs;

@@ -60,12 +60,17 @@ fn a_zero_in_the_last_checksum_is_not_one_of_them() {
 fn zeros_anywhere_else_are_an_error() {
     let compressed = compress(&sample(1000));
     let between = [padded(&compressed, 100), compressed.clone()].concat();
-    for bad in [vec![0; 100], padded(&compressed[..compressed.len() - 10], 100), between] {
+    let torn = padded(&compressed[..compressed.len() - 10], 100);
+    for bad in [vec![0; 100], torn.clone(), between] {
         let dir = Sandbox::with(&[("a.huff", &bad)]);
         for args in ["-d", "-t", "-l", "-dc --offset 900", "-dc --salvage"] {
             let outcome = dir.run(&format!("{args} a.huff"));
             assert!(!outcome.messages().contains(WARNING), "{args}");
-            outcome.ends(1, "a.huff: ");
+            if args == "-l" && bad == torn {
+                assert!(outcome.text().ends_with("a.huff (unfinished)\n"));
+            } else {
+                outcome.ends(1, "a.huff: ");
+            }
         }
         assert_eq!(dir.names(), ["a.huff"]);
     }

@@ -1,9 +1,9 @@
 use std::io::{Cursor, Seek, SeekFrom};
 
 use super::*;
+use crate::compress;
 use crate::io::seek::HuffDecoder;
 use crate::log::tail::{Start, Tail};
-use crate::compress;
 
 type Memory = Tail<Cursor<Vec<u8>>>;
 
@@ -84,8 +84,11 @@ fn assert_starts(file: &[u8], data: &[u8], len: usize) {
     }
     let mut snapshot = Snapshot::new(Cursor::new(file), &[dictionary()]).unwrap();
     let (_, skip) = snapshot.keep_last(len as u64).unwrap();
-    let (mut decoder, mut last) =
-        (HuffDecoder::with_options(snapshot, DecodeOptions::unlimited()).with_dictionary(&dictionary()), vec![]);
+    let (mut decoder, mut last) = (
+        HuffDecoder::with_options(snapshot, DecodeOptions::unlimited())
+            .with_dictionary(&dictionary()),
+        vec![],
+    );
     decoder.seek(SeekFrom::Start(skip)).and_then(|_| decoder.read_to_end(&mut last)).unwrap();
     assert!(last == data[offset..], "{len}");
 }

@@ -62,7 +62,8 @@ fn small_streams() -> Vec<Vec<u8>> {
 
 /// What a decoder yields before any error, and whether there is none.
 fn decoded(mut compressed: &[u8]) -> (Vec<u8>, bool) {
-    let (mut decoder, mut data) = (Decoder::new(DecodeOptions::unlimited()).with_dictionary(&dictionary()), Vec::new());
+    let (mut decoder, mut data) =
+        (Decoder::new(DecodeOptions::unlimited()).with_dictionary(&dictionary()), Vec::new());
     while let (Ok(progress), [_, ..]) = (decoder.decode(compressed, &mut []), compressed) {
         compressed = &compressed[progress.read..];
         data.extend(decoder.pending());
