@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Builds the Python package's wheel, installs it into an environment of its own, and tests and lints
-# it. It needs Rust, and Python 3.11 or later with `venv`.
+# Builds the Python package's sdist and from that its wheel, installs the wheel into an environment of
+# its own, and tests and lints it. It needs Rust, and Python 3.11 or later with `venv`.
 #
 #   scripts/python.sh HUFF    HUFF is the command, which the tests exchange files with
 set -euo pipefail
@@ -16,9 +16,10 @@ pip install -q --no-compile -r "$package/requirements-dev.txt"
 
 # Through pip and the build backend, as a user's install goes, but with overflow checks.
 rm -rf "$work/dist"
+maturin sdist --out "$work/dist"
 MATURIN_PEP517_ARGS='--locked --profile dev' \
-  pip wheel -q --no-deps --no-build-isolation --wheel-dir "$work/dist" .
-pip install -q --no-deps --force-reinstall "$work"/dist/huff-*-cp311-abi3-*.whl
+  pip wheel -q --no-deps --no-build-isolation --no-cache-dir --wheel-dir "$work/dist" "$work"/dist/*.tar.gz
+pip install -q --no-deps --force-reinstall "$work"/dist/huff_compress-*-cp311-abi3-*.whl
 
 cd "$package"
 pytest -q -p no:cacheprovider

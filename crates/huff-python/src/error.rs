@@ -7,6 +7,7 @@ use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 pyo3::import_exception!(huff._error, Error);
+pyo3::import_exception!(huff._error, TruncatedFileError);
 
 /// Bad data becomes `huff.Error`, and a bad argument `ValueError`.
 pub fn exception(failure: Failure) -> PyErr {
@@ -32,4 +33,18 @@ pub fn exception(failure: Failure) -> PyErr {
 /// An exception that a Python file object has raised comes back out unchanged.
 pub fn io_exception(error: io::Error) -> PyErr {
     error.downcast().map_or_else(PyErr::from, exception)
+}
+
+/// As [`io_exception`], but a cut is an `EOFError` too, as for the standard library's files.
+pub fn file_exception(error: io::Error) -> PyErr {
+    match error.downcast() {
+        Ok(Failure::UnexpectedEof { offset, .. }) => truncated_file(offset),
+        Ok(failure) => exception(failure),
+        Err(error) => error.into(),
+    }
+}
+
+pub fn truncated_file(len: u64) -> PyErr {
+    let message = format!("unexpected end of file at byte {len}: no complete frame ends there");
+    TruncatedFileError::new_err((message, "truncated", len))
 }

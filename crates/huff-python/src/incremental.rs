@@ -1,15 +1,14 @@
 //! `huff.Compressor` and `huff.Decompressor`, which take their input a piece at a time.
 
-use std::sync::Mutex;
-
-use huff_core::{Decoder, Encoder};
-use pyo3::exceptions::{PyEOFError, PyValueError};
+use huff_core::Decoder;
+use pyo3::exceptions::PyEOFError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::buffer::Input;
+use crate::encoding::{Encoding, Mode};
 use crate::error::exception;
-use crate::lock::with_lock;
+use crate::lock::Lock;
 use crate::output::{append, bytes_from};
 use crate::settings::{Keywords, Settings};
 
@@ -17,25 +16,31 @@ use crate::settings::{Keywords, Settings};
 ///
 /// After a frame has ended, further data begins a new one.
 #[pyclass(module = "huff", frozen)]
-pub struct Compressor(Mutex<Encoder>);
+pub struct Compressor(Lock<Compressing>);
+
+struct Compressing {
+    encoding: Encoding,
+    /// What an interrupted call had produced, and the next one returns.
+    output: Vec<u8>,
+}
 
 #[pymethods]
 impl Compressor {
     /// Keep buffering.
     #[classattr]
-    const CONTINUE: u8 = 0;
+    const CONTINUE: u8 = Mode::Continue as u8;
     /// Emit all data so far, and leave the frame open.
     #[classattr]
-    const FLUSH_BLOCK: u8 = 1;
+    const FLUSH_BLOCK: u8 = Mode::FlushBlock as u8;
     /// End the frame.
     #[classattr]
-    const FLUSH_FRAME: u8 = 2;
+    const FLUSH_FRAME: u8 = Mode::FlushFrame as u8;
 
     #[new]
-    #[pyo3(signature = (level = 2, **options))]
-    fn new(level: i64, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        let settings = Settings::compression(level, options)?;
-        Ok(Self(settings.attach(Encoder::new(settings.options), Encoder::with_dictionary).into()))
+    #[pyo3(signature = (level = None, *, threads = 1, **options))]
+    fn new(level: Option<i64>, threads: usize, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        let encoding = Encoding::new(&Settings::compression(level, options)?, threads);
+        Ok(Self(Lock::new(Compressing { encoding, output: Vec::new() })))
     }
 
     /// Take in `data`, and return the compressed bytes that are ready, which may be none.
@@ -44,16 +49,13 @@ impl Compressor {
     /// the frame.
     #[pyo3(signature = (data, mode = 0))]
     fn compress<'py>(&self, data: &Bound<'py, PyAny>, mode: u8) -> PyResult<Bound<'py, PyBytes>> {
-        self.encode(data.py(), Input::new(data)?.as_slice(), mode)
+        self.encode(data.py(), Input::new(data)?.as_slice(), Mode::new(mode)?)
     }
 
     /// Return the compressed bytes that are still buffered. By default this ends the frame.
     #[pyo3(signature = (mode = 2))]
     fn flush<'py>(&self, py: Python<'py>, mode: u8) -> PyResult<Bound<'py, PyBytes>> {
-        if mode == Self::CONTINUE {
-            return Err(PyValueError::new_err("the mode must be FLUSH_BLOCK or FLUSH_FRAME"));
-        }
-        self.encode(py, &[], mode)
+        self.encode(py, &[], Mode::of_flush(mode)?)
     }
 }
 
@@ -62,44 +64,22 @@ impl Compressor {
         &self,
         py: Python<'py>,
         input: &[u8],
-        mode: u8,
+        mode: Mode,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let end: fn(&mut Encoder) -> _ = match mode {
-            Self::CONTINUE => |_| Ok(()),
-            Self::FLUSH_BLOCK => Encoder::flush,
-            Self::FLUSH_FRAME => Encoder::finish,
-            _ => return Err(PyValueError::new_err(format!("{mode} is not a mode"))),
-        };
-        let output = with_lock(py, &self.0, |encoder| {
-            let (mut input, mut output) = (input, Vec::new());
-            while !input.is_empty() {
-                input = &input[encoder.encode(input, &mut []).map_err(exception)?.read..];
-                take_pending(encoder, &mut output)?;
-            }
-            end(encoder).map_err(exception)?;
-            take_pending(encoder, &mut output)?;
-            if encoder.is_finished() {
-                encoder.reset();
-            }
-            Ok(output)
+        let output = self.0.with(py, |Compressing { encoding, output }| {
+            encoding
+                .run(input, mode, |bytes: &[u8]| append(output, bytes).map(|()| bytes.len()))?;
+            Ok(std::mem::take(output))
         })?;
         bytes_from(py, &output)
     }
-}
-
-fn take_pending(encoder: &mut Encoder, output: &mut Vec<u8>) -> PyResult<()> {
-    while let pending @ [_, ..] = encoder.pending() {
-        append(output, pending)?;
-        encoder.consume(pending.len());
-    }
-    Ok(())
 }
 
 /// Decompresses one frame a piece at a time. Takes the options of `decompress`.
 ///
 /// The frame is complete only once `eof` is true. For several frames, use `decompress` or `open`.
 #[pyclass(module = "huff", frozen)]
-pub struct Decompressor(Mutex<Decoding>);
+pub struct Decompressor(Lock<Decoding>);
 
 struct Decoding {
     decoder: Decoder,
@@ -115,7 +95,7 @@ impl Decompressor {
     fn new(options: Option<&Keywords<'_>>) -> PyResult<Self> {
         let settings = Settings::decompression(options)?;
         let decoder = settings.attach(Decoder::new(settings.options), Decoder::with_dictionary);
-        Ok(Self(Decoding { decoder, buffered: Vec::new(), position: 0 }.into()))
+        Ok(Self(Lock::new(Decoding { decoder, buffered: Vec::new(), position: 0 })))
     }
 
     /// Take in `data`, and return the verified data that is ready, which may be none.
@@ -130,20 +110,20 @@ impl Decompressor {
     ) -> PyResult<Bound<'py, PyBytes>> {
         let (input, max_len) = (Input::new(data)?, max_length.try_into().unwrap_or(usize::MAX));
         let source = input.as_slice();
-        let output = with_lock(data.py(), &self.0, |decoding| decoding.feed(source, max_len))?;
+        let output = self.0.with(data.py(), |decoding| decoding.feed(source, max_len))?;
         bytes_from(data.py(), &output)
     }
 
     /// Whether the frame has ended, and all of its data has been returned.
     #[getter]
     fn eof(&self, py: Python<'_>) -> PyResult<bool> {
-        with_lock(py, &self.0, |decoding| Ok(decoding.is_done()))
+        self.0.with(py, |decoding| Ok(decoding.is_done()))
     }
 
     /// Whether `decompress` needs more input before it can return more data.
     #[getter]
     fn needs_input(&self, py: Python<'_>) -> PyResult<bool> {
-        with_lock(py, &self.0, |decoding| {
+        self.0.with(py, |decoding| {
             let is_drained = decoding.decoder.pending().is_empty() && decoding.rest().is_empty();
             Ok(is_drained && !decoding.is_done())
         })
@@ -152,7 +132,7 @@ impl Decompressor {
     /// The bytes that came after the end of the frame.
     #[getter]
     fn unused_data<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
-        let unused = with_lock(py, &self.0, |decoding| {
+        let unused = self.0.with(py, |decoding| {
             let mut unused = Vec::new();
             append(&mut unused, if decoding.is_done() { decoding.rest() } else { &[] })?;
             Ok(unused)

@@ -5,6 +5,7 @@
 
 mod buffer;
 mod dictionary;
+mod encoding;
 mod error;
 mod incremental;
 mod lock;
@@ -12,6 +13,9 @@ mod oneshot;
 mod output;
 mod reader;
 mod settings;
+mod signals;
+mod source;
+mod writer;
 
 #[pyo3::pymodule]
 mod _huff {
@@ -25,5 +29,6 @@ mod _huff {
         incremental::{Compressor, Decompressor},
         oneshot::{compress, decompress, decompress_into},
         reader::Reader,
+        writer::Writer,
     };
 }

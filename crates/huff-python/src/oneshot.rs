@@ -12,9 +12,11 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::buffer::{Input, Output};
+use crate::encoding::{Encoding, Mode};
 use crate::error::{exception, io_exception};
 use crate::output::bytes_with;
 use crate::settings::{Keywords, Settings};
+use crate::signals::{Interruptible, Signals};
 
 /// A result is allocated by its claimed length only up to this many times the input's length. A
 /// larger claim is verified first, so that a few forged bytes cannot ask for all memory.
@@ -24,6 +26,12 @@ const MAX_TRUSTED_LEN: u64 = 4 << 20;
 /// After a longer call than this a coder is not kept: its window may be large, and setting up a new
 /// one is a negligible part of such a call.
 const MAX_CACHED_LEN: usize = 16 << 20;
+/// A coder that works in place is the fastest, but no signal can stop it. It gets no more data than
+/// takes a fraction of a second: this much to decompress, or to compress up to [`LAST_FAST_LEVEL`].
+const MAX_UNINTERRUPTED_LEN: usize = 128 << 20;
+const LAST_FAST_LEVEL: u32 = 3;
+/// The same for the levels above that one.
+const MAX_UNINTERRUPTED_SLOW_LEN: usize = 2 << 20;
 
 /// The coder that this thread used last. For a small input, setting one up takes longer than using it.
 type Cache<O, C> = Cell<Option<(Settings<O>, Box<C>)>>;
@@ -40,10 +48,10 @@ thread_local! {
 ///
 /// The options are `dictionary`, `layout`, `window`, `block_size`, `index` and `short_frames`.
 #[pyfunction]
-#[pyo3(signature = (data, level = 2, *, threads = 1, **options))]
+#[pyo3(signature = (data, level = None, *, threads = 1, **options))]
 pub fn compress<'py>(
     data: &Bound<'py, PyAny>,
-    level: i64,
+    level: Option<i64>,
     threads: usize,
     options: Option<&Keywords<'_>>,
 ) -> PyResult<Bound<'py, PyBytes>> {
@@ -52,6 +60,13 @@ pub fn compress<'py>(
     bytes_with(data.py(), huff_core::max_compressed_len(source.len()) as u64, |output| {
         if threads != 1 {
             return run(Transfer::compress(settings.options), &settings, threads, source, output);
+        }
+        let is_fast = settings.options.level() <= LAST_FAST_LEVEL;
+        if source.len() > if is_fast { MAX_UNINTERRUPTED_LEN } else { MAX_UNINTERRUPTED_SLOW_LEN } {
+            let (capacity, mut room) = (output.len(), output);
+            let sink = |bytes: &[u8]| Ok(room.write_all(bytes).map(|()| bytes.len())?);
+            Encoding::new(&settings, 1).run(source, Mode::FlushFrame, sink)?;
+            return Ok(capacity - room.len());
         }
         let new =
             || settings.attach(Compressor::new(settings.options), Compressor::with_dictionary);
@@ -122,7 +137,7 @@ fn decode(
 ) -> PyResult<usize> {
     // One thread also serves to report an output that is too small.
     let fits = || huff_core::decompressed_len(source).is_ok_and(|len| len <= output.len() as u64);
-    if threads != 1 && fits() {
+    if (threads != 1 || output.len() > MAX_UNINTERRUPTED_LEN) && fits() {
         return run(Transfer::decompress(settings.options), settings, threads, source, output);
     }
     let new =
@@ -142,6 +157,7 @@ fn run<O>(
 ) -> PyResult<usize> {
     let transfer = NonZeroUsize::new(threads).into_iter().fold(transfer, Transfer::with_threads);
     let transfer = settings.attach(transfer, Transfer::with_dictionary);
+    let sink = Interruptible(sink, Signals::new());
     let sizes = transfer_slice(&transfer, source, sink).map_err(io_exception)?;
     Ok(sizes.written.try_into()?)
 }

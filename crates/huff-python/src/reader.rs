@@ -1,132 +1,214 @@
-//! The decoder under `huff.HuffFile`, which reads from a Python file object.
+//! The decoder under `huff.HuffFile`. It reads in order until it is told to seek.
 
-use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::Mutex;
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
+use std::num::NonZeroUsize;
+use std::sync::Arc;
 
-use huff_core::io::{read, seek};
-use pyo3::exceptions::{PyBlockingIOError, PyOSError, PyValueError};
+use huff_core::internal::batch::{DecodeSplitter, Splitter};
+use huff_core::io::seek::HuffDecoder as SeekingDecoder;
+use huff_core::{DecodeOptions, Decoder};
+use huff_stream::internal::Feeder;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::{PyTraverseError, PyVisit};
 
-use crate::buffer::{Input, Output};
-use crate::error::io_exception;
-use crate::lock::with_lock;
+use crate::buffer::Output;
+use crate::error::{file_exception, truncated_file};
+use crate::lock::Lock;
 use crate::settings::{Keywords, Settings};
+use crate::source::Source;
 
-pyo3::import_exception!(io, UnsupportedOperation);
+const BUFFER_LEN: usize = 128 << 10;
 
 /// Reads the data of the frames in `file`, from its current position to its end.
 #[pyclass(module = "huff._huff", frozen)]
-pub struct Reader(Mutex<Decoding>);
+pub struct Reader {
+    /// Every `Source` shares this one reference, so the collector can see it without the lock.
+    file: Arc<Py<PyAny>>,
+    state: Lock<State>,
+}
+
+struct State {
+    settings: Settings<DecodeOptions>,
+    threads: usize,
+    source: BufReader<Source>,
+    decoding: Decoding,
+    position: u64,
+}
 
 enum Decoding {
-    Seekable(Box<seek::HuffDecoder<PythonFile>>),
-    Stream { decoder: Box<read::HuffDecoder<PythonFile>>, position: u64 },
+    Serial(Box<Decoder>),
+    Threaded(Box<Feeder<DecodeSplitter>>),
+    /// The decoder goes by the length that the file had when it was made.
+    Seeking {
+        decoder: Box<SeekingDecoder<Source>>,
+        file_len: u64,
+    },
 }
 
 #[pymethods]
 impl Reader {
     #[new]
-    #[pyo3(signature = (file, seekable, **options))]
-    fn new(
-        file: &Bound<'_, PyAny>,
-        seekable: bool,
-        options: Option<&Keywords<'_>>,
-    ) -> PyResult<Self> {
-        let settings = Settings::decompression(options)?;
-        let file = PythonFile::new(file, seekable)?;
-        let decoding = if seekable {
-            let decoder = seek::HuffDecoder::with_options(file, settings.options);
-            Decoding::Seekable(settings.attach(decoder, seek::HuffDecoder::with_dictionary).into())
-        } else {
-            let decoder = read::HuffDecoder::with_options(file, settings.options);
-            let decoder = settings.attach(decoder, read::HuffDecoder::with_dictionary).into();
-            Decoding::Stream { decoder, position: 0 }
-        };
-        Ok(Self(decoding.into()))
+    #[pyo3(signature = (file, *, threads = 1, **options))]
+    fn new(file: Py<PyAny>, threads: usize, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        let (settings, file) = (Settings::decompression(options)?, Arc::new(file));
+        let source = BufReader::with_capacity(BUFFER_LEN, Source::new(Arc::clone(&file)));
+        let decoding = Decoding::in_order(&settings, threads);
+        let state = Lock::new(State { settings, threads, source, decoding, position: 0 });
+        Ok(Self { file, state })
     }
 
-    /// Read at most one block into `buffer`, and return the length. It is 0 at the end.
+    /// Read some data into `buffer`, and return the length. It is 0 at the end.
     fn readinto(&self, buffer: &Bound<'_, PyAny>) -> PyResult<usize> {
         let mut output = Output::new(buffer)?;
         let output = output.as_mut_slice();
-        with_lock(buffer.py(), &self.0, |decoding| match decoding {
-            Decoding::Seekable(decoder) => decoder.read(output).map_err(io_exception),
-            Decoding::Stream { decoder, position } => {
-                decoder.read(output).inspect(|&len| *position += len as u64).map_err(io_exception)
-            }
+        self.state.with(buffer.py(), |state| {
+            let len =
+                if output.is_empty() { 0 } else { state.read(output).map_err(file_exception)? };
+            state.position += len as u64;
+            Ok(len)
         })
     }
 
-    /// Move to a position in the uncompressed data, and return it.
+    /// Move as near to a position in the uncompressed data as it reaches, and return where that is.
     fn seek(&self, py: Python<'_>, offset: i64, whence: i32) -> PyResult<u64> {
-        let to = match (whence, offset.try_into()) {
-            (0, Ok(offset)) => SeekFrom::Start(offset),
-            (0, Err(_)) => return Err(PyValueError::new_err("negative seek position")),
-            (1, _) => SeekFrom::Current(offset),
-            (2, _) => SeekFrom::End(offset),
-            _ => return Err(PyValueError::new_err(format!("invalid whence: {whence}"))),
-        };
-        with_lock(py, &self.0, |decoding| match decoding {
-            Decoding::Seekable(decoder) => decoder.seek(to).map_err(io_exception),
-            Decoding::Stream { .. } => Err(UnsupportedOperation::new_err("the file cannot seek")),
+        self.state.with(py, |state| {
+            let base = match whence {
+                0 => 0,
+                1 => state.position,
+                2 => state.len().map_err(file_exception)?,
+                _ => return Err(PyValueError::new_err(format!("invalid whence: {whence}"))),
+            };
+            state.seek(base.saturating_add_signed(offset)).map_err(file_exception)?;
+            Ok(state.position)
         })
     }
 
     /// Return the position in the uncompressed data.
     fn tell(&self, py: Python<'_>) -> PyResult<u64> {
-        with_lock(py, &self.0, |decoding| match decoding {
-            Decoding::Seekable(decoder) => decoder.stream_position().map_err(io_exception),
-            Decoding::Stream { position, .. } => Ok(*position),
-        })
+        self.state.with(py, |state| Ok(state.position))
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&*self.file)
     }
 }
 
-/// A file object whose offset 0 is where it stood at first. Each call takes the GIL.
-struct PythonFile {
-    file: Py<PyAny>,
-    /// `read1` where there is one, since `read` on a pipe waits until it has all that was asked for.
-    read_method: &'static str,
-    start: u64,
-}
-
-impl PythonFile {
-    fn new(file: &Bound<'_, PyAny>, seekable: bool) -> PyResult<Self> {
-        let start = if seekable { file.call_method0("tell")?.extract()? } else { 0 };
-        let read_method = if !seekable && file.hasattr("read1")? { "read1" } else { "read" };
-        Ok(Self { file: file.clone().unbind(), read_method, start })
-    }
-
-    fn call<T>(&self, call: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>) -> io::Result<T> {
-        Python::attach(|py| call(self.file.bind(py))).map_err(io::Error::other)
+impl Decoding {
+    fn in_order(settings: &Settings<DecodeOptions>, threads: usize) -> Self {
+        if threads == 1 {
+            let decoder = Decoder::new(settings.options);
+            return Self::Serial(settings.attach(decoder, Decoder::with_dictionary).into());
+        }
+        let mut splitter = DecodeSplitter::from(settings.options);
+        settings.dictionary.iter().for_each(|each| splitter.add_dictionary(each));
+        Self::Threaded(Feeder::new(splitter, NonZeroUsize::new(threads)).into())
     }
 }
 
-impl Read for PythonFile {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.call(|file| {
-            let chunk = file.call_method1(self.read_method, (buffer.len(),))?;
-            if chunk.is_none() {
-                return Err(PyBlockingIOError::new_err("the file has no data yet"));
+impl State {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        match &mut self.decoding {
+            Decoding::Serial(decoder) => read_serial(decoder, &mut self.source, output),
+            Decoding::Threaded(feeder) => read_threaded(feeder, &mut self.source, output),
+            Decoding::Seeking { decoder, .. } => {
+                let position = self.position;
+                // A failed seek may have left the decoder elsewhere.
+                if decoder.stream_position()? == position {
+                    match decoder.read(output) {
+                        Ok(0) => {}
+                        Err(error) if error.kind() == ErrorKind::UnexpectedEof => {}
+                        result => return result,
+                    }
+                }
+                let decoder = self.up_to_date()?;
+                decoder.seek(SeekFrom::Start(position))?;
+                decoder.read(output)
             }
-            let chunk = Input::new(&chunk)?;
-            let chunk = chunk.as_slice();
-            let too_long = || PyOSError::new_err("the file returned more than was asked for");
-            buffer.get_mut(..chunk.len()).ok_or_else(too_long)?.copy_from_slice(chunk);
-            Ok(chunk.len())
-        })
+        }
+    }
+
+    /// The length of all the data.
+    fn len(&mut self) -> io::Result<u64> {
+        self.up_to_date()?.seek(SeekFrom::End(0))
+    }
+
+    fn seek(&mut self, target: u64) -> io::Result<()> {
+        if target == self.position {
+            return Ok(());
+        }
+        if target == 0 {
+            self.source.rewind()?;
+            (self.decoding, self.position) = (Decoding::in_order(&self.settings, self.threads), 0);
+            return Ok(());
+        }
+        let decoder = match &mut self.decoding {
+            Decoding::Seeking { decoder, .. } => decoder,
+            _ => self.up_to_date()?,
+        };
+        decoder.seek(SeekFrom::Start(target))?;
+        self.position = match decoder.fill_buf() {
+            Ok([]) => target.min(self.len()?),
+            Err(error) if error.kind() == ErrorKind::Other => return Err(error),
+            // A fault in the data is for the next read to report.
+            _ => target,
+        };
+        Ok(())
+    }
+
+    /// A seeking decoder that knows of all that the file holds now.
+    fn up_to_date(&mut self) -> io::Result<&mut SeekingDecoder<Source>> {
+        let mut source = self.source.get_mut().for_seeking()?;
+        let len = source.seek(SeekFrom::End(0))?;
+        if !matches!(self.decoding, Decoding::Seeking { file_len, .. } if file_len == len) {
+            let decoder = SeekingDecoder::with_options(source, self.settings.options);
+            let decoder = self.settings.attach(decoder, SeekingDecoder::with_dictionary).into();
+            self.decoding = Decoding::Seeking { decoder, file_len: len };
+        }
+        let Decoding::Seeking { decoder, .. } = &mut self.decoding else { unreachable!() };
+        // This tells the decoder that the file has moved.
+        decoder.get_mut();
+        Ok(decoder)
     }
 }
 
-impl Seek for PythonFile {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.call(|file| {
-            let arguments: (i128, u8) = match to {
-                SeekFrom::Start(offset) => (i128::from(self.start) + i128::from(offset), 0),
-                SeekFrom::Current(distance) => (distance.into(), 1),
-                SeekFrom::End(distance) => (distance.into(), 2),
-            };
-            file.call_method1("seek", arguments)?;
-            Ok(file.call_method0("tell")?.extract::<u64>()?.saturating_sub(self.start))
-        })
+/// The end of the file is never final, since a writer may yet add to it.
+fn read_serial(
+    decoder: &mut Decoder,
+    source: &mut impl BufRead,
+    output: &mut [u8],
+) -> io::Result<usize> {
+    let mut written = decoder.decode(&[], output)?.written;
+    while written == 0 {
+        let progress = match source.fill_buf()? {
+            [] if decoder.at_frame_end() => break,
+            [] => return Err(io::Error::other(truncated_file(decoder.total_in()))),
+            input => decoder.decode(input, output)?,
+        };
+        source.consume(progress.read);
+        written = progress.written;
+    }
+    Ok(written)
+}
+
+fn read_threaded(
+    feeder: &mut Feeder<DecodeSplitter>,
+    source: &mut impl BufRead,
+    output: &mut [u8],
+) -> io::Result<usize> {
+    loop {
+        let is_open = feeder.splitter().is_open();
+        let len = feeder.output(!is_open)?.read(output)?;
+        feeder.consume(len);
+        if len > 0 || !is_open {
+            return Ok(len);
+        }
+        match source.fill_buf()? {
+            [] => feeder.splitter().finish(),
+            input => {
+                let len = feeder.push(input);
+                source.consume(len);
+            }
+        }
     }
 }

@@ -8,6 +8,7 @@ use pyo3::types::PyDict;
 use crate::dictionary::Dictionary;
 use crate::error::exception;
 
+const DEFAULT_LEVEL: u32 = 2;
 /// As the command's, so that what `huff --long` writes opens without a setting.
 const DEFAULT_MAX_WINDOW: usize = 128 << 20;
 
@@ -16,12 +17,14 @@ pub type Keywords<'py> = Bound<'py, PyDict>;
 #[derive(Clone, Default, PartialEq)]
 pub struct Settings<O> {
     pub options: O,
-    dictionary: Option<huff_core::Dictionary>,
+    pub dictionary: Option<huff_core::Dictionary>,
 }
 
 impl Settings<Options> {
-    pub fn compression(level: i64, keywords: Option<&Keywords<'_>>) -> PyResult<Self> {
-        let level = level.try_into().map_err(|_| PyValueError::new_err("the levels are 1 to 9"))?;
+    pub fn compression(level: Option<i64>, keywords: Option<&Keywords<'_>>) -> PyResult<Self> {
+        let level = level
+            .map_or(Ok(DEFAULT_LEVEL), u32::try_from)
+            .map_err(|_| PyValueError::new_err("the levels are 1 to 9"))?;
         let settings = Self::parse(Options::default().with_level(level), keywords, |name| {
             Some(match name {
                 "block_size" => |options, value| Ok(options.with_block_size(value.extract()?)),
@@ -40,7 +43,7 @@ impl Settings<Options> {
 impl Settings<DecodeOptions> {
     pub fn decompression(keywords: Option<&Keywords<'_>>) -> PyResult<Self> {
         Self::parse(
-            DecodeOptions::default().with_max_window(DEFAULT_MAX_WINDOW),
+            DecodeOptions::default().with_max_window(DEFAULT_MAX_WINDOW).with_trailing_zeros(true),
             keywords,
             |name| {
                 Some(match name {

@@ -37,6 +37,26 @@ def test_writing_and_appending_make_frames_that_read_as_one(path: Path) -> None:
         huff.open(path, "x")
 
 
+@pytest.mark.parametrize("level", [1, 2])
+def test_threads_change_no_byte_of_a_file(level: int) -> None:
+    def written(threads: int) -> bytes:
+        storage = io.BytesIO()
+        with huff.open(storage, "w", level=level, threads=threads) as file:
+            for mode in (file.FLUSH_BLOCK, file.FLUSH_FRAME, file.FLUSH_BLOCK):
+                file.write(LOG)
+                file.flush(mode)
+        return storage.getvalue()
+
+    compressed = written(1)
+    assert written(0) == written(3) == compressed
+    with huff.open(io.BytesIO(compressed), threads=3) as file:
+        assert file.read() == LOG * 3
+        assert (file.seek(len(LOG)), file.read(9)) == (len(LOG), LOG[:9])
+        assert (file.seek(0), file.read(9)) == (0, LOG[:9])
+    with pytest.raises(huff.TruncatedFileError):
+        huff.open(io.BytesIO(compressed[:-1]), threads=3).read()
+
+
 def test_an_empty_file_is_a_frame(path: Path) -> None:
     huff.open(path, "w").close()
     assert huff.decompress(path.read_bytes()) == b""

@@ -2,6 +2,7 @@
 //! compatibility promise: the crates pin each other's exact version.
 
 pub use crate::engine::endpoints::Sizes;
+pub use crate::engine::feeder::Feeder;
 #[cfg(windows)]
 pub use crate::engine::sys::{
     FileId, file_id, is_device_name, path_id, regular_file_len, remove_file,

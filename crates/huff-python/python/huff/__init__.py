@@ -9,7 +9,7 @@ b'hello'
 `huff.numcodecs` and `huff.zarr` have the codecs for Zarr.
 """
 
-from huff._error import Error
+from huff._error import Error, TruncatedFileError
 from huff._file import HuffFile, open
 from huff._huff import (
     Compressor,
@@ -27,6 +27,7 @@ __all__ = [
     "Dictionary",
     "Error",
     "HuffFile",
+    "TruncatedFileError",
     "__version__",
     "compress",
     "decompress",

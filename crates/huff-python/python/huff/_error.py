@@ -1,4 +1,4 @@
-"""The exception for bad data."""
+"""The exceptions for bad data."""
 
 from typing import Literal
 
@@ -22,3 +22,9 @@ class Error(Exception):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+class TruncatedFileError(Error, EOFError):
+    """A file ends inside a frame. It has been cut, or its writer has not closed it yet."""
+
+    __module__ = "huff"

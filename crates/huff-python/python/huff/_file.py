@@ -5,9 +5,10 @@ from __future__ import annotations
 import builtins
 import io
 import os
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack, overload
+import threading
+from typing import TYPE_CHECKING, Any, Final, Literal, TypeAlias, Unpack, overload
 
-from huff._huff import Compressor, Decompressor, Reader
+from huff._huff import Compressor, Reader, Writer
 
 if TYPE_CHECKING:
     from _typeshed import StrOrBytesPath, SupportsRead, SupportsWrite, WriteableBuffer
@@ -16,28 +17,34 @@ if TYPE_CHECKING:
 
     _File: TypeAlias = StrOrBytesPath | SupportsRead[bytes] | SupportsWrite[bytes]
     _BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
-    _TextMode: TypeAlias = Literal["rt", "wt", "xt", "at"]
+    _TextMode: TypeAlias = Literal["rt", "wt", "xt", "at", "tr", "tw", "tx", "ta"]
+    _TextFile: TypeAlias = io.TextIOWrapper["HuffFile"]
+else:
+    _TextFile = io.TextIOWrapper
 
 _READ_BUFFER_SIZE = 128 << 10
 
 
-def _length_in_bytes(data: Any) -> int:
-    # A NumPy array of dates cannot be a memoryview.
-    return int(data.nbytes if hasattr(data, "nbytes") else memoryview(data).nbytes)
+def _can_seek(file: Any) -> bool:
+    try:
+        return bool(file.seekable())
+    except AttributeError:
+        # A member of a piped tar archive has the method, but what that calls has not.
+        return False
 
 
 class _RawReader(io.RawIOBase):
     """The native reader, in the shape that `io.BufferedReader` takes."""
 
     def __init__(self, file: Any, options: dict[str, Any]) -> None:
-        self._seekable = bool(hasattr(file, "seekable") and file.seekable())
-        self._reader = Reader(file, self._seekable, **options)
+        self._file = file
+        self._reader = Reader(file, **options)
 
     def readable(self) -> bool:
         return True
 
     def seekable(self) -> bool:
-        return self._seekable
+        return _can_seek(self._file)
 
     def readinto(self, buffer: WriteableBuffer) -> int:
         return self._reader.readinto(buffer)
@@ -56,49 +63,66 @@ class _RawReader(io.RawIOBase):
         return self._reader.tell()
 
 
+def _writer(compresslevel: int | None, settings: dict[str, Any]) -> Writer:
+    if compresslevel is not None:
+        if "level" in settings:
+            raise TypeError("level and compresslevel are the same setting")
+        # To gzip, -1 is the default and 0 the fastest.
+        settings["level"] = {-1: None, 0: 1}.get(compresslevel, compresslevel)
+    settings.setdefault("index", not settings.get("short_frames"))
+    return Writer(**settings)
+
+
 class HuffFile(io.BufferedIOBase):
     """A binary file object that compresses what is written, or decompresses what is read.
 
     `file` is a path, or a binary file object, which is used from its current position and is left
     open. `mode` is "r", "w", "x" or "a", with or without a "b".
 
-    Writing takes the `level` and the options of `compress`, and adds a seek index by default.
-    Reading takes the options of `decompress`, and can seek if `file` can.
+    Writing takes the arguments of `compress`, and adds a seek index by default. `compresslevel` is
+    gzip's name for `level`. Reading takes those of `decompress`, and can seek if `file` can.
+    Several threads may share one file.
     """
 
     __module__ = "huff"
 
+    FLUSH_BLOCK: Final = Compressor.FLUSH_BLOCK
+    FLUSH_FRAME: Final = Compressor.FLUSH_FRAME
+
     def __init__(
-        self, file: _File, /, mode: _BinaryMode = "r", **options: Unpack[_FileOptions]
+        self,
+        file: _File,
+        /,
+        mode: _BinaryMode = "r",
+        compresslevel: int | None = None,
+        **options: Unpack[_FileOptions],
     ) -> None:
         self._file: Any = None
         self._owns_file = False
         self._reader: io.BufferedReader[_RawReader] | None = None
-        self._compressor: Compressor | None = None
-        self._written = 0
+        self._writer: Writer | None = None
 
         if mode.removesuffix("b") not in ("r", "w", "x", "a"):
             raise ValueError(f"invalid mode: {mode!r}")
         self._mode = "rb" if mode[0] == "r" else "wb"
-        settings: dict[str, Any] = {**options}
+        settings: dict[str, Any] = {k: v for k, v in options.items() if v is not None}
         # Options are checked before a path is opened, so that a mistake truncates no file.
-        compressor = None
+        writer = None
         if self._mode == "wb":
-            settings.setdefault("index", not settings.get("short_frames"))
-            compressor = Compressor(**settings)
+            writer = _writer(compresslevel, settings)
         else:
-            Decompressor(**settings)
+            Reader(io.BytesIO(), **settings)
 
         if isinstance(file, str | bytes | os.PathLike):
             self._file = builtins.open(file, mode[0] + "b")  # noqa: SIM115 (`close` closes it)
             self._owns_file = True
-        elif hasattr(file, "read" if compressor is None else "write"):
+        elif hasattr(file, "read" if writer is None else "write"):
             self._file = file
         else:
             raise TypeError("file must be a path or a binary file object")
 
-        self._compressor = compressor
-        if compressor is None:
+        self._writer = writer
+        if writer is None:
             self._reader = io.BufferedReader(_RawReader(self._file, settings), _READ_BUFFER_SIZE)
 
     @property
@@ -111,6 +135,13 @@ class HuffFile(io.BufferedIOBase):
         """Either "rb" or "wb"."""
         return self._mode
 
+    def fileno(self) -> int:
+        """Return the descriptor of the underlying file."""
+        self._check_open()
+        if not hasattr(self._file, "fileno"):
+            raise io.UnsupportedOperation("the underlying file has no descriptor")
+        return int(self._file.fileno())
+
     def readable(self) -> bool:
         """Return whether the file was opened for reading."""
         self._check_open()
@@ -119,7 +150,7 @@ class HuffFile(io.BufferedIOBase):
     def writable(self) -> bool:
         """Return whether the file was opened for writing."""
         self._check_open()
-        return self._compressor is not None
+        return self._writer is not None
 
     def seekable(self) -> bool:
         """Return whether the file is being read from something that can seek."""
@@ -146,37 +177,39 @@ class HuffFile(io.BufferedIOBase):
         return self._reading().peek(size)
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        """Move to a position in the uncompressed data, by the index if there is one."""
+        """Move to a position in the uncompressed data, or as near to it as the data reaches."""
         return self._reading().seek(offset, whence)
 
     def tell(self) -> int:
         """Return the position in the uncompressed data."""
-        return self._reading().tell() if self.readable() else self._written
+        return self._reading().tell() if self.readable() else self._writing().tell()
 
     def write(self, data: _Readable) -> int:
         """Compress `data`, and return its length in bytes."""
-        self._send(self._writing().compress(data))
-        length = _length_in_bytes(data)
-        self._written += length
-        return length
+        return self._writing().write(self._file, data)
 
-    def flush(self) -> None:
-        """Write out all data so far. This cuts a block short, which costs some compression."""
+    def flush(self, mode: int = FLUSH_BLOCK) -> None:
+        """Write out all data so far, at some cost in size. `FLUSH_FRAME` also ends the frame."""
         if self.writable():
-            self._send(self._writing().flush(Compressor.FLUSH_BLOCK))
-            if hasattr(self._file, "flush"):
-                self._file.flush()
+            self._writing().flush(self._file, mode)
+            self._flush_file()
 
     def close(self) -> None:
-        """End the frame, and close the underlying file if it was opened by its path."""
-        compressor, self._compressor, self._reader = self._compressor, None, None
+        """End the frame and flush it. The underlying file is closed if it was opened by path."""
+        writer = self._writer
         try:
-            if compressor is not None:
-                self._send(compressor.flush())
+            if writer is not None:
+                writer.close(self._file)
+                self._flush_file()
         finally:
+            self._writer = self._reader = None
             super().close()
             if self._owns_file:
                 self._file.close()
+
+    def _flush_file(self) -> None:
+        if hasattr(self._file, "flush"):
+            self._file.flush()
 
     def _check_open(self) -> None:
         if self.closed:
@@ -188,25 +221,57 @@ class HuffFile(io.BufferedIOBase):
             raise io.UnsupportedOperation("the file is not open for reading")
         return self._reader
 
-    def _writing(self) -> Compressor:
-        if self._compressor is None:
+    def _writing(self) -> Writer:
+        if self._writer is None:
             self._check_open()
             raise io.UnsupportedOperation("the file is not open for writing")
-        return self._compressor
+        return self._writer
 
-    def _send(self, compressed: bytes) -> None:
-        while compressed:
-            written = self._file.write(compressed)
-            # Only an unbuffered file may take a part, and others may not say what they took.
-            if not isinstance(self._file, io.RawIOBase):
-                return
-            if written is None:
-                raise BlockingIOError("the file is non-blocking, and cannot take more data")
-            compressed = compressed[written:]
+
+class _TextTarget(HuffFile):
+    """The file under a `_TextWriter`.
+
+    A new `io.TextIOWrapper` writes a byte order mark only if its file can seek and is at 0.
+    """
+
+    first_position: int | None = None
+
+    def seekable(self) -> bool:
+        return self.first_position is not None
+
+    def tell(self) -> int:
+        return super().tell() if self.first_position is None else self.first_position
+
+    def holds_data(self) -> bool:
+        return _can_seek(self._file) and bool(self._file.tell())
+
+
+class _TextWriter(_TextFile):
+    """A text file that threads may share. Its base class can lose their writes."""
+
+    def __init__(self, target: _TextTarget, appends: bool, *text_settings: Any) -> None:
+        self._lock = threading.RLock()
+        target.first_position = int(appends and target.holds_data())
+        super().__init__(target, *text_settings)
+        target.first_position = None
+
+    def write(self, text: str, /) -> int:
+        with self._lock:
+            return super().write(text)
+
+    def flush(self) -> None:
+        with self._lock:
+            super().flush()
 
 
 @overload
-def open(file: _File, /, mode: _BinaryMode = "rb", **options: Unpack[_FileOptions]) -> HuffFile: ...
+def open(
+    file: _File,
+    /,
+    mode: _BinaryMode = "rb",
+    compresslevel: int | None = None,
+    **options: Unpack[_FileOptions],
+) -> HuffFile: ...
 
 
 @overload
@@ -214,6 +279,7 @@ def open(
     file: _File,
     /,
     mode: _TextMode,
+    compresslevel: int | None = None,
     *,
     encoding: str | None = None,
     errors: str | None = None,
@@ -226,6 +292,7 @@ def open(
     file: _File,
     /,
     mode: Any = "rb",
+    compresslevel: int | None = None,
     *,
     encoding: str | None = None,
     errors: str | None = None,
@@ -237,11 +304,17 @@ def open(
     The binary modes return a `HuffFile`, and take its arguments. "rt", "wt", "xt" and "at" wrap
     that in an `io.TextIOWrapper`, which takes `encoding`, `errors` and `newline`.
     """
-    if mode not in ("rt", "wt", "xt", "at"):
+    binary_mode = mode.replace("t", "", 1)
+    if binary_mode == mode:
         if (encoding, errors, newline) != (None, None, None):
             raise ValueError("a binary mode takes no encoding, errors or newline")
-        return HuffFile(file, mode, **options)
-    encoding = io.text_encoding(encoding)
+        return HuffFile(file, mode, compresslevel, **options)
+    if binary_mode not in ("r", "w", "x", "a"):
+        raise ValueError(f"invalid mode: {mode!r}")
+    text_settings = io.text_encoding(encoding), errors, newline
     # A bad text setting raises here, before a file is truncated.
-    io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    return io.TextIOWrapper(HuffFile(file, mode[0], **options), encoding, errors, newline)
+    io.TextIOWrapper(io.BytesIO(), *text_settings)
+    if binary_mode == "r":
+        return io.TextIOWrapper(HuffFile(file, "r", **options), *text_settings)
+    target = _TextTarget(file, binary_mode, compresslevel, **options)
+    return _TextWriter(target, binary_mode == "a", *text_settings)

@@ -1,13 +1,14 @@
 from collections.abc import Iterable
 from typing import Final, Protocol, Self, TypeAlias, TypedDict, Unpack, final, type_check_only
 
-from _typeshed import ReadableBuffer, SupportsRead, WriteableBuffer
+from _typeshed import ReadableBuffer, SupportsRead, SupportsWrite, WriteableBuffer
 
 __all__ = [
     "Compressor",
     "Decompressor",
     "Dictionary",
     "Reader",
+    "Writer",
     "__version__",
     "compress",
     "decompress",
@@ -42,10 +43,15 @@ class _DecompressOptions(TypedDict, total=False):
 
 @type_check_only
 class _FileOptions(_CompressOptions, _DecompressOptions, total=False):
-    level: int
+    level: int | None
+    threads: int
 
 def compress(
-    data: _Readable, level: int = 2, *, threads: int = 1, **options: Unpack[_CompressOptions]
+    data: _Readable,
+    level: int | None = None,
+    *,
+    threads: int = 1,
+    **options: Unpack[_CompressOptions],
 ) -> bytes: ...
 def decompress(
     data: _Readable, *, threads: int = 1, **options: Unpack[_DecompressOptions]
@@ -59,7 +65,9 @@ class Compressor:
     CONTINUE: Final = 0
     FLUSH_BLOCK: Final = 1
     FLUSH_FRAME: Final = 2
-    def __new__(cls, level: int = 2, **options: Unpack[_CompressOptions]) -> Self: ...
+    def __new__(
+        cls, level: int | None = None, *, threads: int = 1, **options: Unpack[_CompressOptions]
+    ) -> Self: ...
     def compress(self, data: _Readable, mode: int = 0) -> bytes: ...
     def flush(self, mode: int = 2) -> bytes: ...
 
@@ -88,8 +96,18 @@ class Dictionary:
 @final
 class Reader:
     def __new__(
-        cls, file: SupportsRead[bytes], seekable: bool, **options: Unpack[_DecompressOptions]
+        cls, file: SupportsRead[bytes], *, threads: int = 1, **options: Unpack[_DecompressOptions]
     ) -> Self: ...
     def readinto(self, buffer: WriteableBuffer) -> int: ...
     def seek(self, offset: int, whence: int) -> int: ...
+    def tell(self) -> int: ...
+
+@final
+class Writer:
+    def __new__(
+        cls, level: int | None = None, *, threads: int = 1, **options: Unpack[_CompressOptions]
+    ) -> Self: ...
+    def write(self, file: SupportsWrite[bytes], data: _Readable) -> int: ...
+    def flush(self, file: SupportsWrite[bytes], mode: int) -> None: ...
+    def close(self, file: SupportsWrite[bytes]) -> None: ...
     def tell(self) -> int: ...

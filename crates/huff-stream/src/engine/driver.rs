@@ -129,7 +129,7 @@ pub(super) fn parallel<S: Splitter>(
     pipeline: &mut Pipeline<S>,
     endpoints: &mut Endpoints<'_>,
 ) -> io::Result<()> {
-    let waker = Waker::from(Arc::new(Unpark(thread::current())));
+    let waker = unparker();
     let (mut paused, mut failure) = (false, None);
     loop {
         pipeline.dispatch();
@@ -169,6 +169,11 @@ pub(super) fn parallel<S: Splitter>(
             }
         }
     }
+}
+
+/// A waker that unparks this thread.
+pub(super) fn unparker() -> Waker {
+    Waker::from(Arc::new(Unpark(thread::current())))
 }
 
 struct Unpark(Thread);

@@ -12,6 +12,7 @@
 //! | `target` | An output file that is replaced atomically. |
 //! | `endpoints` | The source and the sink of a transfer. |
 //! | `driver` | The blocking loops that move the one to the other. |
+//! | `feeder` | The same for an owner that has its input a piece at a time. |
 //! | `transfer` | The settings of a transfer, and the choice of its loop. |
 //!
 //! The parallel adapters poll a `pipeline`. `tokio::fs`, the command and the Python package run a
@@ -30,6 +31,8 @@ mod driver;
 pub(crate) mod endpoints;
 #[cfg(feature = "fs")]
 mod error;
+#[cfg(feature = "fs")]
+pub(crate) mod feeder;
 #[cfg(feature = "fs")]
 pub(crate) mod sys;
 #[cfg(feature = "fs")]

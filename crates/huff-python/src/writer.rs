@@ -1,0 +1,95 @@
+//! The encoder under `huff.HuffFile`, which writes to a Python file object.
+
+use pyo3::exceptions::{PyBlockingIOError, PyValueError};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::PyType;
+
+use crate::buffer::Input;
+use crate::encoding::{Encoding, Mode};
+use crate::lock::Lock;
+use crate::output::bytes_from;
+use crate::settings::{Keywords, Settings};
+
+/// Compresses into the file that each call names. One lock covers both the encoder and the write,
+/// so the bytes of several threads reach the file in order.
+#[pyclass(module = "huff._huff", frozen)]
+pub struct Writer(Lock<Option<Open>>);
+
+struct Open {
+    encoding: Encoding,
+    /// How much data there was when the last frame ended.
+    ended_at: Option<u64>,
+}
+
+#[pymethods]
+impl Writer {
+    #[new]
+    #[pyo3(signature = (level = None, *, threads = 1, **options))]
+    fn new(level: Option<i64>, threads: usize, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        let encoding = Encoding::new(&Settings::compression(level, options)?, threads);
+        Ok(Self(Lock::new(Some(Open { encoding, ended_at: None }))))
+    }
+
+    /// Compress `data`, and return its length in bytes.
+    fn write(&self, py: Python<'_>, file: Py<PyAny>, data: &Bound<'_, PyAny>) -> PyResult<usize> {
+        let input = Input::new(data)?;
+        let input = input.as_slice();
+        self.0.with(py, |state| open(state)?.run(&file, input, Mode::Continue))?;
+        Ok(input.len())
+    }
+
+    /// Write out all data so far, and with `FLUSH_FRAME` end the frame.
+    fn flush(&self, py: Python<'_>, file: Py<PyAny>, mode: u8) -> PyResult<()> {
+        let mode = Mode::of_flush(mode)?;
+        self.0.with(py, |state| open(state)?.run(&file, &[], mode))
+    }
+
+    /// End the frame, and refuse all later calls but this one.
+    fn close(&self, py: Python<'_>, file: Py<PyAny>) -> PyResult<()> {
+        self.0.with(py, |state| {
+            state.take().map_or(Ok(()), |mut open| open.run(&file, &[], Mode::FlushFrame))
+        })
+    }
+
+    /// Return how many uncompressed bytes have been taken.
+    fn tell(&self, py: Python<'_>) -> PyResult<u64> {
+        self.0.with(py, |state| Ok(open(state)?.encoding.taken))
+    }
+}
+
+fn open(state: &mut Option<Open>) -> PyResult<&mut Open> {
+    state.as_mut().ok_or_else(|| PyValueError::new_err("I/O operation on closed file"))
+}
+
+impl Open {
+    fn run(&mut self, file: &Py<PyAny>, input: &[u8], mut mode: Mode) -> PyResult<()> {
+        // No empty frame follows another frame.
+        if self.ended_at == Some(self.encoding.taken) && mode == Mode::FlushFrame {
+            mode = Mode::FlushBlock;
+        }
+        if mode == Mode::FlushFrame {
+            self.ended_at = Some(self.encoding.taken);
+        }
+        self.encoding
+            .run(input, mode, |bytes: &[u8]| Python::attach(|py| send(file.bind(py), bytes)))
+    }
+}
+
+/// Returns how many of `bytes` the file took.
+fn send(file: &Bound<'_, PyAny>, bytes: &[u8]) -> PyResult<usize> {
+    static RAW_IO_BASE: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+
+    let py = file.py();
+    // Only an unbuffered file may take a part, and others may not say what they took. This comes
+    // first because it runs Python code, which a signal may interrupt.
+    let is_raw = file.is_instance(RAW_IO_BASE.import(py, "io", "RawIOBase")?)?;
+    let written = file.call_method1(intern!(py, "write"), (bytes_from(py, bytes)?,))?;
+    if !is_raw {
+        return Ok(bytes.len());
+    }
+    let blocked =
+        || PyBlockingIOError::new_err("the file is non-blocking, and cannot take more data");
+    written.extract::<Option<usize>>()?.ok_or_else(blocked)
+}
