@@ -14,6 +14,7 @@ use futures_util::{StreamExt, stream};
 use http_body_util::BodyExt;
 use huff_stream::http::{ClientLayer, ServerLayer};
 use huff_stream::tokio::HuffStream;
+use huff_stream::tokio::write::GzipEncoder;
 use huff_stream::{Dictionary, Level};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tower::{Layer, ServiceExt, service_fn};
@@ -133,4 +134,17 @@ async fn a_connection_with_a_shared_dictionary_holds_as_little_as_one_without() 
     }
     println!("events, and bytes with and without: {held:?}");
     assert!(held.iter().all(|&(_, with, without)| with <= without + SLACK_LEN));
+}
+
+#[tokio::test]
+async fn a_gzip_encoder_that_has_sent_ten_small_messages_holds_under_64_kib() {
+    for level in 1..=9 {
+        let mut encoder = GzipEncoder::with_quality(tokio::io::sink(), Level::Precise(level));
+        for message in (0..10).map(|id| event(id).repeat(4)) {
+            encoder.write_all(message.as_bytes()).await.and(encoder.flush().await).unwrap();
+        }
+        let held = freed_by_dropping(encoder);
+        println!("level {level}: {held} bytes");
+        assert!(held < 64 << 10);
+    }
 }

@@ -31,6 +31,7 @@ fn every_wrapper_is_covariant_and_as_thread_safe_as_what_it_wraps() {
     wrappers!(parallel::read::HuffEncoder, parallel::read::HuffDecoder);
     wrappers!(futures::write::HuffEncoder, futures::write::HuffDecoder);
     wrappers!(futures::bufread::HuffEncoder, futures::bufread::HuffDecoder);
+    wrappers!(write::GzipEncoder, bufread::ZlibEncoder, futures::write::DeflateEncoder);
     wrappers!(stream::HuffEncoder, stream::HuffDecoder);
     wrappers!(http::HuffBody, http::ClientService, http::ServerService);
     wrappers!(http::ClientFuture, http::ServerFuture);
@@ -50,7 +51,7 @@ fn every_other_type_keeps_its_auto_traits() {
     is_plain_data::<(huff_core::Options, huff_core::DecodeOptions, huff_core::Level)>();
     is_plain_data::<(huff_core::Dictionary, blocking::seek::FrameInfo, blocking::Loss)>();
     is_plain_data::<fs::Transfer>();
-    is_plain_data::<(huff_core::Method, huff_core::Filter, huff_core::Layout)>();
+    is_plain_data::<(huff_core::Format, huff_core::Method, huff_core::Filter, huff_core::Layout)>();
     is_plain_data::<(huff_core::Error, huff_core::ParseLayoutError, huff_core::Progress)>();
     is_plain_data::<(http::ClientLayer, http::ServerLayer, fs::Sizes, fs::TargetOptions)>();
     is_plain_data::<(http::ClientService<()>, http::ServerService<()>)>();

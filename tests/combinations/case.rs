@@ -4,7 +4,7 @@ use std::fmt;
 use std::num::NonZeroUsize;
 
 use fastrand::Rng;
-use huff_core::{Dictionary, Options};
+use huff_core::{Dictionary, Format, Options};
 
 use crate::data::{self, below};
 
@@ -34,12 +34,14 @@ fn maybe<T: Clone>(rng: &mut Rng, choices: &[T]) -> Option<T> {
 impl Case {
     pub fn draw(rng: &mut Rng) -> Self {
         let options = draw_options(rng);
+        let options = if rng.u8(..5) == 0 { as_deflate(rng, options) } else { options };
         let len = match options.level() {
             ..=MAX_FAST_LEVEL => pick(rng, &[300, 5000, 300_000, 1_500_000, 2_500_000, 9 * MIB]),
             _ => pick(rng, &[300, 5000, 300_000, 1_100_000]),
         };
         let data = draw_data(rng, len);
-        let dictionary = (options.level() > 1 && rng.bool()).then(|| draw_dictionary(rng, &data));
+        let may_have_dictionary = options.level() > 1 && options.format().is_huff();
+        let dictionary = (may_have_dictionary && rng.bool()).then(|| draw_dictionary(rng, &data));
         let mut flushes: Vec<_> = (0..pick(rng, &[0, 0, 1, 40])).map(|_| below(rng, len)).collect();
         flushes.sort_unstable();
         let threads = NonZeroUsize::new(pick(rng, &[2, 3, 8])).unwrap();
@@ -71,6 +73,15 @@ fn draw_options(rng: &mut Rng) -> Options {
         options = options.with_window(pick(rng, &[KIB, 64 * KIB, 256 * KIB, 4 * MIB, 128 * MIB]));
     }
     options
+}
+
+/// What gzip, zlib and DEFLATE can hold of `options`.
+fn as_deflate(rng: &mut Rng, options: Options) -> Options {
+    Options::default()
+        .with_format(pick(rng, &[Format::Gzip, Format::Zlib, Format::Deflate]))
+        .with_level(options.level())
+        .with_block_size(options.block_size())
+        .with_window(pick(rng, &[KIB, 32 * KIB, 32 * KIB]))
 }
 
 /// Stretches of unlike kinds, which make blocks split, and near-copies of earlier ones from any distance.

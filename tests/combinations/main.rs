@@ -35,6 +35,9 @@ fn check(seed: u64) {
     for (name, encode) in ways::ENCODERS {
         assert!(encode(&case).is_none_or(|other| other == stream), "the {name} encoder differs");
     }
+    if !case.options.format().is_huff() {
+        return assert!(ways::transfer(&case, &stream, case.threads) == (case.data.clone(), None));
+    }
     for (name, decode) in ways::DECODERS {
         let (data, error) = decode(&case, &stream);
         assert_eq!(error, None, "the {name} decoder fails");

@@ -7,8 +7,8 @@ use std::ops::Range;
 use huff_core::io::{Loss, salvage_with_dictionaries, seek};
 use huff_core::{Compressor, DecodeOptions, Decompressor};
 use huff_stream::internal::{Transfer, transfer_slice};
-use huff_stream::tokio::parallel;
-use tokio::io::AsyncWriteExt;
+use huff_stream::tokio::{parallel, write};
+use tokio::io::{AsyncWrite, AsyncWriteExt};
 
 use crate::case::Case;
 
@@ -36,18 +36,16 @@ pub const ENCODERS: &[(&str, Encode)] = &[
             .then(|| transfer_slice(&transfer, &case.data, &mut stream).unwrap())?;
         Some(stream)
     }),
+    ("tokio", |case| {
+        let encoder = write::HuffEncoder::with_options(Vec::new(), case.options);
+        let mut encoder = equipped!(case, encoder);
+        write_pieces(case, &mut encoder);
+        Some(encoder.into_inner())
+    }),
     ("parallel", |case| {
         let encoder = parallel::write::HuffEncoder::with_options(Vec::new(), case.options);
         let mut encoder = equipped!(case, encoder).with_threads(case.threads);
-        block_on(async {
-            for (piece, flush) in case.pieces() {
-                encoder.write_all(piece).await.unwrap();
-                if flush {
-                    encoder.flush().await.unwrap();
-                }
-            }
-            encoder.shutdown().await.unwrap();
-        });
+        write_pieces(case, &mut encoder);
         Some(encoder.into_inner())
     }),
 ];
@@ -94,6 +92,18 @@ pub fn sequential_encoder(case: &Case) -> io::Result<Vec<u8>> {
     encoder.finish()
 }
 
+fn write_pieces(case: &Case, encoder: &mut (impl AsyncWrite + Unpin)) {
+    block_on(async {
+        for (piece, flush) in case.pieces() {
+            encoder.write_all(piece).await.unwrap();
+            if flush {
+                encoder.flush().await.unwrap();
+            }
+        }
+        encoder.shutdown().await.unwrap();
+    });
+}
+
 /// Reads parts of the data, all through one decoder.
 pub fn seeker(case: &Case, stream: &[u8]) -> impl FnMut(Range<usize>) -> io::Result<Vec<u8>> {
     let mut decoder =
@@ -111,8 +121,9 @@ pub fn salvage(case: &Case, stream: &[u8]) -> io::Result<(Vec<u8>, Vec<Loss>)> {
     Ok((data, losses))
 }
 
-fn transfer(case: &Case, stream: &[u8], threads: NonZeroUsize) -> (Vec<u8>, Option<String>) {
+pub fn transfer(case: &Case, stream: &[u8], threads: NonZeroUsize) -> (Vec<u8>, Option<String>) {
     let transfer = equipped!(case, Transfer::decompress(limits())).with_threads(threads);
+    let transfer = transfer.with_source_format(case.options.format());
     outcome(|data| transfer_slice(&transfer, stream, data))
 }
 

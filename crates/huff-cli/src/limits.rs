@@ -32,6 +32,11 @@ pub fn with_advice(error: anyhow::Error) -> anyhow::Error {
             )
         }
         Some(Error::MissingDictionary { .. }) => anyhow!("{error}; name its file with -D"),
+        Some(Error::NotHuff { offset: 0, format: Some("gzip"), .. }) => {
+            anyhow!(
+                "{error}, which -d and -t read whole, but not --offset, --length, --salvage or -l"
+            )
+        }
         _ => error,
     }
 }

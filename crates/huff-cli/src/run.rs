@@ -209,16 +209,18 @@ impl Runner<'_> {
     }
 
     fn name_beside(&self, path: &Path) -> Result<PathBuf> {
+        let (format, extension) = (self.plan.format, files::extension(self.plan.format));
         if !self.plan.action.writes_huff() {
-            return files::decompressed_name(path)
-                .context("does not end in .huff; name an output with -o or -c");
+            return files::decompressed_name(path, format).with_context(|| {
+                format!("does not end in .{extension}; name an output with -o or -c")
+            });
         }
-        let again = files::is_compressed_name(path) && !self.plan.force;
+        let again = files::is_compressed_name(path, format) && !self.plan.force;
         ensure!(
             !again,
-            "already ends in .huff; use -d to decompress it, or -f to compress it again"
+            "already ends in .{extension}; use -d to decompress it, or -f to compress it again"
         );
-        Ok(files::compressed_name(path))
+        Ok(files::compressed_name(path, format))
     }
 
     fn transfer(

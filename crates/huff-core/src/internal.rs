@@ -18,3 +18,33 @@ pub use crate::options::{Overlay, fit_window};
 pub mod seek {
     pub use crate::seek::{Cache, Halt, Seeker};
 }
+
+/// The errors and limits of this crate, for a decoder of another format.
+pub mod foreign {
+    use crate::{DecodeOptions, Error};
+
+    /// [`Error::Corrupt`].
+    pub fn corrupt(offset: u64, cause: &'static str) -> Error {
+        Error::Corrupt { offset, cause }
+    }
+
+    /// [`Error::UnexpectedEof`].
+    pub fn unexpected_eof(offset: u64) -> Error {
+        Error::UnexpectedEof { offset }
+    }
+
+    /// Checks that the input at `offset` may add `len` bytes to an output of `done`.
+    pub fn check_output(
+        limits: &DecodeOptions,
+        done: u64,
+        len: u64,
+        offset: u64,
+    ) -> Result<(), Error> {
+        limits.check_output(done, len, offset)
+    }
+
+    /// See [`DecodeOptions::with_trailing_zeros`].
+    pub fn accepts_trailing_zeros(limits: &DecodeOptions) -> bool {
+        limits.trailing_zeros
+    }
+}

@@ -36,6 +36,7 @@ mod arch;
 mod block;
 mod bypass;
 pub mod code;
+mod deflate;
 mod dictionary;
 mod error;
 mod format;

@@ -9,7 +9,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use huff_core::internal::supported_tiers;
-use huff_core::{Compressor, Filter, Method, Options, decompress, kernel_tier};
+use huff_core::{Compressor, Filter, Format, Method, Options, decompress, kernel_tier};
 
 /// Frames for data of every kind under every filter, method and level, each checked by a round trip.
 fn frames() -> Vec<u8> {
@@ -32,6 +32,11 @@ fn frames() -> Vec<u8> {
     for record_len in [1, 2, 3, 4, 6, 13, 40] {
         let raw = data::channels(rng, record_len, 3000);
         frames.extend(Compressor::new(default.with_level(2)).compress(&raw).unwrap());
+    }
+    for level in 1..=9 {
+        let raw = [data::repetitive(rng, 40_000), data::any(rng, 40_000)].concat();
+        let options = default.with_format(Format::Gzip).with_level(level);
+        frames.extend(Compressor::new(options).compress(&raw).unwrap());
     }
     frames
 }

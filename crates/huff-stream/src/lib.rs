@@ -37,9 +37,10 @@
 //! | any `Stream` of `Bytes` | `stream::{HuffEncoder, HuffDecoder}` | `stream` |
 //! | smol or another executor | `futures::{write, bufread}` | `futures-io` |
 //! | a driver of `EncodeV2` and `DecodeV2` | `compression_codecs` | `compression-codecs-04` |
+//! | a reader that needs gzip, zlib or DEFLATE | `tokio::write::GzipEncoder` and its kin, or any encoder with a [`Format`] | `gzip` |
 //! | a slice, or blocking I/O | the `huff-core` crate | |
 //!
-//! All of them write and read the same format. A stream's faults come as an `io::Error` that wraps
+//! By default all of them write and read the same format. A stream's faults come as an `io::Error` that wraps
 //! an [`Error`].
 //!
 //! # Which level to pick
@@ -89,5 +90,6 @@ pub mod stream;
 pub mod tokio;
 
 pub use huff_core::{
-    DecodeOptions, Dictionary, Error, Filter, Layout, Level, Method, Options, ParseLayoutError,
+    DecodeOptions, Dictionary, Error, Filter, Format, Layout, Level, Method, Options,
+    ParseLayoutError,
 };

@@ -20,6 +20,7 @@ pub(crate) fn options(options: crate::Options) -> crate::Options {
     const BLOCK_SIZE: usize = 128 << 10;
     let unset = crate::Options::default();
     options.or(match options.level() {
+        _ if !options.format().is_huff() => unset.with_block_size(BLOCK_SIZE),
         2.. => unset.with_window(WINDOW).with_block_size(BLOCK_SIZE),
         _ if options.block_size() > MAX_BLOCK_SIZE => unset.with_block_size(MAX_BLOCK_SIZE),
         // The size stays unset, since a dictionary may yet raise the level.

@@ -30,6 +30,8 @@ pub struct Plan {
     /// The files of `-D`. There is at most one for compressing.
     pub dictionaries: Vec<PathBuf>,
     pub limits: DecodeOptions,
+    /// The format whose suffix compressed files have.
+    pub format: Format,
     pub recursive: bool,
     pub force: bool,
     /// Set only for an action whose output holds all of its source.
@@ -99,7 +101,7 @@ impl TryFrom<Args> for Plan {
         let single = args.files.len() == 1;
         let one_output = single || args.train || args.output.is_none();
         ensure!(one_output, "-o takes one source; use -c to join several");
-        let (limits, level) = (args.limits(), args.level());
+        let (limits, level, format) = (args.limits(), args.level(), args.stream_format());
         // Training enters a folder without -r.
         let recursive = args.recursive || args.train && args.files.iter().any(|file| file.is_dir());
         let inspects = matches!(action, Action::Explain(_) | Action::Bench(..));
@@ -121,12 +123,13 @@ impl TryFrom<Args> for Plan {
         Ok(Self {
             remove: args.rm && matches!(action, Action::Compress(_) | Action::Decompress(_)),
             live: action.writes_huff() && args.flush_interval.is_some(),
-            block_summary: args.verbose && level.is_some_and(|level| level > 1),
+            block_summary: args.verbose && format.is_huff() && level.is_some_and(|level| level > 1),
             action,
             files: args.files,
             destination,
             dictionaries: args.dictionary,
             limits,
+            format,
             recursive,
             force: args.force,
             holes: !args.no_sparse,
@@ -155,6 +158,7 @@ impl Args {
         ensure!(self.append || !self.sync, "--sync goes with --append");
         let offset = self.offset.unwrap_or(Offset::FromStart(0));
         let length = self.length.unwrap_or(u64::MAX);
+        self.check_format()?;
         Ok(match self {
             Self { explain: true, .. } => Action::Explain(format),
             Self { decompress: true, .. } if report == Some(Bits) => self.decoding_bits()?,
@@ -165,7 +169,7 @@ impl Args {
             Self { man: true, .. } => Action::Man,
             Self { train: true, .. } => Action::Train(self.training()?),
             Self { list: true, .. } => Action::List,
-            Self { test: true, .. } => Action::Test(self.decoding()),
+            Self { test: true, .. } => Action::Test(self.decoding_any()),
             Self { salvage: true, .. } => Action::Salvage,
             Self { append: true, .. } => Action::Append(self.appending()?),
             Self { follow: true, .. } => {
@@ -179,7 +183,7 @@ impl Args {
             Self { decompress: true, .. } => {
                 let to_stdout =
                     self.stdout || self.output.as_ref().is_some_and(|to| to.as_os_str() == "-");
-                Action::Decompress(self.decoding().with_pass_through(self.force && to_stdout))
+                Action::Decompress(self.decoding_any().with_pass_through(self.force && to_stdout))
             }
             _ => Action::Compress(self.encoding()?),
         })
@@ -190,6 +194,27 @@ impl Args {
         match self.format {
             Some(FormatFlag::Stream(format)) => format,
             _ => Format::default(),
+        }
+    }
+
+    /// Refuses a flag that needs one of huff's own formats, if another is named.
+    fn check_format(&self) -> Result<()> {
+        let flags = [
+            (self.long.is_some(), "--long"),
+            (!self.dictionary.is_empty(), "-D"),
+            (self.method.is_some(), "--method"),
+            (self.layout.is_some(), "--layout"),
+            (self.offset.is_some(), "--offset"),
+            (self.length.is_some(), "--length"),
+            (self.salvage, "--salvage"),
+            (self.list, "-l"),
+            (self.append, "--append"),
+            (self.follow, "--follow"),
+        ];
+        let format = self.stream_format();
+        match flags.into_iter().find(|&(given, _)| given && !format.is_huff()) {
+            Some((_, flag)) => bail!("{flag} does not apply to --format {format}"),
+            None => Ok(()),
         }
     }
 
@@ -230,6 +255,12 @@ impl Args {
 
     fn decoding(&self) -> Transfer {
         self.on_threads(Transfer::decompress(self.limits()))
+    }
+
+    /// As [`decoding`](Self::decoding), and for gzip or the format that is named.
+    fn decoding_any(&self) -> Transfer {
+        let named = Some(self.stream_format()).filter(|format| !format.is_huff());
+        self.decoding().with_source_format(named.unwrap_or(Format::Gzip))
     }
 
     fn limits(&self) -> DecodeOptions {
@@ -273,17 +304,7 @@ impl Args {
         if let Some(level) = self.level() {
             options = options.with_level(level);
         }
-        if !format.is_huff() {
-            let flags = [
-                (self.long.is_some(), "--long"),
-                (!self.dictionary.is_empty(), "-D"),
-                (self.method.is_some(), "--method"),
-                (self.layout.is_some(), "--layout"),
-            ];
-            if let Some((_, flag)) = flags.into_iter().find(|&(given, _)| given) {
-                bail!("{flag} does not apply to --format {format}");
-            }
-        } else if let Some(flag) = self.matching_flag() {
+        if let Some(flag) = self.matching_flag().filter(|_| format.is_huff()) {
             ensure!(options.level() > 1, "{flag} does not apply at level 1; use -2 or higher");
             let method = self.method.unwrap_or_default();
             ensure!(method == Method::Blockwise, "{flag} does not apply to --method {method}");

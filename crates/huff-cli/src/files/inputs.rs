@@ -68,7 +68,7 @@ fn add(path: &Path, plan: &Plan, report: &Report, inputs: &mut Vec<Input>) -> Re
         let kind = fs::symlink_metadata(path)?.file_type();
         ensure!(!kind.is_symlink(), "is a symbolic link, and -r follows none");
         if kind.is_dir() || kind.is_file() {
-            walk(path, plan.action.reads_huff(), report, inputs);
+            walk(path, plan, report, inputs);
             return Ok(());
         }
     }
@@ -78,9 +78,11 @@ fn add(path: &Path, plan: &Plan, report: &Report, inputs: &mut Vec<Input>) -> Re
     Ok(())
 }
 
-/// Adds the regular files under `root` whose names are `compressed` ones, or are not.
-fn walk(root: &Path, compressed: bool, report: &Report, inputs: &mut Vec<Input>) {
+/// Adds the regular files under `root` whose names have the format's suffix, or lack it, as the
+/// action needs.
+fn walk(root: &Path, plan: &Plan, report: &Report, inputs: &mut Vec<Input>) {
     let first = inputs.len();
+    let is_wanted = |path: &Path| is_compressed_name(path, plan.format) == plan.action.reads_huff();
     let fail = |path: &Path, cause: &dyn Display| {
         report.error(format_args!("{}: {cause}", Escaped(path)));
     };
@@ -88,9 +90,7 @@ fn walk(root: &Path, compressed: bool, report: &Report, inputs: &mut Vec<Input>)
         match entry {
             Ok(entry) if entry.file_type().is_dir() => {}
             Ok(entry) => match Status::of_entry(entry.path()) {
-                Ok(found)
-                    if found.len.is_some() && is_compressed_name(entry.path()) == compressed =>
-                {
+                Ok(found) if found.len.is_some() && is_wanted(entry.path()) => {
                     inputs.push(Input::new(Some(entry.path().to_owned()), found, true));
                 }
                 Ok(_) => report.detail(format_args!("{}: skipped", Escaped(entry.path()))),

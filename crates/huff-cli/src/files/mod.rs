@@ -9,6 +9,6 @@ mod source;
 
 pub use inputs::{Input, gather};
 pub use mirror::mirror;
-pub use names::{compressed_name, decompressed_name, is_compressed_name};
+pub use names::{compressed_name, decompressed_name, extension, is_compressed_name};
 pub use sink::{Guard, Sink};
 pub use source::{Source, read_blocking};

@@ -40,8 +40,8 @@ fn one_bad_file_does_not_stop_the_rest() {
     assert!(outcome.messages().contains("folder: is a folder"));
     outcome.ends(1, "huff: missing: ");
     assert_eq!(dir.names(), ["a", "a.huff", "b", "b.huff", "folder/c"]);
-    dir.write("bad.huff", b"\x1F\x8B\x08");
-    assert_eq!(dir.run("-qdc a.huff bad.huff b.huff").ends(1, "looks like gzip"), b"12");
+    dir.write("bad.huff", b"\x28\xB5\x2F\xFD");
+    assert_eq!(dir.run("-qdc a.huff bad.huff b.huff").ends(1, "looks like zstd"), b"12");
 }
 
 #[test]

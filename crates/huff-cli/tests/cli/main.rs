@@ -6,6 +6,7 @@ mod adapt;
 mod dictionaries;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod faults;
+mod gzip;
 mod habits;
 mod large;
 mod levels;

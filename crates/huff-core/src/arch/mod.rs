@@ -11,8 +11,10 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+pub(crate) mod bits;
 mod columns;
 mod count;
+pub(crate) mod deflate;
 pub(crate) mod matches;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
@@ -73,6 +75,7 @@ pub(crate) struct Kernels {
     join: planes::Join,
     matches: matches::Passes,
     columns: columns::Columns,
+    deflate: deflate::Passes,
 }
 
 /// The tiers that this CPU can run, fastest first.

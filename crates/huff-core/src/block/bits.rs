@@ -1,43 +1,9 @@
 //! Strings of bits that fill each byte from its lowest bit.
 
 use super::take_bits;
+pub(crate) use crate::arch::bits::Writer;
 use crate::arch::words::padded_word_at;
 use crate::error::Damage;
-
-/// Writes into a buffer that has eight bytes to spare.
-pub(crate) struct Writer<'a> {
-    out: &'a mut [u8],
-    len: usize,
-    bits: u64,
-    held: u32,
-}
-
-impl<'a> Writer<'a> {
-    pub fn new(out: &'a mut [u8]) -> Self {
-        Self { out, len: 0, bits: 0, held: 0 }
-    }
-
-    /// Appends `width` bits, above which `bits` is zero. At most 56 go in between two flushes.
-    #[inline(always)]
-    pub fn put(&mut self, bits: u64, width: u32) {
-        self.bits |= bits << self.held;
-        self.held += width;
-    }
-
-    #[inline(always)]
-    pub fn flush(&mut self) {
-        self.out[self.len..][..8].copy_from_slice(&self.bits.to_le_bytes());
-        self.len += self.held as usize / 8;
-        self.bits >>= self.held & !7;
-        self.held %= 8;
-    }
-
-    /// The bytes that have been flushed, with the last one padded.
-    #[inline(always)]
-    pub fn len(&self) -> usize {
-        self.len + usize::from(self.held > 0)
-    }
-}
 
 /// Reads from the front of a body. Past its end the bits are zeros, which `finish` then refuses.
 pub(crate) struct Reader<'a> {

@@ -1,6 +1,7 @@
 //! The encoder state machine.
 
-use super::block_encoder::{BlockEncoder, Input};
+use super::block_encoder::Input;
+use super::blocks::{Blocks, Ends};
 use super::burst::Burst;
 use super::extractor::Extractor;
 use super::grammar::Grammar;
@@ -48,7 +49,7 @@ pub struct Encoder {
     burst: Burst,
     out: FrameOutput,
     /// An error if the options are invalid.
-    blocks: Result<BlockEncoder, Error>,
+    blocks: Result<Blocks, Error>,
 }
 
 impl Default for Encoder {
@@ -66,8 +67,8 @@ impl Encoder {
 
     fn with_setup(setup: Setup) -> Self {
         let (history, copies, extractor, next_setup, burst) = Default::default();
-        let out = FrameOutput::new(setup.header());
-        let blocks = setup.validate().map(|()| BlockEncoder::new(&setup));
+        let out = FrameOutput::new(&setup);
+        let blocks = setup.validate().map(|()| Blocks::new(&setup));
         Self { history, copies, extractor, setup, next_setup, burst, out, blocks }
     }
 
@@ -126,12 +127,12 @@ impl Encoder {
         prefetch::soon(prefetch::Stream::Raw, &input[read..]);
         if read == block_len && grammar.header.max_history_len() == 0 {
             let block = Input::whole(&input[..read], read);
-            written += self.out.block(blocks, block, false, &mut output[written..]);
+            written += self.out.block(blocks, block, Ends::Nothing, &mut output[written..]);
             self.shrink_after_burst(read);
         } else if read > 0 {
             self.buffer(&input[..read]);
             if buffered + read == block_len {
-                written += self.encode_open_block(false, &mut output[written..])?;
+                written += self.encode_open_block(Ends::Nothing, &mut output[written..])?;
             }
         }
         Ok(Progress { read, written })
@@ -160,9 +161,10 @@ impl Encoder {
         if grammar.header.is_long() {
             // Its history is the residual, which `data` does not hold.
             self.buffer(&bytes[done..]);
-            return self.encode_open_block(false, output);
+            return self.encode_open_block(Ends::Nothing, output);
         }
-        Ok(self.out.block(blocks, Input::whole(bytes, len), false, output))
+        let ends = if rest.is_empty() { Ends::Frame } else { Ends::Nothing };
+        Ok(self.out.block(blocks, Input::whole(bytes, len), ends, output))
     }
 
     /// Ends the current block early, so that all input so far can be decoded once the pending bytes
@@ -172,7 +174,7 @@ impl Encoder {
     ///
     /// If the options are invalid.
     pub fn flush(&mut self) -> Result<(), Error> {
-        self.end_block(false)
+        self.end_block(Ends::Nothing)
     }
 
     /// As [`flush`](Self::flush), but always writes a block, an empty one if need be, and marks it
@@ -185,7 +187,7 @@ impl Encoder {
         if self.out.frame.is_finished() {
             return Err(self.out.frame.fail(&Error::Finished));
         }
-        self.end_block(true)
+        self.end_block(Ends::Message)
     }
 
     /// Flushes and ends the frame, which is complete once the pending bytes are delivered. A second
@@ -199,7 +201,7 @@ impl Encoder {
             self.out.short_frame(blocks, self.history.open_block(), &mut []);
             self.history.discard();
         }
-        self.flush()?;
+        self.end_block(Ends::Frame)?;
         self.out.frame.finish(|bytes| self.out.pending.push(bytes));
         Ok(())
     }
@@ -238,7 +240,7 @@ impl Encoder {
         }
         self.history.discard();
         self.copies = None;
-        self.blocks.iter_mut().for_each(BlockEncoder::abandon);
+        self.blocks.iter_mut().for_each(Blocks::abandon);
         self.out.restart();
     }
 
@@ -265,7 +267,7 @@ impl Encoder {
     /// Adds `input` to the open block, which has room for it.
     pub(super) fn buffer(&mut self, input: &[u8]) {
         let grammar = self.out.frame.grammar();
-        if self.history.open_block().is_empty() && grammar.span_offset() == 0 {
+        if self.history.open_block().is_empty() && self.out.frame.starts_history() {
             self.history.restart(grammar.header.max_history_len(), &[]);
         }
         self.history.extend(input.len()).copy_from_slice(input);
@@ -281,24 +283,20 @@ impl Encoder {
         blocks.iter_mut().all(|blocks| blocks.search_ahead(input, out.frame.grammar(), max_steps))
     }
 
-    fn end_block(&mut self, end_of_message: bool) -> Result<(), Error> {
-        if end_of_message || self.open_len() > 0 || self.blocks.is_err() {
-            self.encode_open_block(end_of_message, &mut [])?;
+    fn end_block(&mut self, ends: Ends) -> Result<(), Error> {
+        if ends == Ends::Message || self.open_len() > 0 || self.blocks.is_err() {
+            self.encode_open_block(ends, &mut [])?;
         }
         Ok(())
     }
 
     /// Compresses the open block, and returns how much went to `output`.
-    fn encode_open_block(
-        &mut self,
-        end_of_message: bool,
-        output: &mut [u8],
-    ) -> Result<usize, Error> {
+    fn encode_open_block(&mut self, ends: Ends, output: &mut [u8]) -> Result<usize, Error> {
         let len = self.open_len();
         let Self { history, copies, extractor, out, blocks, .. } = self;
         let blocks = blocks.as_mut().map_err(|error| out.frame.fail(error))?;
         let input = complete_block(history, copies, extractor, out.frame.grammar());
-        let written = out.block(blocks, input, end_of_message, output);
+        let written = out.block(blocks, input, ends, output);
         history.close();
         *copies = None;
         self.shrink_after_burst(len);
@@ -311,7 +309,7 @@ impl Encoder {
         if self.burst.ends_with(len.max(self.out.pending.len())) {
             self.history.shrink();
             self.out.pending.shrink();
-            self.blocks.iter_mut().for_each(BlockEncoder::shrink);
+            self.blocks.iter_mut().for_each(Blocks::shrink);
         }
     }
 }

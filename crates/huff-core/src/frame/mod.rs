@@ -6,6 +6,7 @@ pub mod batch;
 pub(crate) mod block_decoder;
 mod block_encoder;
 pub(crate) mod block_header;
+mod blocks;
 mod body_decoder;
 mod burst;
 pub(crate) mod check;
@@ -42,7 +43,8 @@ use crate::options::{MIN_BLOCK_SIZE, SPAN_LEN};
 /// An upper bound on the length of a frame that holds `uncompressed_len` bytes and was never
 /// flushed. It includes the slack needed to encode the last block directly into the output.
 pub(crate) fn max_len(uncompressed_len: usize) -> usize {
-    let blocks = uncompressed_len / MIN_BLOCK_SIZE * (block_header::BASE_LEN + check::LEN);
+    let per_block = (block_header::BASE_LEN + check::LEN).max(crate::deflate::MAX_FRAMING);
+    let blocks = uncompressed_len / MIN_BLOCK_SIZE * per_block;
     // Each span has an index entry, and may end with a short block.
     let per_span = index::MAX_LEN_PER_ENTRY + block_header::MAX_LEN + MAX_GROWTH + check::LEN;
     let spans = uncompressed_len / SPAN_LEN * per_span;

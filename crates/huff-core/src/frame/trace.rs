@@ -65,6 +65,11 @@ impl Trace {
         tracing::trace!(target: "huff", parent: span, kind, bytes_in, bytes_out, "block");
     }
 
+    pub fn deflate_blocks(&self, bytes_in: usize, bytes_out: usize) {
+        let kind = "deflate";
+        tracing::trace!(target: "huff", parent: &self.span, kind, bytes_in, bytes_out, "block");
+    }
+
     pub fn short_frame(&self, frame: &Header, header: &BlockHeader) {
         self.block_in(&self.span_of(frame), header);
     }

@@ -1,38 +1,53 @@
 //! The framing around an encoder's blocks, and the way of all its bytes to the caller.
 
-use super::block_encoder::{BlockEncoder, Input, room_for};
+use super::block_encoder::Input;
 use super::block_header::BlockHeader;
+use super::blocks::{Blocks, Ends};
 use super::cursor::Cursor;
 use super::grammar::Grammar;
-use super::header::Header;
 use super::queue::Queue;
+use super::setup::Setup;
 use super::trace::{Direction, Trace};
-use crate::Error;
+use crate::deflate::container::Container;
+use crate::{Error, Format};
 
 /// Writes the parts of a frame other than its data blocks. Each method passes `emit` the bytes that
 /// belong at that point.
 #[derive(Debug)]
 pub(super) struct FrameWriter {
     cursor: Cursor,
+    format: Format,
+    /// What gzip, zlib and DEFLATE have in place of a header and an end block.
+    container: Option<Container>,
     started: bool,
     finished: bool,
     trace: Trace,
 }
 
 impl FrameWriter {
-    pub fn new(header: Header) -> Self {
-        let trace = Trace::new(Direction::Encode);
-        Self { cursor: Cursor::new(header), started: false, finished: false, trace }
+    pub fn new(setup: &Setup) -> Self {
+        let (cursor, format) = (Cursor::new(setup.header()), setup.options.format());
+        let (container, trace) = (Container::of(format), Trace::new(Direction::Encode));
+        Self { cursor, format, container, started: false, finished: false, trace }
     }
 
     fn restart(&mut self) {
         self.cursor.restart(self.cursor.grammar.header);
+        self.container = Container::of(self.format);
         self.trace.end_frame();
         (self.started, self.finished) = (false, false);
     }
 
     pub fn grammar(&self) -> &Grammar {
         &self.cursor.grammar
+    }
+
+    /// Whether the next block may refer to nothing before it.
+    pub fn starts_history(&self) -> bool {
+        match self.container {
+            Some(_) => self.grammar().uncompressed_offset == 0,
+            None => self.grammar().span_offset() == 0,
+        }
     }
 
     pub fn is_started(&self) -> bool {
@@ -54,7 +69,10 @@ impl FrameWriter {
         if !std::mem::replace(&mut self.started, true) {
             let header = self.cursor.grammar.header;
             self.trace.start_frame(&header);
-            header.write(emit);
+            match &self.container {
+                Some(container) => emit(container.header()),
+                None => header.write(emit),
+            }
         }
     }
 
@@ -63,6 +81,16 @@ impl FrameWriter {
         self.cursor.advance(header.uncompressed_len, header.block_len());
         if self.cursor.index_is_due() {
             self.cursor.index_block(emit);
+        }
+    }
+
+    /// As [`after_block`](Self::after_block) for DEFLATE, which has `add` sum its `raw_len` bytes.
+    /// It does nothing in a frame of huff's own.
+    pub fn after_deflate(&mut self, raw_len: usize, len: usize, add: impl FnOnce(&mut Container)) {
+        if let Some(container) = &mut self.container {
+            add(container);
+            self.trace.deflate_blocks(raw_len, len);
+            self.cursor.advance(raw_len, len);
         }
     }
 
@@ -81,7 +109,10 @@ impl FrameWriter {
         if self.cursor.has_entries() {
             self.cursor.index_block(&mut emit);
         }
-        emit(&self.cursor.end().to_bytes());
+        match &self.container {
+            Some(container) => container.finish(emit),
+            None => emit(&self.cursor.end().to_bytes()),
+        }
         self.trace.end_frame();
     }
 }
@@ -96,8 +127,8 @@ pub(super) struct FrameOutput {
 }
 
 impl FrameOutput {
-    pub fn new(header: Header) -> Self {
-        Self { frame: FrameWriter::new(header), pending: Queue::default(), taken: 0 }
+    pub fn new(setup: &Setup) -> Self {
+        Self { frame: FrameWriter::new(setup), pending: Queue::default(), taken: 0 }
     }
 
     /// Starts a new frame, and drops what was not taken.
@@ -116,15 +147,20 @@ impl FrameOutput {
     /// Compresses one block, and returns how much went to `output`.
     pub fn block(
         &mut self,
-        blocks: &mut BlockEncoder,
+        blocks: &mut Blocks,
         input: Input<'_>,
-        end_of_message: bool,
+        ends: Ends,
         output: &mut [u8],
     ) -> usize {
         self.frame.start(|bytes| self.pending.push(bytes));
         let mut written = self.drain_into(output);
-        written += self.put(input.uncompressed_len(), &mut output[written..], |frame, out| {
-            blocks.encode(input, frame.grammar(), end_of_message, out)
+        let room = blocks.room_for(input.uncompressed_len());
+        written += self.put(room, &mut output[written..], |frame, out| {
+            let len = blocks.encode(input, frame.grammar(), ends, out);
+            let data = &input.bytes[input.bytes.len() - input.residual_len..];
+            let last = ends.marks_last(data.len(), frame.grammar());
+            frame.after_deflate(data.len(), len, |container| container.update(data, last));
+            len
         });
         for header in blocks.headers() {
             self.frame.after_block(header, |bytes| self.pending.push(bytes));
@@ -133,13 +169,8 @@ impl FrameOutput {
     }
 
     /// Compresses `data` as the whole frame, a short one. Returns how much went to `output`.
-    pub fn short_frame(
-        &mut self,
-        blocks: &mut BlockEncoder,
-        data: &[u8],
-        output: &mut [u8],
-    ) -> usize {
-        let written = self.put(data.len(), output, |frame, out| {
+    pub fn short_frame(&mut self, blocks: &mut Blocks, data: &[u8], output: &mut [u8]) -> usize {
+        let written = self.put(blocks.room_for(data.len()), output, |frame, out| {
             let header = blocks.encode_short(data, out);
             frame.finish_short(&header);
             header.block_len()
@@ -147,20 +178,20 @@ impl FrameOutput {
         written + self.drain_into(&mut output[written..])
     }
 
-    /// Has `encode` write a block of `len` uncompressed bytes: into `output` if that has room, and
+    /// Has `encode` write a block that needs `room`: into `output` if it fits there, and
     /// otherwise after the pending bytes. Returns how much went to `output`.
     fn put(
         &mut self,
-        len: usize,
+        room: usize,
         output: &mut [u8],
         encode: impl FnOnce(&mut FrameWriter, &mut [u8]) -> usize,
     ) -> usize {
-        if output.len() >= room_for(len) {
+        if output.len() >= room {
             let written = encode(&mut self.frame, output);
             self.taken += written as u64;
             written
         } else {
-            let pending = encode(&mut self.frame, self.pending.room(room_for(len)));
+            let pending = encode(&mut self.frame, self.pending.room(room));
             self.pending.commit(pending);
             0
         }

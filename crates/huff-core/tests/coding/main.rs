@@ -5,6 +5,7 @@ mod blocking;
 mod caching;
 mod damage;
 mod data;
+mod deflate;
 mod dictionaries;
 mod filters;
 mod jobs;

@@ -100,17 +100,30 @@ impl<'a> Endpoints<'a> {
     ///
     /// A short frame's first two bytes say too little, so its header must pass its check too.
     pub fn is_other_format(&mut self) -> io::Result<bool> {
-        let (mut bytes, mut outliner) = ([0; PEEK_LEN], Outliner::new(DecodeOptions::unlimited()));
-        while !self.ended && self.head.len() < PEEK_LEN && outliner.finish().is_err() {
-            let len = self.read_source(&mut bytes[self.head.len()..])?;
-            let piece = &bytes[self.head.len()..][..len];
-            self.head.extend_from_slice(piece);
+        let (mut fed, mut outliner) = (0, Outliner::new(DecodeOptions::unlimited()));
+        while outliner.finish().is_err() && (fed < self.head.len() || self.peek_more()?) {
+            let piece = &self.head[std::mem::replace(&mut fed, self.head.len())..];
             if let Err(error) = outliner.feed(piece, drop) {
                 use Error::{Corrupt, NotHuff};
                 return Ok(matches!(error, NotHuff { offset: 0, .. } | Corrupt { offset: 0, .. }));
             }
         }
         Ok(self.head.is_empty())
+    }
+
+    /// Whether the source begins with `magic`. This consumes nothing.
+    #[cfg(feature = "gzip")]
+    pub fn starts_with(&mut self, magic: &[u8]) -> io::Result<bool> {
+        while self.head.len() < magic.len() && self.peek_more()? {}
+        Ok(self.head.starts_with(magic))
+    }
+
+    /// Reads on towards [`PEEK_LEN`] bytes, and returns whether it got any.
+    fn peek_more(&mut self) -> io::Result<bool> {
+        let (mut bytes, missing) = ([0; PEEK_LEN], PEEK_LEN - self.head.len());
+        let len = if missing > 0 { self.read_source(&mut bytes[..missing])? } else { 0 };
+        self.head.extend_from_slice(&bytes[..len]);
+        Ok(len > 0)
     }
 
     pub fn read(&mut self, buffer: &mut [u8]) -> io::Result<Input> {

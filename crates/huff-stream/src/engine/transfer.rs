@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter};
 use huff_core::internal::fit_window;
-use huff_core::{DecodeOptions, Dictionary, Options};
+use huff_core::{DecodeOptions, Dictionary, Format, Options};
 
 use super::cancel::CancelToken;
 use super::endpoints::{Endpoints, Sizes, Source};
@@ -18,6 +18,8 @@ use super::pipeline::{Pipeline, cores};
 use super::target::{Target, TargetOptions};
 use super::{driver, sys};
 use crate::generic::coder::{Coder, Decoding, Encoding};
+#[cfg(feature = "gzip")]
+use crate::generic::inflating::{GZIP_MAGIC, Inflating};
 
 /// A shorter source is done before a second thread could help.
 const MIN_PARALLEL_LEN: u64 = 512 << 10;
@@ -52,6 +54,7 @@ pub struct Transfer {
     threads: Option<NonZeroUsize>,
     flush_interval: Option<Duration>,
     pass_through: bool,
+    source_format: Format,
     target: TargetOptions,
 }
 
@@ -81,6 +84,7 @@ impl Transfer {
             threads,
             flush_interval,
             pass_through,
+            source_format: Format::Huff,
             target,
         }
     }
@@ -124,6 +128,18 @@ impl Transfer {
     #[must_use]
     pub fn with_pass_through(self, pass_through: bool) -> Self {
         Self { pass_through, ..self }
+    }
+
+    /// When decompressing, reads `format` too. gzip is told from huff's own formats by its first
+    /// bytes. zlib and raw DEFLATE have no magic, so every source is then taken for one of those.
+    ///
+    /// It reads any number of members, on one thread. The limit on the output applies. The check
+    /// comes at a member's end, so **data is written before it is verified**. Even so,
+    /// [`run`](Self::run) leaves no file after an error.
+    #[cfg(feature = "gzip")]
+    #[must_use]
+    pub fn with_source_format(self, format: Format) -> Self {
+        Self { source_format: format, ..self }
     }
 
     /// Sets how [`run`](Self::run) makes its target.
@@ -204,6 +220,14 @@ impl Transfer {
         outcome.and(endpoints.flush()).map(|()| endpoints.sizes)
     }
 
+    #[cfg(feature = "gzip")]
+    fn holds_deflate(&self, endpoints: &mut Endpoints<'_>) -> io::Result<bool> {
+        match self.source_format {
+            Format::Gzip => endpoints.starts_with(GZIP_MAGIC),
+            format => Ok(!format.is_huff()),
+        }
+    }
+
     fn run_driver(&self, endpoints: &mut Endpoints<'_>) -> io::Result<()> {
         let threads = match endpoints.len {
             Some(..MIN_PARALLEL_LEN) => NonZeroUsize::MIN,
@@ -226,6 +250,13 @@ impl Transfer {
                     }
                     driver::parallel(&mut pipeline, endpoints)
                 }
+            }
+            #[cfg(feature = "gzip")]
+            Direction::Decompress(options) if self.holds_deflate(endpoints)? => {
+                let mut coder = Inflating::new(self.source_format, options);
+                driver::serial(&mut coder, endpoints)?;
+                endpoints.sizes.trailing_zeros = coder.trailing_zeros();
+                Ok(())
             }
             Direction::Decompress(_) if self.pass_through && endpoints.is_other_format()? => {
                 driver::copy(endpoints)
@@ -262,5 +293,9 @@ pub fn transfer_slice(transfer: &Transfer, from: &[u8], mut to: impl Write) -> i
 /// The transfer that decodes what `transfer` writes or reads, on the same threads.
 pub fn decoder_for(transfer: &Transfer) -> Transfer {
     let direction = Direction::Decompress(DecodeOptions::unlimited().with_trailing_zeros(true));
-    Transfer { direction, pass_through: false, ..transfer.clone() }
+    let source_format = match transfer.direction {
+        Direction::Compress(options) => options.format(),
+        Direction::Decompress(_) => transfer.source_format,
+    };
+    Transfer { direction, source_format, pass_through: false, ..transfer.clone() }
 }

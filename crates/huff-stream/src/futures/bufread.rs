@@ -56,3 +56,6 @@ pin_project! {
 
 adapter!(HuffEncoder reads from AsyncBufRead);
 adapter!(HuffDecoder reads from AsyncBufRead);
+
+#[cfg(feature = "gzip")]
+crate::generic::deflating::deflate_adapters!(futures::bufread, R, Reader, reads from AsyncBufRead);

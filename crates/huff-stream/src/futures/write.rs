@@ -60,3 +60,6 @@ pin_project! {
 
 adapter!(HuffEncoder writes to AsyncWrite, in frames);
 adapter!(HuffDecoder writes to AsyncWrite);
+
+#[cfg(feature = "gzip")]
+crate::generic::deflating::deflate_adapters!(futures::write, W, Writer, writes to AsyncWrite, in frames);

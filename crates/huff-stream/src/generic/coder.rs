@@ -97,6 +97,8 @@ pub(crate) struct Encoding {
     options: Options,
     /// The open block takes no more input, and its match search is under way.
     searching: bool,
+    /// The frame ends with that block.
+    finishing: bool,
     /// The level of the open block.
     level: u32,
     adaptive: Option<Box<AdaptiveLevel>>,
@@ -105,7 +107,7 @@ pub(crate) struct Encoding {
 impl From<Options> for Encoding {
     fn from(options: Options) -> Self {
         let (encoder, level) = (Encoder::new(options), options.level());
-        Self { encoder, options, searching: false, level, adaptive: None }
+        Self { encoder, options, searching: false, finishing: false, level, adaptive: None }
     }
 }
 
@@ -160,12 +162,18 @@ impl Encoding {
     }
 
     fn cost_per_byte(&self) -> usize {
-        level_cost(self.level) * method_cost(sliced::encoding_method(&self.options))
+        // Every level of DEFLATE finds matches.
+        let level = if self.options.format().is_huff() { self.level } else { self.level.max(2) };
+        level_cost(level) * method_cost(sliced::encoding_method(&self.options))
     }
 
     /// Whether a block is compressed over several steps.
     fn is_sliced(&self) -> bool {
         self.level >= FIRST_SLICED_LEVEL && self.options.validate().is_ok()
+    }
+
+    fn has_search_left(&self) -> bool {
+        self.is_sliced() && sliced::buffered_len(&self.encoder) > 0
     }
 
     fn advance(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Error> {
@@ -197,7 +205,7 @@ impl Encoding {
         }
         let block_len = sliced::buffered_len(&self.encoder);
         self.searching = false;
-        self.encoder.flush()?;
+        if self.finishing { self.encoder.finish() } else { self.encoder.flush() }?;
         Ok(Step { block_len, cost: block_len * self.cost_per_byte(), ..Step::default() })
     }
 }
@@ -218,12 +226,14 @@ impl Coder for Encoding {
     }
 
     fn start_flush(&mut self) -> Result<(), Error> {
-        self.searching = self.is_sliced() && sliced::buffered_len(&self.encoder) > 0;
+        self.searching = self.has_search_left();
         if self.searching { Ok(()) } else { self.flush() }
     }
 
     fn start_finish(&mut self) -> Result<(), Error> {
-        if sliced::would_be_short(&self.encoder) { Ok(()) } else { self.start_flush() }
+        self.finishing = true;
+        self.searching |= !sliced::would_be_short(&self.encoder) && self.has_search_left();
+        Ok(())
     }
 
     fn pending(&self) -> &[u8] {
@@ -248,11 +258,12 @@ impl Coder for Encoding {
 
     fn finish(&mut self) -> Result<(), Error> {
         self.searching = false;
-        self.encoder.finish()
+        self.measured(|this| this.encoder.finish())
     }
 
     #[cfg(any(feature = "tokio", feature = "futures-io"))]
     fn reset(&mut self) {
+        self.finishing = false;
         self.encoder.reset();
         self.update_level();
     }

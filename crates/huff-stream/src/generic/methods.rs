@@ -47,6 +47,37 @@ macro_rules! methods {
         crate::generic::methods::methods!(totals of HuffEncoder<$inner>, "uncompressed", "compressed");
         crate::generic::methods::methods!(inner of HuffEncoder<$inner>);
     };
+    (GzipEncoder $($rest:tt)*) => {
+        crate::generic::methods::methods!(Gzip by GzipEncoder $($rest)*);
+    };
+    (ZlibEncoder $($rest:tt)*) => {
+        crate::generic::methods::methods!(Zlib by ZlibEncoder $($rest)*);
+    };
+    (DeflateEncoder $($rest:tt)*) => {
+        crate::generic::methods::methods!(Deflate by DeflateEncoder $($rest)*);
+    };
+    ($format:ident by $adapter:ident<$inner:ident: $bound:path>, $state:ident) => {
+        impl<$inner: $bound> $adapter<$inner> {
+            /// An encoder at level 6.
+            pub fn new(inner: $inner) -> Self {
+                Self::with_options(inner, crate::Options::default())
+            }
+
+            /// An encoder at `level`. On a connection, read the warning about secrets at
+            /// [`Level`](crate::Level), which holds at every level here.
+            pub fn with_quality(inner: $inner, level: crate::Level) -> Self {
+                Self::with_options(inner, level.into())
+            }
+
+            /// An encoder with `options`, but for their format. If they are invalid, every use fails.
+            pub fn with_options(inner: $inner, options: crate::Options) -> Self {
+                Self { inner, state: $state::new(options.with_format(crate::Format::$format)) }
+            }
+        }
+
+        crate::generic::methods::methods!(totals of $adapter<$inner>, "uncompressed", "compressed");
+        crate::generic::methods::methods!(inner of $adapter<$inner>);
+    };
     (HuffDecoder<$inner:ident: $bound:path>, $state:ident $(, $field:ident)?) => {
         impl<$inner: $bound> HuffDecoder<$inner> {
             /// A decoder with the default [`DecodeOptions`](crate::DecodeOptions).

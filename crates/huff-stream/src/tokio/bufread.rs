@@ -57,3 +57,6 @@ pin_project! {
 
 adapter!(HuffEncoder reads from AsyncBufRead);
 adapter!(HuffDecoder reads from AsyncBufRead);
+
+#[cfg(feature = "gzip")]
+crate::generic::deflating::deflate_adapters!(tokio::bufread, R, Reader, reads from AsyncBufRead);

@@ -11,6 +11,7 @@ mod driver;
 mod duplex;
 mod fairness;
 mod frames;
+mod gzip;
 mod levels;
 mod parallel;
 mod reading;

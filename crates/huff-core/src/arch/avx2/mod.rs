@@ -9,6 +9,7 @@ macro_rules! avx2 {
 }
 
 mod columns;
+mod deflate;
 mod matches;
 mod planes;
 
@@ -46,6 +47,7 @@ static KERNELS: Kernels = Kernels {
     join: planes::join,
     matches: matches::PASSES,
     columns: columns::COLUMNS,
+    deflate: deflate::PASSES,
 };
 
 avx2! {

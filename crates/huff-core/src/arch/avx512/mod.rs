@@ -10,6 +10,7 @@ macro_rules! avx512 {
 
 mod columns;
 mod count;
+mod deflate;
 mod matches;
 mod pivot;
 mod planes;
@@ -48,6 +49,7 @@ static KERNELS: Kernels = Kernels {
     join: planes::join,
     matches: matches::PASSES,
     columns: columns::COLUMNS,
+    deflate: deflate::PASSES,
 };
 
 avx512! {

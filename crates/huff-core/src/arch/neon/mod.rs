@@ -40,6 +40,7 @@ static KERNELS: Kernels = Kernels {
     join: planes::join,
     matches: matches::PASSES,
     columns: columns::COLUMNS,
+    deflate: super::deflate::portable::PASSES,
 };
 
 /// A type that is just sixteen bytes, in any pattern.

@@ -30,4 +30,5 @@ pub(super) static KERNELS: Kernels = Kernels {
     join: planes::join,
     matches: matches::PASSES,
     columns: columns::COLUMNS,
+    deflate: super::deflate::portable::PASSES,
 };

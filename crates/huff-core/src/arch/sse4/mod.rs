@@ -43,6 +43,7 @@ static KERNELS: Kernels = Kernels {
     split: planes::split,
     join: planes::join,
     columns: columns::COLUMNS,
+    deflate: super::deflate::portable::PASSES,
     matches: matches::PASSES,
 };
 

@@ -2,6 +2,7 @@
 //! allows and lies against an unreadable page.
 
 mod columns;
+mod deflate;
 mod extremes;
 mod guarded;
 mod matches;

@@ -4,4 +4,4 @@ pub(super) mod heap;
 pub(super) mod in_place;
 pub(crate) mod package_merge;
 pub(crate) mod shannon_fano;
-pub(super) mod two_queues;
+pub(crate) mod two_queues;

@@ -8,8 +8,10 @@ use std::sync::Arc;
 use super::job::{Job, Splitter};
 use crate::arch::prefetch;
 use crate::block::far::Copies;
-use crate::frame::block_encoder::{BlockEncoder, Input, room_for};
+use crate::deflate::container::Container;
+use crate::frame::block_encoder::Input;
 use crate::frame::block_header::BlockHeader;
+use crate::frame::blocks::{Blocks, Ends};
 use crate::frame::extractor::Extractor;
 use crate::frame::grammar::{Grammar, SEGMENT_LEN};
 use crate::frame::history::History;
@@ -50,18 +52,22 @@ pub struct EncodeJob {
     last: bool,
     /// The level to search at, if not that of the options.
     level: Option<u32>,
+    /// In DEFLATE, the window before it. Spans of huff's own formats refer to nothing earlier.
+    past: Vec<u8>,
     /// Its input, and once it is handed over the residuals of its blocks.
     raw: Queue,
     /// Each block's residual length and far copies.
     blocks: Vec<(usize, Copies)>,
     compressed: Queue,
     headers: Vec<BlockHeader>,
+    /// In DEFLATE, the checksum of its own blocks.
+    container: Option<Container>,
 }
 
 /// The coder of an [`EncodeJob`].
 #[derive(Debug, Default)]
 pub struct EncodeCoder {
-    blocks: Option<(Arc<Setup>, BlockEncoder)>,
+    blocks: Option<(Arc<Setup>, Blocks)>,
     /// The history for the next job, if the latest one ended inside a span.
     history: History,
 }
@@ -80,7 +86,7 @@ impl EncodeSplitter {
             filling: EncodeJob::new(Grammar::at(setup.header(), 0), &setup),
             flushing: false,
             state: if setup.validate().is_ok() { InputState::Open } else { InputState::Over },
-            frame: FrameWriter::new(setup.header()),
+            frame: FrameWriter::new(&setup),
             setup,
         }
     }
@@ -148,7 +154,7 @@ impl Splitter for EncodeSplitter {
     }
 
     fn flush(&mut self) {
-        self.flushing = !self.filling.raw.is_empty();
+        self.flushing |= self.is_open() && !self.filling.raw.is_empty();
     }
 
     fn finish(&mut self) {
@@ -159,7 +165,8 @@ impl Splitter for EncodeSplitter {
 
     fn split(&mut self, spare: &mut Vec<EncodeJob>) -> Option<EncodeJob> {
         match self.state {
-            InputState::Open if self.flushing || self.missing() == 0 => {}
+            _ if self.flushing => {}
+            InputState::Open if self.missing() == 0 => {}
             InputState::Ending => (self.filling.last, self.state) = (true, InputState::Over),
             InputState::Open | InputState::Over => return None,
         }
@@ -168,6 +175,7 @@ impl Splitter for EncodeSplitter {
         let mut next = spare.pop().unwrap_or_else(|| EncodeJob::new(grammar, &self.setup));
         (next.grammar, next.setup) = (grammar, Arc::clone(&self.setup));
         next.raw.clear();
+        self.filling.pass_window_to(&mut next.past);
         next.last = false;
         Some(mem::replace(&mut self.filling, next))
     }
@@ -181,6 +189,9 @@ impl Splitter for EncodeSplitter {
         // Offsets are counted from the end, so that inserting bytes before them does not move them.
         let mut rest = compressed.len();
         self.frame.start(|bytes| compressed.insert(0, bytes));
+        if let Some(part) = job.container {
+            self.frame.after_deflate(job.raw.len(), rest, |container| container.append(part));
+        }
         for header in &job.headers {
             rest -= header.block_len();
             self.frame
@@ -199,9 +210,22 @@ impl Splitter for EncodeSplitter {
 
 impl EncodeJob {
     fn new(grammar: Grammar, setup: &Arc<Setup>) -> Self {
-        let (raw, blocks, compressed, headers) = Default::default();
+        let (last, level, past, raw, blocks, compressed, headers, container) = Default::default();
         let setup = Arc::clone(setup);
-        Self { grammar, setup, last: false, level: None, raw, blocks, compressed, headers }
+        Self { grammar, setup, last, level, past, raw, blocks, compressed, headers, container }
+    }
+
+    /// Sets `past` to what the next job may refer to, whichever coder runs it.
+    fn pass_window_to(&self, past: &mut Vec<u8>) {
+        past.clear();
+        if !self.setup.options.format().is_huff() && !self.last {
+            let (window, raw) = (self.grammar.header.window, self.raw.bytes());
+            past.extend(
+                &self.past
+                    [(self.past.len() + raw.len()).saturating_sub(window).min(self.past.len())..],
+            );
+            past.extend(&raw[raw.len().saturating_sub(window)..]);
+        }
     }
 
     /// Whether it is all of a short frame. That is one block, so it has no far copies.
@@ -238,19 +262,23 @@ impl Job for EncodeJob {
 
     fn run(&mut self, coder: &mut EncodeCoder) {
         coder.blocks.take_if(|(setup, _)| !Arc::ptr_eq(setup, &self.setup));
-        let new = || (Arc::clone(&self.setup), BlockEncoder::new(&self.setup));
+        let new = || (Arc::clone(&self.setup), Blocks::new(&self.setup));
         let (_, blocks) = coder.blocks.get_or_insert_with(new);
         self.level.into_iter().for_each(|level| blocks.set_level(level));
         self.headers.clear();
         self.compressed.clear();
         let (mut grammar, all, is_short) = (self.grammar, self.raw.bytes(), self.is_short());
+        self.container = Container::of(self.setup.options.format());
         // One allocation of nearly the worst case, instead of one for each block.
-        let out = self.compressed.room(room_for(all.len()));
+        let out = self.compressed.room(blocks.room_for(all.len()));
         if is_short {
             self.headers.push(blocks.encode_short(all, out));
             return self.compressed.commit(self.headers[0].block_len());
         }
-        let in_place = grammar.span_offset() == 0;
+        let in_place = grammar.span_offset() == 0 && self.past.is_empty();
+        if !self.past.is_empty() {
+            coder.history.restart(grammar.header.window, &self.past);
+        }
         let mut end = 0;
         for &(residual_len, ref copies) in &self.blocks {
             end += residual_len;
@@ -263,8 +291,13 @@ impl Job for EncodeJob {
                 coder.history.with_past(coder.history.past().len())
             };
             let input = Input { bytes, residual_len, copies };
-            let out = self.compressed.room(room_for(input.uncompressed_len()));
-            let len = blocks.encode(input, &grammar, false, out);
+            let out = self.compressed.room(blocks.room_for(input.uncompressed_len()));
+            let ends = if self.last && end == all.len() { Ends::Frame } else { Ends::Nothing };
+            let len = blocks.encode(input, &grammar, ends, out);
+            if let Some(container) = &mut self.container {
+                let last = ends.marks_last(residual_len, &grammar);
+                container.update(&all[end - residual_len..end], last);
+            }
             self.compressed.commit(len);
             self.headers.extend_from_slice(blocks.headers());
             grammar.advance(input.uncompressed_len());

@@ -1,0 +1,31 @@
+//! The adapters that stand in for async-compression's, declared once for each face and direction.
+
+/// Declares the three encoders beside a `HuffEncoder` of that `$state` and `$direction`, and
+/// re-exports the decoders of `async_compression::$face::$module`.
+macro_rules! deflate_adapters {
+    ($face:ident::$module:ident, $inner:ident, $state:ident, $($direction:tt)*) => {
+        pub use async_compression::$face::$module::{DeflateDecoder, GzipDecoder, ZlibDecoder};
+
+        crate::generic::deflating::deflate_adapters!(@ GzipEncoder "gzip" $inner $state $($direction)*);
+        crate::generic::deflating::deflate_adapters!(@ ZlibEncoder "zlib" $inner $state $($direction)*);
+        crate::generic::deflating::deflate_adapters!(@ DeflateEncoder "raw DEFLATE" $inner $state $($direction)*);
+    };
+    (@ $adapter:ident $name:literal $inner:ident $state:ident $($direction:tt)*) => {
+        pin_project! {
+            #[doc = concat!("As [`HuffEncoder`], but it compresses to ", $name, ".")]
+            ///
+            /// It stands in for async-compression's type of this name. A flush is a sync flush, after
+            /// which any inflater can read all that was written.
+            #[derive(Debug)]
+            pub struct $adapter<$inner> {
+                #[pin]
+                inner: $inner,
+                state: $state<Encoding>,
+            }
+        }
+
+        adapter!($adapter $($direction)*);
+    };
+}
+
+pub(crate) use deflate_adapters;
