@@ -4,7 +4,7 @@ use std::fmt;
 use std::num::NonZeroUsize;
 
 use fastrand::Rng;
-use huff_core::{Dictionary, Format, Options};
+use huff_core::{Dictionary, Format, Options, Reference};
 
 use crate::data::{self, below};
 
@@ -16,6 +16,7 @@ const MAX_FAST_LEVEL: u32 = 3;
 pub struct Case {
     pub options: Options,
     pub dictionary: Option<Dictionary>,
+    pub reference: Option<Reference>,
     pub threads: NonZeroUsize,
     pub data: Vec<u8>,
     /// The offsets in the data at which the encoder is flushed, in order.
@@ -42,10 +43,12 @@ impl Case {
         let data = draw_data(rng, len);
         let may_have_dictionary = options.level() > 1 && options.format().is_huff();
         let dictionary = (may_have_dictionary && rng.bool()).then(|| draw_dictionary(rng, &data));
+        let may_be_delta = options.format() == Format::HuffV4;
+        let reference = (may_be_delta && rng.bool()).then(|| draw_reference(rng, &data));
         let mut flushes: Vec<_> = (0..pick(rng, &[0, 0, 1, 40])).map(|_| below(rng, len)).collect();
         flushes.sort_unstable();
         let threads = NonZeroUsize::new(pick(rng, &[2, 3, 8])).unwrap();
-        Self { options, dictionary, threads, data, flushes }
+        Self { options, dictionary, reference, threads, data, flushes }
     }
 
     pub fn is_flushed(&self) -> bool {
@@ -69,8 +72,12 @@ fn draw_options(rng: &mut Rng) -> Options {
     if let Some(enabled) = maybe(rng, &[false, true]) {
         options = options.with_short_frames(enabled);
     }
+    if level > 1 && rng.bool() {
+        options = options.with_format(Format::HuffV4);
+    }
     if level > 1 && rng.u8(..4) > 0 {
-        options = options.with_window(pick(rng, &[KIB, 64 * KIB, 256 * KIB, 4 * MIB, 128 * MIB]));
+        options = options
+            .with_window(pick(rng, &[KIB, 64 * KIB, 256 * KIB, 2 * MIB, 5 * MIB, 128 * MIB]));
     }
     options
 }
@@ -132,11 +139,25 @@ fn draw_dictionary(rng: &mut Rng, data: &[u8]) -> Dictionary {
     }
 }
 
+/// Parts of `data` in any order, some of them with changes.
+fn draw_reference(rng: &mut Rng, data: &[u8]) -> Reference {
+    let mut old = Vec::new();
+    for _ in 0..rng.u8(..6) {
+        let (start, part) = (old.len(), &data[below(rng, data.len()) >> rng.u8(..2)..]);
+        old.extend(&part[..1 + below(rng, part.len())]);
+        for _ in 0..(old.len() - start) / pick(rng, &[20, 500, 100_000]) {
+            let at = start + below(rng, old.len() - start);
+            old[at] = rng.u8(..);
+        }
+    }
+    Reference::from_bytes(old)
+}
+
 /// Leaves the data out.
 impl fmt::Debug for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { options, dictionary, threads, data, flushes } = self;
+        let Self { options, dictionary, reference, threads, data, flushes } = self;
         write!(f, "{} bytes, {} flushes, {threads} threads, ", data.len(), flushes.len())?;
-        write!(f, "{dictionary:?}, {options:?}")
+        write!(f, "{dictionary:?}, {reference:?}, {options:?}")
     }
 }

@@ -5,9 +5,9 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
 use anyhow::{Context, Result, ensure};
 use huff_core::internal::Snapshot;
-use huff_core::io::{Loss, salvage_with_dictionaries, seek};
-use huff_core::{DecodeOptions, Dictionary};
-use huff_stream::internal::{Sizes, Transfer, decoder_for};
+use huff_core::io::{Loss, salvage_with_reference, seek};
+use huff_core::{DecodeOptions, Dictionary, Reference};
+use huff_stream::internal::{Sizes, Transfer, decoder_for, fitted};
 
 use crate::files::Source;
 use crate::limits::header_options;
@@ -21,6 +21,7 @@ const COMPARED_LEN: usize = 256 << 10;
 pub struct Coding {
     pub limits: DecodeOptions,
     pub dictionaries: Vec<Dictionary>,
+    pub reference: Option<Reference>,
 }
 
 impl Coding {
@@ -30,11 +31,12 @@ impl Coding {
         source: &Source<'_>,
         sink: impl Write,
     ) -> io::Result<Sizes> {
-        self.equip(transfer.clone())
-            .run_blocking(&source.file, sink, |sizes| source.count(sizes.read))
+        let transfer = source.len().into_iter().fold(transfer.clone(), fitted);
+        self.equip(transfer).run_blocking(&source.file, sink, |sizes| source.count(sizes.read))
     }
 
     fn equip(&self, transfer: Transfer) -> Transfer {
+        let transfer = self.reference.iter().fold(transfer, Transfer::with_reference);
         self.dictionaries.iter().fold(transfer, Transfer::with_dictionary)
     }
 
@@ -104,6 +106,7 @@ impl Coding {
         length: u64,
     ) -> io::Result<()> {
         let decoder = seek::HuffDecoder::with_options(compressed, self.limits);
+        let decoder = self.reference.iter().fold(decoder, seek::HuffDecoder::with_reference);
         let mut decoder =
             self.dictionaries.iter().fold(decoder, seek::HuffDecoder::with_dictionary);
         decoder.seek(SeekFrom::Start(offset))?;
@@ -125,7 +128,8 @@ impl Coding {
     ) -> io::Result<bool> {
         let (seekable, mut lost_to) = (source.is_seekable(), 0);
         let mut input = Tail { source, len: 0, zeros: 0 };
-        salvage_with_dictionaries(&mut input, sink, self.limits, &self.dictionaries, |loss| {
+        let (dictionaries, reference) = (&self.dictionaries, self.reference.as_ref());
+        salvage_with_reference(&mut input, sink, self.limits, dictionaries, reference, |loss| {
             lost_to = loss.compressed.end;
             report(&loss);
         })?;

@@ -31,6 +31,10 @@ pub fn with_advice(error: anyhow::Error) -> anyhow::Error {
                  use --long={size} to allow that much memory"
             )
         }
+        Some(Error::MissingReference { .. }) => anyhow!("{error}; name its file with --patch-from"),
+        Some(&Error::WindowMemory { size, .. }) => {
+            anyhow!("out of memory for a window of {}", format_size(size))
+        }
         Some(Error::MissingDictionary { .. }) => anyhow!("{error}; name its file with -D"),
         Some(Error::NotHuff { offset: 0, format: Some("gzip"), .. }) => {
             anyhow!(

@@ -13,6 +13,7 @@ use crate::coding::Coding;
 use crate::files::{self, Guard, Input, Sink, Source};
 use crate::limits::with_advice;
 use crate::list::{BlockSummary, Listing, NO_PIPE};
+use crate::platform::FileId;
 use crate::report::{Report, ratio};
 use crate::{dictionaries, inspect, log, platform, train};
 
@@ -21,6 +22,8 @@ const TEXT_BUFFER_LEN: usize = 64 << 10;
 pub fn run(plan: &Plan, report: &Report) -> Result<()> {
     platform::heed_signals_as_first_process()?;
     let (dictionaries, mut dictionary_files) = dictionaries::load(&plan.dictionaries)?;
+    let reference = plan.reference.as_deref().map(dictionaries::open_reference).transpose()?;
+    let (reference, reference_file) = reference.unzip();
     let mut inputs = match &plan.action {
         Action::Train(training) => return train::train(training, plan, report),
         &Action::Follow { offset, length } => {
@@ -35,15 +38,18 @@ pub fn run(plan: &Plan, report: &Report) -> Result<()> {
     }
     let listing = Listing::new(plan.verbosity);
     let sources = inputs.len();
+    let reference_id = reference_file.as_ref().and_then(|file| file.id);
     inputs.append(&mut dictionary_files);
+    inputs.extend(reference_file);
     if let (Action::Append(appending), 1) = (&plan.action, sources) {
         log::append(appending, &inputs, &dictionaries, report);
         return Ok(());
     }
     let guard = Guard::new(&inputs, plan);
     let (inputs, dictionary_files) = inputs.split_at(sources);
-    let coding = Coding { limits: plan.limits, dictionaries };
-    let mut runner = Runner { plan, report, coding, dictionary_files, guard, listing };
+    let coding = Coding { limits: plan.limits, dictionaries, reference };
+    let mut runner =
+        Runner { plan, report, coding, dictionary_files, reference_id, guard, listing };
     // One bad source is reported, and does not stop the rest.
     for input in inputs {
         if let Err(error) = runner.process(input).map_err(with_advice) {
@@ -95,6 +101,7 @@ struct Runner<'a> {
     report: &'a Report,
     coding: Coding,
     dictionary_files: &'a [Input],
+    reference_id: Option<FileId>,
     guard: Guard,
     listing: Listing,
 }
@@ -148,7 +155,9 @@ impl Runner<'_> {
         let (Some(path), Some(output)) = (&input.path, sink.read_back()?) else {
             return Ok(Removal::Kept("the output is a stream or a device"));
         };
-        if self.dictionary_files.iter().any(|file| file.id == input.id) {
+        if self.reference_id.is_some_and(|id| input.id == Some(id)) {
+            return Ok(Removal::Kept("it is the reference"));
+        } else if self.dictionary_files.iter().any(|file| file.id == input.id) {
             return Ok(Removal::Kept("it is the dictionary"));
         } else if done.padded {
             return Ok(Removal::Kept("a crash may have left those zeros in place of data"));

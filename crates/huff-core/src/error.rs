@@ -100,6 +100,57 @@ pub enum Error {
         /// The [`id`](crate::Dictionary::id) that the frame names.
         id: u32,
     },
+    /// A frame is a delta, and the decoder was given no [`Reference`](crate::Reference).
+    #[error("the data at byte {offset} needs a reference of {len} bytes with id {id:016x}")]
+    #[non_exhaustive]
+    MissingReference {
+        /// Where the first block that needs it begins.
+        offset: u64,
+        /// The length that the frame names.
+        len: u64,
+        /// The [`id`](crate::Reference::id) that it names.
+        id: u64,
+    },
+    /// A frame names another reference than the decoder was given.
+    #[error(
+        "the data at byte {offset} needs a reference of {len} bytes with id {id:016x}, but the one \
+         given has {given_len} bytes and id {given_id:016x}"
+    )]
+    #[non_exhaustive]
+    WrongReference {
+        /// Where the first block that needs it begins.
+        offset: u64,
+        /// The length that the frame names.
+        len: u64,
+        /// The [`id`](crate::Reference::id) that it names.
+        id: u64,
+        /// The length of the given one.
+        given_len: u64,
+        /// Its id.
+        given_id: u64,
+    },
+    /// The reference has the right length and id, but not the bytes that a block copies.
+    #[error(
+        "the data at byte {offset} needs another reference of {len} bytes than the one given: the \
+         bytes that it copies fail their checksum"
+    )]
+    #[non_exhaustive]
+    ReferenceMismatch {
+        /// Where the block begins.
+        offset: u64,
+        /// The reference's length.
+        len: u64,
+    },
+    /// The reference's file has been written or cut since it was opened.
+    #[error("the reference changed while it was read")]
+    ReferenceChanged,
+    /// Reading the reference's file failed.
+    #[error("cannot read the reference: {kind}")]
+    #[non_exhaustive]
+    ReferenceUnreadable {
+        /// The kind of the system's error.
+        kind: io::ErrorKind,
+    },
     /// The stream holds more data than [`DecodeOptions`](crate::DecodeOptions) allows.
     #[error("the block at byte {offset} takes the output over the limit of {limit} bytes")]
     #[non_exhaustive]
@@ -125,6 +176,13 @@ pub enum Error {
     OutOfMemory {
         /// The length the result had reached.
         needed: usize,
+    },
+    /// Memory for a long window, or for a reference's index, could not be allocated.
+    #[error("out of memory for a window of {size} bytes")]
+    #[non_exhaustive]
+    WindowMemory {
+        /// The size of all of it.
+        size: usize,
     },
     /// An option's value is outside its range.
     #[error("the {option} must be from {min} to {max}, not {given}")]
@@ -194,7 +252,8 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::UnexpectedEof { .. } => io::ErrorKind::UnexpectedEof,
-            Error::OutOfMemory { .. } => io::ErrorKind::OutOfMemory,
+            Error::OutOfMemory { .. } | Error::WindowMemory { .. } => io::ErrorKind::OutOfMemory,
+            Error::ReferenceUnreadable { kind } => kind,
             Error::Finished => io::ErrorKind::BrokenPipe,
             Error::BufferTooSmall { .. }
             | Error::OptionOutOfRange { .. }

@@ -13,6 +13,7 @@ pub use crate::frame::outline::{Outline, Outliner};
 pub use crate::frame::sliced;
 pub use crate::log::{POLL_INTERVAL, Snapshot};
 pub use crate::options::{Overlay, fit_window};
+pub use crate::reference::reference_file;
 
 /// The state machine of the seeking decoders.
 pub mod seek {

@@ -18,6 +18,7 @@
 //! | a `BufRead`, or a frame amid other data | [`io::bufread`] |
 //! | a compressed file to seek in or list | [`io::seek`] |
 //! | a log to append to, or to follow | [`io::log`] |
+//! | an old version of the data | [`Reference`], with any of the above |
 //! | a damaged file | [`io::salvage`] |
 //! | weights, and want a code, its tree or its analysis | [`code`] |
 //! | tokio or futures | the `huff-stream` crate |
@@ -50,6 +51,7 @@ mod lz;
 mod method;
 mod oneshot;
 mod options;
+mod reference;
 mod salvage;
 mod seek;
 mod train;
@@ -67,3 +69,4 @@ pub use oneshot::{
     Compressor, Decompressor, compress, decompress, decompressed_len, max_compressed_len,
 };
 pub use options::{DecodeOptions, Options};
+pub use reference::Reference;

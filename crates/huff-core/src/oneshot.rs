@@ -1,7 +1,7 @@
 //! One-shot compression and decompression of whole buffers.
 
 use crate::frame::{self, Decoder, Encoder, OutputBuffer};
-use crate::{DecodeOptions, Dictionary, Error, Options};
+use crate::{DecodeOptions, Dictionary, Error, Options, Reference};
 
 /// Compresses `data` into one frame, with the default [`Options`].
 ///
@@ -88,6 +88,12 @@ impl Compressor {
         Self { encoder: self.encoder.with_dictionary(dictionary) }
     }
 
+    /// Writes a delta against `reference`. See [`Encoder::with_reference`].
+    #[must_use]
+    pub fn with_reference(self, reference: &Reference) -> Self {
+        Self { encoder: self.encoder.with_reference(reference) }
+    }
+
     /// Compresses `data` into a new vector.
     ///
     /// # Errors
@@ -151,6 +157,12 @@ impl Decompressor {
     #[must_use]
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
         Self { decoder: self.decoder.with_dictionary(dictionary) }
+    }
+
+    /// Sets the reference that deltas may name.
+    #[must_use]
+    pub fn with_reference(self, reference: &Reference) -> Self {
+        Self { decoder: self.decoder.with_reference(reference) }
     }
 
     /// Decompresses one or more frames into a new vector, which grows a block at a time.

@@ -4,7 +4,7 @@ use crate::{Error, Filter, Format, Layout, Method};
 
 pub(crate) const MIN_BLOCK_SIZE: usize = 256;
 pub(crate) const MAX_BLOCK_SIZE: usize = 16 << 20;
-/// The largest window of versions 1 and 2. A frame with a larger one is a *long* frame.
+/// The largest window of versions 1 and 2. In version 3, a frame with a larger one is a *long* frame.
 pub(crate) const MAX_WINDOW: usize = 1 << 20;
 /// The largest window of version 3.
 pub(crate) const MAX_LONG_WINDOW: usize = 1 << 31;
@@ -12,7 +12,7 @@ pub(crate) const MAX_LONG_WINDOW: usize = 1 << 31;
 pub(crate) const MAX_HELD_WINDOW: usize = MAX_LONG_WINDOW >> (usize::BITS < 64) as u32;
 /// The uncompressed bytes in a span, which decodes independently. No block in a span is larger.
 pub(crate) const SPAN_LEN: usize = 1 << 20;
-/// The same in a long frame.
+/// The same in a long frame, and in version 4. There it is the default window, and a larger one is long.
 pub(crate) const LONG_SPAN_LEN: usize = 4 << 20;
 /// The smallest window of version 2.
 pub(crate) const MIN_SPAN_WINDOW: usize = 1 << 10;
@@ -138,12 +138,12 @@ impl Options {
 
     /// Sets the window: how many of the most recent bytes the encoder and the decoder keep.
     ///
-    /// From level 2, that is how far back a repeat may lie: from 1 KiB to 2 GiB, and 1 MiB by
-    /// default. For [`Method::Window`] it is from 1 to 1,048,576, and 4096 by default. Otherwise this
+    /// From level 2, that is how far back a repeat may lie: from 1 KiB to 2 GiB, and by default
+    /// 1 MiB, or 4 MiB in [`Format::HuffV4`]. For [`Method::Window`] it is from 1 to 1,048,576, and 4096 by default. Otherwise this
     /// is an error.
     ///
-    /// A window above 1 MiB is the command's `--long`, and suits archives, images and dumps. It
-    /// writes format version 3, which a decoder accepts only once
+    /// A window above the default is the command's `--long`, and suits archives, images and dumps. It
+    /// needs format version 3 or 4, and a decoder accepts it only once
     /// [`with_max_window`](DecodeOptions::with_max_window) allows it. On a 32-bit target the most is
     /// 1 GiB.
     ///
@@ -208,8 +208,19 @@ impl Options {
         self.or(Self::default().with_level(2).with_short_frames(true))
     }
 
-    /// As [`validate`](Self::validate), for an encoder that may have a dictionary.
-    pub(crate) fn validate_with(&self, dictionary: bool) -> Result<(), Error> {
+    /// These options for an encoder with a reference, which implies version 4. Its matches reach all of
+    /// their span, so the window is never less.
+    pub(crate) fn for_reference(self) -> Self {
+        let options = self.or(Self::default().with_format(Format::HuffV4));
+        let is_raised = options.format() == Format::HuffV4 && options.validate().is_ok();
+        if is_raised { options.with_window(options.window().max(LONG_SPAN_LEN)) } else { options }
+    }
+
+    /// As [`validate`](Self::validate), for an encoder that may have a dictionary or a reference.
+    pub(crate) fn validate_with(&self, dictionary: bool, reference: bool) -> Result<(), Error> {
+        if reference && self.format() != Format::HuffV4 {
+            return Err(self.not_in_format("a reference"));
+        }
         if dictionary {
             if !self.format().is_huff() {
                 return Err(self.not_in_format("a dictionary"));
@@ -247,7 +258,12 @@ impl Options {
 
     /// How far back a match within a span may reach, from level 2.
     pub(crate) fn match_reach(&self) -> usize {
-        if self.window() > MAX_WINDOW { LONG_SPAN_LEN } else { self.window() }
+        if self.window() > self.usual_window() { LONG_SPAN_LEN } else { self.window() }
+    }
+
+    /// The default window from level 2, which is the largest that needs no far copies.
+    fn usual_window(&self) -> usize {
+        if self.format() == Format::HuffV4 { LONG_SPAN_LEN } else { MAX_WINDOW }
     }
 
     /// Whether the level cuts its data into spans.
@@ -260,7 +276,7 @@ impl Options {
         match self.method {
             _ if !self.format().is_huff() => self.window.unwrap_or(DEFLATE_WINDOW),
             Method::Window => self.window.unwrap_or(DEFAULT_SYMBOLS),
-            _ if self.has_spans() => self.window.unwrap_or(MAX_WINDOW),
+            _ if self.has_spans() => self.window.unwrap_or(self.usual_window()),
             _ => 0,
         }
     }
@@ -310,6 +326,7 @@ impl Options {
 /// does not refuse a frame for memory that it would never take.
 pub fn fit_window(options: Options, len: u64) -> Options {
     let needed = len.max(1).div_ceil(MAX_WINDOW as u64).saturating_mul(MAX_WINDOW as u64);
+    let needed = needed.max(options.usual_window() as u64);
     let is_larger = options.window() as u64 > needed && options.validate().is_ok();
     if is_larger { options.with_window(needed as usize) } else { options }
 }
@@ -324,8 +341,8 @@ fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Resul
 
 /// Limits for a decoder that faces untrusted input.
 ///
-/// By default it accepts any block size (the format ends at 16 MiB), a window of up to 1 MiB, and any
-/// length of output. An adapter that faces a network has stricter defaults of its own, and keeps
+/// By default it accepts any block size (the format ends at 16 MiB), a window of up to 1 MiB, or 4 MiB in
+/// version 4, and any length of output. An adapter that faces a network has stricter defaults of its own, and keeps
 /// each of them unless that limit is set here.
 ///
 /// ```
@@ -375,10 +392,11 @@ impl DecodeOptions {
     }
 
     /// Refuses, at its header, a frame of level 2 or above that declares a larger window. The default
-    /// is 1 MiB, so a frame that was written with `--long` needs this raised.
+    /// is 1 MiB, or 4 MiB for version 4, so a frame that was written with `--long` needs this raised.
     ///
     /// A decoder's memory grows with the data, up to the window and a quarter of it more, or the
-    /// window and a block. Above 1 MiB, it grows up to the window and about 10 MiB.
+    /// window and a block. Above the default, it grows up to the window and about 10 MiB. A
+    /// [`Reference`](crate::Reference) adds 8 MiB at most.
     #[must_use]
     pub fn with_max_window(self, bytes: usize) -> Self {
         Self { max_window: bytes, explicit: self.explicit.with(Field::MaxWindow), ..self }
@@ -398,6 +416,12 @@ impl DecodeOptions {
     #[must_use]
     pub fn with_trailing_zeros(self, accept: bool) -> Self {
         Self { trailing_zeros: accept, explicit: self.explicit.with(Field::TrailingZeros), ..self }
+    }
+
+    /// The largest window of a frame, whose default is larger `from_version_4`.
+    pub(crate) fn window_limit(&self, from_version_4: bool) -> usize {
+        let is_default = !self.explicit.has(Field::MaxWindow);
+        if from_version_4 && is_default { LONG_SPAN_LEN } else { self.max_window }
     }
 
     /// Checks that the block at `offset` may add `len` bytes to an output of `done`.

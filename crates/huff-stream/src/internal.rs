@@ -10,4 +10,4 @@ pub use crate::engine::sys::{
 #[cfg(unix)]
 pub use crate::engine::sys::{Interest, create_folder_like, wait};
 pub use crate::engine::target::{Target, TargetOptions, read_back};
-pub use crate::engine::transfer::{Transfer, decoder_for, transfer_slice};
+pub use crate::engine::transfer::{Transfer, decoder_for, fitted, transfer_slice};

@@ -91,5 +91,5 @@ pub mod tokio;
 
 pub use huff_core::{
     DecodeOptions, Dictionary, Error, Filter, Format, Layout, Level, Method, Options,
-    ParseLayoutError,
+    ParseLayoutError, Reference,
 };

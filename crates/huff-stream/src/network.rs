@@ -6,11 +6,14 @@ use huff_core::internal::Overlay;
 use crate::DecodeOptions;
 
 const MAX_BLOCK_SIZE: usize = 1 << 20;
+const MAX_WINDOW: usize = 1 << 20;
 pub(crate) const WINDOW: usize = 64 << 10;
 
-/// `limits`, with blocks of at most 1 MiB unless they set another size.
+/// `limits`, with blocks and windows of at most 1 MiB unless they set other sizes.
 pub(crate) fn limits(limits: DecodeOptions) -> DecodeOptions {
-    limits.or(DecodeOptions::default().with_max_block_size(MAX_BLOCK_SIZE))
+    limits.or(DecodeOptions::default()
+        .with_max_block_size(MAX_BLOCK_SIZE)
+        .with_max_window(MAX_WINDOW))
 }
 
 /// `options`, with a small window and small blocks from level 2, and at level 1 with blocks that

@@ -21,6 +21,7 @@ Examples:
   huff -r --rm logs                 compress a tree, and remove the originals
   tar -I huff -cf src.tar.huff src  archive a folder
   huff --long backup.tar            find repeats up to 128 MiB apart
+  huff --patch-from old.tar new.tar write a delta; -d needs old.tar too
   huff --adapt <db | ssh host 'huff -d >db'
                                     compress as hard as the link leaves time for
   huff --train samples -o api.dict  train a dictionary for small messages
@@ -71,7 +72,7 @@ pub struct Args {
     pub stdout: bool,
     /// Write to this file
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    #[arg(conflicts_with_all = ["stdout", "recursive", "test", "list", "completions", "man"])]
+    #[arg(conflicts_with_all = ["stdout", "test", "list", "completions", "man"])]
     pub output: Option<PathBuf>,
     /// Write under this folder, each output at its source's path
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
@@ -127,7 +128,7 @@ pub struct Args {
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
     #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
     pub block_size: Vec<usize>,
-    /// The match window of -2 and above [default: 1M], or the history of --method window [default: 4K]
+    /// The match window of -2 and above [default: 1M, or 4M in v4], or the history of --method window [default: 4K]
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
     #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
     pub window: Vec<usize>,
@@ -136,6 +137,10 @@ pub struct Args {
     #[arg(value_parser = values::window, num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "128M")]
     pub long: Option<usize>,
+    /// Store only what is not in OLD, a file of any size; implies --format=v4. With -d, give the same OLD
+    #[arg(long, value_name = "OLD", value_hint = ValueHint::FilePath, help_heading = COMPRESSION)]
+    #[arg(conflicts_with_all = ["explain", "bench", "train", "append", "follow"])]
+    pub patch_from: Option<PathBuf>,
     /// Leave out the seek index
     #[arg(long, help_heading = COMPRESSION)]
     pub no_index: bool,

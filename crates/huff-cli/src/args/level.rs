@@ -13,12 +13,20 @@ const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 #[derive(Clone, Copy, Debug)]
 pub struct Level(pub Option<u32>);
 
-/// Refuses a level of several digits, as zstd has. As flags, `-11` would mean the weakest level.
-pub fn check_digits(words: &[OsString]) -> anyhow::Result<()> {
-    let is_number = |digits: &[u8]| digits.len() > 1 && digits.iter().all(u8::is_ascii_digit);
+/// Refuses a level of several digits, as zstd has. As flags, `-11` would mean the weakest level,
+/// and `-c12` level 2.
+pub fn check_digits(words: &[OsString], command: &Command) -> anyhow::Result<()> {
+    let with_values = command.get_arguments().filter(|arg| arg.get_action().takes_values());
+    let with_values: Vec<char> = with_values.filter_map(Arg::get_short).collect();
+    // What follows a flag such as `-T` in the same word is its value.
+    let has_number = |letters: &[u8]| {
+        let is_flag = |&&letter: &&u8| letter != b'-' && !with_values.contains(&letter.into());
+        let flags = &letters[..letters.iter().take_while(is_flag).count()];
+        flags.windows(2).any(|pair| pair.iter().all(u8::is_ascii_digit))
+    };
     let pairs = words.windows(2).take_while(|pair| pair[1] != "--");
     let mut flags = pairs.filter(|pair| pair[0] != "--offset").map(|pair| &pair[1]);
-    let long = flags.any(|word| word.as_encoded_bytes().strip_prefix(b"-").is_some_and(is_number));
+    let long = flags.any(|word| word.as_encoded_bytes().strip_prefix(b"-").is_some_and(has_number));
     anyhow::ensure!(!long, "the levels are -1 to -9");
     Ok(())
 }

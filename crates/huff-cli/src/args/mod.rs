@@ -18,7 +18,7 @@ use crate::platform;
 /// Reads the command line. On wrong usage it exits with status 2.
 pub fn parse() -> Plan {
     let words: Vec<_> = platform::arguments().collect();
-    level::check_digits(&words)
+    level::check_digits(&words, &Args::command())
         .and_then(|()| Plan::try_from(Args::parse_from(words)))
         .unwrap_or_else(|cause| Args::command().error(ErrorKind::ArgumentConflict, cause).exit())
 }

@@ -29,6 +29,8 @@ pub struct Plan {
     pub destination: Destination,
     /// The files of `-D`. There is at most one for compressing.
     pub dictionaries: Vec<PathBuf>,
+    /// The file of `--patch-from`.
+    pub reference: Option<PathBuf>,
     pub limits: DecodeOptions,
     /// The format whose suffix compressed files have.
     pub format: Format,
@@ -101,6 +103,11 @@ impl TryFrom<Args> for Plan {
         let single = args.files.len() == 1;
         let one_output = single || args.train || args.output.is_none();
         ensure!(one_output, "-o takes one source; use -c to join several");
+        let is_tree = args.recursive && !args.train;
+        ensure!(
+            !is_tree || args.output.is_none(),
+            "-o cannot be used with -r; use --output-dir or -c"
+        );
         let (limits, level, format) = (args.limits(), args.level(), args.stream_format());
         // Training enters a folder without -r.
         let recursive = args.recursive || args.train && args.files.iter().any(|file| file.is_dir());
@@ -128,6 +135,7 @@ impl TryFrom<Args> for Plan {
             files: args.files,
             destination,
             dictionaries: args.dictionary,
+            reference: args.patch_from,
             limits,
             format,
             recursive,
@@ -193,6 +201,7 @@ impl Args {
     fn stream_format(&self) -> Format {
         match self.format {
             Some(FormatFlag::Stream(format)) => format,
+            _ if self.patch_from.is_some() => Format::HuffV4,
             _ => Format::default(),
         }
     }
@@ -202,6 +211,7 @@ impl Args {
         let flags = [
             (self.long.is_some(), "--long"),
             (!self.dictionary.is_empty(), "-D"),
+            (self.patch_from.is_some(), "--patch-from"),
             (self.method.is_some(), "--method"),
             (self.layout.is_some(), "--layout"),
             (self.offset.is_some(), "--offset"),
@@ -278,6 +288,7 @@ impl Args {
         let flags = [
             (self.long.is_some(), "--long"),
             (!self.dictionary.is_empty(), "-D"),
+            (self.patch_from.is_some(), "--patch-from"),
             (self.train, "--train"),
             (self.adapt.is_some(), "--adapt"),
         ];
@@ -296,6 +307,8 @@ impl Args {
     fn options(&self) -> Result<Options> {
         ensure!(self.dictionary.len() <= 1, "compressing takes one dictionary; give -D once");
         let format = self.stream_format();
+        let holds_deltas = self.patch_from.is_none() || format == Format::HuffV4;
+        ensure!(holds_deltas, "--patch-from does not apply to --format {format}; use --format v4");
         let mut options = Options::default()
             .with_format(format)
             .with_method(self.method.unwrap_or_default())

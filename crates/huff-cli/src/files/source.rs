@@ -38,6 +38,11 @@ impl<'a> Source<'a> {
         self.report.advance(total - self.read.replace(total));
     }
 
+    /// Its length when it was opened, if it is a regular file.
+    pub fn len(&self) -> Option<u64> {
+        self.status.len
+    }
+
     pub fn is_regular(&self) -> bool {
         self.status.len.is_some()
     }

@@ -35,6 +35,8 @@ struct Needs {
     memory: usize,
     /// The lowest ids, and one more than [`MAX_IDS`] if there are more.
     dictionaries: BTreeSet<u32>,
+    /// The length and the id of the largest reference.
+    reference: Option<(u64, u64)>,
 }
 
 impl Needs {
@@ -42,7 +44,8 @@ impl Needs {
         let (version, block_size) = (frame.version(), frame.block_size());
         let (window, memory) = (frame.window(), frame.memory_needed());
         let dictionaries = frame.dictionary_id().into_iter().collect();
-        Self { version, block_size, window, memory, dictionaries }
+        let reference = frame.reference_len().zip(frame.reference_id());
+        Self { version, block_size, window, memory, dictionaries, reference }
     }
 
     fn add(&mut self, other: &Self) {
@@ -50,6 +53,7 @@ impl Needs {
         self.block_size = self.block_size.max(other.block_size);
         self.window = self.window.max(other.window);
         self.memory = self.memory.max(other.memory);
+        self.reference = self.reference.max(other.reference);
         self.dictionaries.extend(&other.dictionaries);
         while self.dictionaries.len() > MAX_IDS + 1 {
             self.dictionaries.pop_last();
@@ -71,6 +75,7 @@ impl Needs {
         if self.window > DEFAULT_WINDOW {
             word += &format!(",memory={}", self.memory());
         }
+        word.extend(self.reference.map(|(len, _)| format!(",reference={len}")));
         let ids = self.dictionaries.iter().take(MAX_IDS).map(|id| format!(",dict={id:08x}"));
         word.extend(ids);
         word + if self.dictionaries.len() > MAX_IDS { ",..." } else { "" }
@@ -84,7 +89,11 @@ impl Needs {
         let (version, blocks) = (self.version, format_size(self.block_size));
         let memory = self.memory();
         let needs = format!("format version {version}, blocks of {blocks}, {window}");
-        out.write_all(format!("{:8}needs {needs}, buffers of {memory}\n", "").as_bytes())
+        let reference = self
+            .reference
+            .map(|(len, id)| format!(", a reference of {len} bytes with id {id:016x}"));
+        let reference = reference.unwrap_or_default();
+        out.write_all(format!("{:8}needs {needs}, buffers of {memory}{reference}\n", "").as_bytes())
     }
 }
 

@@ -58,6 +58,7 @@ fn samples_are_files_unless_there_is_one_or_lines_are_asked_for() {
     let dir = Sandbox::with(&[("a", &lines(11)), ("b", &lines(11))]);
     (0..22).for_each(|number| dir.write(format!("folder/{number}"), &lines(number + 1)));
     dir.run("--train folder -o 1").ends(0, "trained on 20 files");
+    dir.run("--train -r folder -fo 1 -T12").ends(0, "trained on 20 files");
     dir.run("--train --lines a b -o 2").ends(0, "trained on 20 lines");
     dir.run("--train a b -o 3").ends(1, "at least 9 samples that are not empty, and got 2");
     dir.run("--train folder missing -o 3").ends(1, "missing");

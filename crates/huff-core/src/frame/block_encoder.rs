@@ -3,8 +3,9 @@
 use std::fmt;
 
 use super::block_header::{self, BlockHeader, Content};
+use super::body_decoder::{MORE_PARTS, PART_FIELD_LEN};
 use super::grammar::{Block, Grammar};
-use super::header::Header;
+use super::header::{Header, Version};
 use super::setup::Setup;
 use super::{check, short};
 use crate::Dictionary;
@@ -61,7 +62,7 @@ pub(super) struct BlockEncoder {
 }
 
 impl BlockEncoder {
-    pub fn new(Setup { options, dictionary }: &Setup) -> Self {
+    pub fn new(Setup { options, dictionary, .. }: &Setup) -> Self {
         let method = method::encoder(options, dictionary.as_ref());
         let (parts, headers, last_len, has_table, begun) = Default::default();
         Self { method, dictionary: dictionary.clone(), parts, headers, last_len, has_table, begun }
@@ -120,7 +121,11 @@ impl BlockEncoder {
             // The next block goes after this one, and both are likely as long as the last.
             let next = &out[self.last_len.min(out.len())..];
             prefetch::soon(prefetch::Stream::Compressed, &next[..self.last_len.min(next.len())]);
-            if input.copies.is_empty() {
+            if let Some(shape) = grammar.header.far().filter(|_| !input.copies.is_empty()) {
+                let list_len = input.copies.write(shape.list_form(), &mut out[len..]);
+                let rest = &mut out[len + list_len..];
+                (Content::Far, list_len + self.residual(source, grammar.header.version, rest))
+            } else {
                 let full = uncompressed_len == block_size;
                 let body = &mut out[len..][..uncompressed_len + block::SLACK];
                 self.method.encode_split(source, full, body, &mut self.parts);
@@ -129,8 +134,6 @@ impl BlockEncoder {
                 };
                 self.note_table(encoded.kind, full);
                 (Content::Data(encoded.kind), encoded.len)
-            } else {
-                (Content::Far, self.far_body(source, input.copies, &mut out[len..]))
             }
         };
         let header = BlockHeader { content, end_of_message, uncompressed_len, body_len, len };
@@ -222,17 +225,45 @@ impl BlockEncoder {
         self.has_table = has_table == Some(true);
     }
 
-    /// Writes the list of `copies`, then the kind and the body of any residual. Returns their length.
-    fn far_body(&mut self, source: Source<'_>, copies: &Copies, out: &mut [u8]) -> usize {
-        let list_len = copies.write(out);
-        if source.block().is_empty() {
-            return list_len;
+    /// Writes the parts of a far block's residual, and returns their length. Version 3 has one at most.
+    fn residual(&mut self, source: Source<'_>, version: Version, out: &mut [u8]) -> usize {
+        const MAX_PART_HEADER_LEN: usize = 1 + 2 * PART_FIELD_LEN;
+        let raw_len = source.block().len();
+        if raw_len == 0 {
+            return 0;
         }
-        let body = &mut out[list_len + 1..][..source.block().len() + block::SLACK];
-        let encoded = self.method.encode(source, true, body);
-        self.note_table(encoded.kind, true);
-        out[list_len] = encoded.kind as u8;
-        list_len + 1 + encoded.len
+        let body = &mut out[1..][..raw_len + block::SLACK];
+        if version >= Version::Four {
+            self.method.encode_split(source, true, body, &mut self.parts);
+        } else {
+            let encoded = self.method.encode(source, true, body);
+            self.parts.clear();
+            self.parts.push(Part { raw_len, encoded });
+        }
+        // From the last one, each body moves up by the headers before it.
+        let (last, bodies_len) =
+            (self.parts.len() - 1, self.parts.iter().map(|part| part.encoded.len).sum::<usize>());
+        let len = 1 + bodies_len + last * MAX_PART_HEADER_LEN;
+        let (mut read, mut written) = (1 + bodies_len, len);
+        for (index, &Part { raw_len, encoded }) in self.parts.iter().enumerate().rev() {
+            (read, written) = (read - encoded.len, written - encoded.len);
+            if read < written {
+                out.copy_within(read..read + encoded.len, written);
+            }
+            let mut first = encoded.kind as u8;
+            if index < last {
+                for field in [encoded.len, raw_len] {
+                    written -= PART_FIELD_LEN;
+                    out[written..][..PART_FIELD_LEN]
+                        .copy_from_slice(&field.to_le_bytes()[..PART_FIELD_LEN]);
+                }
+                first |= MORE_PARTS;
+            }
+            written -= 1;
+            out[written] = first;
+        }
+        (0..=last).for_each(|index| self.note_table(self.parts[index].encoded.kind, last == 0));
+        len
     }
 
     /// Adds the check to the block in `out`.

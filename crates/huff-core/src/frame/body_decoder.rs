@@ -8,11 +8,10 @@ use super::grammar::Block;
 use super::header::{Header, Version};
 use crate::arch::prefetch;
 use crate::arch::words::read_le;
-use crate::block::far::Copies;
+use crate::block::far::{Copies, ListForm};
 use crate::block::{Kind, take};
 use crate::error::Damage;
 use crate::method::{self, Decode, kept_table};
-use crate::options::LONG_SPAN_LEN;
 use crate::{Dictionary, Error, Method};
 
 /// The position that a block's check implies, if it implies one.
@@ -31,10 +30,15 @@ impl From<Damage> for Failure {
     }
 }
 
+/// In version 4, this bit beside the kind of a far block's residual says that the residual is cut into
+/// parts, and that the lengths of this part and of its body follow. The last part has no such bit.
+pub(super) const MORE_PARTS: u8 = 0x80;
+pub(super) const PART_FIELD_LEN: usize = 3;
+
 /// The part of a block's body that its method decodes.
 #[derive(Clone, Copy)]
 pub(super) struct Payload<'a> {
-    /// There is none for an empty residual.
+    /// That of a block without far copies. In a far block, each part begins with its own.
     kind: Option<Kind>,
     bytes: &'a [u8],
     pub residual_len: usize,
@@ -53,22 +57,43 @@ impl<'a> Payload<'a> {
     pub fn after_copies(
         block: &Block,
         bytes: &'a [u8],
+        form: ListForm,
         copies: &mut Copies,
     ) -> Result<Self, Damage> {
         let Self { mut bytes, residual_len: len, .. } = Self::whole(block, bytes);
-        copies.read(&mut bytes, len)?;
-        let residual_len = len - copies.copied_len();
-        let mut kind = None;
-        if residual_len > 0 {
-            let known = Kind::from_id(take(&mut bytes, 1)?[0]);
-            let known = known.filter(|&kind| block.frame.version.has_kind(kind));
-            kind = Some(known.ok_or(Damage::WRONG_KIND)?);
+        copies.read(form, &mut bytes, len)?;
+        match len - copies.copied_len() {
+            0 if !bytes.is_empty() => Err(Damage::LEFT_OVER),
+            residual_len => Ok(Self { kind: None, bytes, residual_len }),
         }
-        match (kind, bytes) {
-            (None, [_, ..]) => Err(Damage::LEFT_OVER),
-            (Some(_), []) => Err(Damage::CUT_SHORT),
-            _ => Ok(Self { kind, bytes, residual_len }),
+    }
+
+    /// Takes the next part from a payload that has some residual left. Returns its kind and its body.
+    #[inline(always)]
+    fn take_part(&mut self, version: Version) -> Result<(Kind, &'a [u8]), Damage> {
+        let (kind, len, body_len) = match self.kind {
+            Some(kind) => (kind, self.residual_len, self.bytes.len()),
+            None => self.take_part_header(version)?,
+        };
+        self.residual_len -= len;
+        Ok((kind, take(&mut self.bytes, body_len)?))
+    }
+
+    /// Returns the next part's kind, its length and that of its body.
+    fn take_part_header(&mut self, version: Version) -> Result<(Kind, usize, usize), Damage> {
+        let byte = take(&mut self.bytes, 1)?[0];
+        let more = if version >= Version::Four { byte & MORE_PARTS } else { 0 };
+        let known = Kind::from_id(byte ^ more).filter(|&kind| version.has_kind(kind));
+        let kind = known.ok_or(Damage::WRONG_KIND)?;
+        let (mut len, mut body_len) = (self.residual_len, self.bytes.len());
+        if more != 0 {
+            len = read_le(take(&mut self.bytes, PART_FIELD_LEN)?) as usize;
+            body_len = read_le(take(&mut self.bytes, PART_FIELD_LEN)?) as usize;
+            if !(1..self.residual_len).contains(&len) {
+                return Err(Damage("a part of the block's residual is empty or too long"));
+            }
         }
+        if body_len == 0 { Err(Damage::CUT_SHORT) } else { Ok((kind, len, body_len)) }
     }
 }
 
@@ -167,7 +192,7 @@ impl BodyDecoder {
         &mut self,
         block: &Block,
         bytes: &[u8],
-        payload: Payload<'_>,
+        mut payload: Payload<'_>,
         data: &mut [u8],
     ) -> Result<Option<Position>, Damage> {
         let Block { frame, header, context, .. } = block;
@@ -178,7 +203,7 @@ impl BodyDecoder {
         if header.uncompressed_len > 0 {
             let purpose = Purpose {
                 method: (frame.version == Version::One).then_some(frame.method),
-                window: if frame.short || frame.is_long() { LONG_SPAN_LEN } else { frame.window },
+                window: frame.max_offset(),
                 dictionary: self.dictionary,
             };
             let decoder = match &mut self.decoder {
@@ -189,16 +214,25 @@ impl BodyDecoder {
                 decoder.reset();
                 self.has_table = false;
             }
-            if let Some(kind) = payload.kind {
-                let has_table = kept_table::after(self.has_table, kind, block.is_full());
+            let mut done = start;
+            while done < data.len() {
+                // A part needs the one before it at once, ahead of the check that covers both.
+                if let Some(has_table) = self.staged.take() {
+                    decoder.commit();
+                    self.has_table = has_table;
+                }
+                let (kind, part) = payload.take_part(frame.version)?;
+                let end = data.len() - payload.residual_len;
+                let is_full = block.is_full() && (done, end) == (start, data.len());
+                let has_table = kept_table::after(self.has_table, kind, is_full);
                 let has_table = has_table.ok_or(Damage::NO_TABLE)?;
-                prefetch::soon(prefetch::Stream::Raw, &data[start..]);
+                prefetch::soon(prefetch::Stream::Raw, &data[done..end]);
                 // The next block is likely about as long as this one.
                 let next = &bytes[header.block_len()..];
                 let likely_len = next.len().min(body.len() + body.len() / 8);
                 prefetch::soon(prefetch::Stream::Compressed, &next[..likely_len]);
-                decoder.decode(kind, payload.bytes, data, start)?;
-                self.staged = Some(has_table);
+                decoder.decode(kind, part, &mut data[..end], done)?;
+                (self.staged, done) = (Some(has_table), end);
             }
         }
         if crate::bypass::is_active() {

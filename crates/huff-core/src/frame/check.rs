@@ -1,4 +1,5 @@
-//! The checks: CRC-8 on block headers, CRC-16 on frame headers, CRC-32C on blocks.
+//! The checks: CRC-8 on block headers, CRC-16 on frame headers, CRC-32C on blocks, and CRC-64
+//! on what a delta copies.
 //!
 //! A block's CRC-32C is XORed with a *position salt*, a reversible function of the block's position
 //! in its frame. So a block that was dropped, repeated or moved fails its check, and salvage can
@@ -6,6 +7,7 @@
 
 use crc::Crc;
 
+use crate::block::far::{Copies, ListForm};
 pub(crate) use crate::bypass::holds;
 
 /// The bytes of the check that ends each block.
@@ -61,14 +63,23 @@ pub(crate) fn crc32c(bytes: &[u8]) -> u32 {
 pub(crate) fn crc32c_of_parts<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> u32 {
     let mut crc = Digest::new();
     parts.into_iter().for_each(|part| crc.update(part));
-    crc.finish()
+    crc.finish() as u32
 }
 
-/// The same for many short parts. It gathers them first, since the CRC of a few hundred bytes takes
+/// The check of the bytes that `copies` cover in `block`.
+pub(crate) fn of_copies(form: ListForm, copies: &Copies, block: &[u8]) -> u64 {
+    let crc = match form.check_len {
+        LEN => Digest::new(),
+        _ => Digest::Folding(crc_fast::Digest::new(crc_fast::CrcAlgorithm::Crc64Nvme)),
+    };
+    of_short_parts(crc, copies.copied(block))
+}
+
+/// The `crc` of many short parts. It gathers them first, since the CRC of a few hundred bytes takes
 /// several times as long as their copy.
-pub(crate) fn crc32c_of_short_parts<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> u32 {
+fn of_short_parts<'a>(mut crc: Digest, parts: impl IntoIterator<Item = &'a [u8]>) -> u64 {
     const GATHERED_LEN: usize = 16 << 10;
-    let (mut crc, mut gathered) = (Digest::new(), Vec::new());
+    let mut gathered = Vec::new();
     for part in parts {
         if gathered.len() + part.len() > GATHERED_LEN {
             crc.update(&gathered);
@@ -83,7 +94,7 @@ pub(crate) fn crc32c_of_short_parts<'a>(parts: impl IntoIterator<Item = &'a [u8]
     crc.finish()
 }
 
-/// A CRC-32C that is given its bytes in parts.
+/// A CRC that is given its bytes in parts.
 #[allow(clippy::large_enum_variant, reason = "one lives briefly on the stack")]
 enum Digest {
     #[cfg(target_arch = "x86_64")]
@@ -92,6 +103,7 @@ enum Digest {
 }
 
 impl Digest {
+    /// A CRC-32C.
     fn new() -> Self {
         #[cfg(target_arch = "x86_64")]
         if prefers_crc_instruction() {
@@ -108,11 +120,11 @@ impl Digest {
         }
     }
 
-    fn finish(self) -> u32 {
+    fn finish(self) -> u64 {
         match self {
             #[cfg(target_arch = "x86_64")]
-            Self::Instruction(crc) => crc,
-            Self::Folding(digest) => digest.finalize() as u32,
+            Self::Instruction(crc) => crc.into(),
+            Self::Folding(digest) => digest.finalize(),
         }
     }
 }
@@ -167,7 +179,8 @@ mod tests {
             let expected = Crc::<u32>::new(&crc::CRC_32_ISCSI).checksum(bytes);
             let (first, second) = bytes.split_at(rng.usize(..=bytes.len()));
             assert_eq!([crc32c(bytes), crc32c_of_parts([first, second])], [expected; 2]);
-            assert_eq!(crc32c_of_short_parts(bytes.chunks(1 + first.len() / 50)), expected);
+            let parts = bytes.chunks(1 + first.len() / 50);
+            assert_eq!(of_short_parts(Digest::new(), parts), u64::from(expected));
         }
     }
 

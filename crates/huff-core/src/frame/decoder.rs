@@ -8,7 +8,7 @@ use super::parser::{Item, Parser};
 use super::progress::Progress;
 use super::queue::Queue;
 use super::trace::{Direction, Trace};
-use crate::{DecodeOptions, Dictionary, Error, Method};
+use crate::{DecodeOptions, Dictionary, Error, Method, Reference};
 
 /// Decompresses frames, without doing any I/O. Every decoding adapter drives one of these.
 ///
@@ -102,6 +102,14 @@ impl Decoder {
     #[must_use]
     pub fn with_dictionary(mut self, dictionary: &Dictionary) -> Self {
         self.sink.blocks.add_dictionary(dictionary);
+        self
+    }
+
+    /// Sets the reference that deltas may name, in place of any earlier one. Decoding one then reads the
+    /// reference, which blocks if that is a file.
+    #[must_use]
+    pub fn with_reference(mut self, reference: &Reference) -> Self {
+        self.sink.blocks.history.set_reference(reference);
         self
     }
 
@@ -222,16 +230,7 @@ impl Decoder {
                     let end = len + block.header.uncompressed_len;
                     let room = data.first(end)?;
                     let given = room.len();
-                    if given == end && !block.frame.is_long() {
-                        sink.blocks.decode_in_place(block, compressed, room)?;
-                    } else {
-                        if !block.frame.is_long() {
-                            let span_offset = block.context.span_offset;
-                            sink.blocks.copy_history(&block.frame, span_offset, &room[..len]);
-                        }
-                        sink.blocks.decode(block, compressed)?;
-                        room[len..].copy_from_slice(&sink.blocks.latest()[..given - len]);
-                    }
+                    sink.blocks.decode_onto(block, compressed, room, len)?;
                     // Damage in this block takes precedence over the buffer's size.
                     if given < end {
                         let needed = parser.skip_to_end(&compressed[read..])?;
@@ -306,7 +305,7 @@ impl Decoder {
 
 impl ItemSink {
     fn pending(&self) -> &[u8] {
-        let latest = self.blocks.latest();
+        let latest = self.blocks.history.latest();
         &latest[latest.len() - self.pending..]
     }
 
@@ -325,7 +324,7 @@ impl ItemSink {
 
     fn start_frame(&mut self, frame: &Header) {
         (self.block_size, self.method) = (frame.block_size, frame.method);
-        self.blocks.expander.start_frame(frame);
+        self.blocks.history.start_frame(frame);
     }
 
     /// Acts on the item at the start of `bytes`, and returns how much it wrote to `output`.

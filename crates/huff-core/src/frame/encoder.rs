@@ -5,13 +5,13 @@ use super::blocks::{Blocks, Ends};
 use super::burst::Burst;
 use super::extractor::Extractor;
 use super::grammar::Grammar;
-use super::history::History;
+use super::history::SlidingWindow;
 use super::progress::Progress;
 use super::setup::Setup;
 use super::writer::FrameOutput;
 use crate::arch::prefetch;
 use crate::block::far::Copies;
-use crate::{Dictionary, Error, Options};
+use crate::{Dictionary, Error, Options, Reference};
 
 /// With this much output waiting, the encoder takes no more input.
 const MAX_PENDING: usize = 64 << 10;
@@ -39,7 +39,7 @@ const MAX_PENDING: usize = 64 << 10;
 #[derive(Debug)]
 pub struct Encoder {
     /// The history, and the input of the block that is not complete yet.
-    history: History,
+    history: SlidingWindow,
     /// The far copies of that block, once they have been taken out of it.
     copies: Option<Copies>,
     extractor: Extractor,
@@ -66,7 +66,8 @@ impl Encoder {
     }
 
     fn with_setup(setup: Setup) -> Self {
-        let (history, copies, extractor, next_setup, burst) = Default::default();
+        let (history, copies, next_setup, burst) = Default::default();
+        let extractor = Extractor::new(setup.reference.as_ref());
         let out = FrameOutput::new(&setup);
         let blocks = setup.validate().map(|()| Blocks::new(&setup));
         Self { history, copies, extractor, setup, next_setup, burst, out, blocks }
@@ -80,6 +81,17 @@ impl Encoder {
     #[must_use]
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
         let setup = self.latest_setup().with_dictionary(dictionary);
+        self.with_next_setup(setup)
+    }
+
+    /// Writes a delta against `reference`, which a decoder needs too.
+    ///
+    /// It implies [`Format::HuffV4`](crate::Format::HuffV4), and is an error with any other. The first
+    /// block reads all of the reference, and later ones read the parts that they compare, so with a file
+    /// these calls block. They fail once it has changed. A frame that has begun goes on as it was.
+    #[must_use]
+    pub fn with_reference(self, reference: &Reference) -> Self {
+        let setup = self.latest_setup().with_reference(reference);
         self.with_next_setup(setup)
     }
 
@@ -111,7 +123,8 @@ impl Encoder {
     ///
     /// # Errors
     ///
-    /// If the options are invalid, or [`Error::Finished`] for input after [`finish`](Self::finish).
+    /// If the options are invalid, or [`Error::Finished`] for input after [`finish`](Self::finish). Also
+    /// if a long window finds no memory, or a reference cannot be read: the frame then cannot go on.
     pub fn encode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress, Error> {
         let blocks = self.blocks.as_mut().map_err(|error| self.out.frame.fail(error))?;
         if self.out.frame.is_finished() && !input.is_empty() {
@@ -129,7 +142,7 @@ impl Encoder {
             let block = Input::whole(&input[..read], read);
             written += self.out.block(blocks, block, Ends::Nothing, &mut output[written..]);
             self.shrink_after_burst(read);
-        } else if read > 0 {
+        } else if !input.is_empty() {
             self.buffer(&input[..read]);
             if buffered + read == block_len {
                 written += self.encode_open_block(Ends::Nothing, &mut output[written..])?;
@@ -268,7 +281,7 @@ impl Encoder {
     pub(super) fn buffer(&mut self, input: &[u8]) {
         let grammar = self.out.frame.grammar();
         if self.history.open_block().is_empty() && self.out.frame.starts_history() {
-            self.history.restart(grammar.header.max_history_len(), &[]);
+            self.history.restart(&grammar.header, &[]);
         }
         self.history.extend(input.len()).copy_from_slice(input);
     }
@@ -279,7 +292,10 @@ impl Encoder {
             return true;
         }
         let Self { history, copies, extractor, out, blocks, .. } = self;
-        let input = complete_block(history, copies, extractor, out.frame.grammar());
+        // The flush that follows meets the same error, and returns it.
+        let Ok(input) = complete_block(history, copies, extractor, out.frame.grammar()) else {
+            return true;
+        };
         blocks.iter_mut().all(|blocks| blocks.search_ahead(input, out.frame.grammar(), max_steps))
     }
 
@@ -296,6 +312,7 @@ impl Encoder {
         let Self { history, copies, extractor, out, blocks, .. } = self;
         let blocks = blocks.as_mut().map_err(|error| out.frame.fail(error))?;
         let input = complete_block(history, copies, extractor, out.frame.grammar());
+        let input = input.map_err(|error| out.frame.fail(&error))?;
         let written = out.block(blocks, input, ends, output);
         history.close();
         *copies = None;
@@ -316,16 +333,19 @@ impl Encoder {
 
 /// The open block of `history`, which gets no more input. The first call takes its far copies out.
 fn complete_block<'a>(
-    history: &'a mut History,
+    history: &'a mut SlidingWindow,
     copies: &'a mut Option<Copies>,
     extractor: &mut Extractor,
     grammar: &Grammar,
-) -> Input<'a> {
-    let copies = copies.get_or_insert_with(|| {
-        let copies = extractor.extract(history.with_past(0), 0, grammar);
-        history.shorten(copies.copied_len());
-        copies
-    });
+) -> Result<Input<'a>, Error> {
+    let copies = match copies {
+        Some(copies) => copies,
+        None => {
+            let found = extractor.extract(history.with_past(0), 0, grammar)?;
+            history.shorten(found.copied_len());
+            copies.insert(found)
+        }
+    };
     let residual_len = history.open_block().len();
-    Input { bytes: history.with_past(history.past().len()), residual_len, copies }
+    Ok(Input { bytes: history.with_past(history.past().len()), residual_len, copies })
 }

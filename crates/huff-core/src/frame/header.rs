@@ -4,25 +4,32 @@
 //! versions 1, 2  magic (4), version, method, flags, block size - 1 (3), window (3), CRC-16 (2)
 //! versions 3, 4  magic (4), version, method, flags, block size - 1 (3), window (4), id (4), CRC-16 (2)
 //! ```
+//!
+//! In version 4, a flag puts a reference's length (8) and id (8) before the CRC.
+
+use std::num::NonZeroU64;
 
 use super::{check, history};
 use crate::arch::words::read_le;
 use crate::block::Kind;
 use crate::error::Damage;
-use crate::lz::far;
+use crate::lz::far::{self, Holds};
 use crate::options::{
     LONG_SPAN_LEN, MAX_HELD_WINDOW, MAX_LONG_WINDOW, MAX_WINDOW, MIN_BLOCK_SIZE, MIN_SPAN_WINDOW,
     SPAN_LEN,
 };
+use crate::reference::ReferenceName;
 use crate::{DecodeOptions, Error, Format, Method, Options};
 
-/// The header's length in versions 1 and 2, and in the later ones.
+/// The header's length in versions 1 and 2, in the later ones, and with a reference.
 pub(crate) const MIN_LEN: usize = 15;
-pub(crate) const MAX_LEN: usize = 20;
+const USUAL_LEN: usize = 20;
+pub(crate) const MAX_LEN: usize = 36;
 /// The bytes of a dictionary's id.
 pub(super) const ID_LEN: usize = 4;
 pub(crate) const MAGIC: [u8; 4] = *b"\xF5HUF";
 const FLAG_INDEXED: u8 = 1;
+const FLAG_REFERENCE: u8 = 2;
 
 const OTHER_FORMATS: [(&[u8], &str); 8] = [
     (b"\x1F\x8B", "gzip"),
@@ -55,9 +62,14 @@ impl Version {
             _ => true,
         }
     }
+}
 
-    fn header_len(self) -> usize {
-        if self >= Self::Three { MAX_LEN } else { MIN_LEN }
+/// The length of the header that `bytes` begin, as far as they show it.
+pub(super) fn least_len(bytes: &[u8]) -> usize {
+    match *bytes {
+        [_, _, _, _, 4, _, flags, ..] if flags & FLAG_REFERENCE != 0 => MAX_LEN,
+        [_, _, _, _, 3 | 4, ..] => USUAL_LEN,
+        _ => MIN_LEN,
     }
 }
 
@@ -72,6 +84,7 @@ pub(crate) struct Header {
     pub window: usize,
     /// The dictionary's id, which is never 0.
     pub dictionary: Option<u32>,
+    pub reference: Option<ReferenceName>,
     /// The frame is one block, whose header stands for the frame's.
     pub short: bool,
 }
@@ -93,6 +106,7 @@ impl Header {
             block_size: options.block_size(),
             window: options.window(),
             dictionary,
+            reference: None,
             short: false,
         }
     }
@@ -107,13 +121,18 @@ impl Header {
             block_size: len,
             window: 0,
             dictionary,
+            reference: None,
             short: true,
         }
     }
 
     /// Its length, if the frame is not short.
     pub fn len(&self) -> usize {
-        self.version.header_len()
+        match self.version {
+            _ if self.reference.is_some() => MAX_LEN,
+            Version::One | Version::Two => MIN_LEN,
+            _ => USUAL_LEN,
+        }
     }
 
     pub fn has_spans(&self) -> bool {
@@ -122,12 +141,20 @@ impl Header {
 
     /// Whether its blocks may have far copies.
     pub fn is_long(&self) -> bool {
-        self.window > MAX_WINDOW
+        let most = if self.version >= Version::Four { LONG_SPAN_LEN } else { MAX_WINDOW };
+        self.window > most || self.reference.is_some()
+    }
+
+    /// What its far copies may take, if it is long.
+    pub fn far(&self) -> Option<far::Shape> {
+        let holds = if self.version >= Version::Four { Holds::Data } else { Holds::Residual };
+        let reference_len = self.reference.map(|name| name.len);
+        self.is_long().then_some(far::Shape { window: self.window, holds, reference_len })
     }
 
     /// The length of its spans, which is also the spacing of its index. Version 1 has only the latter.
     pub fn span_len(&self) -> usize {
-        if self.is_long() { LONG_SPAN_LEN } else { SPAN_LEN }
+        if self.version >= Version::Four || self.is_long() { LONG_SPAN_LEN } else { SPAN_LEN }
     }
 
     /// Checks the frame, which begins at `offset`, against `limits`.
@@ -136,7 +163,8 @@ impl Header {
         if size > limit {
             return Err(Error::BlockLimit { offset, size, limit });
         }
-        let (size, limit) = (self.window, limits.max_window.min(MAX_HELD_WINDOW));
+        let limit = limits.window_limit(self.version >= Version::Four);
+        let (size, limit) = (self.window, limit.min(MAX_HELD_WINDOW));
         if self.has_spans() && size > limit {
             return Err(Error::WindowLimit { offset, size, limit });
         }
@@ -161,15 +189,20 @@ impl Header {
         }
     }
 
+    /// The largest offset of a match, unless there is a dictionary.
+    pub fn max_offset(&self) -> usize {
+        if self.short || self.is_long() { LONG_SPAN_LEN } else { self.window }
+    }
+
     /// What a streaming decoder buffers: a compressed block, and an uncompressed one with the
     /// window.
     pub fn buffer_len(&self) -> usize {
-        let far_len = self.is_long().then(|| far::Window::max_len(self.window) + self.block_size);
+        let far_len = self.far().map(|shape| shape.max_held_len() + self.block_size);
         self.block_size
             + far_len.unwrap_or(0)
             + match self.version {
                 Version::One => self.block_size + self.window,
-                _ => history::max_len(self.max_history_len(), self.block_size),
+                _ => history::max_len(self.max_history_len(), self.span_len(), self.block_size),
             }
     }
 
@@ -184,6 +217,11 @@ impl Header {
         // A shorter header ends within these two fields, at bytes that are then zeros.
         bytes[10..14].copy_from_slice(&(self.window as u32).to_le_bytes());
         bytes[14..18].copy_from_slice(&self.dictionary.unwrap_or(0).to_le_bytes());
+        if let Some(ReferenceName { len, id }) = self.reference {
+            bytes[6] |= FLAG_REFERENCE;
+            bytes[18..26].copy_from_slice(&len.to_le_bytes());
+            bytes[26..34].copy_from_slice(&id.get().to_le_bytes());
+        }
         let check = check::crc16(&bytes[..len - 2]);
         bytes[len - 2..len].copy_from_slice(&check.to_le_bytes());
         emit(&bytes[..len]);
@@ -210,8 +248,7 @@ impl Header {
             Some(4) => Version::Four,
             Some(_) => return Err(unsupported(4, "version")),
         };
-        let Some((fields, crc)) =
-            bytes.get(..version.header_len()).and_then(<[u8]>::split_last_chunk)
+        let Some((fields, crc)) = bytes.get(..least_len(bytes)).and_then(<[u8]>::split_last_chunk)
         else {
             return Ok(None);
         };
@@ -222,7 +259,8 @@ impl Header {
             .filter(|&method| version == Version::One || method == Method::Blockwise)
             .ok_or_else(|| unsupported(5, "method"))?;
         let indexed = bytes[6] & FLAG_INDEXED != 0;
-        if bytes[6] & !FLAG_INDEXED != 0 || (indexed && method.chains_blocks()) {
+        let known = FLAG_INDEXED | if version >= Version::Four { FLAG_REFERENCE } else { 0 };
+        if bytes[6] & !known != 0 || (indexed && method.chains_blocks()) {
             return Err(unsupported(6, "flags"));
         }
         let block_size = read_le(&bytes[7..10]) as usize + 1;
@@ -232,10 +270,20 @@ impl Header {
         if version != Version::One && block_size > SPAN_LEN {
             return Err(Damage("the frame's block size is over 1 MiB").at(offset));
         }
+        let (fields, name) = fields.split_at(fields.len().min(USUAL_LEN - 2));
+        let reference = match name.split_at_checked(8) {
+            Some((len, id)) => {
+                let id = NonZeroU64::new(read_le(id))
+                    .ok_or(Damage("the reference's id is 0").at(offset))?;
+                Some(ReferenceName { len: read_le(len), id })
+            }
+            None => None,
+        };
         let (window, id) = fields[10..].split_at_checked(4).unwrap_or((&fields[10..], &[]));
         let window = read_le(window) as usize;
         let dictionary = Some(read_le(id) as u32).filter(|&id| id != 0);
         let windows = match (version, method) {
+            _ if reference.is_some() => LONG_SPAN_LEN..=MAX_LONG_WINDOW,
             (Version::Three | Version::Four, _) => MIN_SPAN_WINDOW..=MAX_LONG_WINDOW,
             (Version::Two, _) => MIN_SPAN_WINDOW..=MAX_WINDOW,
             (Version::One, Method::Window) => 1..=MAX_WINDOW,
@@ -245,6 +293,15 @@ impl Header {
             let value = window as u32;
             return Err(Error::Unsupported { offset: offset + 10, field: "window", value });
         }
-        Ok(Some(Self { version, method, indexed, block_size, window, dictionary, short: false }))
+        Ok(Some(Self {
+            version,
+            method,
+            indexed,
+            block_size,
+            window,
+            dictionary,
+            reference,
+            short: false,
+        }))
     }
 }

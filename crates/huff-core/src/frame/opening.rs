@@ -28,8 +28,7 @@ impl Opening {
         Ok(match Header::parse(bytes, offset)? {
             Some(header) => Parsed::Done(Self::Header(header)),
             None if bytes.len() < short::MIN_LEN => Parsed::Need(short::MIN_LEN),
-            None if bytes.len() < header::MIN_LEN => Parsed::Need(header::MIN_LEN),
-            None => Parsed::Need(header::MAX_LEN),
+            None => Parsed::Need(header::least_len(bytes)),
         })
     }
 

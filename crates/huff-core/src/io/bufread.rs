@@ -6,7 +6,7 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use crate::{DecodeOptions, Decoder, Dictionary, Encoder, Level, Options};
+use crate::{DecodeOptions, Decoder, Dictionary, Encoder, Level, Options, Reference};
 
 /// Reads uncompressed bytes from `R` and yields one frame.
 ///
@@ -49,6 +49,12 @@ impl<R: BufRead> HuffEncoder<R> {
     #[must_use]
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
         Self { state: self.state.with_dictionary(dictionary), ..self }
+    }
+
+    /// Writes a delta against `reference`. See [`Encoder::with_reference`].
+    #[must_use]
+    pub fn with_reference(self, reference: &Reference) -> Self {
+        Self { state: self.state.with_reference(reference), ..self }
     }
 
     /// Runs until there is output, in `out` or pending, or until the end.
@@ -112,6 +118,12 @@ impl<R: BufRead> HuffDecoder<R> {
     #[must_use]
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
         Self { state: self.state.with_dictionary(dictionary), ..self }
+    }
+
+    /// Sets the reference that deltas may name.
+    #[must_use]
+    pub fn with_reference(self, reference: &Reference) -> Self {
+        Self { state: self.state.with_reference(reference), ..self }
     }
 
     /// Sets whether frames after the first are decoded, as they are by default.

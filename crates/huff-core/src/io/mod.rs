@@ -11,4 +11,4 @@ pub mod read;
 pub mod seek;
 pub mod write;
 
-pub use crate::salvage::{Loss, salvage, salvage_with_dictionaries};
+pub use crate::salvage::{Loss, salvage, salvage_with_dictionaries, salvage_with_reference};

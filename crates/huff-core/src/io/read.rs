@@ -5,7 +5,7 @@
 use std::io::{self, BufReader, Read};
 
 use super::bufread;
-use crate::{DecodeOptions, Dictionary, Level, Options};
+use crate::{DecodeOptions, Dictionary, Level, Options, Reference};
 
 /// Room for several default blocks, so that most are processed without a further copy.
 const BUFFER_LEN: usize = 128 << 10;
@@ -47,6 +47,12 @@ impl<R: Read> HuffEncoder<R> {
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
         Self { coder: self.coder.with_dictionary(dictionary) }
     }
+
+    /// Writes a delta against `reference`. See [`Encoder::with_reference`](crate::Encoder::with_reference).
+    #[must_use]
+    pub fn with_reference(self, reference: &Reference) -> Self {
+        Self { coder: self.coder.with_reference(reference) }
+    }
 }
 
 /// Reads one or more frames from `R` and yields their data, each block once it is verified.
@@ -81,6 +87,12 @@ impl<R: Read> HuffDecoder<R> {
     #[must_use]
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
         Self { coder: self.coder.with_dictionary(dictionary) }
+    }
+
+    /// Sets the reference that deltas may name.
+    #[must_use]
+    pub fn with_reference(self, reference: &Reference) -> Self {
+        Self { coder: self.coder.with_reference(reference) }
     }
 }
 

@@ -8,7 +8,7 @@ use std::iter;
 
 pub use crate::seek::FrameInfo;
 use crate::seek::{Cache, Frames, Halt, Padding, Seeker};
-use crate::{DecodeOptions, Dictionary};
+use crate::{DecodeOptions, Dictionary, Reference};
 
 /// Reads any part of the data in one or more frames, each block once it is verified.
 ///
@@ -61,6 +61,13 @@ impl<R: Read + Seek> HuffDecoder<R> {
     #[must_use]
     pub fn with_dictionary(mut self, dictionary: &Dictionary) -> Self {
         self.seeker.add_dictionary(dictionary);
+        self
+    }
+
+    /// Sets the reference that deltas may name.
+    #[must_use]
+    pub fn with_reference(mut self, reference: &Reference) -> Self {
+        self.seeker.set_reference(reference);
         self
     }
 

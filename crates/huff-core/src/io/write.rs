@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, IoSlice, Write};
 use std::ops::{Deref, DerefMut};
 
-use crate::{DecodeOptions, Decoder, Dictionary, Encoder, Level, Options};
+use crate::{DecodeOptions, Decoder, Dictionary, Encoder, Level, Options, Reference};
 
 /// Takes uncompressed bytes and writes one frame to `W`.
 ///
@@ -51,6 +51,12 @@ impl<W: Write> HuffEncoder<W> {
     #[must_use]
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
         Self { state: self.state.with_dictionary(dictionary), ..self }
+    }
+
+    /// Writes a delta against `reference`. See [`Encoder::with_reference`].
+    #[must_use]
+    pub fn with_reference(self, reference: &Reference) -> Self {
+        Self { state: self.state.with_reference(reference), ..self }
     }
 
     /// Ends the frame and flushes the sink. A later write begins a new frame; without one,
@@ -178,6 +184,12 @@ impl<W: Write> HuffDecoder<W> {
     #[must_use]
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
         Self { state: self.state.with_dictionary(dictionary), ..self }
+    }
+
+    /// Sets the reference that deltas may name.
+    #[must_use]
+    pub fn with_reference(self, reference: &Reference) -> Self {
+        Self { state: self.state.with_reference(reference), ..self }
     }
 
     fn take(&mut self, buf: &[u8]) -> io::Result<usize> {

@@ -73,7 +73,7 @@ impl<R: Read + Seek> Tail<R> {
     }
 
     pub fn pending(&self) -> &[u8] {
-        let latest = self.decoder.latest();
+        let latest = self.decoder.history.latest();
         &latest[latest.len() - self.pending..]
     }
 
@@ -116,7 +116,7 @@ impl<R: Read + Seek> Tail<R> {
             let decode = |block: &_, bytes: &_| self.decoder.decode(block, bytes);
             let before = self.parser.offset;
             match walk::read(&mut self.parser, &mut self.source, decode)? {
-                Ok(Item::FrameStart(frame)) => self.decoder.expander.start_frame(&frame),
+                Ok(Item::FrameStart(frame)) => self.decoder.history.start_frame(&frame),
                 Ok(Item::Block(block)) => {
                     let len = block.header.uncompressed_len as u64;
                     let skipped = self.skip.min(len);

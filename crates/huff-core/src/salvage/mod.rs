@@ -18,7 +18,7 @@ use crate::frame::end::{self, End};
 use crate::frame::grammar::{Block, Grammar};
 use crate::frame::index::IndexBlock;
 use crate::frame::opening::{self, Opening};
-use crate::{DecodeOptions, Dictionary, Error};
+use crate::{DecodeOptions, Dictionary, Error, Reference};
 use input::PeekReader;
 use search::Resync;
 use state::{Frame, Salvager};
@@ -50,7 +50,8 @@ pub struct Loss {
 /// A block that depends on a lost one is lost too. At level 1, in an unflushed stream of the
 /// default method, none does. From level 2, a loss ends with its span of 1 MiB at the latest.
 /// With a window above 1 MiB the span is 4 MiB, and blocks that copy from the lost part are lost too.
-/// They lie within one window, and take nothing more with them. That window is then held in memory.
+/// In version 3 they lie within one window, and in version 4 the loss goes on for as long as those same
+/// bytes are copied. The window is then held in memory.
 ///
 /// ```
 /// use huff_core::DecodeOptions;
@@ -69,7 +70,7 @@ pub struct Loss {
 ///
 /// # Errors
 ///
-/// If reading or writing fails, a limit in `options` is exceeded, a frame needs a dictionary, or no
+/// If reading or writing fails, a limit in `options` is exceeded, a frame needs a dictionary or a reference, or no
 /// part of the input is recognised as huff data.
 pub fn salvage(
     input: impl Read,
@@ -86,13 +87,31 @@ pub fn salvage(
 ///
 /// As [`salvage`].
 pub fn salvage_with_dictionaries(
+    input: impl Read,
+    output: impl Write,
+    options: DecodeOptions,
+    dictionaries: &[Dictionary],
+    report: impl FnMut(Loss),
+) -> io::Result<u64> {
+    salvage_with_reference(input, output, options, dictionaries, None, report)
+}
+
+/// As [`salvage_with_dictionaries`], for deltas against `reference` too. A block whose bytes in the
+/// reference are wrong counts as lost.
+///
+/// # Errors
+///
+/// As [`salvage`].
+pub fn salvage_with_reference(
     mut input: impl Read,
     mut output: impl Write,
     options: DecodeOptions,
     dictionaries: &[Dictionary],
+    reference: Option<&Reference>,
     mut report: impl FnMut(Loss),
 ) -> io::Result<u64> {
     let mut salvager = Salvager::new(&mut input, &mut output, options, dictionaries);
+    reference.into_iter().for_each(|it| salvager.trials.decoder.history.set_reference(it));
     salvager.run(&mut report)?;
     salvager.output.flush()?;
     Ok(salvager.written)
@@ -260,13 +279,15 @@ impl<'a> Salvager<'a> {
     /// lost data it is lost too, but its residual still serves later blocks.
     fn release(&mut self, block: &Block, report: Report<'_>) -> io::Result<()> {
         self.trials.accept(block, self.input.peek(0, block.header.block_len())?);
-        match self.trials.decoder.expand(block) {
+        match self.trials.decoder.history.complete(block) {
             Ok(()) => {}
-            Err(Error::Corrupt { .. }) => return self.give_up(block, report),
+            Err(Error::Corrupt { .. } | Error::ReferenceMismatch { .. }) => {
+                return self.give_up(block, report);
+            }
             Err(error) => return Err(error.into()),
         }
         self.count_output(block.header.uncompressed_len as u64)?;
-        self.output.write_all(self.trials.decoder.latest())?;
+        self.output.write_all(self.trials.decoder.history.latest())?;
         self.input.advance(block.header.block_len());
         Ok(())
     }

@@ -40,7 +40,7 @@ impl Salvager<'_> {
                 && old.uncompressed_offset <= grammar.uncompressed_offset
         });
         if !goes_on {
-            self.trials.decoder.expander.start_frame(&grammar.header);
+            self.trials.decoder.history.start_frame(&grammar.header);
         }
         self.recognised = true;
         self.frame = Some(Frame { grammar, start });

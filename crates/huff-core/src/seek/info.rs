@@ -65,4 +65,14 @@ impl FrameInfo {
     pub fn dictionary_id(&self) -> Option<u32> {
         self.header.dictionary
     }
+
+    /// The length of the [`Reference`](crate::Reference) that decoding it needs, if it is a delta.
+    pub fn reference_len(&self) -> Option<u64> {
+        self.header.reference.map(|name| name.len)
+    }
+
+    /// The [`id`](crate::Reference::id) of that reference.
+    pub fn reference_id(&self) -> Option<u64> {
+        self.header.reference.map(|name| name.id.get())
+    }
 }

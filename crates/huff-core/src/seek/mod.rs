@@ -21,6 +21,7 @@ mod lookup;
 mod padding;
 mod point;
 mod scan;
+mod spans;
 mod walk;
 
 use std::io::{self, SeekFrom};
@@ -30,7 +31,7 @@ pub(crate) use frames::Frames;
 pub use info::FrameInfo;
 pub(crate) use padding::Padding;
 
-use crate::{DecodeOptions, Dictionary, Error};
+use crate::{DecodeOptions, Dictionary, Error, Reference};
 use far::FarSources;
 use frames::Catalog;
 use loader::Loader;
@@ -70,6 +71,11 @@ impl Seeker {
     pub fn add_dictionary(&mut self, dictionary: &Dictionary) {
         self.loader.blocks.decoder.add_dictionary(dictionary);
         (self.far, self.waiting) = (None, None);
+    }
+
+    /// Sets the reference that frames may name.
+    pub fn set_reference(&mut self, reference: &Reference) {
+        self.loader.blocks.decoder.history.set_reference(reference);
     }
 
     /// The uncompressed offset of the next byte.
@@ -127,20 +133,18 @@ impl Seeker {
         let Self { cache, catalog, loader, far, waiting, .. } = self;
         self.padding.cut_off(cache)?;
         let resumed = waiting.take() == Some(target);
-        if !resumed {
-            let found = loader.load(target, cache, catalog)?;
-            if !found || !loader.blocks.latest.is_some_and(|block| block.frame.is_long()) {
-                return Ok(());
-            }
+        if !resumed && !loader.load(target, cache, catalog)? {
+            return Ok(());
         }
         let reader = &mut loader.blocks;
+        let Some(shape) = reader.latest.and_then(|block| block.frame.far()) else { return Ok(()) };
         let far = far.get_or_insert_with(|| {
             Box::new(FarSources::new(reader.limits, reader.decoder.dictionaries()))
         });
         if !resumed {
-            far.begin(reader)?;
+            far.begin(reader, shape)?;
         }
-        let result = far.finish(reader, cache, catalog);
+        let result = far.finish(reader, shape, cache, catalog);
         *waiting = matches!(result, Err(Halt::Fetch | Halt::Pause)).then_some(target);
         result
     }

@@ -8,7 +8,7 @@ use crate::frame::end::{self, End};
 use crate::frame::grammar::{Block, Grammar};
 use crate::frame::index::IndexEntry;
 use crate::frame::opening::{self, Opening};
-use crate::options::{LONG_SPAN_LEN, SPAN_LEN};
+use crate::options::SPAN_LEN;
 use crate::{DecodeOptions, Error};
 
 /// After a block shorter than this, one read of the next few blocks is cheaper than a read per
@@ -75,8 +75,7 @@ impl SeekPoint {
 
     /// How many bytes to read ahead.
     pub fn read_ahead(&self) -> usize {
-        let is_long = self.grammar.is_some_and(|grammar| grammar.header.is_long());
-        let most = READ_THROUGH_SPANS * if is_long { LONG_SPAN_LEN } else { SPAN_LEN };
+        let most = READ_THROUGH_SPANS * self.grammar.map_or(SPAN_LEN, |it| it.header.span_len());
         self.horizon.saturating_sub(self.offset).min(most as u64 + FRAMING) as usize
     }
 

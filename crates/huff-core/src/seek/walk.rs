@@ -2,9 +2,11 @@
 
 use super::cache::{Cache, Halt};
 use super::point::{Passed, SeekPoint};
+use super::spans::Placed;
 use crate::frame::block_decoder::BlockDecoder;
 use crate::frame::block_header;
 use crate::frame::grammar::Block;
+use crate::lz::far::Holds;
 use crate::{DecodeOptions, Error};
 
 /// After decoding this many bytes, a seek yields with [`Halt::Pause`] at the next block boundary.
@@ -21,6 +23,8 @@ pub(super) struct BlockReader {
     pub decoder: BlockDecoder,
     /// The block whose residual it decoded last.
     pub latest: Option<Block>,
+    /// The far copies of its span so far, if later ones may take their bytes.
+    pub placed: Vec<Placed>,
     /// The work since the last pause.
     spent: usize,
     /// The point after that block, where decoding can go on. `None` unless the block may be read.
@@ -30,7 +34,15 @@ pub(super) struct BlockReader {
 impl BlockReader {
     pub fn new(limits: DecodeOptions) -> Self {
         let decoder = BlockDecoder::default();
-        Self { limits, read_ahead: 0, decoder, latest: None, spent: 0, after: None }
+        Self {
+            limits,
+            read_ahead: 0,
+            decoder,
+            latest: None,
+            placed: Vec::new(),
+            spent: 0,
+            after: None,
+        }
     }
 
     /// Moves `point` past one item, unless it is time to pause.
@@ -46,8 +58,9 @@ impl BlockReader {
     /// The rest of the block from `position`, if it lies there.
     pub fn data_from(&self, position: u64) -> &[u8] {
         let left = self.after.and_then(|after| after.uncompressed_offset().checked_sub(position));
-        let skip = left.and_then(|left| (self.decoder.latest().len() as u64).checked_sub(left));
-        skip.map_or(&[], |skip| &self.decoder.latest()[skip as usize..])
+        let latest = self.decoder.history.latest();
+        let skip = left.and_then(|left| (latest.len() as u64).checked_sub(left));
+        skip.map_or(&[], |skip| &latest[skip as usize..])
     }
 
     /// Decodes the block that the point `after` has just passed, but for its far copies.
@@ -56,9 +69,25 @@ impl BlockReader {
         let bytes = cache.get(block.offset, block.header.block_len(), ahead)?;
         self.after = None;
         self.spent += block.header.uncompressed_len;
+        if block.context.independent {
+            self.placed.clear();
+        }
         self.decoder.decode_residual(block, bytes)?;
         self.latest = Some(*block);
+        if block.frame.far().is_some_and(|shape| shape.holds == Holds::Data) {
+            self.place_copies(block);
+        }
         Ok(())
+    }
+
+    fn place_copies(&mut self, block: &Block) {
+        let history = &self.decoder.history;
+        let mut residual_len = (history.span_residual().len() - history.residual().len()) as u32;
+        self.placed.extend(history.copies().placed().map(|(at, copy)| {
+            residual_len += copy.gap as u32;
+            let (start, len) = ((block.context.span_offset + at) as u32, copy.len as u32);
+            Placed { start, len, residual_len, source: copy.source }
+        }));
     }
 }
 

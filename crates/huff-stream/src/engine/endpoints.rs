@@ -91,11 +91,6 @@ impl<'a> Endpoints<'a> {
         })
     }
 
-    /// The source's length, if it is a regular file.
-    pub fn file_len(&self) -> Option<u64> {
-        self.len.filter(|_| matches!(self.source, Source::File(_)))
-    }
-
     /// Whether the source is empty or does not begin like a frame. This consumes nothing.
     ///
     /// A short frame's first two bytes say too little, so its header must pass its check too.

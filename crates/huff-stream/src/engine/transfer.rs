@@ -1,6 +1,6 @@
 //! The settings of a transfer from a source to a sink, and the choice of the loop that runs it.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
@@ -8,8 +8,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use huff_core::internal::batch::{DecodeSplitter, EncodeSplitter};
-use huff_core::internal::fit_window;
-use huff_core::{DecodeOptions, Dictionary, Format, Options};
+use huff_core::internal::{fit_window, reference_file};
+use huff_core::{DecodeOptions, Dictionary, Format, Options, Reference};
 
 use super::cancel::CancelToken;
 use super::endpoints::{Endpoints, Sizes, Source};
@@ -50,6 +50,7 @@ const DECODE_FLUSH_INTERVAL: Duration = Duration::from_millis(10);
 pub struct Transfer {
     direction: Direction,
     dictionaries: Vec<Dictionary>,
+    reference: Option<Reference>,
     adaptive_levels: Option<RangeInclusive<u32>>,
     threads: Option<NonZeroUsize>,
     flush_interval: Option<Duration>,
@@ -80,6 +81,7 @@ impl Transfer {
         Self {
             direction,
             dictionaries,
+            reference: None,
             adaptive_levels: None,
             threads,
             flush_interval,
@@ -97,6 +99,34 @@ impl Transfer {
     pub fn with_dictionary(mut self, dictionary: &Dictionary) -> Self {
         self.dictionaries.push(dictionary.clone());
         self
+    }
+
+    /// When compressing, writes a delta against `reference`, as [`Encoder::with_reference`] does. When
+    /// decompressing, sets the reference that deltas may name.
+    ///
+    /// [`run`](Self::run) refuses a target that is the reference's file.
+    ///
+    /// ```
+    /// use huff_stream::tokio::fs::Transfer;
+    /// use huff_stream::{DecodeOptions, Options, Reference};
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// # let folder = tempfile::tempdir()?;
+    /// # let [old, new, delta, copy] = ["old", "new", "delta", "copy"].map(|name| folder.path().join(name));
+    /// # std::fs::copy("Cargo.toml", &old)?;
+    /// # std::fs::copy("Cargo.toml", &new)?;
+    /// let old = tokio::task::spawn_blocking(|| Reference::open(old)).await??;
+    /// Transfer::compress(Options::default()).with_reference(&old).run(&new, &delta, |_| {}).await?;
+    /// Transfer::decompress(DecodeOptions::default()).with_reference(&old).run(&delta, &copy, |_| {}).await?;
+    /// # assert_eq!(std::fs::read(copy)?, std::fs::read(new)?);
+    /// # Ok(()) }
+    /// ```
+    ///
+    /// [`Encoder::with_reference`]: huff_core::Encoder::with_reference
+    #[must_use]
+    pub fn with_reference(self, reference: &Reference) -> Self {
+        Self { reference: Some(reference.clone()), ..self }
     }
 
     /// When compressing, lets the level follow the speed of the target, as
@@ -193,6 +223,13 @@ impl Transfer {
         if source.metadata().is_ok_and(|metadata| metadata.is_dir()) {
             return Err(failed("read", from, io::ErrorKind::IsADirectory.into()));
         }
+        if let Some((reference, found)) =
+            self.reference.as_ref().and_then(reference_file).zip(fs::metadata(to).ok())
+            && sys::is_same_data(to, &found, &reference)?
+        {
+            let cause = io::Error::new(io::ErrorKind::InvalidInput, "it is also the reference");
+            return Err(failed("create", to, cause));
+        }
         sys::make_cancellable(&source);
         let mut target = Target::create(to, Some(&source), self.target)
             .map_err(|error| failed("create", to, error))?
@@ -210,6 +247,7 @@ impl Transfer {
     fn encoding(&self, options: Options) -> Encoding {
         let mut coder = Encoding::from(options);
         self.dictionaries.iter().for_each(|each| coder.set_dictionary(each));
+        self.reference.iter().for_each(|each| coder.set_reference(each));
         self.adaptive_levels.iter().for_each(|levels| coder.set_adaptive_level(levels.clone()));
         coder
     }
@@ -236,7 +274,6 @@ impl Transfer {
         let single_thread = threads == NonZeroUsize::MIN;
         match self.direction {
             Direction::Compress(options) => {
-                let options = endpoints.file_len().map_or(options, |len| fit_window(options, len));
                 endpoints.flush_interval = self.flush_interval;
                 // After a flush each job would need the one before, so no two could run at once.
                 if single_thread || (endpoints.flush_interval.is_some() && endpoints.len.is_none())
@@ -245,6 +282,7 @@ impl Transfer {
                 } else {
                     let mut pipeline = Pipeline::blocking(EncodeSplitter::from(options), threads);
                     self.dictionaries.iter().for_each(|each| pipeline.set_dictionary(each));
+                    self.reference.iter().for_each(|each| pipeline.splitter.set_reference(each));
                     if let Some(levels) = &self.adaptive_levels {
                         pipeline.set_adaptive_level(levels.clone());
                     }
@@ -264,6 +302,7 @@ impl Transfer {
             Direction::Decompress(options) if single_thread => {
                 let mut coder = Decoding::from(options);
                 self.dictionaries.iter().for_each(|each| coder.add_dictionary(each));
+                self.reference.iter().for_each(|each| coder.set_reference(each));
                 driver::serial(&mut coder, endpoints)?;
                 endpoints.sizes.trailing_zeros = coder.trailing_zeros();
                 Ok(())
@@ -272,6 +311,7 @@ impl Transfer {
                 endpoints.flush_interval = Some(DECODE_FLUSH_INTERVAL);
                 let mut pipeline = Pipeline::blocking(DecodeSplitter::from(options), threads);
                 self.dictionaries.iter().for_each(|each| pipeline.add_dictionary(each));
+                self.reference.iter().for_each(|each| pipeline.splitter.set_reference(each));
                 driver::parallel(&mut pipeline, endpoints)?;
                 endpoints.sizes.trailing_zeros = pipeline.splitter.trailing_zeros();
                 Ok(())
@@ -288,6 +328,12 @@ impl Transfer {
 pub fn transfer_slice(transfer: &Transfer, from: &[u8], mut to: impl Write) -> io::Result<Sizes> {
     let cancel = CancelToken::default();
     transfer.drive(Endpoints::new(Source::Slice(from), &mut to, &mut drop, &cancel)?)
+}
+
+/// `transfer`, with no larger a window than a source of `len` bytes needs.
+pub fn fitted(transfer: Transfer, len: u64) -> Transfer {
+    let Direction::Compress(options) = transfer.direction else { return transfer };
+    Transfer { direction: Direction::Compress(fit_window(options, len)), ..transfer }
 }
 
 /// The transfer that decodes what `transfer` writes or reads, on the same threads.

@@ -118,6 +118,13 @@ impl Encoding {
         self.update_level();
     }
 
+    #[cfg(feature = "fs")]
+    pub fn set_reference(&mut self, reference: &huff_core::Reference) {
+        self.encoder = mem::take(&mut self.encoder).with_reference(reference);
+        self.options = self.options.or(Options::default().with_level(2));
+        self.update_level();
+    }
+
     /// Changes the options, from the first frame that has not begun.
     pub fn change_options(&mut self, change: fn(Options) -> Options) {
         sliced::change_options(&mut self.encoder, change);
@@ -286,6 +293,11 @@ impl From<DecodeOptions> for Decoding {
 }
 
 impl Decoding {
+    #[cfg(feature = "fs")]
+    pub fn set_reference(&mut self, reference: &huff_core::Reference) {
+        self.decoder = mem::take(&mut self.decoder).with_reference(reference);
+    }
+
     pub fn add_dictionary(&mut self, dictionary: &Dictionary) {
         self.decoder = mem::take(&mut self.decoder).with_dictionary(dictionary);
     }

@@ -7,15 +7,14 @@ use std::mem;
 use std::sync::Arc;
 
 use super::job::{JOB_LEN, Job, Splitter};
-use crate::block::far::Copies;
 use crate::frame::block_decoder::BlockDecoder;
-use crate::frame::block_header::{Content, Parsed};
-use crate::frame::expander::Expander;
+use crate::frame::block_header::Parsed;
+use crate::frame::history::{Deferred, History};
 use crate::frame::parser::{Item, Parser};
 use crate::frame::queue::Queue;
 use crate::frame::trace::{Direction, Trace};
 use crate::options::{LONG_SPAN_LEN, MIN_BLOCK_SIZE};
-use crate::{DecodeOptions, Dictionary, Error};
+use crate::{DecodeOptions, Dictionary, Error, Reference};
 
 /// Outside a span, a job ends with the block that takes its output to this length, however small
 /// its input is.
@@ -47,8 +46,8 @@ pub struct DecodeSplitter {
     /// How many jobs have been handed out and are still to be joined.
     unjoined: usize,
     dictionaries: Arc<[Dictionary]>,
-    expander: Expander,
-    /// Takes a job's data while it is expanded, and then changes places with the job's buffer.
+    history: History,
+    /// Takes a job's data while its blocks are completed, and then changes places with the job's buffer.
     expanded: Queue,
     trace: Trace,
 }
@@ -66,8 +65,8 @@ pub struct DecodeJob {
     dictionaries: Arc<[Dictionary]>,
     /// The residuals of its blocks, and once it is joined their data.
     data: Queue,
-    /// The far copies of each block that has any.
-    copies: Vec<Copies>,
+    /// What each block needs to be completed, unless it is complete.
+    deferred: Vec<Option<Deferred>>,
     failure: Option<Error>,
 }
 
@@ -90,7 +89,7 @@ impl From<DecodeOptions> for DecodeSplitter {
             broken: false,
             unjoined: 0,
             dictionaries: Arc::default(),
-            expander: Expander::default(),
+            history: History::default(),
             expanded: Queue::default(),
             trace: Trace::new(Direction::Decode),
         }
@@ -107,6 +106,11 @@ impl DecodeSplitter {
     /// Adds a dictionary that frames may name.
     pub fn add_dictionary(&mut self, dictionary: &Dictionary) {
         self.dictionaries = self.dictionaries.iter().chain([dictionary]).cloned().collect();
+    }
+
+    /// Sets the reference that frames may name.
+    pub fn set_reference(&mut self, reference: &Reference) {
+        self.history.set_reference(reference);
     }
 
     /// How many zeros it has read after the last frame.
@@ -137,36 +141,35 @@ impl DecodeSplitter {
         ends_span || *uncompressed_len >= MAX_OUTPUT_LEN || items.len() >= MAX_ITEMS
     }
 
-    /// Adds the residuals of `job` to the window, and puts its far copies between them. If that
-    /// fails, the job keeps what came before.
-    fn expand(&mut self, job: &mut DecodeJob) -> Result<(), Error> {
-        let (mut residuals, mut lists) = (job.data.bytes(), job.copies.iter());
+    /// Completes the blocks of `job`. If that fails, the job keeps what came before.
+    fn complete(&mut self, job: &mut DecodeJob) -> Result<(), Error> {
+        let (mut residuals, mut deferred) = (job.data.bytes(), job.deferred.iter());
+        // Without far copies, the residuals are the data already.
+        let rebuilds = job.deferred.iter().flatten().any(|block| !block.copies.is_empty());
         let (mut passed, mut len) = (0, 0);
         self.expanded.clear();
         let outcome = job.items.iter().try_for_each(|(_, item)| {
             if let Item::FrameStart(frame) = item {
-                self.expander.start_frame(frame);
+                self.history.start_frame(frame);
             } else if let Item::Block(block) = item {
-                let is_far = block.header.content == Content::Far;
-                let copies = is_far.then(|| lists.next()).flatten().unwrap_or(Copies::NONE);
-                let (span, block_len) = (block.context.span, block.header.uncompressed_len);
+                let (block_len, rest) =
+                    (block.header.uncompressed_len, deferred.next().and_then(Option::as_ref));
                 let residual;
-                (residual, residuals) = residuals.split_at(block_len - copies.copied_len());
-                let own_len = self.expander.held(span);
-                if block.frame.is_long() {
-                    self.expander.append(span, residual)?;
-                }
-                if !job.copies.is_empty() {
-                    let out = self.expanded.room(block_len);
-                    self.expander.expand(block, copies, (own_len, residual), out)?;
-                    self.expanded.commit(block_len);
+                (residual, residuals) =
+                    residuals.split_at(block_len - rest.map_or(0, |rest| rest.copies.copied_len()));
+                let out = &mut self.expanded;
+                let data = rest.map_or(Ok(residual), |rest| {
+                    self.history.complete_deferred(block, residual, rest, out)
+                })?;
+                if rebuilds {
+                    out.push(data);
                 }
                 len += block_len;
             }
             passed += 1;
             Ok(())
         });
-        if !job.copies.is_empty() {
+        if rebuilds {
             mem::swap(&mut job.data, &mut self.expanded);
         }
         job.data.truncate(len);
@@ -257,7 +260,7 @@ impl Splitter for DecodeSplitter {
     }
 
     fn join(&mut self, job: &mut DecodeJob) -> bool {
-        if let Err(error) = self.expand(job) {
+        if let Err(error) = self.complete(job) {
             job.failure = Some(error);
         }
         job.items.iter().for_each(|(_, item)| self.trace.item(item));
@@ -296,7 +299,7 @@ impl Job for DecodeJob {
             .skip(known)
             .for_each(|dictionary| blocks.add_dictionary(dictionary));
         self.data.clear();
-        self.copies.clear();
+        self.deferred.clear();
         // One allocation, instead of one for each block.
         self.data.room(self.uncompressed_len);
         // The latest block, if its span began in this job and so has its history in the output.
@@ -305,15 +308,13 @@ impl Job for DecodeJob {
             let Item::Block(block) = item else { continue };
             let (bytes, len) = (&self.compressed.bytes()[*start..], block.header.uncompressed_len);
             let began_here = in_place.is_some() || block.context.span_offset == 0;
-            in_place = Some(block).filter(|_| began_here && !block.frame.is_long());
+            in_place = Some(block).filter(|_| began_here && History::is_in_output(&block.frame));
             let decoded = if in_place.is_some() {
                 let decoded = blocks.decode_in_place(block, bytes, self.data.with_room(len));
                 decoded.map(|()| self.data.commit(len))
             } else {
                 blocks.decode_residual(block, bytes).map(|()| {
-                    self.data.push(blocks.residual());
-                    self.copies
-                        .extend(Some(blocks.copies()).filter(|all| !all.is_empty()).cloned());
+                    self.data.push(blocks.history.residual());
                 })
             };
             if let Err(error) = decoded {
@@ -321,9 +322,11 @@ impl Job for DecodeJob {
                 self.items.truncate(index);
                 return;
             }
+            let is_complete = History::is_in_output(&block.frame);
+            self.deferred.push((!is_complete).then(|| blocks.history.defer(block)));
         }
         if let Some(block) = in_place.filter(|_| self.ends_inside_span) {
-            blocks.copy_history(&block.frame, block.open_span_len(), self.data.bytes());
+            blocks.history.copy_from(&block.frame, block.open_span_len(), self.data.bytes());
         }
     }
 
@@ -345,7 +348,7 @@ impl Job for DecodeJob {
 
     fn long_window(&self) -> Option<usize> {
         self.items.iter().rev().find_map(|(_, item)| match item {
-            Item::Block(block) if block.frame.is_long() => Some(block.frame.window),
+            Item::Block(block) => block.frame.far().map(|shape| shape.window),
             _ => None,
         })
     }

@@ -14,11 +14,11 @@ use crate::frame::block_header::BlockHeader;
 use crate::frame::blocks::{Blocks, Ends};
 use crate::frame::extractor::Extractor;
 use crate::frame::grammar::{Grammar, SEGMENT_LEN};
-use crate::frame::history::History;
+use crate::frame::history::SlidingWindow;
 use crate::frame::queue::Queue;
 use crate::frame::setup::Setup;
 use crate::frame::writer::FrameWriter;
-use crate::{Dictionary, Error, Options};
+use crate::{Dictionary, Error, Options, Reference};
 
 /// Cuts uncompressed bytes into jobs whose outputs are the frame that [`Encoder`](crate::Encoder)
 /// writes.
@@ -28,6 +28,8 @@ pub struct EncodeSplitter {
     /// The setup for the next frame, if it was changed during this one.
     next_setup: Option<Setup>,
     extractor: Extractor,
+    /// Why the far copies of a job could not be found.
+    failure: Option<Error>,
     filling: EncodeJob,
     flushing: bool,
     state: InputState,
@@ -39,7 +41,7 @@ enum InputState {
     Open,
     /// The job being filled is the last.
     Ending,
-    /// There are no more jobs: the last one has been handed out, or the options are invalid.
+    /// There are no more jobs: the last one has been handed out, or the stream has failed.
     Over,
 }
 
@@ -69,7 +71,7 @@ pub struct EncodeJob {
 pub struct EncodeCoder {
     blocks: Option<(Arc<Setup>, Blocks)>,
     /// The history for the next job, if the latest one ended inside a span.
-    history: History,
+    history: SlidingWindow,
 }
 
 impl From<Options> for EncodeSplitter {
@@ -82,7 +84,8 @@ impl EncodeSplitter {
     fn new(setup: Arc<Setup>) -> Self {
         Self {
             next_setup: None,
-            extractor: Extractor::default(),
+            extractor: Extractor::new(setup.reference.as_ref()),
+            failure: None,
             filling: EncodeJob::new(Grammar::at(setup.header(), 0), &setup),
             flushing: false,
             state: if setup.validate().is_ok() { InputState::Open } else { InputState::Over },
@@ -94,6 +97,11 @@ impl EncodeSplitter {
     /// As [`Encoder::with_dictionary`](crate::Encoder::with_dictionary).
     pub fn set_dictionary(&mut self, dictionary: &Dictionary) {
         self.set_next_setup(self.latest_setup().with_dictionary(dictionary));
+    }
+
+    /// As [`Encoder::with_reference`](crate::Encoder::with_reference).
+    pub fn set_reference(&mut self, reference: &Reference) {
+        self.set_next_setup(self.latest_setup().with_reference(reference));
     }
 
     /// As [`sliced::change_options`](crate::frame::sliced::change_options).
@@ -171,7 +179,13 @@ impl Splitter for EncodeSplitter {
             InputState::Open | InputState::Over => return None,
         }
         self.flushing = false;
-        let grammar = self.filling.cut_into_blocks(&mut self.extractor);
+        let grammar = match self.filling.cut_into_blocks(&mut self.extractor) {
+            Ok(grammar) => grammar,
+            Err(error) => {
+                (self.failure, self.state) = (Some(error), InputState::Over);
+                return None;
+            }
+        };
         let mut next = spare.pop().unwrap_or_else(|| EncodeJob::new(grammar, &self.setup));
         (next.grammar, next.setup) = (grammar, Arc::clone(&self.setup));
         next.raw.clear();
@@ -204,7 +218,10 @@ impl Splitter for EncodeSplitter {
     }
 
     fn outcome(&self) -> Result<(), Error> {
-        self.setup.validate().map_err(|error| self.frame.fail(&error))
+        self.failure
+            .clone()
+            .map_or_else(|| self.setup.validate(), Err)
+            .map_err(|error| self.frame.fail(&error))
     }
 }
 
@@ -235,20 +252,20 @@ impl EncodeJob {
     }
 
     /// Lists its blocks, and leaves only their residuals. Returns the state after the last one.
-    fn cut_into_blocks(&mut self, extractor: &mut Extractor) -> Grammar {
+    fn cut_into_blocks(&mut self, extractor: &mut Extractor) -> Result<Grammar, Error> {
         self.blocks.clear();
         let (mut grammar, raw) = (self.grammar, self.raw.with_room(0));
         let (mut read, mut kept) = (0, 0);
         while read < raw.len() {
             let len = grammar.header.block_size.min(raw.len() - read);
-            let copies = extractor.extract(&mut raw[kept..read + len], read - kept, &grammar);
+            let copies = extractor.extract(&mut raw[kept..read + len], read - kept, &grammar)?;
             let residual_len = len - copies.copied_len();
             self.blocks.push((residual_len, copies));
             (read, kept) = (read + len, kept + residual_len);
             grammar.advance(len);
         }
         self.raw.truncate(kept);
-        grammar
+        Ok(grammar)
     }
 }
 
@@ -277,7 +294,7 @@ impl Job for EncodeJob {
         }
         let in_place = grammar.span_offset() == 0 && self.past.is_empty();
         if !self.past.is_empty() {
-            coder.history.restart(grammar.header.window, &self.past);
+            coder.history.restart(&grammar.header, &self.past);
         }
         let mut end = 0;
         for &(residual_len, ref copies) in &self.blocks {
@@ -305,7 +322,7 @@ impl Job for EncodeJob {
         if in_place && !self.last {
             let frame = grammar.header;
             let past = &all[all.len().saturating_sub(frame.history_len(grammar.span_offset()))..];
-            coder.history.restart(frame.max_history_len(), past);
+            coder.history.restart(&frame, past);
         }
     }
 
@@ -326,7 +343,7 @@ impl Job for EncodeJob {
     }
 
     fn long_window(&self) -> Option<usize> {
-        self.grammar.header.is_long().then_some(self.grammar.header.window)
+        self.grammar.header.far().map(|shape| shape.window)
     }
 
     fn set_level(&mut self, level: u32) {

@@ -8,6 +8,8 @@
 //! The pick of a long chunk is also that of a short one around it, so anchors of either spacing find
 //! those of the other.
 
+use std::collections::TryReserveError;
+
 use crate::arch::{pages, prefetch, vectorised};
 
 /// The bytes that give one anchor, as a rule and in data that has had no far copies for a while.
@@ -100,18 +102,21 @@ impl Table {
     }
 
     /// Makes room for more anchors, for a window of `window` bytes.
-    pub fn grow(&mut self, window: usize) {
+    pub fn grow(&mut self, window: usize) -> Result<(), TryReserveError> {
         // Growing fourfold, it copies few entries, and stays sparse until it has its full size.
         let len = (4 * self.inserted).min(window / SPACING).max(MIN_ENTRIES).next_power_of_two();
         if self.inserted * 2 < self.entries.len() || len <= self.entries.len() {
-            return;
+            return Ok(());
         }
-        let larger = vec![[0; 2]; len];
+        let mut larger = Vec::new();
+        larger.try_reserve_exact(len)?;
         pages::prefer_huge(&larger);
+        larger.resize(len, [0; 2]);
         for entry in std::mem::replace(&mut self.entries, larger) {
             let index = self.index(entry[0]);
             self.entries[index] = entry;
         }
+        Ok(())
     }
 
     fn index(&self, hash: u32) -> usize {

@@ -1,135 +1,277 @@
-//! The residuals of the latest spans, from which far copies are made.
+//! The spans from which far copies are made.
+//!
+//! In version 3 they are simply the latest ones. Version 4 adds two rules, so that data which keeps
+//! repeating is never forgotten: a span that holds next to nothing new takes no place, and a span that
+//! has just been copied from counts as new again. Both directions must apply them alike, so they are part
+//! of the format.
 
-use std::collections::TryReserveError;
-use std::fmt;
+use std::{fmt, mem};
 
+use super::shape::{Holds, MISSING_SOURCE, Place, Shape};
+use crate::Error;
 use crate::arch::pages;
-use crate::block::far::{Copies, FarCopy};
-use crate::error::Damage;
+use crate::block::far::Copies;
 use crate::options::LONG_SPAN_LEN;
+use crate::reference::Pages;
 
-/// Spans go by their number in the frame. It holds only what it has been given, so its memory
-/// grows with the data, and a reader that seeks may leave spans out.
+/// In version 4, a span with a shorter residual is dropped at its end.
+const MIN_KEPT_RESIDUAL_LEN: usize = 4 << 10;
+/// In version 4, a span is renewed by one that copies this much from it.
+const MIN_RENEWING_LEN: usize = 64 << 10;
+
+/// Spans go by their number in the frame. Its memory grows with the data.
 #[derive(Default)]
 pub(crate) struct Window {
-    /// How many spans before its own a copy may reach.
-    reach: u64,
-    /// A ring of `reach + 1` spans at most, each with its number.
-    slots: Vec<(u64, Vec<u8>)>,
+    shape: Shape,
+    slots: Vec<Slot>,
+    /// The number and the slot of each span that it holds, in order. The last is the current span.
+    spans: Vec<(u64, usize)>,
+    /// The slots of the others, the next to be dropped first.
+    queue: Vec<usize>,
+    free: Vec<usize>,
+    /// The bytes of the current span that are not copies.
+    residual_len: usize,
 }
 
-/// Where a copy's source lies: a span, and an offset in its residual.
-pub(crate) type Source = (u64, usize);
+#[derive(Default)]
+struct Slot {
+    span: u64,
+    /// It stays initialised beyond `len`, so that making room costs no zeroing.
+    storage: Vec<u8>,
+    len: usize,
+    /// How much the current span has copied from it.
+    lent: usize,
+}
 
 impl Window {
-    /// Starts on a frame with a window of `len` bytes. It keeps the memory that such a frame can use.
-    pub fn restart(&mut self, len: usize) {
-        self.reach = len.div_ceil(LONG_SPAN_LEN) as u64;
-        self.slots.truncate(self.reach as usize + 1);
-        self.slots.iter_mut().for_each(|(_, residual)| residual.clear());
+    /// Starts on a frame. It keeps the memory that such a frame can use.
+    pub fn restart(&mut self, shape: Shape) {
+        self.shape = shape;
+        self.slots.truncate(shape.reach() + 1);
+        self.slots.iter_mut().for_each(|slot| (slot.len, slot.lent) = (0, 0));
+        self.free = (0..self.slots.len()).rev().collect();
+        self.spans.clear();
+        self.queue.clear();
     }
 
-    /// The most that it holds for a window of `len` bytes.
-    pub fn max_len(len: usize) -> usize {
-        len.next_multiple_of(LONG_SPAN_LEN) + LONG_SPAN_LEN
+    pub fn shape(&self) -> Shape {
+        self.shape
     }
 
-    fn slot(&self, span: u64) -> usize {
-        (span % (self.reach + 1)) as usize
+    /// The slot of `span`, if it holds that. There are `reach + 1` slots at most.
+    pub fn slot_of(&self, span: u64) -> Option<usize> {
+        let index = self.spans.binary_search_by_key(&span, |&(number, _)| number).ok()?;
+        Some(self.spans[index].1)
     }
 
-    /// As much of the residual of `span` as it holds.
-    pub fn residual(&self, span: u64) -> &[u8] {
-        let slot = self.slots.get(self.slot(span)).filter(|(number, _)| *number == span);
-        slot.map_or(&[], |(_, residual)| residual)
+    /// The span in `slot`, and what it holds of that. A free slot holds nothing.
+    pub fn in_slot(&self, slot: usize) -> (u64, &[u8]) {
+        self.slots.get(slot).map_or((0, &[]), |slot| (slot.span, &slot.storage[..slot.len]))
     }
 
-    /// Whether a block of `span` may copy from the span `source`.
-    pub fn reaches(&self, span: u64, source: u64) -> bool {
-        span.checked_sub(source).is_some_and(|back| back <= self.reach)
+    /// What it holds of `span`.
+    pub fn held(&self, span: u64) -> &[u8] {
+        self.slot_of(span).map_or(&[], |slot| self.in_slot(slot).1)
     }
 
-    /// The residual of `span`, which takes the place of a span that is out of its reach.
-    fn residual_mut(&mut self, span: u64) -> &mut Vec<u8> {
-        let slot = self.slot(span);
-        if self.slots.len() <= slot {
-            self.slots.resize_with(slot + 1, Default::default);
+    /// Makes `span` the current one, and returns its slot.
+    pub fn enter(&mut self, span: u64) -> usize {
+        match self.spans.last() {
+            Some(&(current, slot)) if current == span => return slot,
+            Some(&(current, slot)) if current < span => self.leave(slot),
+            // Only salvage can go back, after a wrong guess.
+            Some(_) => self.restart(self.shape),
+            None => {}
         }
-        let (number, residual) = &mut self.slots[slot];
-        if std::mem::replace(number, span) != span {
-            residual.clear();
-        }
-        residual
+        let slot = self.free.pop().unwrap_or_else(|| {
+            self.slots.push(Slot::default());
+            self.slots.len() - 1
+        });
+        (self.slots[slot].span, self.residual_len) = (span, 0);
+        self.spans.push((span, slot));
+        slot
     }
 
-    /// Makes room for `len` more bytes of `span`.
-    pub fn reserve(&mut self, span: u64, len: usize) -> Result<(), TryReserveError> {
-        let residual = self.residual_mut(span);
-        if len <= residual.capacity() - residual.len() {
-            return Ok(());
+    /// Ends the current span, which is in `slot`.
+    fn leave(&mut self, slot: usize) {
+        // The sort is stable, so the renewed spans move to the back in their order.
+        self.queue.sort_by_key(|&slot| self.slots[slot].lent >= MIN_RENEWING_LEN);
+        self.slots.iter_mut().for_each(|slot| slot.lent = 0);
+        // Salvage may have lost the span's end, and with it what was new.
+        let is_repeat = self.shape.holds == Holds::Data
+            && self.residual_len < MIN_KEPT_RESIDUAL_LEN
+            && self.slots[slot].len == LONG_SPAN_LEN;
+        if is_repeat {
+            return self.release(slot);
         }
-        // The first span grows by doubling, for the sake of small frames. Once a frame has filled
-        // one, the room for another is in line with its data.
-        let least = if span == 0 { 0 } else { LONG_SPAN_LEN };
-        let room = (residual.len() + len).next_power_of_two().max(least);
-        residual.try_reserve_exact(room - residual.len())?;
-        pages::prefer_huge(residual);
+        self.queue.push(slot);
+        if self.queue.len() > self.shape.reach() {
+            let oldest = self.queue.remove(0);
+            self.release(oldest);
+        }
+    }
+
+    fn release(&mut self, slot: usize) {
+        self.spans.retain(|&(_, other)| other != slot);
+        self.slots[slot].len = 0;
+        self.free.push(slot);
+    }
+
+    /// Makes sure that `slot` can hold `len` bytes.
+    fn reserve(&mut self, slot: usize, len: usize) -> Result<(), Error> {
+        let Slot { span, storage, .. } = &mut self.slots[slot];
+        if len > storage.capacity() {
+            // The first span grows by doubling, for the sake of small frames. Once a frame has filled
+            // one, the room for another is in line with its data.
+            let room = if *span == 0 { len.next_power_of_two() } else { LONG_SPAN_LEN };
+            let failure = Error::WindowMemory { size: self.shape.window };
+            storage.try_reserve_exact(room - storage.len()).map_err(|_| failure)?;
+            pages::prefer_huge(storage);
+        }
         Ok(())
     }
 
-    /// Adds `bytes` to the residual of `span`.
-    pub fn append(&mut self, span: u64, bytes: &[u8]) {
-        // Without that much memory, the vector asks for less, or fails as any other would.
-        let _ = self.reserve(span, bytes.len());
-        self.residual_mut(span).extend_from_slice(bytes);
-    }
-
-    /// The source at `address`, for a block of `span`.
-    fn locate(&self, span: u64, address: i64) -> Result<Source, Damage> {
-        let back = -address.div_euclid(LONG_SPAN_LEN as i64);
-        let back = u64::try_from(back).map_err(|_| Damage("a far copy reaches past its span"))?;
-        if back > self.reach {
-            return Err(Damage("a far copy reaches back past the frame's window"));
+    /// Makes the current span, in `slot`, end at `len`. Zeros stand for what salvage has lost.
+    fn resize(&mut self, slot: usize, len: usize) -> Result<(), Error> {
+        self.reserve(slot, len)?;
+        let slot = &mut self.slots[slot];
+        if len > slot.len {
+            slot.storage.truncate(slot.len);
+            slot.storage.resize(len, 0);
+            self.residual_len += len - slot.len;
         }
-        let early = Damage("a far copy reaches back before the start of its frame");
-        let offset = address.rem_euclid(LONG_SPAN_LEN as i64) as usize;
-        Ok((span.checked_sub(back).ok_or(early)?, offset))
+        slot.len = len;
+        Ok(())
     }
 
-    /// The spans that a block of `span` copies from, where it holds too little of them.
-    pub fn missing(&self, span: u64, copies: &Copies) -> impl Iterator<Item = u64> {
-        copies.list.iter().filter_map(move |copy| {
-            let (source, offset) = self.locate(span, copy.source).ok()?;
-            (offset + copy.len > self.residual(source).len()).then_some(source)
-        })
+    fn push(&mut self, slot: usize, bytes: &[u8]) -> Result<(), Error> {
+        self.reserve(slot, self.slots[slot].len + bytes.len())?;
+        let Slot { storage, len, .. } = &mut self.slots[slot];
+        let (over, beyond) = bytes.split_at(bytes.len().min(storage.len() - *len));
+        storage[*len..][..over.len()].copy_from_slice(over);
+        storage.extend_from_slice(beyond);
+        *len += bytes.len();
+        Ok(())
     }
 
-    /// Fills `out` with a block of `span`, from its `residual` and its `copies`. `own_len` bytes
-    /// of that span's residual come before the block.
+    /// Adds the next `data` of `span`, of which the encoder has made `copies`.
+    pub fn add_encoded(&mut self, span: u64, data: &[u8], copies: &Copies) -> Result<(), Error> {
+        let slot = self.enter(span);
+        if self.shape.holds == Holds::Residual {
+            return copies.gaps(data.len()).try_for_each(|gap| self.push(slot, &data[gap]));
+        }
+        self.residual_len += data.len() - copies.copied_len();
+        for &copy in &copies.list {
+            if let Ok(Place::Span(source, _)) = self.shape.locate(span, copy)
+                && let Some(source) = self.slot_of(source)
+            {
+                self.slots[source].lent += copy.len;
+            }
+        }
+        self.push(slot, data)
+    }
+
+    /// Adds `residual`, which begins at `offset` in what it holds of `span`.
+    pub fn add_residual(&mut self, span: u64, offset: usize, residual: &[u8]) -> Result<(), Error> {
+        let slot = self.enter(span);
+        self.resize(slot, offset)?;
+        self.residual_len += residual.len();
+        self.push(slot, residual)
+    }
+
+    /// Makes a block's data from its `residual` and its `copies`, and adds the block at `offset` in what
+    /// it holds of `span`. A window of data makes it in place. One of residuals makes it in `out`.
+    ///
+    /// A missing source gives zeros and an error at the stream offset `at`, but the block is added, so
+    /// that salvage can use the rest of it.
     pub fn expand(
-        &self,
-        (span, own_len): Source,
-        copies: &Copies,
-        mut residual: &[u8],
-        mut out: &mut [u8],
-    ) -> Result<(), Damage> {
-        for &FarCopy { gap, len, source } in &copies.list {
-            let (source, offset) = self.locate(span, source)?;
-            let is_earlier = source < span || offset + len <= own_len;
-            let bytes = self.residual(source).get(offset..offset + len).filter(|_| is_earlier);
-            let bytes = bytes.ok_or(Damage("a far copy's source is missing or damaged"))?;
-            out[..gap].copy_from_slice(&residual[..gap]);
-            out[gap..gap + len].copy_from_slice(bytes);
-            (out, residual) = (&mut out[gap + len..], &residual[gap..]);
+        &mut self,
+        (span, offset, at): (u64, usize, u64),
+        (residual, copies): (&[u8], &Copies),
+        reference: Option<&mut Pages>,
+        out: &mut [u8],
+    ) -> Result<(), Error> {
+        let (slot, len) = (self.enter(span), residual.len() + copies.copied_len());
+        let holds_data = self.shape.holds == Holds::Data;
+        self.add_residual(span, offset, if holds_data { &[] } else { residual })?;
+        if holds_data {
+            self.reserve(slot, offset + len)?;
+            self.residual_len += residual.len();
+            self.slots[slot].len += len;
         }
-        out.copy_from_slice(residual);
-        Ok(())
+        let mut own = mem::take(&mut self.slots[slot].storage);
+        let target = if holds_data {
+            own.resize(own.len().max(offset + len), 0);
+            Target { before: &[], bytes: &mut own[..offset + len], start: offset }
+        } else {
+            Target { before: &own[..offset], bytes: out, start: 0 }
+        };
+        let outcome = self.fill(target, (span, at), (residual, copies), reference);
+        self.slots[slot].storage = own;
+        outcome
     }
+
+    fn fill(
+        &mut self,
+        Target { before, bytes, start: mut done }: Target<'_>,
+        (span, at): (u64, u64),
+        (mut residual, copies): (&[u8], &Copies),
+        mut reference: Option<&mut Pages>,
+    ) -> Result<(), Error> {
+        let (mut damage, holds_data) = (None, self.shape.holds == Holds::Data);
+        for &copy in &copies.list {
+            bytes[done..][..copy.gap].copy_from_slice(&residual[..copy.gap]);
+            let (earlier, out) = bytes.split_at_mut(done + copy.gap);
+            let out = &mut out[..copy.len];
+            (done, residual) = (done + copy.gap + copy.len, &residual[copy.gap..]);
+            let source = match (self.shape.locate(span, copy), &mut reference) {
+                (Ok(Place::Reference(offset)), Some(pages)) => {
+                    pages.read(offset, out)?;
+                    continue;
+                }
+                (Ok(Place::Span(source, offset)), _) => {
+                    let held = match self.slot_of(source).map(|slot| &mut self.slots[slot]) {
+                        _ if source == span => {
+                            if holds_data {
+                                &*earlier
+                            } else {
+                                before
+                            }
+                        }
+                        Some(Slot { storage, len, lent, .. }) => {
+                            *lent += if holds_data { copy.len } else { 0 };
+                            &storage[..*len]
+                        }
+                        None => &[],
+                    };
+                    held.get(offset..offset + copy.len).ok_or(MISSING_SOURCE)
+                }
+                (other, _) => other.and(Err(MISSING_SOURCE)),
+            };
+            match source {
+                Ok(source) => out.copy_from_slice(source),
+                Err(cause) => {
+                    out.fill(0);
+                    damage.get_or_insert(cause);
+                }
+            }
+        }
+        bytes[done..].copy_from_slice(residual);
+        damage.map_or(Ok(()), |damage| Err(damage.at(at)))
+    }
+}
+
+/// Where a block is made: in `bytes` from `start`. Its own span's sources are the bytes ahead of each
+/// copy in a window of data, and `before` in one of residuals.
+struct Target<'a> {
+    before: &'a [u8],
+    bytes: &'a mut [u8],
+    start: usize,
 }
 
 /// Shows no payload.
 impl fmt::Debug for Window {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} bytes", self.slots.iter().map(|(_, bytes)| bytes.len()).sum::<usize>())
+        write!(f, "{} bytes", self.slots.iter().map(|slot| slot.len).sum::<usize>())
     }
 }

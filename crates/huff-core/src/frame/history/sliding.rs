@@ -2,45 +2,43 @@
 
 use std::fmt;
 
-use crate::options::SPAN_LEN;
+use crate::frame::header::Header;
 
 /// The window size divided by the slack that the buffer may hold beyond it. Sliding then copies
 /// each byte at most this many times.
 const WINDOWS_PER_SLACK: usize = 4;
 
-/// The most that a [`History`] holds for blocks of up to `block_size` bytes.
-pub(super) fn max_len(window: usize, block_size: usize) -> usize {
-    (window + block_size.max(window / WINDOWS_PER_SLACK)).min(span_len(window).max(block_size))
-}
-
-/// No history is longer than its span, and a long frame's window here is its span.
-fn span_len(window: usize) -> usize {
-    window.max(SPAN_LEN)
+/// The most that a [`SlidingWindow`] holds for blocks of up to `block_size` bytes. No history is longer
+/// than its span.
+pub(in crate::frame) fn max_len(window: usize, span_len: usize, block_size: usize) -> usize {
+    (window + block_size.max(window / WINDOWS_PER_SLACK)).min(span_len.max(block_size))
 }
 
 /// Earlier data followed by the *open* block, which is still being filled, in one contiguous
 /// buffer. It grows only as data arrives, and slides once it has reached its full size.
 #[derive(Default)]
-pub(super) struct History {
+pub(in crate::frame) struct SlidingWindow {
     storage: Vec<u8>,
     /// Where the open block begins.
     start: usize,
     end: usize,
     /// How many past bytes must stay.
     window: usize,
+    span_len: usize,
 }
 
-impl History {
-    /// Replaces the contents with `past`.
-    pub fn restart(&mut self, window: usize, past: &[u8]) {
-        (self.start, self.end, self.window) = (0, 0, window);
+impl SlidingWindow {
+    /// Replaces the contents with `past`, in a span of `frame`.
+    pub fn restart(&mut self, frame: &Header, past: &[u8]) {
+        (self.start, self.end) = (0, 0);
+        (self.window, self.span_len) = (frame.max_history_len(), frame.span_len());
         self.extend(past.len()).copy_from_slice(past);
         self.close();
     }
 
     /// Replaces the contents with `len` zeros, which stand for lost data.
-    pub fn restart_with_zeros(&mut self, window: usize, len: usize) {
-        self.restart(window, &[]);
+    pub fn restart_with_zeros(&mut self, frame: &Header, len: usize) {
+        self.restart(frame, &[]);
         self.extend(len).fill(0);
         self.close();
     }
@@ -86,12 +84,13 @@ impl History {
     /// Frees what lies beyond the window and its slack.
     pub fn shrink(&mut self) {
         self.slide();
-        self.storage.truncate(self.end.max(max_len(self.window, 0).min(2 * self.end)));
+        self.storage
+            .truncate(self.end.max(max_len(self.window, self.span_len, 0).min(2 * self.end)));
         self.storage.shrink_to_fit();
     }
 
     fn make_room(&mut self, len: usize) {
-        let full_size = max_len(self.window, 0);
+        let full_size = max_len(self.window, self.span_len, 0);
         if self.end + len > full_size {
             self.slide();
         }
@@ -106,7 +105,7 @@ impl History {
                 true => (2 * self.storage.len()).min(full_size),
                 false => self.start + (needed - self.start).next_power_of_two(),
             };
-            let size = doubled.min(span_len(self.window).max(doubled - self.start)).max(needed);
+            let size = doubled.min(self.span_len.max(doubled - self.start)).max(needed);
             self.storage.reserve_exact(size - self.storage.len());
             self.storage.resize(size, 0);
         }
@@ -122,7 +121,7 @@ impl History {
 }
 
 /// Leaves the data out, because it may be private.
-impl fmt::Debug for History {
+impl fmt::Debug for SlidingWindow {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} bytes", self.end)
     }
@@ -135,8 +134,9 @@ mod tests {
     #[test]
     fn small_blocks_keep_the_last_window_in_a_quarter_more_than_its_size() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut history, mut all) = (History::default(), Vec::new());
-        history.restart(4096, &[]);
+        let (mut history, mut all) = (SlidingWindow::default(), Vec::new());
+        let options = crate::Options::default().with_level(2).with_window(4096);
+        history.restart(&Header::new(&options, None), &[]);
         while all.len() < 100_000 {
             let block: Vec<u8> = (0..rng.u32(1..1000)).map(|_| rng.u8(..)).collect();
             let past = all.len().min(4096);
