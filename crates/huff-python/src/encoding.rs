@@ -51,16 +51,18 @@ enum Coder {
 }
 
 impl Encoding {
-    pub fn new(settings: &Settings<Options>, threads: usize) -> Self {
+    pub fn new(settings: &Settings<Options>, threads: usize) -> PyResult<Self> {
+        // Only an encoder can tell whether the options take the dictionary.
+        let mut encoder = settings.attach(Encoder::new(settings.options), Encoder::with_dictionary);
+        encoder.flush().map_err(exception)?;
         let coder = if threads == 1 {
-            let encoder = Encoder::new(settings.options);
-            Coder::Serial(settings.attach(encoder, Encoder::with_dictionary).into())
+            Coder::Serial(encoder.into())
         } else {
             let mut splitter = EncodeSplitter::from(settings.options);
             settings.dictionary.iter().for_each(|each| splitter.set_dictionary(each));
             Coder::Threaded(Feeder::new(splitter, NonZeroUsize::new(threads)).into())
         };
-        Self { coder, is_ending: false, taken: 0 }
+        Ok(Self { coder, is_ending: false, taken: 0 })
     }
 
     /// Compresses `input`, and gives `sink` whatever is ready.

@@ -39,7 +39,7 @@ impl Compressor {
     #[new]
     #[pyo3(signature = (level = None, *, threads = 1, **options))]
     fn new(level: Option<i64>, threads: usize, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        let encoding = Encoding::new(&Settings::compression(level, options)?, threads);
+        let encoding = Encoding::new(&Settings::compression(level, options)?, threads)?;
         Ok(Self(Lock::new(Compressing { encoding, output: Vec::new() })))
     }
 

@@ -46,7 +46,8 @@ thread_local! {
 /// Level 1 is Huffman coding alone. Level 2 adds LZ matching and numeric models, and the levels up
 /// to 9 search harder. `threads=0` uses all cores; the result is the same for any number.
 ///
-/// The options are `dictionary`, `layout`, `window`, `block_size`, `index` and `short_frames`.
+/// The options are `format`, `dictionary`, `layout`, `window`, `block_size`, `index` and
+/// `short_frames`. `format="gzip"` writes what the module `gzip` reads, at level 6 by default.
 #[pyfunction]
 #[pyo3(signature = (data, level = None, *, threads = 1, **options))]
 pub fn compress<'py>(
@@ -65,7 +66,7 @@ pub fn compress<'py>(
         if source.len() > if is_fast { MAX_UNINTERRUPTED_LEN } else { MAX_UNINTERRUPTED_SLOW_LEN } {
             let (capacity, mut room) = (output.len(), output);
             let sink = |bytes: &[u8]| Ok(room.write_all(bytes).map(|()| bytes.len())?);
-            Encoding::new(&settings, 1).run(source, Mode::FlushFrame, sink)?;
+            Encoding::new(&settings, 1)?.run(source, Mode::FlushFrame, sink)?;
             return Ok(capacity - room.len());
         }
         let new =

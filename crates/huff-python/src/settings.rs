@@ -1,6 +1,7 @@
 //! The keyword arguments that all compressors share, and those that all decompressors do.
 
-use huff_core::{DecodeOptions, Layout, Options};
+use huff_core::internal::Overlay;
+use huff_core::{DecodeOptions, Format, Layout, Options};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -8,7 +9,8 @@ use pyo3::types::PyDict;
 use crate::dictionary::Dictionary;
 use crate::error::exception;
 
-const DEFAULT_LEVEL: u32 = 2;
+/// The other formats keep their own defaults.
+const DEFAULT_HUFF_LEVEL: u32 = 2;
 /// As the command's, so that what `huff --long` writes opens without a setting.
 const DEFAULT_MAX_WINDOW: usize = 128 << 20;
 
@@ -22,12 +24,13 @@ pub struct Settings<O> {
 
 impl Settings<Options> {
     pub fn compression(level: Option<i64>, keywords: Option<&Keywords<'_>>) -> PyResult<Self> {
-        let level = level
-            .map_or(Ok(DEFAULT_LEVEL), u32::try_from)
-            .map_err(|_| PyValueError::new_err("the levels are 1 to 9"))?;
-        let settings = Self::parse(Options::default().with_level(level), keywords, |name| {
+        let level = level.map(u32::try_from).transpose();
+        let level = level.map_err(|_| PyValueError::new_err("the levels are 1 to 9"))?;
+        let options = level.into_iter().fold(Options::default(), Options::with_level);
+        let mut settings = Self::parse(options, keywords, |name| {
             Some(match name {
                 "block_size" => |options, value| Ok(options.with_block_size(value.extract()?)),
+                "format" => |options, value| Ok(options.with_format(format(value.extract()?)?)),
                 "index" => |options, value| Ok(options.with_index(value.extract()?)),
                 "layout" => |options, value| Ok(options.with_layout(layout(value)?)),
                 "short_frames" => |options, value| Ok(options.with_short_frames(value.extract()?)),
@@ -35,6 +38,10 @@ impl Settings<Options> {
                 _ => return None,
             })
         })?;
+        if settings.options.format() == Format::Huff {
+            settings.options =
+                settings.options.or(Options::default().with_level(DEFAULT_HUFF_LEVEL));
+        }
         settings.options.validate().map_err(exception)?;
         Ok(settings)
     }
@@ -85,6 +92,13 @@ impl<O> Settings<O> {
     pub fn attach<C>(&self, coder: C, with_dictionary: fn(C, &huff_core::Dictionary) -> C) -> C {
         self.dictionary.iter().fold(coder, with_dictionary)
     }
+}
+
+fn format(name: &str) -> PyResult<Format> {
+    name.parse().map_err(|_| {
+        let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
+        PyValueError::new_err(format!("the formats are {}, not {name:?}", names.join(", ")))
+    })
 }
 
 /// Takes a record's length as a number, or its fields as a string.

@@ -28,7 +28,7 @@ impl Writer {
     #[new]
     #[pyo3(signature = (level = None, *, threads = 1, **options))]
     fn new(level: Option<i64>, threads: usize, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        let encoding = Encoding::new(&Settings::compression(level, options)?, threads);
+        let encoding = Encoding::new(&Settings::compression(level, options)?, threads)?;
         Ok(Self(Lock::new(Some(Open { encoding, ended_at: None }))))
     }
 

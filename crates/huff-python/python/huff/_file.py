@@ -63,13 +63,16 @@ class _RawReader(io.RawIOBase):
         return self._reader.tell()
 
 
-def _writer(compresslevel: int | None, settings: dict[str, Any]) -> Writer:
+def _writer(mode: str, compresslevel: int | None, settings: dict[str, Any]) -> Writer:
     if compresslevel is not None:
         if "level" in settings:
             raise TypeError("level and compresslevel are the same setting")
         # To gzip, -1 is the default and 0 the fastest.
         settings["level"] = {-1: None, 0: 1}.get(compresslevel, compresslevel)
-    settings.setdefault("index", not settings.get("short_frames"))
+    name = settings.get("format", "huff")
+    if mode[0] == "a" and name in ("zlib", "deflate"):
+        raise ValueError(f"cannot append in the format {name}, whose readers stop after one stream")
+    settings.setdefault("index", name in ("huff", "v4") and not settings.get("short_frames"))
     return Writer(**settings)
 
 
@@ -109,7 +112,7 @@ class HuffFile(io.BufferedIOBase):
         # Options are checked before a path is opened, so that a mistake truncates no file.
         writer = None
         if self._mode == "wb":
-            writer = _writer(compresslevel, settings)
+            writer = _writer(mode, compresslevel, settings)
         else:
             Reader(io.BytesIO(), **settings)
 

@@ -1,5 +1,15 @@
 from collections.abc import Iterable
-from typing import Final, Protocol, Self, TypeAlias, TypedDict, Unpack, final, type_check_only
+from typing import (
+    Final,
+    Literal,
+    Protocol,
+    Self,
+    TypeAlias,
+    TypedDict,
+    Unpack,
+    final,
+    type_check_only,
+)
 
 from _typeshed import ReadableBuffer, SupportsRead, SupportsWrite, WriteableBuffer
 
@@ -29,6 +39,7 @@ _Writable: TypeAlias = WriteableBuffer | _Array
 @type_check_only
 class _CompressOptions(TypedDict, total=False):
     dictionary: Dictionary | None
+    format: Literal["huff", "v4", "gzip", "zlib", "deflate"] | None
     layout: str | int | None
     window: int | None
     block_size: int | None
