@@ -12,6 +12,7 @@ pub use crate::frame::batch;
 pub use crate::frame::outline::{Outline, Outliner};
 pub use crate::frame::sliced;
 pub use crate::log::{POLL_INTERVAL, Snapshot};
+pub use crate::lz::levels::effort as level_effort;
 pub use crate::options::{Overlay, fit_window};
 pub use crate::reference::reference_file;
 

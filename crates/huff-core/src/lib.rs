@@ -54,6 +54,7 @@ mod options;
 mod reference;
 mod salvage;
 mod seek;
+mod sequence;
 mod train;
 
 pub use arch::kernel_tier;

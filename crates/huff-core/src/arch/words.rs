@@ -15,7 +15,11 @@ pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {
 /// The same, with zeros for those past the end.
 #[inline(always)]
 pub(crate) fn padded_word_at(bytes: &[u8], at: usize) -> u64 {
-    if at + 8 <= bytes.len() { word_at(bytes, at) } else { last_word(bytes, at) }
+    if at >= bytes.len().saturating_sub(7) {
+        return last_word(bytes, at);
+    }
+    // SAFETY: by the test above, eight bytes follow `at`.
+    u64::from_le_bytes(unsafe { bytes.as_ptr().add(at).cast::<[u8; 8]>().read() })
 }
 
 #[cold]

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::{MAX_CONTENT_LEN, MAX_OFFSET};
-use crate::arch::matches::RepeatOffsets;
+use super::MAX_CONTENT_LEN;
 use crate::arch::words::read_le;
 use crate::block::message::{FirstTables, SymbolCounts};
 use crate::block::preset::Model;
 use crate::bypass;
 use crate::error::Damage;
+use crate::sequence::{MAX_OFFSET, RepeatOffsets};
 
 /// It starts and ends the file, so that damage to either end leaves the file recognisable.
 const MAGIC: [u8; 8] = *b"\xB7hufdic\xE1";

@@ -2,9 +2,7 @@
 //!
 //! `docs/format-dictionary.md` specifies the file, and how blocks use it.
 
-pub(crate) mod chains;
 pub(crate) mod file;
-pub(crate) mod index;
 #[cfg(test)]
 mod tests;
 
@@ -14,18 +12,15 @@ use std::sync::{Arc, OnceLock};
 
 use sha2::{Digest, Sha256};
 
-use self::chains::Chains;
-use self::index::Index;
 use crate::Error;
-use crate::arch::matches::RepeatOffsets;
 use crate::block::message::FirstTables;
-use crate::block::preset::{DecodeTables, EncodeTables, Model, PADDING};
+use crate::block::preset::{Buffer, DecodeTables, EncodeTables, Model, PADDING};
+use crate::lz::{Index, Prefix, WholeParser};
+use crate::sequence::{Match, RepeatOffsets};
 
 /// The most bytes that matches can refer to. With a span of the same length after them, they are
 /// about as far as an offset reaches.
 pub(crate) const MAX_CONTENT_LEN: usize = 8 << 20;
-/// The largest offset that has a code.
-pub(crate) const MAX_OFFSET: usize = (16 << 20) - 4;
 
 /// What an encoder and its decoder both know before the first byte, so that small messages
 /// compress well.
@@ -68,7 +63,7 @@ struct Tables {
     model: Model,
     encoding: OnceLock<Box<EncodeTables>>,
     decoding: OnceLock<Box<DecodeTables>>,
-    chains: OnceLock<Chains>,
+    deep_index: OnceLock<Index>,
 }
 
 impl Dictionary {
@@ -90,8 +85,8 @@ impl Dictionary {
             repeat_offsets,
             index: OnceLock::new(),
             tables: tables.map(|(messages, model)| {
-                let (encoding, decoding, chains) = Default::default();
-                Tables { messages: Arc::new(messages), model, encoding, decoding, chains }
+                let (encoding, decoding, deep_index) = Default::default();
+                Tables { messages: Arc::new(messages), model, encoding, decoding, deep_index }
             }),
         })))
     }
@@ -127,9 +122,12 @@ impl Dictionary {
         self.0.repeat_offsets
     }
 
+    /// The content, as parsers search it.
     #[inline]
-    pub(crate) fn index(&self) -> &Index {
-        self.0.index.get_or_init(|| Index::new(self.content(), &self.phrase_positions()))
+    pub(crate) fn prefix(&self) -> Prefix<'_> {
+        let content = self.content();
+        let index = self.0.index.get_or_init(|| Index::shallow(content, &self.phrase_positions()));
+        Prefix { content, index }
     }
 
     /// The tables of message blocks at the start of a span, if they are not the default ones.
@@ -164,17 +162,25 @@ impl<'a> Trained<'a> {
         &bytes[content.start..content.end + PADDING]
     }
 
+    /// The matches at `level` of the first `len` bytes of `raw`, for a preset block.
     #[inline]
-    pub fn index(self) -> &'a Index {
-        self.dictionary.index()
-    }
-
-    #[inline]
-    pub fn chains(self) -> &'a Chains {
-        let dictionary = self.dictionary;
-        self.tables.chains.get_or_init(|| {
-            Chains::new(dictionary.content(), dictionary.phrase_positions().into_iter())
-        })
+    pub fn parse<'p>(
+        self,
+        parser: &'p mut WholeParser,
+        level: u32,
+        raw: &Buffer,
+        len: usize,
+    ) -> &'p [Match] {
+        let Self { dictionary, tables } = self;
+        let prefix = |is_deep: bool| {
+            let content = dictionary.content();
+            let deep = || Index::deep(content, &dictionary.phrase_positions());
+            match is_deep {
+                true => Prefix { content, index: tables.deep_index.get_or_init(deep) },
+                false => dictionary.prefix(),
+            }
+        };
+        parser.parse_after(prefix, self.encode_tables(), level, (&raw.0, len))
     }
 
     #[inline]

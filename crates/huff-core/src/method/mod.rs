@@ -4,14 +4,13 @@ mod blockwise;
 mod classic;
 pub(crate) mod kept_table;
 mod levels;
-mod overlay;
-pub(crate) mod short;
 
 use std::fmt;
 use std::str::FromStr;
 
 use crate::block::{Encoded, Kind};
 use crate::error::Damage;
+pub(crate) use crate::lz::Source;
 use crate::{Dictionary, Error, Options};
 
 /// A coding scheme. The frame names it, so decoding needs no setting.
@@ -113,7 +112,7 @@ impl Method {
 pub(crate) fn encoder(options: &Options, dictionary: Option<&Dictionary>) -> Box<dyn Encode> {
     match classic::encoder(options.method, options.window()) {
         Some(encoder) => encoder,
-        None if options.has_spans() => Box::new(short::Encoder::new(options, dictionary)),
+        None if options.has_spans() => Box::new(levels::Encoder::new(options, dictionary)),
         None => Box::new(blockwise::Encoder::new(options.filter)),
     }
 }
@@ -143,24 +142,6 @@ impl FromStr for Method {
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-/// A block to be coded, after the history that it may refer to.
-#[derive(Clone, Copy)]
-pub(crate) struct Source<'a> {
-    /// Exactly the `min(window, position)` uncompressed bytes before the block, then the block.
-    pub bytes: &'a [u8],
-    /// Where the block begins in `bytes`.
-    pub start: usize,
-    /// The block's offset in its span. In version 1, this and `start` are 0.
-    pub position: usize,
-}
-
-impl<'a> Source<'a> {
-    pub fn block(&self) -> &'a [u8] {
-        debug_assert!(self.start <= self.position, "history lies within the span");
-        &self.bytes[self.start..]
     }
 }
 

@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use crate::arch::words::padded_word_at;
-use crate::dictionary::index::hash;
+use crate::lz::hash;
 
 /// The lengths of the substrings that are counted, and what one of each is worth.
 const SCALES: [(usize, u32); 3] = [(6, 4), (12, 2), (24, 1)];
@@ -127,7 +127,7 @@ fn counters_at(sample: &[u8], at: usize, bits: u32) -> [u32; SCALES.len()] {
     for (counter, (len, _)) in counters.iter_mut().zip(SCALES) {
         while hashed < len {
             let word = padded_word_at(sample, at + hashed) << (u64::BITS as usize - 8 * HASH_STEP);
-            mixed = hash::<8>((mixed ^ word ^ 1).rotate_left(u32::BITS));
+            mixed = hash((mixed ^ word ^ 1).rotate_left(u32::BITS), 8);
             hashed += HASH_STEP;
         }
         *counter = (mixed >> (u64::BITS - bits)) as u32;

@@ -2,14 +2,13 @@
 
 use std::cmp::Reverse;
 
-use crate::arch::matches::{MIN_MATCH, RepeatOffsets};
-use crate::block::matches::Sequences;
 use crate::block::message::SymbolCounts;
 use crate::block::preset::{
-    EncodeTables, FIRST_PHRASE, FIRST_REGION, LITERAL_BITS, Match, Model, NUMBER_BITS,
-    NUMBER_SCALE, NUMBER_SYMBOLS, Phrase, SOURCE_BITS, optimal_lengths,
+    EncodeTables, FIRST_PHRASE, FIRST_REGION, LITERAL_BITS, Model, NUMBER_BITS, NUMBER_SCALE,
+    NUMBER_SYMBOLS, Phrase, SOURCE_BITS, optimal_lengths,
 };
-use crate::method::short::fill_sequences;
+use crate::lz::Sequences;
+use crate::sequence::{MIN_MATCH, Match, RepeatOffsets};
 
 /// A phrase must have been used this often.
 const MIN_PHRASE_USES: usize = 3;
@@ -29,7 +28,7 @@ pub(super) fn flat_model(phrases: Vec<Phrase>) -> Model {
 /// The offsets that most samples start with.
 pub(super) fn repeat_offsets(parsed: &[Parsed<'_>]) -> RepeatOffsets {
     let mut firsts: Vec<u32> =
-        parsed.iter().filter_map(|sample| Some(sample.matches.first()?.offset)).collect();
+        parsed.iter().filter_map(|sample| Some(sample.matches.first()?.offset as u32)).collect();
     firsts.sort_unstable();
     let mut groups: Vec<&[u32]> = firsts.chunk_by(u32::eq).collect();
     groups.sort_by_key(|group| Reverse(group.len()));
@@ -42,7 +41,7 @@ pub(super) fn repeat_offsets(parsed: &[Parsed<'_>]) -> RepeatOffsets {
 pub(super) fn message_counts(parsed: &[Parsed<'_>], repeat_offsets: RepeatOffsets) -> SymbolCounts {
     let (mut counts, mut sequences) = (SymbolCounts::default(), Sequences::default());
     for Parsed { raw, matches } in parsed {
-        fill_sequences(&mut sequences, raw, repeat_offsets, matches);
+        sequences.assign(raw, repeat_offsets, matches);
         counts.add(&sequences.lists(raw, true));
     }
     counts
@@ -51,9 +50,8 @@ pub(super) fn message_counts(parsed: &[Parsed<'_>], repeat_offsets: RepeatOffset
 /// The positions at which most matches start, each with the length that suits those best.
 fn phrases(parsed: &[Parsed<'_>], most: usize) -> Vec<Phrase> {
     let usage = |found: &Match| {
-        let distance =
-            found.offset.checked_sub(found.start.into()).filter(|&distance| distance > 0)?;
-        Some((distance, u8::try_from(u32::from(found.len) - MIN_MATCH).unwrap_or(u8::MAX)))
+        let distance = found.offset.checked_sub(found.start).filter(|&distance| distance > 0)?;
+        Some((distance as u32, u8::try_from(found.len - MIN_MATCH as usize).unwrap_or(u8::MAX)))
     };
     let mut uses: Vec<_> =
         parsed.iter().flat_map(|sample| &sample.matches).filter_map(usage).collect();
@@ -121,9 +119,8 @@ impl Counts {
             let source = tables.source(found);
             self.sources[source.symbol] += 1;
             *extra_bits += u64::from(source.bits.width) - u64::from(model.sources[source.symbol]);
-            *extra_bits += add(runs, found.start() - anchor)
-                + add(lens, usize::from(found.len) - source.min_len);
-            literals.extend(&raw[anchor..found.start()]);
+            *extra_bits += add(runs, found.start - anchor) + add(lens, found.len - source.min_len);
+            literals.extend(&raw[anchor..found.start]);
             anchor = found.end();
         }
         literals.extend(&raw[anchor..]);

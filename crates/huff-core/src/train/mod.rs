@@ -10,11 +10,11 @@ mod fit;
 
 use self::content::{Segment, Substrings};
 use self::fit::Parsed;
-use crate::arch::matches::RepeatOffsets;
 use crate::block::message::SymbolCounts;
-use crate::block::preset::{self, FIRST_PHRASE, MAX_SOURCES, Model};
+use crate::block::preset::{self, Buffer, FIRST_PHRASE, MAX_SOURCES, Model};
 use crate::dictionary::{MAX_CONTENT_LEN, file};
-use crate::method::short::Parser;
+use crate::lz::WholeParser;
+use crate::sequence::RepeatOffsets;
 use crate::{Dictionary, Error};
 
 const MIN_SAMPLES: usize = 8;
@@ -146,14 +146,17 @@ impl<'a> Draft<'a> {
         let content_len: usize = self.segments.iter().map(|segment| segment.range.len()).sum();
         let folds = (FOLD_BYTES / content_len.max(1)).clamp(FOLDS[0], FOLDS[1]);
         let chosen: Vec<usize> = spread(self.samples, most).collect();
-        let (mut parser, mut parsed) = (Box::<Parser>::default(), Vec::new());
+        let (mut parser, mut parsed) = (WholeParser::default(), Vec::new());
+        let mut buffer = Box::<Buffer>::default();
         for fold in 0..folds {
             let file = self.file(|sample| sample % folds != fold);
             let dictionary = Dictionary::from_bytes(&file).expect("the trainer's own file");
+            let trained = dictionary.trained().expect("a file with codes");
             let members = chosen.iter().filter(|&&sample| sample % folds == fold);
             for (&sample, &level) in members.zip(levels.iter().cycle()) {
                 let raw = self.samples[sample];
-                let matches = parser.parse(level, dictionary.trained(), raw).to_vec();
+                buffer.fill(raw);
+                let matches = trained.parse(&mut parser, level, &buffer, raw.len()).to_vec();
                 parsed.push(Parsed { raw, matches });
             }
         }

@@ -17,10 +17,9 @@ use std::mem;
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
-use huff_core::Options;
+use huff_core::internal::level_effort;
+use huff_core::{Level, Options};
 
-/// About how long a byte of text takes at each level, relative to level 1.
-const COSTS: [f64; 9] = [1.0, 5.0, 7.0, 11.0, 16.0, 24.0, 45.0, 80.0, 140.0];
 /// Typical compressed sizes from level 2 up, relative to level 2. The data varies more from round to
 /// round than these do, so measuring them would be less exact.
 const SIZES: [f64; 8] = [1.0, 0.95, 0.92, 0.90, 0.88, 0.85, 0.83, 0.82];
@@ -77,7 +76,7 @@ impl Round {
 
     /// The share of the time that compressing would have taken at `level`.
     fn load_at(&self, level: u32) -> f64 {
-        let cost = |level: u32| COSTS[level as usize - 1];
+        let cost = |level: u32| f64::from(level_effort(level));
         self.busy.div_duration_f64(self.elapsed) * cost(level) / cost(self.level)
     }
 
@@ -144,7 +143,8 @@ impl AdaptiveLevel {
     /// Starts at the level nearest to `first`. The ends of `levels` may come in either order, and are
     /// clamped to the levels that exist.
     pub fn new(levels: RangeInclusive<u32>, first: u32) -> Box<Self> {
-        let ends = [levels.start(), levels.end()].map(|&end| end.clamp(1, COSTS.len() as u32));
+        let highest = Options::from(Level::Best).level();
+        let ends = [levels.start(), levels.end()].map(|&end| end.clamp(1, highest));
         let (min, max) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
         Box::new(Self {
             levels: min..=max,

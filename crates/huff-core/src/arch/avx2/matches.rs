@@ -4,9 +4,8 @@ use std::arch::x86_64::*;
 
 use super::twice;
 use crate::arch::const_array;
-use crate::arch::matches::{
-    self, Batch, GROUP, MIN_MATCH, Numbers, Output, Passes, RepeatOffsets, Scale, token,
-};
+use crate::arch::matches::{self, Batch, GROUP, Numbers, Output, Passes, Scale};
+use crate::sequence::{MIN_MATCH, RepeatOffsets, token};
 
 pub(super) const PASSES: Passes = Passes { read_numbers, assemble, copy };
 

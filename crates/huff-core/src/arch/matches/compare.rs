@@ -7,6 +7,9 @@ use std::arch::x86_64::*;
 /// The bytes that one step compares. Most matches end within it, which keeps the loop predictable.
 pub(super) const STEP: usize = if cfg!(target_arch = "x86_64") { 32 } else { 16 };
 
+/// The same for a step backwards.
+const BACK_STEP: usize = STEP / 2;
+
 /// The `LEN` bytes at `at` and those `offset` before them, if both are in `bytes` and not the same.
 #[inline(always)]
 fn pair<const LEN: usize>(bytes: &[u8], at: usize, offset: usize) -> Option<[&[u8; LEN]; 2]> {
@@ -47,8 +50,8 @@ pub(crate) fn match_len(bytes: &[u8], at: usize, offset: usize) -> usize {
 /// How many bytes at the start of `a` equal those at the start of `b`.
 #[inline(always)]
 pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    let mut len = 0;
-    while let (Some(a), Some(b)) = (a[len..].first_chunk(), b[len..].first_chunk()) {
+    let (mut len, most) = (0, a.len().min(b.len()));
+    for (a, b) in a[..most].as_chunks().0.iter().zip(b[..most].as_chunks().0) {
         if let Some(equal) = first_difference(a, b) {
             return len + equal;
         }
@@ -57,21 +60,29 @@ pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
     len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
 }
 
-/// How many of the `limit` bytes before `at` equal those `offset` before them. It may miss some
-/// within a word of the start of `bytes`.
+/// How many of the last `limit` bytes of `a` equal those of `b`.
+#[inline(always)]
+pub(crate) fn common_suffix(a: &[u8], b: &[u8], limit: usize) -> usize {
+    let (mut len, most) = (0, a.len().min(b.len()));
+    while len + BACK_STEP <= most {
+        // SAFETY: by the test above, both have a step before their last `len` bytes.
+        let step =
+            |bytes: &[u8]| unsafe { &*bytes.as_ptr().add(bytes.len() - len - BACK_STEP).cast() };
+        let equal = equal_at_end(step(a), step(b));
+        len += equal;
+        if equal < BACK_STEP || len >= limit {
+            return len.min(limit);
+        }
+    }
+    let pairs = a.iter().rev().zip(b.iter().rev()).take(limit).skip(len);
+    len + pairs.take_while(|(a, b)| a == b).count()
+}
+
+/// How many of the `limit` bytes before `at` equal those `offset` before them, which is at most `at`.
 #[inline(always)]
 pub(crate) fn match_len_before(bytes: &[u8], at: usize, offset: usize, limit: usize) -> usize {
-    let mut len = 0;
-    while let Some([&earlier, &later]) = pair(bytes, at.wrapping_sub(len + 8), offset) {
-        let unequal = u64::from_le_bytes(earlier) ^ u64::from_le_bytes(later);
-        let equal = (unequal.leading_zeros() as usize / 8).min(limit - len);
-        len += equal;
-        if equal < 8 {
-            break;
-        }
-        super::cold_path();
-    }
-    len
+    let later = &bytes[..at];
+    common_suffix(&later[..at - offset], later, limit)
 }
 
 /// [`match_len`], a byte at a time.
@@ -101,6 +112,23 @@ pub(super) fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> 
 pub(super) fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> {
     let unequal = u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
     (unequal != 0).then(|| unequal.trailing_zeros() as usize / 8)
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn equal_at_end(a: &[u8; BACK_STEP], b: &[u8; BACK_STEP]) -> usize {
+    // SAFETY: every x86-64 CPU has SSE2, and each has 16 bytes.
+    let equal = unsafe {
+        let load = |bytes: &[u8; BACK_STEP]| _mm_loadu_si128(bytes.as_ptr().cast());
+        _mm_movemask_epi8(_mm_cmpeq_epi8(load(a), load(b)))
+    };
+    (equal << BACK_STEP).leading_ones() as usize
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+fn equal_at_end(a: &[u8; BACK_STEP], b: &[u8; BACK_STEP]) -> usize {
+    (u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b)).leading_zeros() as usize / 8
 }
 
 /// A bit for each of `row` that lies from 1 to `reach` before `key`, modulo 2^32.

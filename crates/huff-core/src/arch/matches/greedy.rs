@@ -1,8 +1,9 @@
-//! The inner loop of the greedy parsers, which is three quarters of the encoding time at levels 2 and 3.
+//! The inner loop of the greedy parser, which is three quarters of the encoding time at levels 2 and 3.
 //!
 //! Each step looks three positions up in the hash table and tries the latest offset, all under two
-//! branches. The loop keeps clear of both ends of the source, and checks no bounds there, which is
-//! worth 10%. The caller parses what is left.
+//! branches. As a rule the loop keeps clear of both ends of the source, and checks no bounds there,
+//! which is worth 10%. Its careful form checks them, and so can parse what is left. That one also
+//! weighs the latest offset against the other matches, and records more of each match.
 //!
 //! Its time goes with the number of matches. Each is a chain of three dependent loads (the word, its
 //! entry and the candidate) and about one mispredicted branch, so leaving out all of the output would
@@ -12,48 +13,42 @@
 use std::hint::select_unpredictable as select;
 
 use super::compare::{STEP, first_difference, last_bytes};
-use super::{LITERAL_STEP, Sink, cold_path, match_len_before, token};
+use super::{LITERAL_STEP, Parse, RawSink, cold_path, match_len, match_len_before, repeats};
+use crate::sequence::{Match, token};
 
-/// The shortest match that a greedy parser takes.
-pub(crate) const MIN_GREEDY_LEN: usize = 4;
+/// The shortest match that it takes, which one comparison confirms.
+const MIN_GREEDY_LEN: usize = 4;
 
 /// The positions that a step looks up.
 pub(crate) const POSITIONS: usize = 3;
 /// Where a step tries the latest offset. So it finds the match that resumes after one or two bytes have
 /// changed, as in a number.
-pub(crate) const REPEAT_POSITION: usize = 2;
-/// The positions of a match that are recorded, counted back from its end.
-const RECORDED_ENDS: [usize; 2] = [5, 2];
+const REPEAT_POSITION: usize = 2;
 /// The bytes that a step may read from its position on.
 const AHEAD: usize = POSITIONS + if STEP > LITERAL_STEP { STEP } else { LITERAL_STEP };
+/// A careful step needs only its words.
+const CAREFUL_AHEAD: usize = POSITIONS + size_of::<u64>();
 /// The bytes that it may read before a match.
 const BEHIND: usize = 8;
 
-/// The positions that a greedy parser skips after a step, when it has gone `run` bytes without a
-/// match. So it speeds up through data without repeats.
-#[inline(always)]
-pub(crate) fn skip(run: usize) -> usize {
-    const BYTES_PER_INCREASE: usize = 128;
-    // At its largest it swings between this and twice as much, to meet a long repeat in any phase.
-    const SWING: usize = 256;
-    if run < BYTES_PER_INCREASE {
-        return 0;
-    }
-    cold_path();
-    let skip = run / BYTES_PER_INCREASE;
-    skip.min(SWING + skip % SWING)
-}
+/// What the loop's caller decides.
+pub(crate) trait GreedyRules {
+    /// Whether a step takes the match that saves most, and not the first.
+    const WEIGHS: bool;
+    /// The positions of a match that are recorded, counted back from its end. Each is at most 8.
+    const RECORDED_ENDS: [usize; 2];
 
-/// A match: its start, its length and its offset.
-pub(crate) type Found = (usize, usize, usize);
+    /// Records the eight bytes at a position, and gives the offset of the last ones with their hash.
+    fn insert(&mut self, word: u64, at: usize) -> u32;
 
-/// A match is valued in bits saved, roughly. This is what a matched byte would have cost.
-const BITS_PER_BYTE: i32 = 4;
+    /// The bytes from a step without a match to the next, `run` bytes after the last match.
+    fn stride(&self, run: usize) -> u16;
 
-/// What a new offset costs: the bits of its value, and about five for its code.
-#[inline(always)]
-pub(crate) fn offset_bits(offset: usize) -> i32 {
-    5 + (offset as u32 | 1).ilog2() as i32
+    /// What it saves to match `len` bytes.
+    fn worth(len: usize) -> i32;
+
+    /// What a new offset costs, whose match leaves so many of its step's `literals`.
+    fn cost(offset: usize, literals: usize) -> i32;
 }
 
 /// The first of a step's `offsets` that is at most `reach`, or else the last, and its position.
@@ -68,39 +63,43 @@ fn first_hit(at: usize, offsets: [u32; POSITIONS], reach: u32) -> (usize, usize)
     (offset as usize, start)
 }
 
-/// The best of the matches that a step's `offsets` may give from `at` on, unless `found` is better.
-/// `match_len` is asked about the step's positions, with an offset of 1 or of at most `reach`.
+/// The best of the matches that a step's `offsets` give from `at` on, unless the `repeat` is better.
+///
+/// # Safety
+///
+/// Unless `CHECKED`, [`AHEAD`] bytes follow `at`, which is at least 1 and at least `reach`.
 #[inline(always)]
-pub(crate) fn best_match(
+unsafe fn best_match<const CHECKED: bool, R: GreedyRules>(
+    bytes: Bytes<'_, CHECKED>,
     at: usize,
     offsets: [u32; POSITIONS],
     reach: u32,
-    mut found: Found,
-    match_len: impl Fn(usize, usize) -> usize,
-) -> Found {
-    let (mut most, mut last) = (BITS_PER_BYTE * found.1 as i32, found.2 as u32);
+    repeat: Match,
+) -> Match {
+    let (mut best, mut most, mut last) = (repeat, R::worth(repeat.len), repeat.offset as u32);
     for (index, offset) in offsets.into_iter().enumerate() {
         // Where there is nothing new to measure, a run of one byte is tried, and no branch is lost.
         let is_new = (offset.wrapping_sub(1) < reach) & (offset != last);
-        let tried = select(is_new, offset as usize, 1);
-        let len = match_len(at + index, tried);
-        let gain = BITS_PER_BYTE * len as i32 - offset_bits(tried) - index as i32;
+        let (start, tried) = (at + index, select(is_new, offset as usize, 1));
+        // SAFETY: the caller's conditions.
+        let len = unsafe { bytes.match_len(start, tried) };
+        let gain = R::worth(len) - R::cost(tried, index);
         let better = gain > most;
-        found = (
-            select(better, at + index, found.0),
-            select(better, len, found.1),
-            select(better, tried, found.2),
-        );
+        best = Match {
+            start: select(better, start, best.start),
+            len: select(better, len, best.len),
+            offset: select(better, tried, best.offset),
+        };
         (most, last) = (most.max(gain), offset);
     }
-    found
+    best
 }
 
-/// The source, read without checks.
+/// The source. If it is `CHECKED`, its comparisons have no conditions.
 #[derive(Clone, Copy)]
-struct Unchecked<'a>(&'a [u8]);
+struct Bytes<'a, const CHECKED: bool>(&'a [u8]);
 
-impl Unchecked<'_> {
+impl<const CHECKED: bool> Bytes<'_, CHECKED> {
     /// # Safety
     ///
     /// The source has `LEN` bytes at `at`.
@@ -125,8 +124,20 @@ impl Unchecked<'_> {
     /// The source has [`MIN_GREEDY_LEN`] bytes at `at`, and `offset` is at most `at`.
     #[inline(always)]
     unsafe fn repeats(self, at: usize, offset: usize) -> bool {
+        if CHECKED {
+            return repeats::<MIN_GREEDY_LEN>(self.0, at, offset);
+        }
         // SAFETY: the caller's conditions.
         unsafe { self.get::<MIN_GREEDY_LEN>(at) == self.get(at - offset) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`match_len`](Self::match_len).
+    #[inline(always)]
+    unsafe fn match_at(self, start: usize, offset: usize) -> Match {
+        // SAFETY: the caller's conditions.
+        Match { start, len: unsafe { self.match_len(start, offset) }, offset }
     }
 
     /// # Safety
@@ -134,6 +145,9 @@ impl Unchecked<'_> {
     /// The source has [`STEP`] bytes at `at`, and `offset` is at most `at`.
     #[inline(always)]
     unsafe fn match_len(self, at: usize, offset: usize) -> usize {
+        if CHECKED {
+            return match_len(self.0, at, offset);
+        }
         // SAFETY: the caller's conditions.
         let (earlier, later) = unsafe { (self.get(at - offset), self.get(at)) };
         match first_difference(&earlier, &later) {
@@ -159,110 +173,147 @@ impl Unchecked<'_> {
 ///
 /// # Safety
 ///
-/// As for [`Sink::push_unchecked`], and the offset is at most the start less [`BEHIND`].
+/// Unless `CHECKED`, as for [`Parse::push_unchecked`], and the offset is at most the start less
+/// [`BEHIND`].
 #[inline(always)]
-unsafe fn push_extended(sink: &mut Sink<'_>, (start, len, offset): Found, choice: Option<u8>) {
-    let (bytes, run) = (Unchecked(sink.source()), start - sink.anchor());
-    // SAFETY: the caller's conditions.
-    let unequal = unsafe { bytes.word(start - BEHIND) ^ bytes.word(start - BEHIND - offset) };
-    let mut more = run.min(unequal.leading_zeros() as usize / 8);
-    if more == BEHIND {
-        cold_path();
+unsafe fn push_extended<const CHECKED: bool>(
+    parse: &mut Parse<'_, impl RawSink>,
+    found: Match,
+    choice: Option<u8>,
+) {
+    let Match { start, len, offset } = found;
+    let (bytes, run) = (Bytes::<CHECKED>(parse.source), start - parse.anchor);
+    let mut more;
+    if CHECKED {
         more = match_len_before(bytes.0, start, offset, run);
+    } else {
+        // SAFETY: the caller's conditions.
+        let unequal = unsafe { bytes.word(start - BEHIND) ^ bytes.word(start - BEHIND - offset) };
+        more = run.min(unequal.leading_zeros() as usize / 8);
+        if more == BEHIND {
+            cold_path();
+            more = match_len_before(bytes.0, start, offset, run);
+        }
     }
     // SAFETY: the caller's conditions, and the match has grown no further than the anchor.
-    unsafe { sink.push_unchecked(start - more, len + more, offset, choice) };
+    unsafe {
+        push::<CHECKED>(parse, Match { start: start - more, len: len + more, offset }, choice)
+    };
 }
 
-/// Parses from the anchor to near the end of the source, and returns where it stopped. It stops at once
-/// if a repeat offset reaches far before the source, as those of a dictionary may.
+/// # Safety
 ///
-/// A step takes the latest offset if that matches, and otherwise its first match or its best one. Steps
-/// are `stride` bytes apart. `insert` records the eight bytes at a position, and gives the offset of the
-/// last ones with their hash. Only an offset of at most `reach` is tried.
+/// Unless `CHECKED`, as for [`Parse::push_unchecked`].
 #[inline(always)]
-pub(crate) fn parse_greedily<const PICK_BEST: bool>(
-    sink: &mut Sink<'_>,
-    stride: u8,
-    reach: u32,
-    mut insert: impl FnMut(u64, usize) -> u32,
-) -> usize {
-    let farthest = sink.repeat_offsets().0.into_iter().fold(1, u32::max) as usize;
-    let (bytes, mut at) = (Unchecked(sink.source()), sink.anchor().max(farthest + BEHIND));
-    let last = bytes.0.len().saturating_sub(AHEAD);
-    if at > last || at > sink.anchor() + 2 * BEHIND {
-        return sink.anchor();
+unsafe fn push<const CHECKED: bool>(
+    parse: &mut Parse<'_, impl RawSink>,
+    found: Match,
+    choice: Option<u8>,
+) {
+    match CHECKED {
+        true => parse.push(found),
+        // SAFETY: the caller's conditions.
+        false => unsafe { parse.push_unchecked(found, choice) },
     }
-    // SAFETY: at each step, `at` is from the anchor to `last`, so `AHEAD` bytes follow. It only
-    // grows. The repeat offsets are at most `at - BEHIND` from the start, and a new offset by its own
-    // test. A match has been measured within the source.
+}
+
+/// Parses from `from`, or from the anchor if that is later, to near the end of the source. Returns where
+/// it stopped. Unless it is `CAREFUL`, it stops at once if a repeat offset reaches far before the source,
+/// as those of a dictionary may.
+///
+/// A step takes the latest offset if that matches, and otherwise its first match or its best one. Only
+/// an offset of at most `reach` is tried.
+#[inline(always)]
+pub(crate) fn parse_greedily<const CAREFUL: bool, S: RawSink, R: GreedyRules>(
+    parse: &mut Parse<'_, S>,
+    from: usize,
+    reach: u32,
+    mut rules: R,
+) -> usize {
+    const { assert!(R::RECORDED_ENDS[0] <= BEHIND && R::RECORDED_ENDS[1] <= BEHIND) };
+    let (bytes, from) = (Bytes::<CAREFUL>(parse.source), from.max(parse.anchor));
+    let farthest = parse.repeat_offsets.0.into_iter().fold(1, u32::max) as usize;
+    let mut at = if CAREFUL { from } else { from.max(farthest + BEHIND) };
+    let last = bytes.0.len().checked_sub(if CAREFUL { CAREFUL_AHEAD } else { AHEAD });
+    let Some(last) = last.filter(|&last| at <= last && at <= from + 2 * BEHIND) else {
+        return from;
+    };
+    // SAFETY: at each step, `at` is from the anchor to `last`, so `AHEAD` bytes follow, or in the careful
+    // form the words, which is all that it reads unchecked. `at` only grows. In the other form, the repeat
+    // offsets are at most `at - BEHIND` from the start, and a new offset by its own test. A match has
+    // been measured within the source.
     unsafe {
         loop {
-            let latest = sink.repeat_offsets().0[0] as usize;
+            let latest = parse.repeat_offsets.0[0] as usize;
             loop {
                 // A load that follows a store to the table may have to wait for it.
                 let words: [u64; POSITIONS] = std::array::from_fn(|index| bytes.word(at + index));
-                let repeats = bytes.repeats(at + REPEAT_POSITION, latest);
+                let repeats = S::HAS_REPEATS && bytes.repeats(at + REPEAT_POSITION, latest);
                 let offsets: [u32; POSITIONS] =
-                    std::array::from_fn(|index| insert(words[index], at + index));
+                    std::array::from_fn(|index| rules.insert(words[index], at + index));
+                let mut found = Match::default();
                 if repeats {
-                    let len = bytes.match_len(at + REPEAT_POSITION, latest);
-                    push_extended(sink, (at + REPEAT_POSITION, len, latest), Some(0));
-                    break;
+                    found = bytes.match_at(at + REPEAT_POSITION, latest);
+                    if !CAREFUL {
+                        push_extended::<CAREFUL>(parse, found, Some(0));
+                        break;
+                    }
                 }
                 let (offset, start) = first_hit(at, offsets, reach);
-                if offset <= reach as usize {
-                    let room = at - BEHIND;
-                    let found = if PICK_BEST {
+                if repeats || offset <= reach as usize {
+                    let room = if CAREFUL { usize::MAX } else { at - BEHIND };
+                    if R::WEIGHS {
                         let reach = room.min(reach as usize) as u32;
-                        best_match(
-                            at,
-                            offsets,
-                            reach,
-                            (at, 0, 0),
-                            #[inline(always)]
-                            |start, offset| bytes.match_len(start, offset),
-                        )
-                    } else if offset.wrapping_sub(1) < room {
-                        (start, bytes.match_len(start, offset), offset)
-                    } else {
-                        (at, 0, 0)
-                    };
-                    if found.1 >= MIN_GREEDY_LEN {
-                        push_extended(
-                            sink,
+                        found = best_match::<CAREFUL, R>(bytes, at, offsets, reach, found);
+                    } else if !repeats && offset.wrapping_sub(1) < room {
+                        found = bytes.match_at(start, offset);
+                    }
+                    if found.len >= MIN_GREEDY_LEN {
+                        push_extended::<CAREFUL>(
+                            parse,
                             found,
-                            if PICK_BEST { None } else { Some(token::NEW_OFFSET) },
+                            (!R::WEIGHS).then_some(token::NEW_OFFSET),
                         );
                         break;
                     }
                     cold_path();
                 }
-                at += usize::from(stride) + skip(at - sink.anchor());
+                at += usize::from(rules.stride(at - parse.anchor));
                 if at > last {
                     return at;
                 }
-                // One more position out of the gap costs next to no time, and saves up to 1%.
-                insert(bytes.word(at - 1), at - 1);
+                if !CAREFUL {
+                    // One more position out of the gap costs next to no time, and saves up to 1%.
+                    rules.insert(bytes.word(at - 1), at - 1);
+                }
             }
-            at = sink.anchor();
+            if CAREFUL {
+                rules.insert(bytes.word(at + POSITIONS), at + POSITIONS);
+            }
+            at = parse.anchor;
             if at > last {
                 return at;
             }
             // Records often go straight back to the offset before.
-            let mut returns = bytes.repeats(at, sink.repeat_offsets().0[1] as usize);
-            let words = [bytes.word(at - RECORDED_ENDS[0]), bytes.word(at - RECORDED_ENDS[1])];
-            insert(words[0], at - RECORDED_ENDS[0]);
-            insert(words[1], at - RECORDED_ENDS[1]);
+            let mut returns =
+                S::HAS_REPEATS && bytes.repeats(at, parse.repeat_offsets.0[1] as usize);
+            let ends = R::RECORDED_ENDS
+                .map(|back| if CAREFUL { at.saturating_sub(back) } else { at - back });
+            let words = [bytes.word(ends[0]), bytes.word(ends[1])];
+            rules.insert(words[0], ends[0]);
+            rules.insert(words[1], ends[1]);
             while returns {
-                let previous = sink.repeat_offsets().0[1] as usize;
-                insert(bytes.word(at), at);
-                sink.push_unchecked(at, bytes.match_len(at, previous), previous, Some(1));
-                at = sink.anchor();
+                rules.insert(bytes.word(at), at);
+                push::<CAREFUL>(
+                    parse,
+                    bytes.match_at(at, parse.repeat_offsets.0[1] as usize),
+                    Some(1),
+                );
+                at = parse.anchor;
                 if at > last {
                     return at;
                 }
-                returns = bytes.repeats(at, sink.repeat_offsets().0[1] as usize);
+                returns = bytes.repeats(at, parse.repeat_offsets.0[1] as usize);
             }
         }
     }

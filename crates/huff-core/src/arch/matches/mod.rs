@@ -7,99 +7,29 @@ mod compare;
 mod copy;
 mod greedy;
 mod number;
+mod parse;
 pub(super) mod portable;
 mod sink;
 mod slots;
 
-pub(crate) use compare::{common_prefix, longer, match_len, match_len_before, near, repeats};
+pub(crate) use compare::{
+    common_prefix, common_suffix, longer, match_len, match_len_before, near, repeats,
+};
 pub(super) use copy::copy_matches;
 pub(crate) use copy::{Fault, Output};
-pub(crate) use greedy::{
-    MIN_GREEDY_LEN, POSITIONS, REPEAT_POSITION, best_match, offset_bits, parse_greedily, skip,
-};
+pub(crate) use greedy::{GreedyRules, POSITIONS, parse_greedily};
 pub(crate) use number::Scale;
-pub(crate) use sink::{LITERAL_STEP, Lists, Progress, Sink};
+pub(crate) use parse::{Parse, RawSink};
+pub(crate) use sink::{LITERAL_STEP, ListSink, Lists, Progress};
 pub(crate) use slots::Slots;
 
-use std::hint::select_unpredictable as select;
-
 use super::Kernels;
-
-/// The shortest match.
-pub(crate) const MIN_MATCH: u32 = 3;
+use crate::sequence::RepeatOffsets;
 
 /// Marks the calling branch as unlikely, as `std::hint::cold_path` does from Rust 1.95.
 #[cold]
 #[inline(always)]
 pub(crate) fn cold_path() {}
-
-/// The fields of a token. A length field at its largest value is followed by a number to add.
-///
-/// ```text
-/// bits   0-1              2-5                 6-7
-///        literal length   match length - 3    a repeat offset, or 3 for a new one
-/// ```
-pub(crate) mod token {
-    pub const MANY_LITERALS: u8 = 3;
-    pub const LONG_MATCH: u8 = 15;
-    pub const NEW_OFFSET: u8 = 3;
-
-    /// Joins the literal length, the match length and the choice of offset.
-    #[inline(always)]
-    pub const fn join([literals, len, choice]: [u8; 3]) -> u8 {
-        literals | len << 2 | choice << 6
-    }
-
-    /// Undoes [`join`].
-    #[inline(always)]
-    pub const fn fields(token: u8) -> [u8; 3] {
-        [token & 3, token >> 2 & 15, token >> 6]
-    }
-
-    /// The fields for a sequence, and for each the number that follows if the field says that one does.
-    #[inline(always)]
-    pub fn split(run: u32, len: u32, offset: u32, choice: u8) -> ([u8; 3], [u32; 3]) {
-        let len = len - super::MIN_MATCH;
-        let (few, short) = (run.min(MANY_LITERALS.into()), len.min(LONG_MATCH.into()));
-        ([few as u8, short as u8, choice], [run - few, len - short, offset])
-    }
-
-    /// Each field's value that says a number follows.
-    pub const ESCAPES: [u8; 3] = [MANY_LITERALS, LONG_MATCH, NEW_OFFSET];
-}
-
-/// The three offsets that a token can name, the latest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct RepeatOffsets(pub [u32; 3]);
-
-impl Default for RepeatOffsets {
-    fn default() -> Self {
-        Self([1, 2, 4])
-    }
-}
-
-impl RepeatOffsets {
-    /// Moves `offset` to the front, and returns the choice that stood for it.
-    #[inline(always)]
-    pub fn note(&mut self, offset: u32) -> u8 {
-        let [first, second, third] = self.0;
-        let (is_first, is_second) = (offset == first, offset == second);
-        let kept = select(is_first, third, select(is_second, third, second));
-        self.0 = [offset, select(is_first, second, first), kept];
-        select(is_first, 0, select(is_second, 1, 2 + u32::from(offset != third))) as u8
-    }
-
-    /// Moves the offset that `choice` names to the front, and returns it. A `new` one pushes the
-    /// oldest out.
-    #[inline(always)]
-    pub fn take(&mut self, choice: u8, new: u32) -> u32 {
-        let [first, second, third] = self.0;
-        let older = select(choice == 2, third, new);
-        let offset = select(choice < 2, select(choice == 0, first, second), older);
-        self.0 = [offset, select(choice == 0, second, first), select(choice < 2, third, second)];
-        offset
-    }
-}
 
 /// The most sequences in a batch: few enough to stay in the first-level cache.
 pub(crate) const BATCH_LEN: usize = 256;

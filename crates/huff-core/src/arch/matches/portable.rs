@@ -1,9 +1,10 @@
 //! Numbers and sequences, one at a time. The scalar tier uses these throughout, and the others for
 //! what is left after their last whole vector.
 
-use super::{BATCH_LEN, Batch, MIN_MATCH, Numbers, RepeatOffsets, Scale, token};
+use super::{BATCH_LEN, Batch, Numbers, Scale};
 use crate::arch::const_array;
 use crate::arch::words::padded_word_at;
+use crate::sequence::{MIN_MATCH, RepeatOffsets, token};
 
 /// For each code past the direct ones: the least number that it adds to them, and a mask of its
 /// extra bits. Invalid codes have entries too.

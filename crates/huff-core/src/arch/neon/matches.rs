@@ -3,8 +3,9 @@
 use std::arch::aarch64::*;
 
 use super::cast;
-use crate::arch::matches::{Batch, GROUP, Numbers, Passes, RepeatOffsets};
+use crate::arch::matches::{Batch, GROUP, Numbers, Passes};
 use crate::arch::{scalar, shared};
+use crate::sequence::RepeatOffsets;
 
 pub(super) const PASSES: Passes = Passes { assemble, ..scalar::matches::PASSES };
 

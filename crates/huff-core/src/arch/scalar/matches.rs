@@ -1,7 +1,8 @@
 //! The scalar tier's passes over sequences, which are the portable loops.
 
 use crate::arch::matches::portable::assemble_from;
-use crate::arch::matches::{self, Batch, GROUP, Numbers, Passes, RepeatOffsets, Scale};
+use crate::arch::matches::{self, Batch, GROUP, Numbers, Passes, Scale};
+use crate::sequence::RepeatOffsets;
 
 pub(in crate::arch) const PASSES: Passes =
     Passes { read_numbers, assemble, copy: matches::copy_matches };

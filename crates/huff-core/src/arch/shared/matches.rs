@@ -5,7 +5,8 @@
 use std::ops::BitOr;
 
 use super::const_array;
-use crate::arch::matches::{BATCH_LEN, Batch, GROUP, MIN_MATCH, Numbers, RepeatOffsets};
+use crate::arch::matches::{BATCH_LEN, Batch, GROUP, Numbers};
+use crate::sequence::{MIN_MATCH, RepeatOffsets};
 
 type Bytes = [u8; 16];
 type Lanes = [u32; 4];

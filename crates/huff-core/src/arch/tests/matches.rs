@@ -3,6 +3,7 @@
 use super::guarded::Guarded;
 use super::{Case, for_each_case};
 use crate::arch::matches::*;
+use crate::sequence::{MIN_MATCH, Match, RepeatOffsets, Sequence, Sink, token};
 
 #[test]
 fn numbers_are_read_from_their_codes_and_extra_bits() {
@@ -162,9 +163,10 @@ fn a_match_is_measured_backwards_up_to_a_limit() {
         let (bytes, end) = (case.holding(&bytes), bytes.len());
         assert_eq!(match_len_before(&bytes, end, offset, usize::MAX), len);
         assert_eq!(match_len_before(&bytes, end, offset, len / 2), len / 2);
+        assert_eq!(match_len_before(&bytes, 7, 1, 99), 6);
+        assert_eq!(common_suffix(&bytes[8..], &bytes, usize::MAX), end - 8);
         assert_eq!(repeats::<4>(&bytes, end - 4, offset), len >= 4);
         for (at, offset) in [(7, 1), (end + 1, 1), (usize::MAX, 1), (end, usize::MAX), (end, 0)] {
-            assert_eq!(match_len_before(&bytes, at, offset, 99), 0);
             assert!(!repeats::<3>(&bytes, at.max(end), offset));
         }
     });
@@ -182,17 +184,64 @@ fn a_sink_stays_within_the_least_room() {
         // The most sequences, or the most literals, or a mix.
         let longest = [0, case.len, 40][case.len % 3];
         let (mut expected, mut pushed) = (Vec::<u8>::new(), 0);
-        let progress = Sink::fill(lists, &source, (0, RepeatOffsets::default()), |sink| {
-            while let Some(spare) = (source.len() - sink.anchor()).checked_sub(3) {
-                let at = sink.anchor() + case.rng.usize(longest / 2..=longest).min(spare);
-                expected.extend(&source[sink.anchor()..at]);
-                sink.push(at, 3, 5 + pushed);
+        let mut progress = Progress::default();
+        lists.fill(&source, &mut progress, |mut parse| {
+            while let Some(spare) = (source.len() - parse.anchor()).checked_sub(3) {
+                let start = parse.anchor() + case.rng.usize(longest / 2..=longest).min(spare);
+                expected.extend(&source[parse.anchor()..start]);
+                parse.push(Match { start, len: 3, offset: 5 + pushed });
                 pushed += 1;
             }
+            (parse, ())
         });
         assert_eq!((progress.tokens, progress.numbers[2]), (pushed, pushed));
         assert_eq!(literals[..progress.literals], expected);
     });
+}
+
+/// Keeps the run and the length of each sequence.
+impl Sink for Vec<(usize, usize)> {
+    const MAX_LEN: usize = 258;
+
+    fn put(&mut self, sequence: Sequence<'_>) {
+        self.push((sequence.run, sequence.found.len));
+    }
+}
+
+#[test]
+fn a_sink_gets_a_match_that_is_too_long_for_it_in_pieces_that_are_not_too_short() {
+    let pieces = |len| {
+        let mut parse = Parse::new(&[0; 600], 1, Vec::<(usize, usize)>::new());
+        parse.push(Match { start: 5, len, offset: 1 });
+        parse.finish()
+    };
+    assert_eq!(pieces(258), (vec![(4, 258)], 263));
+    assert_eq!(pieces(259), (vec![(4, 256), (0, 3)], 264));
+    assert_eq!(pieces(520), (vec![(4, 258), (0, 258), (0, 4)], 525));
+}
+
+/// Rules whose table gives any offset.
+struct Random<const WEIGHS: bool>(fastrand::Rng);
+
+impl<const WEIGHS: bool> GreedyRules for Random<WEIGHS> {
+    const WEIGHS: bool = WEIGHS;
+    const RECORDED_ENDS: [usize; 2] = [8, 0];
+
+    fn insert(&mut self, _: u64, at: usize) -> u32 {
+        self.0.u32(..at as u32 + 20)
+    }
+
+    fn stride(&self, run: usize) -> u16 {
+        1 + run as u16 % 7
+    }
+
+    fn worth(len: usize) -> i32 {
+        len as i32
+    }
+
+    fn cost(_: usize, literals: usize) -> i32 {
+        literals as i32
+    }
 }
 
 #[test]
@@ -208,13 +257,16 @@ fn a_greedy_parse_gives_true_matches_within_its_source_whatever_the_table_says()
         let numbers = lists.each_mut().map(Vec::as_mut_slice);
         let mut latest = RepeatOffsets([(); 3].map(|()| case.rng.u32(1..12)));
         let room = Lists { tokens: &mut tokens, numbers, literals: &mut literals };
-        let progress = Sink::fill(room, &source, (start, latest), |sink| {
-            let (stride, picks_best) = (case.rng.u8(3..8), case.rng.bool());
-            let insert = |_, at: usize| case.rng.u32(..at as u32 + 20);
-            match picks_best {
-                true => parse_greedily::<true>(sink, stride, 600, insert),
-                false => parse_greedily::<false>(sink, stride, 600, insert),
+        let mut progress =
+            Progress { anchor: start, repeat_offsets: latest, ..Progress::default() };
+        room.fill(&source, &mut progress, |mut parse| {
+            let rng = case.rng.fork();
+            let at = match case.len % 4 {
+                0 => parse_greedily::<false, _, _>(&mut parse, 0, 600, Random::<true>(rng)),
+                1 => parse_greedily::<false, _, _>(&mut parse, 0, 600, Random::<false>(rng)),
+                _ => parse_greedily::<true, _, _>(&mut parse, 0, 600, Random::<true>(rng)),
             };
+            (parse, at)
         });
 
         let (mut restored, mut literals) = (raw[..start].to_vec(), literals.into_iter());

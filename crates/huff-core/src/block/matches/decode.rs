@@ -1,14 +1,13 @@
 //! Decodes the sections, then the numbers, and then copies the sequences a batch at a time.
 
 use super::{COUNT_LEN, INVALID_CODE, PAST_WINDOW};
-use crate::arch::matches::{
-    BATCH_LEN, Batch, Fault, MIN_MATCH, Output, RepeatOffsets, Scale, token,
-};
+use crate::arch::matches::{BATCH_LEN, Batch, Fault, Output, Scale};
 use crate::arch::words::read_le;
 use crate::arch::{CHUNK, kernels, vectorised, whole_chunks};
 use crate::block::scratch::Scratch;
 use crate::block::{section, take, take_bits};
 use crate::error::Damage;
+use crate::sequence::{MIN_MATCH, RepeatOffsets, token};
 
 /// Working memory, under three times a block's length.
 #[derive(Default)]

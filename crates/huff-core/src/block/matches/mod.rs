@@ -4,12 +4,10 @@
 
 mod decode;
 mod encode;
-mod sequences;
 mod split;
 
 pub(crate) use decode::Decoder;
 pub(crate) use encode::Encoder;
-pub(crate) use sequences::Sequences;
 pub(crate) use split::{Cut, Splitter, Splitting};
 
 use crate::arch::matches::Fault;

@@ -8,9 +8,10 @@
 //! A cut falls between two cells, so it can miss the change by half a cell. More cells and a denser
 //! sample find more, and take longer.
 
-use crate::arch::matches::{Lists, MIN_MATCH, token};
+use crate::arch::matches::Lists;
 use crate::arch::vectorised;
 use crate::code::entropy::{self, BIT};
+use crate::sequence::{MIN_MATCH, token};
 
 /// The fewest symbols in a cell.
 const MIN_CELL_SYMBOLS: usize = 1 << 10;

@@ -3,13 +3,14 @@
 use std::sync::{Arc, LazyLock};
 
 use super::{ALPHABETS, FirstTables, LITERALS, TOKENS, Tables, defaults, table_bit};
-use crate::arch::matches::{MIN_MATCH, Output, RepeatOffsets, Scale, token};
+use crate::arch::matches::{Output, Scale};
 use crate::arch::vectorised;
 use crate::block::bits::Buffered;
 use crate::block::matches::{INVALID_CODE, PAST_WINDOW};
 use crate::block::{serial, table, take};
 use crate::code::canonical::Canonical;
 use crate::error::Damage;
+use crate::sequence::{MIN_MATCH, RepeatOffsets, token};
 
 /// The literals that one refill has bits for.
 const LITERALS_PER_REFILL: usize = 56 / serial::LOOKUP_BITS;

@@ -1,9 +1,9 @@
 //! The tables that hold until others are sent. They are part of the format.
 
 use super::{ALPHABETS, LITERALS, TOKENS};
-use crate::arch::matches::token;
 use crate::code::canonical::Canonical;
 use crate::code::lengths::Lengths;
+use crate::sequence::token;
 
 /// The code lengths of `alphabet`, and its escape symbol.
 pub(super) fn table(alphabet: usize) -> (Lengths, u8) {

@@ -7,12 +7,13 @@ use super::review::Usage;
 use super::{
     ALPHABETS, FirstTables, LITERALS, Slot, TOKENS, Tables, defaults, symbol_count, table_bit,
 };
-use crate::arch::matches::{Lists, Scale, token};
+use crate::arch::matches::{Lists, Scale};
 use crate::arch::vectorised;
 use crate::block::bits::Writer;
 use crate::block::table_reuse::TableCosts;
 use crate::block::{serial, table};
 use crate::code::canonical::Canonical;
+use crate::sequence::token;
 
 /// In a block that is a whole frame, fewer symbols of each alphabet than this seldom repay a table.
 /// Only the literals stray far from the default ones.

@@ -4,10 +4,13 @@ use std::hint::select_unpredictable as select;
 
 use super::model::{Meaning, Model, region_width};
 use super::{
-    Buffer, FIRST_PHRASE, FIRST_REGION, LITERALS_PER_WORD, MAX_SOURCES, Match, NUMBER_SCALE,
-    SOURCE_BITS, code,
+    Buffer, FIRST_PHRASE, FIRST_REGION, LITERALS_PER_WORD, MAX_SOURCES, NUMBER_SCALE, SOURCE_BITS,
+    code,
 };
 use crate::arch::matches::Scale;
+use crate::code::entropy::BIT;
+use crate::lz::Costs;
+use crate::sequence::Match;
 
 /// Numbers below this have their extra bits in their table.
 const TABULATED: usize = 256;
@@ -73,10 +76,10 @@ pub(crate) struct Source {
 
 /// All that encoders need of a model. They share it.
 pub(crate) struct EncodeTables {
-    pub literals: [Bits; 256],
+    literals: [Bits; 256],
     counts: NumberCode,
-    pub runs: NumberCode,
-    pub lens: NumberCode,
+    runs: NumberCode,
+    lens: NumberCode,
     meanings: [Meaning; MAX_SOURCES],
     codewords: [u16; MAX_SOURCES],
     /// For each distance from the end of the content, the symbol of the phrase there, or 0.
@@ -117,21 +120,43 @@ impl EncodeTables {
     /// The phrase that `found` starts with, or else its region or the code of its offset.
     #[inline(always)]
     pub fn source(&self, found: Match) -> Source {
-        let distance = found.offset.saturating_sub(found.start.into());
+        let (offset, distance) =
+            (found.offset as u32, found.offset.saturating_sub(found.start) as u32);
         let phrase = usize::from(self.phrases[distance as usize]) % MAX_SOURCES;
         let region =
             FIRST_REGION.wrapping_add((distance.wrapping_sub(1) >> self.region_width) as usize);
-        let other = select(distance > 0, region, Scale::OFFSET.split(found.offset).0.into());
-        let is_phrase = (phrase != 0) & (found.len >= self.meanings[phrase].min_len);
+        let other = select(distance > 0, region, Scale::OFFSET.split(offset).0.into());
+        let is_phrase = (phrase != 0) & (found.len >= self.meanings[phrase].min_len.into());
         let symbol = select(is_phrase, phrase, other) % MAX_SOURCES;
         let meaning = self.meanings[symbol];
-        let extra = select(distance > 0, distance, found.offset) - meaning.base;
+        let extra = select(distance > 0, distance, offset) - meaning.base;
         let value = u32::from(self.codewords[symbol]) | extra << meaning.code_len;
         Source {
             symbol,
             bits: Bits { value, width: meaning.width.into() },
             min_len: meaning.min_len.into(),
         }
+    }
+}
+
+/// The codes are fixed, so these are exact.
+impl Costs for &EncodeTables {
+    const MAX_LEN: usize = TABULATED;
+
+    #[inline(always)]
+    fn literal(&self, byte: u8) -> u32 {
+        self.literals[usize::from(byte)].width * BIT as u32
+    }
+
+    #[inline(always)]
+    fn run(&self, run: u32) -> u32 {
+        self.runs.of(run as usize).width * BIT as u32
+    }
+
+    #[inline(always)]
+    fn lengths(&self, _: u32, _: u8, found: Match) -> (usize, impl Fn(usize) -> u32) {
+        let Source { bits, min_len, .. } = self.source(found);
+        (min_len, move |len: usize| (bits.width + self.lens.of(len - min_len).width) * BIT as u32)
     }
 }
 
@@ -195,8 +220,8 @@ impl Encoder {
     ) -> Option<Written> {
         let (mut anchor, mut count) = (0, 0);
         for found in matches {
-            self.literals.copy_literals(count, raw, anchor, found.start() - anchor);
-            (anchor, count) = (found.end(), count + found.start() - anchor);
+            self.literals.copy_literals(count, raw, anchor, found.start - anchor);
+            (anchor, count) = (found.end(), count + found.start - anchor);
         }
         self.literals.copy_literals(count, raw, anchor, raw_len - anchor);
         count += raw_len - anchor;
@@ -217,8 +242,8 @@ impl Encoder {
             let source = tables.source(found);
             front.put(source.bits);
             front.flush();
-            back.put(tables.runs.of(found.start() - anchor));
-            back.put(tables.lens.of(usize::from(found.len) - source.min_len));
+            back.put(tables.runs.of(found.start - anchor));
+            back.put(tables.lens.of(found.len - source.min_len));
             back.flush();
             anchor = found.end();
         }

@@ -53,27 +53,6 @@ const LITERALS_PER_WORD: usize = 56 / LITERAL_BITS;
 /// The literals that are copied without a look at how many there are.
 const LITERAL_STEP: usize = 32;
 
-/// A match. The bytes between two of them are literals.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Match {
-    pub start: u16,
-    pub len: u16,
-    /// If it is more than `start`, the match lies in the dictionary.
-    pub offset: u32,
-}
-
-impl Match {
-    #[inline(always)]
-    pub fn start(&self) -> usize {
-        self.start.into()
-    }
-
-    #[inline(always)]
-    pub fn end(&self) -> usize {
-        self.start() + usize::from(self.len)
-    }
-}
-
 /// Room for any block, and padding. Positions wrap around, which is cheaper than testing them.
 pub(crate) struct Buffer(pub [u8; CAPACITY + PADDING]);
 

@@ -4,8 +4,9 @@ use super::{
     FIRST_PHRASE, FIRST_REGION, LITERAL_BITS, MAX_SOURCES, NUMBER_BITS, NUMBER_SYMBOLS, REGIONS,
     SOURCE_BITS, code,
 };
-use crate::arch::matches::{MIN_MATCH, Scale};
+use crate::arch::matches::Scale;
 use crate::arch::words::read_le;
+use crate::sequence::MIN_MATCH;
 
 const COUNT_LEN: usize = 2;
 const DISTANCE_LEN: usize = 3;

@@ -11,6 +11,7 @@
 use std::collections::TryReserveError;
 
 use crate::arch::{pages, prefetch, vectorised};
+use crate::lz::common::MULTIPLIER;
 
 /// The bytes that give one anchor, as a rule and in data that has had no far copies for a while.
 pub(super) const SPACING: usize = 64;
@@ -20,8 +21,6 @@ pub(super) const HASH_LEN: usize = 32;
 /// Anchors are found and looked up for this many bytes at a time, so that their cache misses overlap.
 pub(super) const BATCH_LEN: usize = 4096;
 
-/// Odd, with well-mixed bits: 2^64 over the golden ratio.
-const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 /// The fewest entries in a table.
 const MIN_ENTRIES: usize = 1 << 10;
 

@@ -1,10 +1,11 @@
 //! Hands each block to the decoder of its kind, and keeps what later blocks may refer to.
 
 use crate::Dictionary;
-use crate::arch::matches::{Output, RepeatOffsets};
+use crate::arch::matches::Output;
 use crate::block::{Kind, matches, message, preset, records, whole};
 use crate::error::Damage;
 use crate::method::{Decode, blockwise};
+use crate::sequence::RepeatOffsets;
 
 #[derive(Default)]
 pub(in crate::method) struct Decoder {

@@ -7,15 +7,15 @@
 
 use super::bodies::{Block, Bodies};
 use super::entropy_form::EntropyForm;
-use super::finder::{Finder, PERIODIC_SPLITTING, Slice};
-use super::match_form::MatchForm;
+use super::match_form::{self, MatchForm, PERIODIC_SPLITTING};
 use super::profile::Profile;
-use crate::arch::matches::RepeatOffsets;
+use super::short_form::{ShortForm, Verdict};
 use crate::block::huffman::MIN_PIVOT_LEN;
 use crate::block::scratch::Scratch;
 use crate::block::{Encoded, Kind, SLACK, records};
-use crate::method::overlay::Overlay;
+use crate::lz::{Slice, SpanParser};
 use crate::method::{Encode, Part, Source};
+use crate::sequence::RepeatOffsets;
 use crate::{Dictionary, Filter, Options};
 
 /// Matches that cover less than a block's length over this are not worth their decoding.
@@ -46,6 +46,8 @@ const UNBEATABLE_BITS: usize = 3;
 /// The ways to code a block, in the order in which they are tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Form {
+    /// A small block that is a whole frame. It is tried before any estimate is taken.
+    Short,
     /// The sequences of the level's own parser.
     Matches,
     Records,
@@ -88,6 +90,8 @@ struct Plan {
     is_records: bool,
     /// False if a probe has shown that one of those will beat the level's own parser.
     needs_parse: bool,
+    /// Whether the parse looks in the dictionary.
+    uses_dictionary: bool,
     /// Where the parse has paused, if it has begun.
     resume_at: Option<usize>,
     parsed: bool,
@@ -96,9 +100,9 @@ struct Plan {
 pub(in crate::method) struct Encoder {
     /// Whether the level has been lowered to 1, which leaves [`Form::Entropy`] alone.
     is_level_one: bool,
-    finder: Finder,
-    /// Present with a dictionary.
-    overlay: Option<Overlay>,
+    parser: SpanParser,
+    dictionary: Option<Dictionary>,
+    short: ShortForm,
     matches: MatchForm,
     /// Absent where a filter was chosen and no layout given.
     records: Option<records::Encoder>,
@@ -123,8 +127,9 @@ impl Encoder {
         let models = options.layout.is_some() || options.filter == Filter::Auto;
         Self {
             is_level_one: false,
-            finder: Finder::new(options.level(), options.match_reach()),
-            overlay: dictionary.map(Overlay::new),
+            parser: SpanParser::new(options.level(), options.match_reach()),
+            dictionary: dictionary.cloned(),
+            short: ShortForm::new(options),
             matches: MatchForm::new(options.match_reach(), dictionary),
             records: models.then(|| records::Encoder::new(options.layout)),
             entropy: EntropyForm::new(options.filter),
@@ -140,9 +145,28 @@ impl Encoder {
 
     /// Leaves the cheapest form of the block in `out`.
     fn choose(&mut self, block: Block<'_>, out: &mut Bodies<'_>) {
+        let mut best: Option<Candidate> = None;
+        if block.is_alone {
+            let verdict = self.short.write(self.dictionary.as_ref(), block.source.block(), out);
+            if verdict == Verdict::Final {
+                return;
+            }
+            self.reset();
+            let (cost, repeat_offsets) = (out.framed_len(), self.repeat_offsets);
+            best = (verdict == Verdict::Open).then_some(Candidate {
+                form: Form::Short,
+                cost,
+                repeat_offsets,
+            });
+        }
+        if self.is_level_one && self.ahead.is_none() {
+            if best.is_none() {
+                self.entropy.write_as_level_one(block, out);
+            }
+            return;
+        }
         let plan = self.ahead.take().unwrap_or_else(|| self.plan(block.source));
         let (mut bytes, mut parts) = std::mem::take(&mut self.spare);
-        let mut best: Option<Candidate> = None;
         for form in FORMS {
             let to_beat = best.as_ref().map_or(usize::MAX, |best| best.cost);
             let Some(estimate) = self.estimate(form, block, &plan, to_beat, &mut bytes) else {
@@ -176,8 +200,9 @@ impl Encoder {
         scratch: &mut Scratch,
     ) -> Option<usize> {
         match form {
+            Form::Short => None,
             Form::Matches => plan.needs_parse.then_some(0),
-            Form::Records => plan.records.map(|len| match (self.flushed, self.finder.has_time()) {
+            Form::Records => plan.records.map(|len| match (self.flushed, self.parser.has_time()) {
                 (true, _) => len + len / RECORDS_GAIN_DIVISOR,
                 (false, true) => len - len / RECORDS_ERROR_DIVISOR,
                 (false, false) => len,
@@ -204,9 +229,10 @@ impl Encoder {
         out.clear();
         let mut repeat_offsets = self.repeat_offsets;
         let is_investment = match form {
+            Form::Short => return None,
             Form::Matches => {
                 let brings_tables = self.write_matches(block, plan, out)?;
-                repeat_offsets = self.finder.sequences.repeat_offsets();
+                repeat_offsets = self.parser.sequences.repeat_offsets();
                 brings_tables && block.in_stream && plan.records.is_none()
             }
             Form::Records => {
@@ -216,7 +242,7 @@ impl Encoder {
                 self.flushed
             }
             Form::Periodic => {
-                let sequences = &mut self.finder.periodic;
+                let sequences = &mut self.parser.periodic;
                 self.matches.write_sections(block, sequences, PERIODIC_SPLITTING, true, out)?;
                 repeat_offsets = sequences.repeat_offsets();
                 false
@@ -230,6 +256,13 @@ impl Encoder {
         Some(Candidate { form, cost, repeat_offsets })
     }
 
+    /// Goes on with the level's own parse, and returns the position where it paused, if it did.
+    fn parse(&mut self, source: Source<'_>, plan: &Plan, max_steps: usize) -> Option<usize> {
+        let prefix =
+            self.dictionary.as_ref().filter(|_| plan.uses_dictionary).map(Dictionary::prefix);
+        self.parser.parse(source, prefix, Slice { resume_at: plan.resume_at, max_steps })
+    }
+
     /// Completes the parse and writes it. Returns whether the body brings lasting tables.
     fn write_matches(
         &mut self,
@@ -238,14 +271,11 @@ impl Encoder {
         out: &mut Bodies<'_>,
     ) -> Option<bool> {
         if !plan.parsed {
-            let rest = Slice { resume_at: plan.resume_at, ..Slice::WHOLE };
-            self.finder.parse_slice(block.source, rest);
+            self.parse(block.source, plan, usize::MAX);
         }
-        let splitting = self.finder.splitting(plan.profile.is_mixed || plan.is_records);
-        let (exact, sequences) = (self.finder.has_time(), &mut self.finder.sequences);
-        if let Some(overlay) = &mut self.overlay {
-            overlay.apply(block.source, self.repeat_offsets, sequences);
-        }
+        let is_mixed = plan.profile.is_mixed || plan.is_records;
+        let splitting = match_form::splitting(self.parser.strategy(), is_mixed);
+        let (exact, sequences) = (self.parser.has_time(), &mut self.parser.sequences);
         if block.len() >= MIN_PIVOT_LEN && sequences.matched() < block.len() / MIN_MATCHED_DIVISOR {
             return None;
         }
@@ -290,59 +320,70 @@ impl Encoder {
             .filter(|len| len - len / RECORDS_ERROR_DIVISOR < profile.entropy_len);
         let follows_period = self.last == Outcome::Periodic;
         let periodic = (records.is_none()
-            && self.finder.parse_periodic(source, self.repeat_offsets, follows_period))
-        .then(|| self.matches.estimate(source, &mut self.finder.periodic, PERIODIC_SPLITTING));
-        let periodic_bits = periodic.map(|len| 8 * len / self.finder.periodic.count().max(1));
+            && self.parser.parse_periodic(source, self.repeat_offsets, follows_period))
+        .then(|| self.matches.estimate(source, &mut self.parser.periodic, PERIODIC_SPLITTING));
+        let periodic_bits = periodic.map(|len| 8 * len / self.parser.periodic.count().max(1));
         if periodic_bits.is_some_and(|bits| bits > MAX_REGULAR_BITS) {
-            self.finder.rest_periodic(source);
+            self.parser.rest_periodic(source);
         }
         let entropy_len = profile.entropy_len;
         let is_records = periodic_bits.is_some_and(|bits| bits <= MAX_REGULAR_BITS)
             || records.is_some_and(|len| len < entropy_len - entropy_len / RECORDS_SAVING_DIVISOR);
-        self.finder.begin(source, self.repeat_offsets, is_records);
+        self.parser.begin(source, self.repeat_offsets, is_records);
 
         // A probe sees too little history, so a level that has time trusts it only on regular data.
-        let trusts_probe = !self.finder.has_time() && self.last != Outcome::Matches;
+        let trusts_probe = !self.parser.has_time() && self.last != Outcome::Matches;
         let is_unbeatable = periodic_bits.is_some_and(|bits| bits < UNBEATABLE_BITS);
         let to_beat = records.or(periodic).filter(|_| trusts_probe || is_unbeatable);
-        let needs_parse = self.overlay.as_mut().is_some_and(|overlay| overlay.begin(source))
+        let (uses_dictionary, is_in_dictionary) = (self.dictionary.as_ref())
+            .map_or((false, false), |it| self.parser.try_prefix(source, it.prefix()));
+        let needs_parse = is_in_dictionary
             || to_beat.is_none_or(|len| {
-                self.finder.probe(source, entropy_len).is_none_or(|least| least <= len)
+                self.parser.probe(source, entropy_len).is_none_or(|least| least <= len)
             });
-        Plan { profile, records, periodic, is_records, needs_parse, resume_at: None, parsed: false }
+        Plan {
+            profile,
+            records,
+            periodic,
+            is_records,
+            needs_parse,
+            uses_dictionary,
+            resume_at: None,
+            parsed: false,
+        }
     }
 
-    fn write_block(
-        &mut self,
-        source: Source<'_>,
-        full: bool,
-        may_split: bool,
-        mut out: Bodies<'_>,
-    ) {
-        let block = Block { source, full, in_stream: self.flushed && !full, may_split };
-        if self.is_level_one && self.ahead.is_none() {
-            self.entropy.write_as_level_one(block, &mut out);
-        } else {
-            self.choose(block, &mut out);
-        }
-        self.flushed |= !full;
+    /// The next block of the span.
+    fn block<'a>(&self, source: Source<'a>, full: bool, may_split: bool) -> Block<'a> {
+        Block { source, full, in_stream: self.flushed && !full, may_split, is_alone: false }
+    }
+
+    /// Codes `block` as one body.
+    fn write_one(&mut self, block: Block<'_>, body: &mut [u8]) -> Encoded {
+        let mut parts = std::mem::take(&mut self.whole);
+        self.choose(block, &mut Bodies::new(body, &mut parts));
+        self.whole = parts;
+        self.whole[0].encoded
     }
 }
 
 impl Encode for Encoder {
     fn reset(&mut self) {
-        self.finder.reset();
+        self.parser.reset();
         self.entropy.reset();
         self.matches.message.reset();
         self.records.iter_mut().for_each(records::Encoder::reset);
         (self.ahead, self.last, self.is_repetitive, self.flushed) = Default::default();
-        self.repeat_offsets = self.overlay.as_mut().map(Overlay::reset).unwrap_or_default();
+        self.repeat_offsets =
+            self.dictionary.as_ref().map(Dictionary::repeat_offsets).unwrap_or_default();
     }
 
     fn set_level(&mut self, level: u32) {
         self.is_level_one = level == 1;
+        // A short frame is too brief for level 1 to save any time.
+        self.short.level = level.max(2);
         if level > 1 {
-            self.finder.set_level(level);
+            self.parser.set_level(level);
         }
     }
 
@@ -352,18 +393,23 @@ impl Encode for Encoder {
         }
         let mut plan = self.ahead.take().unwrap_or_else(|| self.plan(source));
         if plan.needs_parse && !plan.parsed {
-            let slice = Slice { resume_at: plan.resume_at, max_steps };
-            plan.resume_at = self.finder.parse_slice(source, slice);
+            plan.resume_at = self.parse(source, &plan, max_steps);
             plan.parsed = plan.resume_at.is_none();
         }
         self.ahead.insert(plan).resume_at.is_none()
     }
 
     fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded {
-        let mut parts = std::mem::take(&mut self.whole);
-        self.write_block(source, full, false, Bodies::new(body, &mut parts));
-        self.whole = parts;
-        self.whole[0].encoded
+        let encoded = self.write_one(self.block(source, full, false), body);
+        self.flushed |= !full;
+        encoded
+    }
+
+    fn encode_whole(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
+        let source = Source { bytes: raw, start: 0, position: 0 };
+        let block =
+            Block { source, full: false, in_stream: false, may_split: false, is_alone: true };
+        self.write_one(block, body)
     }
 
     fn encode_split(
@@ -373,12 +419,12 @@ impl Encode for Encoder {
         body: &mut [u8],
         parts: &mut Vec<Part>,
     ) {
-        self.write_block(source, full, true, Bodies::new(body, parts));
+        self.choose(self.block(source, full, true), &mut Bodies::new(body, parts));
+        self.flushed |= !full;
     }
 
     fn shrink(&mut self) {
-        self.finder.shrink();
-        self.overlay.iter_mut().for_each(Overlay::shrink);
+        self.parser.shrink();
         self.entropy.shrink();
         self.matches.shrink();
         self.records.iter_mut().for_each(records::Encoder::shrink);

@@ -1,11 +1,10 @@
 //! Writes a parse as a message, as one matches body, or as several.
 
 use super::bodies::{Block, Bodies, MIN_LONG_LEN};
-use super::finder::MIN_BULK_LEN;
 use crate::Dictionary;
-use crate::block::matches::{self, Cut, Sequences, Splitter, Splitting};
+use crate::block::matches::{self, Cut, Splitter, Splitting};
 use crate::block::{Encoded, Kind, MAX_GROWING_LEN, MAX_GROWTH, message};
-use crate::method::Source;
+use crate::lz::{MIN_BULK_LEN, Sequences, Source, Strategy};
 
 /// With more symbols than this, sections are faster than a message and about as small.
 const MAX_MESSAGE_SYMBOLS: usize = 768;
@@ -20,6 +19,27 @@ const SYMBOLS_PER_SEQUENCE: usize = 3;
 
 /// A shorter block has too little to gain by a split.
 const MIN_SPLIT_LEN: usize = 32 << 10;
+
+/// The periodic parse is split alike at every level, so that none does worse than another.
+pub(super) const PERIODIC_SPLITTING: Splitting =
+    Splitting { cells: 32, sample_divisor: 2, min_saving: 96 };
+
+/// The bytes that a cut in any other parse must save, for the time that it adds to decoding.
+const MIN_CUT_SAVING: usize = 200;
+
+/// How hard a level with that parser looks for cuts. The greedy ones save their time for where cuts
+/// are `likely`.
+pub(super) fn splitting(strategy: Strategy, likely: bool) -> Splitting {
+    let (cells, sample_divisor) = match strategy {
+        Strategy::Greedy if !likely => (1, 1),
+        Strategy::GreedyBest | Strategy::GreedyCareful if !likely => (4, 8),
+        Strategy::Greedy => (8, 8),
+        Strategy::GreedyBest | Strategy::GreedyCareful => (16, 4),
+        Strategy::Lazy1 | Strategy::Lazy4 | Strategy::Lazy8 => (16, 2),
+        Strategy::Optimal8 | Strategy::Optimal16 => (32, 1),
+    };
+    Splitting { cells, sample_divisor, min_saving: MIN_CUT_SAVING }
+}
 
 pub(super) struct MatchForm {
     pub message: message::Encoder,

@@ -4,9 +4,9 @@ mod bodies;
 mod decoder;
 mod encoder;
 mod entropy_form;
-mod finder;
 mod match_form;
 mod profile;
+mod short_form;
 #[cfg(test)]
 mod tests;
 

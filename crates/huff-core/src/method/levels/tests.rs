@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 
-use super::finder::Finder;
 use super::{Decoder, Encoder};
 use crate::Options;
 use crate::block::{Kind, SLACK};
+use crate::lz::{Slice, SpanParser};
 use crate::method::{Decode, Encode, Source};
 
 /// The kind and the body of each of `blocks`, as the flushes of one span.
@@ -86,19 +86,19 @@ fn every_level_finds_a_match_at_the_far_end_of_the_largest_window() {
     const BLOCK_LEN: usize = 72 << 10;
     let (mut span, rng) = (vec![0; SPAN_LEN], &mut Rng::with_seed(4));
     for level in 2..=9 {
-        let mut finder = Finder::new(level, SPAN_LEN);
+        let mut parser = SpanParser::new(level, SPAN_LEN);
         // The second span starts as the first one ended, and must not be matched with it.
         rng.fill(&mut span[..BLOCK_LEN]);
         span.copy_within(..BLOCK_LEN, SPAN_LEN - BLOCK_LEN);
         for _ in 0..2 {
             let matched = [0, SPAN_LEN - BLOCK_LEN].map(|start| {
                 let source = Source { bytes: &span[..start + BLOCK_LEN], start, position: start };
-                finder.begin(source, Default::default(), false);
-                finder.parse(source);
-                finder.sequences.matched()
+                parser.begin(source, Default::default(), false);
+                parser.parse(source, None, Slice::WHOLE);
+                parser.sequences.matched()
             });
             assert!(matched[0] < 16 && matched[1] > BLOCK_LEN - 16, "level {level}: {matched:?}");
-            finder.reset();
+            parser.reset();
         }
     }
 }

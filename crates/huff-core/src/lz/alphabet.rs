@@ -38,7 +38,7 @@ const HYSTERESIS: usize = 6;
 
 /// What the parsers need to know of a small alphabet.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct SmallAlphabet {
+pub(crate) struct SmallAlphabet {
     /// The greatest entropy of a byte, in quarters of a bit.
     max_entropy: u8,
     /// The bytes that a hash covers, for about 24 bits.
@@ -55,7 +55,7 @@ impl SmallAlphabet {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Alphabet {
+pub(crate) enum Alphabet {
     #[default]
     Text,
     /// Machine code and tables.

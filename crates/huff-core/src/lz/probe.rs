@@ -4,12 +4,8 @@
 //! double the time. The probe parses a thirty-second of the block and scales the result. It sees only
 //! the long repeats from the rest, so it can overrate the size of data with many short, far ones.
 
-use std::iter::StepBy;
-use std::ops::Range;
-
-use super::{Finder, Strategy};
+use super::{Slice, Source, SpanParser};
 use crate::code::entropy::{self, BIT};
-use crate::method::Source;
 
 /// The block is cut into up to this many parts, each at least so long, and the end of each is parsed.
 const PARTS: usize = 4;
@@ -34,7 +30,7 @@ const LENGTH_BITS: usize = 4;
 /// Regular sequences take less than a sample suggests, by up to its result over this.
 const SEQUENCES_ERROR_DIVISOR: usize = 8;
 
-impl Finder {
+impl SpanParser {
     /// The least that a matches body is likely to take, for a block whose bytes alone would take
     /// `entropy_len`. It comes after [`begin`](Self::begin), and gives `None` for a short block.
     pub fn probe(&mut self, source: Source<'_>, entropy_len: usize) -> Option<usize> {
@@ -54,10 +50,14 @@ impl Finder {
         let parsed = MIN_LEN.max(part_len / SAMPLE_DIVISOR);
         for later in (0..parts).rev() {
             let end = source.bytes.len() - later * part_len;
-            self.skim(source, (end - part_len..end - parsed).step_by(SKIM_STRIDE));
+            self.matcher.skim(
+                source,
+                self.parameters,
+                (end - part_len..end - parsed).step_by(SKIM_STRIDE),
+            );
             let bytes = &source.bytes[..end];
             let (start, position) = (end - parsed, source.position + end - parsed - source.start);
-            self.parse(Source { bytes, start, position });
+            self.parse(Source { bytes, start, position }, None, Slice::WHOLE);
             let lists = self.sequences.lists(bytes, false);
             let tokens = &lists.tokens[..lists.tokens.len().min(entropy::MAX_SAMPLE)];
             let token_bits = (entropy::of_sample(tokens) / BIT) as usize;
@@ -74,28 +74,5 @@ impl Finder {
         Some(
             sequences_len - sequences_len / SEQUENCES_ERROR_DIVISOR + literals_len(scale(literals)),
         )
-    }
-
-    /// Puts `positions` into the table.
-    pub(super) fn skim(&mut self, source: Source<'_>, positions: StepBy<Range<usize>>) {
-        match self.parameters.strategy {
-            Strategy::Greedy | Strategy::GreedyBest | Strategy::GreedyCareful => {
-                self.skim_rows::<1>(source, positions)
-            }
-            Strategy::Lazy4 => self.skim_rows::<4>(source, positions),
-            Strategy::Lazy8 | Strategy::Optimal8 => self.skim_rows::<8>(source, positions),
-            Strategy::Optimal16 => self.skim_rows::<16>(source, positions),
-        }
-    }
-
-    fn skim_rows<const WAYS: usize>(
-        &mut self,
-        source: Source<'_>,
-        positions: StepBy<Range<usize>>,
-    ) {
-        let mut table = self.table.rows::<WAYS>(source, self.parameters.hash_len);
-        for at in positions {
-            table.insert(table.key(source.bytes, at), at);
-        }
     }
 }

@@ -9,10 +9,11 @@
 
 use std::ops::Range;
 
-use super::{Parameters, padded_word_at};
 use crate::arch::matches::{Slots, cold_path};
 use crate::arch::prefetch;
-use crate::method::Source;
+use crate::arch::words::padded_word_at;
+use crate::lz::common::MULTIPLIER;
+use crate::lz::{Parameters, Source, hash};
 
 const CLOCK_BITS: u32 = 24;
 /// The longest span and window. The clock has room for one of each.
@@ -23,10 +24,9 @@ const MIN_LEN: usize = 256;
 const GROWING_LEN: usize = 64 << 10;
 /// Log2 of the most rows. An entry takes the bits of a hash below these.
 const MAX_BITS: u32 = 20;
-/// 2^64 over the golden ratio.
-const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
-pub(super) struct Table {
+pub(in crate::lz) struct Table {
+    min_len: usize,
     max_len: usize,
     pub window: usize,
     /// Its entries start on a cache line.
@@ -50,6 +50,7 @@ impl Table {
     /// A table that grows to `max_len` entries, a power of two.
     pub fn new(max_len: usize, window: usize) -> Self {
         Self {
+            min_len: MIN_LEN,
             max_len: max_len.max(MIN_LEN),
             window,
             storage: Vec::new(),
@@ -57,6 +58,11 @@ impl Table {
             epoch: 0,
             seen: 0,
         }
+    }
+
+    /// Gives even the shortest span `min_len` entries, a power of two.
+    pub fn with_min_len(self, min_len: usize) -> Self {
+        Self { min_len, ..self }
     }
 
     pub fn set_max_len(&mut self, max_len: usize) {
@@ -75,6 +81,7 @@ impl Table {
     }
 
     /// Puts every entry out of reach.
+    #[inline]
     pub fn reset(&mut self) {
         if self.len > 0 {
             self.epoch += (self.seen + self.gap()) as u32;
@@ -96,12 +103,15 @@ impl Table {
         self.seen = self.seen.max(source.position + source.block().len());
         let len =
             if self.seen < GROWING_LEN { self.seen.next_power_of_two() } else { self.max_len };
-        self.grow::<WAYS>(len.clamp(MIN_LEN, self.max_len));
+        let len = len.max(self.min_len).min(self.max_len);
+        if len > self.len {
+            self.grow::<WAYS>(len);
+        }
         let gap = self.gap();
         let rows = aligned(&mut self.storage)[..self.len].as_chunks_mut().0;
         Rows {
             rows: Slots::new(rows),
-            multiplier: MULTIPLIER << (64 - 8 * hash_len.min(8)),
+            multiplier: hash(1, hash_len.min(8)),
             hash_len,
             clock: self.epoch + (gap + source.position - source.start) as u32,
             reach: gap as u32 - 1,
@@ -109,10 +119,8 @@ impl Table {
     }
 
     /// A row's number is the top bits of a hash, so each doubling turns a row into two copies of itself.
+    #[inline]
     fn grow<const WAYS: usize>(&mut self, len: usize) {
-        if len <= self.len {
-            return;
-        }
         if self.storage.len() < len + ENTRIES_PER_LINE {
             let mut old = std::mem::replace(&mut self.storage, vec![0; len + ENTRIES_PER_LINE]);
             aligned(&mut self.storage)[..self.len].copy_from_slice(&aligned(&mut old)[..self.len]);
@@ -133,7 +141,7 @@ impl Table {
 }
 
 /// A table in use. Each row holds the latest entries of its hashes, newest first.
-pub(super) struct Rows<'a, const WAYS: usize> {
+pub(in crate::lz) struct Rows<'a, const WAYS: usize> {
     rows: Slots<'a, [u32; WAYS]>,
     multiplier: u64,
     hash_len: usize,
@@ -184,9 +192,11 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
         }
     }
 
-    /// Starts to fetch the row for position `at`.
+    /// Starts to fetch the row for position `at`. A table of single entries is small enough without.
     #[inline(always)]
     pub fn prefetch(&mut self, bytes: &[u8], at: usize) {
-        prefetch::now(self.rows.of(self.key(bytes, at).wrapping_mul(self.multiplier)));
+        if WAYS > 1 {
+            prefetch::now(self.rows.of(self.key(bytes, at).wrapping_mul(self.multiplier)));
+        }
     }
 }

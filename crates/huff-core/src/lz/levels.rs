@@ -1,25 +1,37 @@
 //! The table of levels: which parser each one uses, and how hard it searches each kind of data.
 
 use super::alphabet::{Alphabet, SmallAlphabet};
-use crate::arch::matches::POSITIONS;
-use crate::block::matches::Splitting;
+use super::finder::{PHRASE_STRIDE, SHORT_LEN};
 
 /// A parser, and the entries in a row of its hash table.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Strategy {
+pub(crate) enum Strategy {
     Greedy,
     /// The greedy parser, taking the best match of each step.
     GreedyBest,
     /// A slower form of that, which gets more out of a few bytes.
     GreedyCareful,
+    Lazy1,
     Lazy4,
     Lazy8,
     Optimal8,
     Optimal16,
 }
 
+impl Strategy {
+    /// The entries in a row.
+    pub const fn ways(self) -> usize {
+        match self {
+            Self::Greedy | Self::GreedyBest | Self::GreedyCareful | Self::Lazy1 => 1,
+            Self::Lazy4 => 4,
+            Self::Lazy8 | Self::Optimal8 => 8,
+            Self::Optimal16 => 16,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
-pub(super) struct Parameters {
+pub(crate) struct Parameters {
     pub strategy: Strategy,
     /// Log2 of the most entries in the hash table, for a window of up to 1 MiB.
     pub hash_log: u8,
@@ -29,7 +41,7 @@ pub(super) struct Parameters {
     pub hash_len: usize,
     /// The same in binary data, whose matches are shorter.
     pub binary_hash_len: u8,
-    /// The bytes from one step of a greedy parser to the next. Above [`POSITIONS`] it leaves some
+    /// The bytes from one step to the next. A greedy step looks at three. Beyond that it leaves some
     /// out, and so misses short matches, which take the most time for the bytes that they save. Up to
     /// five it meets a repeat in any phase. Six would be 3% faster, but larger than zstd -1 on archives.
     pub stride: u8,
@@ -43,47 +55,74 @@ pub(super) struct Parameters {
     pub insert_head: usize,
     /// The same at its end.
     pub insert_tail: usize,
-    /// The longest step through data without matches.
-    pub max_stride: usize,
+    /// The most positions that are left out at a time in data without matches, a power of two.
+    pub max_skip: usize,
     /// The bits that the lazy parser takes a literal to cost, from 1 to 7.
     pub literal_bits: i32,
     /// The bits that it wants a match to save.
     pub min_gain: i32,
+    /// The bits that it adds to the cost of a match in a dictionary.
+    pub prefix_bits: i32,
+    /// The candidates for each hash in a dictionary. At 0, the lazy parser tries the short hash alone.
+    pub prefix_depth: usize,
+    /// The most that the optimal parser may lose by starting a match one position later. Beside half a
+    /// bit, three are a third faster and 0.3% larger.
+    pub skip_bits: i32,
 }
 
 /// What a level has unless its row says otherwise.
 const BASE: Parameters = Parameters {
-    strategy: Strategy::Greedy,
+    strategy: Strategy::Lazy1,
     hash_log: 0,
     long_hash_log: 0,
     hash_len: 0,
     binary_hash_len: 0,
-    stride: POSITIONS as u8,
-    binary_stride: POSITIONS as u8,
+    stride: 1,
+    binary_stride: 1,
     lookahead: 0,
     nice_length: 0,
     insert_head: 0,
     insert_tail: 0,
-    max_stride: 256,
+    max_skip: 256,
     literal_bits: 4,
     min_gain: 0,
+    prefix_bits: 0,
+    prefix_depth: 1,
+    skip_bits: 3,
 };
+
+/// A level's effort, then its [`Parameters`] for a span, then those for a preset block.
+type Row =
+    (u32, Strategy, [u8; 2], [u8; 2], [u8; 2], usize, usize, [usize; 2], (usize, usize, i32));
 
 /// Levels 2 to 9.
 #[rustfmt::skip]
-const LEVELS: [Parameters; 8] = {
-    use {Parameters as P, Strategy::*};
+const LEVELS: [Row; 8] = {
+    use Strategy::*;
     [
-        P { strategy: Greedy,     hash_log: 15, long_hash_log: 16, hash_len: 8, binary_hash_len: 6, stride: 5, binary_stride: 4, ..BASE },
-        P { strategy: GreedyBest, hash_log: 16, long_hash_log: 17, hash_len: 7, binary_hash_len: 6, stride: 5, binary_stride: 4, ..BASE },
-        P { strategy: Lazy4,      hash_log: 17, long_hash_log: 18, hash_len: 7, binary_hash_len: 6, lookahead: 1, nice_length:  64, insert_head:   2, insert_tail:  2, ..BASE },
-        P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 1, nice_length:  64, insert_head:  16, insert_tail:  8, ..BASE },
-        P { strategy: Lazy8,      hash_log: 18, long_hash_log: 19, hash_len: 6, binary_hash_len: 5, lookahead: 2, nice_length: 256, insert_head:  16, insert_tail:  8, ..BASE },
-        P { strategy: Optimal8,   hash_log: 18, long_hash_log: 20, hash_len: 6, binary_hash_len: 4, lookahead: 2, nice_length:  16, insert_head:  32, insert_tail: 16, ..BASE },
-        P { strategy: Optimal16,  hash_log: 19, long_hash_log: 21, hash_len: 5, binary_hash_len: 4, lookahead: 2, nice_length:  24, insert_head:  32, insert_tail: 32, ..BASE },
-        P { strategy: Optimal16,  hash_log: 19, long_hash_log: 21, hash_len: 5, binary_hash_len: 4, lookahead: 2, nice_length:  48, insert_head:  64, insert_tail: 64, ..BASE },
+        //                 hash log   hash len   stride     look-  nice    insert      preset block:
+        // effort, parser  any, long  text, bin  text, bin  ahead  length  head, tail  depth, nice, skip
+        (  5, Greedy,      [15, 16],  [8, 6],    [5, 4],    0,       0,    [ 0,  0],   (  0,     0,   0)),
+        (  7, GreedyBest,  [16, 17],  [7, 6],    [5, 4],    0,       0,    [ 0,  0],   (  1,     8,   3)),
+        ( 14, Lazy4,       [17, 18],  [7, 6],    [1, 1],    1,      64,    [ 2,  2],   (  2,    12,   3)),
+        ( 20, Lazy8,       [18, 19],  [6, 5],    [1, 1],    1,      64,    [16,  8],   (  4,    24,   2)),
+        ( 26, Lazy8,       [18, 19],  [6, 5],    [1, 1],    2,     256,    [16,  8],   (  8,    48,   1)),
+        ( 42, Optimal8,    [18, 20],  [6, 4],    [1, 1],    2,      16,    [32, 16],   ( 16,    96,   0)),
+        ( 72, Optimal16,   [19, 21],  [5, 4],    [1, 1],    2,      24,    [32, 32],   ( 32,   128,  -1)),
+        (120, Optimal16,   [19, 21],  [5, 4],    [1, 1],    2,      48,    [64, 64],   ( 64,   256,  -3)),
     ]
 };
+
+/// `level` is from 2 to 9.
+#[inline]
+fn row(level: u32) -> &'static Row {
+    &LEVELS[level.clamp(2, 9) as usize - 2]
+}
+
+/// About how many times as long a byte of text takes to compress at `level` as at level 1.
+pub fn effort(level: u32) -> u32 {
+    if level <= 1 { 1 } else { row(level).0 }
+}
 
 /// The lowest level with the lazy parser.
 const FIRST_LAZY_LEVEL: u32 = 4;
@@ -97,7 +136,7 @@ const THOROUGH_BINARY_HASH_LEN: u8 = 5;
 /// Level 2 keeps its table to half the bytes of its window, for the sake of connections.
 const WINDOW_BYTES_PER_GREEDY_ENTRY: usize = 8;
 
-/// The greedy parsers hash a single word.
+/// The greedy parser hashes a single word.
 const MAX_GREEDY_HASH_LEN: usize = size_of::<u64>();
 
 /// The bits that a literal takes in binary data, which is more than in text.
@@ -109,19 +148,59 @@ const BINARY_INSERT_DIVISOR: usize = 4;
 /// In a small alphabet, a match must save this many bits to be more than chance.
 const SMALL_ALPHABET_MIN_GAIN: i32 = 8;
 /// Its hashes are long, so a longer step than this would miss the matches between two changes.
-const SMALL_ALPHABET_MAX_STRIDE: usize = 16;
+const SMALL_ALPHABET_MAX_SKIP: usize = 16;
 
-/// The periodic parse is split alike at every level, so that none does worse than another.
-pub(in crate::method::levels) const PERIODIC_SPLITTING: Splitting =
-    Splitting { cells: 32, sample_divisor: 2, min_saving: 96 };
-
-/// The bytes that a cut in any other parse must save, for the time that it adds to decoding.
-const MIN_CUT_SAVING: usize = 200;
+/// In a long block, rare far offsets get long codes, and literals short ones.
+const LONG_BLOCK_PREFIX_BITS: i32 = 16;
 
 impl Parameters {
+    /// Level 2 in a short block that is a whole frame. It has no time to weigh matches.
+    pub(super) const WHOLE: Self = Self { hash_len: 5, insert_tail: 2, literal_bits: 6, ..BASE };
+
+    /// The same after a trained dictionary.
+    pub(super) const PRESET: Self = Self {
+        hash_len: SHORT_LEN,
+        stride: PHRASE_STRIDE as u8,
+        insert_tail: 0,
+        prefix_depth: 0,
+        ..Self::WHOLE
+    };
+
+    /// The parameters for a preset block at the higher levels, which know its exact costs.
+    #[inline]
+    pub(super) fn of_preset(level: u32) -> Option<Self> {
+        let &(.., (prefix_depth, nice_length, skip_bits)) = row(level);
+        (prefix_depth > 0).then_some(Self {
+            strategy: Strategy::Optimal8,
+            hash_len: 4,
+            nice_length,
+            insert_head: 4,
+            insert_tail: 4,
+            prefix_depth,
+            skip_bits,
+            ..BASE
+        })
+    }
+
     /// `level` is from 2 to 9.
     pub fn of(level: u32) -> Self {
-        LEVELS[level.clamp(2, 9) as usize - 2]
+        let &(_, strategy, logs, hash_lens, strides, lookahead, nice_length, inserts, _) =
+            row(level);
+        Self {
+            strategy,
+            hash_log: logs[0],
+            long_hash_log: logs[1],
+            hash_len: hash_lens[0].into(),
+            binary_hash_len: hash_lens[1],
+            stride: strides[0],
+            binary_stride: strides[1],
+            lookahead,
+            nice_length,
+            insert_head: inserts[0],
+            insert_tail: inserts[1],
+
+            ..BASE
+        }
     }
 
     /// The parameters for that `window`. Whoever asks for a large one wants a small output.
@@ -149,15 +228,37 @@ impl Parameters {
     }
 
     pub fn is_greedy(self) -> bool {
-        self.strategy < Strategy::Lazy4
+        self.strategy < Strategy::Lazy1
+    }
+
+    /// The parameters for a block that is looked up in a dictionary. A match there often starts just
+    /// after a shorter one in the block, so the greedy levels run the lazy parser on their table.
+    pub fn for_prefix(self) -> Self {
+        if self.strategy > Strategy::Lazy4 {
+            return self;
+        }
+        Self {
+            strategy: self.strategy.max(Strategy::Lazy1),
+            stride: 1,
+            lookahead: 2,
+            nice_length: 64,
+            insert_head: 2,
+            insert_tail: 2,
+            ..self
+        }
+    }
+
+    /// The parameters for a block that repays tables of its own.
+    pub fn for_long_block(self) -> Self {
+        Self { prefix_bits: LONG_BLOCK_PREFIX_BITS, ..self }
     }
 
     /// The parameters for messages. They have few bytes to match, and their framing and transport
     /// cost more than their search. One is mostly like the last, so a lazy parser that looks further
     /// ahead only leaves the offset that is nearly free.
     pub fn for_messages(self) -> Self {
+        let lookahead = if self.strategy == Strategy::Lazy8 { 1 } else { self.lookahead };
         let strategy = self.strategy.max(Strategy::GreedyCareful);
-        let lookahead = if strategy == Strategy::Lazy8 { 1 } else { self.lookahead };
         Self { strategy, hash_len: 5, lookahead, ..self }
     }
 
@@ -188,7 +289,7 @@ impl Parameters {
                 literal_bits: small.literal_bits.into(),
                 min_gain: SMALL_ALPHABET_MIN_GAIN,
                 insert_head: Self::of(FIRST_LAZY_LEVEL).insert_head,
-                max_stride: SMALL_ALPHABET_MAX_STRIDE,
+                max_skip: SMALL_ALPHABET_MAX_SKIP,
                 ..if is_greedy { Self::of(FIRST_LAZY_LEVEL) } else { self }
             },
         }
@@ -211,19 +312,6 @@ impl Parameters {
             },
             _ => binary,
         }
-    }
-
-    /// How hard the level looks for cuts. The greedy ones save their time for where cuts are `likely`.
-    pub fn splitting(self, likely: bool) -> Splitting {
-        let (cells, sample_divisor) = match self.strategy {
-            Strategy::Greedy if !likely => (1, 1),
-            Strategy::GreedyBest | Strategy::GreedyCareful if !likely => (4, 8),
-            Strategy::Greedy => (8, 8),
-            Strategy::GreedyBest | Strategy::GreedyCareful => (16, 4),
-            Strategy::Lazy4 | Strategy::Lazy8 => (16, 2),
-            Strategy::Optimal8 | Strategy::Optimal16 => (32, 1),
-        };
-        Splitting { cells, sample_divisor, min_saving: MIN_CUT_SAVING }
     }
 
     /// The most entries in the hash table, which is a power of two.

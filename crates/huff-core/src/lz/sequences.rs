@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use crate::arch::matches::{LITERAL_STEP, Lists, MIN_MATCH, Progress, RepeatOffsets, Sink, token};
-use crate::block::scratch::Scratch;
+use crate::arch::matches::{LITERAL_STEP, ListSink, Lists, Parse, Progress};
+use crate::sequence::{MIN_MATCH, Match, RepeatOffsets, token};
 
 #[derive(Default)]
 pub(crate) struct Sequences {
     /// The tokens, then the literals.
-    bytes: Scratch,
+    bytes: Vec<u8>,
     numbers: Vec<u32>,
     /// What was parsed of the source.
     block: Range<usize>,
@@ -22,27 +22,22 @@ impl Sequences {
     fn room(&mut self) -> Lists<'_> {
         // The last literals may get a token too.
         let count = self.block.len() / MIN_MATCH as usize + 1;
-        if self.numbers.len() < 3 * count {
-            self.numbers = vec![0; 3 * count];
+        let bytes_len = count + self.block.len() + LITERAL_STEP;
+        if self.bytes.len() < bytes_len {
+            (self.bytes, self.numbers) = (vec![0; bytes_len], vec![0; 3 * count]);
         }
-        let (tokens, literals) =
-            self.bytes.get(count + self.block.len() + LITERAL_STEP).split_at_mut(count);
+        let (tokens, literals) = self.bytes.split_at_mut(count);
         let (runs, rest) = self.numbers.split_at_mut(count);
         let (lens, offsets) = rest.split_at_mut(count);
         Lists { tokens, numbers: [runs, lens, offsets], literals }
     }
 
-    /// Lets `find` give the matches of `source` from `start` on.
-    #[inline(always)]
-    pub fn parse(
-        &mut self,
-        source: &[u8],
-        start: usize,
-        repeat_offsets: RepeatOffsets,
-        find: impl FnOnce(&mut Sink<'_>),
-    ) {
-        self.begin(start..source.len(), repeat_offsets);
-        self.extend(source, find);
+    /// Makes `matches` the sequences of all of `source`.
+    pub fn assign(&mut self, source: &[u8], repeat_offsets: RepeatOffsets, matches: &[Match]) {
+        self.begin(0..source.len(), repeat_offsets);
+        self.extend(source, |parse| {
+            parse.with(|parse| matches.iter().for_each(|&found| parse.push(found)))
+        });
     }
 
     /// Starts on `block` of the source, with no sequences.
@@ -53,22 +48,15 @@ impl Sequences {
 
     /// Lets `find` add the matches of `source` that follow the last one.
     #[inline(always)]
-    pub fn extend(&mut self, source: &[u8], find: impl FnOnce(&mut Sink<'_>)) {
-        let Progress { anchor, repeat_offsets, tokens, numbers, literals } = self.progress;
-        let all = self.room();
-        let [runs, lens, offsets] = all.numbers;
-        let rest = Lists {
-            tokens: &mut all.tokens[tokens..],
-            numbers: [&mut runs[numbers[0]..], &mut lens[numbers[1]..], &mut offsets[numbers[2]..]],
-            literals: &mut all.literals[literals..],
-        };
-        let added = Sink::fill(rest, source, (anchor, repeat_offsets), find);
-        self.progress = Progress {
-            tokens: tokens + added.tokens,
-            numbers: [0, 1, 2].map(|field| numbers[field] + added.numbers[field]),
-            literals: literals + added.literals,
-            ..added
-        };
+    pub fn extend<T>(
+        &mut self,
+        source: &[u8],
+        find: impl for<'a> FnOnce(Parse<'a, ListSink<'a>>) -> (Parse<'a, ListSink<'a>>, T),
+    ) -> T {
+        let mut progress = self.progress;
+        let result = self.room().fill(source, &mut progress, find);
+        self.progress = progress;
+        result
     }
 
     pub fn count(&self) -> usize {
@@ -78,6 +66,11 @@ impl Sequences {
     /// The bytes that the matches stand for.
     pub fn matched(&self) -> usize {
         self.progress.anchor - self.block.start - self.progress.literals
+    }
+
+    /// How many of those come from a dictionary.
+    pub fn matched_in_prefix(&self) -> usize {
+        self.progress.from_prefix
     }
 
     /// The largest offset that a match may have: a new one, or one that the block inherited.

@@ -1,18 +1,39 @@
-//! What each part of a sequence would cost, by how often the span has used it so far.
-//!
-//! The optimal parser needs prices before the block's codes exist. So the symbols that it has chosen
-//! are counted, older ones fade, and the prices follow. The alphabets are those of the coder, and a
-//! token is priced whole: a sequence that repeats the last one's run, length and offset can be nearly
-//! free, although each of its fields is common in other tokens too.
-//!
-//! The model feeds on its own choices, so it can settle on a parse that is not the best. It saves the
-//! second pass that would correct some of that.
+//! What literals and matches cost, for the optimal parser to weigh.
 
-use crate::arch::matches::{MIN_MATCH, Scale, token};
+use crate::arch::matches::Scale;
 use crate::code::entropy::{self, BIT};
+use crate::sequence::{MIN_MATCH, Match, token};
+
+/// A format's prices, in units of which a bit has [`BIT`].
+///
+/// A path through literals needs a price before its match is known. So it pays for its
+/// [`run`](Self::run) in advance, and the match pays the rest. A `choice` is that of a token.
+pub(crate) trait Costs {
+    /// The lengths under this have prices. It is at most 256, and no less than a level's nice length.
+    const MAX_LEN: usize;
+
+    fn literal(&self, byte: u8) -> u32;
+
+    /// The price of saying that there are `run` literals.
+    fn run(&self, _run: u32) -> u32 {
+        0
+    }
+
+    /// The least length that `found` may be cut to after `run` literals, and its price at each length.
+    fn lengths(&self, run: u32, choice: u8, found: Match) -> (usize, impl Fn(usize) -> u32);
+
+    /// Learns from a sequence that was chosen.
+    fn add(&mut self, _literals: &[u8], _found: Match, _choice: u8) {}
+}
 
 /// The lengths under this have their prices ready.
-pub(super) const MAX_LEN: usize = 64;
+const MAX_LEN: usize = 64;
+
+/// A match is charged three bits for the time that it takes to decode. One that starts less than a vector
+/// back must wait for the stores before it, and is charged more.
+const TIME_PRICE: u32 = 3 * BIT as u32;
+const NEAR: usize = 64;
+const NEAR_TIME_PRICE: u32 = 4 * BIT as u32;
 
 /// The sequences between two updates: few at the start of a span, where little is known.
 const MIN_UPDATE_INTERVAL: u32 = 32;
@@ -52,11 +73,16 @@ impl Alphabet {
     }
 }
 
-/// Prices in 256ths of a bit.
+/// What each part of a sequence would cost, by how often the span has used it so far.
 ///
-/// A path through literals needs a price before its match is known. So it pays its share of the token
-/// in advance, and the match pays the rest.
-pub(super) struct CostModel {
+/// The optimal parser needs prices before the block's codes exist. So the symbols that it has chosen
+/// are counted, older ones fade, and the prices follow. The alphabets are those of the coder, and a
+/// token is priced whole: a sequence that repeats the last one's run, length and offset can be nearly
+/// free, although each of its fields is common in other tokens too.
+///
+/// The model feeds on its own choices, so it can settle on a parse that is not the best. It saves the
+/// second pass that would correct some of that.
+pub(super) struct Learned {
     literals: Alphabet,
     tokens: Alphabet,
     numbers: [Alphabet; 3],
@@ -69,7 +95,7 @@ pub(super) struct CostModel {
     next_update: u32,
 }
 
-impl CostModel {
+impl Learned {
     pub fn new() -> Self {
         let mut model = Self {
             literals: Alphabet::NEW,
@@ -85,47 +111,9 @@ impl CostModel {
     }
 
     #[inline(always)]
-    pub fn literal(&self, byte: u8) -> u32 {
-        self.literals.prices[usize::from(byte)]
-    }
-
-    /// The price of saying that there are `run` literals.
-    #[inline(always)]
-    pub fn run(&self, run: u32) -> u32 {
-        let more = run.checked_sub(token::MANY_LITERALS.into());
-        self.runs[(run as usize).min(RUNS - 1)] + more.map_or(0, |more| self.number(0, more))
-    }
-
-    /// The prices of the matches after `run` literals, by choice of offset and length.
-    #[inline(always)]
-    pub fn matches(&self, run: u32) -> &[[u32; MAX_LEN]; CHOICES] {
-        &self.matches[(run as usize).min(RUNS - 1)]
-    }
-
-    #[inline(always)]
-    pub fn offset(&self, offset: u32) -> u32 {
-        self.number(2, offset)
-    }
-
-    #[inline(always)]
     fn number(&self, field: usize, number: u32) -> u32 {
         let (code, _, width) = Scale::OF_FIELDS[field].split(number);
         self.numbers[field].prices[usize::from(code)] + width * BIT as u32
-    }
-
-    /// Counts a sequence.
-    pub fn add(&mut self, literals: &[u8], len: u32, offset: u32, choice: u8) {
-        literals.iter().for_each(|&byte| self.literals.counts[usize::from(byte)] += 1);
-        let (fields, numbers) = token::split(literals.len() as u32, len, offset, choice);
-        self.tokens.counts[usize::from(token::join(fields))] += 1;
-        for field in (0..3).filter(|&field| fields[field] == token::ESCAPES[field]) {
-            let (code, ..) = Scale::OF_FIELDS[field].split(numbers[field]);
-            self.numbers[field].counts[usize::from(code)] += 1;
-        }
-        self.sequences += 1;
-        if self.sequences >= self.next_update {
-            self.update();
-        }
     }
 
     #[inline(never)]
@@ -150,6 +138,47 @@ impl CostModel {
                     lens[len as usize] = token.saturating_sub(self.runs[usize::from(run)]) + more;
                 }
             }
+        }
+    }
+}
+
+impl Costs for Learned {
+    const MAX_LEN: usize = MAX_LEN;
+
+    #[inline(always)]
+    fn literal(&self, byte: u8) -> u32 {
+        self.literals.prices[usize::from(byte)]
+    }
+
+    #[inline(always)]
+    fn run(&self, run: u32) -> u32 {
+        let more = run.checked_sub(token::MANY_LITERALS.into());
+        self.runs[(run as usize).min(RUNS - 1)] + more.map_or(0, |more| self.number(0, more))
+    }
+
+    #[inline(always)]
+    fn lengths(&self, run: u32, choice: u8, found: Match) -> (usize, impl Fn(usize) -> u32) {
+        let by_len = &self.matches[(run as usize).min(RUNS - 1)][usize::from(choice)];
+        let price = TIME_PRICE
+            + if found.offset < NEAR { NEAR_TIME_PRICE } else { 0 }
+            + if choice == token::NEW_OFFSET { self.number(2, found.offset as u32) } else { 0 };
+        (MIN_MATCH as usize, move |len: usize| price + by_len[len])
+    }
+
+    #[inline(always)]
+    fn add(&mut self, literals: &[u8], Match { len, offset, .. }: Match, choice: u8) {
+        literals.iter().for_each(|&byte| self.literals.counts[usize::from(byte)] += 1);
+        let (fields, numbers) =
+            token::split(literals.len() as u32, len as u32, offset as u32, choice);
+        self.tokens.counts[usize::from(token::join(fields))] += 1;
+        for field in 0..3 {
+            let (code, ..) = Scale::OF_FIELDS[field].split(numbers[field]);
+            self.numbers[field].counts[usize::from(code)] +=
+                u32::from(fields[field] == token::ESCAPES[field]);
+        }
+        self.sequences += 1;
+        if self.sequences >= self.next_update {
+            self.update();
         }
     }
 }

@@ -15,13 +15,14 @@
 
 use std::ops::Range;
 
-use crate::arch::matches::{MIN_MATCH, Sink, match_len, match_len_before};
+use crate::arch::matches::{Parse, RawSink, match_len, match_len_before};
 use crate::arch::{CHUNK, vectorised};
 use crate::code::entropy::{self, BIT};
-use crate::method::Source;
+use crate::lz::Source;
+use crate::sequence::{MIN_MATCH, Match};
 
 /// A shorter block would not repay the search.
-pub(super) const MIN_BLOCK_LEN: usize = 4 << 10;
+pub(in crate::lz) const MIN_BLOCK_LEN: usize = 4 << 10;
 
 /// Data that costs more than this at its shortest period is not regular enough.
 const MAX_PRICE_PER_BYTE: u64 = 3 * BIT / 2;
@@ -299,7 +300,7 @@ fn has_period(source: Source<'_>, period: usize, most: usize) -> bool {
 
 /// Whether the block looks regular enough for [`parse`]. It has at least [`MIN_BLOCK_LEN`] bytes.
 /// This rules most data out in a microsecond or two.
-pub(super) fn looks_periodic(source: Source<'_>) -> bool {
+pub(in crate::lz) fn looks_periodic(source: Source<'_>) -> bool {
     const SAMPLE_LEN: usize = entropy::MAX_SAMPLE;
     let (bytes, len) = (source.bytes, source.block().len());
     vectorised(
@@ -330,10 +331,14 @@ pub(super) fn looks_periodic(source: Source<'_>) -> bool {
     )
 }
 
-/// Parses the block of `sink` with offsets of up to `reach`. `candidates` is working memory.
+/// Parses the block of `parse` with offsets of up to `reach`. `candidates` is working memory.
 #[inline(always)]
-pub(super) fn parse(reach: usize, candidates: &mut Vec<usize>, sink: &mut Sink<'_>) {
-    let (bytes, mut at) = (sink.source(), sink.anchor());
+pub(in crate::lz) fn parse(
+    reach: usize,
+    candidates: &mut Vec<usize>,
+    parse: &mut Parse<'_, impl RawSink>,
+) {
+    let (bytes, mut at) = (parse.source(), parse.anchor());
     let (start, mut searches) = (at, 0);
     let (mut period_start, mut offset) = (at.saturating_sub(MAX_PRICED_LEN), 1);
     while at < bytes.len() {
@@ -350,6 +355,8 @@ pub(super) fn parse(reach: usize, candidates: &mut Vec<usize>, sink: &mut Sink<'
                 period_start = end;
             }
         }
-        at = each_match(bytes, at..end, offset, |at, len| sink.push(at, len, offset));
+        at = each_match(bytes, at..end, offset, |start, len| {
+            parse.push(Match { start, len, offset })
+        });
     }
 }
