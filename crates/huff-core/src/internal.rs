@@ -11,7 +11,7 @@ pub use crate::dictionary::dictionary_sha256;
 pub use crate::frame::batch;
 pub use crate::frame::outline::{Outline, Outliner};
 pub use crate::frame::sliced;
-pub use crate::log::{POLL_INTERVAL, Snapshot};
+pub use crate::log::{POLL_INTERVAL, Snapshot, frame_len as log_frame_len, open_repaired};
 pub use crate::lz::levels::effort as level_effort;
 pub use crate::options::{Overlay, fit_window};
 pub use crate::reference::reference_file;

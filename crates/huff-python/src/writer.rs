@@ -1,6 +1,12 @@
 //! The encoder under `huff.HuffFile`, which writes to a Python file object.
 
-use pyo3::exceptions::{PyBlockingIOError, PyValueError};
+use std::fs::File;
+use std::io;
+use std::path::PathBuf;
+
+use huff_core::Options;
+use huff_core::internal::{log_frame_len, open_repaired};
+use pyo3::exceptions::{PyBlockingIOError, PyOSError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -8,6 +14,7 @@ use pyo3::types::PyType;
 
 use crate::buffer::Input;
 use crate::encoding::{Encoding, Mode};
+use crate::error::io_exception;
 use crate::lock::Lock;
 use crate::output::bytes_from;
 use crate::settings::{Keywords, Settings};
@@ -18,7 +25,10 @@ use crate::settings::{Keywords, Settings};
 pub struct Writer(Lock<Option<Open>>);
 
 struct Open {
+    settings: Settings<Options>,
     encoding: Encoding,
+    /// A frame ends once it holds this much data.
+    frame_len: u64,
     /// How much data there was when the last frame ended.
     ended_at: Option<u64>,
 }
@@ -28,15 +38,38 @@ impl Writer {
     #[new]
     #[pyo3(signature = (level = None, *, threads = 1, **options))]
     fn new(level: Option<i64>, threads: usize, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        let encoding = Encoding::new(&Settings::compression(level, options)?, threads)?;
-        Ok(Self(Lock::new(Some(Open { encoding, ended_at: None }))))
+        let settings = Settings::compression(level, options)?;
+        let encoding = Encoding::new(&settings, threads)?;
+        Ok(Self(Lock::new(Some(Open { settings, encoding, frame_len: u64::MAX, ended_at: None }))))
+    }
+
+    /// Open, lock and repair the log at `path`, and end frames as a log's writer does from now on.
+    ///
+    /// Return its descriptor, or on Windows its handle, and the length of the torn tail. Return
+    /// `None` if the format is not huff's.
+    fn open_log(&self, py: Python<'_>, path: PathBuf) -> PyResult<Option<(isize, u64)>> {
+        self.0.with(py, |state| {
+            let Open { settings, frame_len, .. } = open(state)?;
+            if !settings.options.format().is_huff() {
+                return Ok(None);
+            }
+            let (file, removed) = open_repaired(&path, settings.dictionary.as_slice())
+                .map_err(|error| exception_for(path, error))?;
+            *frame_len = log_frame_len(&settings.options);
+            Ok(Some((give_away(file), removed)))
+        })
     }
 
     /// Compress `data`, and return its length in bytes.
     fn write(&self, py: Python<'_>, file: Py<PyAny>, data: &Bound<'_, PyAny>) -> PyResult<usize> {
         let input = Input::new(data)?;
         let input = input.as_slice();
-        self.0.with(py, |state| open(state)?.run(&file, input, Mode::Continue))?;
+        self.0.with(py, |state| {
+            let open = open(state)?;
+            open.run(&file, input, Mode::Continue)?;
+            let is_full = open.encoding.taken - open.ended_at.unwrap_or(0) >= open.frame_len;
+            if is_full { open.run(&file, &[], Mode::FlushFrame) } else { Ok(()) }
+        })?;
         Ok(input.len())
     }
 
@@ -61,6 +94,26 @@ impl Writer {
 
 fn open(state: &mut Option<Open>) -> PyResult<&mut Open> {
     state.as_mut().ok_or_else(|| PyValueError::new_err("I/O operation on closed file"))
+}
+
+/// As `open` raises it, with the error's number and the file's name.
+fn exception_for(path: PathBuf, error: io::Error) -> PyErr {
+    match error.raw_os_error() {
+        Some(number) if cfg!(unix) => {
+            PyOSError::new_err((number, error.to_string(), path.into_os_string()))
+        }
+        _ => io_exception(error),
+    }
+}
+
+#[cfg(unix)]
+fn give_away(file: File) -> isize {
+    std::os::fd::IntoRawFd::into_raw_fd(file) as isize
+}
+
+#[cfg(windows)]
+fn give_away(file: File) -> isize {
+    std::os::windows::io::IntoRawHandle::into_raw_handle(file) as isize
 }
 
 impl Open {

@@ -14,6 +14,11 @@ const FRAME_LEN: u64 = 16 << 20;
 /// Far copies stop at a frame's start, so a frame holds at least this many windows.
 const WINDOWS_PER_FRAME: u64 = 8;
 
+/// How much data a frame of a log with `options` takes before it is ended.
+pub fn frame_len(options: &Options) -> u64 {
+    FRAME_LEN.max(WINDOWS_PER_FRAME * options.window() as u64)
+}
+
 /// How an [`Appender`] writes. [`Options`] convert into it.
 #[derive(Clone, Debug)]
 pub struct AppendOptions {
@@ -181,10 +186,8 @@ impl Appender {
         }
         self.buffer.drain(..len);
         let held = self.encoder.total_in();
-        let window = self.options.options.window() as u64;
         // An empty file is not a stream, so it gets an empty frame.
-        if ends_frame && (held > 0 || self.log.len == 0)
-            || held >= FRAME_LEN.max(WINDOWS_PER_FRAME * window)
+        if ends_frame && (held > 0 || self.log.len == 0) || held >= frame_len(&self.options.options)
         {
             self.encoder.finish()?;
         }

@@ -17,6 +17,8 @@ pub(super) struct LogFile {
     syncs: bool,
     /// Whether it has been written since the last sync.
     dirty: bool,
+    /// Whether the lock is its own to release.
+    unlocks: bool,
 }
 
 impl LogFile {
@@ -31,7 +33,7 @@ impl LogFile {
         if let Some(folder) = path.parent().filter(|_| syncs && cfg!(unix)) {
             File::open(folder)?.sync_all()?;
         }
-        Ok(Self { file, len: metadata.len(), syncs, dirty: false })
+        Ok(Self { file, len: metadata.len(), syncs, dirty: false, unlocks: cfg!(unix) })
     }
 
     /// Cuts away a torn tail, and ends an open frame. Returns the tail's length.
@@ -80,12 +82,26 @@ impl LogFile {
     }
 }
 
-#[cfg(unix)]
 impl Drop for LogFile {
     /// A child process may hold a copy of the descriptor, which would keep the lock.
     fn drop(&mut self) {
-        let _ = self.file.unlock();
+        if self.unlocks {
+            let _ = self.file.unlock();
+        }
     }
+}
+
+/// Opens, locks and repairs `path`, for a writer with an encoder of its own. Returns the file, at its
+/// end, and the length of the torn tail.
+///
+/// # Errors
+///
+/// As [`Appender::open`](super::Appender::open).
+pub fn open_repaired(path: &Path, dictionaries: &[Dictionary]) -> io::Result<(File, u64)> {
+    let mut log = LogFile::open(path, None, false)?;
+    let (removed, file) = (log.repair(dictionaries)?, log.file.try_clone()?);
+    log.unlocks = false;
+    Ok((file, removed))
 }
 
 fn busy() -> io::Error {

@@ -18,6 +18,7 @@ mod tail;
 mod tests;
 mod walk;
 
-pub use appender::{AppendOptions, Appender};
+pub use appender::{AppendOptions, Appender, frame_len};
+pub use file::open_repaired;
 pub use follower::{Follower, POLL_INTERVAL};
 pub use snapshot::Snapshot;

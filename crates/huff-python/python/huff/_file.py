@@ -9,6 +9,7 @@ import threading
 from typing import TYPE_CHECKING, Any, Final, Literal, TypeAlias, Unpack, overload
 
 from huff._huff import Compressor, Reader, Writer
+from huff._log import open_log, unlock
 
 if TYPE_CHECKING:
     from _typeshed import StrOrBytesPath, SupportsRead, SupportsWrite, WriteableBuffer
@@ -85,6 +86,9 @@ class HuffFile(io.BufferedIOBase):
     Writing takes the arguments of `compress`, and adds a seek index by default. `compresslevel` is
     gzip's name for `level`. Reading takes those of `decompress`, and can seek if `file` can.
     Several threads may share one file.
+
+    Appending to a path locks the file, and repairs its end if its last writer was killed. `removed`
+    is then the length of the torn tail that was cut away.
     """
 
     __module__ = "huff"
@@ -101,7 +105,8 @@ class HuffFile(io.BufferedIOBase):
         **options: Unpack[_FileOptions],
     ) -> None:
         self._file: Any = None
-        self._owns_file = False
+        self._owns_file = self._holds_lock = False
+        self.removed = 0
         self._reader: io.BufferedReader[_RawReader] | None = None
         self._writer: Writer | None = None
 
@@ -117,7 +122,10 @@ class HuffFile(io.BufferedIOBase):
             Reader(io.BytesIO(), **settings)
 
         if isinstance(file, str | bytes | os.PathLike):
-            self._file = builtins.open(file, mode[0] + "b")  # noqa: SIM115 (`close` closes it)
+            if writer is not None and mode[0] == "a" and (log := open_log(file, writer)):
+                (self._file, self.removed), self._holds_lock = log, True
+            else:
+                self._file = builtins.open(file, mode[0] + "b")  # noqa: SIM115 (`close` closes it)
             self._owns_file = True
         elif hasattr(file, "read" if writer is None else "write"):
             self._file = file
@@ -204,6 +212,8 @@ class HuffFile(io.BufferedIOBase):
             if writer is not None:
                 writer.close(self._file)
                 self._flush_file()
+                if self._holds_lock:
+                    unlock(self._file)
         finally:
             self._writer = self._reader = None
             super().close()
