@@ -101,6 +101,29 @@ pub fn generate(name: &str, len: usize) -> Vec<u8> {
                 raw.extend((0..100 + 90 * passage).map(|n| (n * n * n * passage % 1009) as u8));
                 raw.extend([letter, noise].iter().take((r >> 2) as usize % 3));
             }
+            "ledger" => {
+                level += r % 15;
+                let (city, rank) = ((r >> 4) % 24, usize::from(rank));
+                let price = format!("{}.{:03}", r % 300, (r >> 9) % 1000);
+                let (price, size) =
+                    (price.trim_end_matches('0'), if rank > 3 { r * r } else { r % 7 });
+                let [town, land] = [city, city * city % 5].map(|it| char::from(b'A' + it as u8));
+                raw.extend(format!("{level},{town}ton,{land}land,{town}X,{price},{size},").bytes());
+                raw.extend([letter, b'a' + noise % 26, letter, 0xFF].iter().take(1 + rank));
+                raw.push(b'\n');
+            }
+            "journal" => {
+                level += r % 15;
+                let (time, job) = (level % 1_000_000, format!("{:x}", r % 9 * 0x1234_5677));
+                let event = match rank {
+                    0 => format!("job {job} has started on node-{}", noise % 12),
+                    1 => format!("job {job} took {noise} ms"),
+                    _ => format!("lost the lease on /srv/{:x}/{}", r * r, char::from(letter)),
+                };
+                raw.extend(
+                    format!("{}.{:03} [main] {event}\r\n", time / 1000, time % 1000).bytes(),
+                );
+            }
             _ => panic!("no generator is called {name}"),
         }
     }

@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use huff_core::{Dictionary, Encoder, Filter, Method, Options};
+use huff_core::{Dictionary, Encoder, Filter, Format, Method, Options};
 
 use crate::generators::generate;
 
@@ -125,7 +125,7 @@ fn feed(encoder: &mut Encoder, mut raw: &[u8], compressed: &mut Vec<u8>) {
 const MIB: usize = 1 << 20;
 
 pub fn all() -> Vec<Recipe> {
-    [version_1(), matching(), records(), far(), short(), dictionaries()]
+    [version_1(), matching(), records(), far(), short(), dictionaries(), columns()]
         .into_iter()
         .flatten()
         .collect()
@@ -133,6 +133,17 @@ pub fn all() -> Vec<Recipe> {
 
 fn level(level: u32) -> Options {
     Options::default().with_level(level)
+}
+
+fn columns() -> Vec<Recipe> {
+    let version_4 = |number| level(number).with_format(Format::HuffV4);
+    vec![
+        Recipe::new("columns-table", "ledger", 60_000, version_4(2)),
+        Recipe::new("columns-predicted", "ledger", 30_000, version_4(5)),
+        Recipe::new("columns-log", "journal", 50_000, version_4(2)),
+        Recipe::new("columns-flushed", "journal", 40_000, version_4(3))
+            .cut(Cut::Flush, &[300, 200, 15_000, 100, 3000, 20_000]),
+    ]
 }
 
 fn long(number: u32) -> Options {

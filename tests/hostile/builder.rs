@@ -19,6 +19,7 @@ pub const SERIAL_REUSE: u8 = 6;
 pub const PLANES: u8 = 7;
 pub const RUNS: u8 = 8;
 pub const MODELLED: u8 = 9;
+pub const COLUMNS: u8 = 9;
 pub const MATCHES: u8 = 10;
 pub const RECORDS: u8 = 11;
 pub const MESSAGE_KIND: u8 = 12;
@@ -171,6 +172,28 @@ pub fn bits(digits: &str) -> Vec<u8> {
     let digits: Vec<u8> = digits.bytes().filter(|&digit| digit != b' ').collect();
     let pack = |byte: &[u8]| byte.iter().zip((0..8).rev()).map(|(d, at)| (d - b'0') << at).sum();
     digits.chunks(8).map(pack).collect()
+}
+
+/// Numbers as `docs/format-columns.md` writes them.
+pub fn varints(numbers: &[u64]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for &number in numbers {
+        let groups = number.max(1).ilog2() / 7 + 1;
+        let more = |group| if group + 1 < groups { 0x80 } else { 0 };
+        bytes.extend((0..groups).map(|group| (number >> (7 * group)) as u8 & 0x7F | more(group)));
+    }
+    bytes
+}
+
+/// The start of a columns body that has these strings.
+pub fn stored_strings(strings: &[&[u8]]) -> Vec<u8> {
+    let lens = strings.iter().map(|string| string.len() as u64);
+    let mut body = varints(&[strings.len() as u64].into_iter().chain(lens).collect::<Vec<_>>());
+    for string in strings.iter().filter(|string| !string.is_empty()) {
+        body.push(STORED);
+        body.extend(*string);
+    }
+    body
 }
 
 pub fn gamma(value: usize) -> String {

@@ -7,6 +7,7 @@ mod bodies;
 mod builder;
 mod changes;
 mod claims;
+mod columns;
 mod decoders;
 mod far;
 mod flips;

@@ -60,7 +60,7 @@ class Frame:
 
     def _start_span(self) -> None:
         history = LONG_SPAN if self.header.is_long() else self.header.window
-        self.span = Span(history, self.dictionary, self.met)
+        self.span = Span(history, self.dictionary, self.met, self.header.version)
         self.residuals.append(self.span.history.raw)
 
     def blocks(self) -> Iterator[bytes]:

@@ -75,6 +75,23 @@ def generate(name: str, length: int) -> bytes:
                 passage = 1 + (r >> 8) % (3 + (len(raw) >> 21))
                 raw += bytes(n**3 * passage % 1009 % 256 for n in range(100 + 90 * passage))
                 raw += bytes([letter, noise][: (r >> 2) % 3])
+            case "ledger":
+                level += r % 15
+                city = (r >> 4) % 24
+                price = f"{r % 300}.{(r >> 9) % 1000:03}".rstrip("0")
+                size = r * r if rank > 3 else r % 7
+                town, land = chr(65 + city), chr(65 + city * city % 5)
+                raw += f"{level},{town}ton,{land}land,{town}X,{price},{size},".encode()
+                raw += bytes([letter, ord("a") + noise % 26, letter, 255][: 1 + rank]) + b"\n"
+            case "journal":
+                level += r % 15
+                time, job = level % 1_000_000, f"{r % 9 * 0x12345677:x}"
+                event = [
+                    f"job {job} has started on node-{noise % 12}",
+                    f"job {job} took {noise} ms",
+                    f"lost the lease on /srv/{r * r:x}/{chr(letter)}",
+                ][min(rank, 2)]
+                raw += f"{time // 1000}.{time % 1000:03} [main] {event}\r\n".encode()
             case _:
                 raise ValueError(f"no generator is called {name}")
     return bytes(raw[:length])

@@ -1,6 +1,7 @@
 """The bodies of one span, and the state that they share."""
 
 from bodies import Census, Kind, read_body, read_planes
+from columns import Columns
 from dictionary import Dictionary
 from huffman import TILE, Lengths, read_pivot, read_serial, read_table
 from message import Messages
@@ -13,15 +14,25 @@ from sequences import History, read_matches
 class Span:
     """`window` is how much history a block has."""
 
-    def __init__(self, window: int, dictionary: Dictionary | None, met: Census) -> None:
+    def __init__(
+        self, window: int, dictionary: Dictionary | None, met: Census, version: int = 3
+    ) -> None:
         self.met = met
         self.dictionary = dictionary
-        self.kept: Lengths | None = None
+        self.version = version
         self.history = History(window, dictionary)
-        self.messages = Messages(dictionary, met)
-        self.records = Records(met)
+        self._forget()
+
+    def _forget(self) -> None:
+        self.kept: Lengths | None = None
+        self.history.repeats = History(0, self.dictionary).repeats
+        self.messages = Messages(self.dictionary, self.met)
+        self.records = Records(self.met)
 
     def read(self, kind: Kind, reader: Reader, count: int) -> bytes:
+        if kind == Kind.MODELLED and self.version >= 4:
+            self._forget()
+            return Columns(reader, count, self.met).read()
         if kind == Kind.MODELLED:
             return self._read_preset(reader, count)
         if kind == Kind.MATCHES:

@@ -9,6 +9,7 @@ import unittest
 
 from bodies import SECTION_KINDS, TRANSFORMS, Census, Kind
 from checks import crc8, crc16, crc32c
+from columns import LIST_FLAGS, Form, ListStep
 from dictionary import Dictionary
 from frames import LASTING_KINDS, MATCHING_KINDS, decode
 from generators import generate
@@ -57,7 +58,14 @@ VERSION_3 = {
     *(f"preset {source}" for source in ("offset", "distance", "phrase")),
     *("matches content", "message content"),
 }
+COLUMNS = {
+    *(f"columns {form.name}" for form in Form),
+    *(f"list {name}" for name in (*LIST_FLAGS, *(step.name for step in ListStep))),
+    *(f"texts {flag} {value}" for flag in ("own", "measured") for value in (0, 1)),
+    *("columns string of matches", "columns place left out"),
+}
 EVERYTHING = {
+    *COLUMNS,
     *VERSION_3,
     *VERSION_2,
     *UNFLUSHED,
@@ -119,6 +127,8 @@ class Streams(unittest.TestCase):
 
         for level in range(2, 10):
             cases += [("echo", 20_000, f"-{level}"), ("bursts", 3000, f"-{level} --window 1K")]
+        for generator, level in itertools.product(("ledger", "journal"), (2, 3, 9)):
+            cases.append((generator, 40_000, f"--format=v4 -{level}"))
         cases += [("trades", 30_000, "-2"), ("trades", 30_000, "-9 --block-size 10000")]
         cases += [("islands", 6000, f"-{level} --long --block-size 1K") for level in (2, 9)]
         for path in (ROOT / "tests/golden").glob("*.dict"):

@@ -1,5 +1,6 @@
 //! The timing loop of every benchmark, and the coders that most of them compare.
 
+pub mod chart;
 mod coders;
 mod round_trips;
 

@@ -1,6 +1,5 @@
 //! Runs huff and its peers in turn on the same files, and verifies every round trip.
 
-mod chart;
 mod coders;
 mod report;
 mod stages;
@@ -74,7 +73,7 @@ fn main() -> Result<()> {
         stages::report(&files, args.rounds)?;
     }
     if let Some(path) = args.chart {
-        std::fs::write(path, chart::draw(&names, &means, files.len()))?;
+        std::fs::write(path, harness::chart::draw(&names, &means, files.len()))?;
     }
     Ok(())
 }

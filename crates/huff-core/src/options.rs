@@ -24,6 +24,8 @@ const DEFAULT_SYMBOLS: usize = 4096;
 /// The default block size from level 2: large enough to amortise a block's tables, and small enough
 /// to stream.
 const LEVELS_BLOCK_SIZE: usize = 256 << 10;
+/// The same in version 4, whose columns repay their palettes better in a larger block.
+const COLUMNS_BLOCK_SIZE: usize = 1 << 20;
 
 /// How to compress. A decoder needs none of these settings, since the frame records them.
 ///
@@ -130,7 +132,8 @@ impl Options {
     /// Sets the bytes per block, from 256 to 16 MiB, or to 1 MiB from level 2.
     ///
     /// The default is 32 KiB at level 1 and 256 KiB above it, or 16 MiB for a method that counts
-    /// all of its input before it compresses any.
+    /// all of its input before it compresses any. In [`Format::HuffV4`] it is 1 MiB, unless there is a
+    /// reference or a window above the default.
     #[must_use]
     pub fn with_block_size(self, bytes: usize) -> Self {
         Self { block_size: Some(bytes), ..self }
@@ -194,6 +197,12 @@ impl Options {
 
     /// The bytes per block: the size that was set, or the default for the level and the method.
     pub fn block_size(&self) -> usize {
+        let has_pieces = self.format() == Format::HuffV4 && self.window() <= LONG_SPAN_LEN;
+        self.block_size.unwrap_or(if has_pieces { COLUMNS_BLOCK_SIZE } else { self.piece_len() })
+    }
+
+    /// The most bytes that are coded at once in any form but columns.
+    pub(crate) fn piece_len(&self) -> usize {
         let default =
             if self.has_spans() { LEVELS_BLOCK_SIZE } else { self.method.default_block_size() };
         self.block_size.unwrap_or(default)
@@ -209,9 +218,10 @@ impl Options {
     }
 
     /// These options for an encoder with a reference, which implies version 4. Its matches reach all of
-    /// their span, so the window is never less.
+    /// their span, so the window is never less. A far block has no room for the framing of pieces.
     pub(crate) fn for_reference(self) -> Self {
         let options = self.or(Self::default().with_format(Format::HuffV4));
+        let options = options.with_block_size(options.piece_len());
         let is_raised = options.format() == Format::HuffV4 && options.validate().is_ok();
         if is_raised { options.with_window(options.window().max(LONG_SPAN_LEN)) } else { options }
     }

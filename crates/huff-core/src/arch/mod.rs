@@ -29,6 +29,7 @@ mod shared;
 mod sse4;
 #[cfg(test)]
 mod tests;
+pub(crate) mod text;
 pub(crate) mod words;
 #[cfg(target_arch = "x86_64")]
 mod x86;

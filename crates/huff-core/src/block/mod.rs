@@ -11,6 +11,7 @@
 pub(crate) mod analysis;
 mod bits;
 pub(crate) mod code_cache;
+pub(crate) mod columns;
 pub(crate) mod far;
 pub(crate) mod filter;
 pub(crate) mod huffman;
@@ -66,9 +67,11 @@ pub(crate) enum Kind {
     Records = 11,
     /// Matches under tables that are kept between blocks.
     Message = 12,
+    /// Rows of text, column by column. It belongs to version 4, where it has the number of `Modelled`.
+    Columns,
 }
 
-const KINDS: [(Kind, &str); 12] = [
+const KINDS: [(Kind, &str); 13] = [
     (Kind::Stored, "stored"),
     (Kind::Repeat, "repeat"),
     (Kind::Pivot, "pivot"),
@@ -81,11 +84,17 @@ const KINDS: [(Kind, &str); 12] = [
     (Kind::Matches, "matches"),
     (Kind::Records, "records"),
     (Kind::Message, "message"),
+    (Kind::Columns, "columns"),
 ];
 
 impl Kind {
+    /// What `id` stands for before version 4.
     pub fn from_id(id: u8) -> Option<Self> {
-        KINDS.get(usize::from(id).wrapping_sub(1)).map(|&(kind, _)| kind)
+        KINDS[..Self::Message as usize].get(usize::from(id).wrapping_sub(1)).map(|&(kind, _)| kind)
+    }
+
+    pub fn id(self) -> u8 {
+        if self == Self::Columns { Self::Modelled as u8 } else { self as u8 }
     }
 
     pub fn name(self) -> &'static str {

@@ -250,7 +250,7 @@ impl BlockEncoder {
             if read < written {
                 out.copy_within(read..read + encoded.len, written);
             }
-            let mut first = encoded.kind as u8;
+            let mut first = encoded.kind.id();
             if index < last {
                 for field in [encoded.len, raw_len] {
                     written -= PART_FIELD_LEN;

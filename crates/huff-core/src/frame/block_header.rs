@@ -46,7 +46,7 @@ pub(crate) enum Content {
 impl Content {
     pub(super) fn id(self) -> u8 {
         match self {
-            Self::Data(kind) => kind as u8,
+            Self::Data(kind) => kind.id(),
             Self::Far => 0,
             Self::Empty => 13,
             Self::Index => 14,
@@ -61,11 +61,11 @@ impl Content {
 
     /// What `id` stands for in `frame`, if it may appear there.
     pub(super) fn in_frame(id: u8, frame: &Header) -> Option<Self> {
-        Self::from_id(id).filter(|content| match content {
-            Self::Data(kind) => frame.version.has_kind(*kind),
-            Self::Far => frame.is_long(),
-            _ => true,
-        })
+        match Self::from_id(id)? {
+            Self::Data(_) => frame.version.kind(id).map(Self::Data),
+            Self::Far if !frame.is_long() => None,
+            other => Some(other),
+        }
     }
 
     /// The format's name for it.

@@ -83,8 +83,7 @@ impl<'a> Payload<'a> {
     fn take_part_header(&mut self, version: Version) -> Result<(Kind, usize, usize), Damage> {
         let byte = take(&mut self.bytes, 1)?[0];
         let more = if version >= Version::Four { byte & MORE_PARTS } else { 0 };
-        let known = Kind::from_id(byte ^ more).filter(|&kind| version.has_kind(kind));
-        let kind = known.ok_or(Damage::WRONG_KIND)?;
+        let kind = version.kind(byte ^ more).ok_or(Damage::WRONG_KIND)?;
         let (mut len, mut body_len) = (self.residual_len, self.bytes.len());
         if more != 0 {
             len = read_le(take(&mut self.bytes, PART_FIELD_LEN)?) as usize;

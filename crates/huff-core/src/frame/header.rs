@@ -50,16 +50,18 @@ pub(crate) enum Version {
     Two = 2,
     /// Adds long frames, dictionaries and short frames.
     Three = 3,
-    /// Is written only on request.
+    /// Adds columns, and is written only on request.
     Four = 4,
 }
 
 impl Version {
-    pub fn has_kind(self, kind: Kind) -> bool {
-        match kind {
-            Kind::Modelled => self != Self::Two,
-            Kind::Matches | Kind::Records | Kind::Message => self != Self::One,
-            _ => true,
+    /// The kind of data block that `id` stands for, if this version has one.
+    pub fn kind(self, id: u8) -> Option<Kind> {
+        match (self, Kind::from_id(id)?) {
+            (Self::Two, Kind::Modelled) => None,
+            (Self::One, Kind::Matches | Kind::Records | Kind::Message) => None,
+            (Self::Four, Kind::Modelled) => Some(Kind::Columns),
+            (_, kind) => Some(kind),
         }
     }
 }

@@ -1,10 +1,10 @@
-//! Lists the kind and sizes of each block in a stream, from headers and record models, without
-//! decoding.
+//! Lists the kind and sizes of each block in a stream, from headers and the models of records and
+//! columns, without decoding their data.
 
 use super::block_header::{Content, Parsed};
 use super::parser::{Item, Parser};
 use super::queue::Queue;
-use crate::block::{Kind, records};
+use crate::block::{Kind, columns, records};
 use crate::{DecodeOptions, Error};
 
 /// One data block.
@@ -13,6 +13,7 @@ pub struct Outline {
     /// The format's name for its kind.
     pub kind: &'static str,
     /// For records, their length and each field's transform, as in `6-byte records: 3 x 2 delta`.
+    /// For columns, their number.
     pub model: Option<String>,
     /// Its uncompressed length.
     pub uncompressed_len: usize,
@@ -44,11 +45,15 @@ impl Outliner {
                 && block.header.content != Content::Empty
             {
                 let body = &self.unparsed.bytes()[block.header.len..compressed_len];
-                let model = (block.header.content == Content::Data(Kind::Records)).then(|| {
-                    self.model = records::describe(body).or(self.model.take());
-                    self.model.clone()
-                });
-                let (model, uncompressed_len) = (model.flatten(), block.header.uncompressed_len);
+                let uncompressed_len = block.header.uncompressed_len;
+                let model = match block.header.content {
+                    Content::Data(Kind::Records) => {
+                        self.model = records::describe(body).or(self.model.take());
+                        self.model.clone()
+                    }
+                    Content::Data(Kind::Columns) => columns::describe(body, uncompressed_len),
+                    _ => None,
+                };
                 each(Outline {
                     kind: block.header.content.name(),
                     model,

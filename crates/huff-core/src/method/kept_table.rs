@@ -20,9 +20,9 @@ pub(crate) fn is_left_by(kind: Kind, full: bool) -> bool {
 
 /// Whether there is a kept table after a data block, given whether one was `kept` before it.
 /// Returns `None` if the block needs one and there is none. Sending a table always drops the old
-/// one, even if the new one is not kept.
+/// one, even if the new one is not kept. So does a columns block.
 pub(crate) fn after(kept: bool, kind: Kind, full: bool) -> Option<bool> {
-    if is_sent_by(kind) {
+    if is_sent_by(kind) || kind == Kind::Columns {
         return Some(is_left_by(kind, full));
     }
     (kept || !is_needed_by(kind)).then_some(kept)

@@ -11,7 +11,7 @@ use std::str::FromStr;
 use crate::block::{Encoded, Kind};
 use crate::error::Damage;
 pub(crate) use crate::lz::Source;
-use crate::{Dictionary, Error, Options};
+use crate::{Dictionary, Error, Format, Options};
 
 /// A coding scheme. The frame names it, so decoding needs no setting.
 ///
@@ -110,6 +110,9 @@ impl Method {
 
 /// The encoder for `options`, which are valid. Only levels 2 to 9 use a dictionary.
 pub(crate) fn encoder(options: &Options, dictionary: Option<&Dictionary>) -> Box<dyn Encode> {
+    if options.format() == Format::HuffV4 {
+        return Box::new(levels::ColumnsEncoder::new(options, dictionary));
+    }
     match classic::encoder(options.method, options.window()) {
         Some(encoder) => encoder,
         None if options.has_spans() => Box::new(levels::Encoder::new(options, dictionary)),
@@ -117,7 +120,7 @@ pub(crate) fn encoder(options: &Options, dictionary: Option<&Dictionary>) -> Box
     }
 }
 
-/// The decoder for frames of versions 2 and 3.
+/// The decoder for frames of versions 2 to 4.
 pub(crate) fn levels_decoder(window: usize, dictionary: Option<&Dictionary>) -> Box<dyn Decode> {
     Box::new(levels::Decoder::new(window, dictionary))
 }

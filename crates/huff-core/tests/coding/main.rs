@@ -15,6 +15,7 @@ mod matches;
 mod order;
 mod records;
 mod round_trip;
+mod rows;
 mod short_blocks;
 mod short_frames;
 mod splitting;

@@ -2,7 +2,7 @@
 
 use crate::Dictionary;
 use crate::arch::matches::Output;
-use crate::block::{Kind, matches, message, preset, records, whole};
+use crate::block::{Kind, columns, matches, message, preset, records, whole};
 use crate::error::Damage;
 use crate::method::{Decode, blockwise};
 use crate::sequence::RepeatOffsets;
@@ -78,6 +78,9 @@ impl Decode for Decoder {
             Kind::Records => {
                 whole(body, |body| self.records.decode(sections, body, &mut out.bytes[start..]))
             }
+            Kind::Columns => {
+                columns::decode(sections, &mut self.matches, body, &mut out.bytes[start..])
+            }
             _ => self.level1.decode(kind, body, out.bytes, start),
         }?;
         self.staged = Some((kind, repeat_offsets));
@@ -91,6 +94,7 @@ impl Decode for Decoder {
             Kind::Matches => {}
             Kind::Message => self.message.commit(),
             Kind::Records => self.records.commit(),
+            Kind::Columns => self.reset(),
             _ => self.level1.commit(),
         }
     }

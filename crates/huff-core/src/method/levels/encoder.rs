@@ -143,6 +143,16 @@ impl Encoder {
         }
     }
 
+    /// Forgets all that the decoder keeps from block to block, apart from the history.
+    pub fn restart(&mut self) {
+        self.entropy.reset();
+        self.matches.message.reset();
+        self.records.iter_mut().for_each(records::Encoder::reset);
+        (self.ahead, self.last, self.is_repetitive) = Default::default();
+        self.repeat_offsets =
+            self.dictionary.as_ref().map(Dictionary::repeat_offsets).unwrap_or_default();
+    }
+
     /// Leaves the cheapest form of the block in `out`.
     fn choose(&mut self, block: Block<'_>, out: &mut Bodies<'_>) {
         let mut best: Option<Candidate> = None;
@@ -370,12 +380,8 @@ impl Encoder {
 impl Encode for Encoder {
     fn reset(&mut self) {
         self.parser.reset();
-        self.entropy.reset();
-        self.matches.message.reset();
-        self.records.iter_mut().for_each(records::Encoder::reset);
-        (self.ahead, self.last, self.is_repetitive, self.flushed) = Default::default();
-        self.repeat_offsets =
-            self.dictionary.as_ref().map(Dictionary::repeat_offsets).unwrap_or_default();
+        self.restart();
+        self.flushed = false;
     }
 
     fn set_level(&mut self, level: u32) {

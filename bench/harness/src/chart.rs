@@ -1,6 +1,6 @@
 //! Size against speed, as an SVG with a panel for each direction. A coder's levels form a curve.
 
-use harness::Figures;
+use crate::Figures;
 
 const WIDTH: f64 = 350.0;
 const TOP: f64 = 62.0;
@@ -92,6 +92,7 @@ fn panel(left: f64, title: &str, curves: &[Curve<'_>], speed: fn(&Figures) -> f6
     for (coder, points) in curves {
         let colour = match *coder {
             "huff" => "#c2410c",
+            "huff v4" => "#15803d",
             "zstd" => "#1e3a5f",
             _ => "#666",
         };
