@@ -32,6 +32,31 @@ impl<'a> Writer<'a> {
         self.held %= 8;
     }
 
+    /// Puts and flushes one field after another, under one test of the bounds. It stops at a field
+    /// that is wider than [`MAX_PUT`], or at once near the buffer's end, and returns how many it took.
+    #[inline(always)]
+    pub(super) fn put_fields<const N: usize>(
+        &mut self,
+        fields: &[u64; N],
+        widths: &[u64; N],
+    ) -> usize {
+        assert!(self.held < 8);
+        let Some(room) = self.out.get_mut(self.len..self.len + 8 * N) else { return 0 };
+        let (mut at, mut taken) = (0, 0);
+        while taken < N && widths[taken] <= MAX_PUT.into() {
+            self.bits |= fields[taken] << self.held;
+            self.held += widths[taken] as u32;
+            // SAFETY: each field moves on by under eight bytes, and the room has eight for each.
+            unsafe { room.as_mut_ptr().add(at).cast::<[u8; 8]>().write(self.bits.to_le_bytes()) };
+            at += self.held as usize / 8;
+            self.bits >>= self.held & !7;
+            self.held %= 8;
+            taken += 1;
+        }
+        self.len += at;
+        taken
+    }
+
     /// Pads what has been flushed to a whole byte, and appends `bytes`.
     pub fn put_bytes(&mut self, bytes: &[u8]) {
         let start = self.len();

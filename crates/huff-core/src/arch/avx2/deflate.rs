@@ -8,7 +8,8 @@ use std::arch::x86_64::*;
 use super::twice;
 use crate::arch::CHUNK;
 use crate::arch::bits::Writer;
-use crate::arch::deflate::alphabet::{SLOTS, slot};
+use crate::arch::deflate::alphabet::SLOTS;
+use crate::arch::deflate::portable::Slots;
 use crate::arch::deflate::{Codes, DISTANCE, Item, Passes, Quads, Tally, portable, write_merged};
 
 pub(super) const PASSES: Passes = Passes { count, write };
@@ -20,18 +21,14 @@ avx2! {
 
     fn write(chunks: &[[Item; CHUNK]], codes: &Codes, out: &mut Writer<'_>) {
         let entries = portable::entries(codes);
-        write_merged(chunks, codes, out, |chunk, quads| merge(chunk, &entries, quads));
+        write_merged(chunks, codes, out, |chunk, quads| Slots::with(chunk, |slots| merge(chunk, slots, &entries, quads)));
     }
 
     #[inline]
-    fn merge(chunk: &[Item; CHUNK], entries: &[u32; SLOTS], quads: &mut Quads) {
-        let slots: [u16; CHUNK] = std::array::from_fn(|index| slot(chunk[index]) % SLOTS as u16);
-        // Hidden from the compiler, which would otherwise extract each slot from its vector.
-        let slots = std::hint::black_box(&slots).as_chunks::<16>().0;
+    fn merge(chunk: &[Item; CHUNK], slots: &Slots, entries: &[u32; SLOTS], quads: &mut Quads) {
         let (bits, widths) = (quads.bits.as_chunks_mut::<4>().0, quads.widths.as_chunks_mut::<4>().0);
         for (index, items) in chunk.as_chunks::<16>().0.iter().enumerate() {
-            // SAFETY: each slot has been reduced modulo the table's length.
-            let entry = |at: usize| unsafe { *entries.get_unchecked(usize::from(slots[index][at])) } as i32;
+            let entry = |at: usize| entries[slots.at(16 * index + at)] as i32;
             // An unpack takes four items from each half of the vector.
             let eight = |at: usize| _mm256_setr_epi32(
                 entry(at), entry(at + 1), entry(at + 2), entry(at + 3),

@@ -13,6 +13,7 @@ use crate::arch::{const_array, shared};
 
 /// The bytes whose planes fill a vector each.
 type Slab = [[u8; CHUNK]; 8];
+pub(super) const SLAB_LEN: usize = size_of::<Slab>();
 
 avx512! {
     pub(super) fn count(data: &[u8], lanes: &mut Lanes) {
@@ -26,6 +27,18 @@ avx512! {
             count_slabs(slabs, lanes);
         }
         scalar::count(&data[size_of_val(eights) + size_of_val(fours)..], lanes);
+    }
+
+    /// The same for a multiple of [`SLAB_LEN`] bytes.
+    pub(super) fn count_whole_slabs(data: &[u8], lanes: &mut Lanes) {
+        let (most, rest) = data.split_at(data.len() - data.len() % (4 * SLAB_LEN));
+        count(most, lanes);
+        match *rest.as_chunks().0.as_chunks().0 {
+            [a, b, c] => count_slabs(&[a, b, c], lanes),
+            [a, b] => count_slabs(&[a, b], lanes),
+            [a] => count_slabs(&[a], lanes),
+            _ => {}
+        }
     }
 
     /// Word `w` of each plane has the bits of the bytes at position `w` modulo 8.

@@ -19,7 +19,7 @@ pub(crate) type Item = u16;
 pub(crate) const LENGTH: Item = 256;
 pub(crate) const DISTANCE: Item = 512;
 
-/// The shortest match.
+/// The shortest and the longest match.
 pub(crate) const MIN_LEN: usize = 3;
 
 /// Both alphabets are numbered as one: the literals, the end of a block, the lengths, and from

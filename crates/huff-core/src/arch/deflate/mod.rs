@@ -98,6 +98,26 @@ impl Kernels {
     }
 }
 
+/// Goes on from the quad at `start`, which is too wide or too near the end of `out`.
+#[inline(never)]
+fn write_rest<'a>(
+    chunk: &[Item; CHUNK],
+    quads: &Quads,
+    start: usize,
+    codes: &Codes,
+    mut out: Writer<'a>,
+) -> Writer<'a> {
+    for (index, four) in chunk.as_chunks::<4>().0.iter().enumerate().skip(start) {
+        if quads.widths[index] <= MAX_PUT.into() {
+            out.put(quads.bits[index], quads.widths[index] as u32);
+            out.flush();
+        } else {
+            codes.write_singly(four, &mut out);
+        }
+    }
+    out
+}
+
 /// The loop of every tier's [`Write`], around its own way to `merge` a chunk.
 #[inline(always)]
 pub(super) fn write_merged(
@@ -106,26 +126,23 @@ pub(super) fn write_merged(
     writer: &mut Writer<'_>,
     merge: impl Fn(&[Item; CHUNK], &mut Quads),
 ) {
-    /// Merging runs this many chunks ahead, so that appending never waits for it.
-    const BATCH: usize = 4;
-    let mut batch = [const { Quads { bits: [0; _], widths: [0; _] } }; BATCH];
+    let [mut ready, mut next] = [const { Quads { bits: [0; _], widths: [0; _] } }; 2];
+    let (mut ready, mut next) = (&mut ready, &mut next);
     // A local copy stays in registers.
     let mut out = std::mem::replace(writer, Writer::new(&mut []));
-    for chunks in chunks.chunks(BATCH) {
-        for (chunk, quads) in chunks.iter().zip(&mut batch) {
-            merge(chunk, quads);
+    // Merging runs a chunk ahead, so that the vector and the scalar units work at once.
+    for index in 0..=chunks.len() {
+        if let Some(chunk) = chunks.get(index) {
+            merge(chunk, next);
         }
-        for (chunk, quads) in chunks.iter().zip(&batch) {
-            for (index, four) in chunk.as_chunks::<4>().0.iter().enumerate() {
-                if quads.widths[index] <= MAX_PUT.into() {
-                    out.put(quads.bits[index], quads.widths[index] as u32);
-                    out.flush();
-                } else {
-                    cold_path();
-                    codes.write_singly(four, &mut out);
-                }
+        if index > 0 {
+            let done = out.put_fields(&ready.bits, &ready.widths);
+            if done < CHUNK / 4 {
+                cold_path();
+                out = write_rest(&chunks[index - 1], ready, done, codes, out);
             }
         }
+        (ready, next) = (next, ready);
     }
     *writer = out;
 }

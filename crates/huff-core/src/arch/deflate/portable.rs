@@ -17,11 +17,7 @@ pub(in crate::arch) fn count(items: &[Item]) -> Tally {
     let mut by_slot = [0u32; SLOTS];
     let (chunks, tail) = items.as_chunks::<CHUNK>();
     for chunk in chunks {
-        let slots: [u16; CHUNK] = from_fn(|index| slot(chunk[index]) % SLOTS as u16);
-        for &slot in std::hint::black_box(&slots) {
-            // SAFETY: each has just been reduced modulo the table's length.
-            *unsafe { by_slot.get_unchecked_mut(usize::from(slot)) } += 1;
-        }
+        Slots::with(chunk, |slots| (0..CHUNK).for_each(|index| by_slot[slots.at(index)] += 1));
     }
     tail.iter().for_each(|&item| by_slot[usize::from(slot(item)) % SLOTS] += 1);
 
@@ -61,24 +57,40 @@ fn write(chunks: &[[Item; CHUNK]], codes: &Codes, out: &mut Writer<'_>) {
         codes,
         out,
         #[inline(always)]
-        |chunk, quads| merge(chunk, &entries, quads),
+        |chunk, quads| Slots::with(chunk, |slots| merge(chunk, slots, &entries, quads)),
     );
 }
 
-/// Each step but the look-up is a loop that vectorises wherever lanes can shift by their own counts.
+/// The slots of a chunk, which vectors compute. The compiler must not see where they go, or it
+/// would take each out of its vector, which is slower than a load.
+pub(in crate::arch) struct Slots([u16; CHUNK]);
+
+impl Slots {
+    #[inline(always)]
+    pub fn with<T>(chunk: &[Item; CHUNK], work: impl FnOnce(&Self) -> T) -> T {
+        work(std::hint::black_box(&Self(from_fn(|index| slot(chunk[index]) % SLOTS as u16))))
+    }
+
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> usize {
+        let slot = self.0[index].into();
+        // SAFETY: each was reduced modulo this.
+        unsafe { std::hint::assert_unchecked(slot < SLOTS) };
+        slot
+    }
+}
+
+/// Without shifts by each lane's own count, vectors would only slow this down.
 #[inline(always)]
-fn merge(chunk: &[Item; CHUNK], entries: &[u32; SLOTS], quads: &mut Quads) {
-    let slots: [u16; CHUNK] = from_fn(|index| slot(chunk[index]));
-    let found: [u32; CHUNK] = from_fn(|index| entries[usize::from(slots[index]) % SLOTS]);
-    let widths: [u32; CHUNK] = from_fn(|index| found[index] % 32);
-    let fields: [u32; CHUNK] = from_fn(|index| {
-        let (entry, extra) = (found[index], u32::from(chunk[index].wrapping_sub(DISTANCE)));
-        (extra << ((entry >> 8) % 16) | entry >> 16) & !(u32::MAX << widths[index])
-    });
-    let fours = fields.as_chunks::<4>().0.iter().zip(widths.as_chunks::<4>().0);
-    for (index, (fields, widths)) in fours.enumerate() {
-        let pair = |at: usize| u64::from(fields[at]) | u64::from(fields[at + 1]) << widths[at];
-        quads.bits[index] = pair(0) | pair(2) << (widths[0] + widths[1]);
-        quads.widths[index] = widths.iter().sum::<u32>().into();
+fn merge(chunk: &[Item; CHUNK], slots: &Slots, entries: &[u32; SLOTS], quads: &mut Quads) {
+    for quad in 0..CHUNK / 4 {
+        let (mut bits, mut total) = (0u64, 0);
+        for index in 4 * quad..4 * quad + 4 {
+            let (entry, extra) = (entries[slots.at(index)], chunk[index].wrapping_sub(DISTANCE));
+            let field = u32::from(extra).wrapping_shl(entry >> 8) | entry >> 16;
+            bits |= u64::from(field & !u32::MAX.wrapping_shl(entry)).wrapping_shl(total);
+            total += entry % 256;
+        }
+        (quads.bits[quad], quads.widths[quad]) = (bits, total.into());
     }
 }

@@ -9,7 +9,7 @@ use crate::arch::supported;
 /// Every literal, length and distance in turn, and then random lists of many lengths.
 fn lists(rng: &mut Rng) -> Vec<Vec<Item>> {
     let mut lists = vec![(0..DISTANCE + 32768).collect()];
-    for len in (0..140).chain([255, 256, 257, 1000, 5000]) {
+    for len in (0..140).chain([255, 256, 257, 1000, 2048, 2600, 3100, 5000, 12_289]) {
         let mut item = |_| match rng.u8(..3) {
             0 => rng.u16(..LENGTH),
             1 => rng.u16(LENGTH..DISTANCE),
