@@ -536,7 +536,7 @@ mod tests {
                 (options.with_window((32 << 10) + 1).validate(), "a window over 32 KiB"),
                 (options.with_short_frames(true).validate(), "short frames"),
                 (options.with_index(true).validate(), "a seek index"),
-                (options.for_dictionary().validate_with(true), "a dictionary"),
+                (options.for_dictionary().validate_with(true, false), "a dictionary"),
             ];
             for (result, option) in cases {
                 let expected = format!("the {format} format cannot hold {option}");

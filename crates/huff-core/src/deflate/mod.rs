@@ -7,6 +7,8 @@ mod block;
 mod code;
 pub(crate) mod container;
 mod encoder;
+mod items;
+mod prices;
 mod split;
 mod table;
 

@@ -8,7 +8,7 @@ use super::block_header::BlockHeader;
 use super::grammar::Grammar;
 use super::setup::Setup;
 use crate::deflate;
-use crate::method::Source;
+use crate::lz::Source;
 
 /// What ends with a block, beside the block itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,7 +13,7 @@ use crate::code::entropy::{self, BIT};
 use crate::code::sample::{CLUSTER_LEN, cluster_starts};
 
 /// The bytes that are needed to tell.
-pub(super) const MIN_SAMPLED_LEN: usize = 2 * CLUSTERS * CLUSTER_LEN;
+pub(crate) const MIN_SAMPLED_LEN: usize = 2 * CLUSTERS * CLUSTER_LEN;
 const CLUSTERS: usize = 24;
 
 /// With fewer changes than this in the sample, the data is mostly runs, and of any alphabet.

@@ -6,6 +6,9 @@ use super::finder::{PHRASE_STRIDE, SHORT_LEN};
 /// A parser, and the entries in a row of its hash table.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Strategy {
+    /// The greedy parser, recording only the positions that it looks up. In a small window that is
+    /// the cheapest way to gain speed.
+    GreedySparse,
     Greedy,
     /// The greedy parser, taking the best match of each step.
     GreedyBest,
@@ -22,7 +25,11 @@ impl Strategy {
     /// The entries in a row.
     pub const fn ways(self) -> usize {
         match self {
-            Self::Greedy | Self::GreedyBest | Self::GreedyCareful | Self::Lazy1 => 1,
+            Self::GreedySparse
+            | Self::Greedy
+            | Self::GreedyBest
+            | Self::GreedyCareful
+            | Self::Lazy1 => 1,
             Self::Lazy4 => 4,
             Self::Lazy8 | Self::Optimal8 => 8,
             Self::Optimal16 => 16,
@@ -113,6 +120,32 @@ const LEVELS: [Row; 8] = {
     ]
 };
 
+/// A level's [`Parameters`] in DEFLATE, and the items between the points at which a block may end.
+type DeflateRow = (Strategy, u8, [u8; 2], u8, usize, usize, [usize; 2], usize);
+
+/// Levels 1 to 9 of gzip, zlib and DEFLATE. Their window fits a core's cache, and has no repeat
+/// offsets, so short rows and looking ahead pay more than they do above.
+#[rustfmt::skip]
+const DEFLATE_LEVELS: [DeflateRow; 9] = {
+    use Strategy::*;
+    [
+        //             hash  hash len           look-  nice    insert      cell
+        // parser      log   text, bin  stride  ahead  length  head, tail  items
+        (GreedySparse, 13,   [7, 7],    6,      0,       0,    [  0,   0], 12288),
+        (GreedyBest,   14,   [6, 6],    4,      0,       0,    [  0,   0],  8192),
+        (GreedyBest,   15,   [5, 5],    3,      0,       0,    [  0,   0],  4096),
+        (Lazy4,        14,   [6, 5],    1,      1,      32,    [  2,   2],  4096),
+        (Lazy4,        14,   [6, 4],    1,      2,      32,    [  4,   2],  4096),
+        (Lazy4,        15,   [5, 4],    1,      2,     128,    [  8,   3],  4096),
+        (Lazy8,        16,   [5, 4],    1,      2,     258,    [ 32,  16],  2048),
+        (Optimal8,     16,   [5, 4],    1,      2,      32,    [ 64,  64],  2048),
+        (Optimal16,    16,   [5, 4],    1,      2,     128,    [128, 128],  1024),
+    ]
+};
+
+/// The bits that a literal takes in DEFLATE, in text.
+const DEFLATE_LITERAL_BITS: i32 = 5;
+
 /// `level` is from 2 to 9.
 #[inline]
 fn row(level: u32) -> &'static Row {
@@ -201,6 +234,27 @@ impl Parameters {
 
             ..BASE
         }
+    }
+
+    /// The parameters for DEFLATE at `level`, from 1 to 9, and the items in a cell of its blocks.
+    pub fn of_deflate(level: u32) -> (Self, usize) {
+        let (strategy, hash_log, hash_lens, stride, lookahead, nice_length, inserts, cell_len) =
+            DEFLATE_LEVELS[level.clamp(1, 9) as usize - 1];
+        let parameters = Self {
+            strategy,
+            hash_log,
+            hash_len: hash_lens[0].into(),
+            binary_hash_len: hash_lens[1],
+            stride,
+            binary_stride: stride,
+            lookahead,
+            nice_length,
+            insert_head: inserts[0],
+            insert_tail: inserts[1],
+            literal_bits: DEFLATE_LITERAL_BITS,
+            ..BASE
+        };
+        (parameters, cell_len)
     }
 
     /// The parameters for that `window`. Whoever asks for a large one wants a small output.

@@ -16,6 +16,7 @@ mod sequences;
 mod span;
 mod whole;
 
+pub(crate) use alphabet::{Alphabet, MIN_SAMPLED_LEN};
 pub(crate) use common::hash;
 pub(crate) use cost::Costs;
 pub(crate) use finder::{Index, Prefix};

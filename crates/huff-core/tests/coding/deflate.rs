@@ -113,3 +113,32 @@ fn a_reused_compressor_writes_what_a_new_one_does() {
         }
     }
 }
+
+#[test]
+fn a_repeat_is_found_at_the_windows_full_distance_and_no_further() {
+    for level in 1..=9 {
+        for (window, distance) in [(32_768, 32_768), (32_768, 32_769), (1024, 1024), (1024, 1025)] {
+            let raw = noise(distance).repeat(8);
+            let len = round_trip(&raw, gzip(level).with_window(window)).len();
+            assert_eq!(len < raw.len() / 2, distance <= window, "level {level}, {distance}: {len}");
+        }
+    }
+}
+
+#[test]
+fn a_long_run_takes_the_longest_matches() {
+    for level in 1..=9 {
+        // Two bits are the least that 258 bytes can take.
+        assert!(round_trip(&vec![7; 258_000], gzip(level)).len() < 1000 * 2 / 8 + 60, "{level}");
+        (250..270).chain(510..525).for_each(|len| drop(round_trip(&vec![7; len], gzip(level))));
+    }
+}
+
+#[test]
+fn matches_reach_across_the_start_of_each_threads_share() {
+    let raw = noise(5000).repeat(220);
+    for level in [1, 6] {
+        let len = |raw| round_trip(raw, gzip(level)).len();
+        assert!(len(&raw) - len(&raw[..1 << 20]) < 1000, "level {level}");
+    }
+}

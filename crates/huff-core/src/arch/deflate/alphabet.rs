@@ -21,6 +21,7 @@ pub(crate) const DISTANCE: Item = 512;
 
 /// The shortest and the longest match.
 pub(crate) const MIN_LEN: usize = 3;
+pub(crate) const MAX_LEN: usize = 258;
 
 /// Both alphabets are numbered as one: the literals, the end of a block, the lengths, and from
 /// [`FIRST_DISTANCE`] the distances. The last two symbols of each alphabet never occur.

@@ -7,7 +7,8 @@ pub(super) mod alphabet;
 pub(super) mod portable;
 
 pub(crate) use alphabet::{
-    DISTANCE, END_OF_BLOCK, EXTRA_BITS, FIRST_DISTANCE, Item, LENGTH, MIN_LEN, SYMBOLS, symbol,
+    DISTANCE, END_OF_BLOCK, EXTRA_BITS, FIRST_DISTANCE, Item, LENGTH, MAX_LEN, MIN_LEN, SYMBOLS,
+    symbol,
 };
 
 use super::bits::{MAX_PUT, Writer};

@@ -131,6 +131,31 @@ fn equal_at_end(a: &[u8; BACK_STEP], b: &[u8; BACK_STEP]) -> usize {
     (u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b)).leading_zeros() as usize / 8
 }
 
+/// `row` with `entry` put first and its last one dropped. It moves in whole vectors, since a load
+/// must wait for a mix of smaller stores to reach the cache.
+#[inline(always)]
+pub(crate) fn shifted_in<const WAYS: usize>(row: &[u32; WAYS], entry: u32) -> [u32; WAYS] {
+    let mut shifted = [entry; WAYS];
+    #[cfg(target_arch = "x86_64")]
+    if let (quads, []) = row.as_chunks::<4>() {
+        // SAFETY: every x86-64 CPU has SSE2, and a quad is 16 bytes.
+        unsafe {
+            let mut carry = _mm_cvtsi32_si128(entry as i32);
+            for (from, to) in quads.iter().zip(shifted.as_chunks_mut::<4>().0) {
+                let quad = _mm_loadu_si128(from.as_ptr().cast());
+                _mm_storeu_si128(
+                    to.as_mut_ptr().cast(),
+                    _mm_or_si128(_mm_slli_si128::<4>(quad), carry),
+                );
+                carry = _mm_srli_si128::<12>(quad);
+            }
+        }
+        return shifted;
+    }
+    shifted[1..].copy_from_slice(&row[..WAYS - 1]);
+    shifted
+}
+
 /// A bit for each of `row` that lies from 1 to `reach` before `key`, modulo 2^32.
 #[inline(always)]
 pub(crate) fn near<const WAYS: usize>(row: &[u32; WAYS], key: u32, reach: u32) -> u64 {

@@ -1,6 +1,6 @@
 //! The inner loop of the greedy parser, which is three quarters of the encoding time at levels 2 and 3.
 //!
-//! Each step looks three positions up in the hash table and tries the latest offset, all under two
+//! Each step looks a few `POSITIONS` up in the hash table and tries the latest offset, all under two
 //! branches. As a rule the loop keeps clear of both ends of the source, and checks no bounds there,
 //! which is worth 10%. Its careful form checks them, and so can parse what is left. That one also
 //! weighs the latest offset against the other matches, and records more of each match.
@@ -19,15 +19,13 @@ use crate::sequence::{Match, token};
 /// The shortest match that it takes, which one comparison confirms.
 const MIN_GREEDY_LEN: usize = 4;
 
-/// The positions that a step looks up.
-pub(crate) const POSITIONS: usize = 3;
 /// Where a step tries the latest offset. So it finds the match that resumes after one or two bytes have
 /// changed, as in a number.
 const REPEAT_POSITION: usize = 2;
-/// The bytes that a step may read from its position on.
-const AHEAD: usize = POSITIONS + if STEP > LITERAL_STEP { STEP } else { LITERAL_STEP };
+/// The bytes that a step may read after its positions.
+const AHEAD: usize = if STEP > LITERAL_STEP { STEP } else { LITERAL_STEP };
 /// A careful step needs only its words.
-const CAREFUL_AHEAD: usize = POSITIONS + size_of::<u64>();
+const CAREFUL_AHEAD: usize = size_of::<u64>();
 /// The bytes that it may read before a match.
 const BEHIND: usize = 8;
 
@@ -35,7 +33,9 @@ const BEHIND: usize = 8;
 pub(crate) trait GreedyRules {
     /// Whether a step takes the match that saves most, and not the first.
     const WEIGHS: bool;
-    /// The positions of a match that are recorded, counted back from its end. Each is at most 8.
+    /// Whether it records only the positions that it looks up.
+    const IS_SPARSE: bool;
+    /// Otherwise, the positions of a match that are recorded, counted back from its end. Each is at most 8.
     const RECORDED_ENDS: [usize; 2];
 
     /// Records the eight bytes at a position, and gives the offset of the last ones with their hash.
@@ -53,7 +53,11 @@ pub(crate) trait GreedyRules {
 
 /// The first of a step's `offsets` that is at most `reach`, or else the last, and its position.
 #[inline(always)]
-fn first_hit(at: usize, offsets: [u32; POSITIONS], reach: u32) -> (usize, usize) {
+fn first_hit<const POSITIONS: usize>(
+    at: usize,
+    offsets: [u32; POSITIONS],
+    reach: u32,
+) -> (usize, usize) {
     let (mut offset, mut start) = (offsets[POSITIONS - 1], at + POSITIONS - 1);
     for index in (0..POSITIONS - 1).rev() {
         let is_hit = offsets[index] <= reach;
@@ -67,9 +71,9 @@ fn first_hit(at: usize, offsets: [u32; POSITIONS], reach: u32) -> (usize, usize)
 ///
 /// # Safety
 ///
-/// Unless `CHECKED`, [`AHEAD`] bytes follow `at`, which is at least 1 and at least `reach`.
+/// Unless `CHECKED`, [`AHEAD`] bytes follow the positions from `at`, which is at least 1 and at least `reach`.
 #[inline(always)]
-unsafe fn best_match<const CHECKED: bool, R: GreedyRules>(
+unsafe fn best_match<const POSITIONS: usize, const CHECKED: bool, R: GreedyRules>(
     bytes: Bytes<'_, CHECKED>,
     at: usize,
     offsets: [u32; POSITIONS],
@@ -224,17 +228,23 @@ unsafe fn push<const CHECKED: bool>(
 /// A step takes the latest offset if that matches, and otherwise its first match or its best one. Only
 /// an offset of at most `reach` is tried.
 #[inline(always)]
-pub(crate) fn parse_greedily<const CAREFUL: bool, S: RawSink, R: GreedyRules>(
+pub(crate) fn parse_greedily<
+    const POSITIONS: usize,
+    const CAREFUL: bool,
+    S: RawSink,
+    R: GreedyRules,
+>(
     parse: &mut Parse<'_, S>,
     from: usize,
     reach: u32,
     mut rules: R,
 ) -> usize {
+    const { assert!(POSITIONS > REPEAT_POSITION) };
     const { assert!(R::RECORDED_ENDS[0] <= BEHIND && R::RECORDED_ENDS[1] <= BEHIND) };
     let (bytes, from) = (Bytes::<CAREFUL>(parse.source), from.max(parse.anchor));
     let farthest = parse.repeat_offsets.0.into_iter().fold(1, u32::max) as usize;
     let mut at = if CAREFUL { from } else { from.max(farthest + BEHIND) };
-    let last = bytes.0.len().checked_sub(if CAREFUL { CAREFUL_AHEAD } else { AHEAD });
+    let last = bytes.0.len().checked_sub(POSITIONS + if CAREFUL { CAREFUL_AHEAD } else { AHEAD });
     let Some(last) = last.filter(|&last| at <= last && at <= from + 2 * BEHIND) else {
         return from;
     };
@@ -264,7 +274,8 @@ pub(crate) fn parse_greedily<const CAREFUL: bool, S: RawSink, R: GreedyRules>(
                     let room = if CAREFUL { usize::MAX } else { at - BEHIND };
                     if R::WEIGHS {
                         let reach = room.min(reach as usize) as u32;
-                        found = best_match::<CAREFUL, R>(bytes, at, offsets, reach, found);
+                        found =
+                            best_match::<POSITIONS, CAREFUL, R>(bytes, at, offsets, reach, found);
                     } else if !repeats && offset.wrapping_sub(1) < room {
                         found = bytes.match_at(start, offset);
                     }
@@ -282,7 +293,7 @@ pub(crate) fn parse_greedily<const CAREFUL: bool, S: RawSink, R: GreedyRules>(
                 if at > last {
                     return at;
                 }
-                if !CAREFUL {
+                if !CAREFUL && !R::IS_SPARSE {
                     // One more position out of the gap costs next to no time, and saves up to 1%.
                     rules.insert(bytes.word(at - 1), at - 1);
                 }
@@ -300,8 +311,10 @@ pub(crate) fn parse_greedily<const CAREFUL: bool, S: RawSink, R: GreedyRules>(
             let ends = R::RECORDED_ENDS
                 .map(|back| if CAREFUL { at.saturating_sub(back) } else { at - back });
             let words = [bytes.word(ends[0]), bytes.word(ends[1])];
-            rules.insert(words[0], ends[0]);
-            rules.insert(words[1], ends[1]);
+            if !R::IS_SPARSE {
+                rules.insert(words[0], ends[0]);
+                rules.insert(words[1], ends[1]);
+            }
             while returns {
                 rules.insert(bytes.word(at), at);
                 push::<CAREFUL>(

@@ -13,11 +13,11 @@ mod sink;
 mod slots;
 
 pub(crate) use compare::{
-    common_prefix, common_suffix, longer, match_len, match_len_before, near, repeats,
+    common_prefix, common_suffix, longer, match_len, match_len_before, near, repeats, shifted_in,
 };
 pub(super) use copy::copy_matches;
 pub(crate) use copy::{Fault, Output};
-pub(crate) use greedy::{GreedyRules, POSITIONS, parse_greedily};
+pub(crate) use greedy::{GreedyRules, parse_greedily};
 pub(crate) use number::Scale;
 pub(crate) use parse::{Parse, RawSink};
 pub(crate) use sink::{LITERAL_STEP, ListSink, Lists, Progress};

@@ -225,6 +225,7 @@ struct Random<const WEIGHS: bool>(fastrand::Rng);
 
 impl<const WEIGHS: bool> GreedyRules for Random<WEIGHS> {
     const WEIGHS: bool = WEIGHS;
+    const IS_SPARSE: bool = false;
     const RECORDED_ENDS: [usize; 2] = [8, 0];
 
     fn insert(&mut self, _: u64, at: usize) -> u32 {
@@ -261,10 +262,11 @@ fn a_greedy_parse_gives_true_matches_within_its_source_whatever_the_table_says()
             Progress { anchor: start, repeat_offsets: latest, ..Progress::default() };
         room.fill(&source, &mut progress, |mut parse| {
             let rng = case.rng.fork();
-            let at = match case.len % 4 {
-                0 => parse_greedily::<false, _, _>(&mut parse, 0, 600, Random::<true>(rng)),
-                1 => parse_greedily::<false, _, _>(&mut parse, 0, 600, Random::<false>(rng)),
-                _ => parse_greedily::<true, _, _>(&mut parse, 0, 600, Random::<true>(rng)),
+            let at = match case.len % 5 {
+                0 => parse_greedily::<3, false, _, _>(&mut parse, 0, 600, Random::<true>(rng)),
+                1 => parse_greedily::<3, false, _, _>(&mut parse, 0, 600, Random::<false>(rng)),
+                2 => parse_greedily::<4, false, _, _>(&mut parse, 0, 600, Random::<false>(rng)),
+                _ => parse_greedily::<3, true, _, _>(&mut parse, 0, 600, Random::<true>(rng)),
             };
             (parse, at)
         });

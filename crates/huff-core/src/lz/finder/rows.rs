@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use crate::arch::matches::{Slots, cold_path};
+use crate::arch::matches::{Slots, cold_path, shifted_in};
 use crate::arch::prefetch;
 use crate::arch::words::padded_word_at;
 use crate::lz::common::MULTIPLIER;
@@ -174,9 +174,7 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
         let entry = tag | (self.clock + at as u32);
         let row = self.rows.of(hash);
         let old = *row;
-        let mut new = [entry; WAYS];
-        new[1..].copy_from_slice(&old[..WAYS - 1]);
-        *row = new;
+        *row = shifted_in(&old, entry);
         (entry, old)
     }
 

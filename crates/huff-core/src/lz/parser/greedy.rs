@@ -5,7 +5,7 @@
 //! for some of what a greedy parse overlooks. The loop is the kernel [`parse_greedily`], and these
 //! are its rules.
 
-use crate::arch::matches::{GreedyRules, POSITIONS, Parse, RawSink, parse_greedily};
+use crate::arch::matches::{GreedyRules, Parse, RawSink, parse_greedily};
 use crate::lz::Parameters;
 use crate::lz::common::{offset_bits, skip};
 use crate::lz::finder::Rows;
@@ -13,16 +13,23 @@ use crate::lz::finder::Rows;
 /// What a matched byte would have cost as a literal.
 const BITS_PER_BYTE: i32 = 4;
 
+/// The positions that a step looks up. The sparse form records no others, and has time for one more.
+pub(super) const POSITIONS: usize = 3;
+pub(super) const SPARSE_POSITIONS: usize = 4;
+
 /// See [`skip`].
 const MAX_SKIP: usize = 512;
 
-struct Rules<'a, const WEIGHS: bool, const CAREFUL: bool> {
+struct Rules<'a, const STEP: usize, const WEIGHS: bool, const CAREFUL: bool> {
     table: Rows<'a, 1>,
     stride: u8,
 }
 
-impl<const WEIGHS: bool, const CAREFUL: bool> GreedyRules for Rules<'_, WEIGHS, CAREFUL> {
+impl<const STEP: usize, const WEIGHS: bool, const CAREFUL: bool> GreedyRules
+    for Rules<'_, STEP, WEIGHS, CAREFUL>
+{
     const WEIGHS: bool = WEIGHS;
+    const IS_SPARSE: bool = STEP == SPARSE_POSITIONS;
     const RECORDED_ENDS: [usize; 2] = if CAREFUL { [2, 1] } else { [5, 2] };
 
     #[inline(always)]
@@ -50,17 +57,17 @@ impl<const WEIGHS: bool, const CAREFUL: bool> GreedyRules for Rules<'_, WEIGHS, 
 /// Parses from `from`, and returns where it stopped. Only the `CAREFUL` form goes on to the end, and
 /// it looks at every position.
 #[inline(always)]
-pub(super) fn parse<const WEIGHS: bool, const CAREFUL: bool>(
+pub(super) fn parse<const STEP: usize, const WEIGHS: bool, const CAREFUL: bool>(
     table: Rows<'_, 1>,
     parameters: Parameters,
     from: usize,
     parse: &mut Parse<'_, impl RawSink>,
 ) -> usize {
-    let stride = if CAREFUL { POSITIONS as u8 } else { parameters.stride.max(POSITIONS as u8) };
-    parse_greedily::<CAREFUL, _, _>(
+    let stride = if CAREFUL { STEP as u8 } else { parameters.stride.max(STEP as u8) };
+    parse_greedily::<STEP, CAREFUL, _, _>(
         parse,
         from,
         table.reach,
-        Rules::<WEIGHS, CAREFUL> { table, stride },
+        Rules::<STEP, WEIGHS, CAREFUL> { table, stride },
     )
 }

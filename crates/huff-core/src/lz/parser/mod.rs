@@ -8,6 +8,7 @@ pub(super) mod periodic;
 use std::iter::StepBy;
 use std::ops::Range;
 
+use self::greedy::{POSITIONS, SPARSE_POSITIONS};
 use self::optimal::Paths;
 use super::common::Text;
 use super::finder::{Rows, Table};
@@ -91,6 +92,11 @@ impl Matcher {
         Self { table: Table::new(table_len, window), paths: None }
     }
 
+    /// Changes how far its table may grow.
+    pub fn set_table_len(&mut self, table_len: usize) {
+        self.table.set_max_len(table_len);
+    }
+
     /// Starts on a span.
     pub fn reset(&mut self) {
         self.table.reset();
@@ -131,13 +137,21 @@ impl Matcher {
     ) -> (Parse<'a, S>, Option<usize>) {
         let parameters = search.parameters;
         match parameters.strategy {
-            Strategy::Greedy | Strategy::GreedyBest | Strategy::GreedyCareful => {
+            Strategy::GreedySparse
+            | Strategy::Greedy
+            | Strategy::GreedyBest
+            | Strategy::GreedyCareful => {
                 let (parse, at) = match parameters.strategy {
-                    Strategy::Greedy => self.greedy::<false, false, S>(search, 0, parse),
-                    Strategy::GreedyBest => self.greedy::<true, false, S>(search, 0, parse),
+                    Strategy::GreedySparse => {
+                        self.greedy::<SPARSE_POSITIONS, false, false, S>(search, 0, parse)
+                    }
+                    Strategy::Greedy => self.greedy::<POSITIONS, false, false, S>(search, 0, parse),
+                    Strategy::GreedyBest => {
+                        self.greedy::<POSITIONS, true, false, S>(search, 0, parse)
+                    }
                     _ => (parse, 0),
                 };
-                (self.greedy::<true, true, S>(search, at, parse).0, None)
+                (self.greedy::<POSITIONS, true, true, S>(search, at, parse).0, None)
             }
             Strategy::Lazy1 => self.lazy::<1, S>(search, parse),
             Strategy::Lazy4 => self.lazy::<4, S>(search, parse),
@@ -147,7 +161,7 @@ impl Matcher {
         }
     }
 
-    fn greedy<'a, const WEIGHS: bool, const CAREFUL: bool, S: RawSink>(
+    fn greedy<'a, const STEP: usize, const WEIGHS: bool, const CAREFUL: bool, S: RawSink>(
         &mut self,
         search: Search<'_>,
         from: usize,
@@ -158,7 +172,7 @@ impl Matcher {
         run(
             parse,
             #[inline(always)]
-            move |parse| greedy::parse::<WEIGHS, CAREFUL>(table, parameters, from, parse),
+            move |parse| greedy::parse::<STEP, WEIGHS, CAREFUL>(table, parameters, from, parse),
         )
     }
 

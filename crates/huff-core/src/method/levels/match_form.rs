@@ -31,9 +31,9 @@ const MIN_CUT_SAVING: usize = 200;
 /// are `likely`.
 pub(super) fn splitting(strategy: Strategy, likely: bool) -> Splitting {
     let (cells, sample_divisor) = match strategy {
-        Strategy::Greedy if !likely => (1, 1),
+        Strategy::GreedySparse | Strategy::Greedy if !likely => (1, 1),
         Strategy::GreedyBest | Strategy::GreedyCareful if !likely => (4, 8),
-        Strategy::Greedy => (8, 8),
+        Strategy::GreedySparse | Strategy::Greedy => (8, 8),
         Strategy::GreedyBest | Strategy::GreedyCareful => (16, 4),
         Strategy::Lazy1 | Strategy::Lazy4 | Strategy::Lazy8 => (16, 2),
         Strategy::Optimal8 | Strategy::Optimal16 => (32, 1),
