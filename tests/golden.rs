@@ -1,5 +1,7 @@
 //! Streams that every release must go on decoding.
 
+#[path = "golden/deltas.rs"]
+mod deltas;
 #[path = "golden/generators.rs"]
 mod generators;
 #[path = "golden/recipes.rs"]

@@ -151,6 +151,7 @@ fn long(number: u32) -> Options {
 }
 
 fn far() -> Vec<Recipe> {
+    let v4 = |options: Options| options.with_format(Format::HuffV4);
     let across_spans = &[3000, 3000, 4 * MIB - 6100, 700, 0, 1, 900, 400];
     vec![
         Recipe::new("long-empty", "zeros", 0, long(2)),
@@ -161,6 +162,9 @@ fn far() -> Vec<Recipe> {
         Recipe::new("far-least-window", "islands", 8 * MIB + 3000, long(3).with_window(MIB + 1)),
         Recipe::new("far-flushed", "islands", 4 * MIB + 5000, long(4).with_block_size(100_000))
             .cut(Cut::Flush, across_spans),
+        Recipe::new("v4-far", "islands", 6000, v4(long(2)).with_block_size(1024)),
+        Recipe::new("v4-far-spans", "islands", 8 * MIB + 5000, v4(long(5)).with_index(true)),
+        Recipe::new("v4-spans", "islands", 4 * MIB + 3000, v4(level(2)).with_index(true)),
     ]
 }
 

@@ -87,6 +87,15 @@ impl Frame {
         Self { bytes, block_size: size, raw_offset: 0, empties: 0 }
     }
 
+    /// A frame of version 4 that names a reference.
+    pub fn delta(block_size: usize, window: usize, [len, id]: [u64; 2]) -> Self {
+        let mut frame = Self::with_header(4, BLOCKWISE, 2, block_size, window);
+        frame.bytes.splice(18.., [len.to_le_bytes(), id.to_le_bytes()].concat());
+        let check = unreflected_crc(&frame.bytes, 16, 0x1021) as u16;
+        frame.bytes.extend(check.to_le_bytes());
+        frame
+    }
+
     /// Appends a field of a block header, and its CRC-8.
     pub fn field(mut self, value: u32, len: usize) -> Self {
         let field = &value.to_le_bytes()[..len];

@@ -12,24 +12,29 @@ use crate::builder::*;
 use crate::decoders::{self, Metered, STREAMING};
 use crate::memory::measure;
 
-const SPAN: usize = 4 * MIB;
+pub const SPAN: usize = 4 * MIB;
 /// The largest window that this target can hold.
 const HUGE: usize = if usize::BITS > 32 { 1 << 31 } else { 1 << 30 };
 
 /// A copy's gap, length and address.
-type FarCopy = (u64, u64, i64);
+pub type FarCopy = (u64, u64, i64);
 
 /// The body of a far block, as `docs/format-v3.md` lays it out, with every section stored.
 fn far_body(copies: &[FarCopy], copied_crc: u32, residual: &[u8]) -> Vec<u8> {
+    body_with(16, copies, &copied_crc.to_le_bytes(), residual)
+}
+
+/// The same in a version whose shortest copy has `min_len`.
+pub fn body_with(min_len: u64, copies: &[FarCopy], check: &[u8], residual: &[u8]) -> Vec<u8> {
     let mut end = 0;
     let numbers = copies.iter().map(|&(gap, len, address)| {
         let step = address - (end + gap as i64);
         end = address + len as i64;
-        [gap, len - 16, if step < 0 { -2 * step - 1 } else { 2 * step } as u64]
+        [gap, len - min_len, if step < 0 { -2 * step - 1 } else { 2 * step } as u64]
     });
     let numbers: Vec<[u64; 3]> = numbers.collect();
     let width = |number: u64| 64 - number.leading_zeros();
-    let mut body = [&copies.len().to_le_bytes()[..3], &copied_crc.to_le_bytes()].concat();
+    let mut body = [&copies.len().to_le_bytes()[..3], check].concat();
     for field in 0..3 {
         body.push(STORED);
         body.extend(numbers.iter().map(|copy| width(copy[field]) as u8));
@@ -44,7 +49,7 @@ fn far_body(copies: &[FarCopy], copied_crc: u32, residual: &[u8]) -> Vec<u8> {
     body
 }
 
-fn with_far_block(frame: Frame, body: &[u8], residual: &[u8], len: usize) -> Frame {
+pub fn with_far_block(frame: Frame, body: &[u8], residual: &[u8], len: usize) -> Frame {
     frame.claim(FAR, body, len, crc32c(&[body, residual].concat()))
 }
 
@@ -59,7 +64,7 @@ fn start(spans: usize) -> (Frame, Vec<u8>) {
 
 /// Every decoder must name `cause` and release nothing of the last block, and salvage must report it.
 #[track_caller]
-fn assert_last_block_refused(compressed: &[u8], intact: &[u8], cause: &str) {
+pub fn assert_last_block_refused(compressed: &[u8], intact: &[u8], cause: &str) {
     for (name, decode) in decoders::all() {
         let mut released = Vec::new();
         let error = decode(compressed, DecodeOptions::unlimited(), &mut released).expect_err(name);

@@ -10,6 +10,7 @@ mod claims;
 mod columns;
 mod decoders;
 mod far;
+mod far_v4;
 mod flips;
 mod framing;
 mod index;

@@ -1,4 +1,4 @@
-"""The format's three CRCs, from their catalogue parameters."""
+"""The format's four CRCs, from their catalogue parameters."""
 
 from functools import lru_cache
 
@@ -21,14 +21,15 @@ def crc16(data: bytes) -> int:
     return _unreflected(data, 16, 0x1021)
 
 
-def _reflected_step(crc: int) -> int:
-    polynomial = int(f"{0x1EDC6F41:032b}"[::-1], 2)
+def _reflected_step(crc: int, width: int, unreflected: int) -> int:
+    polynomial = int(f"{unreflected:0{width}b}"[::-1], 2)
     for _ in range(8):
         crc = crc >> 1 ^ (polynomial if crc & 1 else 0)
     return crc
 
 
-_STEPS = [_reflected_step(byte) for byte in range(256)]
+_STEPS = [_reflected_step(byte, 32, 0x1EDC6F41) for byte in range(256)]
+_STEPS_64 = [_reflected_step(byte, 64, 0xAD93D23594C93659) for byte in range(256)]
 
 
 # Only hundreds of equal blocks reach a second index block in few bytes.
@@ -38,6 +39,13 @@ def crc32c(data: bytes) -> int:
     for byte in data:
         crc = crc >> 8 ^ _STEPS[(crc ^ byte) & 0xFF]
     return crc ^ 0xFFFFFFFF
+
+
+def crc64(data: bytes) -> int:
+    crc = 0xFFFFFFFFFFFFFFFF
+    for byte in data:
+        crc = crc >> 8 ^ _STEPS_64[(crc ^ byte) & 0xFF]
+    return crc ^ 0xFFFFFFFFFFFFFFFF
 
 
 def position_salt(raw_offset: int, empties: int) -> int:

@@ -10,7 +10,7 @@ from adaptive import OnePass, read_two_pass
 from bodies import Census, Kind
 from checks import crc32c, position_salt
 from dictionary import Dictionary, find_dictionary
-from far import Copies
+from far import Copies, Window
 from headers import LONG_SPAN, BlockHeader, Method, read_block_header, read_frame_header
 from reading import Reader, require
 from short import is_short_frame, read_short_frame
@@ -23,7 +23,12 @@ LASTING_KINDS = (*MATCHING_KINDS, Kind.RECORDS)
 TABLE_KINDS = (Kind.PIVOT, Kind.SERIAL)
 
 
-def decode(stream: bytes, met: Census, dictionaries: Sequence[Dictionary] = ()) -> Iterator[bytes]:
+def decode(
+    stream: bytes,
+    met: Census,
+    dictionaries: Sequence[Dictionary] = (),
+    reference: bytes | None = None,
+) -> Iterator[bytes]:
     """Give the data of each block of a whole stream, or raise `FormatError`."""
     reader = Reader(stream)
     before = None
@@ -32,7 +37,7 @@ def decode(stream: bytes, met: Census, dictionaries: Sequence[Dictionary] = ()) 
             layout = "short"
             yield read_short_frame(reader, dictionaries, met)
         else:
-            frame = Frame(reader, dictionaries, met)
+            frame = Frame(reader, dictionaries, reference, met)
             layout = f"version {frame.header.version}"
             yield from frame.blocks()
         if before is not None:
@@ -43,7 +48,13 @@ def decode(stream: bytes, met: Census, dictionaries: Sequence[Dictionary] = ()) 
 class Frame:
     """All that a decoder carries from one block of a frame to the next."""
 
-    def __init__(self, reader: Reader, dictionaries: Sequence[Dictionary], met: Census) -> None:
+    def __init__(
+        self,
+        reader: Reader,
+        dictionaries: Sequence[Dictionary],
+        reference: bytes | None,
+        met: Census,
+    ) -> None:
         self.reader = reader
         self.met = met
         self.start = reader.position
@@ -56,6 +67,7 @@ class Frame:
         self.last_entry = 0
         self.last_index = 0
         self.residuals: list[bytearray] = []
+        self.window = Window(self.header, reference, met) if self.header.version > 3 else None
         self._start_span()
 
     def _start_span(self) -> None:
@@ -122,6 +134,8 @@ class Frame:
             raw, residual = self._read_far(reader, block.raw_length)
         else:
             raw = residual = self._read_body(block.kind, reader, block.raw_length)
+            if self.window and raw:
+                self.window.add(raw, None)
         require(reader.at_end(), "a body must be used up")
         if full and (has_table or not has_spans):
             self.span.kept = None
@@ -150,20 +164,35 @@ class Frame:
 
     def _read_far(self, reader: Reader, length: int) -> tuple[bytes, bytes]:
         """The block's data, and its residual."""
-        copies, residual = Copies(reader, length, self.met), b""
-        if copies.residual_length:
-            number = reader.integer(1)
-            require(1 <= number <= 12, "a residual has no such kind")
-            body = Reader(reader.take(len(reader.data) - reader.position))
-            require(not body.at_end(), "a residual's body is empty")
-            residual = self.span.read(Kind(number), body, copies.residual_length)
-            require(body.at_end(), "a body must be used up")
-            if number in TABLE_KINDS:
-                self.span.kept = None
+        copies = Copies(reader, self.header, length, self.met)
+        residual = self._read_parts(reader, copies.residual_length)
         self.met.add("residual" if residual else "no residual")
         if self.dictionary:
             self.met.add("far with a dictionary")
+        if self.window:
+            return self.window.add(residual, copies), residual
         return copies.apply(residual, self.residuals, self.header.window), residual
+
+    def _read_parts(self, reader: Reader, length: int) -> bytes:
+        """A far block's residual. It leaves the history as it was."""
+        history = self.span.history.raw
+        start = len(history)
+        while left := start + length - len(history):
+            number, count = reader.integer(1), left
+            size = len(reader.data) - reader.position
+            if self.header.version > 3 and number >= 128:
+                number, count, size = number - 128, reader.integer(3), reader.integer(3)
+                require(0 < count < left, "a part must leave some of the residual")
+            require(1 <= number <= 12, "a residual has no such kind")
+            require(size > 0, "a residual's body is empty")
+            body = Reader(reader.take(size))
+            history += self.span.read(Kind(number), body, count)
+            require(body.at_end(), "a body must be used up")
+            if number in TABLE_KINDS and count == length:
+                self.span.kept = None
+        residual = bytes(history[start:])
+        del history[start:]
+        return residual
 
     def _read_body(self, kind: Kind, reader: Reader, count: int) -> bytes:
         if kind == Kind.EMPTY:

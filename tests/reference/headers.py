@@ -41,12 +41,14 @@ class FrameHeader:
     block_size: int
     window: int
     dictionary_id: int
+    reference: tuple[int, int] | None
+    """Its length and its id."""
 
     def is_long(self) -> bool:
-        return self.window > SPAN
+        return self.window > (LONG_SPAN if self.version > 3 else SPAN) or self.reference is not None
 
     def span(self) -> int:
-        return LONG_SPAN if self.is_long() else SPAN
+        return LONG_SPAN if self.version > 3 or self.is_long() else SPAN
 
     def allows(self, kind: Kind) -> bool:
         if kind == Kind.FAR:
@@ -62,6 +64,11 @@ def read_frame_header(reader: Reader) -> FrameHeader:
     number, flags, block_size = reader.integer(1), reader.integer(1), reader.integer(3) + 1
     window = reader.integer(4 if version >= 3 else 3)
     dictionary_id = reader.integer(4) if version >= 3 else 0
+    reference = None
+    if version > 3 and flags & 2:
+        reference, flags = (reader.integer(8), reader.integer(8)), flags - 2
+        require(reference[1] != 0, "a reference's id must not be 0")
+        require(window >= LONG_SPAN, "a delta's window must be at least a span")
     fields = reader.data[start : reader.position]
     require(reader.integer(2) == crc16(fields), "the frame header fails its check")
     require(number in list(Method), "the method is unknown")
@@ -75,7 +82,7 @@ def read_frame_header(reader: Reader) -> FrameHeader:
         require(block_size <= SPAN, "the block size must be at most a span")
         windows = range(1024, (SPAN if version == 2 else 2**31) + 1)
     require(window in windows, "the window does not suit the method")
-    return FrameHeader(version, method, bool(flags), block_size, window, dictionary_id)
+    return FrameHeader(version, method, bool(flags), block_size, window, dictionary_id, reference)
 
 
 @dataclass(frozen=True)

@@ -66,6 +66,7 @@ COLUMNS = {
 }
 EVERYTHING = {
     *COLUMNS,
+    *("copy of own data", "copy of kept data"),
     *VERSION_3,
     *VERSION_2,
     *UNFLUSHED,

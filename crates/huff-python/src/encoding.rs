@@ -53,13 +53,18 @@ enum Coder {
 impl Encoding {
     pub fn new(settings: &Settings<Options>, threads: usize) -> PyResult<Self> {
         // Only an encoder can tell whether the options take the dictionary.
-        let mut encoder = settings.attach(Encoder::new(settings.options), Encoder::with_dictionary);
+        let mut encoder = settings.attach(
+            Encoder::new(settings.options),
+            Encoder::with_dictionary,
+            Encoder::with_reference,
+        );
         encoder.flush().map_err(exception)?;
         let coder = if threads == 1 {
             Coder::Serial(encoder.into())
         } else {
             let mut splitter = EncodeSplitter::from(settings.options);
             settings.dictionary.iter().for_each(|each| splitter.set_dictionary(each));
+            settings.reference.iter().for_each(|each| splitter.set_reference(each));
             Coder::Threaded(Feeder::new(splitter, NonZeroUsize::new(threads)).into())
         };
         Ok(Self { coder, is_ending: false, taken: 0 })

@@ -24,7 +24,14 @@ pub fn exception(failure: Failure) -> PyErr {
             ("dictionary", Some(offset))
         }
         Failure::InvalidDictionary { .. } => ("dictionary", None),
-        Failure::OutOfMemory { .. } => return PyMemoryError::new_err(message),
+        Failure::MissingReference { offset, .. }
+        | Failure::WrongReference { offset, .. }
+        | Failure::ReferenceMismatch { offset, .. } => ("reference", Some(offset)),
+        Failure::ReferenceChanged => ("reference", None),
+        Failure::ReferenceUnreadable { kind, .. } => return io::Error::new(kind, message).into(),
+        Failure::OutOfMemory { .. } | Failure::WindowMemory { .. } => {
+            return PyMemoryError::new_err(message);
+        }
         _ => return PyValueError::new_err(message),
     };
     Error::new_err((message, cause, offset))

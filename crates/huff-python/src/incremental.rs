@@ -94,7 +94,11 @@ impl Decompressor {
     #[pyo3(signature = (**options))]
     fn new(options: Option<&Keywords<'_>>) -> PyResult<Self> {
         let settings = Settings::decompression(options)?;
-        let decoder = settings.attach(Decoder::new(settings.options), Decoder::with_dictionary);
+        let decoder = settings.attach(
+            Decoder::new(settings.options),
+            Decoder::with_dictionary,
+            Decoder::with_reference,
+        );
         Ok(Self(Lock::new(Decoding { decoder, buffered: Vec::new(), position: 0 })))
     }
 

@@ -46,8 +46,8 @@ thread_local! {
 /// Level 1 is Huffman coding alone. Level 2 adds LZ matching and numeric models, and the levels up
 /// to 9 search harder. `threads=0` uses all cores; the result is the same for any number.
 ///
-/// The options are `format`, `dictionary`, `layout`, `window`, `block_size`, `index` and
-/// `short_frames`. `format="gzip"` writes what the module `gzip` reads, at level 6 by default.
+/// The options are `format`, `dictionary`, `reference`, `layout`, `window`, `block_size`, `index`
+/// and `short_frames`. `format="gzip"` writes what the module `gzip` reads, at level 6 by default.
 #[pyfunction]
 #[pyo3(signature = (data, level = None, *, threads = 1, **options))]
 pub fn compress<'py>(
@@ -69,8 +69,13 @@ pub fn compress<'py>(
             Encoding::new(&settings, 1)?.run(source, Mode::FlushFrame, sink)?;
             return Ok(capacity - room.len());
         }
-        let new =
-            || settings.attach(Compressor::new(settings.options), Compressor::with_dictionary);
+        let new = || {
+            settings.attach(
+                Compressor::new(settings.options),
+                Compressor::with_dictionary,
+                Compressor::with_reference,
+            )
+        };
         with_cached(&COMPRESSOR, &settings, source.len(), new, |compressor| {
             compressor.compress_into(source, output).map_err(exception)
         })
@@ -80,7 +85,7 @@ pub fn compress<'py>(
 /// Decompress one or more frames, and return their data as bytes.
 ///
 /// A few bytes can stand for a great deal of data, so set `max_output` for untrusted input. The
-/// other options are `dictionary` and `max_window`. `threads=0` uses all cores.
+/// other options are `dictionary`, `reference` and `max_window`. `threads=0` uses all cores.
 ///
 /// Raises `huff.Error` if the data is damaged, truncated or over a limit.
 #[pyfunction]
@@ -141,8 +146,13 @@ fn decode(
     if (threads != 1 || output.len() > MAX_UNINTERRUPTED_LEN) && fits() {
         return run(Transfer::decompress(settings.options), settings, threads, source, output);
     }
-    let new =
-        || settings.attach(Decompressor::new(settings.options), Decompressor::with_dictionary);
+    let new = || {
+        settings.attach(
+            Decompressor::new(settings.options),
+            Decompressor::with_dictionary,
+            Decompressor::with_reference,
+        )
+    };
     with_cached(&DECOMPRESSOR, settings, output.len(), new, |decompressor| {
         decompressor.decompress_into(source, output).map_err(exception)
     })
@@ -157,7 +167,7 @@ fn run<O>(
     sink: impl Write,
 ) -> PyResult<usize> {
     let transfer = NonZeroUsize::new(threads).into_iter().fold(transfer, Transfer::with_threads);
-    let transfer = settings.attach(transfer, Transfer::with_dictionary);
+    let transfer = settings.attach(transfer, Transfer::with_dictionary, Transfer::with_reference);
     let sink = Interruptible(sink, Signals::new());
     let sizes = transfer_slice(&transfer, source, sink).map_err(io_exception)?;
     Ok(sizes.written.try_into()?)
@@ -170,7 +180,14 @@ fn with_cached<O: Clone + PartialEq, C, T>(
     new: impl FnOnce() -> C,
     work: impl FnOnce(&mut C) -> T,
 ) -> T {
-    let cached = cache.take().filter(|(cached, _)| cached == settings);
+    // A reference must not stay open, or in memory, after the call.
+    if settings.reference.is_some() {
+        return work(&mut new());
+    }
+    let is_same = |old: &Settings<O>| {
+        old.options == settings.options && old.dictionary == settings.dictionary
+    };
+    let cached = cache.take().filter(|(old, _)| is_same(old));
     let (settings, mut coder) = cached.unwrap_or_else(|| (settings.clone(), Box::new(new())));
     let result = work(&mut coder);
     cache.set((len <= MAX_CACHED_LEN).then_some((settings, coder)));

@@ -98,10 +98,13 @@ impl Decoding {
     fn in_order(settings: &Settings<DecodeOptions>, threads: usize) -> Self {
         if threads == 1 {
             let decoder = Decoder::new(settings.options);
-            return Self::Serial(settings.attach(decoder, Decoder::with_dictionary).into());
+            return Self::Serial(
+                settings.attach(decoder, Decoder::with_dictionary, Decoder::with_reference).into(),
+            );
         }
         let mut splitter = DecodeSplitter::from(settings.options);
         settings.dictionary.iter().for_each(|each| splitter.add_dictionary(each));
+        settings.reference.iter().for_each(|each| splitter.set_reference(each));
         Self::Threaded(Feeder::new(splitter, NonZeroUsize::new(threads)).into())
     }
 }
@@ -162,7 +165,10 @@ impl State {
         let len = source.seek(SeekFrom::End(0))?;
         if !matches!(self.decoding, Decoding::Seeking { file_len, .. } if file_len == len) {
             let decoder = SeekingDecoder::with_options(source, self.settings.options);
-            let decoder = self.settings.attach(decoder, SeekingDecoder::with_dictionary).into();
+            let decoder = self
+                .settings
+                .attach(decoder, SeekingDecoder::with_dictionary, SeekingDecoder::with_reference)
+                .into();
             self.decoding = Decoding::Seeking { decoder, file_len: len };
         }
         let Decoding::Seeking { decoder, .. } = &mut self.decoding else { unreachable!() };

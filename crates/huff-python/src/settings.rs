@@ -1,11 +1,15 @@
 //! The keyword arguments that all compressors share, and those that all decompressors do.
 
+use std::path::PathBuf;
+
 use huff_core::internal::Overlay;
-use huff_core::{DecodeOptions, Format, Layout, Options};
+use huff_core::{DecodeOptions, Format, Layout, Options, Reference};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::{PyDict, PyString};
 
+use crate::buffer::Input;
 use crate::dictionary::Dictionary;
 use crate::error::exception;
 
@@ -16,10 +20,11 @@ const DEFAULT_MAX_WINDOW: usize = 128 << 20;
 
 pub type Keywords<'py> = Bound<'py, PyDict>;
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default)]
 pub struct Settings<O> {
     pub options: O,
     pub dictionary: Option<huff_core::Dictionary>,
+    pub reference: Option<Reference>,
 }
 
 impl Settings<Options> {
@@ -38,6 +43,9 @@ impl Settings<Options> {
                 _ => return None,
             })
         })?;
+        if settings.reference.is_some() {
+            settings.options = settings.options.or(Options::default().with_format(Format::HuffV4));
+        }
         if settings.options.format() == Format::Huff {
             settings.options =
                 settings.options.or(Options::default().with_level(DEFAULT_HUFF_LEVEL));
@@ -72,26 +80,48 @@ impl<O> Settings<O> {
         keywords: Option<&Keywords<'_>>,
         setter: fn(&str) -> Option<Setter<O>>,
     ) -> PyResult<Self> {
-        let mut dictionary = None;
+        let (mut dictionary, mut reference) = (None, None);
         for (name, value) in keywords.into_iter().flatten() {
             let name: &str = name.extract()?;
             match setter(name) {
-                None if name != "dictionary" => {
+                None if !matches!(name, "dictionary" | "reference") => {
                     let message = format!("unexpected keyword argument '{name}'");
                     return Err(PyTypeError::new_err(message));
                 }
                 _ if value.is_none() => {}
                 Some(set) => options = set(options, &value)?,
+                None if name == "reference" => reference = Some(open_reference(&value)?),
                 None => dictionary = Some(value.cast::<Dictionary>()?.get().0.clone()),
             }
         }
-        Ok(Self { options, dictionary })
+        Ok(Self { options, dictionary, reference })
     }
 
-    /// Gives `coder` the dictionary, if there is one, through its `with_dictionary` method.
-    pub fn attach<C>(&self, coder: C, with_dictionary: fn(C, &huff_core::Dictionary) -> C) -> C {
-        self.dictionary.iter().fold(coder, with_dictionary)
+    /// Gives `coder` the dictionary and the reference, where there are any, through its two methods.
+    pub fn attach<C>(
+        &self,
+        coder: C,
+        with_dictionary: fn(C, &huff_core::Dictionary) -> C,
+        with_reference: fn(C, &Reference) -> C,
+    ) -> C {
+        self.reference
+            .iter()
+            .fold(self.dictionary.iter().fold(coder, with_dictionary), with_reference)
     }
+}
+
+/// Takes a string or a path object as a file's name, and any buffer as the data. Only `bytes` cannot
+/// change meanwhile, so other buffers are copied.
+fn open_reference(value: &Bound<'_, PyAny>) -> PyResult<Reference> {
+    let py = value.py();
+    if value.is_instance_of::<PyString>() || value.hasattr("__fspath__")? {
+        let path: PathBuf = value.extract()?;
+        return Ok(py.detach(|| Reference::open(path))?);
+    }
+    Ok(match value.extract::<PyBackedBytes>() {
+        Ok(bytes) => py.detach(|| Reference::from_bytes(bytes)),
+        Err(_) => Reference::from_bytes(Input::new(value)?.as_slice().to_vec()),
+    })
 }
 
 fn format(name: &str) -> PyResult<Format> {

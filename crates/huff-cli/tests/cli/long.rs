@@ -101,3 +101,20 @@ fn damage_fails_a_test_and_costs_salvage_only_its_span_and_the_copies_of_that() 
         );
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_window_that_finds_no_memory_is_a_failure_that_names_it_and_leaves_nothing() {
+    let dir = Sandbox::with(&[]);
+    let noise = "head -c 130M /dev/urandom";
+    for script in [
+        format!(r#"{noise} | (ulimit -d 100000; "$HUFF" -T1 --long=1G -o out)"#),
+        format!(r#"{noise} | (ulimit -d 100000; "$HUFF" -T2 --long=1G -o out)"#),
+        format!(
+            r#"{noise} | "$HUFF" --long=1G | (ulimit -d 100000; "$HUFF" -T1 -d --long=1G -o out)"#
+        ),
+    ] {
+        dir.shell(&script).ends(1, "out of memory for a window of 1G");
+        assert_eq!(dir.names(), [""; 0]);
+    }
+}

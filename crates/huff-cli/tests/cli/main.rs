@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod access;
 mod adapt;
+mod deltas;
 mod dictionaries;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod faults;

@@ -6,6 +6,7 @@ mod caching;
 mod damage;
 mod data;
 mod deflate;
+mod deltas;
 mod dictionaries;
 mod filters;
 mod jobs;

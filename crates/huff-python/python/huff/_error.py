@@ -2,15 +2,18 @@
 
 from typing import Literal
 
-Cause = Literal["truncated", "corrupt", "not_huff", "unsupported", "limit", "dictionary"]
+Cause = Literal[
+    "truncated", "corrupt", "not_huff", "unsupported", "limit", "dictionary", "reference"
+]
 
 
 class Error(Exception):
-    """Compressed data is damaged, truncated, over a limit or needs another dictionary.
+    """Compressed data is damaged, truncated, over a limit, or needs a dictionary or a reference.
 
     Attributes:
         cause: Which of those it is. The message has the details.
-        offset: Where in the compressed stream, or None for a damaged dictionary.
+        offset: Where in the compressed stream, or None for a damaged dictionary or a
+            reference that has changed.
     """
 
     __module__ = "huff"

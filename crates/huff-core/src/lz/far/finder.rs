@@ -17,7 +17,7 @@ use crate::{Error, Reference};
 
 /// Where a copy may take from its own block, that is searched in pieces of this length, each of which
 /// can copy from those before it.
-const PIECE_LEN: usize = 256 << 10;
+const PIECE_LEN: usize = 64 << 10;
 /// A piece's copies are dropped if together they are shorter than this. With the shortest lengths of
 /// [`Search`], that makes their list shorter than the bytes that they replace, whatever its numbers.
 const MIN_TOTAL_LEN: usize = 96;

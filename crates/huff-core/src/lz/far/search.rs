@@ -19,8 +19,8 @@ use crate::options::LONG_SPAN_LEN;
 /// The shortest copy from the reference, from another span, and from the residual of the piece's own.
 /// Shorter ones gain little, and cost time in both directions.
 const MIN_REFERENCE_LEN: usize = HASH_LEN;
-const MIN_FAR_LEN: usize = 80;
-const MIN_NEAR_LEN: usize = 512;
+const MIN_FAR_LEN: usize = 96;
+const MIN_NEAR_LEN: usize = 192;
 /// The shortest copy that takes the latest one's source again. The data is then periodic, and one
 /// match of the span's own beats a copy for each period.
 const MIN_PERIODIC_LEN: usize = 16 << 10;
@@ -31,7 +31,7 @@ struct Resuming {
     max_gap: usize,
 }
 
-const IN_WINDOW: Resuming = Resuming { min_len: 16, max_gap: 32 };
+const IN_WINDOW: Resuming = Resuming { min_len: 20, max_gap: 32 };
 /// A reference is known to be a near-copy. A rebuilt program differs from it in an address every few words.
 const IN_REFERENCE: Resuming = Resuming { min_len: 8, max_gap: 4096 };
 /// A source that resumes is noticed by words of this length, of which any copy holds a whole one.
