@@ -197,7 +197,7 @@ impl Options {
 
     /// The bytes per block: the size that was set, or the default for the level and the method.
     pub fn block_size(&self) -> usize {
-        let has_pieces = self.format() == Format::HuffV4 && self.window() <= LONG_SPAN_LEN;
+        let has_pieces = self.format() == Format::HuffV4;
         self.block_size.unwrap_or(if has_pieces { COLUMNS_BLOCK_SIZE } else { self.piece_len() })
     }
 

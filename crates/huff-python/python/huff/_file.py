@@ -34,6 +34,12 @@ def _can_seek(file: Any) -> bool:
         return False
 
 
+def _is_same_file(path: StrOrBytesPath, reference: object) -> bool:
+    if not isinstance(reference, str | os.PathLike):
+        return False
+    return os.path.exists(path) and os.path.samefile(path, reference)
+
+
 class _RawReader(io.RawIOBase):
     """The native reader, in the shape that `io.BufferedReader` takes."""
 
@@ -122,6 +128,8 @@ class HuffFile(io.BufferedIOBase):
             Reader(io.BytesIO(), **settings)
 
         if isinstance(file, str | bytes | os.PathLike):
+            if writer is not None and _is_same_file(file, settings.get("reference")):
+                raise ValueError("the file to write is also the reference")
             if writer is not None and mode[0] == "a" and (log := open_log(file, writer)):
                 (self._file, self.removed), self._holds_lock = log, True
             else:

@@ -11,7 +11,7 @@ from typing import (
     type_check_only,
 )
 
-from _typeshed import ReadableBuffer, SupportsRead, SupportsWrite, WriteableBuffer
+from _typeshed import ReadableBuffer, StrPath, SupportsRead, SupportsWrite, WriteableBuffer
 
 __all__ = [
     "Compressor",
@@ -39,6 +39,7 @@ _Writable: TypeAlias = WriteableBuffer | _Array
 @type_check_only
 class _CompressOptions(TypedDict, total=False):
     dictionary: Dictionary | None
+    reference: StrPath | _Readable | None
     format: Literal["huff", "v4", "gzip", "zlib", "deflate"] | None
     layout: str | int | None
     window: int | None
@@ -49,6 +50,7 @@ class _CompressOptions(TypedDict, total=False):
 @type_check_only
 class _DecompressOptions(TypedDict, total=False):
     dictionary: Dictionary | None
+    reference: StrPath | _Readable | None
     max_output: int | None
     max_window: int | None
 
