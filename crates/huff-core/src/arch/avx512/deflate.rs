@@ -1,4 +1,4 @@
-//! DEFLATE's bits, 32 items at a time, with the whole code held in registers.
+//! DEFLATE's bits, 64 items at a time, with the whole code held in registers.
 //!
 //! Four items fill a 64-bit lane. Their fields `101`, `11`, `0` and `01` are folded from the last:
 //! `01`, then `010`, `01011` and `01011101`.
@@ -11,8 +11,8 @@ use super::vector;
 use crate::arch::bits::Writer;
 use crate::arch::deflate::alphabet::{FIRST_LENGTH, LONGEST, rank};
 use crate::arch::deflate::{
-    Codes, DISTANCE, EXTRA_BITS, FIRST_DISTANCE, Item, LENGTH, MIN_LEN, Passes, Tally, portable,
-    write_merged,
+    Codes, DISTANCE, EXTRA_BITS, FIRST_DISTANCE, Item, LENGTH, MIN_LEN, Passes, SYMBOLS, Tally,
+    portable, write_merged,
 };
 use crate::arch::{CHUNK, Lanes, const_array};
 
@@ -20,6 +20,21 @@ pub(super) const PASSES: Passes = Passes { count, write };
 
 /// The symbols that are not literals begin here, and are 64.
 const MATCH_SYMBOLS: usize = LENGTH as usize;
+
+/// A table of the symbols from `first` on, for a low byte. From 64 up, four share an entry.
+const fn by_low_byte(first: usize, precision: u32) -> [u8; 128] {
+    const_array!(128, 0, |at| {
+        (first - MATCH_SYMBOLS + rank(if at < 64 { at } else { (at - 64) * 4 }, precision)) as u8
+    })
+}
+
+const LENGTHS: [u8; 128] = by_low_byte(FIRST_LENGTH, 2);
+const NEAR_DISTANCES: [u8; 128] = by_low_byte(FIRST_DISTANCE, 1);
+/// The first symbol of the distances whose items have that high byte, modulo 128.
+const BY_HIGH_BYTE: [u8; 128] = const_array!(128, 0, |at| {
+    let number = ((at << 8) + (128 << 8) - DISTANCE as usize) % (128 << 8);
+    (FIRST_DISTANCE - MATCH_SYMBOLS + rank(number, 1)) as u8
+});
 
 /// Fewer items are counted faster one by one, and more would leave the first-level cache.
 const MIN_SORTED_LEN: usize = 2048;
@@ -64,12 +79,13 @@ avx512! {
                 other_count += is_other.count_ones() as usize;
             }
             let (symbols, mut lens) = (others.cast::<u8>(), _mm512_setzero_si512());
-            for start in (0..other_count).step_by(32) {
-                let items = _mm512_maskz_loadu_epi16(first_lanes(other_count - start), others.add(start).cast());
-                let is_length = _mm512_cmplt_epu16_mask(items, _mm512_set1_epi16(DISTANCE as i16));
-                let beyond_least = _mm512_maskz_subs_epu16(is_length, items, length);
-                lens = _mm512_add_epi64(lens, _mm512_sad_epu8(beyond_least, _mm512_setzero_si512()));
-                _mm256_storeu_si256(symbols.add(start).cast(), _mm512_cvtepi16_epi8(match_symbols(items)));
+            let in_order = const { vector(const_array!(64, 0, |at| 2 * at as u8)) };
+            for start in (0..other_count).step_by(64) {
+                let load = |at: usize| _mm512_maskz_loadu_epi16(first_lanes(other_count.saturating_sub(at)), others.add(at).cast());
+                let [lows, highs] = bytes_of(load(start), load(start + 32), in_order);
+                let is_length = _mm512_cmpeq_epi8_mask(highs, _mm512_set1_epi8((LENGTH >> 8) as i8));
+                lens = _mm512_add_epi64(lens, _mm512_sad_epu8(_mm512_maskz_mov_epi8(is_length, lows), _mm512_setzero_si512()));
+                _mm512_storeu_si512(symbols.add(start).cast(), match_symbols([lows, highs]));
             }
             let (of_literals, of_matches) = tally.counts.split_at_mut(MATCH_SYMBOLS);
             let lengths = |counts: &[u32]| counts[..FIRST_DISTANCE - MATCH_SYMBOLS].iter().sum::<u32>() as usize;
@@ -118,10 +134,20 @@ avx512! {
     }
 
     fn write(chunks: &[[Item; CHUNK]], codes: &Codes, out: &mut Writer<'_>) {
+        let planes = [0, 8].map(|shift| codes.words.map(|word| (word >> shift) as u8));
         write_merged(chunks, codes, out, |chunk, quads| {
+            let halves = chunk.as_chunks().0;
+            let (first, second) = (words(halves[0]), words(halves[1]));
+            // In this order, unpacking the bytes of two vectors puts the items back in theirs.
+            let order = const { vector(const_array!(64, 0, |at| 2 * (at / 8 % 2 * 32 + at / 16 * 8 + at % 8) as u8)) };
+            let [lows, highs, lens, extra_bits] = look_up(bytes_of(first, second, order), codes, &planes);
+            let zero = _mm512_setzero_si512();
+            let merged = [
+                merge(first, _mm512_unpacklo_epi8(lows, highs), [lens, extra_bits].map(|bytes| _mm512_unpacklo_epi8(bytes, zero))),
+                merge(second, _mm512_unpackhi_epi8(lows, highs), [lens, extra_bits].map(|bytes| _mm512_unpackhi_epi8(bytes, zero))),
+            ];
             let (bits, widths) = (quads.bits.as_chunks_mut::<8>().0, quads.widths.as_chunks_mut::<8>().0);
-            for (index, &items) in chunk.as_chunks().0.iter().enumerate() {
-                let merged = merge(words(items), codes);
+            for (index, merged) in merged.into_iter().enumerate() {
                 // SAFETY: eight words are 64 bytes.
                 unsafe {
                     _mm512_storeu_si512(bits[index].as_mut_ptr().cast(), merged.0);
@@ -131,57 +157,56 @@ avx512! {
         });
     }
 
-    /// The symbol of each length or distance, less [`MATCH_SYMBOLS`]. Shifts bring each number under
-    /// 32, where a table ranks it, and each bit shifted out adds a fixed number of symbols.
+    /// The low and the high bytes of 64 items. `order` has the place of each low one.
     #[inline]
-    fn match_symbols(items: __m512i) -> __m512i {
-        let all = |value: usize| _mm512_set1_epi16(value as i16);
-        let is_distance = _mm512_cmpge_epu16_mask(items, all(DISTANCE.into()));
-        let either = |length, distance| _mm512_mask_blend_epi16(is_distance, all(length), all(distance));
-        let numbers = _mm512_sub_epi16(items, either(LENGTH.into(), DISTANCE.into()));
-        let is_far = _mm512_cmpge_epu16_mask(numbers, all(512));
-        let numbers = _mm512_mask_srli_epi16::<8>(numbers, is_far, numbers);
-        let is_large = _mm512_cmpge_epu16_mask(numbers, all(32));
-        let numbers = _mm512_mask_srlv_epi16(numbers, is_large, numbers, either(3, 4));
-        let lengths = const { words(const_array!(32, 0, |at| (FIRST_LENGTH - MATCH_SYMBOLS + rank(at, 2)) as u16)) };
-        let distances = const { words(const_array!(32, 0, |at| (FIRST_DISTANCE - MATCH_SYMBOLS + rank(at, 1)) as u16)) };
-        let symbols = _mm512_mask_permutexvar_epi16(_mm512_permutexvar_epi16(numbers, lengths), is_distance, numbers, distances);
-        let symbols = _mm512_mask_add_epi16(symbols, is_large, symbols, either(3 * 4, 4 * 2));
-        let symbols = _mm512_mask_add_epi16(symbols, is_far, symbols, all(8 * 2));
-        let is_longest = _mm512_cmpeq_epu16_mask(items, all(usize::from(DISTANCE) - 1));
-        _mm512_mask_mov_epi16(symbols, is_longest, all(LONGEST - MATCH_SYMBOLS))
+    fn bytes_of(first: __m512i, second: __m512i, order: __m512i) -> [__m512i; 2] {
+        let next = _mm512_add_epi8(order, _mm512_set1_epi8(1));
+        [_mm512_permutex2var_epi8(first, order, second), _mm512_permutex2var_epi8(first, next, second)]
     }
 
-    /// Each item's codeword, its length, and the number of its extra bits.
     #[inline]
-    fn look_up(items: __m512i, codes: &Codes) -> [__m512i; 3] {
-        let has = |bit: i16| _mm512_test_epi16_mask(items, _mm512_set1_epi16(bit));
-        let (has_64, has_128, is_match) = (has(64), has(128), has(!0xFF));
+    fn among_128(table: &[[u8; 64]], index: __m512i) -> __m512i {
+        _mm512_permutex2var_epi8(vector(table[0]), index, vector(table[1]))
+    }
+
+    /// The symbol of each length or distance, less [`MATCH_SYMBOLS`].
+    #[inline]
+    fn match_symbols([lows, highs]: [__m512i; 2]) -> __m512i {
+        let all = |value: usize| _mm512_set1_epi8(value as i8);
+        let is_in = |first: Item| _mm512_cmpeq_epi8_mask(highs, all(usize::from(first >> 8)));
+        // The tables ignore the top bit, and the next one is set, so a shift of words will do.
+        let quarters = _mm512_or_si512(_mm512_srli_epi16::<2>(lows), all(64));
+        let coarse = _mm512_mask_blend_epi8(_mm512_cmpge_epu8_mask(lows, all(64)), lows, quarters);
+        let far = among_128(BY_HIGH_BYTE.as_chunks().0, highs);
+        // The distances from 257 to 512 share a high byte, and have two symbols.
+        let far = _mm512_mask_add_epi8(far, is_in(DISTANCE + 256) & _mm512_movepi8_mask(lows), far, all(1));
+        let distances = _mm512_mask_blend_epi8(is_in(DISTANCE), far, among_128(NEAR_DISTANCES.as_chunks().0, coarse));
+        let is_longest = _mm512_cmpeq_epi8_mask(lows, all(255));
+        let lengths = _mm512_mask_blend_epi8(is_longest, among_128(LENGTHS.as_chunks().0, coarse), all(LONGEST - MATCH_SYMBOLS));
+        _mm512_mask_blend_epi8(is_in(LENGTH), distances, lengths)
+    }
+
+    /// For each item, the low and the high byte of its codeword, that one's length, and the number
+    /// of its extra bits.
+    #[inline]
+    fn look_up(items @ [lows, highs]: [__m512i; 2], codes: &Codes, planes: &[[u8; SYMBOLS]; 2]) -> [__m512i; 4] {
+        let (has_128, is_match) = (_mm512_movepi8_mask(lows), _mm512_test_epi8_mask(highs, highs));
         let symbols = match_symbols(items);
-
-        let table = codes.words.as_chunks().0;
-        let among_64 = |row: usize, index| _mm512_permutex2var_epi16(words(table[2 * row]), index, words(table[2 * row + 1]));
-        let among_128 = |row: usize| _mm512_mask_blend_epi16(has_64, among_64(row, items), among_64(row + 1, items));
-        let literals = _mm512_mask_blend_epi16(has_128, among_128(0), among_128(2));
-        let codewords = _mm512_mask_blend_epi16(is_match, literals, among_64(4, symbols));
-
-        let table = codes.lens.as_chunks().0;
-        let among_128 = |row: usize| _mm512_permutex2var_epi8(vector(table[row]), items, vector(table[row + 1]));
-        let literals = _mm512_mask_blend_epi16(has_128, among_128(0), among_128(2));
-        let lens = _mm512_mask_blend_epi16(is_match, literals, _mm512_permutexvar_epi8(symbols, vector(table[4])));
-
-        let of_lengths = const { words(const_array!(32, 0, |at| EXTRA_BITS[MATCH_SYMBOLS + at] as u16)) };
-        let of_distances = const { words(const_array!(32, 0, |at| EXTRA_BITS[FIRST_DISTANCE + at] as u16)) };
-        let extra_bits = _mm512_maskz_permutex2var_epi16(is_match, of_lengths, symbols, of_distances);
-        [codewords, opaque(_mm512_and_si512(lens, _mm512_set1_epi16(0xFF))), opaque(extra_bits)]
+        let find = |table: &[u8; SYMBOLS]| {
+            let rows = table.as_chunks().0;
+            let literals = _mm512_mask_blend_epi8(has_128, among_128(rows, lows), among_128(&rows[2..], lows));
+            _mm512_mask_permutexvar_epi8(literals, is_match, symbols, vector(rows[4]))
+        };
+        let extra_bits = _mm512_maskz_permutexvar_epi8(is_match, symbols, vector(EXTRA_BITS.as_chunks().0[4]));
+        [find(&planes[0]), find(&planes[1]), find(&codes.lens), extra_bits]
     }
 
-    /// The bits of each four items, and their number.
+    /// The bits of each four of 32 items, and their number.
     #[inline]
-    fn merge(items: __m512i, codes: &Codes) -> (__m512i, __m512i) {
+    fn merge(items: __m512i, codewords: __m512i, [lens, extra_bits]: [__m512i; 2]) -> (__m512i, __m512i) {
         const LOW_WORDS: u32 = 0x1111_1111;
-        let [codewords, lens, extra_bits] = look_up(items, codes);
-        let (zero, beyond) = (_mm512_setzero_si512(), _mm512_sllv_epi16(_mm512_set1_epi16(-1), extra_bits));
+        let (lens, extra_bits, zero) = (opaque(lens), opaque(extra_bits), _mm512_setzero_si512());
+        let beyond = _mm512_sllv_epi16(_mm512_set1_epi16(-1), extra_bits);
         let extras = _mm512_andnot_si512(beyond, _mm512_sub_epi16(items, _mm512_set1_epi16(DISTANCE as i16)));
         // A field has up to 28 bits, so its halves lie in two vectors.
         let low = _mm512_or_si512(codewords, _mm512_sllv_epi16(extras, lens));
