@@ -131,15 +131,15 @@ const DEFLATE_LEVELS: [DeflateRow; 9] = {
     [
         //             hash  hash len           look-  nice    insert      cell
         // parser      log   text, bin  stride  ahead  length  head, tail  items
-        (GreedySparse, 13,   [7, 7],    6,      0,       0,    [  0,   0], 12288),
+        (GreedySparse, 13,   [7, 7],    6,      0,       0,    [  0,   0], 24576),
         (GreedyBest,   14,   [6, 6],    4,      0,       0,    [  0,   0],  8192),
         (GreedyBest,   15,   [5, 5],    3,      0,       0,    [  0,   0],  4096),
         (Lazy4,        14,   [6, 5],    1,      1,      32,    [  2,   2],  4096),
         (Lazy4,        14,   [6, 4],    1,      2,      32,    [  4,   2],  4096),
-        (Lazy4,        15,   [5, 4],    1,      2,     128,    [  8,   3],  4096),
+        (Lazy4,        15,   [5, 4],    1,      2,     258,    [  8,   4],  4096),
         (Lazy8,        16,   [5, 4],    1,      2,     258,    [ 32,  16],  2048),
         (Optimal8,     16,   [5, 4],    1,      2,      32,    [ 64,  64],  2048),
-        (Optimal16,    16,   [5, 4],    1,      2,     128,    [128, 128],  1024),
+        (Optimal16,    17,   [5, 4],    1,      2,      64,    [256, 256],  1024),
     ]
 };
 
