@@ -19,7 +19,8 @@ pub(crate) fn padded_word_at(bytes: &[u8], at: usize) -> u64 {
         return last_word(bytes, at);
     }
     // SAFETY: by the test above, eight bytes follow `at`.
-    u64::from_le_bytes(unsafe { bytes.as_ptr().add(at).cast::<[u8; 8]>().read() })
+    unsafe { std::hint::assert_unchecked(at < at + 8 && at + 8 <= bytes.len()) };
+    word_at(bytes, at)
 }
 
 #[cold]

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::time::Instant;
 
-use huff_core::internal::{Overlay, batch, sliced};
+use huff_core::internal::{Overlay, batch, level_effort, sliced};
 use huff_core::{DecodeOptions, Decoder, Dictionary, Encoder, Error, Method, Options};
 
 use super::budget::{MAX_TURN_COST, Step};
@@ -15,16 +15,6 @@ use crate::adaptive::{self, AdaptiveLevel, Work};
 const FIRST_SLICED_LEVEL: u32 = 4;
 /// The steps of match search in one turn, at roughly 100 ns each.
 const SEARCH_STEPS_PER_TURN: NonZeroUsize = NonZeroUsize::new(6000).unwrap();
-
-/// About how many times as long a byte takes to compress at `level` as at level 1.
-fn level_cost(level: u32) -> usize {
-    match level {
-        ..=1 => 1,
-        2..=3 => 4,
-        4..=6 => 16,
-        _ => 64,
-    }
-}
 
 /// About how many times as long a byte takes with `method` as with the default, in either direction.
 fn method_cost(method: Method) -> usize {
@@ -171,7 +161,7 @@ impl Encoding {
     fn cost_per_byte(&self) -> usize {
         // Every level of DEFLATE finds matches.
         let level = if self.options.format().is_huff() { self.level } else { self.level.max(2) };
-        level_cost(level) * method_cost(sliced::encoding_method(&self.options))
+        level_effort(level) as usize * method_cost(sliced::encoding_method(&self.options))
     }
 
     /// Whether a block is compressed over several steps.

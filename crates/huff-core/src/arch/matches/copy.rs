@@ -3,8 +3,6 @@
 //! Away from the buffers' ends, a copy moves whole vectors and may run past what it needs. The next
 //! copy overwrites the excess.
 
-use std::hint::select_unpredictable as select;
-
 use super::{BATCH_LEN, Batch};
 use crate::arch::{Kernels, prefetch};
 
@@ -67,21 +65,21 @@ impl Output<'_> {
     pub fn repeat_in_steps(&mut self, len: usize, offset: usize) -> Result<(), Fault> {
         const STEP: usize = 32;
         let (to, room) = (self.written, self.bytes.len().saturating_sub(self.written));
-        if offset > to
-            && len.saturating_add(STEP) <= room
-            && let Some(from) = in_dictionary(self.dictionary, offset - to, len + STEP)
-        {
-            // SAFETY: by the tests above, both have a whole step after the match.
-            unsafe { copy_in_steps::<STEP>(from.as_ptr(), self.bytes.as_mut_ptr().add(to), len) };
-        } else if len.saturating_add(STEP) > room || offset < len.clamp(1, STEP) || offset > to {
-            let mut same = Output { dictionary: self.dictionary, bytes: self.bytes, written: to };
-            same.repeat(len, offset)?;
-        } else {
+        let has_room = len.saturating_add(STEP) <= room;
+        if has_room && offset >= len.clamp(1, STEP) && offset <= to {
             // SAFETY: the match starts within the bytes, and ends a whole step before they do.
             unsafe {
                 let to = self.bytes.as_mut_ptr().add(to);
                 copy_in_steps::<STEP>(to.sub(offset), to, len);
             }
+        } else if has_room
+            && let Some(from) = in_dictionary(self.dictionary, offset.wrapping_sub(to), len + STEP)
+        {
+            // SAFETY: by the tests above, both have a whole step after the match.
+            unsafe { copy_in_steps::<STEP>(from.as_ptr(), self.bytes.as_mut_ptr().add(to), len) };
+        } else {
+            let mut same = Output { dictionary: self.dictionary, bytes: self.bytes, written: to };
+            same.repeat(len, offset)?;
         }
         self.written += len;
         Ok(())
@@ -152,20 +150,13 @@ pub(in crate::arch) fn copy_matches(
     let costs = [cost(fields, 0), cost(fields, 1), cost(fields, 2)];
     let copy = [runs, lens, offsets];
     range.start
-        + if !out.dictionary.is_empty() && largest(offsets) as usize > out.written {
-            copy_all::<{ SHAPES[1][0] }, { SHAPES[1][1] }, true>(copy, literals, out)
-        } else if costs[0] <= costs[1].min(costs[2]) {
-            copy_all::<{ SHAPES[0][0] }, { SHAPES[0][1] }, false>(copy, literals, out)
+        + if costs[0] <= costs[1].min(costs[2]) {
+            copy_all::<{ SHAPES[0][0] }, { SHAPES[0][1] }>(copy, literals, out)
         } else if costs[1] <= costs[2] {
-            copy_all::<{ SHAPES[1][0] }, { SHAPES[1][1] }, false>(copy, literals, out)
+            copy_all::<{ SHAPES[1][0] }, { SHAPES[1][1] }>(copy, literals, out)
         } else {
-            copy_all::<{ SHAPES[2][0] }, { SHAPES[2][1] }, false>(copy, literals, out)
+            copy_all::<{ SHAPES[2][0] }, { SHAPES[2][1] }>(copy, literals, out)
         }
-}
-
-#[inline(always)]
-fn largest(offsets: &[u32]) -> u32 {
-    offsets.iter().fold(0, |most, &offset| most.max(offset))
 }
 
 /// What the first sequences of a batch cost in `shape`. A short batch counts the rest of an earlier one.
@@ -182,7 +173,7 @@ fn cost([runs, lens, _]: &[[u32; BATCH_LEN]; 3], shape: usize) -> u32 {
 
 /// Copies sequences up to the first that needs a closer look, and returns their number.
 #[inline(always)]
-fn copy_all<const LITERAL_STEP: usize, const STEP: usize, const HAS_DICTIONARY: bool>(
+fn copy_all<const LITERAL_STEP: usize, const STEP: usize>(
     [runs, lens, offsets]: [&[u32]; 3],
     literals: &mut &[u8],
     out: &mut Output<'_>,
@@ -196,29 +187,21 @@ fn copy_all<const LITERAL_STEP: usize, const STEP: usize, const HAS_DICTIONARY: 
     };
     let runs = &runs[..count_fitting(runs, lens, room, supply)];
     let (raw, mut source, mut count) = (out.bytes.as_mut_ptr(), literals.as_ptr(), runs.len());
-    let (mut written, dictionary) = (out.written, out.dictionary);
+    let mut written = out.written;
     for (index, ((&run, &len), &offset)) in runs.iter().zip(lens).zip(offsets).enumerate() {
         let (run, len, offset) = (run as usize, len as usize, offset as usize);
         let start = written + run;
-        // Matches take turns between the two at random, so this has no branch.
-        let (mut from, mut is_plain) = (
-            raw.wrapping_add(start).wrapping_sub(offset).cast_const(),
-            offset >= len && offset <= start,
-        );
-        if HAS_DICTIONARY {
-            let distance = offset.wrapping_sub(start);
-            let is_there =
-                (offset > start) & (distance >= len + STEP) & (distance <= dictionary.len());
-            from = select(is_there, dictionary.as_ptr_range().end.wrapping_sub(distance), from);
-            is_plain |= is_there;
-        }
         prefetch::line(raw.wrapping_add(written + PREFETCH_DISTANCE));
         // SAFETY: the sequences that fit end a whole step before either buffer does. By the tests
         // here, a match starts within the bytes before it, or ends a step before the dictionary does.
         unsafe {
             copy_in_steps::<LITERAL_STEP>(source, raw.add(written), run);
-            if is_plain {
-                copy_in_steps::<STEP>(from, raw.add(start), len);
+            if offset >= len && offset <= start {
+                copy_in_steps::<STEP>(raw.add(start - offset), raw.add(start), len);
+            } else if let Some(from) =
+                in_dictionary(out.dictionary, offset.wrapping_sub(start), len + STEP)
+            {
+                copy_in_steps::<STEP>(from.as_ptr(), raw.add(start), len);
             } else if !(1..=start).contains(&offset) {
                 count = index;
                 break;

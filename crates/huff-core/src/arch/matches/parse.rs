@@ -89,7 +89,7 @@ impl<'a, S: RawSink> Parse<'a, S> {
     /// As [`Sink::retract`].
     #[inline(always)]
     pub fn retract(&mut self, start: usize) {
-        if S::CAN_RETRACT && start < self.anchor {
+        if S::CAN_RETRACT {
             self.anchor = self.anchor.min(self.sink.retract(start));
         }
     }

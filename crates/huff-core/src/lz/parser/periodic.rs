@@ -33,6 +33,8 @@ const MAX_PRICE_PER_SEQUENCE: u64 = 10 * BIT;
 const POINTS: usize = 16;
 /// It looks for that period in a few samples, and this many may lack it.
 const MAX_SAMPLES_WITHOUT: usize = 2;
+/// In a block under this length none may, since each sample would take a tenth of the time of its parse.
+const MIN_PATIENT_LEN: usize = 16 << 10;
 /// Shorter periods are runs, which every parser finds.
 const MIN_PERIOD: usize = 3;
 /// Lines grow and shrink with their numbers, so the period at those points may differ by this much.
@@ -320,7 +322,7 @@ pub(in crate::lz) fn looks_periodic(source: Source<'_>) -> bool {
                     {
                         return true;
                     }
-                } else if misses == MAX_SAMPLES_WITHOUT {
+                } else if misses == MAX_SAMPLES_WITHOUT || len < MIN_PATIENT_LEN {
                     break;
                 } else {
                     misses += 1;
