@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::block_header::Content;
 use super::check::{self, Position};
+use super::displaced::Displaced;
 use super::grammar::Block;
 use super::header::{Header, Version};
 use crate::arch::prefetch;
@@ -137,6 +138,7 @@ pub(super) struct BodyDecoder {
     has_table: bool,
     /// What `has_table` becomes once the latest block is committed, if that had a payload.
     staged: Option<bool>,
+    displaced: Displaced,
 }
 
 impl BodyDecoder {
@@ -173,8 +175,14 @@ impl BodyDecoder {
             let first = |id| self.dictionary_from(0, id).ok_or(Failure::MissingDictionary(id));
             self.dictionary = block.frame.dictionary.map(first).transpose()?;
         }
+        if block.context.independent || !Displaced::may_be_part(block) {
+            self.displaced.clear();
+        }
         loop {
-            let found = self.decode_once(block, bytes, payload, data);
+            let mut found = self.decode_once(block, bytes, payload, data);
+            if Displaced::may_be_part(block) {
+                found = self.settle_part(block, bytes, payload, data, found);
+            }
             if !block.context.independent || found == Ok(Some(block.context.position)) {
                 return Ok(found?);
             }
@@ -184,6 +192,33 @@ impl BodyDecoder {
                 None => return Ok(found?),
             }
         }
+    }
+
+    /// What was `found` of a block that may be [`Displaced`], once it has been tried as such.
+    #[inline(never)]
+    fn settle_part(
+        &mut self,
+        block: &Block,
+        bytes: &[u8],
+        payload: Payload<'_>,
+        data: &mut [u8],
+        mut found: Result<Option<Position>, Damage>,
+    ) -> Result<Option<Position>, Damage> {
+        let (mut displaced, sound) =
+            (std::mem::take(&mut self.displaced), Ok(Some(block.context.position)));
+        if found != sound && !displaced.is_empty() {
+            let passes = |data: &mut [u8]| self.decode_once(block, bytes, payload, data) == sound;
+            // After a failure, the state is again that of the plain reading, which salvage may commit.
+            found = match displaced.retry(data, passes) {
+                true => sound,
+                false => self.decode_once(block, bytes, payload, data),
+            };
+        }
+        if found == sound {
+            displaced.note(block, data);
+        }
+        self.displaced = displaced;
+        found
     }
 
     #[inline(always)]

@@ -12,6 +12,7 @@ mod burst;
 pub(crate) mod check;
 mod cursor;
 mod decoder;
+mod displaced;
 mod encoder;
 pub(crate) mod end;
 mod extractor;
