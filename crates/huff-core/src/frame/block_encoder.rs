@@ -5,14 +5,15 @@ use std::fmt;
 use super::block_header::{self, BlockHeader, Content};
 use super::body_decoder::{MORE_PARTS, PART_FIELD_LEN};
 use super::grammar::{Block, Grammar};
-use super::header::{Header, Version};
+use super::header::{Header, ID_LEN, Version};
 use super::setup::Setup;
 use super::{check, short};
-use crate::Dictionary;
 use crate::arch::prefetch;
 use crate::block::far::Copies;
+use crate::block::scratch::Scratch;
 use crate::block::{self, Kind, stored};
 use crate::method::{self, Encode, Part, Source, kept_table};
+use crate::{Dictionary, Options};
 
 /// The output length that a block or a short frame needs for `uncompressed_len` bytes.
 pub(super) fn room_for(uncompressed_len: usize) -> usize {
@@ -51,6 +52,9 @@ impl<'a> Input<'a> {
 pub(super) struct BlockEncoder {
     method: Box<dyn Encode>,
     dictionary: Option<Dictionary>,
+    /// Writes the short frames that are smaller without the dictionary, from the first that may be.
+    plain: Option<Box<(Self, Scratch)>>,
+    options: Options,
     /// The bodies that the method made of the latest input, and the blocks that those became.
     parts: Vec<Part>,
     headers: Vec<BlockHeader>,
@@ -63,9 +67,13 @@ pub(super) struct BlockEncoder {
 
 impl BlockEncoder {
     pub fn new(Setup { options, dictionary, .. }: &Setup) -> Self {
-        let method = method::encoder(options, dictionary.as_ref());
-        let (parts, headers, last_len, has_table, begun) = Default::default();
-        Self { method, dictionary: dictionary.clone(), parts, headers, last_len, has_table, begun }
+        Self::with(*options, dictionary.clone())
+    }
+
+    fn with(options: Options, dictionary: Option<Dictionary>) -> Self {
+        let method = method::encoder(&options, dictionary.as_ref());
+        let (plain, parts, headers, last_len, has_table, begun) = Default::default();
+        Self { method, dictionary, plain, options, parts, headers, last_len, has_table, begun }
     }
 
     /// As [`Encode::set_level`].
@@ -215,7 +223,23 @@ impl BlockEncoder {
         self.abandon();
         let header = BlockHeader { content, end_of_message: true, uncompressed_len, body_len, len };
         short::write_header(&frame, &header, out);
-        self.seal(&Grammar::at(frame, 0), header, data, out)
+        self.seal(&Grammar::at(frame, 0), header, data, out);
+        if self.method.is_unlike_dictionary() { self.or_plain(header, data, out) } else { header }
+    }
+
+    /// Replaces the short frame in `out` by one that names no dictionary, if the dictionary has cost
+    /// more than its id. A frame that names one is bound to its codes, however badly they suit it.
+    #[cold]
+    fn or_plain(&mut self, header: BlockHeader, data: &[u8], out: &mut [u8]) -> BlockHeader {
+        let new = || Box::new((Self::with(self.options, None), Scratch::default()));
+        let (encoder, scratch) = &mut **self.plain.get_or_insert_with(new);
+        let frame = scratch.get(room_for(data.len()));
+        let plain = encoder.encode_short(data, frame);
+        if plain.block_len() + ID_LEN >= header.block_len() {
+            return header;
+        }
+        out[..plain.block_len()].copy_from_slice(&frame[..plain.block_len()]);
+        plain
     }
 
     /// Follows the decoder's kept table past a body of `kind`.
@@ -285,6 +309,7 @@ impl BlockEncoder {
     /// Frees scratch memory.
     pub fn shrink(&mut self) {
         self.method.shrink();
+        self.plain = None;
     }
 }
 

@@ -209,6 +209,12 @@ pub(crate) trait Encode: Send + Sync {
         self.encode(Source { bytes: raw, start: 0, position: 0 }, false, body)
     }
 
+    /// Whether so little of the latest [whole](Self::encode_whole) block was in the dictionary that it
+    /// may be smaller without one.
+    fn is_unlike_dictionary(&self) -> bool {
+        false
+    }
+
     /// Frees scratch memory, and keeps its state. It changes no later output.
     fn shrink(&mut self) {}
 }

@@ -162,6 +162,46 @@ fn an_inherited_offset_beyond_the_window_holds_in_a_block_of_mixed_data() {
     }
 }
 
+/// Release 0.2.0 wrote this frame at level 7, with a window of 1 KiB and blocks of 32 KiB, and could not
+/// read it. Its data is six times some text and then the dictionary.
+#[test]
+fn a_frame_whose_blocks_a_release_split_wrongly_is_read_and_its_damage_is_still_found() {
+    let content: Vec<u8> =
+        (0..600u32).map(|at| ((at * at * 31 / 7 + at / 5) % 251) as u8).collect();
+    let dictionary = Dictionary::from_bytes(&content).unwrap();
+    let mut decompressor = Decompressor::default().with_dictionary(&dictionary);
+    let frame = include_bytes!("displaced.huff");
+    let raw = decompressor.decompress(frame).unwrap();
+    assert_eq!(raw.windows(content.len()).filter(|&it| it == content).count(), 6);
+    assert_eq!((raw.len(), raw.iter().map(|&byte| u32::from(byte)).sum()), (65_536, 7_926_413u32));
+
+    let mut streamed = write::HuffDecoder::new(Vec::new()).with_dictionary(&dictionary);
+    frame.chunks(100).for_each(|piece| streamed.write_all(piece).unwrap());
+    assert!(streamed.finish().unwrap() == raw);
+    for at in (0..frame.len()).step_by(61) {
+        let mut damaged = frame.to_vec();
+        damaged[at] ^= 4;
+        assert!(decompressor.decompress(&damaged).ok().is_none_or(|found| found == raw));
+    }
+}
+
+#[test]
+fn a_message_that_is_unlike_its_dictionary_grows_by_the_id_at_most() {
+    let rng = &mut Rng::with_seed(12);
+    let words: Vec<_> =
+        "and the of unto shall he his they for which were house, people earth".split(' ').collect();
+    let raw_content = Dictionary::from_bytes(&log(rng, 4000)).unwrap();
+    for count in (1..200).step_by(3) {
+        let prose: Vec<_> = (0..count).map(|_| words[data::below(rng, words.len())]).collect();
+        let prose = prose.join(" ").into_bytes();
+        for (level, dictionary) in [(2, &*TRAINED), (5, &*TRAINED), (2, &raw_content)] {
+            let plain = crate::round_trip(&prose, at(level).with_short_frames(true)).len();
+            let len = round_trip(&prose, at(level), dictionary).len();
+            assert!(len <= plain + 4, "{count} words at level {level}: {len} and {plain}");
+        }
+    }
+}
+
 #[test]
 fn every_span_starts_from_the_dictionary() {
     let raw = log(&mut Rng::with_seed(6), (1 << 20) + 5000);

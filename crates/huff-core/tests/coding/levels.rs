@@ -105,6 +105,35 @@ fn a_window_over_the_limit_is_refused_at_the_header() {
 }
 
 #[test]
+fn no_level_is_far_larger_than_a_lower_one_on_a_list() {
+    let date =
+        |n: u32| format!("{}-{:02}-{:02},{}\n", 1800 + n / 360, 1 + n / 30 % 12, 1 + n % 30, n % 7);
+    let lists: [String; 3] = [
+        (0..15_000).map(date).collect(),
+        (0..25_000).map(|n| format!("{},{}\n", 3 * n, n % 13)).collect(),
+        (0..30_000).map(|n| format!("{}\n", 1_000_000 + 37 * n)).collect(),
+    ];
+    for list in lists {
+        let mut least = usize::MAX / 2;
+        for level in 1..=9 {
+            let len = round_trip(list.as_bytes(), Options::default().with_level(level)).len();
+            assert!(len <= least + least / 10, "level {level}: {len} after {least}");
+            least = least.min(len);
+        }
+    }
+}
+
+/// These are pages of an SQLite table of random rows. A sample of them looks like records.
+#[test]
+fn a_block_that_only_looks_like_records_still_gets_its_matches() {
+    let pages = decompress(include_bytes!("pages.huff")).unwrap();
+    let options = Options::default().with_level(2);
+    let len = round_trip(&pages, options).len();
+    let as_matches = round_trip(&pages, options.with_filter(Filter::Off)).len();
+    assert!(len <= as_matches + as_matches / 10, "{len} and {as_matches}");
+}
+
+#[test]
 fn the_totals_count_what_has_gone_in_and_come_out() {
     let raw = data::repetitive(&mut Rng::with_seed(5), 300_000);
     for level in [1, 2] {

@@ -7,6 +7,7 @@
 
 use super::bodies::{Block, Bodies};
 use super::entropy_form::EntropyForm;
+use super::lower_form::{self, LowerForm};
 use super::match_form::{self, MatchForm, PERIODIC_SPLITTING};
 use super::profile::Profile;
 use super::short_form::{ShortForm, Verdict};
@@ -43,6 +44,14 @@ const MAX_REGULAR_BITS: usize = 12;
 /// Under this many, it can be beaten only by much longer matches, which a probe would find.
 const UNBEATABLE_BITS: usize = 3;
 
+/// A parse that a probe ruled out is made after all if it promises to save its length over this.
+const PROBE_MARGIN_DIVISOR: usize = 8;
+
+/// A block is unlike the dictionary if less than its length over this is found there...
+const MIN_LIKENESS_DIVISOR: usize = 3;
+/// ...or if it still takes more than so many eighths of that length.
+const MAX_LIKE_EIGHTHS: usize = 5;
+
 /// The ways to code a block, in the order in which they are tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Form {
@@ -53,11 +62,29 @@ enum Form {
     Records,
     /// The sequences of the periodic parser.
     Periodic,
+    /// Matches again, where a probe ruled them out by an estimate that has turned out too low.
+    LateMatches,
+    /// The sequences of a lower level's parser, by its index in [`lower_form::LEVELS`].
+    Lower(usize),
     /// Level 1's coding.
     Entropy,
 }
 
-const FORMS: [Form; 4] = [Form::Matches, Form::Records, Form::Periodic, Form::Entropy];
+const FORMS: [Form; 10] = {
+    use Form::*;
+    [
+        Matches,
+        Records,
+        Periodic,
+        LateMatches,
+        Lower(0),
+        Lower(1),
+        Lower(2),
+        Lower(3),
+        Lower(4),
+        Entropy,
+    ]
+};
 
 /// What the choice for one block says of the next. It only ever saves a step of the [`Plan`].
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -88,8 +115,10 @@ struct Plan {
     periodic: Option<usize>,
     /// Whether one of those is so far under the entropy that the block is surely records or lines.
     is_records: bool,
-    /// False if a probe has shown that one of those will beat the level's own parser.
-    needs_parse: bool,
+    /// The least that the level's own parse would take, if by a probe one of those will beat it.
+    ruled_out: Option<usize>,
+    /// Whether the lower levels' parsers get a try.
+    is_list: bool,
     /// Whether the parse looks in the dictionary.
     uses_dictionary: bool,
     /// Where the parse has paused, if it has begun.
@@ -98,11 +127,16 @@ struct Plan {
 }
 
 pub(in crate::method) struct Encoder {
-    /// Whether the level has been lowered to 1, which leaves [`Form::Entropy`] alone.
-    is_level_one: bool,
+    /// It may have been lowered to 1, which leaves [`Form::Entropy`] alone.
+    level: u32,
     parser: SpanParser,
     dictionary: Option<Dictionary>,
+    /// How many bytes of the block were found in the dictionary, by the first form that looked.
+    in_dictionary: Option<usize>,
+    /// See [`Encode::is_unlike_dictionary`].
+    is_unlike: bool,
     short: ShortForm,
+    lower: LowerForm,
     matches: MatchForm,
     /// Absent where a filter was chosen and no layout given.
     records: Option<records::Encoder>,
@@ -126,10 +160,13 @@ impl Encoder {
         let (repeat_offsets, flushed, spare, whole, ahead) = Default::default();
         let models = options.layout.is_some() || options.filter == Filter::Auto;
         Self {
-            is_level_one: false,
+            level: options.level(),
             parser: SpanParser::new(options.level(), options.match_reach()),
             dictionary: dictionary.cloned(),
+            in_dictionary: None,
+            is_unlike: false,
             short: ShortForm::new(options),
+            lower: LowerForm::new(options.match_reach()),
             matches: MatchForm::new(options.match_reach(), dictionary),
             records: models.then(|| records::Encoder::new(options.layout)),
             entropy: EntropyForm::new(options.filter),
@@ -157,19 +194,19 @@ impl Encoder {
     fn choose(&mut self, block: Block<'_>, out: &mut Bodies<'_>) {
         let mut best: Option<Candidate> = None;
         if block.is_alone {
-            let verdict = self.short.write(self.dictionary.as_ref(), block.source.block(), out);
-            if verdict == Verdict::Final {
+            // A short frame is too brief for level 1 to save any time.
+            let (level, raw) = (self.level.max(2), block.source.block());
+            let Verdict { is_written, is_final, in_dictionary } =
+                self.short.write(level, self.dictionary.as_ref(), raw, out);
+            self.in_dictionary = is_written.then_some(in_dictionary);
+            if is_final {
                 return;
             }
             self.reset();
             let (cost, repeat_offsets) = (out.framed_len(), self.repeat_offsets);
-            best = (verdict == Verdict::Open).then_some(Candidate {
-                form: Form::Short,
-                cost,
-                repeat_offsets,
-            });
+            best = is_written.then_some(Candidate { form: Form::Short, cost, repeat_offsets });
         }
-        if self.is_level_one && self.ahead.is_none() {
+        if self.level == 1 && self.ahead.is_none() {
             if best.is_none() {
                 self.entropy.write_as_level_one(block, out);
             }
@@ -211,7 +248,11 @@ impl Encoder {
     ) -> Option<usize> {
         match form {
             Form::Short => None,
-            Form::Matches => plan.needs_parse.then_some(0),
+            Form::Matches => plan.ruled_out.is_none().then_some(0),
+            Form::LateMatches => plan.ruled_out.map(|len| len + len / PROBE_MARGIN_DIVISOR),
+            Form::Lower(index) => {
+                (plan.is_list && lower_form::LEVELS[index] < self.level).then_some(0)
+            }
             Form::Records => plan.records.map(|len| match (self.flushed, self.parser.has_time()) {
                 (true, _) => len + len / RECORDS_GAIN_DIVISOR,
                 (false, true) => len - len / RECORDS_ERROR_DIVISOR,
@@ -240,7 +281,11 @@ impl Encoder {
         let mut repeat_offsets = self.repeat_offsets;
         let is_investment = match form {
             Form::Short => return None,
-            Form::Matches => {
+            Form::Matches | Form::LateMatches => {
+                if form == Form::LateMatches {
+                    // The block is not the records that the parser was set up for.
+                    self.parser.begin(block.source, repeat_offsets, false);
+                }
                 let brings_tables = self.write_matches(block, plan, out)?;
                 repeat_offsets = self.parser.sequences.repeat_offsets();
                 brings_tables && block.in_stream && plan.records.is_none()
@@ -257,12 +302,21 @@ impl Encoder {
                 repeat_offsets = sequences.repeat_offsets();
                 false
             }
+            Form::Lower(index) => {
+                let (state, memory) = (
+                    (repeat_offsets, plan.is_records),
+                    (&mut self.matches, &mut self.parser.sequences),
+                );
+                repeat_offsets = self.lower.write(index, block, state, memory, out)?;
+                false
+            }
             Form::Entropy => {
                 self.entropy.write(block, out);
                 block.in_stream && out.kind() == Some(Kind::Serial)
             }
         };
         let cost = if is_investment { estimate.min(out.framed_len()) } else { out.framed_len() };
+        let form = if form == Form::LateMatches { Form::Matches } else { form };
         Some(Candidate { form, cost, repeat_offsets })
     }
 
@@ -286,6 +340,7 @@ impl Encoder {
         let is_mixed = plan.profile.is_mixed || plan.is_records;
         let splitting = match_form::splitting(self.parser.strategy(), is_mixed);
         let (exact, sequences) = (self.parser.has_time(), &mut self.parser.sequences);
+        self.in_dictionary.get_or_insert(sequences.matched_in_prefix());
         if block.len() >= MIN_PIVOT_LEN && sequences.matched() < block.len() / MIN_MATCHED_DIVISOR {
             return None;
         }
@@ -298,6 +353,9 @@ impl Encoder {
     /// Keeps what the decoder will keep of the `chosen` form, whose first body has `kind`.
     fn commit(&mut self, chosen: Candidate, plan: &Plan, kind: Option<Kind>) {
         self.repeat_offsets = chosen.repeat_offsets;
+        if plan.is_list {
+            self.lower.judge(chosen.cost);
+        }
         self.is_repetitive = chosen.form == Form::Matches
             && chosen.cost < plan.profile.entropy_len / REPETITIVE_DIVISOR;
         let other_estimate = plan.records.or(plan.periodic);
@@ -347,16 +405,17 @@ impl Encoder {
         let to_beat = records.or(periodic).filter(|_| trusts_probe || is_unbeatable);
         let (uses_dictionary, is_in_dictionary) = (self.dictionary.as_ref())
             .map_or((false, false), |it| self.parser.try_prefix(source, it.prefix()));
-        let needs_parse = is_in_dictionary
-            || to_beat.is_none_or(|len| {
-                self.parser.probe(source, entropy_len).is_none_or(|least| least <= len)
-            });
+        let ruled_out = to_beat
+            .filter(|_| !is_in_dictionary)
+            .and_then(|len| self.parser.probe(source, entropy_len).filter(|&least| least > len));
+        let is_list = self.level > 2 && ruled_out.is_none() && lower_form::is_list(raw);
         Plan {
             profile,
             records,
             periodic,
             is_records,
-            needs_parse,
+            ruled_out,
+            is_list,
             uses_dictionary,
             resume_at: None,
             parsed: false,
@@ -380,25 +439,24 @@ impl Encoder {
 impl Encode for Encoder {
     fn reset(&mut self) {
         self.parser.reset();
+        self.lower.reset();
         self.restart();
         self.flushed = false;
     }
 
     fn set_level(&mut self, level: u32) {
-        self.is_level_one = level == 1;
-        // A short frame is too brief for level 1 to save any time.
-        self.short.level = level.max(2);
+        self.level = level;
         if level > 1 {
             self.parser.set_level(level);
         }
     }
 
     fn search_ahead(&mut self, source: Source<'_>, max_steps: usize) -> bool {
-        if self.is_level_one && self.ahead.is_none() {
+        if self.level == 1 && self.ahead.is_none() {
             return true;
         }
         let mut plan = self.ahead.take().unwrap_or_else(|| self.plan(source));
-        if plan.needs_parse && !plan.parsed {
+        if plan.ruled_out.is_none() && !plan.parsed {
             plan.resume_at = self.parse(source, &plan, max_steps);
             plan.parsed = plan.resume_at.is_none();
         }
@@ -415,7 +473,11 @@ impl Encode for Encoder {
         let source = Source { bytes: raw, start: 0, position: 0 };
         let block =
             Block { source, full: false, in_stream: false, may_split: false, is_alone: true };
-        self.write_one(block, body)
+        let encoded = self.write_one(block, body);
+        self.is_unlike = self.dictionary.is_some()
+            && (self.in_dictionary.unwrap_or(0) * MIN_LIKENESS_DIVISOR < raw.len()
+                || 8 * encoded.len > MAX_LIKE_EIGHTHS * raw.len());
+        encoded
     }
 
     fn encode_split(
@@ -427,6 +489,10 @@ impl Encode for Encoder {
     ) {
         self.choose(self.block(source, full, true), &mut Bodies::new(body, parts));
         self.flushed |= !full;
+    }
+
+    fn is_unlike_dictionary(&self) -> bool {
+        self.is_unlike
     }
 
     fn shrink(&mut self) {

@@ -5,6 +5,7 @@ mod columns;
 mod decoder;
 mod encoder;
 mod entropy_form;
+mod lower_form;
 mod match_form;
 mod profile;
 mod short_form;

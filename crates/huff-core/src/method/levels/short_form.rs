@@ -12,7 +12,7 @@ use crate::block::scratch::{Spare, with_memory};
 use crate::block::{Encoded, Kind, message, stored};
 use crate::dictionary::Trained;
 use crate::lz::{Sequences, WholeParser};
-use crate::sequence::RepeatOffsets;
+use crate::sequence::{Match, RepeatOffsets};
 use crate::{Dictionary, Filter, Options};
 
 /// So many literals at about eight bits each may be numbers, which other forms can model.
@@ -23,6 +23,9 @@ const OPAQUE_MARGIN_DIVISOR: usize = 16;
 /// there, and about the bytes of a table besides.
 const FOREIGN_MARGIN_DIVISOR: usize = 4;
 const FOREIGN_MARGIN_LEN: usize = 32;
+
+/// A shorter match in a dictionary may be chance.
+const MIN_TELLING_LEN: usize = 6;
 
 /// Without a dictionary, text from this length on is left to the other forms. Their search finds more,
 /// and their sections are faster once they repay their tables.
@@ -48,14 +51,16 @@ impl Memory {
         dictionary: Trained<'_>,
         raw: &[u8],
         body: &mut [u8],
-    ) -> Option<Written> {
+    ) -> Option<(Written, usize)> {
         self.raw.fill(raw);
         let matches = dictionary.parse(&mut self.parser, level, &self.raw, raw.len());
         let tables = dictionary.encode_tables();
-        vectorised(
+        let written = vectorised(
             #[inline(always)]
             || self.preset.encode(tables, (&self.raw, raw.len()), matches, body),
-        )
+        )?;
+        let is_telling = |it: &Match| (it.offset > it.start) & (it.len >= MIN_TELLING_LEN);
+        Some((written, matches.iter().map(|it| it.len * usize::from(is_telling(it))).sum()))
     }
 
     fn message_body(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
@@ -70,17 +75,16 @@ impl Memory {
 }
 
 /// What became of a block in this form.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Verdict {
-    /// Nothing was written.
-    Unsuited,
-    /// Another form may be smaller.
-    Open,
-    Final,
+#[derive(Default)]
+pub(super) struct Verdict {
+    pub is_written: bool,
+    /// Whether no other form is likely to be smaller.
+    pub is_final: bool,
+    /// How many of its bytes were found in the dictionary.
+    pub in_dictionary: usize,
 }
 
 pub(super) struct ShortForm {
-    pub level: u32,
     /// Whether the options name a filter or a layout, which only other forms apply.
     is_numeric: bool,
 }
@@ -88,37 +92,43 @@ pub(super) struct ShortForm {
 impl ShortForm {
     pub fn new(options: &Options) -> Self {
         let has_filter = !matches!(options.filter, Filter::Auto | Filter::Off);
-        Self { level: options.level(), is_numeric: options.layout.is_some() || has_filter }
+        Self { is_numeric: options.layout.is_some() || has_filter }
     }
 
     /// Writes a message, or under a trained dictionary a preset body.
     #[inline]
     pub fn write(
         &self,
+        level: u32,
         dictionary: Option<&Dictionary>,
         raw: &[u8],
         out: &mut Bodies<'_>,
     ) -> Verdict {
         let Some(dictionary) = dictionary else {
-            if self.level > 2 || self.is_numeric || raw.len() >= MIN_GENERAL_LEN || !is_text(raw) {
-                return Verdict::Unsuited;
+            if level > 2 || self.is_numeric || raw.len() >= MIN_GENERAL_LEN || !is_text(raw) {
+                return Verdict::default();
             }
             let encoded = with_memory(&MEMORY, |memory| memory.message_body(raw, out.room()));
             out.push(raw.len(), encoded);
-            return Verdict::Final;
+            return Verdict { is_written: true, is_final: true, in_dictionary: 0 };
         };
         let trained = dictionary.trained().filter(|_| raw.len() <= preset::MAX_LEN);
         let written = trained.and_then(|trained| {
-            with_memory(&MEMORY, |memory| memory.preset_body(self.level, trained, raw, out.room()))
+            with_memory(&MEMORY, |memory| memory.preset_body(level, trained, raw, out.room()))
         });
-        let Some(Written { len, literals, literals_len, usual_len }) = written else {
-            return Verdict::Unsuited;
+        let Some((Written { len, literals, literals_len, usual_len }, in_dictionary)) = written
+        else {
+            return Verdict::default();
         };
         out.push(raw.len(), Encoded { kind: Kind::Modelled, len });
         let is_opaque = literals >= MIN_OPAQUE_LITERALS
             && literals_len >= literals - literals / OPAQUE_MARGIN_DIVISOR;
         let is_foreign = len > usual_len + usual_len / FOREIGN_MARGIN_DIVISOR + FOREIGN_MARGIN_LEN;
-        if is_opaque || is_foreign || self.is_numeric { Verdict::Open } else { Verdict::Final }
+        Verdict {
+            is_written: true,
+            is_final: !(is_opaque || is_foreign || self.is_numeric),
+            in_dictionary,
+        }
     }
 }
 
