@@ -4,6 +4,7 @@ mod bodies;
 mod client;
 mod dictionaries;
 mod gateways;
+mod gzip;
 mod loopback;
 mod refusals;
 mod responses;

@@ -81,6 +81,7 @@ async fn invalid_options_are_refused_when_the_layer_is_built_or_else_before_the_
     for (options, name) in [
         (unset.with_level(10), "level"),
         (unset.with_window(1), "window"),
+        (unset.with_format(huff_core::Format::Gzip), "gzip"),
         (unset.with_method(Method::Static).with_block_size(1), "block size"),
     ] {
         let errors = [
@@ -96,6 +97,16 @@ async fn invalid_options_are_refused_when_the_layer_is_built_or_else_before_the_
         let refusal = service.oneshot(request("POST", "/", &[ACCEPTS], ())).await.unwrap();
         assert_eq!(refusal.status(), 500);
         assert!(String::from_utf8_lossy(&content(refusal).await).contains(name));
+
+        let server =
+            service_fn(async |request: axum::http::Request<huff_stream::http::HuffBody<Body>>| {
+                http_body_util::BodyExt::collect(request)
+                    .await
+                    .map(|_| Response::new(Body::empty()))
+            });
+        let client = ClientLayer::new().with_encoded_requests(true).with_options(options);
+        let failure = client.layer(server).oneshot(request("POST", "/", &[], text(2000))).await;
+        assert!(failure.unwrap_err().to_string().contains(name));
     }
 }
 

@@ -36,7 +36,7 @@ fn resource(tag: &'static str, fields: Fields<'static>, body: Bytes) -> Router {
 
 fn layered(tag: &'static str) -> Router {
     let abc = Dictionary::from_bytes(b"abc").unwrap();
-    resource(tag, &[], text(2000)).layer(ServerLayer::new().with_dictionary(&abc))
+    resource(tag, &[], text(2000)).layer(ServerLayer::new().with_dictionary(&abc).with_gzip())
 }
 
 fn status_and_tag<B>(answer: Response<B>) -> (u16, String) {
@@ -91,14 +91,14 @@ async fn behind_a_client_layer_the_tag_is_the_handlers_and_meets_every_condition
 
 #[tokio::test]
 async fn each_variant_has_a_tag_of_its_own_that_confirms_no_other() {
-    let variants: [Fields; 3] = [&[], &[ACCEPTS], &[ACCEPTS, NAMES_ABC]];
+    let variants: [Fields; 4] = [&[], &[ACCEPTS], &[ACCEPTS, NAMES_ABC], &[(ACCEPTS.0, "gzip")]];
     for handlers in TAGS {
         let (url, mut tags) = (serve(layered(handlers)).await, Vec::new());
         for asked in variants {
             tags.push(with_no_layer(&url, asked).await);
         }
         let opaque: HashSet<_> = tags.iter().map(|tag| tag.trim_start_matches("W/")).collect();
-        assert!(opaque.len() == 3 && tags[1..].iter().all(|tag| tag.starts_with("W/")), "{tags:?}");
+        assert!(opaque.len() == 4 && tags[1..].iter().all(|tag| tag.starts_with("W/")), "{tags:?}");
 
         // Anyone can use the plain copy, which is the first.
         for (asked, own) in variants.into_iter().zip(&tags) {

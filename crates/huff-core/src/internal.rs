@@ -45,6 +45,11 @@ pub mod foreign {
         limits.check_output(done, len, offset)
     }
 
+    /// [`Error::OptionNotInFormat`], for the format of `options`.
+    pub fn not_in_format(options: &crate::Options, option: &'static str) -> Error {
+        Error::OptionNotInFormat { option, format: options.format().name() }
+    }
+
     /// See [`DecodeOptions::with_trailing_zeros`].
     pub fn accepts_trailing_zeros(limits: &DecodeOptions) -> bool {
         limits.trailing_zeros

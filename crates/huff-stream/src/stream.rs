@@ -119,6 +119,46 @@ impl<S: Stream<Item = io::Result<Bytes>>> FusedStream for HuffDecoder<S> {
     }
 }
 
+#[cfg(all(feature = "gzip", feature = "tower"))]
+pub(crate) use gzip::GzipDecoder;
+
+#[cfg(all(feature = "gzip", feature = "tower"))]
+mod gzip {
+    use super::*;
+    use crate::generic::inflating::Inflating;
+    use crate::{DecodeOptions, Format};
+
+    pin_project! {
+        /// As [`HuffDecoder`], for one or more gzip members.
+        pub(crate) struct GzipDecoder<S> {
+            #[pin]
+            inner: S,
+            state: Reader<Inflating>,
+            chunks: Chunks,
+        }
+    }
+
+    impl<S> GzipDecoder<S> {
+        pub fn new(inner: S, limits: DecodeOptions) -> Self {
+            let state = Reader::new(Inflating::new(Format::Gzip, limits));
+            Self { inner, state, chunks: Chunks::default() }
+        }
+
+        pub fn get_pin_mut(self: Pin<&mut Self>) -> Pin<&mut S> {
+            self.project().inner
+        }
+    }
+
+    impl<S: Stream<Item = io::Result<Bytes>>> Stream for GzipDecoder<S> {
+        type Item = io::Result<Bytes>;
+
+        fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+            let this = self.project();
+            this.chunks.poll_next(this.state, this.inner, cx)
+        }
+    }
+}
+
 /// Turns a [`Reader`]'s output into a stream of chunks.
 #[derive(Default)]
 struct Chunks {

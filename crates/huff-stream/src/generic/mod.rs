@@ -8,7 +8,7 @@ pub(crate) mod budget;
 pub(crate) mod coder;
 #[cfg(all(feature = "gzip", any(feature = "tokio", feature = "futures-io")))]
 pub(crate) mod deflating;
-#[cfg(all(feature = "gzip", feature = "fs"))]
+#[cfg(all(feature = "gzip", any(feature = "fs", feature = "tower")))]
 pub(crate) mod inflating;
 pub(crate) mod methods;
 pub(crate) mod reader;

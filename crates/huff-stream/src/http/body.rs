@@ -11,8 +11,11 @@ use http_body::{Body, Frame, SizeHint};
 use http_body_util::LengthLimitError;
 use pin_project_lite::pin_project;
 
+use super::coding::Coding;
 use super::settings::Settings;
 use super::source::{BoxError, Source};
+#[cfg(feature = "gzip")]
+use crate::stream::GzipDecoder;
 use crate::stream::{HuffDecoder, HuffEncoder};
 use crate::{Dictionary, Error, Options};
 
@@ -35,12 +38,19 @@ pin_project! {
     #[project = KindRef]
     enum Kind<B> {
         Unchanged { #[pin] body: B },
-        // The coders are boxed so that a body which needs none stays small.
-        Encoded { coder: Pin<Box<HuffEncoder<Source<B>>>>, state: State },
-        Decoded { coder: Pin<Box<HuffDecoder<Source<B>>>>, state: State },
+        Coded { coder: Coder<B>, state: State },
+        Failed { error: Error },
         // It hints no length, so that none is made up for an answer to `HEAD`.
         Fixed { content: Option<Bytes> },
     }
+}
+
+/// These are boxed so that a body which needs none stays small.
+enum Coder<B> {
+    Encoder(Pin<Box<HuffEncoder<Source<B>>>>),
+    Decoder(Pin<Box<HuffDecoder<Source<B>>>>),
+    #[cfg(feature = "gzip")]
+    GzipDecoder(Pin<Box<GzipDecoder<Source<B>>>>),
 }
 
 /// Why an encoded or decoded body failed.
@@ -58,6 +68,10 @@ impl<B> HuffBody<B> {
         Self { kind: Kind::Unchanged { body } }
     }
 
+    pub(super) fn failed(error: Error) -> Self {
+        Self { kind: Kind::Failed { error } }
+    }
+
     pub(super) fn fixed(content: Option<Bytes>) -> Self {
         Self { kind: Kind::Fixed { content } }
     }
@@ -73,29 +87,42 @@ impl<B: Body<Data = Bytes, Error: Into<BoxError>>> HuffBody<B> {
     ) -> Self {
         let coder = HuffEncoder::with_options(Source::new(body, expected_len), options);
         let coder = Box::pin(dictionary.into_iter().fold(coder, HuffEncoder::with_dictionary));
-        Self { kind: Kind::Encoded { coder, state: State::default() } }
+        Self { kind: Kind::Coded { coder: Coder::Encoder(coder), state: State::default() } }
     }
 
-    pub(super) fn decoded_request(body: B, settings: &Settings, fault: FaultSlot) -> Self {
-        Self::decoded(body, settings, State { fault, may_be_empty: false })
+    pub(super) fn decoded_request(
+        body: B,
+        coding: Coding,
+        settings: &Settings,
+        fault: FaultSlot,
+    ) -> Self {
+        Self::decoded(body, coding, settings, State { fault, may_be_empty: false })
     }
 
     /// Servers and proxies leave `Content-Encoding` on responses without a body, such as redirects.
     /// No bytes at all are therefore an empty body, unless a `declared_len` promised some.
     pub(super) fn decoded_response(
         body: B,
+        coding: Coding,
         settings: &Settings,
         declared_len: Option<u64>,
     ) -> Self {
         let may_be_empty = declared_len.is_none_or(|len| len == 0);
-        Self::decoded(body, settings, State { may_be_empty, ..State::default() })
+        Self::decoded(body, coding, settings, State { may_be_empty, ..State::default() })
     }
 
-    fn decoded(body: B, settings: &Settings, state: State) -> Self {
-        let coder = HuffDecoder::with_options(Source::new(body, None), settings.limits);
-        let coder =
-            Box::pin(settings.dictionaries.iter().fold(coder, HuffDecoder::with_dictionary));
-        Self { kind: Kind::Decoded { coder, state } }
+    fn decoded(body: B, coding: Coding, settings: &Settings, state: State) -> Self {
+        let source = Source::new(body, None);
+        let coder = match coding {
+            Coding::Huff => {
+                let coder = HuffDecoder::with_options(source, settings.limits);
+                let coder = settings.dictionaries.iter().fold(coder, HuffDecoder::with_dictionary);
+                Coder::Decoder(Box::pin(coder))
+            }
+            #[cfg(feature = "gzip")]
+            Coding::Gzip => Coder::GzipDecoder(Box::pin(GzipDecoder::new(source, settings.limits))),
+        };
+        Self { kind: Kind::Coded { coder, state } }
     }
 }
 
@@ -106,11 +133,14 @@ impl<B: Body<Data = Bytes, Error: Into<BoxError>>> Body for HuffBody<B> {
     fn poll_frame(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Polled {
         match self.project().kind.project() {
             KindRef::Unchanged { body } => body.poll_frame(cx).map_err(Into::into),
-            KindRef::Encoded { coder, state } => {
-                state.poll(coder.as_mut(), HuffEncoder::get_pin_mut, cx)
-            }
-            KindRef::Decoded { coder, state } => {
-                state.poll(coder.as_mut(), HuffDecoder::get_pin_mut, cx)
+            KindRef::Coded { coder, state } => match coder {
+                Coder::Encoder(it) => state.poll(it.as_mut(), HuffEncoder::get_pin_mut, cx),
+                Coder::Decoder(it) => state.poll(it.as_mut(), HuffDecoder::get_pin_mut, cx),
+                #[cfg(feature = "gzip")]
+                Coder::GzipDecoder(it) => state.poll(it.as_mut(), GzipDecoder::get_pin_mut, cx),
+            },
+            KindRef::Failed { error } => {
+                Poll::Ready(Some(Err(io::Error::from(error.clone()).into())))
             }
             KindRef::Fixed { content } => Poll::Ready(content.take().map(Frame::data).map(Ok)),
         }
@@ -119,7 +149,7 @@ impl<B: Body<Data = Bytes, Error: Into<BoxError>>> Body for HuffBody<B> {
     fn is_end_stream(&self) -> bool {
         match &self.kind {
             Kind::Unchanged { body } => body.is_end_stream(),
-            Kind::Encoded { .. } | Kind::Decoded { .. } => false,
+            Kind::Coded { .. } | Kind::Failed { .. } => false,
             Kind::Fixed { content } => content.is_none(),
         }
     }

@@ -12,7 +12,7 @@ use tower_layer::Layer;
 use tower_service::Service;
 
 use super::body::HuffBody;
-use super::coding;
+use super::coding::{self, Coding};
 use super::dictionaries::{AVAILABLE_DICTIONARY, Dictionaries};
 use super::fields::{self, HUFF, IDENTITY};
 use super::settings::Settings;
@@ -79,7 +79,7 @@ impl ClientLayer {
     /// If the options are invalid, once the layer's defaults have been applied.
     pub fn try_with_options(self, options: Options) -> Result<Self, Error> {
         let layer = self.with_options(options);
-        layer.settings.validate().map(|()| layer)
+        layer.settings.validate(Coding::Huff).map(|()| layer)
     }
 
     /// Sets the limits on a response. Each limit that `limits` do not set stays as it was.
@@ -104,6 +104,16 @@ impl ClientLayer {
     #[must_use]
     pub fn with_request_dictionary(self, dictionary: &Dictionary) -> Self {
         Self { request_dictionary: Some(dictionary.clone()), ..self }
+    }
+
+    /// Asks for gzip beside huff, and decodes it under the same limit on output. Requests are still
+    /// encoded only in huff.
+    ///
+    /// gzip's check comes at its end, so its data is read before it is verified.
+    #[cfg(feature = "gzip")]
+    #[must_use]
+    pub fn with_gzip(self) -> Self {
+        Self { settings: self.settings.with_gzip(Options::default()), ..self }
     }
 }
 
@@ -143,16 +153,19 @@ where
         for field in tags::CONDITIONS {
             tags::restore(request.headers_mut(), field, |name| name == DECODED);
         }
-        ask_for_huff(request.headers_mut(), &settings.dictionaries);
+        ask_for_codings(request.headers_mut(), settings);
         offer_dictionary(request.headers_mut(), &settings.dictionaries);
         let dictionary = self.layer.request_dictionary.as_ref().filter(|_| settings.has_matching());
         let max_len = coding::max_len(request.headers(), request.body());
         let is_tiny = coding::is_tiny(max_len, dictionary.is_some());
         let request = if self.layer.encodes_requests && !is_tiny && is_encodable(&request) {
             let len = coding::exact_len(request.headers(), request.body());
-            coding::mark_encoded(request.headers_mut());
-            request
-                .map(|body| HuffBody::encoded(body, settings.options_for(max_len), dictionary, len))
+            coding::mark_encoded(request.headers_mut(), Coding::Huff);
+            let options = settings.options_for(Coding::Huff, max_len);
+            request.map(|body| match settings.validate(Coding::Huff) {
+                Ok(()) => HuffBody::encoded(body, options, dictionary, len),
+                Err(error) => HuffBody::failed(error),
+            })
         } else {
             request.map(HuffBody::unchanged)
         };
@@ -162,7 +175,8 @@ where
 
 /// A range would count compressed bytes, which cannot be decoded apart from the rest. A proxy
 /// may pass on the name of its own client's dictionary, which the server would then encode with.
-fn ask_for_huff(headers: &mut HeaderMap, held: &Dictionaries) {
+fn ask_for_codings(headers: &mut HeaderMap, settings: &Settings) {
+    let held = &settings.dictionaries;
     let mut codings: Vec<_> = fields::members(headers.get_all(ACCEPT_ENCODING)).collect();
     let wants_none = codings.is_empty() && headers.contains_key(ACCEPT_ENCODING);
     let has_chosen = fields::lists(headers, ACCEPT_ENCODING, &[HUFF, IDENTITY, "*"]);
@@ -171,7 +185,8 @@ fn ask_for_huff(headers: &mut HeaderMap, held: &Dictionaries) {
     if wants_none || has_chosen || lacks_dictionary || headers.contains_key(RANGE) {
         return;
     }
-    codings.insert(0, HUFF.as_bytes());
+    let is_new = |coding: &&Coding| !fields::lists(headers, ACCEPT_ENCODING, coding.names());
+    codings.splice(..0, settings.codings().iter().filter(is_new).map(|it| it.name().as_bytes()));
     if let Some(line) = fields::joined(&codings) {
         headers.insert(ACCEPT_ENCODING, line);
     }
@@ -179,7 +194,7 @@ fn ask_for_huff(headers: &mut HeaderMap, held: &Dictionaries) {
 
 /// The layer decodes whatever huff comes back, so a request for huff names only what it holds.
 fn offer_dictionary(headers: &mut HeaderMap, held: &Dictionaries) {
-    if fields::accepts_huff(headers) && held.named_in(headers).is_none() {
+    if fields::acceptance(headers, &[HUFF]).is_some() && held.named_in(headers).is_none() {
         match held.offer() {
             Some(offer) => headers.insert(AVAILABLE_DICTIONARY, offer),
             None => headers.remove(AVAILABLE_DICTIONARY),
@@ -221,43 +236,39 @@ where
         let this = self.project();
         let mut response = ready!(this.inner.poll(cx))?;
         let (status, len) = (response.status(), coding::declared_len(response.headers()));
-        let encoded = coding::has_representation(this.method, &response)
-            && status != StatusCode::PARTIAL_CONTENT
-            && coding::mark_decoded(response.headers_mut());
-        let headers = response.headers_mut();
-        if encoded {
+        let is_whole = coding::has_representation(this.method, &response)
+            && status != StatusCode::PARTIAL_CONTENT;
+        let (headers, codings) = (response.headers_mut(), this.settings.codings());
+        let encoded = is_whole.then(|| coding::mark_decoded(headers, codings)).flatten();
+        if encoded.is_some() {
             headers.remove(ACCEPT_RANGES);
         }
         if status == StatusCode::NOT_MODIFIED {
             tags::retag(headers, |tag| {
-                let is_decoded = encoded || handlers_tag(tag).is_some();
-                this.cached.confirm(tag, decoded_tag(tag), is_decoded)
+                let is_decoded = encoded.is_some() || handlers_tag(tag, codings).is_some();
+                this.cached.confirm(tag, decoded_tag(tag, codings), is_decoded)
             });
-        } else if encoded {
-            tags::retag(headers, decoded_tag);
+        } else if encoded.is_some() {
+            tags::retag(headers, |tag| decoded_tag(tag, codings));
         }
         // These two describe a body without carrying it. A gateway must not take the length of
         // what they carry for that body's.
         let absent = *this.method == Method::HEAD || status == StatusCode::NOT_MODIFIED;
-        Poll::Ready(Ok(response.map(|body| {
-            if absent {
-                HuffBody::fixed(None)
-            } else if encoded {
-                HuffBody::decoded_response(body, this.settings, len)
-            } else {
-                HuffBody::unchanged(body)
-            }
+        Poll::Ready(Ok(response.map(|body| match encoded {
+            _ if absent => HuffBody::fixed(None),
+            Some(coding) => HuffBody::decoded_response(body, coding, this.settings, len),
+            None => HuffBody::unchanged(body),
         })))
     }
 }
 
-/// The tag that a response had before a [`ServerLayer`](super::ServerLayer) encoded it.
-fn handlers_tag(tag: &HeaderValue) -> Option<HeaderValue> {
-    tags::original(tag.as_bytes(), coding::is_variant_name)
+/// The tag that a response had before a [`ServerLayer`](super::ServerLayer) gave it one of `codings`.
+fn handlers_tag(tag: &HeaderValue, codings: &[Coding]) -> Option<HeaderValue> {
+    tags::original(tag.as_bytes(), |name| Coding::is_variant_name(codings, name))
 }
 
 /// The tag of a response once it is decoded, unless it stays. A strong one vouches for the
 /// compressed bytes alone.
-fn decoded_tag(tag: &HeaderValue) -> Option<HeaderValue> {
-    if tags::is_weak(tag) { handlers_tag(tag) } else { tags::variant(tag, DECODED) }
+fn decoded_tag(tag: &HeaderValue, codings: &[Coding]) -> Option<HeaderValue> {
+    if tags::is_weak(tag) { handlers_tag(tag, codings) } else { tags::variant(tag, DECODED) }
 }

@@ -52,13 +52,15 @@ pub fn forbids_transforms(headers: &HeaderMap) -> bool {
     lists(headers, CACHE_CONTROL, &["no-transform"])
 }
 
-/// Whether a request names huff with a weight above 0, and does not put `identity` above it.
-pub(super) fn accepts_huff(headers: &HeaderMap) -> bool {
-    let weight_of = |coding| {
-        let named = members(headers.get_all(ACCEPT_ENCODING)).filter(|member| is(member, coding));
+/// The weight that a request gives the coding with these `names`, if that is above 0 and not under
+/// the weight of `identity`.
+pub(super) fn acceptance(headers: &HeaderMap, names: &[&str]) -> Option<u32> {
+    let weight_of = |names: &[&str]| {
+        let listed = members(headers.get_all(ACCEPT_ENCODING));
+        let named = listed.filter(|member| names.iter().any(|name| is(member, name)));
         named.map(|member| weight(member).unwrap_or(0)).min().unwrap_or(0)
     };
-    weight_of(HUFF) >= weight_of(IDENTITY).max(1)
+    Some(weight_of(names)).filter(|&weight| weight >= weight_of(&[IDENTITY]).max(1))
 }
 
 /// A member's weight in thousandths, unless it is malformed (RFC 9110, 12.4.2).

@@ -1,7 +1,8 @@
 //! Tower layers that make `huff` a content coding of HTTP, as RFC 9110 defines them.
 //!
 //! [`ServerLayer`] goes around a server's routes and [`ClientLayer`] around a client. Handlers and
-//! callers then see uncompressed bodies. No browser knows this coding, and none is sent it.
+//! callers then see uncompressed bodies. No browser knows this coding, and none is sent it. With the
+//! feature `gzip`, each layer's `with_gzip` adds the coding that browsers do know.
 //!
 //! ```
 //! use huff_stream::http::{ClientLayer, ServerLayer};

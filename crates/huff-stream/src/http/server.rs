@@ -12,6 +12,7 @@ use tower_layer::Layer;
 use tower_service::Service;
 
 use super::body::{FaultSlot, HuffBody};
+use super::coding::Coding;
 use super::dictionaries::AVAILABLE_DICTIONARY;
 use super::settings::Settings;
 use super::source::BoxError;
@@ -71,7 +72,7 @@ impl ServerLayer {
     /// If the options are invalid, once the layer's defaults have been applied.
     pub fn try_with_options(self, options: Options) -> Result<Self, Error> {
         let layer = self.with_options(options);
-        layer.settings.validate().map(|()| layer)
+        layer.settings.validate(Coding::Huff).map(|()| layer)
     }
 
     /// Sets the limits on a request. Each limit that `limits` do not set stays as it was.
@@ -88,6 +89,25 @@ impl ServerLayer {
     #[must_use]
     pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
         Self { settings: self.settings.with_dictionary(dictionary) }
+    }
+
+    /// Speaks gzip too, at level 6, under the same rules and limits. A client gets the coding that
+    /// it weights higher, and huff if the weights are equal. So browsers get gzip.
+    ///
+    /// gzip's check comes at its end, so a handler reads a gzip request before it is verified. Every
+    /// level of gzip [leaks secrets through length](super#secrets).
+    #[cfg(feature = "gzip")]
+    #[must_use]
+    pub fn with_gzip(self) -> Self {
+        Self { settings: self.settings.with_gzip(Options::default()) }
+    }
+
+    /// As [`with_gzip`](Self::with_gzip), at a `level` from 1 to 9. With any other, a request that
+    /// would get gzip gets a 500 that gives the reason.
+    #[cfg(feature = "gzip")]
+    #[must_use]
+    pub fn with_gzip_level(self, level: u32) -> Self {
+        Self { settings: self.settings.with_gzip(Options::default().with_level(level)) }
     }
 }
 
@@ -121,23 +141,28 @@ where
     }
 
     fn call(&mut self, mut request: Request<In>) -> Self::Future {
-        let fault = coding::mark_decoded(request.headers_mut()).then(FaultSlot::default);
+        let codings = self.settings.codings();
+        let encoded = coding::mark_decoded(request.headers_mut(), codings);
+        let fault = encoded.map(|_| FaultSlot::default());
         let headers = request.headers();
-        let dictionary = self.settings.dictionaries.named_in(headers);
+        let coding =
+            Coding::preferred(codings, headers).filter(|_| !fields::forbids_transforms(headers));
+        let takes_dictionary = coding == Some(Coding::Huff) && self.settings.has_matching();
+        let dictionary = self.settings.dictionaries.named_in(headers).filter(|_| takes_dictionary);
         let exchange = Exchange {
             method: request.method().clone(),
-            wants_huff: fields::accepts_huff(headers) && !fields::forbids_transforms(headers),
+            coding,
             cached: Cached::of(headers),
-            dictionary: dictionary.filter(|_| self.settings.has_matching()).cloned(),
+            dictionary: dictionary.cloned(),
             settings: self.settings.clone(),
             fault: fault.clone(),
         };
-        if exchange.wants_huff && self.settings.validate().is_err() {
+        if exchange.invalid_options().is_some() {
             return ServerFuture { inner: None, exchange };
         }
         exchange.restore_tags(request.headers_mut());
-        let request = request.map(|body| match fault {
-            Some(fault) => HuffBody::decoded_request(body, &self.settings, fault),
+        let request = request.map(|body| match encoded.zip(fault) {
+            Some((coding, fault)) => HuffBody::decoded_request(body, coding, &self.settings, fault),
             None => HuffBody::unchanged(body),
         });
         ServerFuture { inner: Some(self.inner.call(request)), exchange }
@@ -177,9 +202,10 @@ where
 #[derive(Debug)]
 struct Exchange {
     method: Method,
-    wants_huff: bool,
+    /// The one that the response gets, if it is encoded.
+    coding: Option<Coding>,
     cached: Cached,
-    /// The one that both ends hold, if the level can use it.
+    /// The one that both ends hold, if the coding and its level can use it.
     dictionary: Option<Dictionary>,
     settings: Settings,
     /// There is one if the request was encoded.
@@ -194,20 +220,23 @@ impl Exchange {
         for field in tags::CONDITIONS {
             if is_fetch && field == IF_NONE_MATCH {
                 tags::restore(headers, field, |name| {
-                    self.wants_huff && name == self.variant_name()
+                    self.coding
+                        .is_some_and(|coding| name == coding.variant_name(self.dictionary.as_ref()))
                 });
             } else {
-                tags::restore(headers, field, coding::is_variant_name);
+                tags::restore(headers, field, |name| {
+                    Coding::is_variant_name(self.settings.codings(), name)
+                });
             }
         }
     }
 
-    fn variant_name(&self) -> String {
-        coding::variant_name(self.dictionary.as_ref())
+    fn invalid_options(&self) -> Option<Error> {
+        self.settings.validate(self.coding?).err()
     }
 
     fn misconfigured<B>(&self) -> Response<HuffBody<B>> {
-        let reason = self.settings.validate().err().map(|error| error.to_string());
+        let reason = self.invalid_options().map(|error| error.to_string());
         let message = format!("cannot encode the response: {}", reason.unwrap_or_default());
         self.text(StatusCode::INTERNAL_SERVER_ERROR, message)
     }
@@ -246,13 +275,14 @@ impl Exchange {
         }
         let dictionary = self.dictionary.as_ref();
         let is_tiny = coding::is_tiny(max_len, dictionary.is_some());
-        if !self.wants_huff || is_tiny || partial || coding::has_digest(headers) {
+        let is_left_alone = is_tiny || partial || coding::has_digest(headers);
+        let Some(coding) = self.coding.filter(|_| !is_left_alone) else {
             return response.map(HuffBody::unchanged);
-        }
+        };
         // These are true only of the uncompressed bytes, and a 304 may leave them out.
         headers.remove(CONTENT_LENGTH);
         headers.remove(ACCEPT_RANGES);
-        let variant = |tag: &HeaderValue| tags::variant(tag, &self.variant_name());
+        let variant = |tag: &HeaderValue| tags::variant(tag, &coding.variant_name(dictionary));
         if status == StatusCode::NOT_MODIFIED {
             // It seldom has the type and the length that decided whether its 200 was encoded.
             let is_encoded = max_len.is_some() && headers.contains_key(CONTENT_TYPE);
@@ -260,10 +290,12 @@ impl Exchange {
             return response.map(HuffBody::unchanged);
         }
         tags::retag(headers, variant);
-        coding::mark_encoded(headers);
+        coding::mark_encoded(headers, coding);
         response.map(|body| match self.method {
             Method::HEAD => HuffBody::fixed(None),
-            _ => HuffBody::encoded(body, self.settings.options_for(max_len), dictionary, len),
+            _ => {
+                HuffBody::encoded(body, self.settings.options_for(coding, max_len), dictionary, len)
+            }
         })
     }
 

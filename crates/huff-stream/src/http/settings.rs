@@ -1,7 +1,8 @@
 //! What a layer compresses with and what it accepts: the caller's settings over its own defaults.
 
-use huff_core::internal::Overlay;
+use huff_core::internal::{Overlay, foreign};
 
+use super::coding::Coding;
 use super::dictionaries::Dictionaries;
 use crate::{DecodeOptions, Dictionary, Error, Options, network};
 
@@ -15,6 +16,9 @@ const MAX_SIZE: u64 = 1 << 20;
 pub(super) struct Settings {
     /// Only what the caller has set, since the defaults depend on the body.
     options: Options,
+    /// The options for gzip, if the layer speaks it.
+    #[cfg(feature = "gzip")]
+    gzip: Option<Options>,
     pub limits: DecodeOptions,
     pub dictionaries: Dictionaries,
 }
@@ -22,7 +26,29 @@ pub(super) struct Settings {
 impl Settings {
     pub fn new(limits: DecodeOptions) -> Self {
         let (options, dictionaries) = Default::default();
-        Self { options, limits: network::limits(limits), dictionaries }
+        Self {
+            options,
+            #[cfg(feature = "gzip")]
+            gzip: None,
+            limits: network::limits(limits),
+            dictionaries,
+        }
+    }
+
+    /// Speaks gzip too, with `options` over any that were given before.
+    #[cfg(feature = "gzip")]
+    pub fn with_gzip(self, options: Options) -> Self {
+        let options = options.with_format(crate::Format::Gzip).or(self.gzip.unwrap_or_default());
+        Self { gzip: Some(options), ..self }
+    }
+
+    /// The codings that the layer speaks, the better first.
+    pub fn codings(&self) -> &'static [Coding] {
+        #[cfg(feature = "gzip")]
+        if self.gzip.is_some() {
+            return &[Coding::Huff, Coding::Gzip];
+        }
+        &[Coding::Huff]
     }
 
     pub fn with_options(self, options: Options) -> Self {
@@ -42,16 +68,28 @@ impl Settings {
         self.options_with_level().level() > 1
     }
 
-    pub fn validate(&self) -> Result<(), Error> {
-        self.options_with_level().validate()
+    pub fn validate(&self, coding: Coding) -> Result<(), Error> {
+        match coding {
+            Coding::Huff if self.options.format().is_huff() => self.options_with_level().validate(),
+            Coding::Huff => Err(foreign::not_in_format(&self.options, "the content coding huff")),
+            #[cfg(feature = "gzip")]
+            Coding::Gzip => self.options_for(coding, None).validate(),
+        }
     }
 
     /// The options for a body of at most `max_len` bytes.
-    ///
+    pub fn options_for(&self, coding: Coding, max_len: Option<u64>) -> Options {
+        match coding {
+            Coding::Huff => self.huff_options_for(max_len),
+            #[cfg(feature = "gzip")]
+            Coding::Gzip => self.gzip.unwrap_or_default(),
+        }
+    }
+
     /// A peer checks its limits against the sizes that a frame declares, so those are no larger than
     /// the body needs. A body of unknown length may stay open for hours, and gets a connection's
     /// window.
-    pub fn options_for(&self, max_len: Option<u64>) -> Options {
+    fn huff_options_for(&self, max_len: Option<u64>) -> Options {
         let options = self.options_with_level();
         let fit = |len: u64| len.clamp(MIN_SIZE, MAX_SIZE).next_power_of_two() as usize;
         let size = max_len.map_or(network::WINDOW, fit);
