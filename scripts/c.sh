@@ -3,6 +3,7 @@
 # it installs what it needs beyond Rust.
 #
 #   scripts/c.sh HUFF    HUFF is the command, which the library exchanges files with
+# shellcheck disable=SC2094 # Some pipelines read one file twice, and none writes it.
 set -euo pipefail
 huff=$(realpath "${1:?usage: $0 HUFF}")
 cd "$(dirname "$0")/.."

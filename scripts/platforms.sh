@@ -7,31 +7,9 @@
 #   scripts/platforms.sh wine    runs the tests of a Windows build under Wine
 set -euo pipefail
 cd "$(dirname "$0")/.."
+source scripts/tools.sh
 
-# A standard library must match its compiler exactly, and conda-forge has them all for this one.
-version=1.94.0
-windows=x86_64-pc-windows-msvc macos=aarch64-apple-darwin wasm=wasm32-unknown-unknown
-mingw=x86_64-pc-windows-gnu
-root=${XDG_CACHE_HOME:-$HOME/.cache}/huff-platforms/$version
 export CARGO_TARGET_DIR=$PWD/target/platforms CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_DEBUG=false
-
-install_packages() {
-  apt-get update -qq
-  DEBIAN_FRONTEND=noninteractive apt-get install -qqy --no-install-recommends "$@" >/dev/null
-}
-
-use_toolchain() {
-  if hash micromamba 2>/dev/null; then
-    [ -x "$root/bin/cargo" ] || micromamba create -qy -p "$root" -c conda-forge \
-      {rust,rust-src,rust-std-{"$windows","$macos","$wasm"}}="$version"
-    PATH=$root/bin:$PATH
-    # The environment's own linker is only on the path once it is activated.
-    export CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER=cc
-  else
-    rustup toolchain install --profile minimal -c clippy -t "$windows,$macos,$wasm,$mingw" "$version"
-    export RUSTUP_TOOLCHAIN=$version
-  fi
-}
 
 check() {
   cargo clippy -q --locked --target "$windows" --target "$macos" --all-targets \

@@ -14,6 +14,7 @@ mod avx512;
 pub(crate) mod bits;
 mod columns;
 mod count;
+pub(crate) mod crc;
 pub(crate) mod deflate;
 pub(crate) mod matches;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
@@ -23,8 +24,14 @@ mod pivot;
 mod planes;
 pub(crate) mod prefetch;
 mod scalar;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little"),
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
 mod shared;
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod simd128;
 #[cfg(target_arch = "x86_64")]
 mod sse4;
 #[cfg(test)]
@@ -90,6 +97,8 @@ fn supported() -> impl Iterator<Item = &'static Kernels> {
         sse4::detect(),
         #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
         neon::detect(),
+        #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+        Some(&simd128::KERNELS),
         Some(&scalar::KERNELS),
     ]
     .into_iter()
@@ -103,7 +112,7 @@ pub fn supported_tiers() -> impl Iterator<Item = &'static str> {
 
 /// The fastest supported tier that is not above `cap`. An unknown name caps nothing.
 fn pick(cap: &str) -> &'static Kernels {
-    const FASTEST_FIRST: [&str; 5] = ["avx512", "avx2", "sse4", "neon", "scalar"];
+    const FASTEST_FIRST: [&str; 6] = ["avx512", "avx2", "sse4", "neon", "simd128", "scalar"];
     let level = |name: &str| FASTEST_FIRST.iter().position(|n| n.eq_ignore_ascii_case(name));
     supported().find(|tier| level(tier.name) >= level(cap)).unwrap_or(&scalar::KERNELS)
 }
@@ -113,6 +122,11 @@ pub(crate) fn kernels() -> &'static Kernels {
     #[cfg(fuzzing)]
     if let Some(tier) = FORCED.get() {
         return tier;
+    }
+    // A module with no host has no environment to read, and so need not carry a second tier.
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    if cfg!(target_os = "unknown") {
+        return &simd128::KERNELS;
     }
     static PICKED: OnceLock<&Kernels> = OnceLock::new();
     PICKED.get_or_init(|| pick(&std::env::var("HUFF_KERNELS").unwrap_or_default()))
@@ -132,7 +146,8 @@ pub fn with_tier<T>(cap: &str, action: impl FnOnce() -> T) -> T {
     result
 }
 
-/// The name of the CPU tier in use: `"avx512"`, `"avx2"`, `"sse4"`, `"neon"` or `"scalar"`.
+/// The name of the CPU tier in use: `"avx512"`, `"avx2"`, `"sse4"`, `"neon"`, `"simd128"` or
+/// `"scalar"`.
 ///
 /// It is picked once, at first use. The environment variable `HUFF_KERNELS`, set to one of those
 /// names, caps it. Every tier writes the same bytes.

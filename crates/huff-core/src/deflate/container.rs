@@ -4,6 +4,7 @@ use crc_fast::CrcAlgorithm::Crc32IsoHdlc;
 use simd_adler32::Adler32;
 
 use crate::Format;
+use crate::arch::crc::crc32_append;
 
 /// The magic, the method, no flags, no time, no hint of the level, and no operating system.
 const GZIP_HEADER: [u8; 10] = [0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 255];
@@ -44,12 +45,7 @@ impl Container {
         self.has_last_block = last;
         self.len += data.len() as u64;
         match self.format {
-            Format::Gzip => {
-                let state = (!self.checksum).into();
-                let mut digest = crc_fast::Digest::new_with_init_state(Crc32IsoHdlc, state);
-                digest.update(data);
-                self.checksum = digest.finalize() as u32;
-            }
+            Format::Gzip => self.checksum = crc32_append(self.checksum, data),
             Format::Zlib => {
                 let mut adler = Adler32::from_checksum(self.checksum);
                 adler.write(data);

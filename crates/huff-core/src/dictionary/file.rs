@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::MAX_CONTENT_LEN;
+use crate::arch::crc::crc32c;
 use crate::arch::words::read_le;
 use crate::block::message::{FirstTables, SymbolCounts};
 use crate::block::preset::Model;
@@ -45,7 +46,7 @@ pub(crate) fn write(
     messages.write_tables(&mut file);
     model.write(&mut file);
     file.extend(content);
-    file.extend(crc_fast::crc32_iscsi(&file).to_le_bytes());
+    file.extend(crc32c(&file).to_le_bytes());
     file.extend(MAGIC);
     file
 }
@@ -60,7 +61,7 @@ pub(super) fn read(file: &[u8]) -> Result<Parts, Damage> {
     }
     let (checked, check) =
         file.strip_suffix(&MAGIC).and_then(<[u8]>::split_last_chunk::<CHECK_LEN>).ok_or(DAMAGED)?;
-    if !bypass::holds(u32::from_le_bytes(*check), crc_fast::crc32_iscsi(checked)) {
+    if !bypass::holds(u32::from_le_bytes(*check), crc32c(checked)) {
         return Err(DAMAGED);
     }
     match checked.strip_prefix(&MAGIC).and_then(<[u8]>::split_first).ok_or(DAMAGED)? {

@@ -7,6 +7,8 @@
 
 use crc::Crc;
 
+use crate::arch::crc::Digest;
+pub(crate) use crate::arch::crc::crc32c;
 use crate::block::far::{Copies, ListForm};
 pub(crate) use crate::bypass::holds;
 
@@ -37,28 +39,6 @@ pub(crate) fn crc16(bytes: &[u8]) -> u16 {
     CRC.checksum(bytes)
 }
 
-/// Whether the CRC instruction alone beats `crc_fast`, which pairs it with carry-less
-/// multiplication.
-///
-/// It is far faster on a CPU without that multiplication, such as a virtual machine's x86-64-v2
-/// model, where `crc_fast` falls back on tables. It is a quarter faster on Zen 3, which is
-/// recognised as the one CPU with AMD's SSE4a and VPCLMULQDQ but no AVX-512.
-#[cfg(target_arch = "x86_64")]
-fn prefers_crc_instruction() -> bool {
-    !is_x86_feature_detected!("pclmulqdq")
-        || is_x86_feature_detected!("sse4a")
-            && is_x86_feature_detected!("vpclmulqdq")
-            && !is_x86_feature_detected!("avx512vl")
-}
-
-pub(crate) fn crc32c(bytes: &[u8]) -> u32 {
-    #[cfg(target_arch = "x86_64")]
-    if prefers_crc_instruction() {
-        return crc32c::crc32c(bytes);
-    }
-    crc_fast::crc32_iscsi(bytes)
-}
-
 /// The CRC-32C of `parts`, one after another.
 pub(crate) fn crc32c_of_parts<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> u32 {
     let mut crc = Digest::new();
@@ -70,7 +50,7 @@ pub(crate) fn crc32c_of_parts<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> 
 pub(crate) fn of_copies(form: ListForm, copies: &Copies, block: &[u8]) -> u64 {
     let crc = match form.check_len {
         LEN => Digest::new(),
-        _ => Digest::Folding(crc_fast::Digest::new(crc_fast::CrcAlgorithm::Crc64Nvme)),
+        _ => Digest::crc64(),
     };
     of_short_parts(crc, copies.copied(block))
 }
@@ -92,41 +72,6 @@ fn of_short_parts<'a>(mut crc: Digest, parts: impl IntoIterator<Item = &'a [u8]>
     }
     crc.update(&gathered);
     crc.finish()
-}
-
-/// A CRC that is given its bytes in parts.
-#[allow(clippy::large_enum_variant, reason = "one lives briefly on the stack")]
-enum Digest {
-    #[cfg(target_arch = "x86_64")]
-    Instruction(u32),
-    Folding(crc_fast::Digest),
-}
-
-impl Digest {
-    /// A CRC-32C.
-    fn new() -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if prefers_crc_instruction() {
-            return Self::Instruction(0);
-        }
-        Self::Folding(crc_fast::Digest::new(crc_fast::CrcAlgorithm::Crc32Iscsi))
-    }
-
-    fn update(&mut self, part: &[u8]) {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Instruction(crc) => *crc = crc32c::crc32c_append(*crc, part),
-            Self::Folding(digest) => digest.update(part),
-        }
-    }
-
-    fn finish(self) -> u64 {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Instruction(crc) => crc.into(),
-            Self::Folding(digest) => digest.finalize(),
-        }
-    }
 }
 
 /// Where a block belongs in its frame, modulo [`MODULUS`].

@@ -45,13 +45,13 @@ pub(in crate::arch) const fn select(mask: usize, nth: usize) -> u8 {
 ///
 /// This entry positions the low eight, and leaves a gap of eight lanes: mask `0b1000_0110` gives
 /// `1 2 7 . . . . . . . . 6 5 4 3 0`. The high eight fill the gap, in the same order.
-#[cfg(target_arch = "aarch64")]
+#[cfg(not(target_arch = "x86_64"))]
 pub(in crate::arch) static PARTITION_LOW: Shuffles =
     shuffles!(|mask, lane| select(mask, lane) + select(!mask, 15 - lane));
 
 /// Each entry has eight zeros and then what fills the gap. The sixteen bytes that start `8 - ones`
 /// into it, where the low mask has `ones`, are to be added to the entry of [`PARTITION_LOW`].
-#[cfg(target_arch = "aarch64")]
+#[cfg(not(target_arch = "x86_64"))]
 pub(in crate::arch) static PARTITION_HIGH: Shuffles = shuffles!(|mask, lane| {
     if lane < 8 { 0 } else { 8 + select(mask, lane - 8) + select(!mask, 15 - lane) }
 });
