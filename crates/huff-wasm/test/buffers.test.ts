@@ -20,7 +20,10 @@ test("each level writes the bytes of the command, and reads them", () => {
 test("numbers and gzip also get the bytes of the command", () => {
   const numbers = Float32Array.from({ length: 90_000 }, (_, index) => Math.sin(index / 99));
   for (const level of [1, 2]) {
-    assertSame(compress(numbers, { level }), huff(new Uint8Array(numbers.buffer), `-${level}`, "--no-index"));
+    assertSame(
+      compress(numbers, { level }),
+      huff(new Uint8Array(numbers.buffer), `-${level}`, "--no-index"),
+    );
     assertSame(compress(DATA, { level, format: "gzip" }), huff(DATA, `-${level}`, "--format=gzip"));
   }
 });

@@ -1,11 +1,19 @@
 //! The comparisons of a match finder. They are inlined into its loop, so they use only what every
-//! CPU of the target has: SSE2 on x86-64, and whole words elsewhere.
+//! CPU of the target has: SSE2 on x86-64, simd128 where the build has that, and whole
+//! words elsewhere.
 
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+use std::arch::wasm32::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
 /// The bytes that one step compares. Most matches end within it, which keeps the loop predictable.
-pub(super) const STEP: usize = if cfg!(target_arch = "x86_64") { 32 } else { 16 };
+pub(super) const STEP: usize =
+    if cfg!(any(target_arch = "x86_64", all(target_arch = "wasm32", target_feature = "simd128"))) {
+        32
+    } else {
+        16
+    };
 
 /// The same for a step backwards.
 const BACK_STEP: usize = STEP / 2;
@@ -107,7 +115,23 @@ pub(super) fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> 
     (unequal != 0).then(|| unequal.trailing_zeros() as usize)
 }
 
-#[cfg(not(target_arch = "x86_64"))]
+/// A bit for each of the 16 bytes from `at` in which `a` and `b` differ.
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+#[inline(always)]
+fn unequal<const LEN: usize>(a: &[u8; LEN], b: &[u8; LEN], at: usize) -> u16 {
+    // SAFETY: the slicing checks that there are 16 bytes.
+    let load = |bytes: &[u8; LEN]| unsafe { v128_load(bytes[at..][..16].as_ptr().cast()) };
+    !u8x16_bitmask(u8x16_eq(load(a), load(b)))
+}
+
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+#[inline(always)]
+pub(super) fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> {
+    let unequal = u32::from(unequal(a, b, 0)) | u32::from(unequal(a, b, 16)) << 16;
+    (unequal != 0).then(|| unequal.trailing_zeros() as usize)
+}
+
+#[cfg(not(any(target_arch = "x86_64", all(target_arch = "wasm32", target_feature = "simd128"))))]
 #[inline(always)]
 pub(super) fn first_difference(a: &[u8; STEP], b: &[u8; STEP]) -> Option<usize> {
     let unequal = u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
@@ -125,7 +149,13 @@ fn equal_at_end(a: &[u8; BACK_STEP], b: &[u8; BACK_STEP]) -> usize {
     (equal << BACK_STEP).leading_ones() as usize
 }
 
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+#[inline(always)]
+fn equal_at_end(a: &[u8; BACK_STEP], b: &[u8; BACK_STEP]) -> usize {
+    unequal(a, b, 0).leading_zeros() as usize
+}
+
+#[cfg(not(any(target_arch = "x86_64", all(target_arch = "wasm32", target_feature = "simd128"))))]
 #[inline(always)]
 fn equal_at_end(a: &[u8; BACK_STEP], b: &[u8; BACK_STEP]) -> usize {
     (u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b)).leading_zeros() as usize / 8
@@ -169,6 +199,14 @@ pub(crate) fn near<const WAYS: usize>(row: &[u32; WAYS], key: u32, reach: u32) -
             let (last, reach) = (flipped(last), flipped(reach));
             let distance = _mm_sub_epi32(last, _mm_loadu_si128(quad.as_ptr().cast()));
             _mm_movemask_ps(_mm_castsi128_ps(_mm_cmplt_epi32(distance, reach))) as u64
+        };
+        return quads.iter().rfold(0, |all, quad| all << 4 | hits(quad));
+    }
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    if let (quads, []) = row.as_chunks::<4>() {
+        let hits = |&[a, b, c, d]: &[u32; 4]| {
+            let distance = u32x4_sub(u32x4_splat(last), u32x4(a, b, c, d));
+            u64::from(u32x4_bitmask(u32x4_lt(distance, u32x4_splat(reach))))
         };
         return quads.iter().rfold(0, |all, quad| all << 4 | hits(quad));
     }
