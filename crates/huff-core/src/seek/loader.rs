@@ -20,6 +20,7 @@ pub(super) struct Loader {
 }
 
 #[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "a decoder has just one")]
 enum SeekTask {
     Jump(Box<Jump>),
     SkipTo(SkipTo),

@@ -3,6 +3,7 @@
 
 mod columns;
 mod deflate;
+#[cfg(panic = "unwind")]
 mod extremes;
 mod guarded;
 mod matches;
