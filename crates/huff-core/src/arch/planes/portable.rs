@@ -23,10 +23,18 @@ fn split_as<const W: usize, const T: u8>(
     stride: usize,
     planes: &mut [u8],
 ) {
+    if range.is_empty() {
+        return;
+    }
     let (elements, _) = src.as_chunks::<W>();
     let mut previous = range.start.checked_sub(1).map_or(0, |index| widen(elements[index]));
-    for index in range {
-        let element = widen(elements[index]);
+    // Rows of one known length leave the loop no bounds to check.
+    let (elements, mut planes) = (&elements[range.clone()], planes.chunks_mut(stride));
+    let rows: [&mut [u8]; W] = std::array::from_fn(|_| {
+        &mut planes.next().expect("a plane for each byte")[range.start..][..elements.len()]
+    });
+    for (index, &element) in elements.iter().enumerate() {
+        let element = widen(element);
         let delta = element.wrapping_sub(std::mem::replace(&mut previous, element));
         let transformed = match T {
             ROTATE => element << 1 | element >> 63 << (64 - 8 * W),
@@ -34,7 +42,7 @@ fn split_as<const W: usize, const T: u8>(
             _ => element,
         };
         for (plane, byte) in narrow::<W>(transformed).into_iter().enumerate() {
-            planes[plane * stride + index] = byte;
+            rows[plane][index] = byte;
         }
     }
 }
@@ -45,18 +53,24 @@ fn join_as<const W: usize, const T: u8>(
     stride: usize,
     out: &mut [u8],
 ) {
+    if range.is_empty() {
+        return;
+    }
     let (elements, _) = out.as_chunks_mut::<W>();
     let mut previous = range.start.checked_sub(1).map_or(0, |index| widen(elements[index]));
     let top_bytes = u64::MAX << (64 - 8 * W);
-    for index in range {
-        let transformed = widen::<W>(std::array::from_fn(|plane| planes[plane * stride + index]));
+    let elements = &mut elements[range.clone()];
+    let rows: [&[u8]; W] =
+        std::array::from_fn(|plane| &planes[plane * stride + range.start..][..elements.len()]);
+    for (index, element) in elements.iter_mut().enumerate() {
+        let transformed = widen::<W>(std::array::from_fn(|plane| rows[plane][index]));
         let low_bit = transformed >> (64 - 8 * W) & 1;
         previous = match T {
             ROTATE => transformed >> 1 | low_bit << 63,
             DELTA => previous.wrapping_add((transformed >> 1 ^ low_bit.wrapping_neg()) & top_bytes),
             _ => transformed,
         };
-        elements[index] = narrow(previous);
+        *element = narrow(previous);
     }
 }
 

@@ -16,7 +16,7 @@ const TOPS: u64 = ONES << 7;
 struct Route {
     /// The low end, where the selected bytes go.
     selected: u64,
-    /// For each step, the lower byte of each pair that it swaps.
+    /// For each step, the lower byte of each pair that it swaps. The last step has both bytes.
     swaps: [u64; 3],
 }
 
@@ -36,12 +36,16 @@ static ROUTES: [Route; 256] = const_array!(256, Route { selected: 0, swaps: [0; 
         }
         lane += 1;
     }
+    route.swaps[2] |= route.swaps[2] << 32;
     route
 });
 
 impl Route {
     #[inline(always)]
     fn swap(&self, word: u64, step: usize) -> u64 {
+        if step == 2 {
+            return blend(word, word.rotate_left(32), self.swaps[2]);
+        }
         let difference = (word ^ word >> (8 << step)) & self.swaps[step];
         word ^ difference ^ difference << (8 << step)
     }
@@ -55,6 +59,63 @@ impl Route {
     fn unsort(&self, word: u64) -> u64 {
         self.swap(self.swap(self.swap(word, 2), 1), 0)
     }
+}
+
+/// `word`, with the bits of `other` wherever `mask` is set.
+#[inline(always)]
+fn blend(word: u64, other: u64, mask: u64) -> u64 {
+    word ^ ((word ^ other) & mask)
+}
+
+/// How to spread a word's low bytes over the lanes that a mask selects, or to gather them from there.
+/// With no other bytes to keep, each step is a shift and a blend, which is cheaper than a swap. A
+/// byte's distance is covered in steps of 1, 2 and 4 lanes.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Shifts {
+    /// The lanes that the mask selects.
+    selected: u64,
+    /// For each step, the lanes that receive a byte.
+    arrivals: [u64; 3],
+}
+
+impl Shifts {
+    const fn of(mask: usize, spreads: bool) -> Self {
+        let (mut shifts, mut lane) = (Self { selected: 0, arrivals: [0; 3] }, 0);
+        while lane < 8 {
+            let distance = lane - (mask & ((1 << lane) - 1)).count_ones() as usize;
+            let byte = 0xFF * (mask >> lane & 1) as u64;
+            shifts.selected |= byte << (8 * lane);
+            let mut step = 0;
+            while step < 3 {
+                // Gathering takes the short steps first, and spreading retraces them.
+                let arrival = lane - distance % if spreads { 1 << step } else { 2 << step };
+                shifts.arrivals[step] |= (byte * (distance >> step & 1) as u64) << (8 * arrival);
+                step += 1;
+            }
+            lane += 1;
+        }
+        shifts
+    }
+}
+
+static GATHERS: [Shifts; 256] =
+    const_array!(256, Shifts::of(0, false), |mask| Shifts::of(mask, false));
+static SPREADS: [Shifts; 256] =
+    const_array!(256, Shifts::of(0, true), |mask| Shifts::of(mask, true));
+
+#[inline(always)]
+fn gather(word: u64, mask: u8) -> u64 {
+    let arrivals = &GATHERS[usize::from(mask)].arrivals;
+    (0..3).fold(word, |word, step| blend(word, word >> (8 << step), arrivals[step]))
+}
+
+/// The lanes that `mask` does not select are those of `rest`.
+#[inline(always)]
+fn spread(word: u64, mask: u8, rest: u64) -> u64 {
+    let Shifts { selected, arrivals } = &SPREADS[usize::from(mask)];
+    let word = (0..3).rfold(word, |word, step| blend(word, word << (8 << step), arrivals[step]));
+    blend(rest, word, *selected)
 }
 
 /// The set bits of each byte value. Not every CPU has an instruction for it.
@@ -76,6 +137,16 @@ unsafe fn store(at: *mut u8, word: u64) {
     unsafe { at.cast::<[u8; 8]>().write(word.to_le_bytes()) }
 }
 
+/// Calls `work` with the index of each word. It is unrolled by chunk, which makes the offsets constants.
+#[inline(always)]
+fn for_each_word(chunks: usize, mut work: impl FnMut(usize)) {
+    for chunk in 0..chunks {
+        for word in 0..CHUNK / 8 {
+            work(CHUNK / 8 * chunk + word);
+        }
+    }
+}
+
 pub(super) unsafe fn partition<const MODE: u8>(args: &PartitionArgs) -> usize {
     let &PartitionArgs { mut src, chunks, key, ranks, right, .. } = args;
     let keys = ONES * u64::from(key);
@@ -84,9 +155,11 @@ pub(super) unsafe fn partition<const MODE: u8>(args: &PartitionArgs) -> usize {
     // SAFETY: the caller's conditions are passed on. The ranks go to `right`, which may be `src`.
     unsafe {
         if MODE == mode::MAP {
-            for index in 0..chunks * CHUNK {
-                right.add(index).write(ranks.of[usize::from(src.add(index).read())]);
-            }
+            for_each_word(chunks, |index| {
+                for at in (0..8).map(|byte| 8 * index + byte) {
+                    right.add(at).write(ranks.of[usize::from(src.add(at).read())]);
+                }
+            });
             src = right;
         }
         if MODE == mode::COMPACT {
@@ -109,21 +182,23 @@ unsafe fn partition_by<const KEEP_LEFT: bool>(
 ) -> usize {
     let &PartitionArgs { chunks, bitmap, left, right, .. } = args;
     let mut ones = 0;
-    for index in 0..chunks * 8 {
+    for_each_word(chunks, |index| {
         // SAFETY: each side has advanced by at most `index` words, and holds `chunks * 8`.
         unsafe {
             let word = load(src.add(8 * index));
             // The product gathers the eight top bits in its highest byte.
             let mask = ((test(word) & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
             bitmap.add(index).write(mask);
-            let sorted = ROUTES[usize::from(mask)].sort(word);
-            store(right.add(ones), sorted);
             if KEEP_LEFT {
-                store(left.add(8 * index - ones), sorted.swap_bytes());
+                let sorted = ROUTES[usize::from(mask)].sort(word);
+                store(right.add(ones), sorted);
+                store(left.add(8 * index).sub(ones), sorted.swap_bytes());
+            } else {
+                store(right.add(ones), gather(word, mask));
             }
             ones += usize::from(POPULATION[usize::from(mask)]);
         }
-    }
+    });
     ones
 }
 
@@ -131,18 +206,21 @@ pub(super) unsafe fn merge<const CONSTANT: bool>(args: &MergeArgs) -> usize {
     let &MergeArgs { bitmap, chunks, constant, left, right, out } = args;
     let constants = ONES * u64::from(constant);
     let mut ones = 0;
-    for index in 0..chunks * 8 {
+    for_each_word(chunks, |index| {
         // SAFETY: each side has advanced by at most `index` words, and holds `chunks * 8`.
         unsafe {
-            let mask = bitmap.add(index).read();
-            let route = &ROUTES[usize::from(mask)];
-            let lefts =
-                if CONSTANT { constants } else { load(left.add(8 * index - ones)).swap_bytes() };
-            let sorted = lefts ^ ((lefts ^ load(right.add(ones))) & route.selected);
-            store(out.add(8 * index), route.unsort(sorted));
+            let (mask, rights) = (bitmap.add(index).read(), load(right.add(ones)));
+            let merged = if CONSTANT {
+                spread(rights, mask, constants)
+            } else {
+                let route = &ROUTES[usize::from(mask)];
+                let lefts = load(left.add(8 * index).sub(ones)).swap_bytes();
+                route.unsort(blend(lefts, rights, route.selected))
+            };
+            store(out.add(8 * index), merged);
             ones += usize::from(POPULATION[usize::from(mask)]);
         }
-    }
+    });
     ones
 }
 
@@ -167,16 +245,46 @@ pub(super) unsafe fn unpack(
     symbols: &[u8; 128],
     out: *mut u8,
 ) {
-    with_const_bits!(bits, BITS => for index in 0..chunks * 8 {
+    // SAFETY: the caller's conditions are passed on.
+    unsafe {
+        match bits {
+            1 if chunks >= 2 => unpack_by::<1, 4, 16>(src, chunks, symbols, out),
+            2 if chunks >= 32 => unpack_by::<2, 4, 256>(src, chunks, symbols, out),
+            3 if chunks >= 8 => unpack_by::<3, 2, 64>(src, chunks, symbols, out),
+            4 if chunks >= 32 => unpack_by::<4, 2, 256>(src, chunks, symbols, out),
+            _ => with_const_bits!(bits, BITS => {
+                unpack_by::<BITS, 1, { 1 << BITS }>(src, chunks, symbols, out)
+            }),
+        }
+    }
+}
+
+/// Looks up `FIELDS` at a time, in a table with an entry for each of their `PATTERNS`. A table of
+/// several fields repays its making from about a word of output for each entry.
+///
+/// # Safety
+///
+/// As for [`Unpack`](crate::arch::pivot::Unpack).
+unsafe fn unpack_by<const BITS: usize, const FIELDS: usize, const PATTERNS: usize>(
+    src: *const u8,
+    chunks: usize,
+    symbols: &[u8; 128],
+    out: *mut u8,
+) {
+    let mut table = [[0; FIELDS]; PATTERNS];
+    for (pattern, entry) in table.iter_mut().enumerate() {
+        *entry = std::array::from_fn(|field| symbols[(pattern >> (BITS * field)) % (1 << BITS)]);
+    }
+    for index in 0..chunks * 8 {
         // SAFETY: `packed_room` holds a word after the last field, and `out` `chunks * 8` words.
         unsafe {
             let word = load(src.add(BITS * index));
-            for field in 0..8 {
-                let symbol = symbols[(word >> (BITS * field)) as usize % (1 << BITS)];
-                out.add(8 * index + field).write(symbol);
+            for field in (0..8 / FIELDS).map(|lookup| lookup * FIELDS) {
+                let entry = table[(word >> (BITS * field)) as usize % PATTERNS];
+                out.add(8 * index + field).cast::<[u8; FIELDS]>().write(entry);
             }
         }
-    });
+    }
 }
 
 /// Inlined, so that a tier with an instruction for it can use this too.
