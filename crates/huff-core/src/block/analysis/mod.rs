@@ -31,15 +31,18 @@ const MIN_RANDOM_TEST_LEN: usize = 4 * RANDOM_TEST_CLUSTERS * CLUSTER_LEN;
 /// symbols.
 const RANDOM_TEST_MARGIN_SYMBOLS: u64 = 8;
 
+/// Before that sample, one of this many clusters rules out most compressible data. Random bytes
+/// have 32 equal pairs in it, and exceed the 96 that this margin allows far less than once in a million.
+const GLANCE_CLUSTERS: usize = 8;
+const GLANCE_MARGIN_SYMBOLS: u64 = 147;
+
 /// The sample size of [`entropy_len`].
 const ENTROPY_CLUSTERS: usize = 16;
-
-/// A sample's entropy is within 1/32 of the data's. A closer call needs exact counts.
-const SAMPLE_ERROR_DIVISOR: usize = 32;
 
 /// Whether a small sample of `data` is so close to uniform that counting more would be wasted.
 pub(super) fn looks_random(data: &[u8]) -> bool {
     data.len() >= MIN_RANDOM_TEST_LEN
+        && sample_is_flat(data, GLANCE_CLUSTERS, GLANCE_MARGIN_SYMBOLS)
         && sample_is_flat(data, RANDOM_TEST_CLUSTERS, RANDOM_TEST_MARGIN_SYMBOLS)
 }
 
@@ -66,9 +69,10 @@ pub(crate) fn entropy_len(data: &[u8]) -> usize {
 /// Whether `len` bytes are fewer than `data` would take without a filter. `histogram` is of `data`,
 /// and is replaced by exact counts if a sample cannot tell.
 pub(crate) fn beats_unfiltered(len: usize, data: &[u8], histogram: &mut Histogram) -> bool {
-    // No Huffman code does better than the entropy, or than a bit per byte.
+    // No Huffman code does better than the entropy, or than a bit per byte. A sample's entropy may be
+    // too high by a percent or two, but a real code and its table lose about as much.
     let lower_bound = histogram.scale_to_bytes(histogram.entropy().max(histogram.total as u64));
-    if len + len / SAMPLE_ERROR_DIVISOR < lower_bound {
+    if len < lower_bound {
         return true;
     }
     if !histogram.is_exact() {
