@@ -45,10 +45,21 @@ pub(crate) fn window<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
         window[..rest.len()].copy_from_slice(rest);
         window
     }
-    match bytes.get(at..at + N) {
+    // Choosing between two addresses keeps the usual case to a single load.
+    let spare;
+    *match bytes.get(at..at + N) {
         Some(window) => window.try_into().expect("N bytes"),
-        None => padded(bytes, at),
+        None => {
+            spare = padded(bytes, at);
+            &spare
+        }
     }
+}
+
+/// Fetches `items[at]` into the first-level cache. It need not exist.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], at: usize) {
+    super::prefetch::line(items.as_ptr().wrapping_add(at).cast());
 }
 
 #[cfg(test)]

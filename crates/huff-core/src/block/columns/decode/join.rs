@@ -2,11 +2,17 @@
 
 use super::lists::{Lists, NO_NEIGHBOURS};
 use super::{Cell, MAX_COLUMNS, NO_SUCH, TOO_MANY, WRONG_LEN, narrow};
+use crate::arch::text::prefetch;
 use crate::arch::vectorised;
 use crate::error::Damage;
 
 /// Up to this many bytes a field, on average, fields are copied in the shorter of two steps.
 const MAX_SHORT_FIELD_LEN: usize = 12;
+
+/// About this many fields are looked up before they are copied, so that their loads can overlap.
+const TILE_LEN: usize = 256;
+/// A column's fields are fetched two cache lines ahead, since the CPU follows only a few such streams.
+const FIELDS_AHEAD: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Rows {
@@ -85,40 +91,68 @@ impl Rows {
         for count in &mut self.counts {
             total += std::mem::replace(count, total);
         }
-        vectorised(
-            #[inline(always)]
-            || match raw.len() <= MAX_SHORT_FIELD_LEN * total {
-                true => self.copy::<32>(bytes, entries, fields, raw),
-                false => self.copy::<64>(bytes, entries, fields, raw),
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn copy<const STEP: usize>(
-        &mut self,
-        bytes: &[u8],
-        entries: &[Cell],
-        fields: &[u32],
-        mut raw: &mut [u8],
-    ) -> Result<(), Damage> {
-        let cursors = &mut self.counts[..];
-        for &shape in &self.rows {
-            let shape = self.shapes[shape as usize];
-            for &column in &self.columns[shape.start()..shape.end()] {
-                let cursor = &mut cursors[column as usize];
-                let entry = *entries.get(fields[*cursor] as usize).ok_or(NO_SUCH)?;
-                *cursor += 1;
-                if entry.len() <= STEP && raw.len() >= STEP {
-                    raw[..STEP].copy_from_slice(&bytes[entry.start()..entry.start() + STEP]);
-                    raw = &mut raw[entry.len()..];
-                } else {
-                    raw.split_off_mut(..entry.len())
-                        .ok_or(WRONG_LEN)?
-                        .copy_from_slice(entry.of(bytes));
+        let is_short = raw.len() <= MAX_SHORT_FIELD_LEN * total;
+        let Self { shapes, columns, rows, counts: cursors, .. } = self;
+        let (mut tile, mut len, mut written) = ([Cell::default(); 2 * TILE_LEN], 0, 0);
+        let mut flush = |tile: &[Cell]| {
+            written += vectorised(
+                #[inline(always)]
+                || match is_short {
+                    true => copy::<32>(bytes, tile, &mut raw[written..]),
+                    false => copy::<64>(bytes, tile, &mut raw[written..]),
+                },
+            )?;
+            Ok::<_, Damage>(())
+        };
+        for &shape in &*rows {
+            let shape = shapes[shape as usize];
+            for columns in columns[shape.start()..shape.end()].chunks(TILE_LEN) {
+                pick(columns, cursors, fields, entries, &mut tile[len..]);
+                len += columns.len();
+                if len >= TILE_LEN {
+                    flush(&tile[..std::mem::take(&mut len)])?;
                 }
             }
         }
-        if raw.is_empty() { Ok(()) } else { Err(WRONG_LEN) }
+        flush(&tile[..len])?;
+        if written == raw.len() { Ok(()) } else { Err(WRONG_LEN) }
     }
+}
+
+/// Fills `out` with the next field of each of `columns`.
+#[inline(always)]
+fn pick(
+    columns: &[u32],
+    cursors: &mut [usize],
+    fields: &[u32],
+    entries: &[Cell],
+    out: &mut [Cell],
+) {
+    for (&column, out) in columns.iter().zip(out) {
+        let cursor = &mut cursors[column as usize];
+        *out = entries[fields[*cursor] as usize];
+        prefetch(fields, *cursor + FIELDS_AHEAD);
+        *cursor += 1;
+    }
+}
+
+/// Copies `cells` of the padded `bytes` to the start of `raw`, and returns their length.
+#[inline(always)]
+fn copy<const STEP: usize>(bytes: &[u8], cells: &[Cell], raw: &mut [u8]) -> Result<usize, Damage> {
+    #[inline(never)]
+    fn exactly(text: &[u8], out: &mut [u8]) -> Result<(), Damage> {
+        out.get_mut(..text.len()).ok_or(WRONG_LEN)?.copy_from_slice(text);
+        Ok(())
+    }
+    let mut at = 0;
+    for cell in cells {
+        match raw.get_mut(at..at + STEP) {
+            Some(out) if cell.len() <= STEP => {
+                out.copy_from_slice(&bytes[cell.start()..cell.start() + STEP]);
+            }
+            _ => exactly(cell.of(bytes), &mut raw[at..])?,
+        }
+        at += cell.len();
+    }
+    Ok(at)
 }

@@ -1,6 +1,6 @@
 //! Finds the distinct texts among a column's cells.
 
-use crate::arch::text::window;
+use crate::arch::text::{prefetch, window};
 use crate::arch::vectorised;
 use crate::block::columns::Cell;
 
@@ -9,7 +9,11 @@ pub(super) const MAX_ENTRIES: usize = 1 << 15;
 const MAX_SLOTS: usize = 1 << 16;
 
 /// A text that is not found within this many slots gets a new entry, which bounds the time.
-const MAX_PROBES: u16 = 8;
+const MAX_PROBES: usize = 8;
+const SLOTS_PER_ENTRY: usize = 8;
+
+/// Keys are made for this many cells at a time.
+const BATCH_LEN: usize = 128;
 
 /// If this many cells hold at most so many repeats, the rest are taken to differ too.
 const TRIAL_CELLS: usize = 1024;
@@ -47,56 +51,103 @@ pub(super) struct Palette {
 impl Palette {
     /// Returns false, and gives up, if more than `max_entries` of `cells` differ or hardly any repeat.
     pub fn fill(&mut self, text: &[u8], cells: &[Cell], max_entries: usize) -> bool {
-        let slot_count = (8 * cells.len().min(max_entries)).next_power_of_two().min(MAX_SLOTS);
-        self.slots.resize(MAX_SLOTS, 0);
-        self.slots[..slot_count].fill(0);
         self.entries.clear();
         self.keys.clear();
         self.keys.push(NO_KEY);
-        self.indices.resize(cells.len(), 0);
-        let last_slot = (slot_count - 1) as u16;
-        let Self { entries, indices, slots, keys } = self;
-        let slots: &mut [u16; MAX_SLOTS] = slots.first_chunk_mut().expect("just resized");
-        vectorised(
+        self.slots.clear();
+        let mut indices = std::mem::take(&mut self.indices);
+        indices.resize(cells.len(), 0);
+        let is_filled = vectorised(
             #[inline(always)]
             || {
-                for (cells, indices) in
-                    cells.chunks(TRIAL_CELLS).zip(indices.chunks_mut(TRIAL_CELLS))
-                {
-                    let is_trial = entries.is_empty();
-                    for (&cell, index) in cells.iter().zip(indices) {
-                        let key = key(text, cell);
-                        let (mut slot, mut probes) = (hash(key) & last_slot, 0);
-                        *index = loop {
-                            let found = slots[usize::from(slot)];
-                            if is_same(keys[usize::from(found)], key)
-                                && (cell.len() <= MAX_EXACT_LEN
-                                    || entries[usize::from(found) - 1]
-                                        .recurs_at(text, cell.start()))
-                            {
-                                break found - 1;
-                            }
-                            if found == 0 || probes == MAX_PROBES {
-                                if entries.len() == max_entries {
-                                    return false;
-                                }
-                                entries.push(cell);
-                                keys.push(key);
-                                slots[usize::from(slot)] = entries.len() as u16;
-                                break entries.len() as u16 - 1;
-                            }
-                            probes += 1;
-                            slot = slot.wrapping_add(probes) & last_slot;
-                        };
-                    }
-                    if is_trial && entries.len() + MAX_TRIAL_REPEATS >= TRIAL_CELLS {
+                let (mut keys, mut done) = ([NO_KEY; BATCH_LEN], 0);
+                for (batch, indices) in cells.chunks(BATCH_LEN).zip(indices.chunks_mut(BATCH_LEN)) {
+                    // With no branch that depends on the text, its loads can all wait at once.
+                    keys.iter_mut().zip(batch).for_each(|(its, &cell)| *its = key(text, cell));
+                    self.make_room(batch.len());
+                    done += batch.len();
+                    let later = &cells[done.min(cells.len() - batch.len())..];
+                    self.look_up(text, [batch, later], &keys, indices);
+                    let is_futile =
+                        done == TRIAL_CELLS && self.entries.len() + MAX_TRIAL_REPEATS >= done;
+                    if is_futile || self.entries.len() > max_entries {
                         return false;
                     }
                 }
                 true
             },
-        )
+        );
+        self.indices = indices;
+        is_filled
     }
+
+    /// Keeps the table sparse, even with `more` entries, and yet no larger than the cache needs to hold.
+    #[inline(always)]
+    fn make_room(&mut self, more: usize) {
+        let wanted = SLOTS_PER_ENTRY * (self.entries.len() + more);
+        if wanted <= self.slots.len() || self.slots.len() == MAX_SLOTS {
+            return;
+        }
+        self.slots.clear();
+        self.slots.resize((4 * wanted).next_power_of_two().min(MAX_SLOTS), 0);
+        for (number, &key) in (0..).zip(&self.keys).skip(1) {
+            let free = probes(key, self.slots.len()).find(|&slot| self.slots[slot] == 0);
+            free.into_iter().for_each(|slot| self.slots[slot] = number);
+        }
+    }
+
+    /// Fills `indices` for `cells`, and meanwhile fetches the text of as many `later` ones.
+    #[inline(always)]
+    fn look_up(
+        &mut self,
+        text: &[u8],
+        [cells, later]: [&[Cell]; 2],
+        keys: &[Key],
+        indices: &mut [u16],
+    ) {
+        let last_slot = self.slots.len() - 1;
+        for (((&cell, later), key), index) in cells.iter().zip(later).zip(keys).zip(indices) {
+            prefetch(text, later.start());
+            let mut found = self.slots[usize::from(hash(*key)) & last_slot];
+            if !self.is_entry(found, text, cell, *key) {
+                found = self.find_or_add(text, cell, key);
+            }
+            *index = found - 1;
+        }
+    }
+
+    #[inline(always)]
+    fn is_entry(&self, number: u16, text: &[u8], cell: Cell, key: Key) -> bool {
+        is_same(self.keys[usize::from(number)], key)
+            && (cell.len() <= MAX_EXACT_LEN
+                || self.entries[usize::from(number) - 1].recurs_at(text, cell.start()))
+    }
+
+    /// The number of the entry for `cell`. Out of line, this leaves the registers to the usual case.
+    #[inline(never)]
+    fn find_or_add(&mut self, text: &[u8], cell: Cell, &key: &Key) -> u16 {
+        let new = self.keys.len() as u16;
+        for slot in probes(key, self.slots.len()) {
+            match self.slots[slot] {
+                0 => {
+                    self.slots[slot] = new;
+                    break;
+                }
+                found if self.is_entry(found, text, cell, key) => return found,
+                _ => {}
+            }
+        }
+        self.entries.push(cell);
+        self.keys.push(key);
+        new
+    }
+}
+
+/// The slots in which `key` may lie. Their count is a power of two.
+#[inline(always)]
+fn probes(key: Key, slot_count: usize) -> impl Iterator<Item = usize> {
+    let first = usize::from(hash(key));
+    (0..MAX_PROBES).map(move |probe| (first + probe) & (slot_count - 1))
 }
 
 #[inline(always)]

@@ -53,11 +53,19 @@ pub(super) fn split(text: &[u8], newline: u8, table: &mut Table) {
                 for bit in bits(ends | newlines) {
                     if ends >> bit & 1 == 1 {
                         let start = word_after(gaps & !(u64::MAX << bit));
-                        keyed.field(Cell::between(done, start), at + bit);
-                        done = at + bit;
+                        // A line's last word takes its ending, which saves a field.
+                        let ending = match window(text, at + bit) {
+                            [first, _] if first == newline => 1,
+                            [b'\r', second] if second == newline => 2,
+                            _ => 0,
+                        };
+                        keyed.field(Cell::between(done, start), at + bit + ending);
+                        done = at + bit + ending;
                     }
                     if newlines >> bit & 1 == 1 {
-                        keyed.field(Cell::between(done, at + bit + 1), at + bit + 1);
+                        if done <= at + bit {
+                            keyed.field(Cell::between(done, at + bit + 1), at + bit + 1);
+                        }
                         keyed.end_line();
                         done = at + bit + 1;
                     }
