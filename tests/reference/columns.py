@@ -167,7 +167,9 @@ class Columns:
         with self.extra_bits.bits("lowest") as bits:
             for code in codes:
                 width = (code - 128) // 2 + 6
-                residuals.append(code if code < 128 else (2 + code % 2 << width) + bits.field(width))
+                residuals.append(
+                    code if code < 128 else (2 + code % 2 << width) + bits.field(width)
+                )
         return residuals
 
     def _integers(self, count: int, may_refer: bool = False) -> list[int]:

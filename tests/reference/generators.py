@@ -78,10 +78,10 @@ def generate(name: str, length: int) -> bytes:
             case "ledger":
                 level += r % 15
                 city = (r >> 4) % 24
-                price = f"{r % 300}.{(r >> 9) % 1000:03}".rstrip("0")
+                cost = f"{r % 300}.{(r >> 9) % 1000:03}".rstrip("0")
                 size = r * r if rank > 3 else r % 7
                 town, land = chr(65 + city), chr(65 + city * city % 5)
-                raw += f"{level},{town}ton,{land}land,{town}X,{price},{size},".encode()
+                raw += f"{level},{town}ton,{land}land,{town}X,{cost},{size},".encode()
                 raw += bytes([letter, ord("a") + noise % 26, letter, 255][: 1 + rank]) + b"\n"
             case "journal":
                 level += r % 15

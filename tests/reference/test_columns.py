@@ -75,7 +75,10 @@ class Columns(Rules):
 
     def test_it_ends_the_kept_table_and_the_repeat_offsets(self) -> None:
         between = column("00 03", b"abc", "", b"abc" * 40)
-        table, reuse = block(Kind.SERIAL, TABLE + "01", b"\1"), block(Kind.SERIAL_REUSE, "01", b"\1")
+        table, reuse = (
+            block(Kind.SERIAL, TABLE + "01", b"\1"),
+            block(Kind.SERIAL_REUSE, "01", b"\1"),
+        )
         self.accept(table, reuse, between, version=4)
         self.refuse("no kept table", table, between, reuse, version=4)
         # A match at the new offset 3, and one at the first repeat offset.

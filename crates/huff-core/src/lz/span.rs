@@ -36,6 +36,8 @@ pub(crate) struct SpanParser {
     pub periodic: Sequences,
     periodic_offsets: Vec<usize>,
     level: Parameters,
+    /// Whether the fastest parser searches a large window no harder than a small one.
+    pub keeps_pace: bool,
     /// The level's, as adapted to the block.
     pub(super) parameters: Parameters,
     /// Whether the span has had a block of [`MIN_BULK_LEN`].
@@ -63,6 +65,7 @@ impl SpanParser {
             periodic: Sequences::default(),
             periodic_offsets: Vec::new(),
             level,
+            keeps_pace: false,
             parameters: level,
             is_bulk: false,
             alphabet: Default::default(),
@@ -78,8 +81,11 @@ impl SpanParser {
     /// Takes effect from the next block. A level with another hash finds only the long
     /// repeats in what came before.
     pub fn set_level(&mut self, level: u32) {
-        let table = &mut self.matcher.table;
-        self.level = Parameters::of(level).for_window(table.window);
+        let (table, usual) = (&mut self.matcher.table, Parameters::of(level));
+        self.level = usual.for_window(table.window);
+        if self.keeps_pace && usual.strategy == Strategy::Greedy {
+            self.level = Parameters { hash_log: self.level.hash_log, ..usual };
+        }
         table.set_max_len(self.level.table_len(table.window));
     }
 

@@ -180,6 +180,11 @@ impl Encoder {
         }
     }
 
+    /// Keeps level 2 at its usual speed in a large window, from the next [`Encode::set_level`] on.
+    pub fn keep_pace(&mut self) {
+        self.parser.keeps_pace = true;
+    }
+
     /// Forgets all that the decoder keeps from block to block, apart from the history.
     pub fn restart(&mut self) {
         self.entropy.reset();

@@ -194,14 +194,12 @@ fn more(cells: &mut Vec<Cell>, count: usize) -> &mut [Cell] {
 #[inline(always)]
 fn append(pool: &[u8], text: Cell, out: &mut [u8], at: usize) -> usize {
     let mut done = 0;
-    loop {
+    while done < text.len() {
         out[at + done..at + done + STEP]
             .copy_from_slice(&pool[text.start() + done..text.start() + done + STEP]);
         done += STEP;
-        if done >= text.len() {
-            return at + text.len();
-        }
     }
+    at + text.len()
 }
 
 /// Writes [`DIGITS_LEN`] digits for each of `values`, and how many of them follow the leading zeros.

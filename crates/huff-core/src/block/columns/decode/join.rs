@@ -1,7 +1,7 @@
 //! Reads the shapes and the rows, and copies each row's fields to the output.
 
 use super::lists::{Lists, NO_NEIGHBOURS};
-use super::{Cell, MAX_COLUMNS, NO_SUCH, TOO_MANY, WRONG_LEN, narrow};
+use super::{Cell, MAX_COLUMNS, TOO_MANY, WRONG_LEN, narrow};
 use crate::arch::text::prefetch;
 use crate::arch::vectorised;
 use crate::error::Damage;

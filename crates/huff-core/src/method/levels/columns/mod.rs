@@ -20,6 +20,7 @@ use crate::block::columns::{self, Dialect};
 use crate::block::scratch::{Spare, with_memory};
 use crate::block::{Encoded, Kind, SLACK, grow};
 use crate::method::{Encode, Part, Source};
+use crate::options::LONG_SPAN_LEN;
 use crate::{Dictionary, Filter, Options};
 
 /// A shorter block has too few rows to repay their columns, and may be one of many flushed lines.
@@ -87,8 +88,14 @@ pub(in crate::method) struct Encoder {
 impl Encoder {
     pub fn new(options: &Options, dictionary: Option<&Dictionary>) -> Self {
         let (progress, parts, held, piece_parts, columns_body) = Default::default();
+        let mut forms = super::Encoder::new(options, dictionary);
+        // The default window is larger than version 2's, and is no request for a slower search.
+        if options.window() <= LONG_SPAN_LEN {
+            forms.keep_pace();
+            forms.set_level(options.level());
+        }
         Self {
-            forms: super::Encoder::new(options, dictionary),
+            forms,
             level: options.level(),
             tries_columns: options.layout.is_none() && options.filter == Filter::Auto,
             piece_len: options.piece_len(),
