@@ -249,6 +249,10 @@ impl Encode for Encoder {
         self.forms.encode_whole(raw, body)
     }
 
+    fn is_unlike_dictionary(&self) -> bool {
+        self.forms.is_unlike_dictionary()
+    }
+
     fn shrink(&mut self) {
         self.forms.shrink();
         if self.progress.run.is_empty() {
