@@ -221,7 +221,6 @@ impl Options {
     /// their span, so the window is never less. A far block has no room for the framing of pieces.
     pub(crate) fn for_reference(self) -> Self {
         let options = self.or(Self::default().with_format(Format::HuffV4));
-        let options = options.with_block_size(options.piece_len());
         let is_raised = options.format() == Format::HuffV4 && options.validate().is_ok();
         if is_raised { options.with_window(options.window().max(LONG_SPAN_LEN)) } else { options }
     }
