@@ -93,6 +93,8 @@ impl SpanParser {
         self.matcher.reset();
         (self.alphabet, self.no_matches_until, self.no_period_until) = Default::default();
         self.is_prefix_spent = false;
+        // The first block to be parsed need not be the first of its span.
+        (self.parameters, self.is_bulk) = (self.level, false);
         self.costs.iter_mut().for_each(|costs| **costs = Learned::new());
     }
 
