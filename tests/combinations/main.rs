@@ -92,6 +92,12 @@ fn check_salvage(case: &Case, damaged: &[u8], prefix: &[u8]) {
     }
 }
 
+/// This seed has threads, and a later span that begins with a columns body.
+#[test]
+fn a_span_inherits_nothing_from_the_one_before_it() {
+    check(96);
+}
+
 macro_rules! parts {
     ($($name:ident = $part:literal),*) => {$(
         #[test]
