@@ -34,6 +34,9 @@ jobs:
         with:
           # The check of the API reads the last release from the history.
           fetch-depth: 0
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
       - name: Add what the image lacks
         run: |
           git config --global --add safe.directory "$GITHUB_WORKSPACE"
