@@ -6,6 +6,7 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::num::NonZeroU64;
+use std::panic::RefUnwindSafe;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
@@ -54,6 +55,9 @@ enum Store {
     Bytes(Box<dyn AsRef<[u8]> + Send + Sync>),
     File(Mutex<File>, Stamp),
 }
+
+// The bytes are only ever read, so a panic cannot leave them half changed.
+impl RefUnwindSafe for Store {}
 
 /// Two of these for one file differ if it was written between them.
 #[derive(PartialEq, Eq)]
