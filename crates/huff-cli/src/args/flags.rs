@@ -78,7 +78,7 @@ pub struct Args {
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     #[arg(conflicts_with_all = ["stdout", "output", "mode", "part"])]
     pub output_dir: Option<PathBuf>,
-    /// Overwrite files, and allow compressed data on a terminal; with -dc, copy other formats unchanged
+    /// Overwrite files, and allow compressed data on a terminal; with -dc, copy other formats unchanged, gzip too
     #[arg(short, long)]
     pub force: bool,
     /// Process the files in folders, without following symbolic links

@@ -191,7 +191,13 @@ impl Args {
             Self { decompress: true, .. } => {
                 let to_stdout =
                     self.stdout || self.output.as_ref().is_some_and(|to| to.as_os_str() == "-");
-                Action::Decompress(self.decoding_any().with_pass_through(self.force && to_stdout))
+                let passes_through = self.force && to_stdout;
+                // gzip is among the formats that `-dcf` copies unchanged, unless it is named.
+                let decoding = match passes_through && self.stream_format().is_huff() {
+                    true => self.decoding(),
+                    false => self.decoding_any(),
+                };
+                Action::Decompress(decoding.with_pass_through(passes_through))
             }
             _ => Action::Compress(self.encoding()?),
         })

@@ -29,8 +29,9 @@ fn gzip_is_recognised_by_its_first_bytes_whatever_its_header_holds() {
     assert_eq!(["a", "b.tar", "c"].map(|name| dir.read(name)), [b"hello\n"; 3]);
     let members = [FULL_HEADER, &dir.pipe("--format=gzip", b"").ok(), FULL_HEADER].concat();
     assert_eq!(dir.pipe("-d", &members).ok(), b"hello\nhello\n");
-    assert_eq!(dir.pipe("-dcf", &members).ok(), b"hello\nhello\n");
-    assert_eq!(dir.pipe("-dcf", b"\x1F plain").ok(), b"\x1F plain");
+    assert_eq!(dir.pipe("-dcf", &members).ok(), members);
+    assert_eq!(dir.pipe("-dcf --format=gzip", &members).ok(), b"hello\nhello\n");
+    assert_eq!(dir.pipe("-dcf --format=gzip", b"\x1F plain").ok(), b"\x1F plain");
     let padded = [FULL_HEADER, &[0; 1000]].concat();
     assert_eq!(dir.pipe("-d", &padded).ends(0, "zeros after the last frame"), b"hello\n");
 }
