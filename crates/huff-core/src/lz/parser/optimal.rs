@@ -6,7 +6,7 @@
 //! out. That makes the output 2% to 4% smaller, in two to three times the time.
 
 use super::Slice;
-use crate::arch::matches::{Parse, RawSink, longer, near, repeats};
+use crate::arch::matches::{Parse, RawSink, near};
 use crate::arch::words::padded_word_at;
 use crate::code::entropy::BIT;
 use crate::lz::common::{Text, skip};
@@ -22,6 +22,11 @@ const MAX_STEP_LEN: usize = 256;
 
 /// The most positions in a path.
 const MAX_PATH_LEN: usize = 1024;
+
+/// Room for a candidate from each entry of a row and from each repeat offset.
+const MAX_CANDIDATES: usize = 32;
+/// Beside a match of this length, a candidate is measured only if its next byte agrees.
+const SELDOM_LEN: usize = 32;
 
 /// What a byte is taken to cost where long matches abound: two bits.
 const PRICE_PER_BYTE: i64 = 2 * BIT as i64;
@@ -129,6 +134,8 @@ impl<C: Costs> Offers<'_, C> {
 pub(in crate::lz) struct Paths {
     arrivals: [Arrival; MAX_PATH_LEN + MAX_STEP_LEN],
     states: [State; MAX_PATH_LEN],
+    /// The length, offset and choice of each match at one position that is longer than those before it.
+    candidates: [(u32, u32, u8); MAX_CANDIDATES],
     /// The matches of the path that was chosen, last first.
     chosen: Vec<Match>,
 }
@@ -137,7 +144,8 @@ impl Paths {
     #[inline(never)]
     pub fn new() -> Box<Self> {
         let (arrivals, states) = ([Arrival::MAX; _], [State::default(); _]);
-        Box::new(Self { arrivals, states, chosen: Vec::with_capacity(MAX_PATH_LEN / 2) })
+        let (candidates, chosen) = (Default::default(), Vec::with_capacity(MAX_PATH_LEN / 2));
+        Box::new(Self { arrivals, states, candidates, chosen })
     }
 
     /// Returns the position where it paused, if it did. A step is one position searched.
@@ -262,23 +270,27 @@ impl Paths {
             (price + costs.run(0), Match { start: at, len: TOO_SHORT, offset: 0 });
         let mut offers = Offers { costs, price, run, longest, nice_length, arrivals };
         let choices = 0..if S::HAS_REPEATS { token::NEW_OFFSET } else { 0 };
-        for choice in choices.clone() {
-            let offset = repeat_offsets.0[usize::from(choice)] as usize;
-            if repeats::<{ MIN_MATCH as usize }>(bytes, at, offset) {
-                offers.offer(text.match_at(at, offset), choice, offers.longest.len);
+        // All candidates are measured before any is priced, so that no branch depends on which are longer.
+        let (mut count, mut most) = (0, TOO_SHORT);
+        let mut measure = |offset: u32, choice: u8| {
+            let next = at + most;
+            if most < SELDOM_LEN || bytes.get(next) == bytes.get(next.wrapping_sub(offset as usize)) {
+                let len = text.match_at(at, offset as usize).len;
+                self.candidates[count % MAX_CANDIDATES] = (len as u32, offset, choice);
+                (count, most) = (count + usize::from(len > most), most.max(len));
             }
+        };
+        for choice in choices.clone() {
+            measure(repeat_offsets.0[usize::from(choice)], choice);
         }
         let mut hits = near(&row, entry, table.reach);
         while hits != 0 {
-            let offset = entry.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]) as usize;
+            measure(entry.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]), token::NEW_OFFSET);
             hits &= hits - 1;
-            let next = at + offers.longest.len;
-            if bytes.get(next) == bytes.get(next - offset) {
-                offers.offer(text.match_at(at, offset), token::NEW_OFFSET, offers.longest.len);
-                if hits != 0 {
-                    hits = longer(bytes, (at, offers.longest.len), (&row, entry), hits);
-                }
-            }
+        }
+        for &(len, offset, choice) in &self.candidates[..count] {
+            let found = Match { start: at, len: len as usize, offset: offset as usize };
+            offers.offer(found, choice, offers.longest.len);
         }
         if let Some(prefix) = text.prefix {
             for choice in choices {
