@@ -161,6 +161,9 @@ pub enum Error {
         limit: u64,
     },
     /// The caller's buffer cannot hold the result.
+    ///
+    /// In decoding, the length that it asks for comes from block headers, before their blocks are
+    /// verified. Only the output limit bounds it.
     #[error("the output buffer is too small: {given} bytes given, {needed} needed")]
     #[non_exhaustive]
     BufferTooSmall {

@@ -14,7 +14,7 @@ const BEST: u32 = 9;
 /// through encryption. An attacker who chooses one part can guess a secret in another, byte by
 /// byte. Send tokens and keys outside the compressed stream.
 ///
-/// An async adapter compresses a whole block in one poll, which at a high level takes milliseconds.
+/// An async adapter compresses on the task that polls it, which at a high level keeps that task busy.
 /// For bulk data there, use `huff_stream::tokio::parallel`, which compresses on other threads.
 ///
 /// ```

@@ -116,6 +116,10 @@ impl Options {
     /// Without it, the encoder finds records of up to 128 bytes by itself, unless the filter is
     /// other than [`Filter::Auto`]. A wrong layout only compresses less.
     ///
+    /// Finding a model takes a block of at least 1 KiB and a dozen records, with a layout or without.
+    /// Shorter blocks can then reuse it, so frequent flushes cost little. The search runs again for each
+    /// span, and takes longer for longer records.
+    ///
     /// ```
     /// use huff_core::{Compressor, Options};
     ///
@@ -353,6 +357,10 @@ fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Resul
 /// By default it accepts any block size (the format ends at 16 MiB), a window of up to 1 MiB, or 4 MiB in
 /// version 4, and any length of output. An adapter that faces a network has stricter defaults of its own, and keeps
 /// each of them unless that limit is set here.
+///
+/// A sequential decoder holds one compressed block, one uncompressed block, and scratch memory of a few
+/// more. From level 2 it also holds the window, and up to 1 MiB for the tables and palettes that last
+/// from block to block. A parallel decoder holds that much for each batch in flight.
 ///
 /// ```
 /// use huff_core::{DecodeOptions, Decompressor, Error, compress};

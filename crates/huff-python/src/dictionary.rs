@@ -29,6 +29,8 @@ impl Dictionary {
     }
 
     /// Train a dictionary of at most `size` bytes on an iterable of typical inputs.
+    ///
+    /// Ctrl-C does not interrupt it.
     #[staticmethod]
     #[pyo3(signature = (samples, size = 65536))]
     fn train(samples: &Bound<'_, PyAny>, size: usize) -> PyResult<Self> {

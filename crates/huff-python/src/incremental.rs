@@ -14,7 +14,8 @@ use crate::settings::{Keywords, Settings};
 
 /// Compresses a stream a piece at a time. Takes the level and options of `compress`.
 ///
-/// After a frame has ended, further data begins a new one.
+/// After a frame has ended, further data begins a new one. A call that Ctrl-C interrupts has taken a
+/// start of its data, and the stream stays valid.
 #[pyclass(module = "huff", frozen)]
 pub struct Compressor(Lock<Compressing>);
 

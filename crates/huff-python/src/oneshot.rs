@@ -46,8 +46,22 @@ thread_local! {
 /// Level 1 is Huffman coding alone. Level 2 adds LZ matching and numeric models, and the levels up
 /// to 9 search harder. `threads=0` uses all cores; the result is the same for any number.
 ///
-/// The options are `format`, `dictionary`, `reference`, `layout`, `window`, `block_size`, `index`
-/// and `short_frames`. `format="gzip"` writes what the module `gzip` reads, at level 6 by default.
+/// `data` is copied only if it is not C-contiguous. An array of Python objects is refused. The call
+/// releases the GIL, so no other thread may write to `data` meanwhile.
+///
+/// The options are:
+///
+/// - `format`: "huff", the default; "v4"; or for other readers "gzip", "zlib" or "deflate". Those three
+///   default to level 6, and take no dictionary, reference, layout or index.
+/// - `dictionary`: a `Dictionary`.
+/// - `reference`: the old version for a delta, as a path or a buffer. It implies `format="v4"`.
+/// - `layout`: a numeric record's length or fields, such as "u64,f32x3". By default they are detected.
+/// - `window`: how far back a match may reach, in bytes. `128 << 20` is the command's `--long`.
+/// - `block_size`: the bytes of data in a block.
+/// - `index`: whether to add a seek index.
+/// - `short_frames`: whether a small input gets the least framing, as it does with a dictionary.
+///
+/// `dictionary`, `layout` and `window` need level 2 or higher.
 #[pyfunction]
 #[pyo3(signature = (data, level = None, *, threads = 1, **options))]
 pub fn compress<'py>(
@@ -85,7 +99,11 @@ pub fn compress<'py>(
 /// Decompress one or more frames, and return their data as bytes.
 ///
 /// A few bytes can stand for a great deal of data, so set `max_output` for untrusted input. The
-/// other options are `dictionary`, `reference` and `max_window`. `threads=0` uses all cores.
+/// other options are `dictionary`, `reference` and `max_window`, which is 128 MiB by default.
+/// `threads=0` uses all cores.
+///
+/// The result is allocated at once. Where the headers claim more than 4 MiB and more than 64 times the
+/// input, the claim is verified first, so the data is decoded twice. `decompress_into` decodes once.
 ///
 /// Raises `huff.Error` if the data is damaged, truncated or over a limit.
 #[pyfunction]

@@ -18,6 +18,8 @@ const DEFAULT_MAX_MESSAGE_LEN: usize = 8 << 20;
 /// an end of input between two messages is clean. An end inside a message is an error. If a lost
 /// last message matters, have the peer acknowledge it.
 ///
+/// It compresses a message in one call, however long, and cannot yield meanwhile.
+///
 /// To send `&[u8]`, see [`for_slices`](Self::for_slices).
 ///
 /// ```

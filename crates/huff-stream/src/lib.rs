@@ -51,19 +51,80 @@
 //! [`DecodeOptions`] limits what a decoder accepts. `with_adaptive_level` lets the speed of the
 //! sink choose the level, and `with_dictionary` makes small messages smaller.
 //!
-//! # What every adapter promises
-//!
-//! - After `flush` the peer can read everything written. A reading encoder yields what it has when
-//!   its source goes pending, and a decoder yields each block without waiting for the next.
-//! - `shutdown` ends the frame and flushes the sink. A stream that stops anywhere else is an error
-//!   to its decoder.
-//! - A dropped `read` or `write` future loses and repeats nothing.
-//! - Only verified data is released, and all good data comes before an error.
-//! - Buffers are bounded, and a busy adapter yields after about a millisecond of work at any level,
-//!   so other tasks run and timeouts fire. Under tokio, that needs the feature `tokio` or `tower`.
-//!
 //! Do not compress secrets together with text that an attacker can choose: the compressed length
 //! gives them away, even through encryption, and far sooner from level 2.
+//!
+//! # What every adapter promises
+//!
+//! For `futures-io`, read `close` for `shutdown`. The decoders of gzip, zlib and DEFLATE are
+//! async-compression's, and make none of these promises.
+//!
+//! ## Delivery
+//!
+//! - After `flush` the peer can read everything written. A flush with nothing buffered writes
+//!   nothing. Without a flush, an encoder holds up to a block.
+//! - A reading encoder yields all it has when its source goes pending or fails.
+//! - A decoder releases each block once its last byte has arrived and its checksum holds. If a
+//!   writing decoder's sink is pending, the block goes out with the next write or flush.
+//! - The bytes depend only on the data, the options and the flush points. A reading encoder flushes
+//!   wherever its source goes pending, so its bytes can differ with the source's timing.
+//!
+//! ## The end
+//!
+//! - `shutdown` ends the frame once, flushes the sink and shuts it down. A later `flush` or
+//!   `shutdown` succeeds, and a later write fails with `BrokenPipe`. A `flush` amid a pending
+//!   `shutdown` completes it.
+//! - Dropping an encoder does not end its frame, so the reader gets an error and never mistakes a
+//!   part for the whole.
+//! - Nor does a source that ends straight after an error end the frame. A reading encoder then fails
+//!   with `UnexpectedEof`, and a `stream` encoder ends.
+//! - Input that ends inside a frame, or holds no frame, is `UnexpectedEof`. A writing decoder reports
+//!   that from `shutdown`. It flushes its sink and leaves it open.
+//! - Concatenated frames decode as one stream, so a reading decoder ends when its source does. With
+//!   `multiple_members(false)` it ends with the frame, and leaves what follows unread.
+//!
+//! ## Polling
+//!
+//! - A dropped `read` or `write` future loses and repeats nothing.
+//! - `Pending` comes only with a waker registered.
+//! - A read returns 0 only at the true end, or for an empty buffer.
+//! - A slow peer slows the writer, and a slow reader holds the source back.
+//! - An adapter yields after about a millisecond of work at any level, so other tasks run and
+//!   timeouts fire. Input that produces nothing, such as endless empty frames, counts too.
+//! - One poll processes at most 256 KiB or one block. From level 4 a block's match search is spread
+//!   over many polls. Any other block, and any short frame, is coded in one.
+//! - In a spawned tokio task an adapter yields as `yield_now` does, so timers and sockets are checked
+//!   first. That needs the feature `tokio` or `tower`, and the task's own waker. Under any other
+//!   waker, such as that of `FuturesUnordered`, it wakes itself at once, and timers wait for up to
+//!   61 yields.
+//!
+//! ## Errors
+//!
+//! - All good data comes before an error, and no unverified byte is released.
+//! - Bytes that cannot begin a frame fail at the first wrong byte of the magic, and a damaged length
+//!   fails at its header, even while the connection stays open.
+//! - A decoder that has failed keeps failing. A `stream` adapter yields the fault once and then
+//!   `None`, and is a `FusedStream`.
+//! - An error from the inner value is passed on once. **After a sink's error, discard the output**,
+//!   unless you know that the sink lost nothing. tokio's `File` reports a failed write only after it
+//!   has dropped the bytes, so a retry would succeed and leave a damaged file.
+//!
+//! ## Traits
+//!
+//! - An I/O adapter is `Send`, `Sync` and `Debug` if its inner value is, which need not be `Unpin`.
+//! - A writing adapter takes vectored writes, and passes reads through unchanged.
+//! - A reading adapter is an `AsyncBufRead`, so `lines` and `copy_buf` need no second buffer. It
+//!   passes writes through unchanged.
+//!
+//! # Tracing
+//!
+//! The target is `huff`. No span or event holds payload bytes.
+//!
+//! | what | level | fields |
+//! | --- | --- | --- |
+//! | span `frame` | debug | `direction`, `method`, `block_size` |
+//! | event `block` | trace | `kind`, `bytes_in`, `bytes_out` |
+//! | event `failed` | debug | `error` |
 
 #[cfg(any(feature = "tokio", feature = "futures-io", feature = "stream"))]
 mod adaptive;

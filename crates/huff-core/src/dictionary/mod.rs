@@ -28,7 +28,8 @@ pub(crate) const MAX_CONTENT_LEN: usize = 8 << 20;
 /// A *trained* dictionary holds strings that are common in its samples, and Huffman codes that
 /// suit them. Any other bytes can serve as *raw content*, such as the previous version of a file.
 ///
-/// It is a handle: clones share one copy of the bytes and of all tables, across threads too.
+/// It is a handle: clones share one copy of the bytes and of all tables, across threads too. Each
+/// thread that codes messages keeps some working memory until it ends.
 ///
 /// A dictionary holds pieces of its samples as they are. If those are secret, so is it.
 ///

@@ -67,6 +67,10 @@ impl From<Options> for AppendOptions {
 /// a later flush carries on where that one stopped. Dropping the appender ends its frame, but only
 /// [`finish`](Self::finish) reports an error.
 ///
+/// It notices a rotation when it flushes. It then finishes the current line if it has the rest, ends
+/// the old file, and opens the path again. A file that it creates is no more open to others than the
+/// old one. If it cannot use the path, it keeps writing to the old file.
+///
 /// See the [module](crate::io::log) for an example.
 pub struct Appender {
     path: PathBuf,

@@ -53,6 +53,18 @@ pub struct Loss {
 /// In version 3 they lie within one window, and in version 4 the loss goes on for as long as those same
 /// bytes are copied. The window is then held in memory.
 ///
+/// | other damage | what it costs |
+/// | --- | --- |
+/// | A byte in a header, the index or the end | Nothing. |
+/// | A whole frame header | Nothing, if the frame has a method's defaults, the settings of the frame before, or the default method with a power of two as its block size. |
+/// | A flushed block that sent a table | Also the short blocks that reuse that table. |
+/// | Two places within a block's length, in data that is stored uncompressed | Also the blocks between. They cannot be told from huff streams inside that data. |
+/// | A cut, or damage across the boundary of two frames | An unknown amount. Data after it may lie before its true offset. |
+///
+/// At most 1 GiB of zeros stands for blocks that were deleted outright, so that a few forged bytes
+/// cannot fill a disk. If the data itself holds huff streams, damage on both sides of their blocks can
+/// make salvage mistake those for the outer stream's.
+///
 /// ```
 /// use huff_core::DecodeOptions;
 ///

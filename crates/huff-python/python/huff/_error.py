@@ -11,7 +11,8 @@ class Error(Exception):
     """Compressed data is damaged, truncated, over a limit, or needs a dictionary or a reference.
 
     Attributes:
-        cause: Which of those it is. The message has the details.
+        cause: Which of those it is. "not_huff" is data in another format, and "unsupported" is
+            data that needs a later version of huff. The message has the details.
         offset: Where in the compressed stream, or None for a damaged dictionary or a
             reference that has changed.
     """

@@ -94,7 +94,12 @@ class HuffFile(io.BufferedIOBase):
     Several threads may share one file.
 
     Appending to a path locks the file, and repairs its end if its last writer was killed. `removed`
-    is then the length of the torn tail that was cut away.
+    is then the length of the torn tail that was cut away. A second writer gets an `OSError`, and
+    a file that is not huff's a `huff.Error`. With `format="gzip"`, appending only adds a member.
+
+    A reader sees what is appended while it is open. Where the file ends inside a frame, it raises
+    `TruncatedFileError`, and a later read goes on if the file has grown. With `threads` it reads
+    ahead, and the first end that it meets is final. Zeros after the last frame are passed over.
     """
 
     __module__ = "huff"

@@ -138,6 +138,8 @@ impl Transfer {
 
     /// Uses at most `threads` threads, counting the one that reads and writes. The default is
     /// one for each core. If the system refuses a thread, the work goes on without it.
+    ///
+    /// A file under 512 KiB takes one thread. With many transfers at once, set this to 1.
     #[must_use]
     pub fn with_threads(self, threads: NonZeroUsize) -> Self {
         Self { threads: Some(threads), ..self }

@@ -15,7 +15,10 @@ macro_rules! deflate_adapters {
             #[doc = concat!("As [`HuffEncoder`], but it compresses to ", $name, ".")]
             ///
             /// It stands in for async-compression's type of this name. A flush is a sync flush, after
-            /// which any inflater can read all that was written.
+            /// which any inflater can read all that was written. `end_frame` ends a member.
+            ///
+            /// It allocates as data arrives. In bulk it holds up to about four times the block size,
+            /// and a hash table of 32 to 512 KiB.
             #[derive(Debug)]
             pub struct $adapter<$inner> {
                 #[pin]

@@ -15,20 +15,78 @@
 //!     .with_encoded_requests(true);
 //! ```
 //!
+//! # What is encoded
+//!
+//! A response is encoded if the request's `Accept-Encoding` names `huff` with a weight above 0, and
+//! does not give `identity` a higher one. After `with_gzip` the same holds for `gzip`. The higher
+//! weight wins, or huff in a tie. `*` does not count, nor do the weights of codings that the layer does
+//! not speak: `br, huff;q=0.1` gets huff.
+//!
+//! The default window and blocks are no larger than the body, rounded up to a power of two from 1 KiB
+//! to 1 MiB. A body of unknown length, such as an event stream, gets 64 KiB. Options that name another
+//! method, or blocks over 1 MiB, imply level 1. Options that name a format other than huff's own are
+//! invalid.
+//!
+//! # What is left alone
+//!
+//! | request or response | why it is not encoded |
+//! | --- | --- |
+//! | known to be under 256 bytes, or under 64 with a dictionary | The framing would cost what compression saves. |
+//! | compressed images, sound, video, fonts, archives and documents, by `Content-Type` | They do not shrink. |
+//! | `application/grpc` | gRPC has codings of its own. gRPC-Web is encoded. |
+//! | with a `Content-Encoding`, even `identity` | It is encoded already, or was told not to be. |
+//! | with `Cache-Control: no-transform`, or in answer to a request with it | It was told not to be. |
+//! | a 206, or with a `Content-Range` | Ranges count the bytes as sent, so they are not decoded either. |
+//! | with a digest, such as `Content-Digest`, or announcing one in `Trailer` | The digest is of the bytes as sent. |
+//! | 1xx, 204, 205, and a 2xx to `CONNECT` | They have no content. |
+//! | a `GET`, `HEAD`, `CONNECT` or HTTP/1.0 request | hyper cannot send these a body of unknown length. |
+//!
+//! # Fields
+//!
+//! | field | on an encoded response | on a decoded message |
+//! | --- | --- | --- |
+//! | `Content-Encoding` | `huff` or `gzip` | loses its final coding only, so `huff, huff` is decoded once |
+//! | `Content-Length`, `Accept-Ranges` | removed | removed |
+//! | `ETag` | that of its variant | the handler's again |
+//! | digests | | removed, from the trailers too |
+//!
+//! - `Vary: accept-encoding` is added to every response that another client could have got encoded,
+//!   and to its 206 and 304.
+//! - An answer to `HEAD` has the fields that `GET` would have. A 200 with no body and no
+//!   `Content-Length` is taken for a stream, so give an empty resource `Content-Length: 0`.
+//! - A response marked `huff` with no bytes is empty, unless its `Content-Length` promised some.
+//!
+//! # Entity tags
+//!
+//! Each variant of a response has a weak tag of its own, so that a cache cannot mix them up. The
+//! handler sees only its own tags, since the layers restore them in `If-Match` and `If-None-Match`.
+//!
+//! | the handler sends | on the wire | behind a [`ClientLayer`] |
+//! | --- | --- | --- |
+//! | `"v1"` | `W/"v1~huff"` | `"v1"` |
+//! | `"v1"`, and a dictionary is used | `W/"v1~huff.1a2b3c4d"`, with the dictionary's id | `"v1"` |
+//! | `"v1"`, and gzip is used | `W/"v1~gzip"` | `"v1"` |
+//! | `W/"v1"` | `W/"v1~w.huff"` | `W/"v1"` |
+//! | `"v1"`, on a body that it compressed itself | `"v1"` | `W/"v1~decoded"` |
+//!
+//! - A `GET` or `HEAD` is answered with 304 only for the plain copy, or for the variant that it would
+//!   get.
+//! - A 304 has the form of the tag that the client sent. If it sent neither, the handler's tag stays,
+//!   unless the 304's `Content-Type` and `Content-Length` show that the 200 is encoded.
+//! - A variant's tag never satisfies `If-Range`, so a resumed download cannot join plain and
+//!   compressed bytes.
+//!
 //! # Dictionaries
 //!
 //! Give both layers the same [`Dictionary`](crate::Dictionary) with `with_dictionary`. The client
 //! names it in `Available-Dictionary` (RFC 9842), and the server uses it only for a client that does.
 //! So either end can get it first, or never.
 //!
-//! # What is left alone
-//!
-//! A body is not encoded if it
-//!
-//! - is known to be under 256 bytes, or under 64 with a dictionary;
-//! - has the media type of a compressed format or of gRPC;
-//! - has a `Content-Encoding` already, or `Cache-Control: no-transform`;
-//! - is a range, or has a digest, since either refers to its exact bytes.
+//! - Such a server adds `Vary: available-dictionary` wherever it adds `Vary: accept-encoding`.
+//! - A request's own `Available-Dictionary` is kept if the client holds that one. Otherwise the client
+//!   does not add `huff`.
+//! - If a request already asks for huff, as one that a gateway forwards may, the client names its own
+//!   dictionary or none.
 //!
 //! # Secrets
 //!

@@ -27,7 +27,9 @@ const DEFAULT_MAX_REQUEST_LEN: u64 = 16 << 20;
 /// whose `Accept-Encoding` names `huff`. Give it to axum's `Router::layer`.
 ///
 /// A request that is cut or damaged gives its handler an error in place of the body's end, and is
-/// answered with 400. One that is over a limit is answered with 413.
+/// answered with 400. One that is over a limit is answered with 413. The layer gives those answers in
+/// place of any from the handler but a 4xx, and turns a 400 into 413 where that is due. A response
+/// that began before the fault was reached keeps its status.
 ///
 /// An encoded response loses `Content-Length` and `Accept-Ranges`, and gets a weak `ETag` of its
 /// own. In `If-Match` and `If-None-Match` the handler sees its own tag again.

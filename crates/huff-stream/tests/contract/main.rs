@@ -1,4 +1,4 @@
-//! The contract of `docs/streaming.md`. `reading` and `writing` run each case over every adapter;
+//! The promises on the crate's front page. `reading` and `writing` run each case over every adapter;
 //! the other modules add what is peculiar to one.
 
 mod adapters;

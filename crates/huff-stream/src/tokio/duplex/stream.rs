@@ -30,7 +30,8 @@ pin_project! {
     /// **End with [`close`](Self::close)**, or with `shutdown` and a read to the end. The peer's
     /// `shutdown` sends a few bytes, and TCP answers bytes that reach a dropped socket with a reset,
     /// which discards all that is still on its way to the peer. For code that only knows
-    /// `AsyncWrite`, use [`lingering`](Self::lingering).
+    /// `AsyncWrite`, use [`lingering`](Self::lingering). `shutdown` does not wait by default, since that
+/// would hang every protocol in which the peer closes later.
     ///
     /// The directions are independent, so it works under `tokio::io::split` and
     /// `copy_bidirectional`. As with any buffered writer, `flush` before waiting for a reply.
@@ -173,6 +174,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> HuffStream<S> {
     /// peer, and takes no data away from later reads.
     ///
     /// The trait's method cannot do this, since it is implemented for sockets that cannot be read.
+    /// Storing a function that reads them would make this type invariant in `S`.
     ///
     /// # Errors
     ///

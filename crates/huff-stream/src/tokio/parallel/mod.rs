@@ -6,6 +6,13 @@
 //! error comes after all the good data before it. Dropping an adapter stops the work: only the
 //! batches that are running are completed.
 //!
+//! Six batches per thread take about 3 MiB at level 1. From level 2 there are two batches per thread,
+//! and with blocks over 2 MiB about one. With a window above the default, memory is at most 1.3 times
+//! the window and 64 MiB, whatever the threads. An adapter keeps its batches until it is dropped.
+//!
+//! Blocks that depend on each other are processed in order. These are short flushed blocks, and all
+//! blocks of a method that adapts across them.
+//!
 //! Each batch costs a trip to another thread, so use these for bulk data and not for messages.
 //! The [`read`] adapters are the faster ones: the source reads straight into a batch, and
 //! [`copy_buf`](https://docs.rs/tokio/1/tokio/io/fn.copy_buf.html) writes straight out of one.

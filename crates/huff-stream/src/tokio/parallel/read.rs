@@ -20,7 +20,8 @@ use crate::tokio::face::{Io, adapter, put};
 pin_project! {
     /// Reads uncompressed bytes from `R` and yields one frame, compressed on several cores.
     ///
-    /// Whenever `R` goes pending, the encoder cuts a short block from what it has.
+    /// Whenever `R` goes pending, the encoder cuts a short block from what it has. tokio's `File` goes
+/// pending at each read and gives at most 2 MiB, so larger blocks are cut short there.
     ///
     /// ```
     /// use huff_stream::tokio::parallel::read::HuffEncoder;

@@ -1,7 +1,7 @@
 //! Parallel adapters that push into an [`AsyncWrite`].
 //!
 //! A write returns once its bytes are copied into a batch. Their output reaches the sink during a
-//! later write, or at the latest during `flush` or `shutdown`.
+//! later write, or at the latest during `flush` or `shutdown`. So does the error for a damaged block.
 
 use std::io;
 use std::num::NonZeroUsize;
