@@ -31,6 +31,8 @@ pub enum Level {
     /// Level 9.
     Best,
     /// Level 1, as `new` gives. Unlike zstd's and gzip's default, it finds no repeats.
+    ///
+    /// For an encoder of gzip, zlib or DEFLATE it is level 6.
     #[default]
     Default,
     /// That level, or the nearest from 1 to 9.

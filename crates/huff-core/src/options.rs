@@ -136,8 +136,7 @@ impl Options {
     /// Sets the bytes per block, from 256 to 16 MiB, or to 1 MiB from level 2.
     ///
     /// The default is 32 KiB at level 1 and 256 KiB above it, or 16 MiB for a method that counts
-    /// all of its input before it compresses any. In [`Format::HuffV4`] it is 1 MiB, unless there is a
-    /// reference or a window above the default.
+    /// all of its input before it compresses any. In [`Format::HuffV4`] it is 1 MiB.
     #[must_use]
     pub fn with_block_size(self, bytes: usize) -> Self {
         Self { block_size: Some(bytes), ..self }
