@@ -1,4 +1,4 @@
-"""The columns block of version 4, from docs/format-columns.md."""
+"""The columns block of version 4, from docs/format/columns.md."""
 
 from collections import Counter
 from enum import IntEnum

@@ -1,4 +1,4 @@
-"""A dictionary's file, from docs/format-dictionary.md."""
+"""A dictionary's file, from docs/format/dictionaries.md."""
 
 import hashlib
 from collections.abc import Sequence

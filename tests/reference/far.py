@@ -1,4 +1,4 @@
-"""The copies of a far block, from docs/format-v3.md and docs/format-v4-far.md."""
+"""The copies of a far block, from docs/format/far-copies.md and versions.md."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""A second decoder, written from docs/format.md and the pages that it lists.
+"""A second decoder, written from the pages in docs/format.
 
 It shares nothing with the crates, and is as simple as it can be, at any cost in speed.
 """

@@ -1,4 +1,4 @@
-"""Kind 12, from docs/format-matches.md."""
+"""Kind 12, from docs/format/matches.md."""
 
 from collections.abc import Iterator
 

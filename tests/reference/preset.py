@@ -1,4 +1,4 @@
-"""Kind 9 of version 3, from docs/format-dictionary.md."""
+"""The preset body, from docs/format/dictionaries.md."""
 
 from bodies import Census
 from dictionary import FIRST_PHRASE, PresetCodes

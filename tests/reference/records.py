@@ -1,4 +1,4 @@
-"""Kind 11, from docs/format-records.md."""
+"""Kind 11, from docs/format/records.md."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum

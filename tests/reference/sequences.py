@@ -1,4 +1,4 @@
-"""What both kinds of matching block share, and kind 10, from docs/format-matches.md."""
+"""What both kinds of matching block share, and kind 10, from docs/format/matches.md."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Short frames, from docs/format-v3.md."""
+"""Short frames, from docs/format/frames.md."""
 
 from collections.abc import Sequence
 

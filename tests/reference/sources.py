@@ -21,7 +21,7 @@ def huff(*arguments: str, raw: bytes = b"") -> bytes:
 
 def examples(page: str, heading: str) -> list[bytes]:
     """The bytes in the first column of each table of bytes under `heading`."""
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    text = (ROOT / "docs/format" / page).read_text(encoding="utf-8")
     section = text.split(f"# {heading}\n")[1].split("\n#")[0].strip()
     tables = [part for part in section.split("\n\n") if part.startswith("| bytes | meaning |")]
     cells = [re.findall(r"^\| (`[0-9A-F `,]+`) \|", table, re.MULTILINE) for table in tables]

@@ -1,4 +1,4 @@
-"""Holds both decoders to the examples and the rules of docs/format-columns.md."""
+"""Holds both decoders to the examples and the rules of docs/format/columns.md."""
 
 from bodies import Kind
 from columns import print_value
@@ -32,7 +32,7 @@ def printed(pattern: bytes, value: int, text: bytes) -> Block:
 
 class Columns(Rules):
     def test_the_example_holds_what_the_page_says(self) -> None:
-        (body,) = examples("format-columns.md", "An example")
+        (body,) = examples("columns.md", "An example")
         self.accept(Block(Kind.MODELLED, body, LINES), version=4)
         self.refuse("no such kind", Block(Kind.MODELLED, body, LINES), version=3)
         self.refuse("used up", Block(Kind.MODELLED, body + b"\0", LINES), version=4)

@@ -1,4 +1,4 @@
-"""Holds both decoders to the examples and the rules of docs/format-dictionary.md."""
+"""Holds both decoders to the examples and the rules of docs/format/dictionaries.md."""
 
 import struct
 
@@ -48,7 +48,7 @@ class File(Rules):
         parsed = Dictionary(self.dictionary)
         self.assertEqual(len(self.dictionary), 428)
         self.assertEqual((parsed.id, parsed.salt), (0x786132AA, 0xA0159770))
-        _, frame = examples("format-dictionary.md", "An example")
+        _, frame = examples("dictionaries.md", "An example")
         self.accept_stream(frame, b"the quick fox hahahaha!")
 
     def test_a_malformed_file_is_refused(self) -> None:

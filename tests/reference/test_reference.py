@@ -174,11 +174,11 @@ class Page(unittest.TestCase):
         self.assertEqual(checks, [0xDF, 0x29B1, 0xE3069283])
 
     def test_the_example_frame_holds_what_the_page_says(self) -> None:
-        (frame,) = examples("format.md", "A whole frame")
+        (frame,) = examples("frames.md", "A whole frame")
         self.assertEqual(decode_all(frame), b"abracadabra" * 2)
         self.assertEqual(huff("-d", raw=frame), b"abracadabra" * 2)
 
     def test_the_example_pivot_payload_holds_what_the_page_says(self) -> None:
-        reader = Reader(*examples("format.md", "A pivot body"))
+        reader = Reader(*examples("huffman.md", "A pivot body"))
         self.assertEqual(read_pivot(reader, read_table(reader), 11), b"abracadabra")
         self.assertTrue(reader.at_end())

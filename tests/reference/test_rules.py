@@ -53,7 +53,7 @@ class Container(Rules):
 
 class Matches(Rules):
     def test_the_example_holds_what_the_page_says(self) -> None:
-        (body,) = examples("format-matches.md", "An example")
+        (body,) = examples("matches.md", "An example")
         self.accept(Block(Kind.MATCHES, body, b"abcabcabcabcabcabcabcabc-abcabcabcabcabca!"))
 
     def test_a_block_may_have_no_sequences(self) -> None:
@@ -93,7 +93,7 @@ class Matches(Rules):
 
 class Messages(Rules):
     def test_the_example_holds_what_the_page_says(self) -> None:
-        (body,) = examples("format-matches.md", "An example message")
+        (body,) = examples("matches.md", "An example message")
         self.accept(Block(Kind.MESSAGE, body, b"no no no no!"))
 
     def test_the_first_tables_are_complete(self) -> None:
@@ -141,7 +141,7 @@ class Messages(Rules):
 
 class Records(Rules):
     def test_the_examples_hold_what_the_page_says(self) -> None:
-        pairs, values = examples("format-records.md", "Examples")
+        pairs, values = examples("records.md", "Examples")
         self.accept(
             Block(Kind.RECORDS, pairs, bytes.fromhex("EE E803E903 FC03FC03 F203F003 FF")),
             Block(Kind.RECORDS, values, bytes.fromhex("3412 7856 7856 3412")),

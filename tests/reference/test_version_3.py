@@ -1,4 +1,4 @@
-"""Holds both decoders to the examples and the rules of docs/format-v3.md."""
+"""Holds both decoders to the examples and the rules of version 3, and of short frames."""
 
 import struct
 
@@ -45,7 +45,7 @@ class Header(Rules):
 
 class Far(Rules):
     def test_the_example_holds_what_the_page_says(self) -> None:
-        (body,) = examples("format-v3.md", "An example")
+        (body,) = examples("versions.md", "A far body of version 3")
         raw = b"<" + b"a" * 20 + b"=" + b"a" * 22 + b">"
         first = block(Kind.STORED, "00" * 100 + "61" * 20 + "00" + "61" * 22, b"")
         rest = (zeros(SPAN - len(first.body)), *FULL_SPAN[1:])
@@ -103,7 +103,7 @@ class Far(Rules):
 
 class Short(Rules):
     def test_the_example_holds_what_the_page_says(self) -> None:
-        (frame,) = examples("format-v3.md", "An example frame")
+        (frame,) = examples("frames.md", "A short frame")
         self.accept_stream(frame, b"ping")
 
     def test_each_length_has_one_class(self) -> None:

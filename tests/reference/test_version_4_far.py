@@ -1,4 +1,4 @@
-"""Holds the second decoder and the command to docs/format-v4-far.md."""
+"""Holds the second decoder and the command to docs/format/far-copies.md."""
 
 import random
 import tempfile
@@ -37,7 +37,7 @@ class FarCopies(unittest.TestCase):
                 self.assertRaises(FormatError, restored, delta, wrong)
 
     def test_the_example_holds_what_the_page_says(self) -> None:
-        (delta,) = examples("format-v4-far.md", "An example")
+        (delta,) = examples("far-copies.md", "An example")
         old, new = b"the quick brown fox jumps over it", b"<the quick brown fox leaps over it>"
         self.assertEqual(restored(delta, old), new)
         with tempfile.TemporaryDirectory() as folder:
