@@ -26,14 +26,14 @@ class ListStep(IntEnum):
     REPEAT = 3
 
 
-def read_number(reader: Reader) -> int:
+def read_varint(reader: Reader) -> int:
     number = 0
     for group in range(10):
         byte = reader.integer(1)
         number |= (byte & 127) << 7 * group
         if byte < 128:
             break
-    require(byte < 128 and number < 2**64, "a number has over 64 bits")
+    require(byte < 128 and number < 2**64, "a varint has over 64 bits")
     return number
 
 
@@ -50,9 +50,9 @@ def print_value(pattern: bytes, value: int) -> bytes:
 
 
 def _read_strings(reader: Reader, length: int, met: Census) -> list[Reader]:
-    count = read_number(reader)
+    count = read_varint(reader)
     require(count >= 3, "there must be three strings")
-    lengths = [read_number(reader) for _ in range(count)]
+    lengths = [read_varint(reader) for _ in range(count)]
     require(sum(lengths) <= 2 * length, "the strings are too long")
     before, strings = bytearray(), []
     for each in lengths:
@@ -98,7 +98,7 @@ class Columns:
         return b"".join(parts)
 
     def _count(self, most: int) -> int:
-        count = read_number(self.plan)
+        count = read_varint(self.plan)
         require(1 <= count <= most, "a count is out of range")
         return count
 
@@ -108,14 +108,14 @@ class Columns:
         return integers
 
     def _constant(self) -> bytes:
-        return self.text.take(read_number(self.plan))
+        return self.text.take(read_varint(self.plan))
 
     def _own_or(self, is_own: int, shared: Reader) -> Reader:
         require(not is_own or bool(self.own), "no own string is left")
         return self.own.pop(0) if is_own else shared
 
     def _column(self, count: int) -> list[bytes]:
-        number = read_number(self.plan)
+        number = read_varint(self.plan)
         require(number in list(Form), "the form is unknown")
         form, prefix, indices = Form(number), self._constant(), None
         self.met.add(f"columns {form.name}")
@@ -135,7 +135,7 @@ class Columns:
         return entries if indices is None else [entries[index] for index in indices]
 
     def _texts(self, count: int) -> list[bytes]:
-        flags = read_number(self.plan)
+        flags = read_varint(self.plan)
         require(flags <= 3, "a flag is unknown")
         self.met.update({f"texts own {flags & 1}", f"texts measured {flags >> 1}"})
         source = self._own_or(flags & 1, self.text)
@@ -158,48 +158,46 @@ class Columns:
         values = self._integers(count, may_refer=True)
         return [print_value(patterns[c], value) for c, value in zip(choices, values, strict=True)]
 
-    def _residuals(self, flags: int, count: int) -> list[int]:
+    def _coded(self, flags: int, count: int) -> list[int]:
         codes = self._own_or(flags & LIST_FLAGS["own"], self.codes).take(count)
         if not flags & LIST_FLAGS["wide"]:
             return list(codes)
         require(max(codes) <= 241, "a code is invalid")
-        residuals = []
+        coded = []
         with self.extra_bits.bits("lowest") as bits:
             for code in codes:
                 width = (code - 128) // 2 + 6
-                residuals.append(
-                    code if code < 128 else (2 + code % 2 << width) + bits.field(width)
-                )
-        return residuals
+                coded.append(code if code < 128 else (2 + code % 2 << width) + bits.field(width))
+        return coded
 
     def _integers(self, count: int, may_refer: bool = False) -> list[int]:
-        flags = read_number(self.plan)
+        flags = read_varint(self.plan)
         step, refers = ListStep(flags & 3), flags >> 4
         is_allowed = may_refer and step in (ListStep.DIFFERENCE, ListStep.REPEAT) and refers < 3
         require(not refers or is_allowed, "a flag is unknown")
         self.met.add(f"list {step.name}")
         self.met.update(f"list {name}" for name, bit in LIST_FLAGS.items() if flags & bit)
-        base = read_number(self.plan) if step <= ListStep.DIFFERENCE else 0
+        base = read_varint(self.plan) if step <= ListStep.DIFFERENCE else 0
         neighbour = (self.indices[-self._count(len(self.indices))] if refers else None) or []
         require(not refers or len(neighbour) == count, "the neighbour does not suit")
 
         integers: list[int] = []
         latest: dict[int, int] = {}
         unused = 0
-        for at, r in enumerate(self._residuals(flags, count)):
-            reference = integers[-1] if integers else base
+        for at, r in enumerate(self._coded(flags, count)):
+            prediction = integers[-1] if integers else base
             if flags & LIST_FLAGS["beside"]:
-                reference = neighbour[at]
+                prediction = neighbour[at]
             elif refers:
-                reference = latest.get(neighbour[at], reference)
+                prediction = latest.get(neighbour[at], prediction)
             if step == ListStep.PLAIN:
                 integer = base + r
             elif step == ListStep.DIFFERENCE:
-                integer = reference + (-((r + 1) // 2) if r % 2 else r // 2)
+                integer = prediction + (-((r + 1) // 2) if r % 2 else r // 2)
             elif r == step - ListStep.FRESH:
                 integer, unused = unused, unused + 1
             else:
-                integer = reference if r == 0 else r - 1 - (step - ListStep.FRESH)
+                integer = prediction if r == 0 else r - 1 - (step - ListStep.FRESH)
             integers.append(integer % 2**64)
             if refers:
                 latest[neighbour[at]] = integers[-1]

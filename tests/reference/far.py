@@ -36,8 +36,10 @@ class Copies:
             for column in zip(*widths, strict=True):
                 gap, extra_length, jump = (_number(bits, width, widest) for width in column)
                 step = -((jump + 1) // 2) if jump % 2 else jump // 2
-                self.copies.append(Copy(gap, least + extra_length, end + gap + step))
-                end += gap + step + least + extra_length
+                copy = Copy(gap, least + extra_length, end + gap + step)
+                require(abs(copy.address) < 2**56, "an address is too large")
+                self.copies.append(copy)
+                end = copy.address + copy.length
         self.residual_length = block_length - sum(copy.length for copy in self.copies)
         gaps = sum(copy.gap for copy in self.copies)
         require(gaps <= self.residual_length, "the copies run past their block")
@@ -112,9 +114,12 @@ class Window:
 
     def _end_span(self) -> None:
         for number in [number for number in self.kept if self.lent[number] >= 2**16]:
+            self.met.add("span renewed")
             self.kept[number] = self.kept.pop(number)
         if self.residual_length >= 2**12:
             self.kept[self.number] = self.data
+        else:
+            self.met.add("span not kept")
         if (len(self.kept) - 1) * LONG_SPAN >= self.frame.window:
             del self.kept[next(iter(self.kept))]
         self.number, self.data, self.residual_length = self.number + 1, bytearray(), 0

@@ -185,6 +185,10 @@ class Frame:
                 require(0 < count < left, "a part must leave some of the residual")
             require(1 <= number <= 12, "a residual has no such kind")
             require(size > 0, "a residual's body is empty")
+            if count < length:
+                self.met.add("several parts")
+            if self.header.version > 3 and number == Kind.MODELLED:
+                self.met.add("columns in a residual")
             body = Reader(reader.take(size))
             history += self.span.read(Kind(number), body, count)
             require(body.at_end(), "a body must be used up")

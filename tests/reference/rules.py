@@ -41,13 +41,15 @@ def records(body: str, raw: bytes = bytes(4)) -> Block:
 class Rules(unittest.TestCase):
     dictionary: bytes | None = None
     """The file that both decoders are given, and that frames name."""
+    reference: bytes | None = None
+    """The same for a delta's reference."""
 
     def parsed(self) -> Dictionary | None:
         return None if self.dictionary is None else Dictionary(self.dictionary)
 
-    def reference(self, stream: bytes) -> bytes:
+    def decoded(self, stream: bytes) -> bytes:
         parsed = self.parsed()
-        return b"".join(decode(stream, set(), [parsed] if parsed else []))
+        return b"".join(decode(stream, set(), [parsed] if parsed else [], self.reference))
 
     def command(self, stream: bytes) -> bytes | None:
         """What the command decodes, or `None` if it refuses."""
@@ -56,23 +58,26 @@ class Rules(unittest.TestCase):
             if self.dictionary is not None:
                 (Path(folder) / "dictionary").write_bytes(self.dictionary)
                 arguments += ["-D", f"{folder}/dictionary"]
+            if self.reference is not None:
+                (Path(folder) / "reference").write_bytes(self.reference)
+                arguments += ["--patch-from", f"{folder}/reference"]
             result = run(*arguments, raw=stream)
         self.assertIn(result.returncode, (0, 1), result.stderr)
         return None if result.returncode else result.stdout
 
     def accept_stream(self, stream: bytes, raw: bytes) -> None:
-        self.assertTrue(self.reference(stream) == raw, "the reference's data is wrong")
+        self.assertTrue(self.decoded(stream) == raw, "the second decoder's data is wrong")
         self.assertTrue(self.command(stream) == raw, "the command's data is wrong")
 
     def refuse_stream(self, rule: str, stream: bytes) -> None:
         with self.subTest(rule, end=stream[-80:].hex(" ")):
             with self.assertRaisesRegex(FormatError, rule):
-                self.reference(stream)
+                self.decoded(stream)
             self.assertTrue(self.command(stream) is None, "the command accepts it")
 
     def accept(self, *blocks: Block, **header: int) -> None:
         raw = b"".join(each.raw for each in blocks)
-        self.accept_stream(frame(blocks, self.parsed(), **header), raw)
+        self.accept_stream(frame(blocks, self.parsed(), self.reference, **header), raw)
 
     def refuse(self, rule: str, *blocks: Block, **header: int) -> None:
-        self.refuse_stream(rule, frame(blocks, self.parsed(), **header))
+        self.refuse_stream(rule, frame(blocks, self.parsed(), self.reference, **header))

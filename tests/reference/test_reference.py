@@ -66,7 +66,7 @@ COLUMNS = {
 }
 EVERYTHING = {
     *COLUMNS,
-    *("copy of own data", "copy of kept data"),
+    *("copy of own data", "copy of kept data", "span renewed"),
     *VERSION_3,
     *VERSION_2,
     *UNFLUSHED,

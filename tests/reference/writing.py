@@ -7,7 +7,8 @@ from typing import NamedTuple
 from bodies import Kind
 from checks import crc8, crc16, crc32c, position_salt
 from dictionary import Dictionary
-from headers import SPAN
+from far import name_of
+from headers import LONG_SPAN, SPAN
 from huffman import CanonicalCode
 from message import FIRST_TABLES
 
@@ -37,18 +38,26 @@ def _block_header(block: Block, block_size: int) -> bytes:
 def frame(
     blocks: Sequence[Block],
     dictionary: Dictionary | None,
+    reference: bytes | None = None,
     *,
     version: int = 0,
     method: int = 0,
     block_size: int = SPAN,
-    window: int = SPAN,
+    window: int | None = None,
 ) -> bytes:
     """Without a `version`, it has the lowest from 2 that will do."""
+    if reference is not None:
+        version = version or 4
+    if window is None:
+        window = LONG_SPAN if version == 4 else SPAN
     version = version or (3 if dictionary or window > SPAN else 2)
     dictionary_id, salt = (dictionary.id, dictionary.salt) if dictionary else (0, 0)
-    compressed = b"\xf5HUF" + bytes([version, method, 0]) + (block_size - 1).to_bytes(3, "little")
+    compressed = b"\xf5HUF" + bytes([version, method, 0 if reference is None else 2])
+    compressed += (block_size - 1).to_bytes(3, "little")
     fields = struct.pack("<II", window, dictionary_id)
     compressed += fields if version >= 3 else fields[:3]
+    if reference is not None:
+        compressed += struct.pack("<QQ", *name_of(reference))
     compressed += struct.pack("<H", crc16(compressed))
     offset = 0
     for block in blocks:
