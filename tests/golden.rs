@@ -6,6 +6,8 @@ mod deltas;
 mod generators;
 #[path = "golden/recipes.rs"]
 mod recipes;
+#[path = "golden/version_4.rs"]
+mod version_4;
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};

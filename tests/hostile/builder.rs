@@ -1,4 +1,4 @@
-//! Writes frames as `docs/format.md` lays them out. Every check is valid, whatever is claimed.
+//! Writes frames as `docs/format/frames.md` lays them out. Every check is valid, whatever is claimed.
 
 pub const MIB: usize = 1 << 20;
 
@@ -176,14 +176,14 @@ pub fn table(lengths: &[u8]) -> Vec<u8> {
     table
 }
 
-/// A bit string of `docs/format-methods.md`, from its digits. Spaces mean nothing.
+/// A bit string of `docs/format/methods.md`, from its digits. Spaces mean nothing.
 pub fn bits(digits: &str) -> Vec<u8> {
     let digits: Vec<u8> = digits.bytes().filter(|&digit| digit != b' ').collect();
     let pack = |byte: &[u8]| byte.iter().zip((0..8).rev()).map(|(d, at)| (d - b'0') << at).sum();
     digits.chunks(8).map(pack).collect()
 }
 
-/// Numbers as `docs/format-columns.md` writes them.
+/// Numbers as `docs/format/columns.md` writes them.
 pub fn varints(numbers: &[u64]) -> Vec<u8> {
     let mut bytes = Vec::new();
     for &number in numbers {

@@ -1,4 +1,4 @@
-//! Columns bodies whose counts, lists or strings lie. See `docs/format-columns.md`.
+//! Columns bodies whose counts, lists or strings lie. See `docs/format/columns.md`.
 
 use crate::bodies::{TOO_LONG, TOO_SHORT};
 use crate::builder::*;

@@ -19,7 +19,7 @@ const HUGE: usize = if usize::BITS > 32 { 1 << 31 } else { 1 << 30 };
 /// A copy's gap, length and address.
 pub type FarCopy = (u64, u64, i64);
 
-/// The body of a far block, as `docs/format-v3.md` lays it out, with every section stored.
+/// The body of a far block, as `docs/format/far-copies.md` lays it out, with every section stored.
 fn far_body(copies: &[FarCopy], copied_crc: u32, residual: &[u8]) -> Vec<u8> {
     body_with(16, copies, &copied_crc.to_le_bytes(), residual)
 }

@@ -1,4 +1,4 @@
-//! Bodies of kind 11 whose models, lengths or palettes lie. See `docs/format-records.md`.
+//! Bodies of kind 11 whose models, lengths or palettes lie. See `docs/format/records.md`.
 
 use crate::bodies::{TOO_LONG, TOO_SHORT};
 use crate::builder::*;

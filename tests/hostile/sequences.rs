@@ -1,4 +1,4 @@
-//! Writes bodies of kinds 10 and 12 as `docs/format-matches.md` lays them out, whatever they claim.
+//! Writes bodies of kinds 10 and 12 as `docs/format/matches.md` lays them out, whatever they claim.
 //!
 //! The fuzz targets use it too.
 

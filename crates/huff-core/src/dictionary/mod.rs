@@ -1,6 +1,6 @@
 //! Preset dictionaries: the handle, its file and its match tables.
 //!
-//! `docs/format-dictionary.md` specifies the file, and how blocks use it.
+//! `docs/format/dictionaries.md` specifies the file, and how blocks use it.
 
 pub(crate) mod file;
 #[cfg(test)]

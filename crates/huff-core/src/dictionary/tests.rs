@@ -75,7 +75,7 @@ fn raw_content_stays_in_reach_after_the_window_has_slid() {
 
 #[test]
 fn a_match_runs_from_the_dictionary_into_the_block_and_starts_no_earlier() {
-    // The body of the example in docs/format-matches.md, cut to one sequence without literals: a
+    // The body of the example in docs/format/matches.md, cut to one sequence without literals: a
     // match of 5 + 3 bytes at offset 3.
     let body = [1, 0, 0, 0, 0, 0, 1, 0xD4, 1, 2];
     let decode = |content: &[u8]| {
@@ -87,7 +87,7 @@ fn a_match_runs_from_the_dictionary_into_the_block_and_starts_no_earlier() {
     assert_eq!(decode(b"bc"), None);
 }
 
-/// The example of `docs/format-dictionary.md`.
+/// The example of `docs/format/dictionaries.md`.
 fn example_file() -> Vec<u8> {
     let numbers = [&[0x66; 24][..], &[0x77; 16]].concat();
     [

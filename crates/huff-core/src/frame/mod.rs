@@ -1,6 +1,6 @@
 //! The container: headers, checks and the index, and the state machines that write and read it.
 //!
-//! A frame is a header, then blocks, then an end block, or else one short block. `docs/format.md` gives the bytes.
+//! A frame is a header, then blocks, then an end block, or else one short block. `docs/format/frames.md` gives the bytes.
 
 pub mod batch;
 pub(crate) mod block_decoder;

@@ -2,7 +2,7 @@
 //!
 //! [`split`] finds the rows and fields, and is the only part that knows of CSV, JSON or logs.
 //! [`encode`] gives each column a form, and [`decode`] prints the columns and joins them.
-//! `docs/format-v4.md` specifies the body.
+//! `docs/format/columns.md` specifies the body.
 
 mod decode;
 mod encode;

@@ -1,6 +1,6 @@
 //! A block as LZ77 sequences, with each part of them in a section of its own.
 //!
-//! `docs/format-matches.md` specifies the body.
+//! `docs/format/matches.md` specifies the body.
 
 mod decode;
 mod encode;

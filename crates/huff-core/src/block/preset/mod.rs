@@ -11,7 +11,7 @@
 //! from the back                          literals 1, 3, 5, ...  the run before each, and its length
 //! ```
 //!
-//! `docs/format-dictionary.md` specifies it.
+//! `docs/format/dictionaries.md` specifies it.
 
 mod code;
 mod decode;

@@ -4,7 +4,7 @@
 //! field changes slowly from record to record. A *model* lists the fields, and gives each a *step*:
 //! a reversible transform such as a delta or a palette of its distinct values. Each field's results
 //! are split into byte planes with a Huffman table each. Records go through this in *stripes* that
-//! fit in cache. `docs/format-records.md` specifies the body.
+//! fit in cache. `docs/format/records.md` specifies the body.
 //!
 //! ```text
 //! 1 byte     1 if a model follows, or 0

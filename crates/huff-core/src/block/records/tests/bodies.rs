@@ -1,4 +1,4 @@
-//! Bodies written out byte by byte, as `docs/format-records.md` lays them down.
+//! Bodies written out byte by byte, as `docs/format/records.md` lays them down.
 
 use super::decode;
 use crate::block::records::{Decoder, describe};
