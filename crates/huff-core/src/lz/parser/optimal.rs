@@ -6,7 +6,7 @@
 //! out. That makes the output 2% to 4% smaller, in two to three times the time.
 
 use super::Slice;
-use crate::arch::matches::{Parse, RawSink, near};
+use crate::arch::matches::{Parse, RawSink, longer, near, repeats};
 use crate::arch::words::padded_word_at;
 use crate::code::entropy::BIT;
 use crate::lz::common::{Text, skip};
@@ -23,10 +23,8 @@ const MAX_STEP_LEN: usize = 256;
 /// The most positions in a path.
 const MAX_PATH_LEN: usize = 1024;
 
-/// Room for a candidate from each entry of a row and from each repeat offset.
-const MAX_CANDIDATES: usize = 32;
-/// Beside a match of this length, a candidate is measured only if its next byte agrees.
-const SELDOM_LEN: usize = 32;
+/// Nearly every candidate with the right hash is longer than this, so they need no test.
+const MAX_UNTESTED_LEN: usize = 4;
 
 /// What a byte is taken to cost where long matches abound: two bits.
 const PRICE_PER_BYTE: i64 = 2 * BIT as i64;
@@ -134,8 +132,6 @@ impl<C: Costs> Offers<'_, C> {
 pub(in crate::lz) struct Paths {
     arrivals: [Arrival; MAX_PATH_LEN + MAX_STEP_LEN],
     states: [State; MAX_PATH_LEN],
-    /// The length, offset and choice of each match at one position that is longer than those before it.
-    candidates: [(u32, u32, u8); MAX_CANDIDATES],
     /// The matches of the path that was chosen, last first.
     chosen: Vec<Match>,
 }
@@ -144,8 +140,7 @@ impl Paths {
     #[inline(never)]
     pub fn new() -> Box<Self> {
         let (arrivals, states) = ([Arrival::MAX; _], [State::default(); _]);
-        let (candidates, chosen) = (Default::default(), Vec::with_capacity(MAX_PATH_LEN / 2));
-        Box::new(Self { arrivals, states, candidates, chosen })
+        Box::new(Self { arrivals, states, chosen: Vec::with_capacity(MAX_PATH_LEN / 2) })
     }
 
     /// Returns the position where it paused, if it did. A step is one position searched.
@@ -169,8 +164,9 @@ impl Paths {
             let (mut index, mut furthest, mut limit) = (0, 0, MAX_PATH_LEN);
             let mut long: Option<(i64, Match)> = None;
             loop {
+                let (place, reached) = ((at + index, index), furthest - index);
                 let found =
-                    self.visit::<WAYS, S>(&mut table, &text, &parameters, costs, at + index, index);
+                    self.visit::<WAYS, S>(&mut table, &text, &parameters, costs, place, reached);
                 furthest = furthest.max(index + found.len.min(C::MAX_LEN - 1));
                 if found.len >= parameters.nice_length {
                     let gain = self.gain::<S, C>(costs, index, found);
@@ -245,8 +241,8 @@ impl Paths {
         self.states[index] = state;
     }
 
-    /// Prices every step from `index`, which lies at `at`. Returns the longest match there, or one of
-    /// no length.
+    /// Prices every step from `index`, which lies at `at`. Earlier matches have `reached` so many bytes
+    /// beyond that. Returns the longest match that it priced, or one of no length.
     #[inline(always)]
     fn visit<const WAYS: usize, S: RawSink>(
         &mut self,
@@ -254,8 +250,8 @@ impl Paths {
         text: &Text<'_>,
         &Parameters { nice_length, prefix_depth, .. }: &Parameters,
         costs: &impl Costs,
-        at: usize,
-        index: usize,
+        (at, index): (usize, usize),
+        reached: usize,
     ) -> Match {
         let (bytes, State { repeat_offsets, run }) = (text.bytes, self.states[index]);
         let arrivals: &mut [_; MAX_STEP_LEN] =
@@ -270,27 +266,29 @@ impl Paths {
             (price + costs.run(0), Match { start: at, len: TOO_SHORT, offset: 0 });
         let mut offers = Offers { costs, price, run, longest, nice_length, arrivals };
         let choices = 0..if S::HAS_REPEATS { token::NEW_OFFSET } else { 0 };
-        // All candidates are measured before any is priced, so that no branch depends on which are longer.
-        let (mut count, mut most) = (0, TOO_SHORT);
-        let mut measure = |offset: u32, choice: u8| {
-            let next = at + most;
-            if most < SELDOM_LEN || bytes.get(next) == bytes.get(next.wrapping_sub(offset as usize)) {
-                let len = text.match_at(at, offset as usize).len;
-                self.candidates[count % MAX_CANDIDATES] = (len as u32, offset, choice);
-                (count, most) = (count + usize::from(len > most), most.max(len));
-            }
-        };
         for choice in choices.clone() {
-            measure(repeat_offsets.0[usize::from(choice)], choice);
+            let offset = repeat_offsets.0[usize::from(choice)] as usize;
+            if repeats::<{ MIN_MATCH as usize }>(bytes, at, offset) {
+                offers.offer(text.match_at(at, offset), choice, offers.longest.len);
+            }
         }
         let mut hits = near(&row, entry, table.reach);
-        while hits != 0 {
-            measure(entry.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]), token::NEW_OFFSET);
-            hits &= hits - 1;
+        // A new offset is seldom worth its bits unless it leads further than the earlier matches do.
+        // Leaving the others out is about 15% faster, and 0.3% larger.
+        let mut to_beat = offers.longest.len.max(reached);
+        if hits != 0 && to_beat > MAX_UNTESTED_LEN {
+            // Without repeat offsets, the nearest candidate is the cheap one.
+            let nearest = if S::HAS_REPEATS { 0 } else { hits & hits.wrapping_neg() };
+            hits = nearest | longer(bytes, (at, to_beat), (&row, entry), hits);
         }
-        for &(len, offset, choice) in &self.candidates[..count] {
-            let found = Match { start: at, len: len as usize, offset: offset as usize };
-            offers.offer(found, choice, offers.longest.len);
+        while hits != 0 {
+            let offset = entry.wrapping_sub(row[hits.trailing_zeros() as usize % WAYS]) as usize;
+            hits &= hits - 1;
+            offers.offer(text.match_at(at, offset), token::NEW_OFFSET, offers.longest.len);
+            if hits != 0 && offers.longest.len > to_beat {
+                to_beat = offers.longest.len;
+                hits = longer(bytes, (at, to_beat), (&row, entry), hits);
+            }
         }
         if let Some(prefix) = text.prefix {
             for choice in choices {
