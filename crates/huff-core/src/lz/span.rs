@@ -136,6 +136,11 @@ impl SpanParser {
         self.repeat_offsets = repeat_offsets;
     }
 
+    /// Sizes the table for all of `source` at once, which is cheaper than growing it part by part.
+    pub fn reserve(&mut self, source: Source<'_>) {
+        self.matcher.skim(source, self.parameters, (0..0).step_by(1));
+    }
+
     /// The level's parser.
     pub fn strategy(&self) -> Strategy {
         self.level.strategy

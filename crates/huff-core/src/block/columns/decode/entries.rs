@@ -96,8 +96,20 @@ impl<'a> Entries<'a> {
         Self { pool, printed, len: 0, max_len, cells, patterns: Vec::new() }
     }
 
-    pub fn count(&self) -> usize {
-        self.cells.len()
+    /// Makes the last entry serve `count` fields.
+    #[inline(always)]
+    pub fn repeat_last(&mut self, count: usize) {
+        let last = self.cells.len() - 1;
+        self.cells.resize(last + count, self.cells[last]);
+    }
+
+    /// Takes the last `len` entries for a `palette`, and puts the one for each of `indices` in their place.
+    #[inline(always)]
+    pub fn look_up(&mut self, len: usize, indices: &[u32], palette: &mut Vec<Cell>) {
+        palette.clear();
+        palette.extend(self.cells.drain(self.cells.len() - len..));
+        let palette = &palette[..];
+        self.cells.extend(indices.iter().map(|&index| palette[index as usize]));
     }
 
     /// Adds entries that need no printing.

@@ -9,10 +9,8 @@ use crate::error::Damage;
 /// Up to this many bytes a field, on average, fields are copied in the shorter of two steps.
 const MAX_SHORT_FIELD_LEN: usize = 12;
 
-/// About this many fields are looked up before they are copied, so that their loads can overlap.
-const TILE_LEN: usize = 256;
 /// A column's fields are fetched two cache lines ahead, since the CPU follows only a few such streams.
-const FIELDS_AHEAD: usize = 32;
+const FIELDS_AHEAD: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Rows {
@@ -45,14 +43,9 @@ impl Rows {
             end += len as usize;
         }
         self.columns.resize(end, 0);
-        narrow(lists.integers(end, NO_NEIGHBOURS, integers)?, column_count, 0, &mut self.columns)?;
+        narrow(lists.integers(end, NO_NEIGHBOURS, integers)?, column_count, &mut self.columns)?;
         self.rows.resize(row_count, 0);
-        narrow(
-            lists.integers(row_count, NO_NEIGHBOURS, integers)?,
-            shape_count,
-            0,
-            &mut self.rows,
-        )?;
+        narrow(lists.integers(row_count, NO_NEIGHBOURS, integers)?, shape_count, &mut self.rows)?;
 
         for (counts, len) in [(&mut self.uses, shape_count), (&mut self.counts, column_count)] {
             counts.clear();
@@ -77,82 +70,56 @@ impl Rows {
         &self.counts
     }
 
-    /// Fills `raw`. `fields` holds each column's fields in turn, as numbers of `entries`, which lie in
-    /// the padded `bytes`.
-    pub fn join(
-        &mut self,
-        bytes: &[u8],
-        entries: &[Cell],
-        fields: &[u32],
-        raw: &mut [u8],
-    ) -> Result<(), Damage> {
+    /// Fills `raw`. `cells` are each column's fields in turn, which lie in the padded `bytes`.
+    pub fn join(&mut self, bytes: &[u8], cells: &[Cell], raw: &mut [u8]) -> Result<(), Damage> {
         // Each column's count becomes the position of its next field.
         let mut total = 0;
         for count in &mut self.counts {
             total += std::mem::replace(count, total);
         }
-        let is_short = raw.len() <= MAX_SHORT_FIELD_LEN * total;
-        let Self { shapes, columns, rows, counts: cursors, .. } = self;
-        let (mut tile, mut len, mut written) = ([Cell::default(); 2 * TILE_LEN], 0, 0);
-        let mut flush = |tile: &[Cell]| {
-            written += vectorised(
-                #[inline(always)]
-                || match is_short {
-                    true => copy::<32>(bytes, tile, &mut raw[written..]),
-                    false => copy::<64>(bytes, tile, &mut raw[written..]),
-                },
-            )?;
-            Ok::<_, Damage>(())
-        };
-        for &shape in &*rows {
-            let shape = shapes[shape as usize];
-            for columns in columns[shape.start()..shape.end()].chunks(TILE_LEN) {
-                pick(columns, cursors, fields, entries, &mut tile[len..]);
-                len += columns.len();
-                if len >= TILE_LEN {
-                    flush(&tile[..std::mem::take(&mut len)])?;
+        match raw.len() <= MAX_SHORT_FIELD_LEN * total {
+            true => self.copy::<32>(bytes, cells, raw),
+            false => self.copy::<64>(bytes, cells, raw),
+        }
+    }
+
+    fn copy<const STEP: usize>(
+        &mut self,
+        bytes: &[u8],
+        cells: &[Cell],
+        raw: &mut [u8],
+    ) -> Result<(), Damage> {
+        let Self { shapes, columns, rows, counts, .. } = self;
+        vectorised(
+            #[inline(always)]
+            move || {
+                let mut raw = raw;
+                let cursors = &mut counts[..];
+                for &shape in &*rows {
+                    let shape = shapes[shape as usize];
+                    for &column in &columns[shape.start()..shape.end()] {
+                        let cursor = &mut cursors[column as usize];
+                        let cell = cells[*cursor];
+                        prefetch(cells, *cursor + FIELDS_AHEAD);
+                        *cursor += 1;
+                        match raw.first_chunk_mut::<STEP>() {
+                            Some(out) if cell.len() <= STEP => {
+                                out.copy_from_slice(&bytes[cell.start()..cell.start() + STEP]);
+                            }
+                            _ => copy_exactly(cell.of(bytes), raw)?,
+                        }
+                        raw = &mut std::mem::take(&mut raw)[cell.len()..];
+                    }
                 }
-            }
-        }
-        flush(&tile[..len])?;
-        if written == raw.len() { Ok(()) } else { Err(WRONG_LEN) }
+                if raw.is_empty() { Ok(()) } else { Err(WRONG_LEN) }
+            },
+        )
     }
 }
 
-/// Fills `out` with the next field of each of `columns`.
-#[inline(always)]
-fn pick(
-    columns: &[u32],
-    cursors: &mut [usize],
-    fields: &[u32],
-    entries: &[Cell],
-    out: &mut [Cell],
-) {
-    for (&column, out) in columns.iter().zip(out) {
-        let cursor = &mut cursors[column as usize];
-        *out = entries[fields[*cursor] as usize];
-        prefetch(fields, *cursor + FIELDS_AHEAD);
-        *cursor += 1;
-    }
-}
-
-/// Copies `cells` of the padded `bytes` to the start of `raw`, and returns their length.
-#[inline(always)]
-fn copy<const STEP: usize>(bytes: &[u8], cells: &[Cell], raw: &mut [u8]) -> Result<usize, Damage> {
-    #[inline(never)]
-    fn exactly(text: &[u8], out: &mut [u8]) -> Result<(), Damage> {
-        out.get_mut(..text.len()).ok_or(WRONG_LEN)?.copy_from_slice(text);
-        Ok(())
-    }
-    let mut at = 0;
-    for cell in cells {
-        match raw.get_mut(at..at + STEP) {
-            Some(out) if cell.len() <= STEP => {
-                out.copy_from_slice(&bytes[cell.start()..cell.start() + STEP]);
-            }
-            _ => exactly(cell.of(bytes), &mut raw[at..])?,
-        }
-        at += cell.len();
-    }
-    Ok(at)
+#[cold]
+#[inline(never)]
+fn copy_exactly(text: &[u8], out: &mut [u8]) -> Result<(), Damage> {
+    out.get_mut(..text.len()).ok_or(WRONG_LEN)?.copy_from_slice(text);
+    Ok(())
 }

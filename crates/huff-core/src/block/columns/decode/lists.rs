@@ -17,15 +17,13 @@ use crate::error::Damage;
 /// A column that has been read.
 #[derive(Clone, Copy)]
 pub(super) struct Known {
-    /// Where its fields lie among those of all columns.
+    /// Where its indices lie among those of all columns.
     pub start: usize,
     pub count: usize,
-    /// Its first entry.
-    pub first: u32,
     pub is_indexed: bool,
 }
 
-/// The columns that a list may refer to, and the entries of their fields.
+/// The columns that a list may refer to, and their indices.
 pub(super) type Neighbours<'a> = (&'a [Known], &'a [u32]);
 pub(super) const NO_NEIGHBOURS: Neighbours<'_> = (&[], &[]);
 
@@ -119,7 +117,7 @@ impl<'a> Lists<'a> {
     pub fn integers<'o>(
         &mut self,
         count: usize,
-        (known, entries): Neighbours<'_>,
+        (known, indices): Neighbours<'_>,
         out: &'o mut Vec<u64>,
     ) -> Result<&'o [u64], Damage> {
         let flags = self.number()?;
@@ -129,13 +127,13 @@ impl<'a> Lists<'a> {
             return Err(UNKNOWN);
         }
         let base = if step.has_base() { self.number()? } else { 0 };
-        let (mut first, mut beside) = (0, &[][..]);
+        let mut beside = &[][..];
         if reference != 0 {
             let column = known[known.len() - self.count(known.len()).map_err(|_| NO_SUCH)?];
             if !column.is_indexed || column.count != count {
                 return Err(Damage("a column's neighbour has no palette, or another length"));
             }
-            (first, beside) = (column.first, &entries[column.start..][..count]);
+            beside = &indices[column.start..][..count];
         }
         let codes = match flags & flag::OWN {
             0 => take_cell(&mut self.codes, count as u64)?.of(self.pool),
@@ -157,9 +155,9 @@ impl<'a> Lists<'a> {
                 }
                 match reference {
                     0 => undo(step, base, out, |_, _, previous| previous),
-                    flag::BESIDE => undo(step, base, out, |_, at, _| (beside[at] - first).into()),
+                    flag::BESIDE => undo(step, base, out, |_, at, _| beside[at].into()),
                     _ => {
-                        let links = link_rows(beside.iter().map(|it| (it - first) as usize), count);
+                        let links = link_rows(beside.iter().map(|&it| it as usize), count);
                         let earlier = |row: u32| (row as usize).checked_sub(1);
                         undo(step, base, out, |out, at, _| {
                             earlier(links[at]).map_or(base, |at| out[at])

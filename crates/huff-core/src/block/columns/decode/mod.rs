@@ -56,13 +56,13 @@ pub(crate) fn decode(
         let (pool, printed) = bytes.split_at_mut(pool_len + PADDING);
         let mut lists = Lists::new(pool, string_ends, body);
         rows.read(&mut lists, raw.len(), &mut columns.integers)?;
-        let entries = Entries::new(pool, printed, raw.len(), &mut columns.entries);
+        let entries = Entries::new(pool, printed, raw.len(), &mut columns.cells);
         vectorised(
             #[inline(always)]
             || columns.fields.read(&mut lists, rows.counts(), entries, &mut columns.integers),
         )?;
         lists.finish()?;
-        rows.join(bytes, &columns.entries, &columns.fields.entries, raw)
+        rows.join(bytes, &columns.cells, raw)
     })
 }
 
@@ -79,16 +79,16 @@ pub(crate) fn describe(mut body: &[u8], raw_len: usize) -> Option<String> {
 
 #[derive(Default)]
 struct Columns {
-    /// Where each entry of each column lies in the bytes.
-    entries: Vec<Cell>,
+    /// Where each field lies in the bytes, column after column.
+    cells: Vec<Cell>,
     fields: Fields,
     integers: Vec<u64>,
 }
 
 #[derive(Default)]
 struct Fields {
-    /// The entry of each field, column after column.
-    entries: Vec<u32>,
+    /// The index of each field, column after column, for those that have a palette.
+    indices: Vec<u32>,
     known: Vec<Known>,
     texts: Vec<Cell>,
     choices: Vec<u64>,
@@ -106,19 +106,18 @@ impl Fields {
     ) -> Result<(), Damage> {
         self.known.clear();
         let total = counts.iter().sum();
-        if self.entries.len() < total {
-            self.entries.resize(total, 0);
+        if self.indices.len() < total {
+            self.indices.resize(total, 0);
         }
         let mut start = 0;
         for &count in counts {
-            let (earlier, rest) = self.entries.split_at_mut(start);
-            let (fields, neighbours) = (&mut rest[..count], (&self.known[..], &*earlier));
-            let first = entries.count() as u32;
+            let (earlier, rest) = self.indices.split_at_mut(start);
+            let (indices, neighbours) = (&mut rest[..count], (&self.known[..], &*earlier));
             let (form, prefix) = (lists.number()?, lists.constant()?);
             let is_indexed = form > form::NUMBERS;
             if form == form::CONSTANT {
                 entries.in_place(&[prefix])?;
-                fields.fill(first);
+                entries.repeat_last(count);
             } else {
                 let affixes = [prefix, lists.constant()?];
                 let len = if is_indexed { lists.count(count)? } else { count };
@@ -140,26 +139,25 @@ impl Fields {
                     _ => return Err(UNKNOWN),
                 }
                 if is_indexed {
-                    narrow(lists.integers(count, neighbours, integers)?, len, first, fields)?;
-                } else {
-                    fields.iter_mut().zip(first..).for_each(|(field, entry)| *field = entry);
+                    narrow(lists.integers(count, neighbours, integers)?, len, indices)?;
+                    entries.look_up(len, indices, &mut self.texts);
                 }
             }
-            self.known.push(Known { start, count, first, is_indexed });
-            start += count;
+            self.known.push(Known { start, count, is_indexed });
+            start += if is_indexed { count } else { 0 };
         }
         Ok(())
     }
 }
 
-/// Writes `first` plus each of `integers`, which must be under `limit`.
+/// Writes each of `integers`, which must be under `limit`.
 #[inline(always)]
-fn narrow(integers: &[u64], limit: usize, first: u32, out: &mut [u32]) -> Result<(), Damage> {
+fn narrow(integers: &[u64], limit: usize, out: &mut [u32]) -> Result<(), Damage> {
     // The top bit of a difference stands in for a comparison, which few CPUs have for such vectors.
     let (last, mut faults) = (limit as u64 - 1, 0);
     for (out, &integer) in out.iter_mut().zip(integers) {
         faults |= integer | last.wrapping_sub(integer);
-        *out = first.wrapping_add(integer as u32);
+        *out = integer as u32;
     }
     if faults >> 63 == 0 { Ok(()) } else { Err(NO_SUCH) }
 }

@@ -27,8 +27,8 @@ struct Node {
     /// The node that must come before it, if its lead is not telling.
     parent: u16,
     depth: u8,
-    /// The node that last came after it.
-    next: u16,
+    /// The node that last came after it, and that one's lead.
+    next: (u16, Cell),
 }
 
 pub(super) struct Keyed<'a> {
@@ -53,8 +53,7 @@ impl<'a> Keyed<'a> {
     /// The node that came next the last time, and its lead, if that stands at `at`.
     #[inline(always)]
     pub fn expected(&self, at: usize) -> Option<(u16, Cell)> {
-        let next = self.nodes[usize::from(self.last)].next;
-        let lead = self.nodes[usize::from(next)].lead;
+        let (next, lead) = self.nodes[usize::from(self.last)].next;
         (next != NONE && lead.recurs_at(self.text, at)).then_some((next, lead))
     }
 
@@ -77,14 +76,14 @@ impl<'a> Keyed<'a> {
         let first = hash(lead.of(self.text), parent);
         for slot in (first..first + MAX_PROBES).map(|slot| slot % (1 << SLOTS_LOG)) {
             if self.slots[slot] == NONE {
-                self.slots[slot] = self.add(Node { lead, parent, depth, next: NONE });
+                self.slots[slot] = self.add(Node { lead, parent, depth, ..Node::default() });
             }
             let found = self.slots[slot];
             let node = self.nodes[usize::from(found)];
             if (node.parent, node.lead.len) == (parent, lead.len)
                 && node.lead.recurs_at(self.text, lead.start())
             {
-                self.nodes[usize::from(self.last)].next = found;
+                self.nodes[usize::from(self.last)].next = (found, node.lead);
                 return (found, lead.len());
             }
         }

@@ -57,6 +57,7 @@ impl Strings {
         // All strings are searched with the parameters that suit the whole.
         let whole = Source { bytes: pool.bytes(), start: 0, position: 0 };
         self.parser.begin(whole, RepeatOffsets::default(), false);
+        self.parser.reserve(whole);
         pool.write(limit, out, |range, content, out| {
             self.compress(pool.bytes(), range, content, out)
         })
