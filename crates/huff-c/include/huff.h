@@ -23,7 +23,7 @@
 extern "C" {
 #endif
 
-#define HUFF_VERSION "0.2.0"
+#define HUFF_VERSION "0.3.0"
 
 /* The version of the library that is linked, which may be later than HUFF_VERSION. */
 const char *huff_version(void);
