@@ -6,7 +6,7 @@
 //! coded one by one, just as in version 2.
 //!
 //! Columns must beat those other forms. A probe settles the clear cases, and otherwise the run is
-//! coded both ways until it is clear. A columns body ends all that the decoder keeps between blocks, so the bodies that
+//! coded both ways. A columns body ends all that the decoder keeps between blocks, so the bodies that
 //! lose to it leave nothing to undo.
 
 mod strings;
@@ -31,11 +31,10 @@ const MIN_JUDGED_LEN: usize = 32 << 10;
 /// Columns decode more slowly than matches, so they must save their length over this.
 const MIN_GAIN_DIVISOR: usize = 16;
 
-/// A shorter run gets no probe, and is always coded both ways.
+/// A run of this length is not coded both ways if its columns take at most this share of the probe's
+/// estimate, in percent. A probe sees little history, and often overrates matches by half.
 const MIN_PROBED_LEN: usize = 128 << 10;
-/// The share of an estimate for matches that can be counted on: by a probe alone, which sees little
-/// history and often overrates them by half, and once a coded piece bears it out.
-const TRUSTED_PERCENT: [u64; 2] = [58, 80];
+const MAX_CLEAR_PERCENT: usize = 55;
 
 /// After a piece that shrinks this many times, the headers and tables of further ones would be much of
 /// their size. So those without a dialect are coded as one.
@@ -60,17 +59,8 @@ struct Progress {
     run: Range<usize>,
     /// Whether the run is coded as a single piece.
     is_joined: bool,
-    rival: Option<Rival>,
-}
-
-/// The columns body of a run.
-#[derive(Clone, Copy)]
-struct Rival {
-    len: usize,
-    /// The count of the parts before the run.
-    first_part: usize,
-    /// The probe's estimate for the other forms, or 0 if it has none.
-    estimate: usize,
+    /// The length of the run's columns body if it has one, and the count of the parts before the run.
+    rival: Option<(usize, usize)>,
 }
 
 /// The call that a block is coded for.
@@ -124,12 +114,9 @@ impl Encoder {
         let len = source.block().len();
         while self.progress.done < len {
             let start = self.progress.done;
-            if start == self.progress.run.end {
-                self.begin_run(source.block());
-                if self.columns_win() {
-                    self.take_columns(out);
-                    continue;
-                }
+            if start == self.progress.run.end && self.begin_run(source.block()) {
+                self.take_columns(out);
+                continue;
             }
             let Progress { ref run, is_joined, .. } = self.progress;
             let end = if is_joined { run.end } else { run.end.min(start + self.piece_len) };
@@ -153,7 +140,10 @@ impl Encoder {
             self.progress.bodies_len += bodies_len(&self.piece_parts);
             self.parts.append(&mut self.piece_parts);
             self.progress.done = end;
-            if self.columns_win() {
+            if let Some((columns_len, first)) = self.progress.rival
+                && end == self.progress.run.end
+                && columns_len + columns_len / MIN_GAIN_DIVISOR < bodies_len(&self.parts[first..])
+            {
                 self.take_columns(out);
             }
             if let Call::SearchAhead { .. } = call {
@@ -163,8 +153,9 @@ impl Encoder {
         true
     }
 
-    /// Finds the next run of `block`, and writes its columns if it has any.
-    fn begin_run(&mut self, block: &[u8]) {
+    /// Finds the next run of `block`, and writes its columns if it has any. Returns whether they win
+    /// clearly.
+    fn begin_run(&mut self, block: &[u8]) -> bool {
         let start = self.progress.done;
         let mut pieces = block[start..].chunks(self.piece_len);
         let first = pieces.next().expect("the block has more");
@@ -178,37 +169,22 @@ impl Encoder {
         });
         let end = start + first.len() + alike.map(<[u8]>::len).sum::<usize>();
         self.progress = Progress { run: start..end, is_joined, rival: None, ..self.progress };
-        let (text, Some(dialect)) = (&block[start..end], dialect) else { return };
-        self.progress.rival = with_memory(&MEMORY, |Memory { columns, strings }| {
+        let (text, Some(dialect)) = (&block[start..end], dialect) else { return false };
+        with_memory(&MEMORY, |Memory { columns, strings }| {
             let pool = columns.encode(text, dialect, self.level)?;
             let strings = Strings::for_level(strings, self.level);
             let len = strings.write(pool, text.len() - MIN_RUN_LEN / 2, &mut self.columns_body)?;
-            let estimate = (text.len() >= MIN_PROBED_LEN).then(|| strings.probe(text)).flatten();
-            Some(Rival { len, first_part: self.parts.len(), estimate: estimate.unwrap_or(0) })
-        });
-    }
-
-    /// Whether the run's columns beat its other bodies so far, with the least that the rest is likely to take.
-    fn columns_win(&self) -> bool {
-        let Progress { ref run, done, rival: Some(rival), .. } = self.progress else {
-            return false;
-        };
-        let [coded, rest, so_far] =
-            [done - run.start, run.end - done, bodies_len(&self.parts[rival.first_part..])]
-                .map(|len| len as u64);
-        let by_probe = rival.estimate as u64 * rest / (coded + rest);
-        let least = match coded {
-            0 => by_probe * TRUSTED_PERCENT[0],
-            _ => by_probe.min(so_far * rest / coded) * TRUSTED_PERCENT[1],
-        };
-        ((rival.len + rival.len / MIN_GAIN_DIVISOR) as u64) < so_far + least / 100
+            self.progress.rival = Some((len, self.parts.len()));
+            let estimate = (text.len() >= MIN_PROBED_LEN).then(|| strings.probe(text))??;
+            Some(100 * len <= MAX_CLEAR_PERCENT * estimate)
+        })
+        .unwrap_or(false)
     }
 
     /// Puts the run's columns body in place of any others that it has.
     fn take_columns(&mut self, out: &mut [u8]) {
-        let Rival { len, first_part, .. } =
-            self.progress.rival.take().expect("the run has a columns body");
-        self.parts.truncate(first_part);
+        let (len, first) = self.progress.rival.take().expect("the run has a columns body");
+        self.parts.truncate(first);
         let start = bodies_len(&self.parts);
         out[start..][..len].copy_from_slice(&self.columns_body[..len]);
         let encoded = Encoded { kind: Kind::Columns, len };
