@@ -38,10 +38,12 @@ fn check(seed: u64) {
     if !case.options.format().is_huff() {
         return assert!(ways::transfer(&case, &stream, case.threads) == (case.data.clone(), None));
     }
+    // A second frame meets whatever the first one has left in the decoder.
+    let (twice, data_twice) = (stream.repeat(2), case.data.repeat(2));
     for (name, decode) in ways::DECODERS {
-        let (data, error) = decode(&case, &stream);
+        let (data, error) = decode(&case, &twice);
         assert_eq!(error, None, "the {name} decoder fails");
-        assert!(data == case.data, "the {name} decoder gives other data");
+        assert!(data == data_twice, "the {name} decoder gives other data");
     }
     check_parts(rng, &case, &stream, true);
     assert!(ways::salvage(&case, &stream).unwrap() == (case.data.clone(), Vec::new()));

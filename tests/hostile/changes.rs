@@ -4,8 +4,9 @@
 use std::io::{ErrorKind, Write};
 
 use fastrand::Rng;
+use huff_core::internal::Outliner;
 use huff_core::io::write::HuffEncoder;
-use huff_core::{DecodeOptions, Decoder, Error, Filter, Method, Options};
+use huff_core::{DecodeOptions, Decoder, Error, Filter, Format, Method, Options};
 
 use crate::builder::{MATCHES, MESSAGE_KIND, RECORDS, SHORT};
 use crate::decoders::{self, salvaged};
@@ -80,10 +81,32 @@ fn of_levels() -> Vec<Sample> {
     samples.map(encode).into()
 }
 
+/// A table, a log with a flush, and last far copies, whose window is beyond the default limit.
+pub fn of_version_4() -> [Sample; 3] {
+    let options = Options::default().with_format(Format::HuffV4);
+    let rows = |row: fn(usize) -> String| (0..600).flat_map(|n| row(n).into_bytes()).collect();
+    let table =
+        rows(|n| format!("{},{},{}.50\n", 90_000 + 7 * n, ["paid", "returned"][n % 5 / 4], n / 9));
+    let log =
+        rows(|n| format!("12:{:02}:{:02} worker {} has job {}\n", n / 60, n % 60, n % 3, 1000 + n));
+    let copies = [&text(700)[..], &[0; 1500], &text(700)].concat();
+    let long = options.with_window(1 << 23).with_block_size(1024);
+    let samples =
+        [(options, table, 1 << 20), (options.with_level(3), log, 16_000), (long, copies, 1 << 20)]
+            .map(encode);
+    for ((compressed, _), kind) in samples.iter().zip(["columns", "columns", "far"]) {
+        let (mut outliner, mut met) = (Outliner::new(DecodeOptions::unlimited()), Vec::new());
+        outliner.feed(compressed, |block| met.push(block.kind)).unwrap();
+        assert!(met.iter().any(|name| name.starts_with(kind)), "{met:?}");
+    }
+    samples
+}
+
 /// Every decoder meets these at every offset, so the levels give only their short streams.
 fn samples() -> impl Iterator<Item = Sample> {
     of_methods()
         .into_iter()
+        .chain(of_version_4().into_iter().take(2))
         .chain(of_levels().into_iter().filter(|(compressed, _)| compressed.len() < 600))
 }
 

@@ -14,6 +14,8 @@ mod far_v4;
 mod flips;
 mod framing;
 mod index;
+#[path = "../../crates/huff-core/tests/coding/jobs.rs"]
+mod jobs;
 mod matches;
 mod memory;
 mod records;

@@ -83,6 +83,16 @@ fn long(window: usize) -> Options {
 }
 
 #[test]
+fn a_frame_may_follow_one_that_ends_with_far_copies() {
+    let data = noise(&mut Rng::with_seed(9), 1000).repeat(3);
+    let frame = Compressor::new(long(8 * MIB).with_block_size(1000)).compress(&data).unwrap();
+    let (frames, mut restored) = (frame.repeat(2), Vec::new());
+    let mut decoder = io::read::HuffDecoder::with_options(&frames[..], DecodeOptions::unlimited());
+    decoder.read_to_end(&mut restored).unwrap();
+    assert!(frame.len() < 1300 && restored == data.repeat(2));
+}
+
+#[test]
 fn data_that_repeats_for_many_windows_is_stored_once() {
     let unit = noise(&mut Rng::with_seed(5), 3 * MIB + 77);
     let data = unit.repeat(9);

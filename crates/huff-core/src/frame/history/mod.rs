@@ -82,6 +82,7 @@ impl History {
 
     /// Forgets the data of earlier frames.
     pub fn start_frame(&mut self, frame: &Header) {
+        self.latest = Latest::Residual;
         if let Some(shape) = frame.far() {
             self.far.get_or_insert_default().window.restart(shape);
         }
