@@ -49,15 +49,15 @@ check_sanitizer() {
 seed() {
     local target=$1 stream seed
     mkdir -p "corpus/$target" "artifacts/$target"
-    for stream in ../tests/golden/streams/*.huff; do
+    for stream in ../tests/golden/{streams,version-4}/*.huff; do
         seed=corpus/$target/$(basename "$stream" .huff)
         case $target in
-        decode | unchecked) { cat "$stream" && printf '\x21'; } >"$seed" ;;
+        decode | unchecked | version_4) { cat "$stream" && printf '\x21'; } >"$seed" ;;
         salvage) { printf '\0' && cat "$stream"; } >"$seed" ;;
         seek) { printf '\0\x16\x20\0\0\2\x0a\1\0\0\x08\x10\1\4\1\2' && cat "$stream"; } >"$seed" ;;
         esac
         case $target in
-        decode | unchecked) ;;
+        decode | unchecked | version_4) ;;
         *) tail -c 120 "$stream" | head -c 95 >"$seed.tail" ;;
         esac
     done

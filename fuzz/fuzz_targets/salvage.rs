@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use huff_core::io::{Loss, salvage_with_dictionaries};
-use huff_fuzz::{DICTIONARIES, Dice, Plan, Scale, damage, decode_in_steps, limits, seal};
+use huff_core::io::Loss;
+use huff_fuzz::{Dice, Plan, Scale, damage, decode_in_steps, salvage, seal};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut dice = Dice(input);
@@ -12,9 +12,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 
 fn run(compressed: &[u8]) -> Option<(Vec<u8>, Vec<Loss>)> {
     let (mut found, mut losses) = (Vec::new(), Vec::new());
-    let report = |loss| losses.push(loss);
-    let len =
-        salvage_with_dictionaries(compressed, &mut found, limits(), &*DICTIONARIES, report).ok()?;
+    let len = salvage(compressed, &mut found, |loss| losses.push(loss)).ok()?;
     assert_eq!(len, found.len() as u64);
     for loss in &losses {
         assert!(loss.compressed.end <= compressed.len() as u64);

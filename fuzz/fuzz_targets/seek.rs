@@ -4,8 +4,8 @@
 
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
-use huff_core::io::seek::{HuffDecoder, frames};
-use huff_fuzz::{Dice, Plan, Scale, damage, decode_in_steps, limits, seal, with_dictionaries};
+use huff_core::io::seek::frames;
+use huff_fuzz::{Dice, Plan, Scale, damage, decode_in_steps, seal, seeking_decoder};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut dice = Dice(input);
@@ -35,8 +35,7 @@ fn check(compressed: &[u8], known: &[u8], intact: bool, mut seeks: Dice) {
     let listed = listed.sum::<Result<u128, _>>().ok();
     assert!(!intact || listed == Some(known.len() as u128));
 
-    let decoder = HuffDecoder::with_options(Cursor::new(compressed), limits());
-    let mut decoder = with_dictionaries(decoder, HuffDecoder::with_dictionary);
+    let mut decoder = seeking_decoder(compressed);
     while !seeks.0.is_empty() {
         let distance = seeks.magnitude(24) as i64;
         let to = match seeks.byte() % 4 {

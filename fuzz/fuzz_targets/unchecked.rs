@@ -1,35 +1,5 @@
-//! As `decode`, with every checksum counting as right. So garbled blocks leave their tables and
-//! history to later ones, and reach the seeking decoder and salvage too.
+//! As `decode`, with every checksum counting as right.
 
 #![no_main]
 
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
-
-use huff_core::internal::without_checks;
-use huff_core::io::{salvage_with_dictionaries, seek};
-use huff_fuzz::{CRC32C, DICTIONARIES, decode_every_way, limits, with_dictionaries};
-
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((&control, compressed)) = input.split_last() else { return };
-    // A copy ends where its allocation does, so that the sanitizer sees a read past it.
-    let compressed = &Box::<[u8]>::from(compressed)[..];
-    let chance = CRC32C.checksum(input);
-    without_checks(|| match chance % 8 {
-        0 => seek_about(compressed, chance / 8),
-        1 => {
-            drop(salvage_with_dictionaries(compressed, io::sink(), limits(), &*DICTIONARIES, drop))
-        }
-        _ => decode_every_way(compressed, control),
-    });
-});
-
-/// Forged positions pass here, so any result will do that is not a panic or a hang.
-fn seek_about(compressed: &[u8], chance: u32) {
-    seek::frames(Cursor::new(compressed)).for_each(drop);
-    let decoder = seek::HuffDecoder::with_options(Cursor::new(compressed), limits());
-    let mut decoder = with_dictionaries(decoder, seek::HuffDecoder::with_dictionary);
-    let distance = chance >> 5 >> (chance % 24);
-    for to in [SeekFrom::End(-i64::from(distance)), SeekFrom::Start(distance.into())] {
-        _ = decoder.seek(to).and_then(|_| decoder.read(&mut [0; 700]));
-    }
-}
+libfuzzer_sys::fuzz_target!(|input: &[u8]| huff_fuzz::decode_unchecked(input));

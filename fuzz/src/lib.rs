@@ -5,26 +5,34 @@ pub mod builder;
 mod content;
 mod damage;
 mod dice;
-mod dictionaries;
+mod earlier;
 mod forge;
+#[path = "../../tests/golden/generators.rs"]
+mod generators;
 #[path = "../../crates/huff-core/tests/coding/jobs.rs"]
 mod jobs;
 mod plan;
 mod seal;
 #[path = "../../tests/hostile/sequences.rs"]
 pub mod sequences;
+mod unchecked;
 
 pub use content::grow;
 pub use damage::damage;
 pub use dice::Dice;
-pub use dictionaries::{DICTIONARIES, with_dictionaries};
+use earlier::with_dictionaries;
+pub use earlier::{DICTIONARIES, REFERENCE};
 pub use forge::{Forgery, code, may_be_body};
 pub use jobs::in_batches;
-pub use plan::{Plan, Scale};
+pub use plan::{Plan, Scale, Writes};
 pub use seal::{CRC32C, seal};
+pub use unchecked::decode_unchecked;
+
+use std::io::{self, Cursor, Write};
 
 use huff_core::internal::batch::DecodeSplitter;
 use huff_core::internal::with_tier;
+use huff_core::io::{Loss, salvage_with_reference, seek};
 use huff_core::{DecodeOptions, Decoder, Decompressor, Error};
 
 /// Each name is a cap, so on any CPU these reach all of its tiers.
@@ -38,11 +46,22 @@ pub fn limits() -> DecodeOptions {
 
 pub fn decompressor() -> Decompressor {
     with_dictionaries(Decompressor::new(limits()), Decompressor::with_dictionary)
+        .with_reference(&REFERENCE)
+}
+
+pub fn seeking_decoder(compressed: &[u8]) -> seek::HuffDecoder<Cursor<&[u8]>> {
+    let decoder = seek::HuffDecoder::with_options(Cursor::new(compressed), limits());
+    with_dictionaries(decoder, seek::HuffDecoder::with_dictionary).with_reference(&REFERENCE)
+}
+
+pub fn salvage(compressed: &[u8], output: impl Write, report: impl FnMut(Loss)) -> io::Result<u64> {
+    salvage_with_reference(compressed, output, limits(), &*DICTIONARIES, Some(&REFERENCE), report)
 }
 
 pub fn decode_splitter() -> DecodeSplitter {
     let mut splitter = DecodeSplitter::from(limits());
     DICTIONARIES.iter().for_each(|dictionary| splitter.add_dictionary(dictionary));
+    splitter.set_reference(&REFERENCE);
     splitter
 }
 
@@ -57,7 +76,8 @@ pub fn on_every_tier<T: PartialEq>(action: impl Fn() -> T) -> T {
 
 /// The data that a decoder releases, and how it ends, when it is fed `step` bytes at a time.
 pub fn decode_in_steps(compressed: &[u8], step: usize) -> (Vec<u8>, Result<(), Error>) {
-    let mut decoder = with_dictionaries(Decoder::new(limits()), Decoder::with_dictionary);
+    let mut decoder = with_dictionaries(Decoder::new(limits()), Decoder::with_dictionary)
+        .with_reference(&REFERENCE);
     let mut raw = Vec::new();
     let result = compressed.chunks(step).try_for_each(|mut piece| {
         while !piece.is_empty() {

@@ -4,10 +4,11 @@ use std::mem::replace;
 
 use huff_core::internal::batch::EncodeSplitter;
 use huff_core::internal::sliced;
-use huff_core::{Compressor, Dictionary, Encoder, Filter, Method, Options};
+use huff_core::{Compressor, Dictionary, Encoder, Filter, Format, Method, Options, Reference};
 
 use crate::content::grow;
-use crate::{CRC32C, DICTIONARIES, Dice};
+use crate::earlier::OLD_DATA;
+use crate::{CRC32C, DICTIONARIES, Dice, REFERENCE};
 
 const MAX_PIECES: usize = 24;
 const SPAN: usize = 1 << 20;
@@ -36,6 +37,16 @@ impl Scale {
     }
 }
 
+/// What kind of stream a plan gives.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Writes {
+    /// Any of huff's own.
+    Huff,
+    /// The same, but for deltas.
+    Log,
+    Gzip,
+}
+
 #[derive(Clone, Copy)]
 enum Cut {
     None,
@@ -50,6 +61,7 @@ enum Cut {
 pub struct Plan {
     options: Options,
     dictionary: Option<&'static Dictionary>,
+    reference: Option<&'static Reference>,
     pub raw: Vec<u8>,
     /// Where each piece of the data ends, and what follows it.
     cuts: Vec<(usize, Cut)>,
@@ -58,9 +70,19 @@ pub struct Plan {
 impl Plan {
     /// Takes all that is left of `dice`.
     pub fn new(dice: &mut Dice, scale: Scale) -> Self {
+        Self::writing(Writes::Huff, dice, scale)
+    }
+
+    pub fn writing(writes: Writes, dice: &mut Dice, scale: Scale) -> Self {
         let (bits, mut budget) = if scale == Scale::Small { (12, 6000) } else { (17, 150_000) };
-        let (options, span, fast) = options(dice, bits);
-        let dictionary = DICTIONARIES.get(dice.below(4)).filter(|_| options.level() > 1);
+        let (options, span, fast) = match writes {
+            Writes::Gzip => (gzip_options(dice, bits), SPAN, true),
+            _ => options(dice, bits),
+        };
+        let has_matches = writes != Writes::Gzip && options.level() > 1;
+        let dictionary = DICTIONARIES.get(dice.below(4)).filter(|_| has_matches);
+        let holds_deltas = writes == Writes::Huff && options.format() == Format::HuffV4;
+        let reference = (holds_deltas && dice.byte() % 2 == 1).then(|| &*REFERENCE);
         if !fast {
             budget /= 8;
         }
@@ -68,7 +90,7 @@ impl Plan {
         while !dice.0.is_empty() && cuts.len() < MAX_PIECES && budget > 0 {
             let (shape, len) = (dice.byte(), dice.magnitude(bits));
             let cut = match dice.below(6) {
-                5 if options.level() > 1 => Cut::Level(1 + dice.below(9) as u32),
+                5 if has_matches => Cut::Level(1 + dice.below(9) as u32),
                 _ => dice.pick(&[Cut::None, Cut::Flush, Cut::Flush, Cut::Message, Cut::Frame]),
             };
             let spans = raw.len().div_ceil(span).max(1);
@@ -78,9 +100,12 @@ impl Plan {
                 let end = spans * span - 4096 + len % 8192;
                 raw.resize(end.max(raw.len()), dice.byte());
             } else if shape >= 0xC0 {
-                // A repeat from anywhere, the dictionary included.
-                let earlier =
-                    dictionary.filter(|_| shape % 2 == 0).map_or(&raw[..], Dictionary::as_bytes);
+                // A repeat from anywhere, the dictionary and the reference included.
+                let earlier = match (shape % 4, dictionary, reference) {
+                    (0 | 2, Some(dictionary), _) => dictionary.as_bytes(),
+                    (1 | 2, _, Some(_)) => &OLD_DATA,
+                    _ => &raw,
+                };
                 let start = dice.magnitude(24) % earlier.len().max(1);
                 let repeat =
                     earlier[start..][..len.min(budget).min(earlier.len() - start)].to_vec();
@@ -92,16 +117,21 @@ impl Plan {
             }
             cuts.push((raw.len(), cut));
         }
-        Self { options, dictionary, raw, cuts }
+        Self { options, dictionary, reference, raw, cuts }
     }
 
     pub fn compressor(&self) -> Compressor {
-        self.dictionary.into_iter().fold(Compressor::new(self.options), Compressor::with_dictionary)
+        let compressor = self
+            .reference
+            .into_iter()
+            .fold(Compressor::new(self.options), Compressor::with_reference);
+        self.dictionary.into_iter().fold(compressor, Compressor::with_dictionary)
     }
 
     pub fn splitter(&self) -> EncodeSplitter {
         let mut splitter = EncodeSplitter::from(self.options);
         self.dictionary.into_iter().for_each(|dictionary| splitter.set_dictionary(dictionary));
+        self.reference.into_iter().for_each(|reference| splitter.set_reference(reference));
         splitter
     }
 
@@ -115,8 +145,9 @@ impl Plan {
 
     /// The stream, from writes of at most `step` bytes into an output of `room` bytes.
     pub fn encode(&self, step: usize, room: usize) -> Vec<u8> {
-        let mut encoder =
-            self.dictionary.into_iter().fold(Encoder::new(self.options), Encoder::with_dictionary);
+        let encoder =
+            self.reference.into_iter().fold(Encoder::new(self.options), Encoder::with_reference);
+        let mut encoder = self.dictionary.into_iter().fold(encoder, Encoder::with_dictionary);
         let mut compressed = Vec::new();
         let (mut output, mut offset) = (vec![0; room], 0);
         for &(end, cut) in self.cuts.iter().chain(&[(self.raw.len(), Cut::Frame)]) {
@@ -150,10 +181,9 @@ fn options(dice: &mut Dice, bits: usize) -> (Options, usize, bool) {
     // The levels and the default method have most of the code, and all of the kernels.
     let choice = dice.below(32);
     let method = Method::ALL.get(choice).copied().unwrap_or_default();
-    let block_size = 256 + dice.pick(&[0, 1, 2, 8]) * (1 << bits) / 8 + dice.magnitude(bits);
     let mut options = Options::default()
         .with_method(method)
-        .with_block_size(block_size)
+        .with_block_size(block_size(dice, bits))
         .with_index(dice.byte() % 2 == 1);
     let mut span = SPAN;
     if choice >= 12 {
@@ -162,8 +192,9 @@ fn options(dice: &mut Dice, bits: usize) -> (Options, usize, bool) {
             0 | 1 => SPAN + 1 + dice.magnitude(29),
             _ => (1024 + dice.magnitude(bits + 4)).min(SPAN),
         };
-        span = if window > SPAN { LONG_SPAN } else { SPAN };
-        options = options.with_short_frames(dice.below(4) == 0);
+        let format = dice.pick(&[Format::Huff, Format::HuffV4]);
+        span = if window > SPAN || format == Format::HuffV4 { LONG_SPAN } else { SPAN };
+        options = options.with_format(format).with_short_frames(dice.below(4) == 0);
         let filter = Filter::ALL.get(dice.below(32)).copied().unwrap_or_default();
         options = options.with_level(level).with_window(window).with_filter(filter);
     } else if method == Method::Blockwise {
@@ -172,4 +203,17 @@ fn options(dice: &mut Dice, bits: usize) -> (Options, usize, bool) {
         options = options.with_window(1 + dice.magnitude(20));
     }
     (options, span, matches!(method, Method::Blockwise | Method::Static | Method::ShannonFano))
+}
+
+fn gzip_options(dice: &mut Dice, bits: usize) -> Options {
+    let options = Options::default().with_format(Format::Gzip).with_level(1 + dice.below(9) as u32);
+    match dice.below(4) {
+        0 => options,
+        1 => options.with_window(1024 + dice.magnitude(14)),
+        _ => options.with_block_size(block_size(dice, bits)),
+    }
+}
+
+fn block_size(dice: &mut Dice, bits: usize) -> usize {
+    256 + dice.pick(&[0, 1, 2, 8]) * (1 << bits) / 8 + dice.magnitude(bits)
 }
