@@ -124,8 +124,8 @@ async fn held_by_each_end(dictionary: Option<&Dictionary>, events: usize) -> usi
 
 #[tokio::test]
 async fn a_connection_with_a_shared_dictionary_holds_as_little_as_one_without() {
-    /// For the decoder's handle, and for buffers that follow the length of the bodies.
-    const SLACK_LEN: usize = 128;
+    /// The parses differ, so either side may have sent a Huffman table or two more, of 2 kB each.
+    const SLACK_LEN: usize = 4 << 10;
     let dictionary = Dictionary::train(&Vec::from_iter((0..10_000).map(event)), 64 << 10).unwrap();
     let mut held = Vec::new();
     for events in [0, 1, 10, 100, 3000] {

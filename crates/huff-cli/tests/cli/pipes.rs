@@ -37,7 +37,7 @@ fn dcf_passes_on_what_is_not_huff_data() {
     let dir =
         Sandbox::with(&[("a.huff", &compressed), ("b", b"data "), ("empty", b""), ("c", b"!")]);
     assert_eq!(dir.run("-dcf a.huff b empty c").ok(), b"packed data !");
-    for input in [&long[..], b"\x1F\x8B\x08", b"\xF5HU?", &[0; 100]] {
+    for input in [&long[..], b"BZh9", b"\xF5HU?", &[0; 100]] {
         assert!(dir.pipe("-dcf", input).ok() == input);
         dir.pipe("-dc", input).ends(1, "not huff data");
     }

@@ -15,7 +15,8 @@
 //! let mut lines = Follower::new(&path).lines();
 //! assert_eq!(lines.next().unwrap()?, "listening on port 8080");
 //! log.finish()?;
-//! # std::fs::remove_file(path)
+//! # std::fs::remove_file(path)?;
+//! # Ok::<(), std::io::Error>(())
 //! ```
 //!
 //! A log is an ordinary stream of frames, which any decoder reads. While it is open, a decoder yields
