@@ -165,11 +165,11 @@ impl<'a> Sample<'a> {
 
     /// The field at `offset`, less the one of `less` bytes before it, if that is not 0.
     pub fn values(&self, offset: usize, less: usize) -> Values {
-        let mut values = Values { clusters: [[Wrapping(0); _]; _], len: self.clusters };
-        let offset = self.record_len + offset % self.record_len;
-        for (cluster, &start) in values.clusters.iter_mut().zip(&self.starts[..self.clusters]) {
-            for (record, value) in cluster.iter_mut().enumerate() {
-                let at = start as usize + record * self.record_len + offset;
+        let mut values = Values { rows: [[Wrapping(0); _]; _], len: self.clusters };
+        for (record, row) in values.rows.iter_mut().enumerate() {
+            let offset = (1 + record) * self.record_len + offset % self.record_len;
+            for (value, &start) in row.iter_mut().zip(&self.starts[..self.clusters]) {
+                let at = start as usize + offset;
                 *value =
                     if less == 0 { self.word(at) } else { self.word(at) - self.word(at - less) };
             }
@@ -238,25 +238,33 @@ impl<'a> Sample<'a> {
 
 /// Eight bytes from one offset in each record of a sample. A field is the lowest of them.
 pub(in crate::block::records) struct Values {
-    clusters: [[Wrapping<u64>; LEAD + CLUSTER]; MAX_LEN / CLUSTER],
+    /// A row for each place in a cluster, with a lane for each of `len` clusters, so that whole rows subtract.
+    rows: [[Wrapping<u64>; MAX_LEN / CLUSTER]; LEAD + CLUSTER],
     len: usize,
 }
 
 impl Values {
-    /// Each value's difference of this `order`, put through `code`.
+    /// Each value's difference of this `order`, put through `code`, row after row.
     #[inline(always)]
     fn codes<'a>(
         &self,
         order: usize,
-        codes: &'a mut [[u64; CLUSTER]; MAX_LEN / CLUSTER],
+        codes: &'a mut [u64; MAX_LEN],
         code: impl Fn(Wrapping<u64>) -> Wrapping<u64>,
     ) -> &'a [u64] {
-        for (codes, values) in codes.iter_mut().zip(&self.clusters[..self.len]) {
-            for (at, out) in codes.iter_mut().enumerate() {
-                *out = code(difference(order, [values[at], values[at + 1]], values[at + LEAD])).0;
+        let codes = &mut codes[..CLUSTER * self.len];
+        for (at, codes) in codes.chunks_exact_mut(self.len).enumerate() {
+            for (cluster, out) in codes.iter_mut().enumerate().take(MAX_LEN / CLUSTER) {
+                *out = code(self.difference(order, at % CLUSTER, cluster)).0;
             }
         }
-        codes[..self.len].as_flattened()
+        codes
+    }
+
+    #[inline(always)]
+    fn difference(&self, order: usize, at: usize, cluster: usize) -> Wrapping<u64> {
+        let value = |row: usize| self.rows[at + row][cluster];
+        difference(order, [value(0), value(1)], value(LEAD))
     }
 
     /// The rate of `field`. A palette is taken for uncompressed bytes.
@@ -266,7 +274,7 @@ impl Values {
 
     /// The same, but any rate over `limit` may stand for another.
     pub fn rate_up_to(&self, field: Field, limit: u64) -> u64 {
-        let (buffer, arithmetic) = (&mut [[0; _]; _], Arithmetic::new(field));
+        let (buffer, arithmetic) = (&mut [0; _], Arithmetic::new(field));
         let top = 8 * field.width - 1;
         vectorised(
             #[inline(always)]
@@ -288,7 +296,7 @@ impl Values {
 
     /// The order of differences that leaves the integers of `width` bytes least spread out.
     pub fn best_order(&self, width: usize) -> usize {
-        let (buffer, spare) = (&mut [[0; _]; _], 64 - 8 * width);
+        let (buffer, spare) = (&mut [0; _], 64 - 8 * width);
         // The integers lie at the top of their words, and the bit below them stands for a zero.
         let (mut lengths, least) = ([0; 3], 1 << spare >> 1);
         vectorised(
@@ -300,11 +308,13 @@ impl Values {
                     let magnitude = |rest: u64| (rest as i64).unsigned_abs();
                     // But values near each other here, and far from zero, may wander off.
                     let own = if order == 0 { u64::MAX } else { 0 };
-                    for (&rest, &next) in rests.iter().zip(&rests[CLUSTER..]) {
-                        let spread = magnitude(rest.wrapping_sub(next))
-                            | (magnitude(rest & own) / 8)
-                            | least;
-                        *length += u64::from(64 - spread.leading_zeros());
+                    for row in rests.chunks_exact(self.len) {
+                        for (&rest, &next) in row.iter().zip(&row[1..]) {
+                            let spread = magnitude(rest.wrapping_sub(next))
+                                | (magnitude(rest & own) / 8)
+                                | least;
+                            *length += u64::from(64 - spread.leading_zeros());
+                        }
                     }
                 }
             },
@@ -320,11 +330,9 @@ impl Values {
         const WITNESSES: usize = 48;
         let (spare, mut factor, mut witnesses) = (64 - 8 * width, 0, 0);
         // The first cluster may lie in a file's header. Steps of 5 take turns with the block's parts.
-        for values in
-            (0..5).flat_map(|first| self.clusters[1..self.len].iter().skip(first).step_by(5))
-        {
+        for cluster in (1..=5).flat_map(|first| (first..self.len).step_by(5)) {
             for at in 0..CLUSTER {
-                let rest = difference(order, [values[at], values[at + 1]], values[at + LEAD]).0;
+                let rest = self.difference(order, at, cluster).0;
                 let magnitude = ((rest << spare) as i64 >> spare).unsigned_abs();
                 if magnitude != 0 && magnitude != factor {
                     (factor, witnesses) = (gcd(magnitude, factor), witnesses + 1);
@@ -339,7 +347,7 @@ impl Values {
 
     /// Whether the lowest byte is zero in the last record.
     pub fn ends_round(&self) -> bool {
-        self.clusters[self.len - 1][LEAD].0 as u8 == 0
+        self.rows[LEAD][self.len - 1].0 as u8 == 0
     }
 }
 
