@@ -129,7 +129,7 @@ pub fn salvage_with_reference(
     Ok(salvager.written)
 }
 
-/// Whether any block can be verified in `rest`, the end of a stream. It begins in the frame that
+/// Whether any data can be verified in `rest`, the end of a stream. It begins in the frame that
 /// `grammar` follows, or else between two frames.
 pub(crate) fn finds_block(
     mut rest: &[u8],
@@ -144,7 +144,7 @@ pub(crate) fn finds_block(
         salvager.enter(grammar, None);
     }
     salvager.run(&mut drop)?;
-    Ok(salvager.trials.accepted)
+    Ok(salvager.trials.has_data)
 }
 
 type Report<'a> = &'a mut dyn FnMut(Loss);

@@ -28,8 +28,8 @@ pub(super) struct TrialDecoder {
     table: Option<(Block, Vec<u8>)>,
     /// Whether the latest accepted block was a stored one, or there has been none.
     pub stored: bool,
-    /// Whether any block has been accepted.
-    pub accepted: bool,
+    /// Whether any block with data has been accepted. Zeros can pass for an empty one.
+    pub has_data: bool,
 }
 
 impl Default for TrialDecoder {
@@ -39,7 +39,7 @@ impl Default for TrialDecoder {
             credit: INITIAL_CREDIT,
             table: None,
             stored: true,
-            accepted: false,
+            has_data: false,
         }
     }
 }
@@ -90,7 +90,7 @@ impl TrialDecoder {
     /// Notes that the block just decoded is a real one.
     pub fn accept(&mut self, block: &Block, bytes: &[u8]) {
         self.assume();
-        self.accepted = true;
+        self.has_data |= block.header.uncompressed_len > 0;
         self.credit = self.credit.saturating_add(cost(block) as u64 * REFUND_FACTOR);
         self.stored = block.header.content == Content::Data(Kind::Stored);
         if block.leaves_table() && block.frame.version == Version::One {

@@ -33,6 +33,14 @@ fn zeros_after_a_cut_at_any_byte_are_part_of_the_tail() {
 }
 
 #[test]
+fn zeros_that_would_complete_an_empty_message_are_part_of_the_tail() {
+    let mut encoder = Encoder::new(level(2));
+    encoder.end_message().unwrap();
+    let stream = encoder.pending();
+    (0..=stream.len()).for_each(|cut| assert_repairs(&with_zeros(&stream[..cut], 30)));
+}
+
+#[test]
 fn a_cut_in_the_index_or_in_a_repair_gets_the_same_end_again() {
     let stream = frame(Encoder::new(level(2)), &[vec![b'-'; 1 << 20], b"last\n".to_vec()]);
     // An index block of one entry, and the end block.
