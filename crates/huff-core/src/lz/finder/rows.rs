@@ -104,7 +104,9 @@ impl Table {
         let len =
             if self.seen < GROWING_LEN { self.seen.next_power_of_two() } else { self.max_len };
         let len = len.max(self.min_len).min(self.max_len);
-        if len > self.len {
+        if self.len == 0 && len + ENTRIES_PER_LINE <= self.storage.len() {
+            self.len = len;
+        } else if len > self.len {
             self.grow::<WAYS>(len);
         }
         let gap = self.gap();
@@ -119,7 +121,7 @@ impl Table {
     }
 
     /// A row's number is the top bits of a hash, so each doubling turns a row into two copies of itself.
-    #[inline]
+    #[inline(never)]
     fn grow<const WAYS: usize>(&mut self, len: usize) {
         if self.storage.len() < len + ENTRIES_PER_LINE {
             let mut old = std::mem::replace(&mut self.storage, vec![0; len + ENTRIES_PER_LINE]);

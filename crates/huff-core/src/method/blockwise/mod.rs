@@ -1,6 +1,6 @@
 //! Level 1, the default method: a Huffman table and a payload for each block.
 //!
-//! A block is sample_len, analysed for a filter, and given a code. Those steps cost about a quarter
+//! A block is sampled, analysed for a filter, and given a code. Those steps cost about a quarter
 //! of its time, and neighbouring blocks mostly get the same answers, so the filter and the code are
 //! cached. The caches are cleared at each segment of 256 KiB, which lets threads compress segments
 //! independently and still write the same bytes.

@@ -16,8 +16,6 @@ pub(super) struct Block<'a> {
     pub in_stream: bool,
     /// Whether it may go out as several of the frame's blocks.
     pub may_split: bool,
-    /// Whether it is a whole frame.
-    pub is_alone: bool,
 }
 
 impl Block<'_> {

@@ -195,22 +195,8 @@ impl Encoder {
             self.dictionary.as_ref().map(Dictionary::repeat_offsets).unwrap_or_default();
     }
 
-    /// Leaves the cheapest form of the block in `out`.
-    fn choose(&mut self, block: Block<'_>, out: &mut Bodies<'_>) {
-        let mut best: Option<Candidate> = None;
-        if block.is_alone {
-            // A short frame is too brief for level 1 to save any time.
-            let (level, raw) = (self.level.max(2), block.source.block());
-            let Verdict { is_written, is_final, in_dictionary } =
-                self.short.write(level, self.dictionary.as_ref(), raw, out);
-            self.in_dictionary = is_written.then_some(in_dictionary);
-            if is_final {
-                return;
-            }
-            self.reset();
-            let (cost, repeat_offsets) = (out.framed_len(), self.repeat_offsets);
-            best = is_written.then_some(Candidate { form: Form::Short, cost, repeat_offsets });
-        }
+    /// Leaves the cheapest form of the block in `out`, which may hold the `best` one so far.
+    fn choose(&mut self, block: Block<'_>, mut best: Option<Candidate>, out: &mut Bodies<'_>) {
         if self.level == 1 && self.ahead.is_none() {
             if best.is_none() {
                 self.entropy.write_as_level_one(block, out);
@@ -427,17 +413,28 @@ impl Encoder {
         }
     }
 
-    /// The next block of the span.
-    fn block<'a>(&self, source: Source<'a>, full: bool, may_split: bool) -> Block<'a> {
-        Block { source, full, in_stream: self.flushed && !full, may_split, is_alone: false }
-    }
-
-    /// Codes `block` as one body.
-    fn write_one(&mut self, block: Block<'_>, body: &mut [u8]) -> Encoded {
+    /// Codes a block that is a whole frame, whose `short` form, if any, is in `body` and may be beaten.
+    #[inline(never)]
+    fn choose_whole(&mut self, raw: &[u8], short: Option<Encoded>, body: &mut [u8]) -> Encoded {
+        self.reset();
         let mut parts = std::mem::take(&mut self.whole);
-        self.choose(block, &mut Bodies::new(body, &mut parts));
+        let out = &mut Bodies::new(body, &mut parts);
+        let best = short.map(|encoded| {
+            out.push(raw.len(), encoded);
+            Candidate { form: Form::Short, cost: encoded.len, repeat_offsets: self.repeat_offsets }
+        });
+        self.choose(
+            self.block(Source { bytes: raw, start: 0, position: 0 }, false, false),
+            best,
+            out,
+        );
         self.whole = parts;
         self.whole[0].encoded
+    }
+
+    /// The next block of the span.
+    fn block<'a>(&self, source: Source<'a>, full: bool, may_split: bool) -> Block<'a> {
+        Block { source, full, in_stream: self.flushed && !full, may_split }
     }
 }
 
@@ -469,16 +466,20 @@ impl Encode for Encoder {
     }
 
     fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded {
-        let encoded = self.write_one(self.block(source, full, false), body);
+        let mut parts = std::mem::take(&mut self.whole);
+        self.choose(self.block(source, full, false), None, &mut Bodies::new(body, &mut parts));
         self.flushed |= !full;
-        encoded
+        self.whole = parts;
+        self.whole[0].encoded
     }
 
     fn encode_whole(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
-        let source = Source { bytes: raw, start: 0, position: 0 };
-        let block =
-            Block { source, full: false, in_stream: false, may_split: false, is_alone: true };
-        let encoded = self.write_one(block, body);
+        // A short frame is too brief for level 1 to save any time.
+        let Verdict { encoded, is_final, in_dictionary } =
+            self.short.write(self.level.max(2), self.dictionary.as_ref(), raw, body);
+        self.in_dictionary = encoded.and(Some(in_dictionary));
+        let encoded =
+            encoded.filter(|_| is_final).unwrap_or_else(|| self.choose_whole(raw, encoded, body));
         self.is_unlike = self.dictionary.is_some()
             && (self.in_dictionary.unwrap_or(0) * MIN_LIKENESS_DIVISOR < raw.len()
                 || 8 * encoded.len > MAX_LIKE_EIGHTHS * raw.len());
@@ -492,7 +493,7 @@ impl Encode for Encoder {
         body: &mut [u8],
         parts: &mut Vec<Part>,
     ) {
-        self.choose(self.block(source, full, true), &mut Bodies::new(body, parts));
+        self.choose(self.block(source, full, true), None, &mut Bodies::new(body, parts));
         self.flushed |= !full;
     }
 

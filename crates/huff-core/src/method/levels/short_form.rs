@@ -5,7 +5,6 @@
 
 use std::cell::Cell;
 
-use super::bodies::Bodies;
 use crate::arch::vectorised;
 use crate::block::preset::{self, Buffer, Written};
 use crate::block::scratch::{Spare, with_memory};
@@ -77,7 +76,8 @@ impl Memory {
 /// What became of a block in this form.
 #[derive(Default)]
 pub(super) struct Verdict {
-    pub is_written: bool,
+    /// Its body, if it has one.
+    pub encoded: Option<Encoded>,
     /// Whether no other form is likely to be smaller.
     pub is_final: bool,
     /// How many of its bytes were found in the dictionary.
@@ -102,30 +102,28 @@ impl ShortForm {
         level: u32,
         dictionary: Option<&Dictionary>,
         raw: &[u8],
-        out: &mut Bodies<'_>,
+        body: &mut [u8],
     ) -> Verdict {
         let Some(dictionary) = dictionary else {
             if level > 2 || self.is_numeric || raw.len() >= MIN_GENERAL_LEN || !is_text(raw) {
                 return Verdict::default();
             }
-            let encoded = with_memory(&MEMORY, |memory| memory.message_body(raw, out.room()));
-            out.push(raw.len(), encoded);
-            return Verdict { is_written: true, is_final: true, in_dictionary: 0 };
+            let encoded = with_memory(&MEMORY, |memory| memory.message_body(raw, body));
+            return Verdict { encoded: Some(encoded), is_final: true, in_dictionary: 0 };
         };
         let trained = dictionary.trained().filter(|_| raw.len() <= preset::MAX_LEN);
         let written = trained.and_then(|trained| {
-            with_memory(&MEMORY, |memory| memory.preset_body(level, trained, raw, out.room()))
+            with_memory(&MEMORY, |memory| memory.preset_body(level, trained, raw, body))
         });
         let Some((Written { len, literals, literals_len, usual_len }, in_dictionary)) = written
         else {
             return Verdict::default();
         };
-        out.push(raw.len(), Encoded { kind: Kind::Modelled, len });
         let is_opaque = literals >= MIN_OPAQUE_LITERALS
             && literals_len >= literals - literals / OPAQUE_MARGIN_DIVISOR;
         let is_foreign = len > usual_len + usual_len / FOREIGN_MARGIN_DIVISOR + FOREIGN_MARGIN_LEN;
         Verdict {
-            is_written: true,
+            encoded: Some(Encoded { kind: Kind::Modelled, len }),
             is_final: !(is_opaque || is_foreign || self.is_numeric),
             in_dictionary,
         }
