@@ -16,7 +16,9 @@ use super::values;
 const EXAMPLES: &str = "\
 Examples:
   huff model.bin                    write model.bin.huff, and keep model.bin
-  huff -2 app.log                   add LZ matching, which text and tables need
+  huff -2 app.log                   add LZ matching, which text needs
+  huff --format=v4 sales.csv        store tables, JSON and logs as columns
+  huff --format=gzip app.log        write app.log.gz, which any gzip reads
   huff -d model.bin.huff            decompress it to model.bin
   huff -r --rm logs                 compress a tree, and remove the originals
   tar -I huff -cf src.tar.huff src  archive a folder
@@ -58,7 +60,7 @@ pub struct Args {
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
     pub files: Vec<PathBuf>,
 
-    /// Decompress FILE.huff to FILE
+    /// Decompress FILE.huff or FILE.gz to FILE
     #[arg(short, long, conflicts_with_all = ["explain", "bench", "train"])]
     pub decompress: bool,
     /// Verify each file, and write nothing
@@ -87,7 +89,7 @@ pub struct Args {
     /// Keep each source (the default)
     #[arg(short, long, overrides_with = "rm")]
     pub keep: bool,
-    /// Remove each source once its output is safely on disk
+    /// Remove each source once its output is verified and safely on disk
     #[arg(long)]
     pub rm: bool,
     /// Write long runs of zeros, instead of making a sparse file
@@ -117,14 +119,14 @@ pub struct Args {
     #[arg(long, value_name = "NAME", help_heading = COMPRESSION)]
     #[arg(value_parser = values::named(Method::ALL, Method::name))]
     pub method: Option<Method>,
-    /// The byte shuffle or delta that blockwise applies to numeric data [default: auto]
+    /// The byte shuffle or delta that blockwise applies to numeric data; any but auto turns off records and columns [default: auto]
     #[arg(long, value_name = "NAME", help_heading = COMPRESSION)]
     #[arg(value_parser = values::named(Filter::ALL, Filter::name))]
     pub filter: Option<Filter>,
     /// With -2 and above, the length or fields of numeric records, such as 22 or u64,f32x3 [default: detected]
     #[arg(long, value_name = "FIELDS", help_heading = COMPRESSION)]
     pub layout: Option<Layout>,
-    /// Bytes per block: 256 to 16M at level 1 [default: 32K], and 256 to 1M at levels 2 to 9 [default: 256K]
+    /// Bytes per block: 256 to 16M at level 1 [default: 32K], and 256 to 1M at levels 2 to 9 [default: 256K, or 1M in v4]
     #[arg(long, value_name = "SIZE", help_heading = COMPRESSION)]
     #[arg(value_parser = values::small_size, value_delimiter = ',', action = clap::ArgAction::Set)]
     pub block_size: Vec<usize>,
