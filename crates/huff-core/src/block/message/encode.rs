@@ -11,13 +11,16 @@ use crate::arch::matches::{Lists, Scale};
 use crate::arch::vectorised;
 use crate::block::bits::Writer;
 use crate::block::table_reuse::TableCosts;
-use crate::block::{serial, table};
+use crate::block::{MAX_GROWING_LEN, MAX_GROWTH, serial, table};
 use crate::code::canonical::Canonical;
 use crate::sequence::token;
 
 /// In a block that is a whole frame, fewer symbols of each alphabet than this seldom repay a table.
 /// Only the literals stray far from the default ones.
 const MIN_SYMBOLS_ALONE: [usize; ALPHABETS] = [256, 256, 256, 256, 64];
+/// The same in an ordinary frame that has had no flush. It also takes regular lines, whose few symbols
+/// are all alike.
+const MIN_SYMBOLS_UNFLUSHED: [usize; ALPHABETS] = [64; ALPHABETS];
 
 /// The literals that are joined before they are written, if they take no more than so many bits.
 const LITERAL_GROUP: usize = 6;
@@ -99,15 +102,17 @@ impl Encoder {
     }
 
     /// Writes the body for `raw_len` bytes, whose last literals have a token. Gives `None` if it
-    /// would not be shorter, but its tables may take `growth` bytes more.
+    /// would not be shorter. Only a block `in_stream` may grow by its tables, since later ones repay them.
     pub fn encode(
         &mut self,
         lists: Lists<'_>,
         raw_len: usize,
-        growth: usize,
+        in_stream: bool,
         body: &mut [u8],
     ) -> Option<usize> {
-        self.encode_with([0; ALPHABETS], lists, raw_len, growth, body)
+        let min_symbols = if in_stream { [0; ALPHABETS] } else { MIN_SYMBOLS_UNFLUSHED };
+        let growth = if in_stream && raw_len <= MAX_GROWING_LEN { MAX_GROWTH } else { 0 };
+        self.encode_with(min_symbols, lists, raw_len, growth, body)
     }
 
     /// As [`encode`](Self::encode), for a block that is a whole frame. It needs no reset.

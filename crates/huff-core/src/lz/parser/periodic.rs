@@ -35,6 +35,8 @@ const POINTS: usize = 16;
 const MAX_SAMPLES_WITHOUT: usize = 2;
 /// In a block under this length none may, since each sample would take a tenth of the time of its parse.
 const MIN_PATIENT_LEN: usize = 16 << 10;
+/// It tries only the periods that the block has room for this many times.
+const MIN_PERIODS: usize = 64;
 /// Shorter periods are runs, which every parser finds.
 const MIN_PERIOD: usize = 3;
 /// Lines grow and shrink with their numbers, so the period at those points may differ by this much.
@@ -94,11 +96,11 @@ fn mismatches(bytes: &[u8], at: usize, len: usize, offset: usize) -> usize {
     count.into()
 }
 
-/// The shortest period at `at` that matches nearly as well as any.
+/// The shortest period at `at`, up to `longest`, that matches nearly as well as any.
 #[inline(always)]
-fn shortest_period(bytes: &[u8], at: usize) -> Option<usize> {
+fn shortest_period(bytes: &[u8], at: usize, longest: usize) -> Option<usize> {
     let mut counts = [u8::MAX; MAX_PERIOD];
-    for (period, count) in (1..=at).zip(&mut counts) {
+    for (period, count) in (1..=at.min(longest)).zip(&mut counts) {
         *count = mismatches(bytes, at, TRIAL_LEN, period) as u8;
     }
     let fewest = counts.iter().fold(u8::MAX, |fewest, &count| fewest.min(count));
@@ -248,7 +250,7 @@ fn search(
     offsets: &mut Vec<usize>,
 ) -> Option<usize> {
     let at = range.start;
-    let period = shortest_period(bytes, at)?;
+    let period = shortest_period(bytes, at, MAX_PERIOD)?;
     let differs = |at: usize| bytes[at] != bytes[at - period];
     offsets.clear();
     offsets.extend([period, latest.min(at)]);
@@ -312,7 +314,7 @@ pub(in crate::lz) fn looks_periodic(source: Source<'_>) -> bool {
             let mut misses = 0;
             for sixteenths in [8, 4, 13, 6, 11, 15] {
                 let at = bytes.len() - len * sixteenths / 16;
-                if let Some(period @ MIN_PERIOD..) = shortest_period(bytes, at)
+                if let Some(period @ MIN_PERIOD..) = shortest_period(bytes, at, len / MIN_PERIODS)
                     && let most = 2 * mismatches(bytes, at, TRIAL_LEN, period) + MISMATCH_NOISE
                     && has_period(source, period, most.min(TRIAL_LEN / MIN_BYTES_PER_MISMATCH))
                 {

@@ -3,13 +3,16 @@
 use super::bodies::{Block, Bodies, MIN_LONG_LEN};
 use crate::Dictionary;
 use crate::block::matches::{self, Cut, Splitter, Splitting};
-use crate::block::{Encoded, Kind, MAX_GROWING_LEN, MAX_GROWTH, message};
+use crate::block::{Encoded, Kind, message};
 use crate::lz::{MIN_BULK_LEN, Sequences, Source, Strategy};
 
 /// With more symbols than this, sections are faster than a message and about as small.
 const MAX_MESSAGE_SYMBOLS: usize = 768;
-/// A short or flushed block may have more, since its sections would not repay their tables.
-const MAX_SHORT_MESSAGE_SYMBOLS: usize = 4096;
+/// A short block may have more, since its sections would not repay their tables. At this many they are
+/// about 1% larger, and decode half as fast again.
+const MAX_SHORT_MESSAGE_SYMBOLS: usize = 3072;
+/// After a flush a message has its tables for free.
+const MAX_FLUSHED_MESSAGE_SYMBOLS: usize = 4096;
 /// But flushed blocks of [`MIN_BULK_LEN`] make a transfer whose speed counts. From this many symbols
 /// on, their sections decode nearly twice as fast as a message, and are up to 7% larger.
 const MAX_BULK_MESSAGE_SYMBOLS: usize = 1280;
@@ -64,6 +67,7 @@ impl MatchForm {
         let literals = block.len() - sequences.matched();
         let max_symbols = match (block.in_stream, block.len()) {
             (true, MIN_BULK_LEN..) => MAX_BULK_MESSAGE_SYMBOLS,
+            (true, _) => MAX_FLUSHED_MESSAGE_SYMBOLS,
             (_, ..MIN_LONG_LEN) => MAX_SHORT_MESSAGE_SYMBOLS,
             _ => MAX_MESSAGE_SYMBOLS,
         };
@@ -77,11 +81,8 @@ impl MatchForm {
         sequences: &mut Sequences,
         out: &mut Bodies<'_>,
     ) -> Option<bool> {
-        // Only later messages can repay a table, so a frame without flushes never grows.
-        let may_grow = block.in_stream && block.len() <= MAX_GROWING_LEN;
-        let growth = if may_grow { MAX_GROWTH } else { 0 };
         let lists = sequences.lists(block.source.bytes, true);
-        let len = self.message.encode(lists, block.len(), growth, out.room())?;
+        let len = self.message.encode(lists, block.len(), block.in_stream, out.room())?;
         // The first bit of a message says whether tables follow.
         let brings_tables = out.room()[0] & 1 == 1;
         out.push(block.len(), Encoded { kind: Kind::Message, len });
