@@ -267,9 +267,12 @@ impl Encoder {
         self.history.open_block().len() + self.copies.as_ref().map_or(0, Copies::copied_len)
     }
 
-    /// Whether the frame would be a short one, if it were finished now.
+    /// Whether the frame would be a short one, if it were finished now. A search ahead may have taken far
+    /// copies out of the open block, and a short frame has no place for those.
     pub(super) fn would_be_short(&self) -> bool {
-        !self.out.frame.is_started() && self.setup.is_short(self.open_len())
+        !self.out.frame.is_started()
+            && self.copies.is_none()
+            && self.setup.is_short(self.open_len())
     }
 
     /// The lengths of the open block: what it holds, and the most that it may.

@@ -248,3 +248,30 @@ fn a_dictionary_that_is_given_during_a_frame_applies_to_the_next() {
     let expected = [compress(&line(2)), compressor(&dictionary).compress(&line(3)).unwrap()];
     assert_eq!(writer.finish().unwrap(), expected.concat());
 }
+
+/// Options under which a small input has far copies, and such an input of `len` bytes.
+fn long_and_short(len: usize) -> (Options, Vec<u8>) {
+    let options = short(4).with_format(Format::HuffV4).with_window(8 << 20);
+    (options, data::uniform(&mut Rng::with_seed(1), len / 3, 256).repeat(3))
+}
+
+#[test]
+fn threads_judge_a_short_frame_by_its_data_and_not_by_what_far_copies_leave() {
+    for len in [3000, 300_000] {
+        let (options, raw) = long_and_short(len);
+        let (frame, _) = in_batches(EncodeSplitter::from(options), [&raw[..]], usize::MAX);
+        assert!(frame == Compressor::new(options).compress(&raw).unwrap());
+        assert!(Decompressor::new(DecodeOptions::unlimited()).decompress(&frame).unwrap() == raw);
+    }
+}
+
+#[test]
+fn a_frame_that_ends_during_the_search_for_a_flush_keeps_its_far_copies() {
+    let (options, raw) = long_and_short(3000);
+    let mut encoder = Encoder::new(options);
+    internal::sliced::buffer(&mut encoder, &raw);
+    internal::sliced::search_ahead(&mut encoder, std::num::NonZeroUsize::MIN);
+    encoder.finish().unwrap();
+    let mut decompressor = Decompressor::new(DecodeOptions::unlimited());
+    assert!(decompressor.decompress(encoder.pending()).unwrap() == raw);
+}

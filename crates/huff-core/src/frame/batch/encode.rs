@@ -52,6 +52,8 @@ pub struct EncodeJob {
     grammar: Grammar,
     setup: Arc<Setup>,
     last: bool,
+    /// Whether it is all of a short frame, whose data stays whole.
+    is_short: bool,
     /// The level to search at, if not that of the options.
     level: Option<u32>,
     /// In DEFLATE, the window before it. Spans of huff's own formats refer to nothing earlier.
@@ -195,7 +197,7 @@ impl Splitter for EncodeSplitter {
     }
 
     fn join(&mut self, job: &mut EncodeJob) -> bool {
-        if job.is_short() {
+        if job.is_short {
             job.headers.iter().for_each(|header| self.frame.finish_short(header));
             return true;
         }
@@ -229,7 +231,19 @@ impl EncodeJob {
     fn new(grammar: Grammar, setup: &Arc<Setup>) -> Self {
         let (last, level, past, raw, blocks, compressed, headers, container) = Default::default();
         let setup = Arc::clone(setup);
-        Self { grammar, setup, last, level, past, raw, blocks, compressed, headers, container }
+        Self {
+            grammar,
+            setup,
+            last,
+            is_short: false,
+            level,
+            past,
+            raw,
+            blocks,
+            compressed,
+            headers,
+            container,
+        }
     }
 
     /// Sets `past` to what the next job may refer to, whichever coder runs it.
@@ -245,20 +259,20 @@ impl EncodeJob {
         }
     }
 
-    /// Whether it is all of a short frame. That is one block, so it has no far copies.
-    fn is_short(&self) -> bool {
-        let is_whole = self.last && self.grammar.uncompressed_offset == 0 && self.blocks.len() < 2;
-        is_whole && self.setup.is_short(self.raw.len())
-    }
-
     /// Lists its blocks, and leaves only their residuals. Returns the state after the last one.
     fn cut_into_blocks(&mut self, extractor: &mut Extractor) -> Result<Grammar, Error> {
         self.blocks.clear();
+        self.is_short = self.last
+            && self.grammar.uncompressed_offset == 0
+            && self.setup.is_short(self.raw.len());
         let (mut grammar, raw) = (self.grammar, self.raw.with_room(0));
         let (mut read, mut kept) = (0, 0);
         while read < raw.len() {
             let len = grammar.header.block_size.min(raw.len() - read);
-            let copies = extractor.extract(&mut raw[kept..read + len], read - kept, &grammar)?;
+            let copies = match self.is_short {
+                true => Copies::default(),
+                false => extractor.extract(&mut raw[kept..read + len], read - kept, &grammar)?,
+            };
             let residual_len = len - copies.copied_len();
             self.blocks.push((residual_len, copies));
             (read, kept) = (read + len, kept + residual_len);
@@ -284,11 +298,11 @@ impl Job for EncodeJob {
         self.level.into_iter().for_each(|level| blocks.set_level(level));
         self.headers.clear();
         self.compressed.clear();
-        let (mut grammar, all, is_short) = (self.grammar, self.raw.bytes(), self.is_short());
+        let (mut grammar, all) = (self.grammar, self.raw.bytes());
         self.container = Container::of(self.setup.options.format());
         // One allocation of nearly the worst case, instead of one for each block.
         let out = self.compressed.room(blocks.room_for(all.len()));
-        if is_short {
+        if self.is_short {
             self.headers.push(blocks.encode_short(all, out));
             return self.compressed.commit(self.headers[0].block_len());
         }
