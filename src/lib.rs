@@ -9,3 +9,8 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/http.md")]
 struct Http;
+
+/// Likewise those of the page on connections.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/connections.md")]
+struct Connections;
