@@ -4,7 +4,9 @@
 #[path = "../golden/generators.rs"]
 mod generators;
 
-use huff_core::{Compressor, DecodeOptions, Decoder, Decompressor, Dictionary, Error, Options};
+use huff_core::{
+    Compressor, DecodeOptions, Decoder, Decompressor, Dictionary, Error, Options, Reference,
+};
 
 /// Every file in `tests/golden`, with its path from there.
 static GOLDEN: &[(&str, &[u8])] = include!(env!("GOLDEN"));
@@ -38,15 +40,19 @@ extern "C" fn run() {
     print("a window of 1 GiB works, and one of 2 GiB is refused");
 }
 
-/// A stream's name is `RECIPE.GENERATOR.LENGTH.huff`.
+/// A stream's name is `RECIPE.GENERATOR.LENGTH.huff`, or as `tests/golden/version_4.rs` says.
 fn decodes_to_its_data(name: &str, compressed: &[u8]) {
-    let [_, generator, len, _] = name.split('.').collect::<Vec<_>>()[..] else { panic!("{name}") };
-    let data = generators::generate(generator, len.parse().unwrap());
+    let fields: Vec<&str> = name.split('.').collect();
+    let [period, len] = [2, fields.len() - 2].map(|index| fields[index].parse().unwrap());
+    let pieces: Vec<u8> =
+        fields[1].split('+').flat_map(|it| generators::generate(it, period)).collect();
+    let data: Vec<u8> = pieces.iter().copied().cycle().take(len).collect();
     let mut rest = &data[..];
     let decoder = golden(".dict")
         .fold(Decoder::new(DecodeOptions::unlimited()), |decoder, (_, file)| {
             decoder.with_dictionary(&Dictionary::from_bytes(file).unwrap())
-        });
+        })
+        .with_reference(&Reference::from_bytes(pieces[..period].to_vec()));
     decode(decoder, compressed, |block| {
         assert!(rest.split_off(..block.len()) == Some(block), "{name}: wrong data");
     })
