@@ -4,7 +4,7 @@
 use super::depths::Depths;
 use super::window::Window;
 use crate::Error;
-use crate::arch::matches::common_prefix;
+use crate::arch::matches::{common_prefix, common_suffix};
 use crate::options::LONG_SPAN_LEN;
 use crate::reference::Pages;
 
@@ -50,7 +50,8 @@ impl Sources<'_> {
         ahead: &[u8],
     ) -> Result<(usize, usize), Error> {
         let (before, after) = self.around(address)?;
-        let (mut back, mut len) = (common_suffix_len(before, behind), common_prefix(after, ahead));
+        let (mut back, mut len) =
+            (common_suffix(before, behind, behind.len()), common_prefix(after, ahead));
         // In the reference, either may go on in the next page.
         let (mut goes_back, mut goes_on) = (back == before.len(), len == after.len());
         while goes_on && len > 0 && address + (len as i64) < 0 {
@@ -64,7 +65,7 @@ impl Sources<'_> {
             if last.first() != rest.last() {
                 break;
             }
-            let more = common_suffix_len(before, &rest[..rest.len() - 1]);
+            let more = common_suffix(before, &rest[..rest.len() - 1], rest.len());
             (back, goes_back) = (back + 1 + more, more == before.len());
         }
         Ok((back, len))
@@ -75,16 +76,5 @@ impl Sources<'_> {
         let (span, offset) = split(address);
         let slot = self.window.slot_of(span).filter(|_| address >= 0);
         slot.map_or(0, |slot| self.depths.of(slot, offset..offset + len))
-    }
-}
-
-fn common_suffix_len(a: &[u8], b: &[u8]) -> usize {
-    let words = a.as_rchunks::<16>().1.iter().rev().zip(b.as_rchunks::<16>().1.iter().rev());
-    let len = 16 * words.clone().take_while(|(a, b)| a == b).count();
-    len + match words.clone().nth(len / 16) {
-        Some((&a, &b)) => {
-            (u128::from_le_bytes(a) ^ u128::from_le_bytes(b)).leading_zeros() as usize / 8
-        }
-        None => a.iter().rev().zip(b.iter().rev()).skip(len).take_while(|(a, b)| a == b).count(),
     }
 }
