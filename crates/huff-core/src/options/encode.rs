@@ -1,23 +1,12 @@
-//! An encoder's settings and a decoder's limits.
+//! An encoder's settings.
 
+use super::overlay::{Explicit, Field, Overlay};
+use super::{
+    DEFLATE_WINDOW, LONG_SPAN_LEN, MAX_BLOCK_SIZE, MAX_HELD_WINDOW, MAX_WINDOW, MIN_BLOCK_SIZE,
+    MIN_SPAN_WINDOW, SPAN_LEN,
+};
 use crate::{Error, Filter, Format, Layout, Method};
 
-pub(crate) const MIN_BLOCK_SIZE: usize = 256;
-pub(crate) const MAX_BLOCK_SIZE: usize = 16 << 20;
-/// The largest window of versions 1 and 2. In version 3, a frame with a larger one is a *long* frame.
-pub(crate) const MAX_WINDOW: usize = 1 << 20;
-/// The largest window of version 3.
-pub(crate) const MAX_LONG_WINDOW: usize = 1 << 31;
-/// The largest window that this target can hold. A 32-bit address space has no room for 2 GiB.
-pub(crate) const MAX_HELD_WINDOW: usize = MAX_LONG_WINDOW >> (usize::BITS < 64) as u32;
-/// The uncompressed bytes in a span, which decodes independently. No block in a span is larger.
-pub(crate) const SPAN_LEN: usize = 1 << 20;
-/// The same in a long frame, and in version 4. There it is the default window, and a larger one is long.
-pub(crate) const LONG_SPAN_LEN: usize = 4 << 20;
-/// The smallest window of version 2.
-pub(crate) const MIN_SPAN_WINDOW: usize = 1 << 10;
-/// How far back a match may reach in DEFLATE.
-pub(crate) const DEFLATE_WINDOW: usize = 32 << 10;
 const MAX_LEVEL: usize = 9;
 /// The default window of [`Method::Window`].
 const DEFAULT_SYMBOLS: usize = 4096;
@@ -150,7 +139,7 @@ impl Options {
     ///
     /// A window above the default is the command's `--long`, and suits archives, images and dumps. It
     /// needs format version 3 or 4, and a decoder accepts it only once
-    /// [`with_max_window`](DecodeOptions::with_max_window) allows it. On a 32-bit target the most is
+    /// [`with_max_window`](crate::DecodeOptions::with_max_window) allows it. On a 32-bit target the most is
     /// 1 GiB.
     ///
     /// ```
@@ -351,113 +340,6 @@ fn in_range(option: &'static str, given: usize, min: usize, max: usize) -> Resul
     }
 }
 
-/// Limits for a decoder that faces untrusted input.
-///
-/// By default it accepts any block size (the format ends at 16 MiB), a window of up to 1 MiB, or 4 MiB in
-/// version 4, and any length of output. An adapter that faces a network has stricter defaults of its own, and keeps
-/// each of them unless that limit is set here.
-///
-/// A sequential decoder holds one compressed block, one uncompressed block, and scratch memory of a few
-/// more. From level 2 it also holds the window, and up to 1 MiB for the tables and palettes that last
-/// from block to block. A parallel decoder holds that much for each batch in flight.
-///
-/// ```
-/// use huff_core::{DecodeOptions, Decompressor, Error, compress};
-///
-/// let bomb = compress(&vec![0; 1 << 20]);
-/// let mut decompressor = Decompressor::new(DecodeOptions::default().with_max_output(1000));
-/// assert!(matches!(decompressor.decompress(&bomb), Err(Error::OutputLimit { .. })));
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct DecodeOptions {
-    pub(crate) max_block_size: usize,
-    pub(crate) max_window: usize,
-    pub(crate) max_output: u64,
-    pub(crate) trailing_zeros: bool,
-    explicit: Explicit,
-}
-
-impl Default for DecodeOptions {
-    fn default() -> Self {
-        Self {
-            max_block_size: MAX_BLOCK_SIZE,
-            max_window: MAX_WINDOW,
-            max_output: u64::MAX,
-            trailing_zeros: false,
-            explicit: Explicit::default(),
-        }
-    }
-}
-
-impl DecodeOptions {
-    /// Sets every limit to its largest value, which also lifts an adapter's own defaults. Use it
-    /// only for trusted input. To lift one limit, give its setter the type's `MAX`.
-    pub fn unlimited() -> Self {
-        Self::default()
-            .with_max_block_size(usize::MAX)
-            .with_max_window(usize::MAX)
-            .with_max_output(u64::MAX)
-    }
-
-    /// Refuses, at its header, a frame that declares larger blocks. A decoder's memory is a small
-    /// multiple of this.
-    #[must_use]
-    pub fn with_max_block_size(self, bytes: usize) -> Self {
-        Self { max_block_size: bytes, explicit: self.explicit.with(Field::MaxBlockSize), ..self }
-    }
-
-    /// Refuses, at its header, a frame of level 2 or above that declares a larger window. The default
-    /// is 1 MiB, or 4 MiB for version 4, so a frame that was written with `--long` needs this raised.
-    ///
-    /// A decoder's memory grows with the data, up to the window and a quarter of it more, or the
-    /// window and a block. Above the default, it grows up to the window and about 10 MiB. A
-    /// [`Reference`](crate::Reference) adds 8 MiB at most.
-    #[must_use]
-    pub fn with_max_window(self, bytes: usize) -> Self {
-        Self { max_window: bytes, explicit: self.explicit.with(Field::MaxWindow), ..self }
-    }
-
-    /// Refuses, at its header, the block that would take the output of all frames past this.
-    #[must_use]
-    pub fn with_max_output(self, bytes: u64) -> Self {
-        Self { max_output: bytes, explicit: self.explicit.with(Field::MaxOutput), ..self }
-    }
-
-    /// Accepts zeros after the last frame, as tapes and some archivers leave. It is off by default,
-    /// since a crash can also turn a file's last frames into zeros.
-    ///
-    /// Zeros with no frame before them, or with anything after them, are still an error.
-    /// [`Decoder::trailing_zeros`](crate::Decoder::trailing_zeros) counts them.
-    #[must_use]
-    pub fn with_trailing_zeros(self, accept: bool) -> Self {
-        Self { trailing_zeros: accept, explicit: self.explicit.with(Field::TrailingZeros), ..self }
-    }
-
-    /// The largest window of a frame, whose default is larger `from_version_4`.
-    pub(crate) fn window_limit(&self, from_version_4: bool) -> usize {
-        let is_default = !self.explicit.has(Field::MaxWindow);
-        if from_version_4 && is_default { LONG_SPAN_LEN } else { self.max_window }
-    }
-
-    /// Checks that the block at `offset` may add `len` bytes to an output of `done`.
-    pub(crate) fn check_output(&self, done: u64, len: u64, offset: u64) -> Result<(), Error> {
-        let limit = self.max_output;
-        if len > limit.saturating_sub(done) {
-            Err(Error::OutputLimit { offset, limit })
-        } else {
-            Ok(())
-        }
-    }
-}
-
-/// Settings that can be laid over an adapter's own defaults.
-pub trait Overlay {
-    /// Keeps each field that was set in `self`, and takes the others from `defaults`.
-    #[must_use]
-    fn or(self, defaults: Self) -> Self;
-}
-
 impl Overlay for Options {
     fn or(self, defaults: Self) -> Self {
         let source_of = |field| if self.explicit.has(field) { self } else { defaults };
@@ -473,56 +355,6 @@ impl Overlay for Options {
             short_frames: self.short_frames.or(defaults.short_frames),
             explicit: self.explicit.union(defaults.explicit),
         }
-    }
-}
-
-impl Overlay for DecodeOptions {
-    fn or(self, defaults: Self) -> Self {
-        let source_of = |field| if self.explicit.has(field) { self } else { defaults };
-        Self {
-            max_block_size: source_of(Field::MaxBlockSize).max_block_size,
-            max_window: source_of(Field::MaxWindow).max_window,
-            max_output: source_of(Field::MaxOutput).max_output,
-            trailing_zeros: source_of(Field::TrailingZeros).trailing_zeros,
-            explicit: self.explicit.union(defaults.explicit),
-        }
-    }
-}
-
-/// The fields that are not an `Option`, and so cannot show by their value whether they were set.
-#[derive(Clone, Copy)]
-enum Field {
-    Method,
-    Filter,
-    Index,
-    MaxBlockSize,
-    MaxWindow,
-    MaxOutput,
-    TrailingZeros,
-}
-
-/// One bit for each [`Field`] whose setter has been called.
-#[derive(Clone, Copy, Debug, Default, Eq)]
-struct Explicit(u16);
-
-impl Explicit {
-    fn with(self, field: Field) -> Self {
-        Self(self.0 | 1 << field as u16)
-    }
-
-    fn has(self, field: Field) -> bool {
-        self.0 & 1 << field as u16 != 0
-    }
-
-    fn union(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-/// Options compare by value: setting one of these fields to its default leaves them equal.
-impl PartialEq for Explicit {
-    fn eq(&self, _: &Self) -> bool {
-        true
     }
 }
 
@@ -549,20 +381,5 @@ mod tests {
                 assert_eq!(result.unwrap_err().to_string(), expected);
             }
         }
-    }
-
-    #[test]
-    fn a_field_set_to_its_default_compares_equal_and_still_overrides() {
-        let lifted = DecodeOptions::default().with_max_output(u64::MAX);
-        assert_eq!(lifted, DecodeOptions::default());
-        let strict = DecodeOptions::default().with_max_output(10).with_max_block_size(300);
-        assert_eq!(lifted.or(strict), DecodeOptions::default().with_max_block_size(300));
-        assert_eq!(DecodeOptions::default().or(strict), strict);
-        assert_eq!(DecodeOptions::unlimited().or(strict), DecodeOptions::unlimited());
-
-        let unindexed = Options::default().with_index(false);
-        assert_eq!(unindexed, Options::default());
-        let defaults = Options::default().with_level(2).with_index(true);
-        assert_eq!(unindexed.or(defaults), Options::default().with_level(2));
     }
 }
