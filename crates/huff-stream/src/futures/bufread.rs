@@ -58,4 +58,4 @@ adapter!(HuffEncoder reads from AsyncBufRead);
 adapter!(HuffDecoder reads from AsyncBufRead);
 
 #[cfg(feature = "gzip")]
-crate::generic::deflating::deflate_adapters!(futures::bufread, R, Reader, reads from AsyncBufRead);
+crate::generic::deflating::deflate_adapters!(futures::bufread, R, Reader, [reads from AsyncBufRead]);

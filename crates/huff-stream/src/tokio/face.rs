@@ -64,6 +64,19 @@ pub(super) fn put(bytes: &[u8], buf: &mut ReadBuf<'_>) -> usize {
     len
 }
 
+/// `poll_read` for a `reader` that has a buffer of its own.
+pub(super) fn read_buffered(
+    mut reader: Pin<&mut impl AsyncBufRead>,
+    cx: &mut Context<'_>,
+    buf: &mut ReadBuf<'_>,
+) -> Poll<io::Result<()>> {
+    if buf.remaining() > 0 {
+        let len = put(ready!(reader.as_mut().poll_fill_buf(cx))?, buf);
+        reader.consume(len);
+    }
+    Poll::Ready(Ok(()))
+}
+
 /// Implements tokio's I/O traits for an adapter. The direction that it codes goes through its `state`,
 /// and the other straight to `inner`. `in frames` adds the method that ends a frame.
 macro_rules! adapter {

@@ -11,6 +11,7 @@ use tokio::io::{AsyncBufRead, AsyncRead, AsyncSeek, ReadBuf};
 
 use crate::generic::budget::{Budget, Step};
 use crate::generic::yielding::yield_now;
+use crate::tokio::face::read_buffered;
 
 /// After this many fetches in a row from a source that is always ready, other tasks get a turn.
 const FETCHES_PER_TURN: u32 = 32;
@@ -162,17 +163,11 @@ impl Source {
 
 impl<R: AsyncRead + AsyncSeek> AsyncRead for HuffDecoder<R> {
     fn poll_read(
-        mut self: Pin<&mut Self>,
+        self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        if buf.remaining() > 0 {
-            let pending = ready!(self.as_mut().poll_fill_buf(cx))?;
-            let len = pending.len().min(buf.remaining());
-            buf.put_slice(&pending[..len]);
-            self.consume(len);
-        }
-        Poll::Ready(Ok(()))
+        read_buffered(self, cx, buf)
     }
 }
 

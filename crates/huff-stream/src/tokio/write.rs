@@ -62,4 +62,4 @@ adapter!(HuffEncoder writes to AsyncWrite, in frames);
 adapter!(HuffDecoder writes to AsyncWrite);
 
 #[cfg(feature = "gzip")]
-crate::generic::deflating::deflate_adapters!(tokio::write, W, Writer, writes to AsyncWrite, in frames);
+crate::generic::deflating::deflate_adapters!(tokio::write, W, Writer, [writes to AsyncWrite], in frames);

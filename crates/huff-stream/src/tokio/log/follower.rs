@@ -12,6 +12,7 @@ use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 use tokio::time::{Sleep, sleep};
 
 use super::offload::Offload;
+use crate::tokio::face::read_buffered;
 
 /// One trip to another thread gathers blocks until it has this much.
 const BATCH_LEN: usize = 256 << 10;
@@ -98,17 +99,11 @@ impl AsyncBufRead for Follower {
 
 impl AsyncRead for Follower {
     fn poll_read(
-        mut self: Pin<&mut Self>,
+        self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        if buf.remaining() > 0 {
-            let data = ready!(self.as_mut().poll_fill_buf(cx))?;
-            let len = data.len().min(buf.remaining());
-            buf.put_slice(&data[..len]);
-            self.consume(len);
-        }
-        Poll::Ready(Ok(()))
+        read_buffered(self, cx, buf)
     }
 }
 
