@@ -5,7 +5,7 @@
 //! in its frame. So a block that was dropped, repeated or moved fails its check, and salvage can
 //! compute from an intact block where it belongs.
 
-use crc::Crc;
+use crc::{Algorithm, Crc, Table};
 
 use crate::arch::crc::Digest;
 pub(crate) use crate::arch::crc::crc32c;
@@ -29,9 +29,15 @@ const SCRAMBLE: u32 = 0x9E37_79B1;
 const UNSCRAMBLE: u32 = 0x0E8B_2F51;
 const _: () = assert!(SCRAMBLE.wrapping_mul(UNSCRAMBLE) == 1);
 
+/// The CRC-8 of 1 to 16 bytes. Each has a table for its place, so no look-up waits for another.
+#[inline]
 pub(crate) fn crc8(bytes: &[u8]) -> u8 {
-    static CRC: Crc<u8> = Crc::<u8>::new(&crc::CRC_8_AUTOSAR);
-    CRC.checksum(bytes)
+    const ALGORITHM: &Algorithm<u8> = &crc::CRC_8_AUTOSAR;
+    static CRC: Crc<u8, Table<16>> = Crc::<u8, Table<16>>::new(ALGORITHM);
+    let tables = &CRC.table()[..bytes.len()];
+    let of_zeros = tables[bytes.len() - 1][usize::from(ALGORITHM.init)] ^ ALGORITHM.xorout;
+    let places = bytes.iter().zip(tables.iter().rev());
+    places.fold(of_zeros, |crc, (&byte, table)| crc ^ table[usize::from(byte)])
 }
 
 pub(crate) fn crc16(bytes: &[u8]) -> u16 {

@@ -75,6 +75,7 @@ impl Trace {
     }
 
     /// Reports an item that a decoder has verified.
+    #[inline]
     pub fn item(&mut self, item: &Item) {
         match item {
             Item::FrameStart(frame) => self.start_frame(frame),

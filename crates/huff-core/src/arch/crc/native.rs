@@ -16,10 +16,34 @@ fn prefers_crc_instruction() -> bool {
 
 pub(crate) fn crc32c(bytes: &[u8]) -> u32 {
     #[cfg(target_arch = "x86_64")]
-    if prefers_crc_instruction() {
+    if let Some(first) = bytes.first_chunk().filter(|_| bytes.len() <= MAX_MESSAGE_LEN)
+        && is_x86_feature_detected!("sse4.2")
+    {
+        // SAFETY: the CPU has SSE4.2.
+        return unsafe { crc32c_of_message(first, bytes) };
+    } else if prefers_crc_instruction() {
         return crc32c::crc32c(bytes);
     }
     crc_fast::crc32_iscsi(bytes)
+}
+
+/// Up to this length, the crates' branches on alignment and on the odd bytes cost more than the CRC.
+#[cfg(target_arch = "x86_64")]
+const MAX_MESSAGE_LEN: usize = 512;
+
+/// The CRC-32C of `bytes`, which begin with `first`. Leading zeros do not change a CRC that starts from
+/// zero, so the initial value goes into the data, and zeros before that make it whole words.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "sse4.2")]
+fn crc32c_of_message(first: &[u8; 16], bytes: &[u8]) -> u32 {
+    use std::arch::x86_64::_mm_crc32_u64 as step;
+    let odd = bytes.len() % 8;
+    let head = (u128::from_le_bytes(*first) ^ u128::from(u32::MAX)) << (8 * (8 - odd));
+    let mut crc = step(step(0, head as u64), (head >> 64) as u64);
+    for &word in bytes[odd + 8..].as_chunks().0 {
+        crc = step(crc, u64::from_le_bytes(word));
+    }
+    !(crc as u32)
 }
 
 /// gzip's CRC-32 of the bytes that gave `crc`, and then of `bytes`.
