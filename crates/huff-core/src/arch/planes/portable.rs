@@ -5,16 +5,17 @@ use std::ops::Range;
 
 use super::{DELTA, PlaneLayout, ROTATE, with_const_layout};
 
-/// An element, in the top bytes of a word so that arithmetic wraps as the element's would.
+/// An element, in the low bytes of a word.
 fn widen<const W: usize>(element: [u8; W]) -> u64 {
     let mut bytes = [0; 8];
-    bytes[8 - W..].copy_from_slice(&element);
+    bytes[..W].copy_from_slice(&element);
     u64::from_le_bytes(bytes)
 }
 
-/// The element in the top bytes of `word`.
+/// The element in the low bytes of `word`. The others do not matter, so arithmetic wraps as the
+/// element's would.
 fn narrow<const W: usize>(word: u64) -> [u8; W] {
-    std::array::from_fn(|byte| word.to_le_bytes()[8 - W + byte])
+    std::array::from_fn(|byte| word.to_le_bytes()[byte])
 }
 
 fn split_as<const W: usize, const T: u8>(
@@ -37,8 +38,8 @@ fn split_as<const W: usize, const T: u8>(
         let element = widen(element);
         let delta = element.wrapping_sub(std::mem::replace(&mut previous, element));
         let transformed = match T {
-            ROTATE => element << 1 | element >> 63 << (64 - 8 * W),
-            DELTA => delta << 1 ^ (delta as i64 >> 63) as u64,
+            ROTATE => element << 1 | element >> (8 * W - 1),
+            DELTA => delta << 1 ^ (delta >> (8 * W - 1) & 1).wrapping_neg(),
             _ => element,
         };
         for (plane, byte) in narrow::<W>(transformed).into_iter().enumerate() {
@@ -58,16 +59,15 @@ fn join_as<const W: usize, const T: u8>(
     }
     let (elements, _) = out.as_chunks_mut::<W>();
     let mut previous = range.start.checked_sub(1).map_or(0, |index| widen(elements[index]));
-    let top_bytes = u64::MAX << (64 - 8 * W);
     let elements = &mut elements[range.clone()];
     let rows: [&[u8]; W] =
         std::array::from_fn(|plane| &planes[plane * stride + range.start..][..elements.len()]);
     for (index, element) in elements.iter_mut().enumerate() {
         let transformed = widen::<W>(std::array::from_fn(|plane| rows[plane][index]));
-        let low_bit = transformed >> (64 - 8 * W) & 1;
+        let low_bit = transformed & 1;
         previous = match T {
-            ROTATE => transformed >> 1 | low_bit << 63,
-            DELTA => previous.wrapping_add((transformed >> 1 ^ low_bit.wrapping_neg()) & top_bytes),
+            ROTATE => transformed >> 1 | low_bit << (8 * W - 1),
+            DELTA => previous.wrapping_add(transformed >> 1 ^ low_bit.wrapping_neg()),
             _ => transformed,
         };
         *element = narrow(previous);

@@ -3,6 +3,9 @@
 use crate::arch::pivot::{MergeArgs, PartitionArgs, mode};
 use crate::arch::{CHUNK, const_array, with_const_bits};
 
+/// The words in a chunk. A kernel loads all of them before it stores any, so that no load has to wait.
+const WORDS: usize = CHUNK / 8;
+
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 const TOPS: u64 = ONES << 7;
 
@@ -137,16 +140,6 @@ unsafe fn store(at: *mut u8, word: u64) {
     unsafe { at.cast::<[u8; 8]>().write(word.to_le_bytes()) }
 }
 
-/// Calls `work` with the index of each word. It is unrolled by chunk, which makes the offsets constants.
-#[inline(always)]
-fn for_each_word(chunks: usize, mut work: impl FnMut(usize)) {
-    for chunk in 0..chunks {
-        for word in 0..CHUNK / 8 {
-            work(CHUNK / 8 * chunk + word);
-        }
-    }
-}
-
 pub(super) unsafe fn partition<const MODE: u8>(args: &PartitionArgs) -> usize {
     let &PartitionArgs { mut src, chunks, key, ranks, right, .. } = args;
     let keys = ONES * u64::from(key);
@@ -155,11 +148,11 @@ pub(super) unsafe fn partition<const MODE: u8>(args: &PartitionArgs) -> usize {
     // SAFETY: the caller's conditions are passed on. The ranks go to `right`, which may be `src`.
     unsafe {
         if MODE == mode::MAP {
-            for_each_word(chunks, |index| {
-                for at in (0..8).map(|byte| 8 * index + byte) {
+            for chunk in 0..chunks {
+                for at in (0..CHUNK).map(|byte| CHUNK * chunk + byte) {
                     right.add(at).write(ranks.of[usize::from(src.add(at).read())]);
                 }
-            });
+            }
             src = right;
         }
         if MODE == mode::COMPACT {
@@ -182,23 +175,26 @@ unsafe fn partition_by<const KEEP_LEFT: bool>(
 ) -> usize {
     let &PartitionArgs { chunks, bitmap, left, right, .. } = args;
     let mut ones = 0;
-    for_each_word(chunks, |index| {
+    for first in (0..chunks).map(|chunk| WORDS * chunk) {
         // SAFETY: each side has advanced by at most `index` words, and holds `chunks * 8`.
         unsafe {
-            let word = load(src.add(8 * index));
+            let words: [u64; WORDS] = std::array::from_fn(|word| load(src.add(8 * (first + word))));
             // The product gathers the eight top bits in its highest byte.
-            let mask = ((test(word) & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8;
-            bitmap.add(index).write(mask);
-            if KEEP_LEFT {
-                let sorted = ROUTES[usize::from(mask)].sort(word);
-                store(right.add(ones), sorted);
-                store(left.add(8 * index).sub(ones), sorted.swap_bytes());
-            } else {
-                store(right.add(ones), gather(word, mask));
+            let masks = words
+                .map(|word| ((test(word) & TOPS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8);
+            bitmap.add(first).cast::<[u8; WORDS]>().write(masks);
+            for (index, (word, mask)) in (first..).zip(words.into_iter().zip(masks)) {
+                if KEEP_LEFT {
+                    let sorted = ROUTES[usize::from(mask)].sort(word);
+                    store(right.add(ones), sorted);
+                    store(left.add(8 * index).sub(ones), sorted.swap_bytes());
+                } else {
+                    store(right.add(ones), gather(word, mask));
+                }
+                ones += usize::from(POPULATION[usize::from(mask)]);
             }
-            ones += usize::from(POPULATION[usize::from(mask)]);
         }
-    });
+    }
     ones
 }
 
@@ -206,21 +202,24 @@ pub(super) unsafe fn merge<const CONSTANT: bool>(args: &MergeArgs) -> usize {
     let &MergeArgs { bitmap, chunks, constant, left, right, out } = args;
     let constants = ONES * u64::from(constant);
     let mut ones = 0;
-    for_each_word(chunks, |index| {
+    for first in (0..chunks).map(|chunk| WORDS * chunk) {
         // SAFETY: each side has advanced by at most `index` words, and holds `chunks * 8`.
         unsafe {
-            let (mask, rights) = (bitmap.add(index).read(), load(right.add(ones)));
-            let merged = if CONSTANT {
-                spread(rights, mask, constants)
-            } else {
-                let route = &ROUTES[usize::from(mask)];
-                let lefts = load(left.add(8 * index).sub(ones)).swap_bytes();
-                route.unsort(blend(lefts, rights, route.selected))
-            };
-            store(out.add(8 * index), merged);
-            ones += usize::from(POPULATION[usize::from(mask)]);
+            let (masks, mut merged) = (bitmap.add(first).cast::<[u8; WORDS]>().read(), [0; WORDS]);
+            for (index, (merged, mask)) in (first..).zip(merged.iter_mut().zip(masks)) {
+                let rights = load(right.add(ones));
+                *merged = if CONSTANT {
+                    spread(rights, mask, constants)
+                } else {
+                    let route = &ROUTES[usize::from(mask)];
+                    let lefts = load(left.add(8 * index).sub(ones)).swap_bytes();
+                    route.unsort(blend(lefts, rights, route.selected))
+                };
+                ones += usize::from(POPULATION[usize::from(mask)]);
+            }
+            (first..).zip(merged).for_each(|(index, word)| store(out.add(8 * index), word));
         }
-    });
+    }
     ones
 }
 
