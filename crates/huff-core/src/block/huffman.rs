@@ -10,7 +10,7 @@ use super::{Encoded, Kind, pivot, repeat, serial, stored, table};
 use crate::arch::CHUNK;
 use crate::code::canonical::Canonical;
 use crate::code::histogram::Histogram;
-use crate::code::lengths::{self, Lengths};
+use crate::code::lengths::{self, Lengths, Rounding};
 use crate::error::Damage;
 
 /// Below this many bytes a payload is serial. Each node of a pivot payload has padding and a set-up
@@ -60,14 +60,19 @@ pub(super) fn needs_exact_counts(
     body_len > max_plausible_len(estimated_len) && !histogram.is_exact()
 }
 
-/// Level 1's code lengths for a histogram.
+/// Code lengths for a histogram.
 pub(crate) fn quick_lengths(histogram: &Histogram) -> Lengths {
+    rounded_lengths(histogram, Rounding::Fine)
+}
+
+/// The same, with a choice of `rounding` for a pivot payload.
+pub(super) fn rounded_lengths(histogram: &Histogram, rounding: Rounding) -> Lengths {
     Stage::Lengths.begin();
     let min_weight = (histogram.total / MIN_WEIGHT_DIVISOR).max(1) as u32;
     if histogram.len < MIN_PIVOT_LEN {
         lengths::quick(&histogram.counts, min_weight)
     } else {
-        lengths::for_pivot(&histogram.counts, min_weight)
+        lengths::for_pivot(&histogram.counts, min_weight, rounding)
     }
 }
 

@@ -14,19 +14,19 @@ mod sections;
 pub(crate) use code::CostEstimate;
 pub(crate) use sections::SectionCaches;
 
-use super::huffman::{self, quick_lengths};
+use super::huffman::{self, rounded_lengths};
 use super::stages::Stage;
 use super::table_reuse::TableCosts;
 use super::{Encoded, Kind, analysis, stored, table};
 use crate::code::histogram::Histogram;
-use crate::code::lengths::Lengths;
+use crate::code::lengths::{Lengths, Rounding};
 use code::PreparedCode;
 
 /// A new code is worth its time if it saves more than this...
 const MIN_SAVING_BYTES: usize = 64;
 
-/// ...or more than 1/32 of the payload, which is less for a short one.
-const MIN_SAVING_DIVISOR: usize = 32;
+/// ...or more than 1/20 of the payload, which is less for a short one.
+const MIN_SAVING_DIVISOR: usize = 20;
 
 /// How the last block was written. The next one is likely to go the same way.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -133,7 +133,7 @@ impl CodeCache {
             }
         }
 
-        let lengths = quick_lengths(&histogram);
+        let lengths = rounded_lengths(&histogram, Rounding::Coarse);
         let estimated_len = histogram.payload_len(&lengths);
         if estimated_len + table::estimate_min_len(histogram.distinct()) >= raw.len() {
             return stored::encode(raw, body);

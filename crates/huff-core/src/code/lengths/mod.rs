@@ -11,6 +11,7 @@ mod ranking;
 mod round;
 
 use self::ranking::Ranking;
+pub(crate) use self::round::Rounding;
 use super::algorithms::package_merge;
 use super::algorithms::two_queues::{self, SENTINELS};
 use crate::arch::vectorised;
@@ -46,28 +47,28 @@ pub(crate) fn optimal(counts: &Counts) -> Lengths {
 /// A nearly optimal code, found in linear time. At least two values have a count. A count under
 /// `min_weight` is raised to it, which limits the longest codeword.
 pub(crate) fn quick(counts: &Counts, min_weight: u32) -> Lengths {
-    by_magnitude(counts, min_weight, false)
+    by_magnitude(counts, min_weight, None)
 }
 
 /// Like [`quick`], but up to a few tenths of a percent larger where that makes a pivot payload
 /// faster.
-pub(crate) fn for_pivot(counts: &Counts, min_weight: u32) -> Lengths {
-    by_magnitude(counts, min_weight, true)
+pub(crate) fn for_pivot(counts: &Counts, min_weight: u32, rounding: Rounding) -> Lengths {
+    by_magnitude(counts, min_weight, Some(rounding))
 }
 
-fn by_magnitude(counts: &Counts, min_weight: u32, rounded: bool) -> Lengths {
+fn by_magnitude(counts: &Counts, min_weight: u32, rounding: Option<Rounding>) -> Lengths {
     vectorised(
         #[inline(always)]
         || {
             let mut weights = Weights::NONE;
             let ranking = Ranking::new(counts, min_weight, &mut weights);
-            let mut length_counts = if rounded && weights.len >= MIN_ESTIMATED_SYMBOLS {
+            let mut length_counts = if rounding.is_some() && weights.len >= MIN_ESTIMATED_SYMBOLS {
                 ranking.estimate(weights.len)
             } else {
                 weights.length_counts()
             };
-            if rounded {
-                round::round(&mut length_counts, &weights.ascending[..weights.len]);
+            if let Some(rounding) = rounding {
+                round::round(&mut length_counts, &weights.ascending[..weights.len], rounding);
             }
             ranking.assign(&length_counts)
         },
@@ -186,7 +187,7 @@ mod tests {
             assert!(is_complete(&counts, &exact) && is_complete(&counts, &near));
             assert_eq!(cost(&counts, &exact), best);
             assert!(cost(&counts, &near) <= best + best / 50);
-            let rounded = for_pivot(&counts, 1);
+            let rounded = for_pivot(&counts, 1, Rounding::Fine);
             assert!(is_complete(&counts, &rounded) && cost(&counts, &rounded) <= best + best / 25);
         }
         assert!(hit_the_limit > 10);
@@ -210,7 +211,8 @@ mod tests {
             let ranking = Ranking::new(&counts, 1, &mut weights);
             let estimated = ranking.assign(&ranking.estimate(weights.len));
             assert!(
-                is_complete(&counts, &estimated) && is_complete(&counts, &for_pivot(&counts, 1))
+                is_complete(&counts, &estimated)
+                    && is_complete(&counts, &for_pivot(&counts, 1, Rounding::Coarse))
             );
             let ratio = cost(&counts, &estimated) as f64 / cost(&counts, &optimal(&counts)) as f64;
             assert!(ratio < 1.04, "round {round}: {ratio}");
@@ -223,6 +225,6 @@ mod tests {
     fn equal_counts_of_every_byte_get_eight_bits() {
         assert_eq!(optimal(&[9; 256]), [8; 256]);
         assert_eq!(quick(&[9; 256], 1), [8; 256]);
-        assert_eq!(for_pivot(&[9; 256], 1), [8; 256]);
+        assert_eq!(for_pivot(&[9; 256], 1, Rounding::Coarse), [8; 256]);
     }
 }

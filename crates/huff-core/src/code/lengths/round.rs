@@ -5,16 +5,22 @@
 //! take two passes each, but seven take between three and five. So for each length we try the
 //! nearby round numbers, and keep the one with the lowest cost in output bits and passes together.
 //!
-//! That gives up a few hundredths of a bit per byte. Coarser rounding gains under 2% more speed.
+//! That gives up a few hundredths of a bit per byte.
 
 use super::{LengthCounts, MAX_LEN};
 
 /// The cost of passing one symbol through one internal node. It sets the unit of all costs here.
 const PASS_COST: i64 = 64;
-/// One bit of output is worth 28 passes.
-const BIT_COST: i64 = 28 * PASS_COST;
 /// The fixed cost of a group, spread over each symbol of the block.
 const GROUP_COST: i64 = 3;
+
+/// How many passes one bit of output is worth.
+#[derive(Clone, Copy)]
+pub(crate) enum Rounding {
+    Fine = 28,
+    /// It is 2% to 4% faster both ways, and 0.2% larger. Coarser rounding gains nothing more.
+    Coarse = 10,
+}
 
 /// How the symbols of one length fall into groups, which depends only on their number.
 #[derive(Clone, Copy)]
@@ -53,7 +59,7 @@ static GROUPINGS: [[Grouping; 2]; 257] = {
 /// Shortening `x` codewords of the next length, and lengthening `2x` others, keeps the code
 /// complete.
 #[inline(always)]
-pub(super) fn round(length_counts: &mut LengthCounts, weights: &[u64]) {
+pub(super) fn round(length_counts: &mut LengthCounts, weights: &[u64], rounding: Rounding) {
     // Entry `n` is the weight of the `n` heaviest symbols.
     let (mut heaviest, mut total) = ([0; 257], 0);
     for (entry, &weight) in heaviest[1..].iter_mut().zip(weights.iter().rev()) {
@@ -65,7 +71,7 @@ pub(super) fn round(length_counts: &mut LengthCounts, weights: &[u64]) {
     let length_cost = |len: usize, start: usize, count: usize, is_final: bool| {
         let Grouping { saved_passes, half_groups } = GROUPINGS[count][usize::from(!is_final)];
         let weight = heaviest[start + count] - heaviest[start];
-        weight * ((BIT_COST + PASS_COST) * len as i64 - i64::from(saved_passes))
+        weight * ((rounding as i64 + 1) * PASS_COST * len as i64 - i64::from(saved_passes))
             + i64::from(half_groups) * half_group
     };
     let mut start = 0;

@@ -8,7 +8,7 @@
 use crate::block::filter::Shape;
 
 /// How many blocks may reuse a decision before the analysis runs again.
-const MAX_REUSES: usize = 7;
+const MAX_REUSES: usize = 15;
 
 /// A *ratio* here is compressed length over uncompressed length, times this.
 const RATIO_SCALE: usize = 256;
