@@ -81,8 +81,9 @@ fn of_levels() -> Vec<Sample> {
     samples.map(encode).into()
 }
 
-/// A table, a log with a flush, and last far copies, whose window is beyond the default limit.
-pub fn of_version_4() -> [Sample; 3] {
+/// A table, a log with a flush, a message with its literals apart, and last far copies,
+/// whose window is beyond the default limit.
+pub fn of_version_4() -> [Sample; 4] {
     let options = Options::default().with_format(Format::HuffV4);
     let rows = |row: fn(usize) -> String| (0..600).flat_map(|n| row(n).into_bytes()).collect();
     let table =
@@ -91,10 +92,18 @@ pub fn of_version_4() -> [Sample; 3] {
         rows(|n| format!("12:{:02}:{:02} worker {} has job {}\n", n / 60, n % 60, n % 3, 1000 + n));
     let copies = [&text(700)[..], &[0; 1500], &text(700)].concat();
     let long = options.with_window(1 << 23).with_block_size(1024);
-    let samples =
-        [(options, table, 1 << 20), (options.with_level(3), log, 16_000), (long, copies, 1 << 20)]
-            .map(encode);
-    for ((compressed, _), kind) in samples.iter().zip(["columns", "columns", "far"]) {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let letters: Vec<u8> = (0..700).map(|_| rng.lowercase() as u8).collect();
+    let samples = [
+        (options, table, 1 << 20),
+        (options.with_level(3), log, 16_000),
+        (options, [&letters[..], &letters[100..400]].concat(), 1 << 20),
+        (long, copies, 1 << 20),
+    ]
+    .map(encode);
+    // The body follows the headers of the frame and of the block.
+    assert_eq!(samples[2].0[20 + 5] & 0x41, 0x41);
+    for ((compressed, _), kind) in samples.iter().zip(["columns", "columns", "message", "far"]) {
         let (mut outliner, mut met) = (Outliner::new(DecodeOptions::unlimited()), Vec::new());
         outliner.feed(compressed, |block| met.push(block.kind)).unwrap();
         assert!(met.iter().any(|name| name.starts_with(kind)), "{met:?}");
@@ -106,7 +115,7 @@ pub fn of_version_4() -> [Sample; 3] {
 fn samples() -> impl Iterator<Item = Sample> {
     of_methods()
         .into_iter()
-        .chain(of_version_4().into_iter().take(2))
+        .chain(of_version_4().into_iter().take(3))
         .chain(of_levels().into_iter().filter(|(compressed, _)| compressed.len() < 600))
 }
 

@@ -4,7 +4,8 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::LazyLock;
 
 use huff_core::io::{salvage, seek};
-use huff_core::{DecodeOptions, Error};
+use huff_core::{Compressor, DecodeOptions, Error, Format, Options};
+use huff_stream::internal::{Transfer, transfer_slice};
 
 use crate::builder::*;
 use crate::decoders::{self, Metered, PARALLEL, STREAMING, assert_accepted, assert_refused};
@@ -55,6 +56,22 @@ fn a_limit_stops_a_bomb_before_memory_is_taken_for_it() {
             assert!(usage.peak < tried + MIB, "{name}: {usage:?}");
         }
     }
+}
+
+#[test]
+fn a_gzip_bomb_streams_through_little_memory_and_stops_at_a_limit() {
+    let mut compressor =
+        Compressor::new(Options::default().with_format(Format::Gzip).with_level(1));
+    let bomb = compressor.compress(&vec![0; LARGEST]).unwrap().repeat(CAP / LARGEST + 1);
+    let inflate = |limits| {
+        let transfer = Transfer::decompress(limits).with_source_format(Format::Gzip);
+        let (result, usage) = measure(|| transfer_slice(&transfer, &bomb, &mut io::sink()));
+        assert!(usage.peak < 4 * MIB, "{usage:?}");
+        result
+    };
+    inflate(DecodeOptions::default()).unwrap();
+    let error = inflate(DecodeOptions::default().with_max_output(MIB as u64)).unwrap_err();
+    assert!(error.to_string().contains("output over the limit"), "{error}");
 }
 
 #[test]

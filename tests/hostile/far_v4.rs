@@ -2,13 +2,13 @@
 
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
-use huff_core::io::{read, salvage_with_reference, seek};
+use huff_core::io::{read, salvage, salvage_with_reference, seek};
 use huff_core::{DecodeOptions, Reference};
 
 use crate::builder::*;
-use crate::decoders::{self, STREAMING};
+use crate::decoders::{self, Metered, STREAMING};
 use crate::far::{FarCopy, SPAN, assert_last_block_refused, body_with, with_far_block};
-use crate::memory::measure;
+use crate::memory::{CAP, measure};
 
 /// A long frame whose window holds two spans.
 fn frame() -> Frame {
@@ -127,6 +127,40 @@ fn a_seek_follows_sixty_four_copies_and_no_more() {
     };
     assert_eq!(read_link(64).unwrap(), [7; 100]);
     assert!(read_link(65).unwrap_err().to_string().contains("too long to seek in"));
+}
+
+#[test]
+fn the_deepest_chains_cost_a_seek_and_salvage_no_more_than_their_data() {
+    const LINKS: i64 = 20_000;
+    let first = frame().block(REPEAT, &[7], &[7; 100]);
+    let intact = (0..LINKS).fold(first, |frame, link| with_copy(frame, 100 * link, 7, 100)).end();
+    let (len, limits) = (100 * (LINKS as usize + 1), DecodeOptions::unlimited());
+    let mut source = Metered::new(&intact);
+    let (result, usage) = measure(|| {
+        let mut decoder = seek::HuffDecoder::with_options(&mut source, limits);
+        decoder.seek(SeekFrom::End(-1)).and_then(|_| decoder.read(&mut [0]))
+    });
+    assert!(result.unwrap_err().to_string().contains("too long to seek in"));
+    assert!(usage.peak < 4 * SPAN && source.bytes_read < 4 * intact.len(), "{usage:?}");
+
+    let mut damaged = intact.clone();
+    damaged[intact.len() / 2] ^= 1;
+    for (stream, sound_len) in [(intact, len), (damaged, len / 2 - 200)] {
+        let mut data = Vec::with_capacity(len);
+        let (result, usage) = measure(|| salvage(&stream[..], &mut data, limits, drop));
+        assert!(result.is_ok() && usage.peak < 4 * SPAN, "{result:?}, {usage:?}");
+        assert!(data.len() <= len && data[..sound_len].iter().all(|&byte| byte == 7));
+    }
+}
+
+#[test]
+fn copies_that_print_more_than_memory_holds_stream_through_their_window() {
+    let letters = format!("A{}", "a".repeat(CAP / SPAN));
+    let (compressed, limits) = (spans(&letters).end(), DecodeOptions::unlimited());
+    let (result, usage) = measure(|| STREAMING[1].1(&compressed, limits, &mut io::sink()));
+    assert!(result.is_ok() && usage.peak < 5 * SPAN, "{result:?}, {usage:?}");
+    let limited = STREAMING[1].1(&compressed, limits.with_max_output(1000), &mut io::sink());
+    assert!(limited.unwrap_err().to_string().contains("output over the limit"));
 }
 
 #[test]

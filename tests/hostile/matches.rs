@@ -214,6 +214,29 @@ fn a_messages_tables_must_be_complete_and_of_known_alphabets() {
 }
 
 #[test]
+fn literals_may_be_apart_from_version_4_on_and_must_all_be_taken() {
+    let start = Start::zeros(Frame::with_header(4, BLOCKWISE, 0, MIB, MIB), 0);
+    let (long, script) = ([b'-'; 40], one(b"abc", 60, New(3)));
+    let script = script.then(&long, 9, New(1)).then(b"!", 3, Repeat(0));
+    let literals = [b"abc", &long[..], b"!"].concat();
+    let raw = [&b"abc".repeat(21)[..], &[b'-'; 49], b"!!!!"].concat();
+    let body = |literals: &[u8]| script.with_literals_apart(&tables(), literals);
+    assert_accepted(&start.0.clone().block(MESSAGE_KIND, &body(&literals), &raw).end(), &raw);
+    Start::empty().refuses_body(MESSAGE_KIND, &body(&literals), raw.len(), "unknown alphabet");
+    for (literals, cause) in [
+        (&literals[1..], "more literals than"),
+        (&[&literals[..], b"?"].concat(), "more literals than its sequences take"),
+    ] {
+        start.refuses_body(MESSAGE_KIND, &body(literals), raw.len(), cause);
+    }
+    start.refuses_body(MESSAGE_KIND, &[0x41, 0xFF, 0xFF, REPEAT, 0, 0], 100, PAST_BLOCK);
+
+    let example = [0x41, 4, 0, STORED, b'n', b'o', b' ', b'!', 0x1A, 0x8C, 0xE6, 0];
+    let raw = b"no no no no!";
+    assert_accepted(&start.0.block(MESSAGE_KIND, &example, raw).end(), raw);
+}
+
+#[test]
 fn a_messages_tables_serve_only_later_messages_of_their_span() {
     let (script, raw) = (one(b"abc", 6, New(3)), b"abcabcabc");
     let [sent, kept] = [ALL_TABLES, 0].map(|sent| script.as_message(&tables(), sent));

@@ -145,6 +145,17 @@ impl Script {
         body
     }
 
+    /// A body of kind 12 that sends all `tables`, and has these `literals` apart in place of its own.
+    pub fn with_literals_apart(&self, tables: &[Table; 5], literals: &[u8]) -> Vec<u8> {
+        let symbols = self.symbols.iter().copied().filter(|it| it.alphabet != LITERALS).collect();
+        let mut body = Self { symbols, last: Vec::new() }.as_message(tables, 31);
+        let head_len = 1 + tables.iter().map(|table| table.bytes.len() + 1).sum::<usize>();
+        let count = literals.len().to_le_bytes();
+        body.splice(head_len..head_len, [&count[..2], &section(literals)].concat());
+        body[0] |= 0x40;
+        body
+    }
+
     /// A body of kind 12 under `tables`. It sends those whose alphabet has its bit set in `sent`.
     pub fn as_message(&self, tables: &[Table; 5], sent: u8) -> Vec<u8> {
         let mut body = Vec::from_iter((sent != 0).then_some(sent << 1 | 1));

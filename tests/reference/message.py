@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bodies import Census
+from bodies import Census, read_section
 from dictionary import Dictionary
 from huffman import CanonicalCode, Lengths, read_table
 from reading import Bits, Reader, require
@@ -42,7 +42,8 @@ FIRST_TABLES: list[tuple[Lengths, int]] = [
 class Messages:
     """The tables that last from one message block to the next."""
 
-    def __init__(self, dictionary: Dictionary | None, met: Census) -> None:
+    def __init__(self, dictionary: Dictionary | None, met: Census, version: int) -> None:
+        self.version = version
         self.met = met
         first = dictionary.tables if dictionary and dictionary.tables else FIRST_TABLES
         self.tables = [(CanonicalCode(lengths), escape) for lengths, escape in first]
@@ -50,21 +51,29 @@ class Messages:
 
     def read(self, reader: Reader, length: int, history: History) -> bytes:
         self.ages = ["kept" if age == "new" else age for age in self.ages]
-        has_tables = reader.data[0] & 1
-        if has_tables:
-            self._read_tables(reader)
+        has_head = reader.data[0] & 1
+        apart = self._read_head(reader, length) if has_head else None
         with reader.bits("lowest") as bits:
-            if not has_tables:
+            if not has_head:
                 bits.bit()
-            return self._read_sequences(bits, length, history)
+            raw = self._read_sequences(bits, length, history, apart)
+        require(apart is None or not apart.data, "the sequences must take all the literals")
+        return raw
 
-    def _read_tables(self, reader: Reader) -> None:
+    def _read_head(self, reader: Reader, length: int) -> Reader | None:
+        """Returns the literals, if they are apart."""
         present = reader.integer(1) >> 1
-        require(present < 32, "there are only five alphabets")
+        require(present < (64 if self.version >= 4 else 32), "there are only five alphabets")
         for alphabet in ALPHABETS:
             if present >> alphabet & 1:
                 self.tables[alphabet] = CanonicalCode(read_table(reader)), reader.integer(1)
                 self.ages[alphabet] = "new"
+        if present < 32:
+            return None
+        count = reader.integer(2)
+        require(count <= length, "there are more literals than bytes")
+        self.met.add("literals apart")
+        return Reader(read_section(reader, count, self.met))
 
     def _symbol(self, bits: Bits, alphabet: int) -> int:
         code, escape = self.tables[alphabet]
@@ -79,13 +88,18 @@ class Messages:
         while True:
             yield read_number(bits, self._symbol(bits, which), which, self.met)
 
-    def _read_sequences(self, bits: Bits, length: int, history: History) -> bytes:
+    def _read_sequences(
+        self, bits: Bits, length: int, history: History, apart: Reader | None
+    ) -> bytes:
         numbers = [self._numbers(bits, which) for which in (LITERAL_LENGTH, MATCH_LENGTH, OFFSET)]
         block = Sequences(history, length, numbers, "message", self.met)
         while block.room():
             token = self._symbol(bits, TOKENS)
             count = block.literal_length(token)
-            block.raw += bytes(self._symbol(bits, LITERALS) for _ in range(count))
+            if apart is None:
+                block.raw += bytes(self._symbol(bits, LITERALS) for _ in range(count))
+            else:
+                block.raw += apart.take(count)
             if block.room():
                 block.match(token)
             else:

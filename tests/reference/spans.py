@@ -26,7 +26,7 @@ class Span:
     def _forget(self) -> None:
         self.kept: Lengths | None = None
         self.history.repeats = History(0, self.dictionary).repeats
-        self.messages = Messages(self.dictionary, self.met)
+        self.messages = Messages(self.dictionary, self.met, self.version)
         self.records = Records(self.met)
 
     def read(self, kind: Kind, reader: Reader, count: int) -> bytes:

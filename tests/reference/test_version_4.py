@@ -18,7 +18,7 @@ DICTIONARY = ROOT / "tests/golden/golden.dict"
 FEATURES = {
     *("copy from the reference", "copy of own data", "copy of kept data"),
     *("span renewed", "span not kept", "several parts", "columns in a residual"),
-    "matches content",
+    *("matches content", "literals apart"),
 }
 
 

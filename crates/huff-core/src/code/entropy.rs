@@ -54,7 +54,7 @@ const NOISE_MARGIN_DIVISOR: u64 = 32;
 /// A float's bits, whose value IEEE 754 fixes, are its logarithm with straight lines between the
 /// powers of two. A parabola makes up nearly all the rest: `0.3466 * f * (1 - f)` at fraction `f`.
 #[inline(always)]
-fn rough_log2(value: u32) -> u32 {
+pub(crate) fn rough_log2(value: u32) -> u32 {
     let linear = ((value.max(1) as i32 as f32).to_bits() - 1f32.to_bits()) >> 11;
     let fraction = linear % 4096;
     (linear + ((fraction * (4096 - fraction) * 355) >> 22) + 8) >> 4

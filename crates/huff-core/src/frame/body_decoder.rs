@@ -10,7 +10,7 @@ use super::header::{Header, Version};
 use crate::arch::prefetch;
 use crate::arch::words::read_le;
 use crate::block::far::{Copies, ListForm};
-use crate::block::{Kind, take};
+use crate::block::{Kind, message, take};
 use crate::error::Damage;
 use crate::method::{self, Decode, kept_table};
 use crate::{Dictionary, Error, Method};
@@ -77,7 +77,11 @@ impl<'a> Payload<'a> {
             None => self.take_part_header(version)?,
         };
         self.residual_len -= len;
-        Ok((kind, take(&mut self.bytes, body_len)?))
+        let body = take(&mut self.bytes, body_len)?;
+        if kind == Kind::Message && version < Version::Four {
+            message::check_older(body)?;
+        }
+        Ok((kind, body))
     }
 
     /// Returns the next part's kind, its length and that of its body.

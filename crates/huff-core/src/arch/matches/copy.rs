@@ -3,7 +3,7 @@
 //! Away from the buffers' ends, a copy moves whole vectors and may run past what it needs. The next
 //! copy overwrites the excess.
 
-use super::{BATCH_LEN, Batch};
+use super::{BATCH_LEN, Batch, LITERAL_STEP, cold_path};
 use crate::arch::{Kernels, prefetch};
 
 /// Why a sequence cannot be copied.
@@ -41,6 +41,25 @@ impl Output<'_> {
     pub fn claim(&mut self, len: usize) -> Result<&mut [u8], Fault> {
         let room = self.bytes.get_mut(self.written..).and_then(|rest| rest.get_mut(..len));
         room.inspect(|_| self.written += len).ok_or(Fault::Length)
+    }
+
+    /// Moves `len` bytes here from the front of `literals`, whose last [`LITERAL_STEP`] are padding. The
+    /// bytes after them may change.
+    #[inline(always)]
+    pub fn copy_in_step(&mut self, literals: &mut &[u8], len: usize) -> Result<(), Fault> {
+        let from = literals.get(..len + LITERAL_STEP).ok_or(Fault::Literals)?;
+        match self.bytes.get_mut(self.written..).and_then(<[u8]>::first_chunk_mut::<LITERAL_STEP>) {
+            Some(step) if len <= LITERAL_STEP => {
+                step.copy_from_slice(&from[..LITERAL_STEP]);
+                self.written += len;
+            }
+            _ => {
+                cold_path();
+                self.claim(len)?.copy_from_slice(&from[..len]);
+            }
+        }
+        *literals = &literals[len..];
+        Ok(())
     }
 
     /// Appends `len` bytes, each equal to the one `offset` before it.

@@ -19,7 +19,7 @@ const BATCH_LEN: usize = 384;
 
 /// Working memory.
 pub(crate) struct Encoder {
-    sections: section::Encoder,
+    pub sections: section::Encoder,
     /// The codes of one list of numbers, and then their extra bits.
     numbers: Scratch,
 }

@@ -2,12 +2,17 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::{ALPHABETS, FirstTables, LITERALS, TOKENS, Tables, defaults, table_bit};
-use crate::arch::matches::{Output, Scale};
+use super::{
+    ALPHABETS, COUNT_LEN, FirstTables, LITERALS, LITERALS_APART, TOKENS, Tables, UNKNOWN_ALPHABET,
+    defaults, table_bit,
+};
+use crate::arch::matches::{Fault, LITERAL_STEP, Output, Scale};
 use crate::arch::vectorised;
+use crate::arch::words::read_le;
 use crate::block::bits::Buffered;
 use crate::block::matches::{INVALID_CODE, PAST_WINDOW};
-use crate::block::{serial, table, take};
+use crate::block::scratch::Scratch;
+use crate::block::{section, serial, table, take};
 use crate::code::canonical::Canonical;
 use crate::error::Damage;
 use crate::sequence::{MIN_MATCH, RepeatOffsets, token};
@@ -99,6 +104,7 @@ pub(crate) struct Decoder {
     /// A dictionary's tables, which stand in for the default ones.
     pub first: Option<Arc<FirstTables>>,
     tables: Tables<Table>,
+    literals: Scratch,
 }
 
 impl Decoder {
@@ -114,55 +120,69 @@ impl Decoder {
 
     pub fn shrink(&mut self) {
         self.tables.shrink();
+        self.literals = Scratch::default();
     }
 
     /// Takes a body from the front of `body`, and fills the rest of `out`.
     pub fn decode(
         &mut self,
+        sections: &mut section::Decoder,
         body: &mut &[u8],
         window: usize,
         repeat_offsets: &mut RepeatOffsets,
         out: Output<'_>,
     ) -> Result<(), Damage> {
-        let (bits, skipped) = self.read_tables(body)?;
+        let head = self.read_tables(body)?;
+        let mut literals = None;
+        if head & LITERALS_APART != 0 {
+            let count = read_le(take(body, COUNT_LEN)?) as usize;
+            if count > out.bytes.len() - out.written {
+                return Err(Fault::Length.into());
+            }
+            let padded = self.literals.get(count + LITERAL_STEP);
+            sections.decode(body, &mut padded[..count])?;
+            literals = Some(&*padded);
+        }
         let first = self.first.as_deref().map_or_else(|| &*DEFAULTS, FirstTables::decoding);
         let tables = self.tables.current(first);
         *body = vectorised(
             #[inline(always)]
             || {
-                let mut reader = Buffered::new(bits);
+                let mut reader = Buffered::new(body);
                 reader.refill();
-                reader.skip(skipped);
-                read_sequences(tables, reader, window, repeat_offsets, out)
+                reader.skip(u8::from(head == 0));
+                read_sequences(tables, reader, literals, window, repeat_offsets, out)
             },
         )?;
         Ok(())
     }
 
-    /// Stages the tables at the start of `body`. Returns the bytes of the sequences, and how many of
-    /// their bits come before those.
-    fn read_tables<'a>(&mut self, mut body: &'a [u8]) -> Result<(&'a [u8], u8), Damage> {
+    /// Takes the first byte of a head and its tables, which it stages. Returns that byte, or 0 if
+    /// `body` has no head.
+    fn read_tables(&mut self, body: &mut &[u8]) -> Result<u8, Damage> {
         self.tables.unstage();
         if body.first().is_none_or(|first| first & 1 == 0) {
-            return Ok((body, 1));
+            return Ok(0);
         }
-        let which = take(&mut body, 1)?[0];
-        if which >= table_bit(ALPHABETS) {
-            return Err(Damage("a message has a table for an unknown alphabet"));
+        let head = take(body, 1)?[0];
+        if head >= 2 * LITERALS_APART {
+            return Err(UNKNOWN_ALPHABET);
         }
-        for alphabet in (0..ALPHABETS).filter(|&alphabet| which & table_bit(alphabet) != 0) {
-            let code = table::read(&mut body)?;
-            self.tables.stage(alphabet, Table::new(code, take(&mut body, 1)?[0]));
+        for alphabet in (0..ALPHABETS).filter(|&alphabet| head & table_bit(alphabet) != 0) {
+            let code = table::read(body)?;
+            self.tables.stage(alphabet, Table::new(code, take(body, 1)?[0]));
         }
-        Ok((body, 0))
+        Ok(head)
     }
 }
 
-/// Fills the rest of `out`, and returns the bytes that follow.
+/// Fills the rest of `out`, and returns the bytes that follow. Any `literals` that are apart have
+/// [`LITERAL_STEP`] bytes of padding.
 #[inline(always)]
 fn read_sequences<'a>(
     tables: [&Table; ALPHABETS],
     mut reader: Buffered<'a>,
+    mut literals: Option<&[u8]>,
     window: usize,
     repeat_offsets: &mut RepeatOffsets,
     mut out: Output<'_>,
@@ -175,11 +195,12 @@ fn read_sequences<'a>(
             reader.refill();
             run += tables[0].length(&mut reader)?;
         }
-        // A codeword has at least one bit, so a tiny body cannot buy a large block's work.
-        if !reader.has(run) {
-            return Err(Damage::CUT_SHORT);
+        match &mut literals {
+            Some(literals) => out.copy_in_step(literals, run)?,
+            // A codeword has at least one bit, so a tiny body cannot buy a large block's work.
+            None if !reader.has(run) => return Err(Damage::CUT_SHORT),
+            None => tables[LITERALS].literals(&mut reader, out.claim(run)?),
         }
-        tables[LITERALS].literals(&mut reader, out.claim(run)?);
         if out.written == out.bytes.len() {
             break;
         }
@@ -198,6 +219,9 @@ fn read_sequences<'a>(
             return Err(PAST_WINDOW);
         }
         out.repeat_in_steps(MIN_MATCH as usize + len, offset)?;
+    }
+    if literals.is_some_and(|literals| literals.len() > LITERAL_STEP) {
+        return Err(Damage("a message has more literals than its sequences take"));
     }
     *repeat_offsets = offsets;
     reader.finish()

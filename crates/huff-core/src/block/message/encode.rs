@@ -5,13 +5,14 @@ use std::sync::{Arc, LazyLock};
 
 use super::review::Usage;
 use super::{
-    ALPHABETS, FirstTables, LITERALS, Slot, TOKENS, Tables, defaults, symbol_count, table_bit,
+    ALPHABETS, COUNT_LEN, FirstTables, LITERALS, LITERALS_APART, Slot, TOKENS, Tables, defaults,
+    symbol_count, table_bit,
 };
 use crate::arch::matches::{Lists, Scale};
 use crate::arch::vectorised;
 use crate::block::bits::Writer;
 use crate::block::table_reuse::TableCosts;
-use crate::block::{MAX_GROWING_LEN, MAX_GROWTH, serial, table};
+use crate::block::{MAX_GROWING_LEN, MAX_GROWTH, SLACK, section, serial, table};
 use crate::code::canonical::Canonical;
 use crate::sequence::token;
 
@@ -21,6 +22,9 @@ const MIN_SYMBOLS_ALONE: [usize; ALPHABETS] = [256, 256, 256, 256, 64];
 /// The same in an ordinary frame that has had no flush. It also takes regular lines, whose few symbols
 /// are all alike.
 const MIN_SYMBOLS_UNFLUSHED: [usize; ALPHABETS] = [64; ALPHABETS];
+
+/// A section's table and padding would add over half a percent to a block with fewer literals than this.
+const MIN_LITERALS_APART: usize = 512;
 
 /// The literals that are joined before they are written, if they take no more than so many bits.
 const LITERAL_GROUP: usize = 6;
@@ -71,6 +75,42 @@ impl Table {
         writer.put(extra.into(), width);
         writer.flush();
     }
+
+    /// Writes the next `run` of `literals`, unless that takes `writer` to `limit` bytes.
+    #[inline(always)]
+    fn put_literals(
+        &self,
+        literals: &mut &[u8],
+        mut run: usize,
+        writer: &mut Writer<'_>,
+        limit: usize,
+    ) -> Option<()> {
+        // Each literal is looked up, but only those of the run get any bits. That spares most runs
+        // a branch that depends on their length.
+        while let Some(group) = literals.first_chunk::<LITERAL_GROUP>() {
+            let (mut bits, mut width) = (0u64, 0);
+            for (index, &literal) in group.iter().enumerate() {
+                bits |= u64::from(self.bits[usize::from(literal)]).wrapping_shl(width);
+                width += select(index < run, self.widths[usize::from(literal)].into(), 0);
+            }
+            if width > MAX_PUT_BITS || writer.len() >= limit {
+                break;
+            }
+            writer.put(bits & ((1 << width) - 1), width);
+            writer.flush();
+            let taken = run.min(LITERAL_GROUP);
+            (*literals, run) = (&literals[taken..], run - taken);
+            if run == 0 {
+                return Some(());
+            }
+        }
+        for &literal in literals.split_off(..run)? {
+            (writer.len() < limit).then_some(())?;
+            self.put(literal, writer);
+            writer.flush();
+        }
+        Some(())
+    }
 }
 
 #[derive(Default)]
@@ -103,16 +143,20 @@ impl Encoder {
 
     /// Writes the body for `raw_len` bytes, whose last literals have a token. Gives `None` if it
     /// would not be shorter. Only a block `in_stream` may grow by its tables, since later ones repay them.
+    /// With `sections`, it may take the literals apart.
     pub fn encode(
         &mut self,
         lists: Lists<'_>,
         raw_len: usize,
         in_stream: bool,
+        sections: Option<&mut section::Encoder>,
         body: &mut [u8],
     ) -> Option<usize> {
         let min_symbols = if in_stream { [0; ALPHABETS] } else { MIN_SYMBOLS_UNFLUSHED };
         let growth = if in_stream && raw_len <= MAX_GROWING_LEN { MAX_GROWTH } else { 0 };
-        self.encode_with(min_symbols, lists, raw_len, growth, body)
+        let counts = MIN_LITERALS_APART..=u16::MAX.into();
+        let sections = sections.filter(|_| !in_stream && counts.contains(&lists.literals.len()));
+        self.encode_with(min_symbols, lists, raw_len, growth, sections, body)
     }
 
     /// As [`encode`](Self::encode), for a block that is a whole frame. It needs no reset.
@@ -123,21 +167,25 @@ impl Encoder {
         body: &mut [u8],
     ) -> Option<usize> {
         self.reset();
-        self.encode_with(MIN_SYMBOLS_ALONE, lists, raw_len, 0, body)
+        self.encode_with(MIN_SYMBOLS_ALONE, lists, raw_len, 0, None, body)
     }
 
     /// An alphabet with fewer symbols than its `min_symbols` keeps its table, and is not counted.
     fn encode_with(
         &mut self,
-        min_symbols: [usize; ALPHABETS],
+        mut min_symbols: [usize; ALPHABETS],
         lists: Lists<'_>,
         raw_len: usize,
         growth: usize,
+        sections: Option<&mut section::Encoder>,
         body: &mut [u8],
     ) -> Option<usize> {
         self.tables.unstage();
         let first = self.first.as_deref().map_or_else(|| &*DEFAULTS, FirstTables::encoding);
-        let (mut which, mut len) = (0, 1);
+        let (mut which, mut len, is_apart) = (0, 1, sections.is_some());
+        if is_apart {
+            (which, min_symbols[LITERALS]) = (LITERALS_APART, usize::MAX);
+        }
         for (alphabet, usage) in self.usage.iter_mut().enumerate().rev() {
             if symbol_count(&lists, alphabet) < min_symbols[alphabet] {
                 continue;
@@ -162,6 +210,13 @@ impl Encoder {
                 self.tables.stage(alphabet, Table::new(Canonical::new(&new.lengths), new.escape));
             }
         }
+        if let Some(sections) = sections {
+            let count = lists.literals.len();
+            // A section needs room for its bytes as they are, and half of the slack.
+            (len + count < raw_len + SLACK / 4).then_some(())?;
+            body[len..][..COUNT_LEN].copy_from_slice(&count.to_le_bytes()[..COUNT_LEN]);
+            len += COUNT_LEN + sections.encode(lists.literals, &mut body[len + COUNT_LEN..]);
+        }
         body[0] = which | 1;
         let start = if which == 0 { 0 } else { len };
         let limit = raw_len.min((raw_len + growth).checked_sub(start)?);
@@ -171,7 +226,7 @@ impl Encoder {
             || {
                 let mut writer = Writer::new(&mut body[start..]);
                 writer.put(0, u32::from(which == 0));
-                write_sequences(tables, &lists, writer, limit)
+                write_sequences(tables, &lists, is_apart, writer, limit)
             },
         )?;
         Some(start + len)
@@ -183,6 +238,7 @@ impl Encoder {
 fn write_sequences(
     tables: [&Table; ALPHABETS],
     lists: &Lists<'_>,
+    has_literals_apart: bool,
     mut writer: Writer<'_>,
     limit: usize,
 ) -> Option<usize> {
@@ -199,30 +255,8 @@ fn write_sequences(
             tables[0].put_number(Scale::LENGTH, more, &mut writer);
             run += more as usize;
         }
-        // Each literal is looked up, but only those of the run get any bits. That spares most runs
-        // a branch that depends on their length.
-        let table = tables[LITERALS];
-        while let Some(group) = literals.first_chunk::<LITERAL_GROUP>() {
-            let (mut bits, mut width) = (0u64, 0);
-            for (index, &literal) in group.iter().enumerate() {
-                bits |= u64::from(table.bits[usize::from(literal)]).wrapping_shl(width);
-                width += select(index < run, table.widths[usize::from(literal)].into(), 0);
-            }
-            if width > MAX_PUT_BITS || writer.len() >= limit {
-                break;
-            }
-            writer.put(bits & ((1 << width) - 1), width);
-            writer.flush();
-            let taken = run.min(LITERAL_GROUP);
-            (literals, run) = (&literals[taken..], run - taken);
-            if run == 0 {
-                break;
-            }
-        }
-        for &literal in literals.split_off(..run)? {
-            (writer.len() < limit).then_some(())?;
-            table.put(literal, &mut writer);
-            writer.flush();
+        if !has_literals_apart {
+            tables[LITERALS].put_literals(&mut literals, run, &mut writer, limit)?;
         }
         if len == token::LONG_MATCH {
             tables[1].put_number(Scale::LENGTH, *lens.next()?, &mut writer);

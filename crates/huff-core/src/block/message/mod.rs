@@ -3,9 +3,10 @@
 //! It has next to no fixed cost, so it serves flushed messages and other blocks of few symbols.
 //!
 //! ```text
-//! 1 bit      whether tables follow. If so:
-//!   7 bits     which alphabets get one
+//! 1 bit      whether a head follows. If so:
+//!   7 bits     which alphabets get a table, and whether the literals are apart
 //!   for each   a table, and a byte: its escape symbol
+//!   if apart   2 bytes for the count of the literals, and their section
 //! until the block is full:
 //!   a token, its literal length, its literals
 //!   unless those filled the block: its match length, its offset
@@ -13,6 +14,10 @@
 //!
 //! The escape symbol's codeword is followed by eight bits that give the real symbol, so every table
 //! can code everything.
+//!
+//! Each codeword waits for the one before, and most are those of literals. So version 4 can take the
+//! literals apart into a section, which vectors decode. That needs a table each time, and so suits a
+//! block that no flushed ones follow.
 
 mod decode;
 mod defaults;
@@ -25,6 +30,7 @@ pub(crate) use encode::Encoder;
 pub(crate) use first::{FirstTables, SymbolCounts};
 
 use crate::arch::matches::{Lists, Scale};
+use crate::error::Damage;
 
 /// The three fields of a token have the first alphabets, in their order.
 const TOKENS: usize = 3;
@@ -34,6 +40,20 @@ const ALPHABETS: usize = 5;
 /// The bit of a body's first byte that says that `alphabet` gets a table.
 const fn table_bit(alphabet: usize) -> u8 {
     2 << alphabet
+}
+
+/// The bit of that byte that says that the literals are in a section, and the bytes of their count.
+const LITERALS_APART: u8 = table_bit(ALPHABETS);
+const COUNT_LEN: usize = size_of::<u16>();
+
+const UNKNOWN_ALPHABET: Damage = Damage("a message has a table for an unknown alphabet");
+
+/// Refuses a `body` that only version 4 allows.
+pub(crate) fn check_older(body: &[u8]) -> Result<(), Damage> {
+    match body.first() {
+        Some(head) if head & 1 == 1 && head & LITERALS_APART != 0 => Err(UNKNOWN_ALPHABET),
+        _ => Ok(()),
+    }
 }
 
 /// How many symbols of `alphabet` a block has.

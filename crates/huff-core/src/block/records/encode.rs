@@ -6,6 +6,26 @@ use super::search::{self, LONG_BLOCK, Period, Sample, Schedule};
 use super::write::{Failure, Writer};
 use crate::block::section;
 
+/// What ends a search for a model early, unless a layout names the records.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    /// The longest record that is worth a search.
+    pub record_len: usize,
+    /// The same for a multiple of it that looks a little better.
+    pub candidate_len: usize,
+    /// The bytes that the block takes in another form.
+    pub to_beat: usize,
+}
+
+impl Limits {
+    pub const NONE: Self =
+        Self { record_len: usize::MAX, candidate_len: usize::MAX, to_beat: usize::MAX };
+
+    fn allow(self, Period { len, candidate }: Period) -> bool {
+        len <= self.record_len && candidate.is_none_or(|len| len <= self.candidate_len)
+    }
+}
+
 /// A model, where its first record starts in a block, and its rate on a sample of that.
 struct Found {
     model: Model,
@@ -14,8 +34,8 @@ struct Found {
 }
 
 impl Found {
-    fn in_sample(sample: &Sample, layout: Option<Layout>) -> Option<Self> {
-        let (model, head) = search::model(sample, layout)?;
+    fn in_sample(sample: &Sample, layout: Option<Layout>, to_beat: usize) -> Option<Self> {
+        let (model, head) = search::model(sample, layout, to_beat)?;
         Some(Self { rate: sample.subsample().rate(&model, head), model, head })
     }
 
@@ -31,8 +51,9 @@ impl Found {
         position: usize,
         period: Period,
         layout: Option<Layout>,
+        to_beat: usize,
     ) -> Option<Self> {
-        let of_len = |len| Self::in_sample(&Sample::new(raw, len, position)?, layout);
+        let of_len = |len| Self::in_sample(&Sample::new(raw, len, position)?, layout, to_beat);
         let found = of_len(period.len)?;
         // Only differences gain by telling channels apart.
         let differs = found
@@ -93,6 +114,8 @@ pub(crate) struct Encoder {
     layout: Option<Layout>,
     plan: Option<Plan>,
     schedule: Schedule,
+    /// The position of the block last scanned and its period, if that was too long for a search.
+    unsearched: Option<(usize, Period)>,
     /// The position of the block just estimated, and the length that its sample predicted.
     estimated: Option<(usize, usize)>,
     /// The writer has written a body that the decoder may never get.
@@ -120,10 +143,8 @@ impl Encoder {
     }
 
     /// About the length of the body for `raw`, which lies at `position` in its span. `None` if it
-    /// does not look like records.
-    ///
-    /// It starts no search for records longer than `max_len`, unless a layout names them.
-    pub fn estimate(&mut self, raw: &[u8], position: usize, max_len: usize) -> Option<usize> {
+    /// does not look like records. A block may be estimated again under wider `limits`.
+    pub fn estimate(&mut self, raw: &[u8], position: usize, limits: Limits) -> Option<usize> {
         self.estimated = None;
         if self.layout.is_none() && self.plan.is_some() && search::is_text(raw) {
             return None;
@@ -133,7 +154,7 @@ impl Encoder {
         let is_due = !fits || self.schedule.wants_review(position);
         // A model that lost the last block may fit other records by chance.
         if !std::mem::take(&mut self.in_use) || is_due {
-            rate = self.search(raw, position, max_len, rate, is_due).or(rate);
+            rate = self.search(raw, position, limits, rate, is_due).or(rate);
         }
         let plan = self.plan.as_ref()?;
         let predicted = plan.body_len(rate?, raw.len());
@@ -151,16 +172,17 @@ impl Encoder {
         &mut self,
         raw: &[u8],
         position: usize,
-        max_len: usize,
+        limits: Limits,
         current: Option<u64>,
         is_due: bool,
     ) -> Option<u64> {
         let block = position..position + raw.len();
-        self.schedule.take_period_scan(&block).then_some(())?;
-        let period = match self.layout {
-            Some(layout) => Period { len: layout.record_len(), candidate: None },
-            None => search::period(raw).filter(|period| period.len <= max_len)?,
-        };
+        if self.schedule.take_period_scan(&block) {
+            let given = self.layout.map(|it| Period { len: it.record_len(), candidate: None });
+            self.unsearched = given.or_else(|| search::period(raw)).map(|it| (position, it));
+        }
+        let is_allowed = |period| self.layout.is_some() || limits.allow(period);
+        let (_, period) = self.unsearched.take_if(|(at, it)| *at == position && is_allowed(*it))?;
         let is_other = |plan: &Plan| !plan.model.record_len().is_multiple_of(period.len);
         let is_due = is_due || self.plan.as_ref().is_some_and(is_other);
         self.schedule.allows_search(&block, period.len, is_due).then_some(())?;
@@ -168,7 +190,7 @@ impl Encoder {
             plan.rate = rate;
         }
 
-        let found = Found::in_block(raw, position, period, self.layout);
+        let found = Found::in_block(raw, position, period, self.layout, limits.to_beat);
         self.schedule.note_search(&block, period.len, found.is_some());
         // A new model costs the palettes and the tables.
         let old = self.plan.as_ref().zip(current);

@@ -28,7 +28,7 @@ mod tests;
 mod write;
 
 pub(crate) use decode::{Decoder, describe};
-pub(crate) use encode::Encoder;
+pub(crate) use encode::{Encoder, Limits};
 pub use layout::{Layout, ParseLayoutError};
 
 use crate::arch::{self, CHUNK, Transform, whole_chunks};

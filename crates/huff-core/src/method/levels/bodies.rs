@@ -16,6 +16,8 @@ pub(super) struct Block<'a> {
     pub in_stream: bool,
     /// Whether it may go out as several of the frame's blocks.
     pub may_split: bool,
+    /// Whether its frame is of version 4, as no short frame is.
+    pub is_version_4: bool,
 }
 
 impl Block<'_> {

@@ -19,6 +19,8 @@ pub(in crate::method) struct Decoder {
     repeat_offsets: RepeatOffsets,
     /// The kind of the block just decoded and the offsets after it, until it is committed.
     staged: Option<(Kind, RepeatOffsets)>,
+    /// Whether nothing has touched the state since it was reset, as no preset body does.
+    is_fresh: bool,
 }
 
 impl Decoder {
@@ -34,10 +36,14 @@ impl Decode for Decoder {
         self.window = if dictionary.is_some() { usize::MAX } else { window };
         self.message.first = dictionary.and_then(Dictionary::message_tables);
         self.dictionary = dictionary.cloned();
+        self.is_fresh = false;
         self.reset();
     }
 
     fn reset(&mut self) {
+        if std::mem::replace(&mut self.is_fresh, true) {
+            return;
+        }
         self.level1.reset();
         self.message.reset();
         self.records.reset();
@@ -64,6 +70,7 @@ impl Decode for Decoder {
                 &mut bytes[start..],
             );
         }
+        self.is_fresh = false;
         let dictionary = self.dictionary.as_ref().map_or(&[][..], Dictionary::content);
         let (mut repeat_offsets, out) =
             (self.repeat_offsets, Output { dictionary, bytes, written: start });
@@ -72,9 +79,9 @@ impl Decode for Decoder {
             Kind::Matches => whole(body, |body| {
                 self.matches.decode(sections, body, self.window, &mut repeat_offsets, out)
             }),
-            Kind::Message => {
-                whole(body, |body| self.message.decode(body, self.window, &mut repeat_offsets, out))
-            }
+            Kind::Message => whole(body, |body| {
+                self.message.decode(sections, body, self.window, &mut repeat_offsets, out)
+            }),
             Kind::Records => {
                 whole(body, |body| self.records.decode(sections, body, &mut out.bytes[start..]))
             }

@@ -11,6 +11,8 @@ const MAX_MESSAGE_SYMBOLS: usize = 768;
 /// A short block may have more, since its sections would not repay their tables. At this many they are
 /// about 1% larger, and decode half as fast again.
 const MAX_SHORT_MESSAGE_SYMBOLS: usize = 3072;
+/// In version 4 its literals can be a section too, and so take little time.
+const MAX_SHORT_MESSAGE_SYMBOLS_V4: usize = 4096;
 /// After a flush a message has its tables for free.
 const MAX_FLUSHED_MESSAGE_SYMBOLS: usize = 4096;
 /// But flushed blocks of [`MIN_BULK_LEN`] make a transfer whose speed counts. From this many symbols
@@ -68,6 +70,7 @@ impl MatchForm {
         let max_symbols = match (block.in_stream, block.len()) {
             (true, MIN_BULK_LEN..) => MAX_BULK_MESSAGE_SYMBOLS,
             (true, _) => MAX_FLUSHED_MESSAGE_SYMBOLS,
+            (_, ..MIN_LONG_LEN) if block.is_version_4 => MAX_SHORT_MESSAGE_SYMBOLS_V4,
             (_, ..MIN_LONG_LEN) => MAX_SHORT_MESSAGE_SYMBOLS,
             _ => MAX_MESSAGE_SYMBOLS,
         };
@@ -82,7 +85,8 @@ impl MatchForm {
         out: &mut Bodies<'_>,
     ) -> Option<bool> {
         let lists = sequences.lists(block.source.bytes, true);
-        let len = self.message.encode(lists, block.len(), block.in_stream, out.room())?;
+        let sections = block.is_version_4.then_some(&mut self.matches.sections);
+        let len = self.message.encode(lists, block.len(), block.in_stream, sections, out.room())?;
         // The first bit of a message says whether tables follow.
         let brings_tables = out.room()[0] & 1 == 1;
         out.push(block.len(), Encoded { kind: Kind::Message, len });

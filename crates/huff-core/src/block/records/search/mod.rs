@@ -25,6 +25,10 @@ const FIELD_RATE: u64 = BIT / 8;
 /// What each step must save over a simpler one. It stands for its time, and for the sample's noise.
 const STEP_RATE: u64 = BIT / 8;
 
+/// Records whose bytes, one by one, take more than another form by its size over this do not catch up
+/// with it by wider fields.
+const WIDE_FIELDS_GAIN_DIVISOR: u64 = 4;
+
 /// A palette's time goes by the record, and so weighs less in a wider field.
 fn palette_penalty(width: usize) -> u64 {
     STEP_RATE.max(BIT / width as u64)
@@ -82,16 +86,18 @@ struct Trials<'a> {
 }
 
 impl<'a> Trials<'a> {
-    /// Tries each byte as a field of its own.
-    fn of_bytes(sample: &'a Sample) -> Self {
+    /// Tries each byte as a field of its own, and gives up once they take more than `limit` together.
+    fn of_bytes(sample: &'a Sample, mut limit: u64) -> Option<Self> {
         let len = sample.record_len;
         let mut trials = Self { sample, bytes: vec![0; len], fields: vec![[None; 8]; len] };
         for offset in 0..len {
             let values = sample.values(offset, 0);
             trials.bytes[offset] = values.rate(Field::new(1, Step::Bytes));
-            trials.fields[offset][0] = Some(trials.choices(offset, 1, Some(&values), None));
+            let choices = trials.choices(offset, 1, Some(&values), None);
+            limit = limit.checked_sub(choices.alone.rate)?;
+            trials.fields[offset][0] = Some(choices);
         }
-        trials
+        Some(trials)
     }
 
     /// The rate of `width` bytes from `offset`, each a field of its own.
@@ -237,18 +243,23 @@ impl<'a> Trials<'a> {
 }
 
 /// The best model for the records of `sample`, and where the first starts. `None` if there is no
-/// `layout`, and no model looks better than Huffman coding alone.
-pub(super) fn model(sample: &Sample, layout: Option<Layout>) -> Option<(Model, usize)> {
+/// `layout`, and no model looks better than Huffman coding alone, or than `to_beat` bytes for the block.
+pub(super) fn model(
+    sample: &Sample,
+    layout: Option<Layout>,
+    to_beat: usize,
+) -> Option<(Model, usize)> {
     let len = sample.record_len;
     let given: Vec<usize> = layout.iter().flat_map(Layout::widths).collect();
     // Records show in their bytes one by one, whatever more their fields will save.
     let subsample = sample.subsample();
-    let mut trials = Trials::of_bytes(&subsample);
-    if layout.is_none() && 33 * trials.apart(0, len) > 32 * subsample.pooled_rate() {
-        return None;
-    }
+    let limit = || {
+        let rival = sample.rate_at(to_beat);
+        (subsample.pooled_rate() * 32 / 33).min(rival + rival / WIDE_FIELDS_GAIN_DIVISOR)
+    };
+    let mut trials = Trials::of_bytes(&subsample, layout.map_or_else(limit, |_| u64::MAX))?;
     if !sample.is_subsample() {
-        trials = Trials::of_bytes(sample);
+        trials = Trials::of_bytes(sample, u64::MAX)?;
     }
     trials.widen(|width| given.is_empty() || given.contains(&width));
     // Some field starts within any eight bytes, and any field may as well be the first.

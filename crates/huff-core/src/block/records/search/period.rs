@@ -20,10 +20,16 @@ const FINALISTS: usize = 3;
 /// three or four channels of up to four bytes.
 const GRID: usize = 144;
 
-/// `N` offsets in `len` bytes, spread as evenly as the grid allows.
-fn starts<const N: usize>(len: usize) -> [usize; N] {
-    let cells = (len - MAX_LAG - 1 - CHUNK) / GRID + 1;
-    std::array::from_fn(|index| (2 * index + 1) * cells / (2 * N) * GRID)
+/// The places on the grid where a chunk of `len` bytes may start.
+fn cells(len: usize) -> usize {
+    (len - MAX_LAG - 1 - CHUNK) / GRID + 1
+}
+
+/// Offsets in `len` bytes, of which the first `count` are spread as evenly as the grid allows.
+#[inline(always)]
+fn starts<const N: usize>(len: usize, count: usize) -> [usize; N] {
+    let half_step = (cells(len) << 8) / (2 * count);
+    std::array::from_fn(|index| (((2 * index + 1) * half_step) >> 8) * GRID)
 }
 
 #[inline(always)]
@@ -84,7 +90,7 @@ pub(in crate::block::records) fn is_text(data: &[u8]) -> bool {
     if data.len() < MAX_LAG + GRID + CHUNK {
         return false;
     }
-    let starts = starts::<FIRST_PASS_CHUNKS>(data.len());
+    let starts = starts::<FIRST_PASS_CHUNKS>(data.len(), FIRST_PASS_CHUNKS);
     vectorised(
         #[inline(always)]
         || {
@@ -132,16 +138,17 @@ pub(in crate::block::records) fn period(data: &[u8]) -> Option<Period> {
     vectorised(
         #[inline(always)]
         || {
-            let (finalists, starts) = (finalists(data)?, starts::<SECOND_PASS_CHUNKS>(data.len()));
+            let (finalists, chunks) = (finalists(data)?, SECOND_PASS_CHUNKS.min(cells(data.len())));
+            let starts = &starts::<SECOND_PASS_CHUNKS>(data.len(), chunks)[..chunks];
             let (mut best, mut top) = (1, 0);
             for lag in finalists.into_iter().chain(1..=4) {
-                let score = score(data, &starts, lag);
+                let score = score(data, starts, lag);
                 if score > top {
                     (best, top) = (lag, score);
                 }
             }
-            let floor = score(data, &starts, best + 1).min(score(data, &starts, MAX_LAG - 1));
-            if !stands_out(top, floor, SECOND_PASS_CHUNKS) {
+            let floor = score(data, starts, best + 1).min(score(data, starts, MAX_LAG - 1));
+            if !stands_out(top, floor, chunks) {
                 return None;
             }
             // Where records owe nothing to their neighbours, every multiple does as well, give or take
@@ -149,13 +156,13 @@ pub(in crate::block::records) fn period(data: &[u8]) -> Option<Period> {
             let margin = (top - floor) / 8 + 3 * ((top - floor) * u32::from(NEAR)).isqrt();
             let mut len = best;
             for lag in (1..=best / 2).filter(|&lag| best.is_multiple_of(lag)) {
-                if score(data, &starts, lag) + margin >= top {
+                if score(data, starts, lag) + margin >= top {
                     len = lag;
                     break;
                 }
             }
             if len <= 4 {
-                len *= channels(&profile(data, &starts, len), len);
+                len *= channels(&profile(data, starts, len), len);
             }
             let is_candidate = best > len && best <= MAX_CANDIDATE_LEN && best.is_multiple_of(len);
             Some(Period { len, candidate: is_candidate.then_some(best) })
@@ -166,7 +173,8 @@ pub(in crate::block::records) fn period(data: &[u8]) -> Option<Period> {
 /// The lags that do best in the first pass, unless none stands out.
 #[inline(always)]
 fn finalists(data: &[u8]) -> Option<[usize; FINALISTS]> {
-    let (starts, mut scores) = (starts::<FIRST_PASS_CHUNKS>(data.len()), [0; MAX_LAG]);
+    let (starts, mut scores) =
+        (starts::<FIRST_PASS_CHUNKS>(data.len(), FIRST_PASS_CHUNKS), [0; MAX_LAG]);
     for (lag, entry) in (1..).zip(&mut scores) {
         *entry = score(data, &starts, lag);
     }

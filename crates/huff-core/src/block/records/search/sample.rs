@@ -8,7 +8,7 @@ use crate::arch::vectorised;
 use crate::block::records::model::{Field, Model, Step};
 use crate::block::records::palette::{self, MAX_USEFUL};
 use crate::block::records::steps::{Arithmetic, difference};
-use crate::code::entropy::{BIT, log2};
+use crate::code::entropy::{BIT, log2, rough_log2};
 use crate::code::histogram::Histogram;
 
 /// Records are read in clusters of this many, after the two that differences start from.
@@ -28,25 +28,15 @@ const PLANE_RATE: u64 = BIT / 16;
 /// A plane that looks like taking more is noise, and will be stored.
 const NOISE_RATE: u64 = 8 * BIT - BIT / 3;
 
-/// `count * G(count)`, for a count of up to [`MAX_LEN`]. With Grassberger's `G` in position of a
-/// logarithm, the entropy of a sample is nearly unbiased even if most counts are 1.
+/// `count * G(count)`. With Grassberger's `G` in place of a logarithm, the entropy of a sample is nearly
+/// unbiased even if most counts are 1. From 4 on, `G` is the logarithm of the even number at or under
+/// its argument, to a fiftieth of a bit.
 #[inline(always)]
 fn order(count: u16) -> i32 {
-    static ORDERS: [i32; 2 * MAX_LEN] = {
-        // In 2^-24 bits: G(1) is -(Euler's constant + ln 2) nats, and G(2m) = G(2m + 1) = G(2m - 1) +
-        // 2 / (2m - 1) nats.
-        const NAT: i64 = 24_204_406;
-        let (mut orders, mut g, mut count) = ([0; 2 * MAX_LEN], -30_748_378, 1);
-        while count <= MAX_LEN as i64 {
-            if count % 2 == 0 {
-                g += 2 * NAT / (count - 1);
-            }
-            orders[count as usize] = ((count * g) >> 16) as i32;
-            count += 1;
-        }
-        orders
-    };
-    ORDERS[usize::from(count) % ORDERS.len()]
+    /// `G(1)` is -(Euler's constant + ln 2) nats, and `G(2)` and `G(3)` are 2 nats more.
+    const FIRST: [i32; 2] = [-469, 269];
+    let g = if count < 4 { FIRST[1] } else { rough_log2(u32::from(count & !1)) as i32 };
+    i32::from(count) * if count < 2 { FIRST[0] } else { g }
 }
 
 /// The bytes that `records` take at `rate`.
@@ -143,6 +133,11 @@ impl<'a> Sample<'a> {
         }
     }
 
+    /// The rate at which the block takes `len` bytes.
+    pub fn rate_at(&self, len: usize) -> u64 {
+        len.min(self.raw.len()) as u64 * 8 * BIT * self.record_len as u64 / self.raw.len() as u64
+    }
+
     /// The rate of the same records under one code for all their bytes.
     pub fn pooled_rate(&self) -> u64 {
         let (mut counts, len) = ([0; 256], CLUSTER * self.record_len);
@@ -216,7 +211,10 @@ impl<'a> Sample<'a> {
         let list = all * planes * 7 * BIT / self.horizon as u64;
         // Indices follow no order, so the more there are, the more it costs to code their bytes apart.
         let second_plane = if all > 256 { all * BIT / 1536 } else { 0 };
-        let sum = counts[1..=distinct].iter().map(|&count| order(count)).sum();
+        let sum = vectorised(
+            #[inline(always)]
+            || counts[1..distinct + 1].iter().map(|&count| order(count)).sum(),
+        );
         Some(entropy(sum, len as usize) + rarity + list + second_plane + PLANE_RATE)
     }
 

@@ -116,7 +116,7 @@ fn a_body_that_is_dropped_is_not_relied_on() {
         let value = |_| u64::from(rng.u32(..20 + block)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 8;
         let raw: Vec<u8> = (0..1024).map(value).flat_map(u64::to_le_bytes).collect();
         let mut body = vec![0; raw.len() + SLACK];
-        encoder.estimate(&raw, block as usize * raw.len(), usize::MAX).unwrap();
+        encoder.estimate(&raw, block as usize * raw.len(), super::Limits::NONE).unwrap();
         let len = encoder.encode(&mut Default::default(), &raw, &mut body).unwrap();
         if rng.u8(..3) > 0 {
             encoder.commit();

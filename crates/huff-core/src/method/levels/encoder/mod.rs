@@ -5,19 +5,22 @@
 //! best so far. Close calls are thus settled by real lengths, and clear ones cost only the estimates.
 //! [`Encoder::choose`] is the whole rule.
 
+mod plan;
+
+use self::plan::{Outcome, Plan};
 use super::bodies::{Block, Bodies};
 use super::entropy_form::EntropyForm;
 use super::lower_form::{self, LowerForm};
 use super::match_form::{self, MatchForm, PERIODIC_SPLITTING};
-use super::profile::Profile;
 use super::short_form::{ShortForm, Verdict};
 use crate::block::huffman::MIN_PIVOT_LEN;
+use crate::block::records::Limits;
 use crate::block::scratch::Scratch;
 use crate::block::{Encoded, Kind, SLACK, records};
 use crate::lz::{Slice, SpanParser};
 use crate::method::{Encode, Part, Source};
 use crate::sequence::RepeatOffsets;
-use crate::{Dictionary, Filter, Options};
+use crate::{Dictionary, Filter, Format, Options};
 
 /// Matches that cover less than a block's length over this are not worth their decoding.
 const MIN_MATCHED_DIVISOR: usize = 128;
@@ -27,22 +30,12 @@ const RECORDS_ERROR_DIVISOR: usize = 8;
 /// After a flush, records are charged their estimate, so that must promise to save its length over this.
 const RECORDS_GAIN_DIVISOR: usize = 16;
 
-/// A block is taken for records if an estimate saves its entropy over this.
-const RECORDS_SAVING_DIVISOR: usize = 4;
-/// The search for a model takes time for each byte of a record, and longer records than this
-/// seldom win a block of mixed data.
-const MAX_MIXED_RECORD_LEN: usize = 8;
-/// The same after a block that matches brought under its entropy over [`REPETITIVE_DIVISOR`].
-const MAX_REPETITIVE_RECORD_LEN: usize = 32;
+/// A block is repetitive if matches bring it under its entropy over this.
 const REPETITIVE_DIVISOR: usize = 4;
 
 /// The estimate for a periodic parse may be too high by its length over this, since runs take far
 /// less than their entropy.
 const PERIODIC_ERROR_DIVISOR: usize = 2;
-/// A periodic parse is regular if it takes at most this many bits for each sequence.
-const MAX_REGULAR_BITS: usize = 12;
-/// Under this many, it can be beaten only by much longer matches, which a probe would find.
-const UNBEATABLE_BITS: usize = 3;
 
 /// A parse that a probe ruled out is made after all if it promises to save its length over this.
 const PROBE_MARGIN_DIVISOR: usize = 8;
@@ -86,17 +79,6 @@ const FORMS: [Form; 10] = {
     ]
 };
 
-/// What the choice for one block says of the next. It only ever saves a step of the [`Plan`].
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Outcome {
-    #[default]
-    Open,
-    /// Matches beat another form's estimate, so a probe is likely to be wasted.
-    Matches,
-    /// The periodic parse won, so it is worth a try without a test first.
-    Periodic,
-}
-
 /// A form of the block that has been written.
 struct Candidate {
     form: Form,
@@ -106,29 +88,10 @@ struct Candidate {
     repeat_offsets: RepeatOffsets,
 }
 
-/// What is known of a block before any of its body is written.
-struct Plan {
-    profile: Profile,
-    /// The estimate for records, if the block looks like them.
-    records: Option<usize>,
-    /// The estimate for the periodic parse, if the block has had one. It never has both.
-    periodic: Option<usize>,
-    /// Whether one of those is so far under the entropy that the block is surely records or lines.
-    is_records: bool,
-    /// The least that the level's own parse would take, if by a probe one of those will beat it.
-    ruled_out: Option<usize>,
-    /// Whether the lower levels' parsers get a try.
-    is_list: bool,
-    /// Whether the parse looks in the dictionary.
-    uses_dictionary: bool,
-    /// Where the parse has paused, if it has begun.
-    resume_at: Option<usize>,
-    parsed: bool,
-}
-
 pub(in crate::method) struct Encoder {
     /// It may have been lowered to 1, which leaves [`Form::Entropy`] alone.
     level: u32,
+    is_version_4: bool,
     parser: SpanParser,
     dictionary: Option<Dictionary>,
     /// How many bytes of the block were found in the dictionary, by the first form that looked.
@@ -161,6 +124,7 @@ impl Encoder {
         let models = options.layout.is_some() || options.filter == Filter::Auto;
         Self {
             level: options.level(),
+            is_version_4: options.format() == Format::HuffV4,
             parser: SpanParser::new(options.level(), options.match_reach()),
             dictionary: dictionary.cloned(),
             in_dictionary: None,
@@ -244,11 +208,18 @@ impl Encoder {
             Form::Lower(index) => {
                 (plan.is_list && lower_form::LEVELS[index] < self.level).then_some(0)
             }
-            Form::Records => plan.records.map(|len| match (self.flushed, self.parser.has_time()) {
-                (true, _) => len + len / RECORDS_GAIN_DIVISOR,
-                (false, true) => len - len / RECORDS_ERROR_DIVISOR,
-                (false, false) => len,
-            }),
+            Form::Records => {
+                let len = plan.records.or_else(|| {
+                    let limits = Limits { to_beat, ..Limits::NONE };
+                    plan.records_wait
+                        .then(|| self.estimate_records(block.source, plan.profile, limits))?
+                })?;
+                Some(match (self.flushed, self.parser.has_time()) {
+                    (true, _) => len + len / RECORDS_GAIN_DIVISOR,
+                    (false, true) => len - len / RECORDS_ERROR_DIVISOR,
+                    (false, false) => len,
+                })
+            }
             Form::Periodic => plan.periodic.map(|len| len - len / PERIODIC_ERROR_DIVISOR),
             Form::Entropy => {
                 Some(self.entropy.estimate(block.source, plan.profile, to_beat, scratch))
@@ -364,77 +335,24 @@ impl Encoder {
         }
     }
 
-    /// Takes the estimates that decide whether the level's own parser, the slowest step, is needed.
-    fn plan(&mut self, source: Source<'_>) -> Plan {
-        let raw = source.block();
-        let profile = Profile::of(raw);
-        let max_len = match (profile.is_mixed, self.is_repetitive) {
-            (true, _) => MAX_MIXED_RECORD_LEN,
-            (false, true) => MAX_REPETITIVE_RECORD_LEN,
-            (false, false) => usize::MAX,
-        };
-        let records = (self.records.as_mut())
-            .and_then(|records| records.estimate(raw, source.position, max_len))
-            // So small a sample of channels that drift looks more orderly than they are.
-            .filter(|len| len - len / RECORDS_ERROR_DIVISOR < profile.entropy_len);
-        let follows_period = self.last == Outcome::Periodic;
-        let periodic = (records.is_none()
-            && self.parser.parse_periodic(source, self.repeat_offsets, follows_period))
-        .then(|| self.matches.estimate(source, &mut self.parser.periodic, PERIODIC_SPLITTING));
-        let periodic_bits = periodic.map(|len| 8 * len / self.parser.periodic.count().max(1));
-        if periodic_bits.is_some_and(|bits| bits > MAX_REGULAR_BITS) {
-            self.parser.rest_periodic(source);
-        }
-        let entropy_len = profile.entropy_len;
-        let is_records = periodic_bits.is_some_and(|bits| bits <= MAX_REGULAR_BITS)
-            || records.is_some_and(|len| len < entropy_len - entropy_len / RECORDS_SAVING_DIVISOR);
-        self.parser.begin(source, self.repeat_offsets, is_records);
-
-        // A probe sees too little history, so a level that has time trusts it only on regular data.
-        let trusts_probe = !self.parser.has_time() && self.last != Outcome::Matches;
-        let is_unbeatable = periodic_bits.is_some_and(|bits| bits < UNBEATABLE_BITS);
-        let to_beat = records.or(periodic).filter(|_| trusts_probe || is_unbeatable);
-        let (uses_dictionary, is_in_dictionary) = (self.dictionary.as_ref())
-            .map_or((false, false), |it| self.parser.try_prefix(source, it.prefix()));
-        let ruled_out = to_beat
-            .filter(|_| !is_in_dictionary)
-            .and_then(|len| self.parser.probe(source, entropy_len).filter(|&least| least > len));
-        let is_list = self.level > 2 && ruled_out.is_none() && lower_form::is_list(raw);
-        Plan {
-            profile,
-            records,
-            periodic,
-            is_records,
-            ruled_out,
-            is_list,
-            uses_dictionary,
-            resume_at: None,
-            parsed: false,
-        }
-    }
-
-    /// Codes a block that is a whole frame, whose `short` form, if any, is in `body` and may be beaten.
+    /// Codes a `block` that may not be split. Its `short` form, if any, is in `body` and may be beaten.
     #[inline(never)]
-    fn choose_whole(&mut self, raw: &[u8], short: Option<Encoded>, body: &mut [u8]) -> Encoded {
-        self.reset();
+    fn choose_one(&mut self, block: Block<'_>, short: Option<Encoded>, body: &mut [u8]) -> Encoded {
         let mut parts = std::mem::take(&mut self.whole);
         let out = &mut Bodies::new(body, &mut parts);
         let best = short.map(|encoded| {
-            out.push(raw.len(), encoded);
+            out.push(block.len(), encoded);
             Candidate { form: Form::Short, cost: encoded.len, repeat_offsets: self.repeat_offsets }
         });
-        self.choose(
-            self.block(Source { bytes: raw, start: 0, position: 0 }, false, false),
-            best,
-            out,
-        );
+        self.choose(block, best, out);
         self.whole = parts;
         self.whole[0].encoded
     }
 
     /// The next block of the span.
     fn block<'a>(&self, source: Source<'a>, full: bool, may_split: bool) -> Block<'a> {
-        Block { source, full, in_stream: self.flushed && !full, may_split }
+        let in_stream = self.flushed && !full;
+        Block { source, full, in_stream, may_split, is_version_4: self.is_version_4 }
     }
 }
 
@@ -466,11 +384,9 @@ impl Encode for Encoder {
     }
 
     fn encode(&mut self, source: Source<'_>, full: bool, body: &mut [u8]) -> Encoded {
-        let mut parts = std::mem::take(&mut self.whole);
-        self.choose(self.block(source, full, false), None, &mut Bodies::new(body, &mut parts));
+        let encoded = self.choose_one(self.block(source, full, false), None, body);
         self.flushed |= !full;
-        self.whole = parts;
-        self.whole[0].encoded
+        encoded
     }
 
     fn encode_whole(&mut self, raw: &[u8], body: &mut [u8]) -> Encoded {
@@ -478,8 +394,11 @@ impl Encode for Encoder {
         let Verdict { encoded, is_final, in_dictionary } =
             self.short.write(self.level.max(2), self.dictionary.as_ref(), raw, body);
         self.in_dictionary = encoded.and(Some(in_dictionary));
-        let encoded =
-            encoded.filter(|_| is_final).unwrap_or_else(|| self.choose_whole(raw, encoded, body));
+        let encoded = encoded.filter(|_| is_final).unwrap_or_else(|| {
+            self.reset();
+            let block = self.block(Source { bytes: raw, start: 0, position: 0 }, false, false);
+            self.choose_one(Block { is_version_4: false, ..block }, encoded, body)
+        });
         self.is_unlike = self.dictionary.is_some()
             && (self.in_dictionary.unwrap_or(0) * MIN_LIKENESS_DIVISOR < raw.len()
                 || 8 * encoded.len > MAX_LIKE_EIGHTHS * raw.len());
