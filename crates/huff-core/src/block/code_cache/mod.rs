@@ -25,8 +25,8 @@ use code::PreparedCode;
 /// A new code is worth its time if it saves more than this...
 const MIN_SAVING_BYTES: usize = 64;
 
-/// ...or more than 1/20 of the payload, which is less for a short one.
-const MIN_SAVING_DIVISOR: usize = 20;
+/// ...or more than 1/32 of the payload, which is less for a short one.
+const MIN_SAVING_DIVISOR: usize = 32;
 
 /// How the last block was written. The next one is likely to go the same way.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
