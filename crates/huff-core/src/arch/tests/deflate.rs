@@ -2,9 +2,10 @@
 
 use fastrand::Rng;
 
+use super::guarded::{Guarded, Side};
 use crate::arch::bits::Writer;
 use crate::arch::deflate::*;
-use crate::arch::supported;
+use crate::arch::{Kernels, supported};
 
 /// Every literal, length and distance in turn, and then random lists of many lengths.
 fn lists(rng: &mut Rng) -> Vec<Vec<Item>> {
@@ -20,6 +21,18 @@ fn lists(rng: &mut Rng) -> Vec<Vec<Item>> {
     lists
 }
 
+/// Gives `test` each tier, with `items` against a guard page on each side in turn.
+fn guarded(items: &[Item], test: impl Fn(&Kernels, &[Item], Side)) {
+    let bytes: Vec<u8> = items.iter().flat_map(|item| item.to_ne_bytes()).collect();
+    for side in [Side::Start, Side::End] {
+        let bytes = Guarded::new(&bytes, side);
+        // SAFETY: any two bytes are an item.
+        let (_, placed, _) = unsafe { bytes.align_to::<Item>() };
+        assert_eq!(placed, items);
+        supported().for_each(|tier| test(tier, placed, side));
+    }
+}
+
 #[test]
 fn a_tally_counts_each_symbol_and_the_bytes() {
     for items in lists(&mut Rng::with_seed(1)) {
@@ -32,7 +45,7 @@ fn a_tally_counts_each_symbol_and_the_bytes() {
                 DISTANCE.. => 0,
             };
         }
-        supported().for_each(|tier| assert_eq!(tier.tally(&items), expected, "{}", tier.name));
+        guarded(&items, |tier, items, _| assert_eq!(tier.tally(items), expected, "{}", tier.name));
     }
 }
 
@@ -52,14 +65,14 @@ fn items_become_their_codewords_and_extra_bits() {
         }
         let byte = |bits: &[u8]| bits.iter().rfold(0, |byte, bit| byte << 1 | bit);
         let expected: Vec<u8> = bits.chunks(8).map(byte).collect();
-        for tier in supported() {
-            let mut bytes = vec![0xFF; expected.len() + 8];
+        guarded(&items, |tier, items, side| {
+            let mut bytes = Guarded::new(&vec![0xFF; expected.len() + 8], side);
             let mut out = Writer::new(&mut bytes);
             out.put(0, index as u32 % 8);
             out.flush();
-            tier.write_items(&items, &codes, &mut out);
+            tier.write_items(items, &codes, &mut out);
             let len = out.len();
             assert!(bytes[..len] == expected, "{}, list {index}", tier.name);
-        }
+        });
     }
 }

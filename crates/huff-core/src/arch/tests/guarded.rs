@@ -18,7 +18,7 @@ pub struct Guarded {
 #[cfg(unix)]
 impl Guarded {
     /// A multiple of every page size in use.
-    const SPAN: usize = 1 << 16;
+    const SPAN: usize = 1 << 18;
 
     pub fn new(contents: &[u8], side: Side) -> Self {
         assert!(contents.len() <= Self::SPAN);
