@@ -133,3 +133,17 @@ fn large_flushed_blocks_are_sections_and_small_ones_are_messages() {
     let kinds: Vec<Kind> = encode(blocks.iter()).into_iter().map(|(kind, _)| kind).collect();
     assert_eq!(kinds[2..], [Kind::Matches, Kind::Message]);
 }
+
+#[test]
+fn long_records_in_a_short_block_are_found_after_its_parse() {
+    let rng = &mut Rng::with_seed(5);
+    let mut fields = [(); 5].map(|()| rng.u32(..));
+    let record = |_| {
+        fields.iter_mut().for_each(|field| *field = field.wrapping_add(rng.u32(..8)));
+        fields.map(u32::to_le_bytes).concat()
+    };
+    let raw: Vec<u8> = (0..250).flat_map(record).collect();
+    let (kind, body) = encode([&raw].into_iter()).remove(0);
+    // Each field adds three bits.
+    assert!(kind == Kind::Records && body.len() < raw.len() / 5, "{kind:?}, {}", body.len());
+}
