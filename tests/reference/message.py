@@ -57,7 +57,7 @@ class Messages:
             if not has_head:
                 bits.bit()
             raw = self._read_sequences(bits, length, history, apart)
-        require(apart is None or not apart.data, "the sequences must take all the literals")
+        require(apart is None or apart.at_end(), "the sequences must take all the literals")
         return raw
 
     def _read_head(self, reader: Reader, length: int) -> Reader | None:
