@@ -29,15 +29,21 @@ const SCRAMBLE: u32 = 0x9E37_79B1;
 const UNSCRAMBLE: u32 = 0x0E8B_2F51;
 const _: () = assert!(SCRAMBLE.wrapping_mul(UNSCRAMBLE) == 1);
 
-/// The CRC-8 of 1 to 16 bytes. Each has a table for its place, so no look-up waits for another.
+/// Each byte has a table for its place, so no look-up waits for another.
 #[inline]
 pub(crate) fn crc8(bytes: &[u8]) -> u8 {
+    /// In WebAssembly, the tables would add 4 kB to each download.
+    const PLACES: usize = if cfg!(target_family = "wasm") { 1 } else { 16 };
     const ALGORITHM: &Algorithm<u8> = &crc::CRC_8_AUTOSAR;
-    static CRC: Crc<u8, Table<16>> = Crc::<u8, Table<16>>::new(ALGORITHM);
-    let tables = &CRC.table()[..bytes.len()];
-    let of_zeros = tables[bytes.len() - 1][usize::from(ALGORITHM.init)] ^ ALGORITHM.xorout;
-    let places = bytes.iter().zip(tables.iter().rev());
-    places.fold(of_zeros, |crc, (&byte, table)| crc ^ table[usize::from(byte)])
+    static CRC: Crc<u8, Table<PLACES>> = Crc::<u8, Table<PLACES>>::new(ALGORITHM);
+    let mut crc = ALGORITHM.init;
+    for part in bytes.chunks(PLACES) {
+        let tables = &CRC.table()[..part.len()];
+        let of_zeros = tables[part.len() - 1][usize::from(crc)];
+        let places = part.iter().zip(tables.iter().rev());
+        crc = places.fold(of_zeros, |crc, (&byte, table)| crc ^ table[usize::from(byte)]);
+    }
+    crc ^ ALGORITHM.xorout
 }
 
 pub(crate) fn crc16(bytes: &[u8]) -> u16 {
